@@ -1,0 +1,47 @@
+cmake_minimum_required(VERSION 3.18...4.0)
+project(cagefind LANGUAGES CXX)
+
+option(CAGEFIND_OPENMP "Use OpenMP where the compiler has it" ON)
+option(CAGEFIND_WERROR "Treat compiler warnings in the core as errors" OFF)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS src/cagecore/*.cpp)
+add_library(cagecore STATIC ${core_sources})
+target_include_directories(cagecore PUBLIC src)
+
+# No fused multiply-add: a bond must not depend on the processor, and GRADE's
+# numbers depend on every rounding.
+if(MSVC)
+  target_compile_options(cagecore PUBLIC /fp:precise /utf-8)
+  target_compile_options(cagecore PRIVATE /W3 $<$<BOOL:${CAGEFIND_WERROR}>:/WX>)
+else()
+  target_compile_options(cagecore PUBLIC -ffp-contract=off -fno-math-errno)
+  target_compile_options(cagecore PRIVATE -Wall -Wextra -Wpedantic -Wshadow
+                                          $<$<BOOL:${CAGEFIND_WERROR}>:-Werror>)
+endif()
+
+find_package(Threads REQUIRED)
+target_link_libraries(cagecore PUBLIC Threads::Threads)
+if(CAGEFIND_OPENMP)
+  find_package(OpenMP 3.1 COMPONENTS CXX)
+  if(OpenMP_CXX_FOUND)
+    target_link_libraries(cagecore PUBLIC OpenMP::OpenMP_CXX)
+  endif()
+endif()
+
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+file(GLOB binding_sources CONFIGURE_DEPENDS src/cagecore/bindings/*.p*)
+add_custom_command(
+  OUTPUT _core.cpp
+  COMMAND Python::Interpreter -m cython --cplus -3 --module-name cagefind._core
+          "${PROJECT_SOURCE_DIR}/src/cagecore/bindings/_core.pyx" -o _core.cpp
+  DEPENDS ${binding_sources}
+  VERBATIM)
+python_add_library(_core MODULE WITH_SOABI "${PROJECT_BINARY_DIR}/_core.cpp")
+target_link_libraries(_core PRIVATE cagecore)
+install(TARGETS _core DESTINATION cagefind)

@@ -1,0 +1,153 @@
+"""From a file's atoms to a Frame. What is learnt of one frame serves for the next."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import _core
+from .._arrays import Floats, Indices, Strings, core_box
+from .._errors import CagefindError, warn
+from .._frame import Frame
+from . import guests
+from .elements import element_of
+from .snapshot import Atoms, Snapshot
+from .water import LONGEST_OH, Water, WaterFinder
+
+
+class Solutes(NamedTuple):
+    """The atoms of the guests, each molecule whole: guest g has rows offsets[g]:offsets[g + 1]."""
+
+    positions: Floats
+    offsets: Indices
+    names: Strings
+    elements: Strings
+
+
+class Source(NamedTuple):
+    """What a Frame remembers of the file that it came from."""
+
+    #: What was taken as water, for a person to check.
+    water: str
+    #: Why the frame has no hydrogens although the file has some.
+    fault: str
+    solutes: Solutes
+    #: (waters, 1 or 3): the file's index of each oxygen and its hydrogens. None after a repeat.
+    water_atoms: Indices | None
+    #: The file's index of each row of `solutes`, if they are from the same file.
+    guest_atoms: Indices | None
+
+    def repeated(self, copies: int, tiled: Callable[[Floats], Floats]) -> Source:
+        old = self.solutes
+        offsets = np.append(0, np.cumsum(np.tile(np.diff(old.offsets), copies))).astype(np.uint32)
+        names, elements = np.tile(old.names, copies), np.tile(old.elements, copies)
+        solutes = Solutes(tiled(old.positions), offsets, names, elements)
+        return self._replace(solutes=solutes, water_atoms=None, guest_atoms=None)
+
+
+class _Guests(NamedTuple):
+    molecules: guests.Molecules
+    atom_names: Strings
+    elements: Strings
+
+    def gather(self, snapshot: Snapshot, box: _core.Box) -> tuple[Floats, Solutes]:
+        members, offsets, _ = self.molecules
+        whole, centres = _core.gather_molecules(snapshot.positions, members, offsets, box, 1)
+        return centres, Solutes(whole, offsets, self.atom_names, self.elements)
+
+
+class Recogniser:
+    def __init__(self, water: tuple[str, ...], guest_words: tuple[str, ...], threads: int) -> None:
+        self._water_words, self._guest_words, self._threads = water, guest_words, threads
+        self._atoms: Atoms | None = None
+        self._separate_atoms: Atoms | None = None
+
+    def frame(self, snapshot: Snapshot, separate: Snapshot | None) -> Frame:
+        """`separate` holds the guests, if they are in a file of their own."""
+        assert snapshot.atoms is not None
+        box = core_box(snapshot.box, snapshot.periodic)
+        gathered = None
+        if self._atoms is not None and self._atoms.same_as(snapshot.atoms):
+            gathered = self._gather(snapshot, box)
+        # Hydrogens can change oxygens: in reactive runs, and in dumps whose rows have no ids.
+        if gathered is None or gathered[2]:
+            self._learn(snapshot, box, with_guests=separate is None)
+            gathered = self._gather(snapshot, box)
+        oxygens, hydrogens, _ = gathered
+        if len(hydrogens) and np.abs(hydrogens[:200:2] - oxygens[:100]).max() < 0.15:
+            raise CagefindError(
+                "the O-H bonds are under 0.2 Å long; the lengths are probably in nm but were read "
+                "as Å (--units nm)"
+            )
+        if separate is not None:
+            self._learn_separate(separate, box)
+        centres, solutes = self._guests.gather(separate or snapshot, box)
+        frame = Frame.__new__(Frame)._adopt(
+            oxygens,
+            hydrogens.reshape(-1, 2, 3) if len(hydrogens) else None,
+            snapshot.box,
+            snapshot.periodic,
+            centres,
+            self._guests.molecules.names,
+        )
+        frame.time, frame.step = snapshot.time, snapshot.step
+        members = None if separate else self._guests.molecules.members
+        water = self._water
+        frame._source = Source(water.description, water.fault, solutes, self._water_atoms, members)
+        return frame
+
+    def _gather(self, snapshot: Snapshot, box: _core.Box) -> tuple[Floats, Floats, int]:
+        water = self._water
+        threads = self._threads if len(water.oxygens) > 30_000 else 1
+        return _core.gather_waters(
+            snapshot.positions, water.oxygens, water.hydrogens, box, LONGEST_OH, threads
+        )
+
+    def _learn(self, snapshot: Snapshot, box: _core.Box, with_guests: bool) -> None:
+        assert snapshot.atoms is not None
+        finder = WaterFinder(snapshot.atoms, snapshot.positions, box, self._threads)
+        self._water: Water = finder.find(self._water_words, self._guest_words if with_guests else ())
+        water = self._water
+        if water.fault:
+            warn(f"{water.fault}, so bonds go by distance alone")
+        columns = [water.oxygens] + ([] if water.hydrogens is None else [water.hydrogens.reshape(-1, 2)])
+        self._water_atoms: Indices = np.column_stack(columns)
+        if with_guests:
+            self._learn_guests(snapshot, box, water.elements, water.others, water.oxygens)
+        self._atoms = snapshot.atoms
+
+    def _learn_separate(self, snapshot: Snapshot, box: _core.Box) -> None:
+        atoms = snapshot.atoms
+        assert atoms is not None
+        if self._separate_atoms is None or not self._separate_atoms.same_as(atoms):
+            every = np.arange(len(atoms.label_of), dtype=np.uint32)
+            elements = [element_of(label) for label in atoms.labels]
+            self._learn_guests(snapshot, box, elements, every, every[:0])
+            self._separate_atoms = atoms
+
+    def _learn_guests(
+        self, snapshot: Snapshot, box: _core.Box, elements: list[str], others: Indices, waters: Indices
+    ) -> None:
+        atoms = snapshot.atoms
+        assert atoms is not None
+        molecules = guests.find_molecules(atoms, elements, others, waters, snapshot.positions, box)
+        for word in self._guest_words:
+            if not guests.named(molecules, atoms, word).any():
+                raise CagefindError(
+                    f"--guests {word} matches nothing; besides water the file has "
+                    f"{describe_guests(molecules.names)} (a file of guests goes to --guest-file)"
+                )
+        if self._guest_words:
+            molecules = guests.select(molecules, atoms, self._guest_words)
+        label_of = atoms.label_of[molecules.members]
+        names = np.array([label.name or label.element or label.type for label in atoms.labels], str)
+        self._guests = _Guests(molecules, names[label_of], np.array(elements, str)[label_of])
+
+
+def describe_guests(names: Strings) -> str:
+    counts = Counter(names.tolist()).most_common()
+    listed = ", ".join(f"{count} {name}" for name, count in counts[:8])
+    return (listed or "none") + (f" and {len(counts) - 8} more kinds" if len(counts) > 8 else "")

@@ -1,0 +1,162 @@
+"""What the readers of all text formats share: finding a frame, and scanning its atoms."""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Iterable
+from typing import Any, NoReturn
+
+import numpy as np
+
+from .. import _core
+from .._arrays import Floats, Indices, Integers
+from .._errors import CagefindError, warn
+from .lines import Lines, decode
+from .snapshot import Atoms, CutOffError, FileIndex, Label, Mark, Reader, Snapshot
+
+MAX_ATOMS = 4_000_000_000
+_FRAMES_A_MARK = 16
+# Below this, waking other threads costs more than they save.
+_ATOMS_FOR_THREADS = 100_000
+
+
+class TextReader(Reader):
+    """A format need only say how to take the next frame from `lines`."""
+
+    #: What one frame passes on to the next. It is replaced, never changed in place.
+    carried: Any = None
+
+    def __init__(self, source: str, index: FileIndex, threads: int) -> None:
+        super().__init__(source, index, threads)
+        self.lines = Lines(source)
+        self.position = 0  # the number of the next frame
+        self._scanner = _core.AtomScanner()
+        self._labels: list[Label] = []
+
+    def next_frame(self, parse: bool) -> Snapshot | bool:
+        """False at the end of the file; otherwise the frame if `parse`, else True."""
+        raise NotImplementedError
+
+    def label(self, text: bytes) -> Label:
+        """From the scanner's label."""
+        raise NotImplementedError
+
+    def close(self) -> None:
+        self.lines.close()
+
+    def read(self, frame: int) -> Snapshot | None:
+        if self.index.count is not None and frame >= self.index.count:
+            return None
+        self._go_near(frame)
+        while found := self._advance(parse=self.position == frame):
+            if isinstance(found, Snapshot):
+                if fraction := self.lines.fraction_taken():
+                    self.index.estimate = round(self.position / fraction)
+                return found
+        self.index.count = self.position
+        return None
+
+    def _go_near(self, frame: int) -> None:
+        marks = self.index.marks
+        nearest = min(frame // _FRAMES_A_MARK, len(marks) - 1)
+        if marks and not nearest * _FRAMES_A_MARK <= self.position <= frame:
+            self.lines.seek(marks[nearest].offset, marks[nearest].line)
+            self.position, self.carried = nearest * _FRAMES_A_MARK, marks[nearest].carried
+        elif frame < self.position:
+            self.lines.close()
+            self.lines, self.position, self.carried = Lines(self.source), 0, None
+
+    def _advance(self, parse: bool) -> Snapshot | bool:
+        lines, marks = self.lines, self.index.marks
+        if lines.seekable and self.position == len(marks) * _FRAMES_A_MARK:
+            marks.append(Mark(lines.offset, lines.number, self.carried))
+        try:
+            found = self.next_frame(parse)
+            if not found and lines.broke_off:
+                raise CutOffError
+        except CutOffError:
+            if self.position == 0:
+                raise CutOffError(
+                    f"the file ends inside its first frame, after line {lines.number - 1}; "
+                    "it is cut off, or its atom count is wrong"
+                ) from None
+            warn(f"{self.source} is cut off in frame {self.position}; the frames before it are used")
+            return False
+        self.position += bool(found)
+        return found
+
+    def scan(self, pieces: Iterable[tuple[memoryview, int]], layout: str | None, count: int) -> None:
+        """Scans atom lines for `take_atoms`, or with no layout just passes over them."""
+        threads = self.threads if count > _ATOMS_FOR_THREADS else 1
+        for text, first_line in pieces:
+            if layout:
+                self._scanner.scan(text, layout.encode(), first_line, count, threads)
+
+    def take_atoms(self) -> tuple[Floats, Atoms]:
+        """The atoms scanned, in the order of their ids if they have them."""
+        positions, label_of, molecules, ids = self._scanner.take()
+        self._labels += map(self.label, self._scanner.labels(len(self._labels)))
+        if len(ids) > 1 and not (ids[1:] > ids[:-1]).all():
+            order = self._order_by_id(ids)
+            positions, label_of = positions.take(order, axis=0), label_of[order]
+            molecules = molecules[order] if len(molecules) else molecules
+        return positions, Atoms(self._labels, label_of, molecules if len(molecules) else None)
+
+    def _order_by_id(self, ids: Integers) -> Indices | Integers:
+        lowest = ids.min()
+        if ids.max() - lowest == len(ids) - 1:
+            order = np.full(len(ids), -1)
+            order[ids - lowest] = np.arange(len(ids))
+            if order.min() >= 0:
+                return order
+        order = np.argsort(ids, kind="stable")
+        ascending = ids[order]
+        repeated = ascending[1:][ascending[1:] == ascending[:-1]]
+        if len(repeated):
+            warn(
+                f"{self.source}, frame {self.position}: atom id {repeated[0]} is used twice; "
+                "every row is kept, but waters may be numbered differently in this frame"
+            )
+        return order
+
+    def forget_labels(self) -> None:
+        """For when the scanner's labels come to mean something else."""
+        self._scanner, self._labels = _core.AtomScanner(), []
+
+    def fail(self, expected: str, line: str) -> NoReturn:
+        """Reports the line just taken."""
+        shown = "".join(c if c.isprintable() else "?" for c in line.strip()[:70].expandtabs(1))
+        raise CagefindError(f"line {self.lines.number - 1}: expected {expected}, found '{shown}'")
+
+    def atom_count(self, line: str) -> int:
+        words = line.split()
+        if not is_count(line):
+            self.fail("the number of atoms", line)
+        if len(words[0]) > 18 or int(words[0]) > MAX_ATOMS:
+            self.fail(f"at most {MAX_ATOMS:,} atoms", line)
+        return int(words[0])
+
+    def numbers(self, line: str, counts: tuple[int, ...], expected: str) -> list[float]:
+        """The line as one of these counts of finite numbers, before any comment."""
+        values = to_numbers(line.partition("#")[0].split())
+        if values is None or len(values) not in counts:
+            self.fail(expected, line)
+        return values
+
+
+def is_count(line: str) -> bool:
+    words = line.partition("#")[0].split()
+    return len(words) == 1 and words[0].isascii() and words[0].isdecimal() and "#" not in line.split()[0]
+
+
+def to_numbers(words: Iterable[str]) -> list[float] | None:
+    try:
+        values = [float(word.replace(",", ".").replace("D", "E")) for word in words]
+    except ValueError:
+        return None
+    return values if all(map(math.isfinite, values)) else None
+
+
+def clean(text: bytes) -> str:
+    return sys.intern(decode(text).strip())

@@ -1,0 +1,92 @@
+// The flat arrays that every stage is held in.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <new>
+#include <utility>
+#include <vector>
+
+#include "cagecore/base/error.hpp"
+
+namespace cagecore {
+
+using Index = std::uint32_t;
+constexpr Index no_index = std::numeric_limits<Index>::max();
+
+inline Index to_index(std::size_t count) {
+  if (count >= no_index) throw Error("the frame is too large: a table passes 4 billion entries");
+  return static_cast<Index>(count);
+}
+
+// Large allocations ask for huge pages: page faults would otherwise rival the search itself.
+void* allocate_bytes(std::size_t bytes);
+void release_bytes(void* memory, std::size_t bytes) noexcept;
+
+// Leaves new elements uninitialised, so that the thread that fills a page is the first to touch it.
+template <class T>
+struct RawAllocator {
+  using value_type = T;
+  RawAllocator() = default;
+  template <class U>
+  RawAllocator(const RawAllocator<U>&) {}
+  T* allocate(std::size_t n) { return static_cast<T*>(allocate_bytes(n * sizeof(T))); }
+  void deallocate(T* memory, std::size_t n) noexcept { release_bytes(memory, n * sizeof(T)); }
+  template <class U>
+  void construct(U* place) {
+    ::new (static_cast<void*>(place)) U;
+  }
+  friend bool operator==(RawAllocator, RawAllocator) { return true; }
+  friend bool operator!=(RawAllocator, RawAllocator) { return false; }
+};
+
+template <class T>
+using Array = std::vector<T, RawAllocator<T>>;
+
+// A view of consecutive elements that something else owns.
+template <class T>
+struct Span {
+  const T* first = nullptr;
+  std::size_t count = 0;
+
+  Span() = default;
+  Span(const T* data, std::size_t size) : first(data), count(size) {}
+  template <class Allocator>
+  Span(const std::vector<T, Allocator>& values) : first(values.data()), count(values.size()) {}
+
+  const T* begin() const { return first; }
+  const T* end() const { return first + count; }
+  std::size_t size() const { return count; }
+  bool empty() const { return count == 0; }
+  const T& operator[](std::size_t i) const { return first[i]; }
+  const T& back() const { return first[count - 1]; }
+};
+
+// Rows of varying length: row i is values[offsets[i]] up to values[offsets[i + 1]].
+template <class T>
+struct Ragged {
+  Array<Index> offsets{0};
+  Array<T> values;
+
+  std::size_t size() const { return offsets.size() - 1; }
+  Span<T> operator[](std::size_t row) const {
+    return {values.data() + offsets[row], offsets[row + 1] - offsets[row]};
+  }
+  // Makes a row of the values added since the last row.
+  void end_row() { offsets.push_back(to_index(values.size())); }
+  void add_row(Span<T> row) {
+    values.insert(values.end(), row.begin(), row.end());
+    end_row();
+  }
+  void reserve(std::size_t rows, std::size_t total) {
+    offsets.reserve(rows + 1);
+    values.reserve(total);
+  }
+  void clear() {
+    offsets.resize(1);
+    values.clear();
+  }
+};
+
+}  // namespace cagecore

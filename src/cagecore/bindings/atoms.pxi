@@ -1,0 +1,108 @@
+# From text to atoms, and from atoms to molecules.
+
+cdef extern from "cagecore/text/lines.hpp" namespace "cagecore" nogil:
+    cdef struct LineCount:
+        size_t lines, bytes
+
+    LineCount c_count_lines "cagecore::count_lines"(string_view, size_t)
+
+cdef extern from "cagecore/text/atom_lines.hpp" namespace "cagecore" nogil:
+    cdef cppclass AtomTable:
+        Array[Vec3] positions
+        Array[Index] labels, molecules
+        Array[int64_t] ids
+
+    cdef cppclass CAtomScanner "cagecore::AtomScanner":
+        void scan(Run&, string_view, const string&, size_t, size_t) except +raise_error
+        AtomTable take()
+        const vector[string]& labels()
+
+cdef extern from "cagecore/geometry/molecules.hpp" namespace "cagecore" nogil:
+    cdef cppclass Waters:
+        Array[Vec3] oxygens, hydrogens
+        size_t n_broken
+
+    cdef cppclass Molecules:
+        Array[Vec3] atoms, centres
+
+    cdef cppclass Contacts:
+        Array[Index] source "from", to
+        Array[Vec3] vectors
+
+    Waters c_gather_waters "cagecore::gather_waters"(
+        Run&, Span[Vec3], Span[Index], Span[Index], const CBox&, double
+    ) except +raise_error
+    Molecules c_gather_molecules "cagecore::gather_molecules"(
+        Run&, Span[Vec3], Span[Index], Span[Index], const CBox&
+    ) except +raise_error
+    Contacts c_find_contacts "cagecore::find_contacts"(
+        Run&, Span[Vec3], const CBox&, double
+    ) except +raise_error
+    Array[Index] c_find_components "cagecore::find_components"(
+        size_t, Span[Index], Span[Index]
+    ) except +raise_error
+
+
+def count_lines(text, size_t most):
+    cdef string_view view = text_in(text)
+    cdef LineCount count
+    with nogil:
+        count = c_count_lines(view, most)
+    return count.lines, count.bytes
+
+
+cdef class AtomScanner:
+    cdef CAtomScanner scanner
+
+    def scan(self, text, string layout, size_t first_line, size_t expected, int threads):
+        cdef string_view view = text_in(text)
+        cdef Call call = Call(threads)
+        with nogil:
+            self.scanner.scan(deref(call.run), view, layout, first_line, expected)
+
+    def take(self):
+        cdef AtomTable table = self.scanner.take()
+        return (as_points(table.positions), as_indices(table.labels),
+                as_indices(table.molecules), as_array(hand_over(table.ids), "i8"))
+
+    def labels(self, size_t start):
+        cdef size_t i
+        return [self.scanner.labels()[i] for i in range(start, self.scanner.labels().size())]
+
+
+def gather_waters(atoms, oxygens, hydrogens, Box box not None, double longest,
+                  int threads):
+    cdef Span[Vec3] points = points_in(atoms)
+    cdef Span[Index] o = indices_in(oxygens), h = indices_in(hydrogens)
+    cdef Call call = Call(threads)
+    cdef Waters waters
+    with nogil:
+        waters = c_gather_waters(deref(call.run), points, o, h, box.box, longest)
+    return as_points(waters.oxygens), as_points(waters.hydrogens), waters.n_broken
+
+
+def gather_molecules(atoms, members, offsets, Box box not None, int threads):
+    cdef Span[Vec3] points = points_in(atoms)
+    cdef Span[Index] chosen = indices_in(members), starts = indices_in(offsets)
+    cdef Call call = Call(threads)
+    cdef Molecules molecules
+    with nogil:
+        molecules = c_gather_molecules(deref(call.run), points, chosen, starts, box.box)
+    return as_points(molecules.atoms), as_points(molecules.centres)
+
+
+def find_contacts(atoms, Box box not None, double reach, int threads):
+    cdef Span[Vec3] points = points_in(atoms)
+    cdef Call call = Call(threads)
+    cdef Contacts contacts
+    with nogil:
+        contacts = c_find_contacts(deref(call.run), points, box.box, reach)
+    return as_indices(contacts.source), as_indices(contacts.to), as_points(contacts.vectors)
+
+
+def find_components(size_t count, first, second):
+    cdef Span[Index] a = indices_in(first), b = indices_in(second)
+    cdef Array[Index] components
+    with nogil:
+        components = c_find_components(count, a, b)
+    return as_indices(components)

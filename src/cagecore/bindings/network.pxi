@@ -1,0 +1,133 @@
+# Bonds, rings and cups. Each class holds a finished stage, which nothing can change.
+
+cdef extern from "cagecore/network/bonds.hpp" namespace "cagecore" nogil:
+    cdef cppclass CBonds "cagecore::Bonds":
+        size_t size() const
+
+    CBonds c_find_bonds "cagecore::find_bonds"(
+        Run&, Span[Vec3], Span[Vec3], const CBox&, double, double, double
+    ) except +raise_error
+    CBonds c_bonds_from_pairs "cagecore::bonds_from_pairs"(
+        Run&, Span[int64_t], size_t, Span[Vec3], const CBox&
+    ) except +raise_error
+
+cdef extern from "cagecore/network/rings.hpp" namespace "cagecore" nogil:
+    cdef cppclass CRings "cagecore::Rings":
+        Array[uint8_t] has_chord
+        size_t size() const
+        vector[size_t] counts() except +raise_error
+
+    CRings c_find_rings "cagecore::find_rings"(
+        Run&, shared_ptr[const CBonds], int, int, bool
+    ) except +raise_error
+
+cdef extern from "cagecore/network/ring_filter.hpp" namespace "cagecore" nogil:
+    cdef cppclass RingFilter:
+        double pentagon_diagonal, hexagon_diagonal, theta, deviation
+
+    CRings c_filter_rings "cagecore::filter_rings"(
+        Run&, const CRings&, const RingFilter&
+    ) except +raise_error
+
+cdef extern from "cagecore/finders/cups.hpp" namespace "cagecore" nogil:
+    Ragged[Index] c_find_cups "cagecore::find_cups"(Run&, const CRings&, int) except +raise_error
+
+cdef extern from "cagecore/finders/listing.hpp" namespace "cagecore" nogil:
+    cdef cppclass BondList:
+        Array[Index] pairs
+        Array[Vec3] vectors
+
+    BondList list_bonds(const CBonds&) except +raise_error
+    Ragged[Index] list_rings(const CRings&) except +raise_error
+
+
+cdef class Bonds:
+    cdef shared_ptr[const CBonds] bonds
+
+    def __len__(self):
+        return deref(self.bonds).size()
+
+    def listing(self):
+        cdef BondList listed
+        with nogil:
+            listed = list_bonds(deref(self.bonds))
+        return as_indices(listed.pairs).reshape(-1, 2), as_points(listed.vectors)
+
+
+cdef Bonds wrap_bonds(CBonds& bonds):
+    cdef Bonds wrapped = Bonds.__new__(Bonds)
+    wrapped.bonds = share[CBonds](bonds)
+    return wrapped
+
+
+def find_bonds(oxygens, hydrogens, Box box not None, double cutoff, double angle,
+               double block_size, int threads):
+    cdef Span[Vec3] o = points_in(oxygens), h = points_in(hydrogens)
+    if h.size() != 0 and h.size() != 2 * o.size():
+        raise CagefindError("each water needs two hydrogens")
+    cdef Call call = Call(threads)
+    cdef CBonds bonds
+    with nogil:
+        bonds = c_find_bonds(deref(call.run), o, h, box.box, cutoff, angle, block_size)
+    return wrap_bonds(bonds)
+
+
+def bonds_from_pairs(const int64_t[:, ::1] pairs not None, size_t n_waters, oxygens,
+                     Box box not None, int threads):
+    cdef Span[Vec3] o = points_in(oxygens)
+    if pairs.shape[1] != 2 or (o.size() != 0 and o.size() != n_waters):
+        raise CagefindError("bonds are pairs of indices of the frame's waters")
+    cdef Span[int64_t] ends
+    if pairs.shape[0]:
+        ends = Span[int64_t](&pairs[0, 0], 2 * pairs.shape[0])
+    cdef Call call = Call(threads)
+    cdef CBonds bonds
+    with nogil:
+        bonds = c_bonds_from_pairs(deref(call.run), ends, n_waters, o, box.box)
+    return wrap_bonds(bonds)
+
+
+cdef class Rings:
+    cdef CRings rings
+
+    def __len__(self):
+        return self.rings.size()
+
+    def counts(self):
+        return self.rings.counts()
+
+    def listing(self):
+        cdef Ragged[Index] listed
+        cdef Array[uint8_t] has_chord = self.rings.has_chord
+        with nogil:
+            listed = list_rings(self.rings)
+        return (as_indices(listed.offsets), as_indices(listed.values),
+                as_array(hand_over(has_chord), "?"))
+
+
+def find_rings(Bonds bonds not None, int min_size, int max_size, bool chords, int threads):
+    cdef Call call = Call(threads)
+    cdef Rings found = Rings()
+    with nogil:
+        found.rings = c_find_rings(deref(call.run), bonds.bonds, min_size, max_size, chords)
+    return found
+
+
+def filter_rings(Rings rings not None, double pentagon_diagonal, double hexagon_diagonal,
+                 double theta, double deviation, int threads):
+    cdef RingFilter limits
+    limits.pentagon_diagonal, limits.hexagon_diagonal = pentagon_diagonal, hexagon_diagonal
+    limits.theta, limits.deviation = theta, deviation
+    cdef Call call = Call(threads)
+    cdef Rings kept = Rings()
+    with nogil:
+        kept.rings = c_filter_rings(deref(call.run), rings.rings, limits)
+    return kept
+
+
+def find_cups(Rings rings not None, int chords, int threads):
+    cdef Call call = Call(threads)
+    cdef Ragged[Index] cups
+    with nogil:
+        cups = c_find_cups(deref(call.run), rings.rings, chords)
+    return as_indices(cups.offsets), as_indices(cups.values)

@@ -1,0 +1,71 @@
+// What every finder returns.
+#pragma once
+
+#include <array>
+#include <memory>
+#include <string>
+
+#include "cagecore/network/rings.hpp"
+
+namespace cagecore {
+
+// The number of a vertex among those of one cage.
+using Local = std::uint16_t;
+
+// The faces of one cage, stored as each face's size followed by its vertices. All faces turn the
+// same way; in finished Cages, anticlockwise as seen from outside.
+class Faces {
+ public:
+  struct Iterator {
+    const Local* at;
+    Span<Local> operator*() const { return {at + 1, *at}; }
+    void operator++() { at += 1 + *at; }
+    bool operator!=(Iterator other) const { return at != other.at; }
+  };
+
+  explicit Faces(Span<Local> packed) : packed_(packed) {}
+  Iterator begin() const { return {packed_.begin()}; }
+  Iterator end() const { return {packed_.end()}; }
+
+ private:
+  Span<Local> packed_;
+};
+
+// Closed surfaces of rings, a row each, whole in space wherever the box cuts them.
+struct Surfaces {
+  Ragged<Node> vertices;
+  Ragged<Local> packed_faces;
+
+  std::size_t size() const { return vertices.size(); }
+  Faces faces(std::size_t cage) const { return Faces(packed_faces[cage]); }
+  auto columns() { return std::tie(vertices, packed_faces); }
+};
+
+enum class Kind : std::uint8_t { sec, non_sec, fsic };
+
+struct CageType {
+  std::array<Local, max_ring_size + 1> faces{};  // by size
+  Local two_edge_vertices = 0;
+
+  // As in "4^1 5^10 6^2" or "[5^2 6^3]_5".
+  std::string name() const;
+  bool operator<(const CageType& other) const {
+    return std::tie(faces, two_edge_vertices) < std::tie(other.faces, other.two_edge_vertices);
+  }
+};
+
+// In ascending order of each cage's lowest water, by the caller's numbering.
+struct Cages {
+  std::shared_ptr<const Sites> sites;
+  Surfaces surfaces;
+  std::vector<CageType> types;
+  Array<Index> type_of;  // an index into `types` for each cage
+  Array<Kind> kinds;
+
+  std::size_t size() const { return surfaces.size(); }
+};
+
+// Drops the repeats among a finder's candidates, and orders, turns and types the rest.
+Cages finish_cages(Run& run, std::shared_ptr<const Sites> sites, const Surfaces& candidates);
+
+}  // namespace cagecore

@@ -1,0 +1,30 @@
+// Bonds, rings and cages as plain arrays in the caller's numbering of the waters.
+#pragma once
+
+#include "cagecore/finders/cages.hpp"
+
+namespace cagecore {
+
+// Each bond once, lower water first, in ascending order.
+struct BondList {
+  Array<Index> pairs;
+  Array<Vec3> vectors;  // from the first water to the second; empty without positions
+};
+
+BondList list_bonds(const Bonds& bonds);
+
+// A row a ring: its waters in order round it.
+Ragged<Index> list_rings(const Rings& rings);
+
+// Within a cage, waters ascend, and so do faces, each starting at its lowest vertex. The listing
+// therefore does not depend on how the cage was found.
+struct CageList {
+  Ragged<Index> waters;      // a row a cage
+  Array<Vec3> displacements;  // of each vertex from the first of its cage; empty without positions
+  Array<Index> face_offsets{0};  // cage c has the rows face_offsets[c] up to [c + 1] of `faces`
+  Ragged<Local> faces;        // a row a face, of places in its cage's row of `waters`
+};
+
+CageList list_cages(const Cages& cages);
+
+}  // namespace cagecore

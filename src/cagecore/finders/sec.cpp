@@ -1,0 +1,62 @@
+#include "cagecore/finders/sec.hpp"
+
+#include "cagecore/finders/cups.hpp"
+
+namespace cagecore {
+namespace {
+
+// ICO. Faces join the patch layer by layer, so taking each in turn as the bottom of a cup overlaps
+// the cups of one layer to get the next. When the last face has its cup, the surface is closed.
+// Cups are built as they are needed, when three of their rings are known, rather than stored.
+void overlap_cups(Patch& patch, int bottom, Surfaces& found) {
+  if (bottom == patch.n_faces()) return patch.emit_if_sphere(found);
+  for_each_cup(patch, bottom, [&] { overlap_cups(patch, bottom + 1, found); });
+}
+
+// HTR. Where two faces meet at the rim, the two rim edges there locate the next ring. The oldest
+// such vertex goes first; vertices before `settled` have all three faces.
+void grow_rim(Patch& patch, int settled, Surfaces& found) {
+  while (settled < patch.n_vertices() && patch.vertex(settled).n_faces == 3) ++settled;
+  if (settled == patch.n_vertices()) return patch.emit_if_sphere(found);
+  int at = settled;
+  while (at < patch.n_vertices() && patch.vertex(at).n_faces != 2) ++at;
+  if (at == patch.n_vertices()) return;
+  const Patch::Vertex& vertex = patch.vertex(at);
+  const Patch::Face& face = patch.face(vertex.faces[0]);
+  const int corner = vertex.corners[0];
+  patch.for_each_fit(face, patch.is_open(face, corner) ? corner : face.before(corner),
+                     [&] { grow_rim(patch, settled, found); });
+}
+
+// Calls grow(patch, found) on every ring that could be the lowest of a cage.
+template <class Grow>
+Surfaces grow_from_rings(Run& run, const Rings& rings, int chords, Grow grow) {
+  PatchSearch search(run, rings, chords);
+  Surfaces candidates;
+  // A perfect hydrate: each ring is in two cages, and each of their vertices in three faces.
+  const std::size_t n_corners = std::min(rings.corners.values.size(), 7 * rings.sites().size());
+  candidates.vertices.reserve(n_corners / 30, 2 * n_corners / 3);
+  candidates.packed_faces.reserve(n_corners / 30, 5 * n_corners / 2);
+  collect(run, rings.blocks(), candidates, [&] {
+    return [&, patch = Patch(search)](Index ring, Surfaces& found) mutable {
+      patch.start(ring, true, [&] { grow(patch, found); });
+    };
+  });
+  return candidates;
+}
+
+}  // namespace
+
+Cages find_cages_ico(Run& run, const Rings& rings, int chords) {
+  auto grow = [](Patch& patch, Surfaces& found) { overlap_cups(patch, 0, found); };
+  return finish_cages(run, rings.bonds->sites, grow_from_rings(run, rings, chords, grow));
+}
+
+Cages find_cages_htr(Run& run, const Rings& rings, int chords) {
+  auto grow = [](Patch& patch, Surfaces& found) {
+    for_each_cup(patch, 0, [&] { grow_rim(patch, 0, found); });
+  };
+  return finish_cages(run, rings.bonds->sites, grow_from_rings(run, rings, chords, grow));
+}
+
+}  // namespace cagecore

@@ -1,0 +1,87 @@
+#include "cagecore/geometry/box.hpp"
+
+#include <vector>
+
+#include "cagecore/base/error.hpp"
+
+namespace cagecore {
+namespace {
+
+// Shortens each vector by the others and by their sum and difference until none gives way, which
+// in three dimensions ends in a Minkowski-reduced basis.
+void reduce(std::vector<Vec3>& basis) {
+  const std::size_t n = basis.size();
+  auto shorten = [](Vec3& vector, Vec3 by) {
+    const Vec3 shorter = vector - by * std::round(dot(vector, by) / norm2(by));
+    if (!(norm2(shorter) < norm2(vector) * (1 - 1e-9))) return false;
+    vector = shorter;
+    return true;
+  };
+  bool changed = n > 1;
+  for (int round = 0; changed && round < 1000; ++round) {
+    changed = false;
+    for (std::size_t i = 0; i < n; ++i) {
+      const Vec3 b = basis[(i + 1) % n], c = basis[(i + 2) % n];
+      changed |= shorten(basis[i], b);
+      if (n < 3) continue;
+      for (Vec3 by : {c, b + c, b - c}) changed |= shorten(basis[i], by);
+    }
+  }
+}
+
+}  // namespace
+
+Box::Box(const Vec3* rows, unsigned periodic) {
+  std::vector<Vec3> basis;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (periodic >> axis & 1) basis.push_back(rows[axis]);
+  }
+  if (basis.empty()) return;
+  reduce(basis);
+  for (std::size_t axis = 0; axis < basis.size(); ++axis) periodic_[axis] = true;
+  if (basis.size() == 1) basis.push_back(perpendicular(basis[0]));
+  if (basis.size() == 2) basis.push_back(unit(cross(basis[0], basis[1])));
+
+  const double volume = dot(basis[0], cross(basis[1], basis[2]));
+  if (!std::isnormal(volume)) throw Error("the box is flat: its vectors enclose no volume");
+  for (int axis = 0; axis < 3; ++axis) {
+    vectors_[axis] = basis[axis];
+    reciprocal_[axis] = cross(basis[(axis + 1) % 3], basis[(axis + 2) % 3]) / volume;
+  }
+}
+
+Vec3 Box::minimum_image(Vec3 difference) const {
+  const Vec3 wrapped = wrap(difference);
+  Vec3 best = wrapped;
+  bool certain = true;
+  for (int axis = 0; axis < 3; ++axis) {
+    certain &= !periodic_[axis] || 4 * norm2(wrapped) * norm2(reciprocal_[axis]) <= 1;
+  }
+  if (certain) return best;
+  const int a = periodic_[0], b = periodic_[1], c = periodic_[2];
+  for (int i = -a; i <= a; ++i) {
+    for (int j = -b; j <= b; ++j) {
+      for (int k = -c; k <= c; ++k) {
+        const Vec3 image = wrapped + translation(i, j, k);
+        if (norm2(image) < norm2(best)) best = image;
+      }
+    }
+  }
+  return best;
+}
+
+Vec3 Box::translation(Shift shift) const {
+  constexpr int half = shift_base / 2;
+  const int digits = shift + half * (1 + shift_base + shift_base * shift_base);
+  return translation(digits % shift_base - half, digits / shift_base % shift_base - half,
+                     digits / (shift_base * shift_base) - half);
+}
+
+Shift Box::shift_of(Vec3 translation) const {
+  auto whole = [&](int axis) {
+    return periodic_[axis] ? static_cast<int>(nearest_whole(fraction(translation, axis))) : 0;
+  };
+  return make_shift(whole(0), whole(1), whole(2));
+}
+
+}  // namespace cagecore

@@ -1,0 +1,66 @@
+// The periodic box, and the images of it that a bond, ring or cage reaches into.
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "cagecore/geometry/vec3.hpp"
+
+namespace cagecore {
+
+// A translation by whole box vectors (i, j, k), each within ±19, packed so that adding two shifts
+// adds the translations. Carrying shifts is what lets a box be smaller than a cage.
+using Shift = std::int16_t;
+constexpr int shift_base = 40;
+
+constexpr Shift make_shift(int i, int j, int k) {
+  return static_cast<Shift>(i + shift_base * (j + shift_base * k));
+}
+
+class Box {
+ public:
+  Box() = default;  // no box
+  // `rows` are the box vectors; bit k of `periodic` says whether space repeats along row k.
+  // The vectors kept are the shortest that span the same lattice, so a skewed box costs nothing.
+  Box(const Vec3* rows, unsigned periodic);
+
+  bool periodic(int axis) const { return periodic_[axis]; }
+  // Along an axis that does not repeat, a unit vector at right angles to the others.
+  Vec3 vector(int axis) const { return vectors_[axis]; }
+  double fraction(Vec3 point, int axis) const { return dot(point, reciprocal_[axis]); }
+  // The distance between the two faces that `axis` crosses.
+  double width(int axis) const { return 1 / norm(reciprocal_[axis]); }
+
+  // The image in the cell centred on the origin. Of a difference shorter than half the least
+  // width, that is the minimum image.
+  Vec3 wrap(Vec3 point) const {
+    const double f[3] = {fraction(point, 0), fraction(point, 1), fraction(point, 2)};
+    for (int axis = 0; axis < 3; ++axis) {
+      if (periodic_[axis]) point -= vectors_[axis] * nearest_whole(f[axis]);
+    }
+    return point;
+  }
+
+  // The minimum image of any difference.
+  Vec3 minimum_image(Vec3 difference) const;
+
+  Vec3 translation(int i, int j, int k) const {
+    return vectors_[0] * i + vectors_[1] * j + vectors_[2] * k;
+  }
+  Vec3 translation(Shift shift) const;
+  // The shift nearest to a translation.
+  Shift shift_of(Vec3 translation) const;
+
+ private:
+  // Without SSE4.1, std::nearbyint is a library call. Beyond 2^51 the result is only close.
+  static double nearest_whole(double value) {
+    constexpr double magic = 6755399441055744.0;
+    return (value + magic) - magic;
+  }
+
+  std::array<Vec3, 3> vectors_{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+  std::array<Vec3, 3> reciprocal_ = vectors_;
+  std::array<bool, 3> periodic_{};
+};
+
+}  // namespace cagecore

@@ -1,0 +1,173 @@
+#include "cagecore/geometry/cell_list.hpp"
+
+#include <numeric>
+
+namespace cagecore {
+namespace {
+
+// Keeps the rounding of a fraction far below the margin by which a cell is wider than the reach.
+constexpr double max_cells = 1 << 30;
+constexpr double margin = 1 + 1e-6;
+
+// Calls visit(x, y) for the squares of side `step` that cover nx by ny columns, in Z-order.
+template <class Visit>
+void z_order(std::int64_t x, std::int64_t y, std::int64_t side, std::int64_t step, std::int64_t nx,
+             std::int64_t ny, Visit& visit) {
+  if (x >= nx || y >= ny) return;
+  if (side <= step) return visit(x, y);
+  const std::int64_t half = side / 2;
+  for (int quarter = 0; quarter < 4; ++quarter) {
+    z_order(x + half * (quarter / 2), y + half * (quarter % 2), half, step, nx, ny, visit);
+  }
+}
+
+template <class Visit>
+void z_order(std::int64_t step, std::int64_t nx, std::int64_t ny, Visit visit) {
+  z_order(0, 0, std::int64_t{1} << 31, step, nx, ny, visit);
+}
+
+}  // namespace
+
+CellList::CellList(Run& run, Span<Vec3> points, const Box& box, double reach) : reach_(reach) {
+  to_index(points.size());
+  sites_->box = box;
+  lay_out(points);
+  sort(run, points);
+}
+
+int CellList::Axis::around(std::int64_t cell, bool merge, Stretch* stretches) const {
+  int count = 0;
+  for (std::int64_t next = cell - span; next <= cell + span; ++next) {
+    std::int64_t inside = next;
+    int image = 0;
+    for (; inside < 0; inside += cells) --image;
+    for (; inside >= cells; inside -= cells) ++image;
+    if (image != 0 && !periodic) continue;
+    const int at = entry(inside);
+    if (merge && count > 0 && stretches[count - 1].end == at &&
+        stretches[count - 1].image == image) {
+      ++stretches[count - 1].end;
+    } else {
+      stretches[count++] = {at, at + 1, image};
+    }
+  }
+  return count;
+}
+
+void CellList::lay_out(Span<Vec3> points) {
+  const Box& box = sites_->box;
+  std::array<double, 3> extents{};  // as fractions
+  for (int k = 0; k < 3; ++k) {
+    Axis& axis = axes_[k];
+    axis.periodic = box.periodic(k);
+    double low = -0.5, high = 0.5;
+    if (!axis.periodic) {
+      for (std::size_t i = 0; i < points.size(); ++i) {
+        const double fraction = box.fraction(points[i], k);
+        low = i == 0 ? fraction : std::min(low, fraction);
+        high = i == 0 ? fraction : std::max(high, fraction);
+      }
+    }
+    axis.origin = low;
+    extents[k] = high - low;
+    const double fit = extents[k] * box.width(k) / (reach_ * margin);
+    if (axis.periodic && !(fit * max_span >= 1)) {
+      throw Error("the box is only " + rounded(box.width(k)) + " Å wide, too thin for a search " +
+                  rounded(reach_) + " Å around each molecule; are its lengths in nm, not Å?");
+    }
+    axis.span = axis.periodic && fit < 1 ? static_cast<int>(std::ceil(1 / fit)) : 1;
+    axis.cells = axis.entries = static_cast<std::int64_t>(std::min(std::max(1.0, fit), max_cells));
+  }
+
+  // Folding stops at three entries, below which a cell's two neighbours would be the same entry.
+  const double most = std::min(4.0 * points.size() + 216, 4e9);
+  while (double(axes_[0].entries) * axes_[1].entries * axes_[2].entries > most) {
+    Axis& longest = *std::max_element(axes_.begin(), axes_.end(), [](const Axis& a, const Axis& b) {
+      return a.entries < b.entries;
+    });
+    longest.entries /= 2;
+  }
+  for (int k = 0; k < 3; ++k) {
+    axes_[k].cells -= axes_[k].cells % axes_[k].entries;
+    axes_[k].scale = axes_[k].cells > 1 ? axes_[k].cells / extents[k] : 0;
+  }
+
+  columns_.resize(axes_[0].entries * axes_[1].entries);
+  Index next = 0;
+  z_order(1, axes_[0].entries, axes_[1].entries, [&](std::int64_t x, std::int64_t y) {
+    columns_[x * axes_[1].entries + y] = next;
+    next += static_cast<Index>(axes_[2].entries);
+  });
+}
+
+// A stable counting sort in two passes, first into buckets of cells and then within each bucket,
+// so that both passes run on threads and neither writes all over memory.
+void CellList::sort(Run& run, Span<Vec3> points) {
+  const Box& box = sites_->box;
+  const std::size_t n = points.size(), n_entries = columns_.size() * axes_[2].entries;
+  int bits = 12;
+  while (n_entries >> bits > 1024) ++bits;
+  const std::size_t n_buckets = ((n_entries - 1) >> bits) + 1;
+  const Blocks parts = even_blocks(n, std::max<std::size_t>(n / 128, 8192));
+  const std::size_t n_parts = parts.size() - 1;
+
+  Array<Index> entries(n);
+  std::vector<Index> places(n_parts * n_buckets, 0);
+  run.for_each(n_parts, [&](std::size_t part, int) {
+    for (Index i = parts[part]; i < parts[part + 1]; ++i) {
+      const Vec3 point = box.wrap(points[i]);
+      auto along = [&](int k) { return axes_[k].entry(axes_[k].cell(box.fraction(point, k))); };
+      entries[i] = static_cast<Index>(column(along(0), along(1)) + along(2));
+      ++places[part * n_buckets + (entries[i] >> bits)];
+    }
+  });
+  std::vector<Index> buckets(n_buckets + 1, 0);
+  for (std::size_t bucket = 0; bucket < n_buckets; ++bucket) {
+    Index next = buckets[bucket];
+    for (std::size_t part = 0; part < n_parts; ++part) {
+      next += std::exchange(places[part * n_buckets + bucket], next);
+    }
+    buckets[bucket + 1] = next;
+  }
+
+  struct Item {
+    Index entry, point;
+  };
+  Array<Item> items(n);
+  run.for_each(n_parts, [&](std::size_t part, int) {
+    for (Index i = parts[part]; i < parts[part + 1]; ++i) {
+      items[places[part * n_buckets + (entries[i] >> bits)]++] = {entries[i], i};
+    }
+  });
+
+  Array<Index>& order = sites_->order = std::move(entries);
+  sites_->positions.resize(n);
+  starts_.resize(n_entries + 1);
+  starts_[n_entries] = static_cast<Index>(n);
+  run.for_each(n_buckets, [&](std::size_t bucket, int) {
+    const auto first = starts_.begin() + (bucket << bits);
+    const auto last = starts_.begin() + std::min(n_entries, (bucket + 1) << bits);
+    const Index begin = buckets[bucket], end = buckets[bucket + 1];
+    std::fill(first, last, 0);
+    *first = begin;
+    for (Index i = begin; i < end; ++i) ++starts_[items[i].entry];
+    std::partial_sum(first, last, first);
+    for (Index i = end; i-- > begin;) order[--starts_[items[i].entry]] = items[i].point;
+    for (Index i = begin; i < end; ++i) sites_->positions[i] = box.wrap(points[order[i]]);
+  });
+}
+
+Blocks CellList::blocks(double size) const {
+  std::int64_t step = 1;
+  while (step < max_cells && step * reach_ * std::sqrt(2.0) < size) step *= 2;
+  Blocks bounds{0};
+  auto cut_at = [&](Index site) {
+    if (site > bounds.back()) bounds.push_back(site);
+  };
+  z_order(step, axes_[0].entries, axes_[1].entries,
+          [&](std::int64_t x, std::int64_t y) { cut_at(starts_[column(x, y)]); });
+  cut_at(starts_.back());
+  return bounds;
+}
+
+}  // namespace cagecore

@@ -1,0 +1,34 @@
+// Points in the order in which the core works on them: neighbours in space lie together in memory.
+#pragma once
+
+#include "cagecore/base/array.hpp"
+#include "cagecore/geometry/box.hpp"
+
+namespace cagecore {
+
+// One periodic image of one site, as a single number. The order of keys survives translation.
+using Key = std::int64_t;
+constexpr Key make_key(Index site, Shift shift) { return (Key{site} << 16) + shift; }
+
+// One periodic image of one water.
+struct Node {
+  Index water;
+  Shift shift;
+
+  Key key() const { return make_key(water, shift); }
+  Node moved(int by) const { return {water, static_cast<Shift>(shift + by)}; }
+};
+
+struct Sites {
+  Box box;
+  Array<Vec3> positions;  // wrapped into the box; empty for a network given without positions
+  Array<Index> order;     // the caller's index of each site
+
+  std::size_t size() const { return order.size(); }
+  Vec3 position(Index site, Shift shift) const {
+    return shift == 0 ? positions[site] : positions[site] + box.translation(shift);
+  }
+  Vec3 position(Node node) const { return position(node.water, node.shift); }
+};
+
+}  // namespace cagecore

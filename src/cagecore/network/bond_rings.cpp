@@ -1,0 +1,53 @@
+#include "cagecore/network/bond_rings.hpp"
+
+#include <numeric>
+
+namespace cagecore {
+namespace {
+
+// Calls visit(bond, passage) for every edge of every ring.
+template <class Visit>
+void for_each_passage(Run& run, const Rings& rings, Visit visit) {
+  run.loop(rings.size(), [&](std::size_t ring) {
+    const Span<Corner> corners = rings.corners[ring];
+    const auto size = static_cast<std::uint8_t>(corners.size());
+    for (std::uint8_t from = size - 1, to = 0; to < size; from = to++) {
+      const Edge edge = edge_between(*rings.bonds, corners[from], corners[to]);
+      const Port before = corners[from].previous, after = corners[to].next;
+      visit(edge.bond, Passage{static_cast<Index>(ring), edge.forward ? from : to, edge.forward,
+                               edge.forward ? before : after, edge.forward ? after : before});
+    }
+  });
+}
+
+}  // namespace
+
+BondRings find_bond_rings(Run& run, const Rings& rings) {
+  // Counts go two places up, so that after the sums and the filling each offset is in its place.
+  BondRings table;
+  Array<Index>& offsets = table.offsets;
+  offsets.resize(rings.bonds->darts.values.size() + 2);
+  run.loop(offsets.size(), [&](std::size_t i) { offsets[i] = 0; });
+  for_each_passage(run, rings,
+                   [&](Index bond, const Passage&) { fetch_add(run, offsets[bond + 2], Index{1}); });
+  std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
+  table.values.resize(offsets.back());
+  offsets.pop_back();
+  for_each_passage(run, rings, [&](Index bond, const Passage& passage) {
+    table.values[fetch_add(run, offsets[bond + 1], Index{1})] = passage;
+  });
+  if (run.threads() == 1) return table;
+
+  // Threads fill a row in any order, though seldom: only where their runs of rings meet.
+  auto before = [](const Passage& a, const Passage& b) {
+    return std::make_pair(a.ring, a.tail) < std::make_pair(b.ring, b.tail);
+  };
+  run.loop(table.size(), [&](std::size_t bond) {
+    Passage *first = table.values.data() + offsets[bond],
+            *last = table.values.data() + offsets[bond + 1];
+    if (!std::is_sorted(first, last, before)) std::sort(first, last, before);
+  });
+  return table;
+}
+
+}  // namespace cagecore

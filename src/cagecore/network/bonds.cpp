@@ -1,0 +1,191 @@
+#include "cagecore/network/bonds.hpp"
+
+#include <numeric>
+
+#include "cagecore/geometry/cell_list.hpp"
+
+namespace cagecore {
+namespace {
+
+// A distance or angle that equals its limit in the file's decimals is a bond, however the
+// subtraction and the wrapping happened to round. In ångström.
+constexpr double rounding = 1e-12;
+// Oxygens within the cutoff of one water, before the angle test.
+constexpr int max_candidates = 64;
+// Any ring then stays within the range of a Shift.
+constexpr double max_cutoff_per_width = 3;
+
+struct Directions {
+  Vec3 first, second;  // unit vectors along a water's two O-H bonds
+};
+
+[[noreturn]] void refuse_dense(const std::string& finding, double cutoff) {
+  const std::string cause =
+      cutoff > 4 ? "the cutoff of " + rounded(cutoff) + " Å is too long (3.5 Å is usual)"
+                 : "the waters overlap, the lengths are in nm but were read as Å (--units nm), "
+                   "or this phase needs a cutoff below " +
+                       rounded(cutoff) + " Å";
+  throw Error("the network is too dense to be hydrogen bonds: " + finding +
+              "; most likely " + cause);
+}
+
+class BondSearch {
+ public:
+  BondSearch(const CellList& cells, Span<Directions> directions, double cutoff, double angle,
+             std::atomic<std::size_t>& overlaps)
+      : cells_(cells),
+        directions_(directions),
+        cutoff_(cutoff),
+        cosine_(cos_degrees(angle)),
+        overlaps_(overlaps) {}
+
+  // Both ends of a bond see exactly opposite vectors, so they always agree on it.
+  void operator()(Index water, Ragged<Dart>& darts) {
+    const Sites& sites = cells_.sites();
+    const Vec3* positions = sites.positions.data();
+    const Vec3 here = positions[water];
+    const double limit = (cutoff_ + rounding) * (cutoff_ + rounding);
+
+    Node near[2 * max_candidates + 2];
+    int n_near = 0;
+    cells_.for_each_run(here, [&](Index begin, Index end, Shift shift, Vec3 translation) {
+      const Vec3 origin = here - translation;
+      const double loose = shift == 0 ? limit : limit * (1 + 1e-3);
+      while (begin < end) {
+        const Index stop = std::min(end, begin + max_candidates);
+        for (; begin < stop; ++begin) {
+          near[n_near] = {begin, shift};
+          n_near += norm2(positions[begin] - origin) <= loose;
+        }
+        if (n_near > max_candidates + 1) {
+          refuse_dense("a water has over " + std::to_string(max_candidates) + " neighbours",
+                       cutoff_);
+        }
+      }
+    });
+
+    Dart found[max_candidates + 2];
+    int n_found = 0;
+    for (const Node other : Span<Node>(near, n_near)) {
+      Vec3 vector = positions[other.water] - here;
+      if (other.shift != 0) vector += sites.box.translation(other.shift);
+      const double length2 = norm2(vector);
+      bool bonded = (length2 <= limit) & (other.key() != make_key(water, 0));
+      if (bonded & (length2 < 1)) ++overlaps_;
+      if (!directions_.empty()) {
+        const Directions &mine = directions_[water], &theirs = directions_[other.water];
+        const double best = std::max(std::max(dot(mine.first, vector), dot(mine.second, vector)),
+                                     -std::min(dot(theirs.first, vector), dot(theirs.second, vector)));
+        bonded &= best >= cosine_ * std::sqrt(length2) - rounding;
+      }
+      found[n_found] = {other.water, other.shift, 0};
+      n_found += bonded;
+    }
+    if (n_found > max_bonds) {
+      refuse_dense("a water has over " + std::to_string(max_bonds) + " bonds", cutoff_);
+    }
+    for (const Dart& dart : Span<Dart>(found, n_found)) darts.values.push_back(dart);
+    darts.end_row();
+  }
+
+ private:
+  const CellList& cells_;
+  Span<Directions> directions_;
+  double cutoff_, cosine_;
+  std::atomic<std::size_t>& overlaps_;  // darts shorter than 1 Å
+};
+
+void link_back(Run& run, Ragged<Dart>& darts) {
+  run.loop(darts.size(), [&](std::size_t water) {
+    for (Index i = darts.offsets[water]; i < darts.offsets[water + 1]; ++i) {
+      Dart& dart = darts.values[i];
+      const Span<Dart> row = darts[dart.water];
+      std::size_t back = 0;
+      for (std::size_t port = 0; port < row.size(); ++port) {
+        back += port * ((row[port].water == water) & (row[port].shift == -dart.shift));
+      }
+      dart.back = static_cast<Port>(back);
+    }
+  });
+}
+
+}  // namespace
+
+Bonds find_bonds(Run& run, Span<Vec3> oxygens, Span<Vec3> hydrogens, const Box& box, double cutoff,
+                 double angle, double block_size) {
+  for (int axis = 0; axis < 3; ++axis) {
+    if (box.periodic(axis) && box.width(axis) * max_cutoff_per_width < cutoff) {
+      throw Error("the box is only " + rounded(box.width(axis)) +
+                  " Å wide, under a third of the cutoff of " + rounded(cutoff) +
+                  " Å; are its lengths in nm, not Å (--units nm)?");
+    }
+  }
+  const CellList cells(run, oxygens, box, cutoff);
+  const Sites& sites = cells.sites();
+  const std::size_t n = sites.size();
+
+  Array<Directions> directions(hydrogens.empty() ? 0 : n);
+  run.loop(directions.size(), [&](std::size_t water) {
+    const std::size_t i = sites.order[water];
+    directions[water] = {unit(box.wrap(hydrogens[2 * i] - oxygens[i])),
+                         unit(box.wrap(hydrogens[2 * i + 1] - oxygens[i]))};
+  });
+
+  Bonds bonds{cells.shared_sites(), cells.blocks(block_size), {}};
+  bonds.darts.reserve(n, 9 * n / 2);
+  std::atomic<std::size_t> overlaps{0};
+  collect(run, bonds.blocks, bonds.darts,
+          [&] { return BondSearch(cells, directions, cutoff, angle, overlaps); });
+  if (n >= 8 && overlaps >= n) refuse_dense("most oxygens are within 1 Å of another", cutoff);
+  if (bonds.darts.values.size() > max_mean_bonds * n) {
+    refuse_dense(rounded(double(bonds.darts.values.size()) / n) + " bonds a water (the limit is " +
+                     std::to_string(max_mean_bonds) + ")",
+                 cutoff);
+  }
+  link_back(run, bonds.darts);
+  return bonds;
+}
+
+Bonds bonds_from_pairs(Run& run, Span<std::int64_t> pairs, std::size_t n_waters, Span<Vec3> oxygens,
+                       const Box& box) {
+  auto sites = std::make_shared<Sites>();
+  sites->box = box;
+  sites->order.resize(to_index(n_waters));
+  std::iota(sites->order.begin(), sites->order.end(), Index{0});
+  for (const Vec3 oxygen : oxygens) sites->positions.push_back(box.wrap(oxygen));
+
+  std::vector<std::pair<Index, Index>> ends;
+  for (std::size_t i = 0; i < pairs.size(); ++i) {
+    if (pairs[i] < 0 || pairs[i] >= std::int64_t(n_waters) || pairs[i] == pairs[i ^ 1]) {
+      throw Error("bond " + std::to_string(i / 2) + " must join two different waters from 0 to " +
+                  std::to_string(std::int64_t(n_waters) - 1));
+    }
+    ends.emplace_back(pairs[i], pairs[i ^ 1]);
+  }
+  std::sort(ends.begin(), ends.end());
+  ends.erase(std::unique(ends.begin(), ends.end()), ends.end());
+
+  // Taken from the lower end, so that both ends choose the same of two equally near images.
+  auto nearest = [&](Index from, Index to) {
+    if (oxygens.empty()) return Shift{0};
+    const Vec3 direct = sites->positions[std::max(from, to)] - sites->positions[std::min(from, to)];
+    const Shift shift = box.shift_of(box.minimum_image(direct) - direct);
+    return static_cast<Shift>(from < to ? shift : -shift);
+  };
+  Bonds bonds{sites, even_blocks(n_waters), {}};
+  auto next = ends.begin();
+  for (Index water = 0; water < n_waters; ++water) {
+    for (; next != ends.end() && next->first == water; ++next) {
+      bonds.darts.values.push_back({next->second, nearest(water, next->second), 0});
+    }
+    bonds.darts.end_row();
+    if (bonds.darts[water].size() > max_bonds) {
+      throw Error("the network is too dense: water " + std::to_string(water) + " has over " +
+                  std::to_string(max_bonds) + " bonds");
+    }
+  }
+  link_back(run, bonds.darts);
+  return bonds;
+}
+
+}  // namespace cagecore

@@ -1,0 +1,43 @@
+// The hydrogen-bond network.
+#pragma once
+
+#include <memory>
+
+#include "cagecore/blocks/collect.hpp"
+#include "cagecore/geometry/sites.hpp"
+
+namespace cagecore {
+
+// Denser networks are not water, and their rings are too many to list.
+constexpr int max_bonds = 16;
+constexpr int max_mean_bonds = 8;
+
+// The number of a bond among those of one water.
+using Port = std::uint8_t;
+
+// A bond as seen from one of its ends.
+struct Dart {
+  Index water;  // the other end
+  Shift shift;  // its image, relative to this end
+  Port back;    // this bond's port at the other end
+};
+
+struct Bonds {
+  std::shared_ptr<const Sites> sites;
+  Blocks blocks;       // of waters
+  Ragged<Dart> darts;  // a row a water; each bond is in two rows
+
+  std::size_t size() const { return darts.values.size() / 2; }
+  Index dart(Index water, Port port) const { return darts.offsets[water] + port; }
+};
+
+// `hydrogens` holds two for each oxygen, in any image, or is empty for bonds by distance alone.
+Bonds find_bonds(Run& run, Span<Vec3> oxygens, Span<Vec3> hydrogens, const Box& box, double cutoff,
+                 double angle, double block_size);
+
+// A network given as consecutive pairs of indices below `n_waters`. Each bond goes to the nearest
+// image, and one listed twice counts once. `oxygens` may be empty.
+Bonds bonds_from_pairs(Run& run, Span<std::int64_t> pairs, std::size_t n_waters, Span<Vec3> oxygens,
+                       const Box& box);
+
+}  // namespace cagecore

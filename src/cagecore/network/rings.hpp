@@ -1,0 +1,57 @@
+// Rings: cycles of bonds that close in space, not round the box, and have at most one chord.
+#pragma once
+
+#include <array>
+#include <memory>
+
+#include "cagecore/network/bonds.hpp"
+
+namespace cagecore {
+
+constexpr int min_ring_size = 3;
+constexpr int max_ring_size = 12;
+
+// A ring's passage through one water.
+struct Corner {
+  Index water;
+  Shift shift;          // relative to the ring's first corner
+  Port previous, next;  // this water's bonds to the corners before and after
+
+  Node node() const { return {water, shift}; }
+  unsigned ports() const { return 1u << previous | 1u << next; }
+};
+
+struct Rings {
+  std::shared_ptr<const Bonds> bonds;
+  int max_size = 0;
+  // A row a ring. Each starts at its lowest water, which owns it, and rows ascend by owner.
+  Ragged<Corner> corners;
+  Array<std::uint8_t> has_chord;
+
+  std::size_t size() const { return corners.size(); }
+  const Sites& sites() const { return *bonds->sites; }
+  // The rings that each block of waters owns.
+  Blocks blocks() const;
+  // Chordless rings, indexed by size.
+  std::vector<std::size_t> counts() const;
+
+  auto columns() { return std::tie(corners, has_chord); }
+};
+
+// With `chords` false, only the chordless rings.
+Rings find_rings(Run& run, std::shared_ptr<const Bonds> bonds, int min_size, int max_size,
+                 bool chords);
+
+// The positions of a ring's waters, whole, with the first in the box.
+struct Polygon {
+  std::array<Vec3, max_ring_size> points;
+  int size;
+
+  Polygon(const Rings& rings, std::size_t ring);
+  Vec3 operator[](int i) const { return points[i < size ? i : i - size]; }
+  Vec3 centre() const;
+  // The unit normal, by the right-hand rule, of the largest area that the ring projects.
+  Vec3 normal() const;
+};
+
+}  // namespace cagecore
