@@ -18,6 +18,13 @@ if TYPE_CHECKING:
 _FINDERS: dict[str, Callable[[_core.Rings, Search, int], _core.Cages]] = {
     "ico": lambda rings, search, threads: _core.find_cages_ico(rings, search.chords, threads),
     "htr": lambda rings, search, threads: _core.find_cages_htr(rings, search.chords, threads),
+    "fsica": lambda rings, _, threads: _core.find_cages_fsica(rings, threads),
+    "fsica-grid": lambda rings, search, threads: _core.find_cages_grid(
+        rings, search.grid_spacing, search.grid_radius, threads
+    ),
+    "cagen": lambda rings, search, threads: _core.find_cages_cagen(
+        rings, search.ray_offset, search.ray_angle, threads
+    ),
 }
 
 

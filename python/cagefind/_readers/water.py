@@ -70,9 +70,16 @@ class WaterFinder:
 
     def inventory(self) -> str:
         tally: Counter[str] = Counter()
+        names: dict[str, list[str]] = {}
         for i in self.present:
-            tally[_kind(self.labels[i])] += self.counts[i]
-        listed = [f"{kind} ({count} atoms)" for kind, count in tally.most_common(12)]
+            label = self.labels[i]
+            kind = f"residue {label.residue}" if label.residue else _kind(label)
+            tally[kind] += self.counts[i]
+            names.setdefault(kind, []).extend([label.name] if label.residue else [])
+        listed = [
+            f"{kind} ({count} atoms{': ' * bool(names[kind])}{' '.join(sorted(names[kind])[:8])})"
+            for kind, count in tally.most_common(12)
+        ]
         more = f" and {len(tally) - 12} more" if len(tally) > 12 else ""
         return f"the file has {', '.join(listed)}{more}"
 
@@ -184,10 +191,14 @@ class WaterFinder:
         is_hydrogen = self._mask(self._having(self.present, "H"))
         is_oxygen = self._mask(self._having(self.present, "O"))
         is_site = self._tally(is_oxygen[neighbour] & (distance <= _SITE_REACH)).astype(bool)
-        is_light = is_hydrogen | (is_site & ~is_oxygen) | self._mask(self._having(self.present, VIRTUAL))
-        # The oxygen of CO2, THF or an alcohol is bonded to another heavy atom.
-        is_free = self._tally(~is_light[neighbour] & (distance > _SITE_REACH)) == 0
+        is_site &= ~self._mask(i for i in self._having(self.present, "C") if self.labels[i].name)
+        is_site |= self._mask(self._having(self.present, VIRTUAL))
+        is_light = is_hydrogen | (is_site & ~is_oxygen)
         n_hydrogens = self._tally(self._oh_contacts(is_hydrogen))
+        # The oxygen of CO2, THF or an alcohol is bonded to another heavy atom. A whole water or
+        # methane has no bond to spare, so an atom that close to one merely overlaps it.
+        is_full = n_hydrogens >= np.where(is_oxygen, 2, 4)
+        is_free = is_full | (self._tally(~(is_light | is_full)[neighbour]) == 0)
 
         oxygens = self._having(allowed, "O")
         if any(not self.labels[i].partial for i in oxygens):

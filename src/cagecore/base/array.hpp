@@ -79,6 +79,10 @@ struct Ragged {
     values.insert(values.end(), row.begin(), row.end());
     end_row();
   }
+  void pop_row() {
+    offsets.pop_back();
+    values.resize(offsets.back());
+  }
   void reserve(std::size_t rows, std::size_t total) {
     offsets.reserve(rows + 1);
     values.reserve(total);

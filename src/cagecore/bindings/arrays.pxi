@@ -99,6 +99,10 @@ cdef object as_indices(Array[Index]& indices):
     return as_array(hand_over(indices), "u4")
 
 
+cdef tuple as_rows(Ragged[Index]& rows):
+    return as_indices(rows.offsets), as_indices(rows.values)
+
+
 cdef object as_doubles(Array[double]& values):
     return as_array(hand_over(values), "f8")
 
@@ -109,6 +113,15 @@ cdef Span[Vec3] points_in(const double[:, ::1] points) except *:
     if points.shape[1] != 3:
         raise CagefindError("points have three coordinates")
     return Span[Vec3](<const Vec3*>&points[0, 0], points.shape[0])
+
+
+cdef Span[Vec3] hydrogens_in(hydrogens, size_t n_waters) except *:
+    cdef Span[Vec3] points = points_in(None if hydrogens is None else hydrogens.reshape(-1, 3))
+    if points.size() != 0 and points.size() != 2 * n_waters:
+        raise CagefindError("each water needs two hydrogens")
+    # Reshaping an array that is not contiguous would leave this pointing at a copy.
+    assert hydrogens is None or hydrogens.flags.c_contiguous
+    return points
 
 
 cdef Span[Index] indices_in(const uint32_t[::1] indices) noexcept:

@@ -30,6 +30,22 @@ cdef extern from "cagecore/finders/sec.hpp" namespace "cagecore" nogil:
         Run&, const CRings&, int
     ) except +raise_error
 
+cdef extern from "cagecore/finders/saturated.hpp" namespace "cagecore" nogil:
+    cdef cppclass HydrationShells:
+        Ragged[Index] waters
+        Array[double] zeta_v, zeta_e
+
+    CCages c_find_cages_fsica "cagecore::find_cages_fsica"(Run&, const CRings&) except +raise_error
+    CCages c_find_cages_grid "cagecore::find_cages_grid"(
+        Run&, const CRings&, double, double
+    ) except +raise_error
+    CCages c_find_cages_cagen "cagecore::find_cages_cagen"(
+        Run&, const CRings&, double, double
+    ) except +raise_error
+    HydrationShells c_find_hydration_shells "cagecore::find_hydration_shells"(
+        Run&, const CRings&, Span[Vec3], double
+    ) except +raise_error
+
 
 cdef class Cages:
     cdef CCages cages
@@ -67,3 +83,37 @@ def find_cages_htr(Rings rings not None, int chords, int threads):
     with nogil:
         found.cages = c_find_cages_htr(deref(call.run), rings.rings, chords)
     return found
+
+
+def find_cages_fsica(Rings rings not None, int threads):
+    cdef Call call = Call(threads)
+    cdef Cages found = Cages()
+    with nogil:
+        found.cages = c_find_cages_fsica(deref(call.run), rings.rings)
+    return found
+
+
+def find_cages_grid(Rings rings not None, double spacing, double radius, int threads):
+    cdef Call call = Call(threads)
+    cdef Cages found = Cages()
+    with nogil:
+        found.cages = c_find_cages_grid(deref(call.run), rings.rings, spacing, radius)
+    return found
+
+
+def find_cages_cagen(Rings rings not None, double offset, double angle, int threads):
+    cdef Call call = Call(threads)
+    cdef Cages found = Cages()
+    with nogil:
+        found.cages = c_find_cages_cagen(deref(call.run), rings.rings, offset, angle)
+    return found
+
+
+def find_hydration_shells(Rings rings not None, points, double radius, int threads):
+    cdef Span[Vec3] sites = points_in(points)
+    cdef Call call = Call(threads)
+    cdef HydrationShells shells
+    with nogil:
+        shells = c_find_hydration_shells(deref(call.run), rings.rings, sites, radius)
+    return (as_indices(shells.waters.offsets), as_indices(shells.waters.values),
+            as_doubles(shells.zeta_v), as_doubles(shells.zeta_e))

@@ -8,7 +8,16 @@ cdef extern from "cagecore/network/bonds.hpp" namespace "cagecore" nogil:
         Run&, Span[Vec3], Span[Vec3], const CBox&, double, double, double
     ) except +raise_error
     CBonds c_bonds_from_pairs "cagecore::bonds_from_pairs"(
-        Run&, Span[int64_t], size_t, Span[Vec3], const CBox&
+        Run&, Span[int64_t], size_t, Span[Vec3], const CBox&, Index
+    ) except +raise_error
+
+cdef extern from "cagecore/network/additives.hpp" namespace "cagecore" nogil:
+    cdef cppclass Additives:
+        Span[Vec3] atoms
+        Span[Index] offsets, roles
+
+    Array[int64_t] c_find_additive_bonds "cagecore::find_additive_bonds"(
+        Run&, Span[Vec3], Span[Vec3], const Additives&, const CBox&, double, double
     ) except +raise_error
 
 cdef extern from "cagecore/network/rings.hpp" namespace "cagecore" nogil:
@@ -62,9 +71,7 @@ cdef Bonds wrap_bonds(CBonds& bonds):
 
 def find_bonds(oxygens, hydrogens, Box box not None, double cutoff, double angle,
                double block_size, int threads):
-    cdef Span[Vec3] o = points_in(oxygens), h = points_in(hydrogens)
-    if h.size() != 0 and h.size() != 2 * o.size():
-        raise CagefindError("each water needs two hydrogens")
+    cdef Span[Vec3] o = points_in(oxygens), h = hydrogens_in(hydrogens, o.size())
     cdef Call call = Call(threads)
     cdef CBonds bonds
     with nogil:
@@ -73,18 +80,31 @@ def find_bonds(oxygens, hydrogens, Box box not None, double cutoff, double angle
 
 
 def bonds_from_pairs(const int64_t[:, ::1] pairs not None, size_t n_waters, oxygens,
-                     Box box not None, int threads):
+                     Box box not None, Index first_additive):
     cdef Span[Vec3] o = points_in(oxygens)
     if pairs.shape[1] != 2 or (o.size() != 0 and o.size() != n_waters):
         raise CagefindError("bonds are pairs of indices of the frame's waters")
     cdef Span[int64_t] ends
     if pairs.shape[0]:
         ends = Span[int64_t](&pairs[0, 0], 2 * pairs.shape[0])
-    cdef Call call = Call(threads)
+    cdef Call call = Call(1)
     cdef CBonds bonds
     with nogil:
-        bonds = c_bonds_from_pairs(deref(call.run), ends, n_waters, o, box.box)
+        bonds = c_bonds_from_pairs(deref(call.run), ends, n_waters, o, box.box, first_additive)
     return wrap_bonds(bonds)
+
+
+def find_additive_bonds(oxygens, hydrogens, atoms, offsets, roles, Box box not None,
+                        double cutoff, double angle, int threads):
+    cdef Span[Vec3] o = points_in(oxygens), h = hydrogens_in(hydrogens, o.size())
+    cdef Additives additives
+    additives.atoms = points_in(atoms)
+    additives.offsets, additives.roles = indices_in(offsets), indices_in(roles)
+    cdef Call call = Call(threads)
+    cdef Array[int64_t] pairs
+    with nogil:
+        pairs = c_find_additive_bonds(deref(call.run), o, h, additives, box.box, cutoff, angle)
+    return as_array(hand_over(pairs), "i8", 2)
 
 
 cdef class Rings:
@@ -130,4 +150,4 @@ def find_cups(Rings rings not None, int chords, int threads):
     cdef Ragged[Index] cups
     with nogil:
         cups = c_find_cups(deref(call.run), rings.rings, chords)
-    return as_indices(cups.offsets), as_indices(cups.values)
+    return as_rows(cups)

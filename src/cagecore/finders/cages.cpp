@@ -40,6 +40,7 @@ class Summariser {
       const Index water = sites_.order[vertices[i].water];
       summary.lowest_water = std::min(summary.lowest_water, water);
       summary.sum_of_waters += water;
+      summary.type.has_additive |= water >= sites_.first_additive;
       summary.type.two_edge_vertices += edges_[i] == 2;
       if (edges_[i] > 3) summary.kind = Kind::non_sec;
     }
@@ -88,7 +89,15 @@ std::string CageType::name() const {
     if (faces[size] == 0) continue;
     text += (text.empty() ? "" : " ") + std::to_string(size) + "^" + std::to_string(faces[size]);
   }
-  return two_edge_vertices == 0 ? text : "[" + text + "]_" + std::to_string(two_edge_vertices);
+  if (two_edge_vertices > 0) text = "[" + text + "]_" + std::to_string(two_edge_vertices);
+  return has_additive ? "a-" + text : text;
+}
+
+std::size_t Cages::first_vertex(std::size_t cage) const {
+  const Span<Node> vertices = surfaces.vertices[cage];
+  auto key = [&](Node node) { return make_key(sites->order[node.water], node.shift); };
+  auto lower = [&](Node a, Node b) { return key(a) < key(b); };
+  return std::min_element(vertices.begin(), vertices.end(), lower) - vertices.begin();
 }
 
 Cages finish_cages(Run& run, std::shared_ptr<const Sites> sites, const Surfaces& candidates) {

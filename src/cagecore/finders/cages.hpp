@@ -35,10 +35,12 @@ class Faces {
 struct Surfaces {
   Ragged<Node> vertices;
   Ragged<Local> packed_faces;
+  // Only from the finders that can reach a cage twice: a higher rank beats any rival.
+  Array<std::uint8_t> ranks;
 
   std::size_t size() const { return vertices.size(); }
   Faces faces(std::size_t cage) const { return Faces(packed_faces[cage]); }
-  auto columns() { return std::tie(vertices, packed_faces); }
+  auto columns() { return std::tie(vertices, packed_faces, ranks); }
 };
 
 enum class Kind : std::uint8_t { sec, non_sec, fsic };
@@ -46,11 +48,13 @@ enum class Kind : std::uint8_t { sec, non_sec, fsic };
 struct CageType {
   std::array<Local, max_ring_size + 1> faces{};  // by size
   Local two_edge_vertices = 0;
+  bool has_additive = false;
 
-  // As in "4^1 5^10 6^2" or "[5^2 6^3]_5".
+  // As in "4^1 5^10 6^2" or "[5^2 6^3]_5", after "a-" if an additive is in the wall.
   std::string name() const;
   bool operator<(const CageType& other) const {
-    return std::tie(faces, two_edge_vertices) < std::tie(other.faces, other.two_edge_vertices);
+    return std::tie(faces, two_edge_vertices, has_additive) <
+ std::tie(other.faces, other.two_edge_vertices, other.has_additive);
   }
 };
 
@@ -63,6 +67,8 @@ struct Cages {
   Array<Kind> kinds;
 
   std::size_t size() const { return surfaces.size(); }
+  // The place among a cage's vertices of its lowest water, by the caller's numbering.
+  std::size_t first_vertex(std::size_t cage) const;
 };
 
 // Drops the repeats among a finder's candidates, and orders, turns and types the rest.

@@ -15,7 +15,8 @@ Index lateral(const Patch& cup, int edge) {
 }  // namespace
 
 Ragged<Index> find_cups(Run& run, const Rings& rings, int chords) {
-  PatchSearch search(run, rings, chords);
+  const BondRings bond_rings = find_bond_rings(run, rings);
+  PatchSearch search{run, rings, bond_rings, chords};
   Ragged<Index> cups;
   collect(run, rings.blocks(), cups, [&] {
     return [patch = Patch(search)](Index ring, Ragged<Index>& out) mutable {

@@ -6,20 +6,24 @@ namespace {
 // Limits on the faces tried from one ring, and in a frame (a fixed allowance, plus so many a water).
 constexpr std::uint64_t max_steps_a_ring = 20'000'000;
 constexpr std::uint64_t free_steps = 100'000'000;
-constexpr std::uint64_t max_steps_a_water = 5'000;
+constexpr std::uint64_t max_steps_a_water = 20'000;
+// After this many from one ring, patches beyond `sure_vertices` are given up.
+constexpr std::uint64_t steps_for_giants = 2'000;
 constexpr std::uint64_t batch = 1 << 14;
 
 }  // namespace
 
-// Most rings are the highest on one of their edges, and so the lowest of no cage.
+// Most rings have an edge where no other ring could be the neighbour.
 bool Patch::can_own(Index ring) const {
   const Span<Corner> corners = rings_.corners[ring];
+  if (corners.size() >= 6) return false;
   const Corner* from = &corners.back();
   for (const Corner& to : corners) {
-    const Span<Passage> others = search_.bond_rings[edge_between(*rings_.bonds, *from, to).bond];
-    if (others.back().ring == ring && (others.size() < 2 || others.end()[-2].ring != ring)) {
-      return false;
+    int eligible = 0;  // counting the ring itself
+    for (const Passage& other : search_.bond_rings[edge_between(*rings_.bonds, *from, to).bond]) {
+      eligible += (other.ring >= ring) | (rings_.corners[other.ring].size() >= 6);
     }
+    if (eligible < 2) return false;
     from = &to;
   }
   return true;
@@ -35,7 +39,7 @@ inline unsigned Patch::find_slot(Node node) const {
   return slot;
 }
 
-bool Patch::add(Index ring, Shift shift, bool flipped) {
+bool Patch::fits(Index ring, Shift shift) {
   ++steps_here_;
   if (++steps_ % batch == 0) account();
   const Span<Corner> corners = rings_.corners[ring];
@@ -47,24 +51,35 @@ bool Patch::add(Index ring, Shift shift, bool flipped) {
 
   Face& face = faces_[n_faces_];
   Local met[2 * max_ring_size];  // a face of the patch, for each vertex that it shares with the ring
-  int n_met = 0;
+  int n_met = 0, n_vertices = n_vertices_ + size;
   for (int i = 0; i < size; ++i) {
     const Local known = face.vertices[i] = table_[find_slot(corners[i].node().moved(shift))];
     if (known == absent) continue;
     const Vertex& vertex = vertices_[known];
     const unsigned ports = corners[i].ports();
-    const bool fits = vertex.n_faces == 1 ? ports != vertex.open && (ports & vertex.open)
+    const bool joins = vertex.n_faces == 1 ? ports != vertex.open && (ports & vertex.open)
                                           : ports == vertex.open;
-    if (!fits) return false;
+    if (!joins) return false;
     met[n_met] = vertex.faces[0];
     met[n_met + 1] = vertex.faces[1];
     n_met += vertex.n_faces;
+    --n_vertices;
+  }
+  if (steps_here_ > steps_for_giants) {
+    // A cage has 2F - 4 vertices, and no face adds more than 3 to the curvature.
+    const int fewest_faces = n_faces_ + 1 + (12 - (curvature_ + 6 - size) + 2) / 3;
+    if (std::max(n_vertices, 2 * fewest_faces - 4) > sure_vertices) return false;
   }
   bool two_edges = false;  // shared with one face
   for (int i = 0; i < n_met; ++i) two_edges |= ++shared_[met[i]] > 2;
   for (int i = 0; i < n_met; ++i) shared_[met[i]] = 0;
-  if (two_edges) return false;
+  return !two_edges;
+}
 
+void Patch::add(Index ring, Shift shift, bool flipped) {
+  const Span<Corner> corners = rings_.corners[ring];
+  const int size = static_cast<int>(corners.size());
+  Face& face = faces_[n_faces_];
   for (int i = 0; i < size; ++i) {
     if (face.vertices[i] == absent) {
       const Node node = corners[i].node().moved(shift);
@@ -84,7 +99,28 @@ bool Patch::add(Index ring, Shift shift, bool flipped) {
   ++n_faces_;
   n_chords_ += rings_.has_chord[ring];
   curvature_ += 6 - size;
-  return true;
+}
+
+Patch::OpenEdge Patch::tightest_edge() {
+  OpenEdge tightest;
+  int fewest = std::numeric_limits<int>::max();
+  // The newest faces come first, since a dead end is most likely theirs.
+  for (int i = n_faces_ - 1; i >= 0 && fewest > 0; --i) {
+    const Face& face = faces_[i];
+    for (int edge = 0; edge < face.size && fewest > 0; ++edge) {
+      if (!is_open(face, edge)) continue;
+      const int known = vertices_[face.vertices[edge]].n_faces +
+                        vertices_[face.vertices[face.after(edge)]].n_faces;
+      if (known == 2 && n_faces_ > 1) continue;
+      int count = 0;
+      for_each_candidate(face, edge, [&](Index, Shift, bool) { return ++count < fewest; });
+      if (count < fewest) {
+        fewest = count;
+        tightest = {i, edge};
+      }
+    }
+  }
+  return tightest;
 }
 
 void Patch::remove_last() {
@@ -107,7 +143,8 @@ void Patch::account() {
     throw Error(
         "the search for cages explodes: the network is too dense for rings of up to " +
         std::to_string(rings_.max_size) + " waters and " + std::to_string(search_.max_chords) +
-        " faces with a chord; lower --cutoff, --rings or --chords");
+        " faces with a chord; lower --cutoff, --rings or --chords" +
+        (rings_.max_size > 6 ? ", or keep only flat rings with --deviation 1" : ""));
   }
 }
 

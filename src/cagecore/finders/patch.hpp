@@ -11,19 +11,18 @@
 
 namespace cagecore {
 
-// Only a sheet or a tube of rings comes near this.
+// Every SEC of up to `sure_vertices` waters is found. Larger ones are followed, up to `max_faces`,
+// unless the patch branches without end, as sheets of hexagons do in cubic ice.
+constexpr int sure_vertices = 80;
 constexpr int max_faces = 1024;
 
 // What the threads of one search share.
 struct PatchSearch {
   Run& run;
   const Rings& rings;
-  BondRings bond_rings;
+  const BondRings& bond_rings;
   int max_chords;
   std::atomic<std::uint64_t> steps{0};
-
-  PatchSearch(Run& run_, const Rings& rings_, int chords)
-      : run(run_), rings(rings_), bond_rings(find_bond_rings(run_, rings_)), max_chords(chords) {}
 };
 
 class Patch {
@@ -72,14 +71,16 @@ class Patch {
     return best;
   }
 
-  // Calls grow() on the patch of this one ring. With `owned`, no lower ring may join it, so that
-  // each cage is reached from its lowest ring alone and threads need share nothing.
+  // Calls grow() on the patch of this one ring. With `owned`, it reaches only the cages that
+  // the ring owns, so threads need share nothing. By Euler's formula every cage has faces smaller
+  // than hexagons; the lowest of those is its owner, and so nothing starts inside ice.
   template <class Grow>
   void start(Index ring, bool owned, Grow grow) {
     if (owned && !can_own(ring)) return;
     lowest_ = owned ? make_key(ring, 0) : -(Key{1} << 16);
     steps_here_ = 0;
-    if (!add(ring, 0, false)) return;
+    if (!fits(ring, 0)) return;
+    add(ring, 0, false);
     grow();
     remove_last();
   }
@@ -87,23 +88,19 @@ class Patch {
   // Calls grow() with each ring in turn that fits on an open edge.
   template <class Grow>
   void for_each_fit(const Face& face, int edge, Grow grow) {
-    const int after = face.after(edge);
-    const Edge along = edge_between(*rings_.bonds, face.corners[edge], face.corners[after]);
-    const Vertex& tail = vertices_[face.vertices[along.forward ? edge : after]];
-    const Vertex& head = vertices_[face.vertices[along.forward ? after : edge]];
-    // A second face leaves a vertex by a new bond; a third must take the one that is open.
-    const unsigned tail_ports = tail.n_faces == 1 ? ~tail.open : tail.open;
-    const unsigned head_ports = head.n_faces == 1 ? ~head.open : head.open;
-    for (const Passage& passage : search_.bond_rings[along.bond]) {
-      if (!(tail_ports >> passage.tail_port & head_ports >> passage.head_port & 1)) continue;
-      const auto shift =
-          static_cast<Shift>(tail.node.shift - rings_.corners[passage.ring][passage.tail].shift);
-      if (make_key(passage.ring, shift) <= lowest_) continue;
-      if (!add(passage.ring, shift, face.flipped ^ (passage.forward == along.forward))) continue;
+    for_each_candidate(face, edge, [&](Index ring, Shift shift, bool flipped) {
+      add(ring, shift, flipped);
       grow();
       remove_last();
-    }
+      return true;
+    });
   }
+
+  struct OpenEdge {
+    int face = -1, edge = 0;
+  };
+  // The open edge on which the fewest rings fit; no face if the patch is closed.
+  OpenEdge tightest_edge();
 
   // For a patch with no open edge: appends it if it passes Euler's test, F + V - E = 2.
   void emit_if_sphere(Surfaces& surfaces) const;
@@ -114,7 +111,30 @@ class Patch {
   static constexpr Local absent = 0xffff;
 
   bool can_own(Index ring) const;
-  bool add(Index ring, Shift shift, bool flipped);
+
+  // Calls visit(ring, shift, flipped) for the rings that fit on an open edge, while it returns true.
+  template <class Visit>
+  void for_each_candidate(const Face& face, int edge, Visit visit) {
+    const int after = face.after(edge);
+    const Edge along = edge_between(*rings_.bonds, face.corners[edge], face.corners[after]);
+    const Vertex& tail = vertices_[face.vertices[along.forward ? edge : after]];
+    const Vertex& head = vertices_[face.vertices[along.forward ? after : edge]];
+    // A second face leaves a vertex by a new bond; a third must take the one that is open.
+    const unsigned tail_ports = tail.n_faces == 1 ? ~tail.open : tail.open;
+    const unsigned head_ports = head.n_faces == 1 ? ~head.open : head.open;
+    for (const Passage& passage : search_.bond_rings[along.bond]) {
+      if (!(tail_ports >> passage.tail_port & head_ports >> passage.head_port & 1)) continue;
+      const Span<Corner> corners = rings_.corners[passage.ring];
+      const auto shift = static_cast<Shift>(tail.node.shift - corners[passage.tail].shift);
+      if ((corners.size() < 6) & (make_key(passage.ring, shift) <= lowest_)) continue;
+      if (!fits(passage.ring, shift)) continue;
+      if (!visit(passage.ring, shift, face.flipped ^ (passage.forward == along.forward))) return;
+    }
+  }
+
+  // Leaves the ring's known vertices in the next free face, for add() to complete.
+  bool fits(Index ring, Shift shift);
+  void add(Index ring, Shift shift, bool flipped);
   void remove_last();
   unsigned find_slot(Node node) const;
   void account();

@@ -10,12 +10,12 @@ constexpr double rival_distance = 2.82;
 // Mean edges closer than this are equal, so that rounding cannot choose between symmetric rivals.
 constexpr double rounding = 1e-9;
 
-bool share_most(Span<Node> a, Span<Node> b, Shift b_moved) {
+std::size_t count_shared(Span<Node> a, Span<Node> b, Shift b_moved) {
   std::size_t shared = 0;
   for (const Node one : a) {
     for (const Node other : b) shared += one.key() == other.moved(b_moved).key();
   }
-  return 2 * shared > std::min(a.size(), b.size());
+  return shared;
 }
 
 }  // namespace
@@ -34,9 +34,12 @@ Array<std::uint8_t> find_repeats(Run& run, const Sites& sites, const Surfaces& c
     shape.load(sites, candidates, cage);
     return shape.mean_edge();
   };
-  auto beats = [&](Index rival, Index cage) {
-    if (cage_degrees[rival] != cage_degrees[cage]) return cage_degrees[rival] > cage_degrees[cage];
-    return mean_edge(rival) < mean_edge(cage) - rounding;
+  const bool ranked = !candidates.ranks.empty();
+  auto beats = [&](Index rival, Index cage, bool same_waters) {
+    auto merit = [&](Index i) { return (ranked ? candidates.ranks[i] : 0) + cage_degrees[i]; };
+    if (merit(rival) != merit(cage)) return merit(rival) > merit(cage);
+    const double shorter = mean_edge(cage) - mean_edge(rival);
+    return shorter > rounding || (ranked && same_waters && shorter > -rounding && rival < cage);
   };
 
   Array<std::uint8_t> repeats(candidates.size());
@@ -47,8 +50,10 @@ Array<std::uint8_t> find_repeats(Run& run, const Sites& sites, const Surfaces& c
       const Index other = sorted.order[near.water];
       if (repeat || other == cage || norm2(vector) > rival_distance * rival_distance) return;
       const Shift moved = sites.box.shift_of(centres[cage] + vector - centres[other]);
-      repeat = share_most(candidates.vertices[cage], candidates.vertices[other], moved) &&
-               beats(other, cage);
+      const Span<Node> mine = candidates.vertices[cage], theirs = candidates.vertices[other];
+      const std::size_t shared = count_shared(mine, theirs, moved);
+      repeat = 2 * shared > std::min(mine.size(), theirs.size()) &&
+               beats(other, cage, shared == std::max(mine.size(), theirs.size()));
     });
     repeats[cage] = repeat;
   });

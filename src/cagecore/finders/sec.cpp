@@ -28,10 +28,19 @@ void grow_rim(Patch& patch, int settled, Surfaces& found) {
                      [&] { grow_rim(patch, settled, found); });
 }
 
+// With faces larger than hexagons a patch can flare out without limit, and either order above
+// wanders for ever. Always going on where the choice is least meets the dead ends first.
+void grow_tightest(Patch& patch, Surfaces& found) {
+  const Patch::OpenEdge next = patch.tightest_edge();
+  if (next.face < 0) return patch.emit_if_sphere(found);
+  patch.for_each_fit(patch.face(next.face), next.edge, [&] { grow_tightest(patch, found); });
+}
+
 // Calls grow(patch, found) on every ring that could be the lowest of a cage.
 template <class Grow>
-Surfaces grow_from_rings(Run& run, const Rings& rings, int chords, Grow grow) {
-  PatchSearch search(run, rings, chords);
+Surfaces grow_from_rings(Run& run, const Rings& rings, const BondRings& bond_rings, int chords,
+                         Grow grow) {
+  PatchSearch search{run, rings, bond_rings, chords};
   Surfaces candidates;
   // A perfect hydrate: each ring is in two cages, and each of their vertices in three faces.
   const std::size_t n_corners = std::min(rings.corners.values.size(), 7 * rings.sites().size());
@@ -39,7 +48,7 @@ Surfaces grow_from_rings(Run& run, const Rings& rings, int chords, Grow grow) {
   candidates.packed_faces.reserve(n_corners / 30, 5 * n_corners / 2);
   collect(run, rings.blocks(), candidates, [&] {
     return [&, patch = Patch(search)](Index ring, Surfaces& found) mutable {
-      patch.start(ring, true, [&] { grow(patch, found); });
+      patch.start(ring, true, [&] { rings.max_size > 6 ? grow_tightest(patch, found) : grow(patch, found); });
     };
   });
   return candidates;
@@ -47,16 +56,22 @@ Surfaces grow_from_rings(Run& run, const Rings& rings, int chords, Grow grow) {
 
 }  // namespace
 
+Surfaces find_sec_candidates(Run& run, const Rings& rings, const BondRings& bond_rings, int chords) {
+  return grow_from_rings(run, rings, bond_rings, chords,
+                         [](Patch& patch, Surfaces& found) { overlap_cups(patch, 0, found); });
+}
+
 Cages find_cages_ico(Run& run, const Rings& rings, int chords) {
-  auto grow = [](Patch& patch, Surfaces& found) { overlap_cups(patch, 0, found); };
-  return finish_cages(run, rings.bonds->sites, grow_from_rings(run, rings, chords, grow));
+  const Surfaces candidates = find_sec_candidates(run, rings, find_bond_rings(run, rings), chords);
+  return finish_cages(run, rings.bonds->sites, candidates);
 }
 
 Cages find_cages_htr(Run& run, const Rings& rings, int chords) {
   auto grow = [](Patch& patch, Surfaces& found) {
     for_each_cup(patch, 0, [&] { grow_rim(patch, 0, found); });
   };
-  return finish_cages(run, rings.bonds->sites, grow_from_rings(run, rings, chords, grow));
+  const Surfaces candidates = grow_from_rings(run, rings, find_bond_rings(run, rings), chords, grow);
+  return finish_cages(run, rings.bonds->sites, candidates);
 }
 
 }  // namespace cagecore

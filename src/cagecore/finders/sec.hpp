@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cagecore/finders/cages.hpp"
+#include "cagecore/network/bond_rings.hpp"
 
 namespace cagecore {
 
@@ -10,5 +11,8 @@ Cages find_cages_ico(Run& run, const Rings& rings, int chords);
 
 // Hierarchical topology of rings (Liu et al., Nanotechnol. Rev. 11, 699, 2022).
 Cages find_cages_htr(Run& run, const Rings& rings, int chords);
+
+// Every SEC, repeats included.
+Surfaces find_sec_candidates(Run& run, const Rings& rings, const BondRings& bond_rings, int chords);
 
 }  // namespace cagecore

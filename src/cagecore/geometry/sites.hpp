@@ -23,8 +23,15 @@ struct Sites {
   Box box;
   Array<Vec3> positions;  // wrapped into the box; empty for a network given without positions
   Array<Index> order;     // the caller's index of each site
+  // From this index on, by the caller's numbering, sites are other molecules than water.
+  Index first_additive = no_index;
 
   std::size_t size() const { return order.size(); }
+  void need_positions() const {
+    if (positions.size() != size()) {
+      throw Error("this needs the positions of the waters, and the bonds came without a frame");
+    }
+  }
   Vec3 position(Index site, Shift shift) const {
     return shift == 0 ? positions[site] : positions[site] + box.translation(shift);
   }

@@ -29,4 +29,24 @@ using BondRings = Ragged<Passage>;
 
 BondRings find_bond_rings(Run& run, const Rings& rings);
 
+// Calls visit(neighbour) for every ring on each edge of a ring, itself included, in the image in
+// which the two meet.
+template <class Visit>
+void for_each_neighbour(const Rings& rings, const BondRings& bond_rings, PlacedRing face, Visit visit) {
+  const Corner* from = &rings.corners[face.ring].back();
+  for (const Corner& to : rings.corners[face.ring]) {
+    const Edge edge = edge_between(*rings.bonds, *from, to);
+    const int tail = face.shift + (edge.forward ? from->shift : to.shift);
+    for (const Passage& other : bond_rings[edge.bond]) {
+      const int shift = tail - rings.corners[other.ring][other.tail].shift;
+      visit(PlacedRing{other.ring, static_cast<Shift>(shift)});
+    }
+    from = &to;
+  }
+}
+
+// Drops, again and again, the rings that have an edge with no other ring, since no closed surface
+// can include them. Returns whether each ring is left.
+Array<std::uint8_t> peel_rings(const Rings& rings, const BondRings& bond_rings);
+
 }  // namespace cagecore

@@ -147,8 +147,9 @@ Bonds find_bonds(Run& run, Span<Vec3> oxygens, Span<Vec3> hydrogens, const Box& 
 }
 
 Bonds bonds_from_pairs(Run& run, Span<std::int64_t> pairs, std::size_t n_waters, Span<Vec3> oxygens,
-                       const Box& box) {
+                       const Box& box, Index first_additive) {
   auto sites = std::make_shared<Sites>();
+  sites->first_additive = first_additive;
   sites->box = box;
   sites->order.resize(to_index(n_waters));
   std::iota(sites->order.begin(), sites->order.end(), Index{0});

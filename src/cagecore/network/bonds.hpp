@@ -38,6 +38,6 @@ Bonds find_bonds(Run& run, Span<Vec3> oxygens, Span<Vec3> hydrogens, const Box& 
 // A network given as consecutive pairs of indices below `n_waters`. Each bond goes to the nearest
 // image, and one listed twice counts once. `oxygens` may be empty.
 Bonds bonds_from_pairs(Run& run, Span<std::int64_t> pairs, std::size_t n_waters, Span<Vec3> oxygens,
-                       const Box& box);
+                       const Box& box, Index first_additive = no_index);
 
 }  // namespace cagecore

@@ -25,27 +25,17 @@ bool has_flat_fan(const Polygon& ring, double theta) {
   return false;
 }
 
-bool is_near_plane(const Polygon& ring, double deviation) {
-  const Vec3 centre = ring.centre(), normal = ring.normal();
-  for (int i = 0; i < ring.size; ++i) {
-    if (std::abs(dot(ring[i] - centre, normal)) > deviation) return false;
-  }
-  return true;
-}
-
 }  // namespace
 
 Rings filter_rings(Run& run, const Rings& rings, const RingFilter& filter) {
-  if (rings.sites().positions.size() != rings.sites().size()) {
-    throw Error("ring filters need the positions of the waters");
-  }
+  rings.sites().need_positions();
   Rings kept{rings.bonds, rings.max_size, {}, {}};
   collect_each(run, rings.blocks(), kept, [&](Index index, Rings& out) {
     const Polygon ring(rings, index);
     if (ring.size == 5 || ring.size == 6) {
       if (!is_convex(ring, filter) || !has_flat_fan(ring, filter.theta)) return;
     }
-    if (!is_near_plane(ring, filter.deviation)) return;
+    if (ring.deviation() > filter.deviation) return;
     out.corners.add_row(rings.corners[index]);
     out.has_chord.push_back(rings.has_chord[index]);
   });

@@ -6,10 +6,10 @@ namespace cagecore {
 namespace {
 
 // Limits on the work for one water, and on the rings of a frame (a fixed allowance, plus so many a
-// water). Liquid water has 1 ring a water up to size 6, 4 up to size 8 and 60 up to size 12.
+// water). Supercooled water has about 1 ring a water up to size 6, and 4 up to size 8.
 constexpr std::size_t max_paths = 200'000;
 constexpr std::size_t max_path_pairs = 2'000'000;
-constexpr std::size_t free_rings = 1'000'000;
+constexpr std::size_t free_rings = 2'000'000;
 constexpr std::size_t max_rings_a_water = 40;
 
 [[noreturn]] void refuse_rings(int max_size) {
@@ -222,6 +222,20 @@ Vec3 Polygon::normal() const {
   Vec3 area{0, 0, 0};
   for (int i = 2; i < size; ++i) area += cross(points[i - 1] - points[0], points[i] - points[0]);
   return unit(area);
+}
+
+double Polygon::deviation() const {
+  const Vec3 middle = centre(), up = normal();
+  double most = 0;
+  for (int i = 0; i < size; ++i) most = std::max(most, std::abs(dot(points[i] - middle, up)));
+  return most;
+}
+
+Array<Vec3> ring_centres(Run& run, const Rings& rings) {
+  rings.sites().need_positions();
+  Array<Vec3> centres(rings.size());
+  run.loop(rings.size(), [&](std::size_t ring) { centres[ring] = Polygon(rings, ring).centre(); });
+  return centres;
 }
 
 }  // namespace cagecore

@@ -42,6 +42,16 @@ struct Rings {
 Rings find_rings(Run& run, std::shared_ptr<const Bonds> bonds, int min_size, int max_size,
                  bool chords);
 
+// A ring in one periodic image.
+struct PlacedRing {
+  Index ring;
+  Shift shift;
+
+  Key key() const { return make_key(ring, shift); }
+};
+
+Array<Vec3> ring_centres(Run& run, const Rings& rings);
+
 // The positions of a ring's waters, whole, with the first in the box.
 struct Polygon {
   std::array<Vec3, max_ring_size> points;
@@ -52,6 +62,8 @@ struct Polygon {
   Vec3 centre() const;
   // The unit normal, by the right-hand rule, of the largest area that the ring projects.
   Vec3 normal() const;
+  // The furthest that a water lies from the plane with that normal through the centre.
+  double deviation() const;
 };
 
 }  // namespace cagecore
