@@ -13,6 +13,7 @@ from ._errors import CagefindError
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Indices = NDArray[np.uint32]
+Bytes = NDArray[np.uint8]
 Flags = NDArray[np.bool_]
 Strings = NDArray[np.str_]
 Periodic = tuple[bool, bool, bool]

@@ -5,15 +5,16 @@ from __future__ import annotations
 import operator
 from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 import numpy as np
 
-from ._arrays import Floats, Integers, Strings
-from ._census import KINDS, Census
+from . import _core
+from ._arrays import Flags, Floats, Integers, Strings
+from ._census import KINDS, STRUCTURES, Census, Rows
 from ._errors import CagefindError
 from ._frame import Frame
-from ._type_names import type_name
+from ._type_names import type_name, typeset
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -69,11 +70,37 @@ class Cage:
         """Of `waters`, with the cage whole and its first water where the frame has it."""
         return self._census.positions[self._census.listing.vertices(self._number)]
 
+    @property
+    def centre(self) -> Floats:
+        """The mean of `positions`."""
+        return np.array(self._census.shapes.centres[self._number])
+
+    @property
+    def guests(self) -> Integers:
+        """Indices into `frame.guests`, of those whose centres are inside."""
+        return self._census.occupants.guests.row(self._number)
+
+    @property
+    def enclosed_waters(self) -> Integers:
+        """Indices into `frame.oxygens`, of those inside."""
+        return self._census.occupants.waters.row(self._number)
+
+
+class Links(NamedTuple):
+    """Cages that share a face. In a small box, a pair is linked once for each periodic image."""
+
+    #: (m, 2) indices into the `Cages`.
+    pairs: Integers
+    face_sizes: Integers
+    #: "sI", "sII", "sH" or "amorphous".
+    structures: Strings
+
 
 class Cages:
     """The result of `find_cages`: a sequence of `Cage`, in ascending order of their first waters.
 
     A mask, a slice, an array of indices or a type name selects some of them, as another Cages.
+    The measures are arrays with an entry a cage, computed on first use. Lengths are in ångström.
     """
 
     def __init__(self, census: Census, chosen: Integers | None = None) -> None:
@@ -126,3 +153,140 @@ class Cages:
     def kinds(self) -> Strings:
         """ "sec", "non-sec" or "fsic" for each cage."""
         return np.array(KINDS)[self._census.kinds[self._chosen]]
+
+    @cached_property
+    def _mask(self) -> Flags:
+        mask = np.zeros(len(self._census.type_of), dtype=bool)
+        mask[self._chosen] = True
+        return mask
+
+    @property
+    def centres(self) -> Floats:
+        """(n, 3): the mean of each cage's oxygens."""
+        return self._census.shapes.centres[self._chosen]
+
+    @property
+    def areas(self) -> Floats:
+        return self._census.shapes.areas[self._chosen]
+
+    @property
+    def volumes(self) -> Floats:
+        return self._census.shapes.volumes[self._chosen]
+
+    @property
+    def vertex_radii(self) -> Floats:
+        """The mean distance from the centre to the vertices."""
+        return self._census.shapes.vertex_radii[self._chosen]
+
+    @property
+    def face_radii(self) -> Floats:
+        """The mean distance from the centre to the centres of the faces."""
+        return self._census.shapes.face_radii[self._chosen]
+
+    @property
+    def convexities(self) -> Floats:
+        """Over all faces, the least share of the other vertices on one side of the face's plane."""
+        return self._census.shapes.convexities[self._chosen]
+
+    @property
+    def convex(self) -> Flags:
+        """FSICA's criterion: a convexity above 0.8."""
+        return self.convexities > 0.8
+
+    @property
+    def zeta_v(self) -> Floats:
+        """The share of vertices with three or more edges."""
+        return self._census.shapes.zeta_v[self._chosen]
+
+    @property
+    def zeta_e(self) -> Floats:
+        """The share of edges with two faces, which is 1 for every closed cage."""
+        return np.ones(len(self))
+
+    @property
+    def zeta_c(self) -> Floats:
+        """The cage-like degree: `zeta_v` times `zeta_e`."""
+        return self.zeta_v * self.zeta_e
+
+    @property
+    def isomer_codes(self) -> Strings:
+        """Equal exactly for cages of the same topology, mirror images alike, in any version."""
+        return self._census.isomers.codes[self._census.isomers.isomer_of[self._chosen]]
+
+    @property
+    def isomers(self) -> Strings:
+        """ "standard" for the five cages of sI, sII and sH, else a short digest of the code."""
+        return self._census.isomers.names[self._census.isomers.isomer_of[self._chosen]]
+
+    @property
+    def occupancies(self) -> Integers:
+        """The number of guests in each cage."""
+        return np.diff(self._census.occupants.guests.offsets).astype(np.int64)[self._chosen]
+
+    @property
+    def guest_classes(self) -> Strings:
+        """For each of `frame.guests`, the first that holds of these.
+
+        "additive"; "guest", inside one of these cages; "adsorbed" on one; "aqueous", with 16 or
+        more waters within 5.4 Å; "gaseous".
+        """
+        census = self._census
+        classes = np.where(census.hydration_numbers >= 16, "aqueous", "gaseous").astype("U8")
+        classes[census.occupants.adsorbed.of(self._mask)] = "adsorbed"
+        classes[census.occupants.guests.of(self._mask)] = "guest"
+        if census.additives is not None:
+            classes[census.additives.guests] = "additive"
+        return classes
+
+    @property
+    def waters(self) -> Integers:
+        """The waters that are in any of these cages, ascending."""
+        listing = self._census.listing
+        return np.flatnonzero(np.bincount(Rows(listing.offsets, listing.waters).of(self._mask)))
+
+    @cached_property
+    def links(self) -> Links:
+        """Among these cages."""
+        table = self._census.links
+        place = np.zeros(len(self._mask), dtype=np.int64)
+        place[self._chosen] = np.arange(len(self))
+        kept = self._mask[table.pairs].all(axis=1)
+        structures = np.array(STRUCTURES)[table.structures[kept]]
+        return Links(place[table.pairs[kept]], table.face_sizes[kept].astype(np.int64), structures)
+
+    @property
+    def crystallinity(self) -> dict[str, float]:
+        """The share of the links that are those of sI, sII and sH, and their total."""
+        structures = self.links.structures
+        counts = {name: int(np.count_nonzero(structures == name)) for name in STRUCTURES[1:4]}
+        counts = {"total": sum(counts.values()), **counts}
+        return {name: count / max(len(structures), 1) for name, count in counts.items()}
+
+    @property
+    def structures(self) -> Strings:
+        """From each cage's links: "sI", "sII", "sH", "boundary" if several, else "amorphous"."""
+        return np.array(STRUCTURES)[self._census.links.cage_structures[self._chosen]]
+
+    @property
+    def clusters(self) -> Integers:
+        """For each cage, the number of its set of linked cages among these."""
+        first, second = np.ascontiguousarray(self.links.pairs.T, dtype=np.uint32)
+        return _core.find_components(len(self), first, second).astype(np.int64)
+
+    def to_dataframe(self) -> Any:
+        """A pandas DataFrame with a row a cage."""
+        from ._notebook import cages_dataframe
+
+        return cages_dataframe(self)
+
+    def plot(self) -> Any:
+        """A plotly figure of the cages in 3D, coloured by type."""
+        from ._notebook import plot_cages
+
+        return plot_cages(self)
+
+    def _repr_html_(self) -> str:
+        from ._notebook import html_table
+
+        rows = [(typeset(name), count) for name, count in self.counts.items()]
+        return html_table(f"{len(self)} cages", ("type", "count"), rows)

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from . import _checks
-from ._arrays import Floats, Periodic, Strings, as_box, as_floats, as_periodic, as_points, frozen
+from . import _checks, _core
+from ._arrays import Floats, Periodic, Strings, as_box, as_floats, as_periodic, as_points, core_box, frozen
 from ._errors import CagefindError
 
 if TYPE_CHECKING:
@@ -53,6 +53,8 @@ class Frame:
     #: The frame's number in its trajectory, from 0.
     index: int = 0
     _source: Source | None = None
+    #: What a results folder keeps of the source.
+    _atom_numbers: dict[str, Any] | None = None
 
     def __init__(
         self,
@@ -137,7 +139,7 @@ class Frame:
 
         frame = Frame.__new__(Frame)._adopt(
             tiled(self.oxygens),
-            None if self.hydrogens is None else tiled(self._whole_hydrogens(self.hydrogens)),
+            None if self.hydrogens is None else tiled(self._next_to(self.oxygens[:, None], self.hydrogens)),
             self.box * np.array(counts)[:, None],
             self.periodic,
             tiled(self.guests),
@@ -148,13 +150,21 @@ class Frame:
             frame._source = self._source.repeated(copies, tiled)
         return frame
 
-    def _whole_hydrogens(self, hydrogens: Floats) -> Floats:
-        """Each hydrogen in the image next to its oxygen."""
-        assert self.box is not None
-        rows = self.box[list(self.periodic)]
-        cells = np.rint((hydrogens - self.oxygens[:, None]) @ np.linalg.pinv(rows))
-        whole: Floats = hydrogens - cells @ rows
-        return whole
+    def _core_box(self) -> _core.Box:
+        return core_box(self.box, self.periodic)
+
+    def _lattice(self) -> Floats:
+        """The box vectors, with zeros for those along which space does not repeat."""
+        return np.zeros((3, 3)) if self.box is None else self.box * np.array(self.periodic)[:, None]
+
+    def _images(self, differences: Floats) -> Floats:
+        """The whole numbers of box vectors nearest to some differences."""
+        images: Floats = np.rint(differences @ np.linalg.pinv(self._lattice()))
+        return images
+
+    def _next_to(self, anchors: Floats, points: Floats) -> Floats:
+        """The images of points that lie close to their anchors."""
+        return points - self._images(points - anchors) @ self._lattice()
 
 
 def _check_size(waters: int) -> None:

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from . import _checks, _core
-from ._arrays import Flags, Floats, Indices, Integers, core_box, frozen
+from ._additives import Additives, find_additives
+from ._arrays import Flags, Floats, Indices, Integers, frozen
 from ._errors import CagefindError
 from ._frame import Frame
 from ._search import Search
@@ -21,6 +22,10 @@ if TYPE_CHECKING:
 # In ångström. Large enough to keep scheduling cheap, small enough that a
 # frame of a few thousand waters still has a block for each thread.
 _BLOCK_SIZE = 14.0
+_NO_INDEX = 2**32 - 1
+# A ring is planar if no water is further from its plane than this, in ångström. The threshold is
+# ours: it gives FSICA's fractions, 1 in a hydrate and 0.14 in the liquid.
+_PLANAR = 0.3
 
 
 class Bonds:
@@ -36,19 +41,20 @@ class Bonds:
     """
 
     frame: Frame | None
+    _cutoff = Search.cutoff
+    _additives: Additives | None = None
 
     def __init__(self, pairs: ArrayLike, frame: Frame | None = None) -> None:
         ends = _as_pairs(pairs)
         self.frame = None if frame is None else as_frame(frame)
-        self._cutoff = Search.cutoff
         if self.frame is None:
             count = int(ends.max(initial=-1)) + 1
             if count > 1_000_000 + 100 * len(ends):
                 raise CagefindError(f"{len(ends)} bonds name water {count - 1}; number them from 0")
-            self._handle = _core.bonds_from_pairs(ends, max(count, 0), None, _core.Box(), 1)
+            self._handle = _core.bonds_from_pairs(ends, max(count, 0), None, _core.Box(), _NO_INDEX)
         else:
-            box = core_box(self.frame.box, self.frame.periodic)
-            self._handle = _core.bonds_from_pairs(ends, len(self.frame), self.frame.oxygens, box, 1)
+            oxygens, box = self.frame.oxygens, self.frame._core_box()
+            self._handle = _core.bonds_from_pairs(ends, len(oxygens), oxygens, box, _NO_INDEX)
 
     def __len__(self) -> int:
         return len(self._handle)
@@ -79,9 +85,9 @@ class Bonds:
 class Rings:
     """The result of `find_rings`. `rings[i]` is the waters of one ring, in order round it."""
 
-    def __init__(self, handle: _core.Rings, bonds: Bonds, sizes: tuple[int, int]) -> None:
+    def __init__(self, handle: _core.Rings, bonds: Bonds, search: Search) -> None:
         self._handle = handle
-        self._sizes = sizes
+        self._search = search
         self.bonds = bonds
 
     def __len__(self) -> int:
@@ -106,7 +112,7 @@ class Rings:
     def counts(self) -> dict[int, int]:
         """The number of chordless rings of each size searched."""
         counts = self._handle.counts()
-        return {size: counts[size] for size in range(self._sizes[0], self._sizes[1] + 1)}
+        return {size: counts[size] for size in range(self._search.sizes[0], self._search.sizes[1] + 1)}
 
     @property
     def sizes(self) -> Integers:
@@ -115,6 +121,17 @@ class Rings:
     @property
     def has_chord(self) -> Flags:
         return frozen(self._listing[2])
+
+    @cached_property
+    def deviations(self) -> Floats:
+        """For each ring, the furthest that a water lies from its plane, in ångström."""
+        return frozen(_core.ring_deviations(self._handle, 1))
+
+    @property
+    def planar_fraction(self) -> float | None:
+        """Of the chordless 4- to 6-rings; None if there are none."""
+        counted = self.deviations[~self.has_chord & (self.sizes >= 4) & (self.sizes <= 6)]
+        return float((counted <= _PLANAR).mean()) if len(counted) else None
 
 
 class Cup(NamedTuple):
@@ -218,19 +235,24 @@ def bonds_of(source: Any, search: Search, threads: int) -> Bonds:
     if isinstance(source, np.ndarray | list | tuple | set):
         return Bonds(list(source) if isinstance(source, set) else source)
     frame = as_frame(source)
-    by_distance = search.angle is None or frame.hydrogens is None
     bonds = Bonds.__new__(Bonds)
     bonds.frame = frame
     bonds._cutoff = search.cutoff
     bonds._handle = _core.find_bonds(
         frame.oxygens,
-        None if by_distance or frame.hydrogens is None else frame.hydrogens.reshape(-1, 3),
-        core_box(frame.box, frame.periodic),
+        None if search.angle is None else frame.hydrogens,
+        frame._core_box(),
         search.cutoff,
         search.angle or 180,
         search.block_size or _BLOCK_SIZE,
         threads,
     )
+    if search.additives:
+        bonds._additives, extra = find_additives(frame, search, threads)
+        pairs = np.concatenate([bonds._handle.listing()[0], extra])
+        vertices = np.concatenate([frame.oxygens, bonds._additives.positions])
+        box = frame._core_box()
+        bonds._handle = _core.bonds_from_pairs(pairs, len(vertices), vertices, box, len(frame))
     return bonds
 
 
@@ -241,11 +263,11 @@ def rings_of(source: Any, search: Search, threads: int) -> Rings:
     else:
         bonds = bonds_of(source, search, threads)
         handle = _core.find_rings(bonds._handle, *search.sizes, search.needs_chords, threads)
-        rings = Rings(handle, bonds, search.sizes)
+        rings = Rings(handle, bonds, search)
     limits = search.ring_limits(rings.bonds._cutoff)
     if limits is None:
         return rings
-    return Rings(_core.filter_rings(rings._handle, *limits, threads), rings.bonds, rings._sizes)
+    return Rings(_core.filter_rings(rings._handle, *limits, threads), rings.bonds, rings._search)
 
 
 def _as_pairs(pairs: Any) -> Integers:

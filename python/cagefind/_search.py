@@ -53,6 +53,9 @@ class Search:
     grid_radius: float = 12.0
     ray_offset: float = 1.0
     ray_angle: float = 85.0
+    additives: tuple[str, ...] = ()
+    donors: tuple[str, ...] = ()
+    acceptors: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if not isinstance(self.method, str) or self.method not in METHODS:
@@ -65,6 +68,10 @@ class Search:
             value = getattr(self, name)
             if value is not None or (name != "angle" and getattr(Search, name) is not None):
                 checked[name] = _checks.number(value, name, *limits)
+        for name in ("additives", "donors", "acceptors"):
+            checked[name] = _checks.names(getattr(self, name), name)
+        if (checked["donors"] or checked["acceptors"]) and not checked["additives"]:
+            raise CagefindError("donors and acceptors are atoms of additives; name the additives too")
         self.__dict__.update(checked)
 
     def _checked_rings(self) -> tuple[int, int]:

@@ -6,9 +6,10 @@ import copy
 import operator
 import os
 import sys
-from collections.abc import Generator, Iterable, Iterator
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
+from itertools import takewhile
 from typing import TYPE_CHECKING, Any, overload
 
 from . import _checks
@@ -130,31 +131,58 @@ class Trajectory:
         count = self._files.estimate()
         return None if count is None else len(self._within(count))
 
-    def _frames(self, threads: int) -> Generator[Frame, None, None]:
+    def _frames(self, threads: int, keep_atoms: bool = False) -> Generator[Frame, None, None]:
+        with self._reading(threads, keep_atoms) as read_frame:
+            yield from takewhile(lambda frame: frame is not None, map(read_frame, self._range))  # type: ignore[misc]
+
+    @contextmanager
+    def _reading(
+        self, threads: int, keep_atoms: bool = False
+    ) -> Iterator[Callable[[int], Frame | None]]:
+        """A function from a frame's number in the files to that frame, or None beyond the last."""
         recogniser = Recogniser(self._water, self._guests, threads)
+
+        def read_frame(number: int) -> Frame | None:
+            found = chain.read(number)
+            if found is None:
+                return None
+            snapshot, source, place = found
+            separate = None if guests is None else self._separate_guests(guests, number)
+            with blaming(source, place):
+                snapshot = self._named(self._settled(snapshot))
+                frame = recogniser.frame(snapshot, separate)
+            frame.index = number
+            if keep_atoms and frame._source is not None:
+                frame._source = frame._source._replace(positions=snapshot.positions)
+            return frame if self._repeat is None else frame.repeat(*self._repeat)
+
         with ExitStack() as chains:
             chain = chains.enter_context(Chain(self._files, threads))
-            guests = self._guest_files and chains.enter_context(Chain(self._guest_files, threads))
-            for number in self._range:
-                # Held in no variable, a frame's atoms are freed before its search starts.
-                frames = self._frame(number, chain, guests, recogniser)
-                if not frames:
-                    return
-                yield frames.pop()
+            guests = None
+            if self._guest_files is not None:
+                guests = chains.enter_context(Chain(self._guest_files, threads))
+            yield read_frame
 
-    def _frame(
-        self, number: int, chain: Chain, guests: Chain | None, recogniser: Recogniser
-    ) -> list[Frame]:
-        """The frame, or nothing beyond the last."""
-        found = chain.read(number)
-        if found is None:
-            return []
-        snapshot, source, place = found
-        separate = None if guests is None else self._separate_guests(guests, number)
-        with blaming(source, place):
-            frame = recogniser.frame(self._named(self._settled(snapshot)), separate)
-        frame.index = number
-        return [frame if self._repeat is None else frame.repeat(*self._repeat)]
+    def _description(self) -> dict[str, Any]:
+        """For run.json."""
+        chosen = self._range
+
+        def paths(files: Files | None) -> list[str]:
+            return [] if files is None else [*map(name_of, files.sources)]
+
+        return {
+            "files": paths(self._files),
+            "topology": None if self._topology is None else name_of(self._topology),
+            "guest_files": paths(self._guest_files),
+            "water": list(self._water),
+            "guests": list(self._guests),
+            "box": None if self._box is None else self._box.tolist(),
+            "unit": self._unit,
+            "repeat": None if self._repeat is None else list(self._repeat),
+            "start": chosen.start,
+            "stop": None if chosen.stop >= _ALL.stop else chosen.stop,
+            "step": chosen.step,
+        }
 
     def _separate_guests(self, guests: Chain, number: int) -> Snapshot:
         found = guests.read(number)

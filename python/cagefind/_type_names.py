@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from functools import lru_cache
 
 from ._errors import CagefindError
 
@@ -18,13 +17,16 @@ def _spell(faces: dict[int, int], two_edge_vertices: int) -> str:
     return f"[{text}]_{two_edge_vertices}" if two_edge_vertices else text
 
 
-@lru_cache(maxsize=4096)
-def type_name(text: str) -> str:
+def type_name(text: str | int) -> str:
     """The standard spelling of a cage type.
 
-    Accepts `512`, `51262`, `62512`, `5¹²6²`, `6^2 5^12` and `[5^2 6^3]_5`.
+    Accepts `512`, `51262`, `62512`, `5¹²6²`, `6^2 5^12` and `[5^2 6^3]_5`, each also after the `a-` that
+    marks a cage with an additive in its wall.
     """
-    plain = re.sub(f"[{_SUPERSCRIPTS}]+", r"^\g<0> ", str(text)).translate(_PLAIN).strip()
+    text = str(text)
+    if text.startswith("a-") and not text.startswith("a-a-"):
+        return "a-" + type_name(text[2:])
+    plain = re.sub(f"[{_SUPERSCRIPTS}]+", r"^\g<0> ", text).translate(_PLAIN).strip()
     body, two_edge_vertices = plain, 0
     if bracketed := re.fullmatch(r"\[(.*)\]_?([0-9]{1,4})", plain):
         body, two_edge_vertices = bracketed[1].strip(), int(bracketed[2])

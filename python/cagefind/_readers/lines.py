@@ -101,11 +101,16 @@ class Lines:
 
     def line(self) -> str | None:
         """The next line without its line end, or None after the last."""
+        raw = self.raw_line()
+        return None if raw is None else decode(raw).rstrip("\r")
+
+    def raw_line(self) -> bytes | None:
+        """The same, with any carriage return."""
         while (stop := self._buffer.find(b"\n", self._start, self._end)) < 0:
             if not self._fill():
                 return None
         self._check_length(stop - self._start)
-        return decode(bytes(self._take(stop + 1 - self._start, 1))).rstrip("\r\n")
+        return bytes(self._take(stop + 1 - self._start, 1)[:-1])
 
     def header(self) -> str:
         """The next line, where the frame must go on after it."""

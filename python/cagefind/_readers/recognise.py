@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _core
-from .._arrays import Floats, Indices, Strings, core_box
+from .._arrays import Floats, Indices, Integers, Strings, core_box
 from .._errors import CagefindError, warn
 from .._frame import Frame
 from . import guests
@@ -27,6 +27,29 @@ class Solutes(NamedTuple):
     elements: Strings
 
 
+class Layout(NamedTuple):
+    """Which of a file's atoms are which molecules."""
+
+    atoms: Atoms
+    water: Water
+    #: The file's index of each row of the solutes; None if those come from another file.
+    guest_atoms: Indices | None
+
+    def water_atoms(self) -> Integers:
+        """(waters, sites): all of each water's atoms if they stand together, else its O, H and H."""
+        oxygens, hydrogens = self.water.oxygens.astype(np.int64), self.water.hydrogens
+        is_water = np.ones(len(self.atoms.label_of), dtype=bool)
+        is_water[self.water.others] = False
+        known = oxygens[:, None]
+        if hydrogens is not None:
+            known = np.column_stack([oxygens, hydrogens.reshape(-1, 2)])
+        if np.count_nonzero(is_water) % len(oxygens) == 0:
+            runs = np.flatnonzero(is_water).reshape(len(oxygens), -1)
+            if ((runs[:, :1] <= known) & (known <= runs[:, -1:])).all():
+                return runs
+        return known
+
+
 class Source(NamedTuple):
     """What a Frame remembers of the file that it came from."""
 
@@ -35,17 +58,17 @@ class Source(NamedTuple):
     #: Why the frame has no hydrogens although the file has some.
     fault: str
     solutes: Solutes
-    #: (waters, 1 or 3): the file's index of each oxygen and its hydrogens. None after a repeat.
-    water_atoms: Indices | None
-    #: The file's index of each row of `solutes`, if they are from the same file.
-    guest_atoms: Indices | None
+    #: None after a repeat.
+    layout: Layout | None
+    #: Of all the file's atoms, where they were asked for.
+    positions: Floats | None = None
 
     def repeated(self, copies: int, tiled: Callable[[Floats], Floats]) -> Source:
         old = self.solutes
         offsets = np.append(0, np.cumsum(np.tile(np.diff(old.offsets), copies))).astype(np.uint32)
         names, elements = np.tile(old.names, copies), np.tile(old.elements, copies)
         solutes = Solutes(tiled(old.positions), offsets, names, elements)
-        return self._replace(solutes=solutes, water_atoms=None, guest_atoms=None)
+        return Source(self.water, self.fault, solutes, None)
 
 
 class _Guests(NamedTuple):
@@ -82,6 +105,7 @@ class Recogniser:
                 "the O-H bonds are under 0.2 Å long; the lengths are probably in nm but were read "
                 "as Å (--units nm)"
             )
+        assert self._atoms is not None
         if separate is not None:
             self._learn_separate(separate, box)
         centres, solutes = self._guests.gather(separate or snapshot, box)
@@ -94,9 +118,9 @@ class Recogniser:
             self._guests.molecules.names,
         )
         frame.time, frame.step = snapshot.time, snapshot.step
-        members = None if separate else self._guests.molecules.members
         water = self._water
-        frame._source = Source(water.description, water.fault, solutes, self._water_atoms, members)
+        layout = Layout(self._atoms, water, None if separate else self._guests.molecules.members)
+        frame._source = Source(water.description, water.fault, solutes, layout)
         return frame
 
     def _gather(self, snapshot: Snapshot, box: _core.Box) -> tuple[Floats, Floats, int]:
@@ -113,8 +137,6 @@ class Recogniser:
         water = self._water
         if water.fault:
             warn(f"{water.fault}, so bonds go by distance alone")
-        columns = [water.oxygens] + ([] if water.hydrogens is None else [water.hydrogens.reshape(-1, 2)])
-        self._water_atoms: Indices = np.column_stack(columns)
         if with_guests:
             self._learn_guests(snapshot, box, water.elements, water.others, water.oxygens)
         self._atoms = snapshot.atoms

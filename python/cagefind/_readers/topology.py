@@ -6,6 +6,7 @@ import warnings
 from typing import Any
 
 from .._errors import CagefindError
+from .._extras import need
 from . import BINARY, blaming, format_of
 from .chain import Chain, Files
 from .snapshot import Atoms
@@ -29,15 +30,10 @@ def read_topology(source: Any) -> Atoms:
 def _through_mdanalysis(path: str) -> Atoms:
     from .objects import mdanalysis_atoms
 
-    try:
-        import MDAnalysis
-    except ImportError:
-        raise CagefindError(
-            "this format needs MDAnalysis (pip install MDAnalysis); or pass a .gro or PDB file"
-        ) from None
+    mdanalysis = need("MDAnalysis", "mdanalysis")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            return mdanalysis_atoms(MDAnalysis.Universe(path).atoms)
+            return mdanalysis_atoms(mdanalysis.Universe(path).atoms)
     except Exception as error:  # its parsers raise whatever they meet
         raise CagefindError(f"MDAnalysis cannot read it: {' '.join(str(error).split())}") from None

@@ -87,7 +87,8 @@ class WaterFinder:
         label = self.labels[i]
         by_atom = in_residue or not label.residue
         return any(
-            word.upper() == label.residue.upper() or (by_atom and label.matches(word))
+            word.upper() in (label.residue.upper(), f"{label.residue}:{label.name}".upper())
+            or (by_atom and label.matches(word))
             for word in words
         )
 

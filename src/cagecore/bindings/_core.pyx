@@ -10,6 +10,8 @@ from libcpp.memory cimport shared_ptr, unique_ptr
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
+import numpy
+
 from cagefind._errors import CagefindError
 
 include "arrays.pxi"

@@ -23,6 +23,7 @@ cdef extern from "cagecore/base/array.hpp" namespace "cagecore" nogil:
 
 cdef extern from "cagecore/bindings/glue.hpp" namespace "cagecore::glue" nogil:
     PyObject* error_type
+    PyObject* cancelled
     void raise_error()
     bool interrupted()
 
@@ -48,6 +49,8 @@ cdef extern from "cagecore/blocks/run.hpp" namespace "cagecore" nogil:
         Run(int, bool (*)() noexcept nogil)
 
 error_type = <PyObject*>CagefindError
+cancelled_threads = set()
+cancelled = <PyObject*>cancelled_threads
 
 
 def has_openmp():
@@ -83,8 +86,6 @@ cdef class Owner:
 
 
 cdef object as_array(Memory memory, dtype, int columns=0):
-    # Imported here, so that the GRADE command can start without NumPy.
-    import numpy
     cdef Owner owner = Owner()
     owner.memory = memory
     array = numpy.frombuffer(owner, dtype) if memory.bytes else numpy.empty(0, dtype)

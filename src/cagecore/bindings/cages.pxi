@@ -20,7 +20,14 @@ cdef extern from "cagecore/finders/listing.hpp" namespace "cagecore" nogil:
         Array[Index] face_offsets
         Ragged[uint16_t] faces
 
+    cdef cppclass StoredCages:
+        Span[Index] offsets, waters, face_offsets, corner_offsets, corners
+        Span[Vec3] positions
+
     CageList list_cages(const CCages&) except +raise_error
+    CCages c_restore_cages "cagecore::restore_cages"(
+        Run&, const StoredCages&, Span[Vec3], const CBox&, Index
+    ) except +raise_error
 
 cdef extern from "cagecore/finders/sec.hpp" namespace "cagecore" nogil:
     CCages c_find_cages_ico "cagecore::find_cages_ico"(
@@ -117,3 +124,17 @@ def find_hydration_shells(Rings rings not None, points, double radius, int threa
         shells = c_find_hydration_shells(deref(call.run), rings.rings, sites, radius)
     return (as_indices(shells.waters.offsets), as_indices(shells.waters.values),
             as_doubles(shells.zeta_v), as_doubles(shells.zeta_e))
+
+
+def restore_cages(offsets, waters, positions, face_offsets, corner_offsets, corners, oxygens,
+                  Box box not None, Index first_additive):
+    cdef StoredCages stored
+    stored.offsets, stored.waters = indices_in(offsets), indices_in(waters)
+    stored.positions, stored.face_offsets = points_in(positions), indices_in(face_offsets)
+    stored.corner_offsets, stored.corners = indices_in(corner_offsets), indices_in(corners)
+    cdef Span[Vec3] points = points_in(oxygens)
+    cdef Call call = Call(1)
+    cdef Cages found = Cages()
+    with nogil:
+        found.cages = c_restore_cages(deref(call.run), stored, points, box.box, first_additive)
+    return found

@@ -12,6 +12,9 @@ namespace cagecore::glue {
 
 inline PyObject* error_type = nullptr;  // CagefindError, set on import
 
+// The set of Python threads whose searches should stop. Signals reach only the main thread.
+inline PyObject* cancelled = nullptr;
+
 // Sets the Python exception for the C++ exception in flight.
 inline void raise_error() {
   try {
@@ -30,7 +33,9 @@ inline void raise_error() {
 // Runs Python's signal handlers. What one raises stays set until raise_error passes it on.
 inline bool interrupted() {
   const PyGILState_STATE state = PyGILState_Ensure();
-  const bool raised = PyErr_CheckSignals() != 0;
+  PyObject* thread = PyLong_FromUnsignedLong(PyThread_get_thread_ident());
+  const bool raised = !thread || PySet_Contains(cancelled, thread) != 0 || PyErr_CheckSignals() != 0;
+  Py_XDECREF(thread);
   PyGILState_Release(state);
   return raised;
 }

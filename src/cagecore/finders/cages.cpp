@@ -63,9 +63,9 @@ class Summariser {
 
 // The candidates that are no repeats, in their final order.
 std::vector<Index> choose(Run& run, const Sites& sites, const Surfaces& candidates,
-                          const Summaries& summaries) {
+                          const Summaries& summaries, bool drop_repeats) {
   const Array<std::uint8_t> repeats =
-      sites.positions.empty()
+      sites.positions.empty() || !drop_repeats
           ? Array<std::uint8_t>(candidates.size(), 0)
           : find_repeats(run, sites, candidates, summaries.centres, summaries.cage_degrees);
   std::vector<std::pair<std::uint64_t, Index>> ranked;
@@ -100,12 +100,12 @@ std::size_t Cages::first_vertex(std::size_t cage) const {
   return std::min_element(vertices.begin(), vertices.end(), lower) - vertices.begin();
 }
 
-Cages finish_cages(Run& run, std::shared_ptr<const Sites> sites, const Surfaces& candidates) {
+Cages finish_cages(Run& run, std::shared_ptr<const Sites> sites, const Surfaces& candidates, bool drop_repeats) {
   Summaries summaries;
   summaries.each.reserve(candidates.size());
   collect(run, even_blocks(candidates.size(), 256), summaries,
           [&] { return Summariser(*sites, candidates); });
-  const std::vector<Index> chosen = choose(run, *sites, candidates, summaries);
+  const std::vector<Index> chosen = choose(run, *sites, candidates, summaries, drop_repeats);
 
   Cages cages{sites, {}, {}, {}, {}};
   Surfaces& surfaces = cages.surfaces;

@@ -72,6 +72,7 @@ struct Cages {
 };
 
 // Drops the repeats among a finder's candidates, and orders, turns and types the rest.
-Cages finish_cages(Run& run, std::shared_ptr<const Sites> sites, const Surfaces& candidates);
+Cages finish_cages(Run& run, std::shared_ptr<const Sites> sites, const Surfaces& candidates,
+                   bool drop_repeats = true);
 
 }  // namespace cagecore

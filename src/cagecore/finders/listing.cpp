@@ -3,6 +3,31 @@
 #include <numeric>
 
 namespace cagecore {
+namespace {
+
+void check_stored(bool sound) {
+  if (!sound) throw Error("the stored cages are damaged");
+}
+
+// A closed surface has each edge once in each direction.
+void check_closed(Faces faces, std::size_t n_vertices) {
+  std::vector<std::pair<Local, Local>> forward, backward;
+  for (const Span<Local> face : faces) {
+    Local from = face.back();
+    for (const Local to : face) {
+      check_stored(from != to);
+      forward.emplace_back(from, to);
+      backward.emplace_back(to, from);
+      from = to;
+    }
+  }
+  std::sort(forward.begin(), forward.end());
+  std::sort(backward.begin(), backward.end());
+  check_stored(forward == backward && forward.size() >= 2 * n_vertices &&
+               std::adjacent_find(forward.begin(), forward.end()) == forward.end());
+}
+
+}  // namespace
 
 BondList list_bonds(const Bonds& bonds) {
   const Sites& sites = *bonds.sites;
@@ -72,6 +97,41 @@ CageList list_cages(const Cages& cages) {
     list.face_offsets.push_back(to_index(list.faces.size()));
   }
   return list;
+}
+
+Span<Index> stored_row(Span<Index> offsets, Span<Index> values, std::size_t i) {
+  check_stored(i + 1 < offsets.size() && offsets[i] <= offsets[i + 1] && offsets[i + 1] <= values.size());
+  return {values.begin() + offsets[i], offsets[i + 1] - offsets[i]};
+}
+
+Cages restore_cages(Run& run, const StoredCages& stored, Span<Vec3> oxygens, const Box& box,
+                    Index first_additive) {
+  const auto sites = std::make_shared<Sites>(Sites::unsorted(oxygens.size(), oxygens, box, first_additive));
+  check_stored(stored.positions.size() == stored.waters.size());
+  Surfaces surfaces;
+  for (std::size_t cage = 0; cage + 1 < stored.offsets.size(); ++cage) {
+    const Span<Index> waters = stored_row(stored.offsets, stored.waters, cage);
+    check_stored(waters.size() >= 3 && waters.size() < 60'000);
+    const Vec3* positions = &stored.positions[stored.offsets[cage]];
+    const Vec3 move = box.wrap(positions[0]) - positions[0];
+    for (std::size_t i = 0; i < waters.size(); ++i) {
+      check_stored(waters[i] < sites->size() && norm(positions[i] - positions[0]) < 1e4);
+      surfaces.vertices.values.push_back(
+          {waters[i], box.shift_of(positions[i] + move - sites->positions[waters[i]])});
+    }
+    surfaces.vertices.end_row();
+    const std::size_t n_faces = stored_row(stored.face_offsets, stored.corner_offsets, cage).size();
+    for (std::size_t i = 0; i < n_faces; ++i) {
+      const Span<Index> face = stored_row(stored.corner_offsets, stored.corners, stored.face_offsets[cage] + i);
+      check_stored(face.size() >= min_ring_size && face.size() <= max_ring_size &&
+                   *std::max_element(face.begin(), face.end()) < waters.size());
+      surfaces.packed_faces.values.push_back(static_cast<Local>(face.size()));
+      for (const Index vertex : face) surfaces.packed_faces.values.push_back(static_cast<Local>(vertex));
+    }
+    surfaces.packed_faces.end_row();
+    check_closed(surfaces.faces(cage), waters.size());
+  }
+  return finish_cages(run, sites, surfaces, false);
 }
 
 }  // namespace cagecore

@@ -27,4 +27,18 @@ struct CageList {
 
 CageList list_cages(const Cages& cages);
 
+// The way back, for cages from a results folder, which is not trusted. `positions` has each vertex
+// where its cage needs it; the rest is as in a CageList.
+struct StoredCages {
+  Span<Index> offsets, waters;
+  Span<Vec3> positions;
+  Span<Index> face_offsets, corner_offsets, corners;
+};
+
+Cages restore_cages(Run& run, const StoredCages& stored, Span<Vec3> oxygens, const Box& box,
+                    Index first_additive);
+
+// Row i of offsets and values that have not been checked.
+Span<Index> stored_row(Span<Index> offsets, Span<Index> values, std::size_t i);
+
 }  // namespace cagecore

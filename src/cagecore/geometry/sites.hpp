@@ -1,6 +1,8 @@
 // Points in the order in which the core works on them: neighbours in space lie together in memory.
 #pragma once
 
+#include <numeric>
+
 #include "cagecore/base/array.hpp"
 #include "cagecore/geometry/box.hpp"
 
@@ -25,6 +27,14 @@ struct Sites {
   Array<Index> order;     // the caller's index of each site
   // From this index on, by the caller's numbering, sites are other molecules than water.
   Index first_additive = no_index;
+
+  // In the caller's own order. `points` may be empty.
+  static Sites unsorted(std::size_t count, Span<Vec3> points, const Box& box, Index first_additive) {
+    Sites sites{box, {}, Array<Index>(to_index(count)), first_additive};
+    std::iota(sites.order.begin(), sites.order.end(), Index{0});
+    for (const Vec3 point : points) sites.positions.push_back(box.wrap(point));
+    return sites;
+  }
 
   std::size_t size() const { return order.size(); }
   void need_positions() const {

@@ -2,15 +2,10 @@
 
 #include <algorithm>
 
+#include "cagecore/finders/listing.hpp"
+
 namespace cagecore {
 namespace {
-
-Span<Index> row(Span<Index> offsets, Span<Index> values, std::size_t i) {
-  if (i + 1 >= offsets.size() || offsets[i] > offsets[i + 1] || offsets[i + 1] > values.size()) {
-    throw Error("the stored cages are damaged");
-  }
-  return {values.begin() + offsets[i], offsets[i + 1] - offsets[i]};
-}
 
 // The waters that two cages share, if that is over half of the smaller one's; else 0.
 std::size_t kinship(Span<Index> a, Span<Index> b) {
@@ -27,10 +22,10 @@ std::size_t kinship(Span<Index> a, Span<Index> b) {
 // Counts a cage's aggregations, and lists the bonds of the rings in its four-ring ones.
 void find_aggregations(const TrackedFrame& frame, std::size_t cage, Events& events,
                        std::vector<std::pair<Index, Index>>& bonds) {
-  const Span<Index> waters = row(frame.offsets, frame.waters, cage);
-  const Span<Index> faces = row(frame.face_offsets, frame.corner_offsets, cage);
+  const Span<Index> waters = stored_row(frame.offsets, frame.waters, cage);
+  const Span<Index> faces = stored_row(frame.face_offsets, frame.corner_offsets, cage);
   auto face = [&](std::size_t i) {
-    return row(frame.corner_offsets, frame.corners, frame.face_offsets[cage] + i);
+    return stored_row(frame.corner_offsets, frame.corners, frame.face_offsets[cage] + i);
   };
   std::vector<int> edges(waters.size(), 0);
   for (std::size_t i = 0; i < faces.size(); ++i) {
@@ -82,7 +77,7 @@ std::vector<Tracker::Live*> Tracker::identify(const TrackedFrame& frame, std::ve
   std::vector<Live*> cages;
   Waters waters;
   for (Index cage = 0; cage < frame.labels.size(); ++cage) {
-    const Span<Index> given = row(frame.offsets, frame.waters, cage);
+    const Span<Index> given = stored_row(frame.offsets, frame.waters, cage);
     waters.assign(given.begin(), given.end());
     const std::int64_t label = frame.labels[cage];
     auto [entry, end] = live_.equal_range(waters);
@@ -109,7 +104,7 @@ void Tracker::note_departures(const TrackedFrame& frame, const std::vector<Index
                               Events& events) {
   std::vector<std::pair<Index, Index>> by_water;
   for (const Index cage : now_ > 0 ? arrivals : std::vector<Index>()) {
-    for (const Index water : row(frame.offsets, frame.waters, cage)) by_water.emplace_back(water, cage);
+    for (const Index water : stored_row(frame.offsets, frame.waters, cage)) by_water.emplace_back(water, cage);
   }
   std::sort(by_water.begin(), by_water.end());
   auto successor = [&](const Waters& waters) {
@@ -117,7 +112,7 @@ void Tracker::note_departures(const TrackedFrame& frame, const std::vector<Index
     for (const Index water : waters) {
       auto at = std::lower_bound(by_water.begin(), by_water.end(), std::make_pair(water, Index{0}));
       for (; at != by_water.end() && at->first == water; ++at) {
-        const std::size_t shared = kinship(waters, row(frame.offsets, frame.waters, at->second));
+        const std::size_t shared = kinship(waters, stored_row(frame.offsets, frame.waters, at->second));
         if (shared > best.first) best = {shared, frame.labels[at->second]};
       }
     }
@@ -147,7 +142,7 @@ void Tracker::note_departures(const TrackedFrame& frame, const std::vector<Index
 void Tracker::follow_guests(const TrackedFrame& frame, const std::vector<Live*>& cages, Events& events) {
   auto for_each_guest = [&](auto visit) {
     for (std::size_t cage = 0; cage < cages.size(); ++cage) {
-      for (const Index guest : row(frame.guest_offsets, frame.guests, cage)) visit(guest, cage);
+      for (const Index guest : stored_row(frame.guest_offsets, frame.guests, cage)) visit(guest, cage);
     }
   };
   // Where cages overlap, a guest keeps the one that it had.
@@ -161,7 +156,7 @@ void Tracker::follow_guests(const TrackedFrame& frame, const std::vector<Live*>&
     const auto [entry, is_new] = lodgers_.try_emplace(guest);
     Lodger& lodger = entry->second;
     if (!is_new && lodger.stay.last == now_) return;
-    const Span<Index> waters = row(frame.offsets, frame.waters, cage);
+    const Span<Index> waters = stored_row(frame.offsets, frame.waters, cage);
     if (!is_new) {
       if (kinship(lodger.home, waters) == 0) lodger.stay.hopped_to = cages[cage]->life.cage;
       events.stays.push_back(lodger.stay);

@@ -1,7 +1,5 @@
 #include "cagecore/network/bonds.hpp"
 
-#include <numeric>
-
 #include "cagecore/geometry/cell_list.hpp"
 
 namespace cagecore {
@@ -148,12 +146,7 @@ Bonds find_bonds(Run& run, Span<Vec3> oxygens, Span<Vec3> hydrogens, const Box& 
 
 Bonds bonds_from_pairs(Run& run, Span<std::int64_t> pairs, std::size_t n_waters, Span<Vec3> oxygens,
                        const Box& box, Index first_additive) {
-  auto sites = std::make_shared<Sites>();
-  sites->first_additive = first_additive;
-  sites->box = box;
-  sites->order.resize(to_index(n_waters));
-  std::iota(sites->order.begin(), sites->order.end(), Index{0});
-  for (const Vec3 oxygen : oxygens) sites->positions.push_back(box.wrap(oxygen));
+  const auto sites = std::make_shared<Sites>(Sites::unsorted(n_waters, oxygens, box, first_additive));
 
   std::vector<std::pair<Index, Index>> ends;
   for (std::size_t i = 0; i < pairs.size(); ++i) {

@@ -1,0 +1,130 @@
+"""Who surveys which frame. Every way gives the same surveys in the same order."""
+
+from __future__ import annotations
+
+import copy
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing
+from typing import Any, TypeVar
+
+from .. import _core
+from .._errors import CagefindError
+from .._frame import Frame
+from .._trajectory import Trajectory
+from .survey import Survey, Surveyor
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+
+# Frames up to this size get a thread each; threads share the blocks of larger ones.
+_SMALL_FRAME = 50_000
+_WATERS_A_TASK = 300_000
+
+
+def map_in_order(
+    function: Callable[[_Item], _Result], items: Iterable[_Item], threads: int
+) -> Generator[_Result, None, None]:
+    """Like map, on threads. Taking the next items overlaps with the work on earlier ones."""
+    if threads == 1:
+        yield from map(function, items)
+        return
+    from concurrent.futures import Future, ThreadPoolExecutor
+
+    workers: set[int] = set()
+    pool = ThreadPoolExecutor(threads, initializer=lambda: workers.add(threading.get_ident()))
+    pending: deque[Future[_Result]] = deque()
+    failure = None
+    try:
+        remaining = iter(items)
+        while True:
+            try:
+                pending.append(pool.submit(function, next(remaining)))
+            except StopIteration:
+                break
+            except CagefindError as error:  # the items before a bad one still count
+                failure = error
+                break
+            while pending and (len(pending) > 2 * threads or pending[0].done()):
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+        if failure:
+            raise failure
+    finally:
+        _core.cancelled_threads.update(workers)
+        pool.shutdown(cancel_futures=True)
+        _core.cancelled_threads.difference_update(workers)
+
+
+def survey_here(
+    frames: Iterator[Frame], surveyor: Surveyor, threads: int
+) -> Generator[Survey, None, None]:
+    def survey(frame: Frame, threads: int = 1) -> Survey:
+        try:
+            return surveyor(frame, threads)
+        except CagefindError as error:
+            raise CagefindError(f"frame {frame.index}: {error}") from None
+
+    # The first frame may be the only one, so it has all the threads.
+    for frame in frames:
+        small = len(frame) <= _SMALL_FRAME
+        done = survey(frame, threads)
+        del frame  # before the next is read
+        yield done
+        if small:
+            yield from map_in_order(survey, frames, threads)
+
+
+def survey_with_dask(
+    trajectory: Trajectory, surveyor: Surveyor, client: Any, threads: int
+) -> Generator[Survey, None, None]:
+    """Workers read their own frames. Dask runs a task again if its worker dies."""
+    files = [trajectory._files, trajectory._guest_files]
+    if any(f and (f.is_stream or not all(isinstance(s, str) for s in f.sources)) for f in files):
+        raise CagefindError("Dask workers read the trajectory themselves, so it must be in files")
+    count = len(trajectory)  # this also notes where frames start, for the workers to seek to
+    if count == 0:
+        return
+    step = max(1, min(100, _WATERS_A_TASK // len(trajectory[0])))
+    trajectory = copy.deepcopy(trajectory)
+    for each in filter(None, (trajectory._files, trajectory._guest_files)):
+        each.sources = [os.path.abspath(path) for path in each.sources]
+    pending: deque[Any] = deque()
+    starts = deque(range(0, count, step))
+    try:
+        while starts or pending:
+            room = 4 * max(1, sum(client.nthreads().values()))
+            while starts and len(pending) < room:
+                part = trajectory[starts[0] : starts.popleft() + step]
+                pending.append(client.submit(_Task(part, surveyor, threads), pure=False))
+            surveys, failure = pending.popleft().result()
+            yield from surveys
+            if failure:
+                raise CagefindError(failure)
+    except (CagefindError, GeneratorExit, KeyboardInterrupt):
+        raise
+    except Exception as error:  # from Dask, whose errors have no common base
+        raise CagefindError(f"the Dask cluster failed: {type(error).__name__}: {error}") from error
+    finally:
+        for future in pending:
+            future.release()
+
+
+class _Task:
+    """An object rather than arguments, which Dask would search for tasks of its own."""
+
+    def __init__(self, part: Trajectory, surveyor: Surveyor, threads: int) -> None:
+        self.part, self.surveyor, self.threads = part, surveyor, threads
+
+    def __call__(self) -> tuple[list[Survey], str]:
+        """The surveys, and the error that ended them early, if any."""
+        surveys: list[Survey] = []
+        try:
+            with closing(self.part._frames(self.threads)) as frames:
+                surveys += survey_here(frames, self.surveyor, self.threads)
+        except CagefindError as error:
+            return surveys, str(error)
+        return surveys, ""

@@ -1,0 +1,55 @@
+"""The settings of a run over a trajectory, checked once."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any
+
+from .. import _checks
+from .._errors import CagefindError
+from .._search import Search
+
+MEASURES = ("guests", "shape", "isomers", "links", "clusters", "order", "lifetimes")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The arguments of `analyze`, which describes them."""
+
+    search: Search = field(default_factory=Search)
+    measures: tuple[str, ...] = ()
+    gap: int = 0
+    profile: str | None = None
+    bins: int = 25
+    keep_every: int = 1
+
+    @staticmethod
+    def from_options(measures: Any, options: dict[str, Any]) -> Settings:
+        """From the arguments of `find_cages` and those of this class, all in one."""
+        of_search = {f.name for f in fields(Search)}
+        for name in options.keys() - of_search - {"gap", "profile", "bins", "keep_every"}:
+            raise TypeError(f"unexpected keyword argument {name!r}")
+        search = Search(**{name: options[name] for name in options.keys() & of_search})
+        return Settings(search, measures, **{n: options[n] for n in options.keys() - of_search})
+
+    def __post_init__(self) -> None:
+        wanted = set(_checks.names(self.measures, "measures"))
+        for name in sorted(wanted - {*MEASURES, "all"}):
+            raise CagefindError(f"unknown measure {name!r}; choose from {', '.join(MEASURES)} or all")
+        if self.profile is not None:
+            from .._measures.profiles import axis_number
+
+            axis_number(self.profile)
+            wanted.add("order")
+        self.__dict__.update(
+            measures=tuple(name for name in MEASURES if name in wanted or "all" in wanted),
+            gap=_checks.whole_number(self.gap, "gap", 0),
+            bins=_checks.whole_number(self.bins, "bins", 1, 10_000),
+            keep_every=_checks.whole_number(self.keep_every, "keep_every", 1),
+        )
+
+    def as_json(self) -> dict[str, Any]:
+        everything = asdict(self)
+        flat: dict[str, Any] = json.loads(json.dumps(everything.pop("search") | everything))
+        return flat

@@ -1,0 +1,80 @@
+"""All the work on one frame that needs no other frame."""
+
+from __future__ import annotations
+
+import zlib
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._cages import Cages
+from .._census import KINDS
+from .._find import cages_of
+from .._frame import Frame
+from .._network import rings_of
+from .settings import Settings
+from .stored import Arrays, geometry_arrays, topology_arrays, tracking_arrays
+
+
+class Survey(NamedTuple):
+    #: The frame's line of JSON.
+    record: dict[str, Any]
+    #: What the results folder and the lifetimes need.
+    arrays: Arrays
+    #: Only where asked for, since they hold the frame and cannot be sent between machines.
+    cages: Cages | None = None
+
+
+class Surveyor(NamedTuple):
+    settings: Settings
+    for_folder: bool = False
+    keep_cages: bool = False
+    #: The numbers of the run's frames in their files.
+    frames: range = range(2**62)
+
+    def __call__(self, frame: Frame, threads: int) -> Survey:
+        settings, search = self.settings, self.settings.search
+        rings = rings_of(frame, search, threads)
+        cages = cages_of(rings, search, threads)
+        record = basic_record(frame, len(frame), len(rings.bonds), rings.counts, cages.counts)
+        if search.method.startswith("fsica"):
+            kinds = np.bincount(cages._census.kinds, minlength=len(KINDS)).tolist()
+            record["kinds"] = dict(zip(KINDS, kinds, strict=True))
+        if settings.measures:
+            from .._measures.records import RECORDERS
+
+            for name in settings.measures:
+                record |= RECORDERS[name](cages, rings, settings) if name in RECORDERS else {}
+
+        arrays: Arrays = {}
+        if self.for_folder:
+            arrays["checksum"] = np.array([checksum(frame)], dtype=np.uint32)
+            if self.frames.index(frame.index) % settings.keep_every == 0:
+                arrays |= topology_arrays(cages) | geometry_arrays(cages)
+        if "lifetimes" in settings.measures:
+            only_secs = search.method in ("ico", "htr")
+            arrays |= topology_arrays(cages) | tracking_arrays(cages, None if only_secs else rings.bonds)
+        return Survey(record, arrays, cages if self.keep_cages else None)
+
+
+def basic_record(
+    frame: Frame, waters: int, bonds: int, rings: dict[int, int], counts: dict[str, int]
+) -> dict[str, Any]:
+    record: dict[str, Any] = {"frame": frame.index, "time": frame.time}
+    if frame.time is None and frame.step is not None:
+        record["step"] = frame.step
+    return record | {
+        "waters": waters,
+        "bonds": bonds,
+        "rings": {str(size): count for size, count in rings.items()},
+        "total": sum(counts.values()),
+        "counts": counts,
+    }
+
+
+def checksum(frame: Frame, value: int = 0) -> int:
+    """By which a resumed run knows its trajectory again, wherever the file has moved."""
+    for array in (frame.oxygens, frame.hydrogens, frame.guests, frame.box):
+        if array is not None and array.size:
+            value = zlib.crc32(np.ascontiguousarray(array).data, value)
+    return value

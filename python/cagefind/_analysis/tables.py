@@ -1,0 +1,120 @@
+"""Tables from the records of a run, and their CSV files."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Table = dict[str, NDArray[Any]]
+Record = dict[str, Any]
+
+# What a key that a frame lacks stands for: mostly a count of nothing, but no mean.
+_MEANS = re.compile(r"^(shape|order)\.|^clusters\.nucleus\.(occupancy|specific_surface|radius|links_per_cage|crystallinity)")
+
+
+def flatten(value: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, inner in value.items():
+        if isinstance(inner, dict):
+            yield from flatten(inner, f"{prefix}{key}.")
+        else:
+            yield prefix + key, inner
+
+
+def row_of(name: str, record: Record) -> Record:
+    """A frame's row in the table of a measure, or in "counts"."""
+    row = {key: record[key] for key in ("frame", "time", "step") if key in record}
+    if name == "counts":
+        row |= {"waters": record["waters"], "bonds": record["bonds"]}
+        row |= {f"rings_{size}": count for size, count in record["rings"].items()}
+        return row | {"total": record["total"]} | record.get("kinds", {}) | record["counts"]
+    if name == "shape":
+        row["planar_rings"] = record["planar_rings"]
+    row.update(flatten(record[name]))
+    if name == "clusters":
+        row.pop("nucleus", None)
+        row.setdefault("nucleus.cages", 0)
+    return row
+
+
+class Columns:
+    """The columns of a table with a row a frame, which are known only once all frames are."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self._seen: dict[str, None] = {"frame": None, "time": None}
+        self._types: Counter[str] = Counter()
+
+    def add(self, record: Record) -> None:
+        self._seen.update(dict.fromkeys(row_of(self.name, record)))
+        if self.name == "counts":
+            self._types.update(record["counts"])
+
+    def absent(self) -> Record:
+        """Each column, with its value for a frame that lacks it. Types come commonest first."""
+        names = [name for name in self._seen if name not in self._types]
+        names += sorted(self._types, key=lambda name: (-self._types[name], name))
+        return {
+            name: None if name in ("time", "step") or _MEANS.match(f"{self.name}.{name}") else 0
+            for name in names
+        }
+
+
+def frame_table(name: str, records: Iterable[Record], columns: Iterable[str] | None = None) -> Table:
+    """`records` is iterated twice."""
+    found = Columns(name)
+    for record in records:
+        found.add(record)
+    absent = found.absent()
+    values: dict[str, list[Any]] = {key: [] for key in columns or absent}
+    for record in records:
+        row = row_of(name, record)
+        for key, column in values.items():
+            column.append(row.get(key, absent.get(key)))
+    return {key: np.array(column, float if None in column else None) for key, column in values.items()}
+
+
+def profile_rows(record: Record) -> Table:
+    columns = {name: np.array(values, dtype=float) for name, values in record["profile"].items()}
+    bins = len(columns["position"])
+    time = np.full(bins, record["time"], dtype=float)
+    return {"frame": np.full(bins, record["frame"]), "time": time} | columns
+
+
+def join(blocks: list[Table]) -> Table:
+    return {key: np.concatenate([block[key] for block in blocks]) for key in blocks[0]} if blocks else {}
+
+
+def as_text(text: str) -> str:
+    """Names come from the input, and no spreadsheet may take one for a formula."""
+    plain = re.sub(r"[^\w ^\[\].+-]", "_", text)
+    return "'" + plain if plain.lstrip()[:1] in ("+", "-") else plain
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, float):
+        return "" if value != value else f"{value:.10g}"
+    return as_text(value) if isinstance(value, str) else value
+
+
+class CsvWriter:
+    def __init__(self, file: IO[str]) -> None:
+        self._writer = csv.writer(file, lineterminator="\n")
+        self._started = False
+
+    def write_row(self, row: Record) -> None:
+        self._write(row, [row.values()])
+
+    def write_block(self, block: Table) -> None:
+        self._write(block, zip(*(column.tolist() for column in block.values()), strict=True))
+
+    def _write(self, names: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
+        if not self._started:
+            self._writer.writerow(map(as_text, names))
+            self._started = True
+        self._writer.writerows(map(_cell, row) for row in rows)

@@ -1,0 +1,105 @@
+"""The entry points: they set up the process, pick the command and report its errors."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from typing import Any
+
+from .. import __version__
+from .._errors import CagefindError, CagefindWarning
+
+# Each is a module here with a function run(words).
+_COMMANDS = {
+    "find": "find and measure the cages in a trajectory",
+    "report": "write one HTML page about a results folder",
+    "export": "write the cages of a results folder for viewers and other tools",
+    "grade": "GRADE's flags and files, with correct numbers (--compat: with GRADE's own)",
+    "cagen": "cagen's flags and files",
+}
+_HELP = f"""\
+usage: cagefind COMMAND ...
+
+Find the water cages of clathrate hydrates in molecular-dynamics trajectories.
+
+commands:
+{chr(10).join(f"  {name:8}{summary}" for name, summary in _COMMANDS.items())}
+
+'cagefind COMMAND --help' describes each. For a start: cagefind find run.xtc -s conf.gro
+"""
+
+
+class UsageError(CagefindError):
+    """The command line is wrong, whatever the files hold."""
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    command, *words = (sys.argv[1:] if argv is None else argv) or [""]
+    if command in _COMMANDS:
+        return _guarded(lambda: import_module(f".{command}", __package__).run(words))
+    if command in ("--version", "-V"):
+        from .._core import has_openmp
+
+        print(f"cagefind {__version__} ({'with' if has_openmp() else 'without'} OpenMP)")
+        return 0
+    if command in ("--help", "-h"):
+        print(_HELP, end="")
+        return 0
+    print(_HELP + f"\ncagefind: error: unknown command {command!r}\n" * bool(command), end="", file=sys.stderr)
+    return 2
+
+
+def grade_main() -> int:
+    """The GRADE command."""
+    # Python is given a script's full path even when the shell found it by its name.
+    program = os.path.basename(sys.argv[0]) if os.path.isabs(sys.argv[0]) else sys.argv[0]
+    return _guarded(lambda: import_module(".grade", __package__).run(["--compat", *sys.argv[1:]], program))
+
+
+def say(text: str) -> None:
+    """One line on standard error. Text from a file cannot steer the terminal."""
+    line = "".join(c if c.isprintable() else "?" for c in " ".join(text.splitlines()))
+    bars = sys.modules.get("tqdm")
+    bars.tqdm.write(line, file=sys.stderr) if bars else print(line, file=sys.stderr)
+
+
+def _guarded(command: Callable[[], None]) -> int:
+    # Nothing here multiplies large matrices, and OpenBLAS's idle threads would take a CPU.
+    if "numpy" not in sys.modules:
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")
+    shown: set[str] = set()
+
+    def show(message: Any, *_: Any) -> None:
+        if str(message) not in shown:
+            shown.add(str(message))
+            say(f"cagefind: warning: {message}")
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            warnings.simplefilter("always", CagefindWarning)
+            warnings.showwarning = show  # type: ignore[assignment]
+            command()
+            sys.stdout.flush()
+    except CagefindError as error:
+        say(f"cagefind: error: {error}")
+        return 2 if isinstance(error, UsageError) else 1
+    except KeyboardInterrupt:
+        say("cagefind: interrupted")
+        return 130
+    except MemoryError:
+        say("cagefind: error: there is not enough memory")
+        return 1
+    except OSError as error:
+        # What is left in the buffer would fail again when Python exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        if isinstance(error, BrokenPipeError):
+            return 141
+        say(f"cagefind: error: {error.filename or 'cannot write'}: {error.strerror or error}")
+        return 1
+    return 0

@@ -1,0 +1,63 @@
+"""Argument types and options that several commands share."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn
+
+from .._errors import CagefindError
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, command: str, description: str, usage: str | None = None) -> None:
+        super().__init__(f"cagefind {command}", usage, description, allow_abbrev=False)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {message}\n(see '{self.prog} --help')\n")
+
+    def read(self, words: Sequence[str]) -> argparse.Namespace:
+        joined: list[str] = []
+        for word in words:
+            # argparse would take the range "-5:" for an option.
+            if joined[-1:] == ["--frames"] and re.match(r"-\d", word):
+                joined[-1] += f"={word}"
+            else:
+                joined.append(word)
+        return self.parse_intermixed_args(joined)
+
+
+def _typed(convert: Callable[[str], Any], expected: str) -> Callable[[str], Any]:
+    def checked(text: str) -> Any:
+        try:
+            return convert(text)
+        except (ValueError, CagefindError):
+            raise argparse.ArgumentTypeError(f"expected {expected}, not {text!r}") from None
+
+    return checked
+
+
+def _frames(text: str) -> slice:
+    parts = [int(part) if part else None for part in text.split(":")]
+    if len(parts) > 3 or parts[2:] == [0] or parts == [None]:
+        raise ValueError
+    return slice(*parts) if len(parts) > 1 else slice(int(text), int(text) + 1 or None)
+
+
+def _sizes(text: str) -> tuple[int, int]:
+    smallest, dash, largest = text.partition("-")
+    return int(smallest), int(largest if dash else smallest)
+
+
+def _types(text: str) -> list[str]:
+    from .._type_names import type_name
+
+    return [type_name(word) for word in text.split(",")]
+
+
+frame_range = _typed(_frames, "START:STOP:STEP, as in a Python slice")
+ring_sizes = _typed(_sizes, "sizes such as 4-6")
+angle_or_none = _typed(lambda text: None if text.lower() == "none" else float(text), "degrees or none")
+cage_types = _typed(_types, "cage types such as 512,51262")
+VIEWER_FILES = ".pdb, .gro, .ndx, .xvg, .xyz (for OVITO) or .tcl (for VMD)"

@@ -1,0 +1,133 @@
+"""What each measure adds to a frame's record. Everything here is plain JSON."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._arrays import Flags, Floats
+from .._cages import Cages
+from .._census import STRUCTURES
+from .._network import Rings
+from .nuclei import find_nuclei, nucleus_numbers
+from .order import measure_order
+from .profiles import measure_profile
+
+if TYPE_CHECKING:
+    from .._analysis.settings import Settings
+
+Record = dict[str, Any]
+
+
+def _tally(values: Any, names: tuple[str, ...] = ()) -> dict[str, int]:
+    return dict.fromkeys(names, 0) | dict(sorted(Counter(values.tolist()).items()))
+
+
+def _sums_by_type(cages: Cages, values: Floats | Flags) -> dict[str, float]:
+    names = cages._census.type_names
+    return dict(zip(names, np.bincount(cages._census.type_of, values, len(names)).tolist(), strict=True))
+
+
+def _guests(cages: Cages, rings: Rings, settings: Settings) -> Record:
+    census, occupancies, counts = cages._census, cages.occupancies, cages.counts
+    frame, occupants = census.located, census.occupants
+    classes = cages.guest_classes
+    species = tuple(np.unique(frame.guest_names[census.free_guests]).tolist())
+    has_water = np.diff(occupants.waters.offsets) > 0
+    occupied = _sums_by_type(cages, occupancies > 0)
+    by_type: dict[str, Record] = {
+        name: {"occupied": int(occupied[name]), "empty": count - int(occupied[name]), "species": {}}
+        for name, count in counts.items()
+    }
+    homes = np.repeat(np.asarray(cages.types), occupancies).tolist()
+    lodgers = frame.guest_names[occupants.guests.values].tolist()
+    for (home, name), count in sorted(Counter(zip(homes, lodgers, strict=True)).items()):
+        by_type[home]["species"][name] = count
+    return {
+        "guests": {
+            "occupied": int((occupancies > 0).sum()),
+            "empty": int((occupancies == 0).sum()),
+            "species": _tally(frame.guest_names[classes == "guest"], species),
+            "multiple": int((occupancies > 1).sum()),
+            "water_filled": int(has_water.sum()),
+            "enclosed_waters": len(set(occupants.waters.values.tolist())),
+            "water_fraction": int((cages.waters < len(frame)).sum()) / max(len(frame), 1),
+            "classes": _tally(classes, ("guest", "adsorbed", "aqueous", "gaseous")),
+            "types": by_type,
+        }
+    }
+
+
+def _shape(cages: Cages, rings: Rings, settings: Settings) -> Record:
+    sums = {
+        "area": _sums_by_type(cages, cages.areas),
+        "volume": _sums_by_type(cages, cages.volumes),
+        "vertex_radius": _sums_by_type(cages, cages.vertex_radii),
+        "face_radius": _sums_by_type(cages, cages.face_radii),
+        "convex": _sums_by_type(cages, cages.convex),
+    }
+    means = {
+        name: {key: by_type[name] / count for key, by_type in sums.items()}
+        for name, count in cages.counts.items()
+    }
+    return {"shape": means, "planar_rings": rings.planar_fraction}
+
+
+def _isomers(cages: Cages, rings: Rings, settings: Settings) -> Record:
+    by_type: dict[str, dict[str, int]] = {name: {} for name in cages.counts}
+    tally = Counter(zip(cages.types.tolist(), cages.isomers.tolist(), strict=True))
+    for (name, isomer), count in sorted(tally.items()):
+        by_type[name][isomer] = count
+    return {"isomers": by_type}
+
+
+def _links(cages: Cages, rings: Rings, settings: Settings) -> Record:
+    total = len(cages.links.pairs)
+    return {
+        "links": {
+            "total": total,
+            "per_cage": total / max(len(cages), 1),
+            "crystallinity": cages.crystallinity,
+            "structures": _tally(cages.structures, STRUCTURES),
+        }
+    }
+
+
+def _clusters(cages: Cages, rings: Rings, settings: Settings) -> Record:
+    sizes = np.bincount(cages._census.clusters[0])
+    return {
+        "clusters": {
+            "count": len(sizes),
+            "largest": int(sizes.max(initial=0)),
+            "nuclei": len(nucleus_numbers(cages)),
+            "nucleus": next(iter(find_nuclei(cages, most=1)), None),
+        }
+    }
+
+
+def _order(cages: Cages, rings: Rings, settings: Settings) -> Record:
+    census = cages._census
+    order = measure_order(census.located, settings.search.cutoff, threads=census.threads)
+    keys = ("f3", "f4", "chill", "mcg", "mcg3")
+    record: Record = {"order": {key: getattr(order, key) for key in keys}}
+    if settings.profile is not None:
+        profile = measure_profile(cages, settings.profile, settings.bins, order)
+        record["profile"] = {
+            name: np.where(np.isnan(column), None, column).tolist()  # type: ignore[call-overload]
+            for name, column in profile.items()
+        }
+    return record
+
+
+#: The measures of a single frame. Lifetimes, which need the frames in order, come later.
+RECORDERS: dict[str, Callable[[Cages, Rings, Settings], Record]] = {
+    "guests": _guests,
+    "shape": _shape,
+    "isomers": _isomers,
+    "links": _links,
+    "clusters": _clusters,
+    "order": _order,
+}
