@@ -11,6 +11,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import IO, Any
 
 from .._errors import CagefindError, warn
+from .._report import is_report
 from .chunks import chunk_name, list_chunks, read_chunk, write_chunk
 from .results import Results
 from .store import FolderStore, read_run, table_names
@@ -108,9 +109,10 @@ class Folder:
             self._write_run(read_run(self.path) | {"frames": 0, "complete": False})
             for _, path in reversed(list_chunks(self._chunks)):
                 os.remove(path)
-            for name in {*stale, "report.html"} - {"run.json"}:
-                if self._has(name) and (name != "report.html" or _is_report(self.path)):
-                    os.remove(os.path.join(self.path, name))
+            for name in filter(self._has, {*stale, "report.html"} - {"run.json"}):
+                path = os.path.join(self.path, name)
+                if name != "report.html" or is_report(path):
+                    os.remove(path)
         frames = 0 if self.earlier is None else self.earlier.run["frames"]
         self._write_run(self.run | {"frames": frames, "complete": False})
         os.makedirs(self._chunks, exist_ok=True)
@@ -182,11 +184,6 @@ class Folder:
 
 def _file_names(run: dict[str, Any]) -> list[str]:
     return ["run.json", *(f"{name}.csv" for name in table_names(run["settings"]))]
-
-
-def _is_report(folder: str) -> bool:
-    with open(os.path.join(folder, "report.html"), "rb") as file:
-        return b'name="generator" content="cagefind' in file.read(500)
 
 
 def _lock(folder: str) -> IO[bytes]:

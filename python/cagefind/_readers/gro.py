@@ -8,7 +8,7 @@ import numpy as np
 
 from .._arrays import Floats
 from .._errors import warn
-from .lines import decimals, is_filler
+from .lines import decimals, decode, is_filler
 from .snapshot import CutOffError, Label, Snapshot
 from .text import TextReader, clean, is_count
 
@@ -31,25 +31,31 @@ class GroReader(TextReader):
 
     def next_frame(self, parse: bool) -> Snapshot | bool:
         # A title may itself be blank or start with '#', so only the count after it tells.
-        title, line = self.lines.line(), self.lines.line()
-        while title is not None and is_filler(title) and not (line and is_count(line)):
-            title, line = line, self.lines.line()
+        title, line = self.lines.raw_line(), self.lines.raw_line()
+        while title is not None and is_filler(decode(title)) and not is_count(decode(line or b"")):
+            title, line = line, self.lines.raw_line()
         if title is None:
             return False
         if line is None or (self.lines.unterminated and self.lines.exhausted):
             raise CutOffError
-        count = self.atom_count(line)
-        self.scan(self.lines.rows(count, ends_frame=False), "gro" if parse else None, count)
+        self.raw_title = title
+        count = self.atom_count(decode(line))
+        self.read_atoms(count, parse)
         box = self._box(count)
-        if not parse:
-            return True
+        return self.snapshot(decode(title), box) if parse else True
+
+    def read_atoms(self, count: int, parse: bool) -> None:
+        self.scan(self.lines.rows(count, ends_frame=False), "gro" if parse else None, count)
+
+    def snapshot(self, title: str, box: Floats | None) -> Snapshot:
         time, step = time_and_step(title)
         return Snapshot(*self.take_atoms(), box, time=time, step=step, unit=10)
 
     def _box(self, count: int) -> Floats | None:
-        line = self.lines.line()
-        if line is None:
+        raw = self.lines.raw_line()
+        if raw is None:
             raise CutOffError
+        self.raw_box, line = raw, decode(raw)
         words = line.partition("#")[0].split()
         if any(word.count(".") > 1 for word in words):  # from 1000 nm on, "%10.5f" fields touch
             words = re.findall(r"-?\d+\.\d{5}", line)

@@ -46,6 +46,10 @@ cdef extern from "cagecore/finders/listing.hpp" namespace "cagecore" nogil:
         Array[Index] pairs
         Array[Vec3] vectors
 
+    cdef cppclass RingGeometry:
+        Array[Vec3] points, centres, normals
+
+    RingGeometry list_ring_geometry(const CRings&) except +raise_error
     BondList list_bonds(const CBonds&) except +raise_error
     Ragged[Index] list_rings(const CRings&) except +raise_error
 
@@ -123,6 +127,10 @@ cdef class Rings:
             listed = list_rings(self.rings)
         return (as_indices(listed.offsets), as_indices(listed.values),
                 as_array(hand_over(has_chord), "?"))
+
+    def geometry(self):
+        cdef RingGeometry listed = list_ring_geometry(self.rings)
+        return as_points(listed.points), as_points(listed.centres), as_points(listed.normals)
 
 
 def find_rings(Bonds bonds not None, int min_size, int max_size, bool chords, int threads):

@@ -60,6 +60,22 @@ Ragged<Index> list_rings(const Rings& rings) {
   return list;
 }
 
+RingGeometry list_ring_geometry(const Rings& rings) {
+  const Sites& sites = rings.sites();
+  sites.need_positions();
+  // The core's box is centred on the origin; viewers draw theirs from it.
+  Vec3 middle{0, 0, 0};
+  for (int k = 0; k < 3; ++k) middle += sites.box.vector(k) * (sites.box.periodic(k) * 0.5);
+  RingGeometry geometry;
+  for (std::size_t ring = 0; ring < rings.size(); ++ring) {
+    const Polygon polygon(rings, ring);
+    const Vec3 centre = geometry.centres.emplace_back(middle + sites.box.wrap(polygon.centre() - middle));
+    for (int i = 0; i < polygon.size; ++i) geometry.points.push_back(polygon[i] - polygon.centre() + centre);
+    geometry.normals.push_back(polygon.normal());
+  }
+  return geometry;
+}
+
 CageList list_cages(const Cages& cages) {
   const Sites& sites = *cages.sites;
   CageList list;

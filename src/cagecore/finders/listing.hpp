@@ -16,6 +16,13 @@ BondList list_bonds(const Bonds& bonds);
 // A row a ring: its waters in order round it.
 Ragged<Index> list_rings(const Rings& rings);
 
+struct RingGeometry {
+  Array<Vec3> points;  // for each entry of list_rings, with each ring whole
+  Array<Vec3> centres, normals;
+};
+
+RingGeometry list_ring_geometry(const Rings& rings);
+
 // Within a cage, waters ascend, and so do faces, each starting at its lowest vertex. The listing
 // therefore does not depend on how the cage was found.
 struct CageList {

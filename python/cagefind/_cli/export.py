@@ -1,0 +1,39 @@
+"""cagefind export"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from .._errors import CagefindError
+from .options import VIEWER_FILES, Parser, cage_types, frame_range
+
+
+def run(words: Sequence[str]) -> None:
+    parser = Parser("export", "Write the cages of a results folder for viewers and other tools.")
+    add = parser.add_argument
+    add("folder", metavar="DIR")
+    add("files", nargs="+", metavar="FILE", help=VIEWER_FILES)
+    add("--types", type=cage_types, metavar="TYPE,...", help="(default: all)")
+    add("--frames", type=frame_range, default=slice(None), metavar="START:STOP:STEP", help="of the frames in the folder, from 0")
+    add("--overwrite", action="store_true", help="replace files that exist")
+    arguments = parser.read(words)
+
+    from .._analysis.results import load
+    from .._writers import open_writers
+    from .._writers.gromacs import XvgWriter
+
+    results = load(arguments.folder)
+    places, kept = range(len(results))[arguments.frames], results._kept()
+    with open_writers(arguments.files, arguments.types, arguments.overwrite) as writers:
+        graphs = [writer for writer in writers if isinstance(writer, XvgWriter)]
+        drawings = [writer for writer in writers if writer not in graphs]
+        if not places or (drawings and not any(place in kept for place in places)):
+            raise CagefindError(f"{arguments.folder} has the cages of none of those frames")
+        for place in places:
+            for graph in graphs:
+                record = results[place]
+                graph.add_counts(record["frame"], record["time"], record["counts"])
+            if drawings and place in kept:
+                cages = results.cages(place)
+                for writer in drawings:
+                    writer.add(cages)

@@ -1,0 +1,1 @@
+"""The command lines and files of other programs."""

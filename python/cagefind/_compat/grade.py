@@ -1,0 +1,64 @@
+"""Runs either mode of GRADE."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from typing import Any
+
+from .. import _checks
+from .._errors import warn
+from . import grade_quirks, grade_true
+from .grade_options import Options
+from .grade_output import Output, Row
+
+
+def run_grade(
+    path: str | os.PathLike[str],
+    output: str | os.PathLike[str] | None = None,
+    *,
+    compat: bool = False,
+    topology: str | os.PathLike[str] | None = None,
+    r: float | None = None,
+    d1: float | None = None,
+    d2: float | None = None,
+    theta: int | None = None,
+    fr: int | None = None,
+    dt: int | None = None,
+    f4: bool = False,
+    threads: int | None = None,
+) -> list[dict[str, Any]]:
+    """Writes GRADE's files, with correct numbers or, with `compat`, with GRADE's own.
+
+    The arguments are GRADE's flags, in its units (nm). Returns for each analysed frame its
+    `frame` (from 1), `counts` and `filled` by type, and `f4`.
+    """
+    paths = {"input": path, "output": output, "topology": topology}
+    given: dict[str, Any] = {name: os.fsdecode(p) for name, p in paths.items() if p is not None}
+    for name, real in {"r": r, "d1": d1, "d2": d2}.items():
+        given[name] = None if real is None else _checks.number(real, name)
+    for name, whole in {"theta": theta, "fr": fr, "dt": dt}.items():
+        given[name] = None if whole is None else _checks.whole_number(whole, name, 0)
+    options = Options(**given, f4=f4)
+    options.check()
+    return [row.as_dict() for row in write_rows(options, compat, threads, lambda text: None)]
+
+
+def write_rows(options: Options, compat: bool, threads: int | None, show: Callable[[str], None]) -> Iterator[Row]:
+    """Yields each row once it is written; `show` gets the standard output."""
+    count, truth = _checks.thread_count(threads), grade_true.TrueNumbers(options)
+    with Output(options, show) as output:
+        if compat and (reason := grade_quirks.outside_domain(options)):
+            warn(
+                f"{options.input} is outside GRADE's domain ({reason}), so this is the correct "
+                "analysis, that of 'cagefind grade'"
+            )
+            compat = False
+        rows = grade_quirks.rows(options, count, truth) if compat else grade_true.rows(options, count)
+        with closing(rows):
+            for row in rows:
+                output.add(row)
+                yield row
+    if notice := truth.notice():
+        warn(notice)

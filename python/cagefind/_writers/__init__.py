@@ -1,0 +1,63 @@
+"""Cages as files for viewers and other tools."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+
+from .. import _checks
+from .._cages import Cages
+from .._errors import CagefindError
+from .._type_names import type_name
+from .base import Writer
+from .gromacs import GroWriter, IndexWriter, XvgWriter
+from .ovito import XyzWriter
+from .pdb import PdbWriter
+from .vmd import VmdWriter
+
+_WRITERS: dict[str, type[Writer]] = {
+    ".pdb": PdbWriter,
+    ".gro": GroWriter,
+    ".ndx": IndexWriter,
+    ".xvg": XvgWriter,
+    ".xyz": XyzWriter,
+    ".extxyz": XyzWriter,
+    ".tcl": VmdWriter,
+    ".vmd": VmdWriter,
+}
+
+
+def write_cages(
+    path: str | os.PathLike[str],
+    cages: Cages | Iterable[Cages],
+    types: str | Iterable[str] | None = None,
+    *,
+    overwrite: bool = False,
+) -> None:
+    """Writes the cages of one frame or of many, whole, in the format that the extension names.
+
+    The formats are .pdb, .gro, .ndx, .xvg, .xyz (extended, for OVITO) and .tcl (for VMD).
+    """
+    chosen = [type_name(word) for word in _checks.names(types, "types")]
+    with open_writers([os.fsdecode(path)], chosen, overwrite) as (writer,):
+        for each in [cages] if isinstance(cages, Cages) else cages:
+            writer.add(each)
+
+
+@contextmanager
+def open_writers(
+    paths: Sequence[str], types: Sequence[str] | None, overwrite: bool
+) -> Iterator[list[Writer]]:
+    """A file is not touched before it has a frame, and is completed also after an error."""
+    with ExitStack() as stack:
+        writers = []
+        for path in dict.fromkeys(paths):
+            kind = _WRITERS.get(os.path.splitext(path)[1].lower())
+            if kind is None:
+                raise CagefindError(f"cannot write {path}: the formats are {' '.join(_WRITERS)}")
+            if os.path.lexists(path) and not overwrite:
+                raise CagefindError(f"{path} exists; pass --overwrite to replace it")
+            writers.append(kind(path, types or ()))
+            stack.callback(writers[-1].close)
+        yield writers
