@@ -6,6 +6,7 @@ import math
 import numbers
 import operator
 import os
+import re
 from functools import cache
 from typing import Any
 
@@ -49,6 +50,17 @@ def names(value: Any, name: str) -> tuple[str, ...]:
         return tuple(word for item in value if (word := str(item).strip()))
     except TypeError:
         raise CagefindError(f"{name} must be names, not {value!r}") from None
+
+
+def memory_size(value: Any) -> int:
+    """Bytes, from a number of them or from text such as "1G" or "500MB"."""
+    found = re.fullmatch(r"([0-9]{1,15}(?:\.[0-9]*)?) ?([KMGT]?)I?B?", str(value).strip().upper())
+    if not found:
+        raise CagefindError(f"max_memory must be a size such as 500M or 2G, not {value!r}")
+    size = int(float(found[1]) * 1024 ** " KMGT".index(found[2] or " "))
+    if size < 1 << 20:
+        raise CagefindError(f"max_memory of {size} bytes is too little; write a size such as 2G")
+    return size
 
 
 def thread_count(threads: int | None) -> int:

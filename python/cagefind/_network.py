@@ -25,7 +25,7 @@ _BLOCK_SIZE = 14.0
 _NO_INDEX = 2**32 - 1
 # A ring is planar if no water is further from its plane than this, in ångström. The threshold is
 # ours: it gives FSICA's fractions, 1 in a hydrate and 0.14 in the liquid.
-_PLANAR = 0.3
+_PLANAR = 0.35
 
 
 class Bonds:
@@ -130,8 +130,12 @@ class Rings:
     @property
     def planar_fraction(self) -> float | None:
         """Of the chordless 4- to 6-rings; None if there are none."""
-        counted = self.deviations[~self.has_chord & (self.sizes >= 4) & (self.sizes <= 6)]
-        return float((counted <= _PLANAR).mean()) if len(counted) else None
+        planar = self._planar(np.ones(len(self), dtype=bool))
+        return float(planar.mean()) if len(planar) else None
+
+    def _planar(self, among: Flags) -> Flags:
+        counted = among & ~self.has_chord & (self.sizes >= 4) & (self.sizes <= 6)
+        return self.deviations[counted] <= _PLANAR
 
 
 class Cup(NamedTuple):

@@ -7,10 +7,9 @@ import operator
 import os
 import sys
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from dataclasses import replace
-from itertools import takewhile
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 from . import _checks
 from ._arrays import as_box, check_finite
@@ -27,6 +26,7 @@ if TYPE_CHECKING:
 
 Names = str | int | Iterable[str | int] | None
 
+_Frame = TypeVar("_Frame")
 _UNITS = {"angstrom": 1.0, "a": 1.0, "å": 1.0, "nm": 10.0, "pm": 0.01, "bohr": 0.52917721}
 _ALL = range(sys.maxsize)
 
@@ -133,7 +133,7 @@ class Trajectory:
 
     def _frames(self, threads: int, keep_atoms: bool = False) -> Generator[Frame, None, None]:
         with self._reading(threads, keep_atoms) as read_frame:
-            yield from takewhile(lambda frame: frame is not None, map(read_frame, self._range))  # type: ignore[misc]
+            yield from until_none(map(read_frame, self._range))
 
     @contextmanager
     def _reading(
@@ -146,22 +146,27 @@ class Trajectory:
             found = chain.read(number)
             if found is None:
                 return None
-            snapshot, source, place = found
-            separate = None if guests is None else self._separate_guests(guests, number)
-            with blaming(source, place):
-                snapshot = self._named(self._settled(snapshot))
-                frame = recogniser.frame(snapshot, separate)
-            frame.index = number
-            if keep_atoms and frame._source is not None:
-                frame._source = frame._source._replace(positions=snapshot.positions)
+            frame = self._recognised(found, number, recogniser, guests, keep_atoms)
             return frame if self._repeat is None else frame.repeat(*self._repeat)
 
-        with ExitStack() as chains:
-            chain = chains.enter_context(Chain(self._files, threads))
-            guests = None
-            if self._guest_files is not None:
-                guests = chains.enter_context(Chain(self._guest_files, threads))
+        with Chain(self._files, threads) as chain, self._guest_chain(threads) as guests:
             yield read_frame
+
+    def _guest_chain(self, threads: int) -> AbstractContextManager[Chain | None]:
+        return nullcontext() if self._guest_files is None else Chain(self._guest_files, threads)
+
+    def _recognised(
+        self, found: tuple[Snapshot, Any, int], number: int, recogniser: Recogniser, guests: Chain | None, keep_atoms: bool = False
+    ) -> Frame:
+        snapshot, source, place = found
+        separate = None if guests is None else self._separate_guests(guests, number)
+        with blaming(source, place):
+            snapshot = self._named(self._settled(snapshot))
+            frame = recogniser.frame(snapshot, separate)
+        frame.index = number
+        if keep_atoms and frame._source is not None:
+            frame._source = frame._source._replace(positions=snapshot.positions)
+        return frame
 
     def _description(self) -> dict[str, Any]:
         """For run.json."""
@@ -239,6 +244,11 @@ def read(
         source, topology, water=water, guests=guests, guest_file=guest_file, box=box, units=units
     )
     return frames[source.universe.trajectory.ts.frame if _is_loaded(source) else 0]
+
+
+def until_none(frames: Iterator[_Frame | None]) -> Iterator[_Frame]:
+    """Keeps no hold on a frame while the next is read, as a for loop would."""
+    return iter(lambda: next(frames, None), None)  # type: ignore[return-value]
 
 
 def _is_loaded(source: Any) -> bool:

@@ -43,7 +43,8 @@ def analyze(
     **options
         Those of `find_cages`, and: `gap`, the frames that a cage may be missing without dying;
         `profile`, an axis for profiles, and their `bins`; `keep_every`, to store the cages of only
-        every so many frames in the folder.
+        every so many frames in the folder; `max_memory`, such as "1G", above which a frame of a
+        Trajectory is searched block by block from disk.
     """
     run = Run(
         _as_frames(trajectory),

@@ -14,11 +14,12 @@ from .._frame import Frame
 from .._network import as_frame
 from .._readers.recognise import describe_guests
 from .._trajectory import Trajectory
-from .schedule import survey_here, survey_with_dask
+from .schedule import frames_of, reading, survey_here, survey_with_dask
 from .settings import Settings
 from .survey import Survey, Surveyor, checksum
 
 if TYPE_CHECKING:
+    from .._out_of_core.large_frame import LargeFrame
     from .folder import Folder
     from .store import FolderStore
 
@@ -125,14 +126,14 @@ class Run:
             last = done - 1
             places = sorted({last * i // _FRAMES_TO_RECOGNISE for i in range(_FRAMES_TO_RECOGNISE + 1)})
             numbers = self._frames._range
-            with self._frames._reading(self._threads) as read:
+            with reading(self._frames, self._settings, self._threads) as read:
                 _check_same(earlier, places, (read(numbers[p]) for p in places if p < len(numbers)))
         rest = self._frames[done:]
         if self._client is not None:
-            with closing(rest[:1]._frames(1)) as first:
+            with closing(frames_of(rest[:1], self._settings, 1)) as first:
                 next(self._noting_first(first), None)
             return survey_with_dask(rest, self._surveyor, self._client, self._threads)
-        frames = stack.enter_context(closing(rest._frames(self._threads)))
+        frames = stack.enter_context(closing(frames_of(rest, self._settings, self._threads)))
         return survey_here(self._noting_first(frames), self._surveyor, self._threads)
 
     def _noting_first(self, frames: Iterator[Frame]) -> Iterator[Frame]:
@@ -164,18 +165,24 @@ def _check_same(earlier: FolderStore, places: Iterable[int], frames: Iterator[Fr
             )
 
 
-def describe(frame: Frame, settings: Settings) -> dict[str, str]:
+def describe(frame: Frame | LargeFrame, settings: Settings) -> dict[str, str]:
     """What was taken as water and as guests, and the bond rule, for a person to check."""
-    search, source = settings.search, frame._source
+    if isinstance(frame, Frame):
+        water, fault = (frame._source.water, frame._source.fault) if frame._source else ("", "")
+        guests, has_hydrogens = describe_guests(frame.guest_names), frame.hydrogens is not None
+    else:
+        water, fault, has_hydrogens = frame.water, "", frame.sites > 1
+        guests = "not kept, since the frame is searched block by block from disk"
+    search = settings.search
     rule = f"O-O at most {search.cutoff:g} Å"
     if search.angle is None:
         rule += ", by distance alone"
-    elif frame.hydrogens is None:
-        rule += f", by distance alone ({(source and source.fault) or 'the water has no hydrogens'})"
+    elif not has_hydrogens:
+        rule += f", by distance alone ({fault or 'the water has no hydrogens'})"
     else:
         rule += f" and H-O-O at most {search.angle:g}°"
     return {
-        "water": f"{len(frame)} molecules" + (f" ({source.water})" if source else ""),
-        "guests": describe_guests(frame.guest_names),
-        "bonds": rule + ("; there is no box, so nothing is periodic" if frame.box is None else ""),
+        "water": f"{len(frame)} molecules" + f" ({water})" * bool(water),
+        "guests": guests,
+        "bonds": rule + "; there is no box, so nothing is periodic" * (frame.box is None),
     }

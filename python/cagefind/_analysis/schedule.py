@@ -7,13 +7,14 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import closing
+from contextlib import AbstractContextManager, closing
 from typing import Any, TypeVar
 
 from .. import _core
 from .._errors import CagefindError
 from .._frame import Frame
-from .._trajectory import Trajectory
+from .._trajectory import Trajectory, until_none
+from .settings import Settings
 from .survey import Survey, Surveyor
 
 _Item = TypeVar("_Item")
@@ -59,6 +60,20 @@ def map_in_order(
         _core.cancelled_threads.difference_update(workers)
 
 
+def reading(trajectory: Trajectory, settings: Settings, threads: int) -> AbstractContextManager[Callable[[int], Any]]:
+    """Gives a function from a frame's number to a Frame, a LargeFrame, or None beyond the last."""
+    if settings.max_memory is None:
+        return trajectory._reading(threads)
+    from .._out_of_core.reading import limited_reading
+
+    return limited_reading(trajectory, settings, threads)
+
+
+def frames_of(trajectory: Trajectory, settings: Settings, threads: int) -> Generator[Any, None, None]:
+    with reading(trajectory, settings, threads) as read_frame:
+        yield from until_none(map(read_frame, trajectory._range))
+
+
 def survey_here(
     frames: Iterator[Frame], surveyor: Surveyor, threads: int
 ) -> Generator[Survey, None, None]:
@@ -70,7 +85,7 @@ def survey_here(
 
     # The first frame may be the only one, so it has all the threads.
     for frame in frames:
-        small = len(frame) <= _SMALL_FRAME
+        small = len(frame) <= _SMALL_FRAME and surveyor.settings.max_memory is None
         done = survey(frame, threads)
         del frame  # before the next is read
         yield done
@@ -88,7 +103,8 @@ def survey_with_dask(
     count = len(trajectory)  # this also notes where frames start, for the workers to seek to
     if count == 0:
         return
-    step = max(1, min(100, _WATERS_A_TASK // len(trajectory[0])))
+    with closing(frames_of(trajectory, surveyor.settings, 1)) as frames:
+        step = max(1, min(100, _WATERS_A_TASK // len(next(frames))))
     trajectory = copy.deepcopy(trajectory)
     for each in filter(None, (trajectory._files, trajectory._guest_files)):
         each.sources = [os.path.abspath(path) for path in each.sources]
@@ -123,7 +139,7 @@ class _Task:
         """The surveys, and the error that ended them early, if any."""
         surveys: list[Survey] = []
         try:
-            with closing(self.part._frames(self.threads)) as frames:
+            with closing(frames_of(self.part, self.surveyor.settings, self.threads)) as frames:
                 surveys += survey_here(frames, self.surveyor, self.threads)
         except CagefindError as error:
             return surveys, str(error)

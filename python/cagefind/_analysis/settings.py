@@ -11,6 +11,7 @@ from .._errors import CagefindError
 from .._search import Search
 
 MEASURES = ("guests", "shape", "isomers", "links", "clusters", "order", "lifetimes")
+RUN_OPTIONS = ("gap", "profile", "bins", "keep_every", "max_memory")
 
 
 @dataclass(frozen=True)
@@ -23,12 +24,13 @@ class Settings:
     profile: str | None = None
     bins: int = 25
     keep_every: int = 1
+    max_memory: int | None = None
 
     @staticmethod
     def from_options(measures: Any, options: dict[str, Any]) -> Settings:
         """From the arguments of `find_cages` and those of this class, all in one."""
         of_search = {f.name for f in fields(Search)}
-        for name in options.keys() - of_search - {"gap", "profile", "bins", "keep_every"}:
+        for name in options.keys() - of_search - set(RUN_OPTIONS):
             raise TypeError(f"unexpected keyword argument {name!r}")
         search = Search(**{name: options[name] for name in options.keys() & of_search})
         return Settings(search, measures, **{n: options[n] for n in options.keys() - of_search})
@@ -47,6 +49,7 @@ class Settings:
             gap=_checks.whole_number(self.gap, "gap", 0),
             bins=_checks.whole_number(self.bins, "bins", 1, 10_000),
             keep_every=_checks.whole_number(self.keep_every, "keep_every", 1),
+            max_memory=None if self.max_memory is None else _checks.memory_size(self.max_memory),
         )
 
     def as_json(self) -> dict[str, Any]:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import zlib
-from typing import Any, NamedTuple
+from itertools import islice
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from .._frame import Frame
 from .._network import rings_of
 from .settings import Settings
 from .stored import Arrays, geometry_arrays, topology_arrays, tracking_arrays
+
+if TYPE_CHECKING:
+    from .._out_of_core.large_frame import LargeFrame
 
 
 class Survey(NamedTuple):
@@ -32,11 +36,13 @@ class Surveyor(NamedTuple):
     #: The numbers of the run's frames in their files.
     frames: range = range(2**62)
 
-    def __call__(self, frame: Frame, threads: int) -> Survey:
+    def __call__(self, frame: Frame | LargeFrame, threads: int) -> Survey:
+        if not isinstance(frame, Frame):
+            return self._survey_large(frame, threads)
         settings, search = self.settings, self.settings.search
         rings = rings_of(frame, search, threads)
         cages = cages_of(rings, search, threads)
-        record = basic_record(frame, len(frame), len(rings.bonds), rings.counts, cages.counts)
+        record = basic_record(frame, len(rings.bonds), rings.counts, cages.counts)
         if search.method.startswith("fsica"):
             kinds = np.bincount(cages._census.kinds, minlength=len(KINDS)).tolist()
             record["kinds"] = dict(zip(KINDS, kinds, strict=True))
@@ -56,15 +62,22 @@ class Surveyor(NamedTuple):
             arrays |= topology_arrays(cages) | tracking_arrays(cages, None if only_secs else rings.bonds)
         return Survey(record, arrays, cages if self.keep_cages else None)
 
+    def _survey_large(self, frame: LargeFrame, threads: int) -> Survey:
+        from .._out_of_core.search import check_possible, large_record
+
+        check_possible(self.settings, self.keep_cages)
+        arrays: Arrays = {"checksum": np.array([checksum(frame)], dtype=np.uint32)}
+        return Survey(large_record(frame, self.settings, threads), arrays)
+
 
 def basic_record(
-    frame: Frame, waters: int, bonds: int, rings: dict[int, int], counts: dict[str, int]
+    frame: Frame | LargeFrame, bonds: int, rings: dict[int, int], counts: dict[str, int]
 ) -> dict[str, Any]:
     record: dict[str, Any] = {"frame": frame.index, "time": frame.time}
     if frame.time is None and frame.step is not None:
         record["step"] = frame.step
     return record | {
-        "waters": waters,
+        "waters": len(frame),
         "bonds": bonds,
         "rings": {str(size): count for size, count in rings.items()},
         "total": sum(counts.values()),
@@ -72,9 +85,14 @@ def basic_record(
     }
 
 
-def checksum(frame: Frame, value: int = 0) -> int:
+def checksum(frame: Frame | LargeFrame) -> int:
     """By which a resumed run knows its trajectory again, wherever the file has moved."""
-    for array in (frame.oxygens, frame.hydrogens, frame.guests, frame.box):
+    if isinstance(frame, Frame):
+        arrays = [frame.oxygens, frame.hydrogens, frame.guests, frame.box]
+    else:
+        arrays = [*islice(frame.batches(), 4), frame.box]
+    value = 0
+    for array in arrays:
         if array is not None and array.size:
             value = zlib.crc32(np.ascontiguousarray(array).data, value)
     return value

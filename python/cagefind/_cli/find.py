@@ -11,7 +11,7 @@ from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 from .. import _checks
-from .._analysis.settings import MEASURES, Settings
+from .._analysis.settings import MEASURES, RUN_OPTIONS, Settings
 from .._errors import CagefindError, warn
 from .._search import METHODS, Search
 from .main import say
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from .._analysis.survey import Survey
     from .._trajectory import Trajectory
 
-_SETTINGS = [field.name for field in fields(Search)] + ["gap", "profile", "bins", "keep_every"]
+_SETTINGS = [field.name for field in fields(Search)] + [*RUN_OPTIONS]
 _READING = ("water", "guests", "guest_file", "box", "units", "repeat")
 
 
@@ -75,6 +75,7 @@ def _parser() -> Parser:
     add = parser.add_argument_group("running").add_argument
     add("--threads", type=int, metavar="N", help="(default: OMP_NUM_THREADS, else all CPUs)")
     add("--block-size", type=float, metavar="A", help="the width of the blocks that threads share")
+    add("--max-memory", metavar="SIZE", help="such as 1G; larger frames are searched from disk")
     add("--scheduler", metavar="ADDRESS", help="spread the frames over a Dask cluster")
     return parser
 

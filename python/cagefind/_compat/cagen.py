@@ -37,7 +37,7 @@ def write_files(
             cage_text.frames = len(records)
             files[0].write(_ring_model(len(records) + 1, frame, rings, search.ray_offset).encode())
             files[1].write(cage_text.frame_text(cages).encode())
-            records.append(basic_record(frame, len(frame), len(rings.bonds), rings.counts, cages.counts))
+            records.append(basic_record(frame, len(rings.bonds), rings.counts, cages.counts))
             yield frame, records[-1]
 
 

@@ -21,14 +21,23 @@ if TYPE_CHECKING:
 
 Record = dict[str, Any]
 
+#: Each mean in the record of shapes, and the attribute of Cages that it is taken from.
+SHAPE_COLUMNS = {
+    "area": "areas",
+    "volume": "volumes",
+    "vertex_radius": "vertex_radii",
+    "face_radius": "face_radii",
+    "convex": "convex",
+}
+
 
 def _tally(values: Any, names: tuple[str, ...] = ()) -> dict[str, int]:
     return dict.fromkeys(names, 0) | dict(sorted(Counter(values.tolist()).items()))
 
 
-def _sums_by_type(cages: Cages, values: Floats | Flags) -> dict[str, float]:
+def sums_by_type(cages: Cages, values: Floats | Flags) -> dict[str, float]:
     names = cages._census.type_names
-    return dict(zip(names, np.bincount(cages._census.type_of, values, len(names)).tolist(), strict=True))
+    return dict(zip(names, np.bincount(cages._census.type_of[cages._chosen], values, len(names)).tolist(), strict=True))
 
 
 def _guests(cages: Cages, rings: Rings, settings: Settings) -> Record:
@@ -37,7 +46,7 @@ def _guests(cages: Cages, rings: Rings, settings: Settings) -> Record:
     classes = cages.guest_classes
     species = tuple(np.unique(frame.guest_names[census.free_guests]).tolist())
     has_water = np.diff(occupants.waters.offsets) > 0
-    occupied = _sums_by_type(cages, occupancies > 0)
+    occupied = sums_by_type(cages, occupancies > 0)
     by_type: dict[str, Record] = {
         name: {"occupied": int(occupied[name]), "empty": count - int(occupied[name]), "species": {}}
         for name, count in counts.items()
@@ -62,13 +71,7 @@ def _guests(cages: Cages, rings: Rings, settings: Settings) -> Record:
 
 
 def _shape(cages: Cages, rings: Rings, settings: Settings) -> Record:
-    sums = {
-        "area": _sums_by_type(cages, cages.areas),
-        "volume": _sums_by_type(cages, cages.volumes),
-        "vertex_radius": _sums_by_type(cages, cages.vertex_radii),
-        "face_radius": _sums_by_type(cages, cages.face_radii),
-        "convex": _sums_by_type(cages, cages.convex),
-    }
+    sums = {key: sums_by_type(cages, getattr(cages, name)) for key, name in SHAPE_COLUMNS.items()}
     means = {
         name: {key: by_type[name] / count for key, by_type in sums.items()}
         for name, count in cages.counts.items()
@@ -76,10 +79,13 @@ def _shape(cages: Cages, rings: Rings, settings: Settings) -> Record:
     return {"shape": means, "planar_rings": rings.planar_fraction}
 
 
+def isomer_counts(cages: Cages) -> Counter[tuple[str, str]]:
+    return Counter(zip(cages.types.tolist(), cages.isomers.tolist(), strict=True))
+
+
 def _isomers(cages: Cages, rings: Rings, settings: Settings) -> Record:
     by_type: dict[str, dict[str, int]] = {name: {} for name in cages.counts}
-    tally = Counter(zip(cages.types.tolist(), cages.isomers.tolist(), strict=True))
-    for (name, isomer), count in sorted(tally.items()):
+    for (name, isomer), count in sorted(isomer_counts(cages).items()):
         by_type[name][isomer] = count
     return {"isomers": by_type}
 

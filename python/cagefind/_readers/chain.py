@@ -8,7 +8,7 @@ from typing import Any
 
 from .._errors import CagefindError, warn
 from . import blaming, is_pipe, open_reader
-from .snapshot import CutOffError, FileIndex, Reader, Snapshot
+from .snapshot import CutOffError, FileIndex, Overflow, Reader, Snapshot
 
 
 class Files:
@@ -39,11 +39,11 @@ class Files:
 class Chain:
     """Keeps one file open at a time."""
 
-    def __init__(self, files: Files, threads: int) -> None:
+    def __init__(self, files: Files, threads: int, overflow: Overflow | None = None) -> None:
         if files.opened and files.is_stream:
             raise CagefindError("a pipe can be read only once, from start to end")
         files.opened = True
-        self._files, self._threads = files, threads
+        self._files, self._threads, self._overflow = files, threads, overflow
         self._reader: Reader | None = None
 
     def __enter__(self) -> Chain:
@@ -80,4 +80,5 @@ class Chain:
         if self._reader is None or self._reader.index is not index:
             self._close()
             self._reader = open_reader(source, index, self._threads)
+            self._reader.overflow = self._overflow
         return self._reader

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -84,8 +84,15 @@ class CutOffError(CagefindError):
     """The file ends inside a frame."""
 
 
+#: Given a frame's number of atoms: None if they fit in memory, else what takes them piece by piece.
+Overflow = Callable[[int], Callable[[Floats, Indices], None] | None]
+
+
 class Reader:
     """The frames of one file or object, in any order, though fastest in ascending order."""
+
+    #: Only text formats that announce their atom count can honour it.
+    overflow: Overflow | None = None
 
     def __init__(self, source: Any, index: FileIndex, threads: int) -> None:
         self.source = source

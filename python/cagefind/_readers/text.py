@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, NoReturn
 
 import numpy as np
@@ -33,6 +33,7 @@ class TextReader(Reader):
         self.position = 0  # the number of the next frame
         self._scanner = _core.AtomScanner()
         self._labels: list[Label] = []
+        self._sink: Callable[[Floats, Indices], None] | None = None
 
     def next_frame(self, parse: bool) -> Snapshot | bool:
         """False at the end of the file; otherwise the frame if `parse`, else True."""
@@ -89,14 +90,23 @@ class TextReader(Reader):
     def scan(self, pieces: Iterable[tuple[memoryview, int]], layout: str | None, count: int) -> None:
         """Scans atom lines for `take_atoms`, or with no layout just passes over them."""
         threads = self.threads if count > _ATOMS_FOR_THREADS else 1
+        self._sink = self.overflow(count) if self.overflow and layout else self._sink
         for text, first_line in pieces:
             if layout:
-                self._scanner.scan(text, layout.encode(), first_line, count, threads)
+                self._scanner.scan(text, layout.encode(), first_line, 0 if self._sink else count, threads)
+                if self._sink:
+                    self._sink(*self._scanner.take()[:2])
 
     def take_atoms(self) -> tuple[Floats, Atoms]:
-        """The atoms scanned, in the order of their ids if they have them."""
+        """The atoms scanned, in the order of their ids if they have them.
+
+        Atoms that overflowed are stood in for by the origin and the three unit vectors, which
+        record how the reader goes on to convert coordinates.
+        """
         positions, label_of, molecules, ids = self._scanner.take()
         self._labels += map(self.label, self._scanner.labels(len(self._labels)))
+        if self._sink:
+            positions, self._sink = np.eye(4, 3, -1), None
         if len(ids) > 1 and not (ids[1:] > ids[:-1]).all():
             order = self._order_by_id(ids)
             positions, label_of = positions.take(order, axis=0), label_of[order]

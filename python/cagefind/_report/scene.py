@@ -13,7 +13,7 @@ from .figures import MOST_TYPES, Figure, label
 
 LAYOUT = {
     "scene": {f"{axis}axis": {"title": {"text": f"{axis} (Å)"}, "backgroundcolor": "white", "gridcolor": "#e8e8e8"} for axis in "xyz"}
-    | {"aspectmode": "data"},
+    | {"aspectmode": "data", "camera": {"eye": {"x": 1.7, "y": 1.1, "z": 0.8}}},
     "margin": {"l": 0, "r": 0, "t": 0, "b": 0},
     "legend": {"itemsizing": "constant", "y": 0.9},
     "uirevision": "keep the camera",

@@ -53,6 +53,19 @@ cdef extern from "cagecore/finders/saturated.hpp" namespace "cagecore" nogil:
         Run&, const CRings&, Span[Vec3], double
     ) except +raise_error
 
+cdef extern from "cagecore/blocks/ownership.hpp" namespace "cagecore" nogil:
+    cdef cppclass Region:
+        pass
+
+    cdef cppclass Owned:
+        size_t darts
+        vector[size_t] ring_counts
+        Array[uint8_t] rings, cages
+
+    Owned c_find_owned "cagecore::find_owned"(
+        Run&, const CRings&, const CCages&, const Region&
+    ) except +raise_error
+
 
 cdef class Cages:
     cdef CCages cages
@@ -138,3 +151,16 @@ def restore_cages(offsets, waters, positions, face_offsets, corner_offsets, corn
     with nogil:
         found.cages = c_restore_cages(deref(call.run), stored, points, box.box, first_additive)
     return found
+
+
+def find_owned(Rings rings not None, Cages cages not None, const double[:, ::1] region not None,
+               int threads):
+    if region.shape[0] != 5 or region.shape[1] != 3:
+        raise CagefindError("a region is three normals, and its low and high ends")
+    cdef Call call = Call(threads)
+    cdef Owned owned
+    with nogil:
+        owned = c_find_owned(deref(call.run), rings.rings, cages.cages,
+                             deref(<const Region*>&region[0, 0]))
+    return (owned.darts, owned.ring_counts, as_array(hand_over(owned.rings), "?"),
+            as_array(hand_over(owned.cages), "?"))

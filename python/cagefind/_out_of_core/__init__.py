@@ -1,0 +1,1 @@
+"""Frames too large for memory: streamed to disk, and searched block by block (as in HTR)."""
