@@ -52,7 +52,7 @@ class _Totals:
         search = self._settings.search
         rings = rings_of(frame, search, self._threads)
         cages = cages_of(rings, search, self._threads)
-        region = np.vstack([block.normals, block.low, block.high])
+        region = np.array([*block.normals, block.low, block.high])
         darts, ring_counts, own_rings, own_cages = _core.find_owned(rings._handle, cages._census.handle, region, self._threads)
         cages = cages[own_cages]
         self.darts += darts

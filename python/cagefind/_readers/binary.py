@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -12,6 +12,7 @@ import chemfiles
 import numpy as np
 
 from .._errors import CagefindError, warn
+from .headers import check_dcd, check_netcdf
 from .snapshot import CutOffError, FileIndex, Reader, Snapshot
 
 # chemfiles maps a file into memory, so what has been read stays resident until it is closed.
@@ -44,9 +45,11 @@ def report_cut(path: str, whole_frames: int) -> None:
 
 class _ChemfilesReader(Reader):
     format: str
+    check_header: Callable[[str], None]
 
     def __init__(self, source: str, index: FileIndex, threads: int) -> None:
         super().__init__(source, index, threads)
+        self.check_header(source)
         self._open()
         try:
             if index.count is None:
@@ -91,6 +94,7 @@ class _ChemfilesReader(Reader):
 
 class DcdReader(_ChemfilesReader):
     format = "DCD"
+    check_header = staticmethod(check_dcd)
 
     def _count_whole_frames(self) -> int:
         count: int = self._file.nsteps
@@ -115,6 +119,7 @@ class DcdReader(_ChemfilesReader):
 
 class NetcdfReader(_ChemfilesReader):
     format = "Amber NetCDF"
+    check_header = staticmethod(check_netcdf)
 
     def _count_whole_frames(self) -> int:
         """The header may announce frames that were never written out."""

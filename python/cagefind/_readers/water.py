@@ -247,6 +247,10 @@ class WaterFinder:
         directions = vectors[arms] / distance[arms, None]
         cosines = np.einsum("ij,ij->i", directions[:, 0], directions[:, 1])
         arms = arms[(cosines < 0.1) & (cosines > -0.65)]  # 84° to 131°
+        # TIP4P's charge site has that shape too, with shorter arms than the oxygen beside it.
+        reach = np.bincount(atom[arms[:, 0]], distance[arms].sum(axis=1), len(self.positions))
+        is_site = self._tally((distance <= _SITE_REACH) & (reach[neighbour] > reach[atom])) > 0
+        arms = arms[~is_site[atom[arms[:, 0]]]]
         label_of = self.atoms.label_of
         centres = np.bincount(label_of[atom[arms[:, 0]]], minlength=len(self.labels))
         found = [i for i in self._having(self.present, "", "O") if centres[i] > self.counts[i] / 4]

@@ -6,6 +6,7 @@ the trajectory, refuses a step count that has overflowed, and trusts the sizes t
 
 from __future__ import annotations
 
+import math
 import os
 import struct
 from contextlib import ExitStack
@@ -14,6 +15,7 @@ from typing import BinaryIO, NamedTuple
 import chemfiles
 import numpy as np
 
+from .. import _core
 from .._errors import CagefindError
 from .binary import chemfiles_errors, report_cut, to_snapshot
 from .snapshot import FileIndex, Mark, Reader, Snapshot
@@ -48,8 +50,8 @@ class _XdrReader(Reader):
         """Raises ValueError with the cause, if these bytes cannot start a frame."""
         raise NotImplementedError
 
-    def _prepare(self, frame: bytearray, header: _Header) -> int:
-        """Makes a frame safe to decode, and returns the size to pad it to with zeros."""
+    def _prepare(self, frame: bytearray, header: _Header) -> None:
+        """Makes a frame fit to decode, or raises CagefindError."""
         raise NotImplementedError
 
     def read(self, frame: int) -> Snapshot | None:
@@ -93,12 +95,11 @@ class _XdrReader(Reader):
     def _decode(self, start: int, header: _Header, number: int) -> Snapshot:
         self._file.seek(start)
         frame = bytearray(self._file.read(header.size))
-        padded = self._prepare(frame, header)
-        self._scratch.seek(0)
-        self._scratch.write(frame)
-        self._scratch.truncate()
-        self._scratch.truncate(padded)
         try:
+            self._prepare(frame, header)
+            self._scratch.seek(0)
+            self._scratch.write(frame)
+            self._scratch.truncate()
             with chemfiles_errors(), chemfiles.Trajectory(self._scratch_path, "r", self.format) as one:
                 snapshot = to_snapshot(one.read(), 10)
         except CagefindError as error:
@@ -124,18 +125,21 @@ class XtcReader(_XdrReader):
         ranges = [high - low for low, high in zip(limits[:3], limits[3:], strict=True)]
         if not (precision > 0 and 0 <= min(ranges) <= max(ranges) < 2**31 - 1 and 9 <= small < 73):
             raise ValueError("its compression settings are impossible")
-        if not atoms // 4 <= size <= _most_bytes(atoms):
+        if not atoms // 4 <= size <= 13 * atoms + 128:
             raise ValueError(f"{atoms} atoms cannot take {size} bytes")
         return _Header(_HEADER + -(-size // 4) * 4, atoms, step, _short(time))
 
-    def _prepare(self, frame: bytearray, header: _Header) -> int:
+    def _prepare(self, frame: bytearray, header: _Header) -> None:
         frame[8:12] = bytes(4)  # the step
         if header.atoms < 10:
-            return header.size
-        # The decoder does not watch for the end of its input, so damaged bits get room to run.
-        size = min(_most_bytes(header.atoms), 2**31 - 4)
-        struct.pack_into(">i", frame, _HEADER - 4, size)
-        return _HEADER + size
+            return
+        *limits, small_bits, size = struct.unpack_from(">6iii", frame, 60)
+        sizes = [high - low + 1 for low, high in zip(limits[:3], limits[3:], strict=True)]
+        # An atom's three numbers are packed as one, unless one of them needs over 24 bits.
+        large_bits = sum(map(int.bit_length, sizes if max(sizes) >> 24 else [math.prod(sizes)]))
+        bits = memoryview(frame)[_HEADER : _HEADER + size]
+        if not _core.xtc_bits_add_up(bits, header.atoms, large_bits, small_bits):
+            raise CagefindError("its compressed positions do not add up")
 
 
 class TrrReader(_XdrReader):
@@ -152,14 +156,8 @@ class TrrReader(_XdrReader):
         time = _short(struct.unpack_from(">f", data, 76)[0]) if width == 4 else struct.unpack_from(">d", data, 76)[0]
         return _Header(76 + 2 * width + sum(blocks), atoms if positions else 0, step, time)
 
-    def _prepare(self, frame: bytearray, header: _Header) -> int:
+    def _prepare(self, frame: bytearray, header: _Header) -> None:
         frame[68:72] = bytes(4)  # the step
-        return header.size
-
-
-def _most_bytes(atoms: int) -> int:
-    """Three 32-bit numbers and six bits of flags an atom, and one run beyond the last."""
-    return (13 * atoms + 128) // 4 * 4
 
 
 def _short(value: float) -> float:

@@ -6,6 +6,9 @@ cdef extern from "cagecore/text/lines.hpp" namespace "cagecore" nogil:
 
     LineCount c_count_lines "cagecore::count_lines"(string_view, size_t)
 
+cdef extern from "cagecore/text/xtc_bits.hpp" namespace "cagecore" nogil:
+    bool c_xtc_bits_add_up "cagecore::xtc_bits_add_up"(string_view, size_t, size_t, int)
+
 cdef extern from "cagecore/text/atom_lines.hpp" namespace "cagecore" nogil:
     cdef cppclass AtomTable:
         Array[Vec3] positions
@@ -49,6 +52,10 @@ def count_lines(text, size_t most):
     with nogil:
         count = c_count_lines(view, most)
     return count.lines, count.bytes
+
+
+def xtc_bits_add_up(bits, size_t n_atoms, size_t large_bits, int small_bits):
+    return c_xtc_bits_add_up(text_in(bits), n_atoms, large_bits, small_bits)
 
 
 cdef class AtomScanner:

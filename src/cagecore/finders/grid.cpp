@@ -141,6 +141,26 @@ class Grid {
   std::array<double, 3> step_{};  // as a fraction
 };
 
+// A cube has four chordless hexagons round its middle, which would hide its faces from every point
+// inside. Such a hexagon's odd waters have a neighbour in common, and so have its even ones.
+bool cuts_a_cube(const Rings& rings, Index ring) {
+  const Span<Corner> corners = rings.corners[ring];
+  auto is_bonded = [&](const Corner& corner, Key other) {
+    const Span<Dart> darts = rings.bonds->darts[corner.water];
+    return std::any_of(darts.begin(), darts.end(), [&](const Dart& dart) {
+      return Node{dart.water, dart.shift}.moved(corner.shift).key() == other;
+    });
+  };
+  auto is_capped = [&](int first) {
+    const Span<Dart> darts = rings.bonds->darts[corners[first].water];
+    return std::any_of(darts.begin(), darts.end(), [&](const Dart& dart) {
+      const Key cap = Node{dart.water, dart.shift}.moved(corners[first].shift).key();
+      return is_bonded(corners[first + 2], cap) && is_bonded(corners[first + 4], cap);
+    });
+  };
+  return corners.size() == 6 && is_capped(0) && is_capped(1);
+}
+
 struct Sightings {
   Surfaces cages;
   Ragged<Index> walls;  // a row a grid point
@@ -179,7 +199,9 @@ void pool_views(const Rings& rings, const BondRings& bond_rings, const Ragged<In
 
 Cages find_cages_grid(Run& run, const Rings& rings, double spacing, double radius) {
   const BondRings bond_rings = find_bond_rings(run, rings);
-  const Scene scene(run, rings, peel_rings(rings, bond_rings), radius);
+  Array<std::uint8_t> left = peel_rings(rings, bond_rings);
+  for (Index ring = 0; ring < rings.size(); ++ring) left[ring] &= !cuts_a_cube(rings, ring);
+  const Scene scene(run, rings, left, radius);
   const Grid grid(scene, spacing, radius);
   Sightings sightings;
   collect(run, even_blocks(grid.tiles.size(), 1), sightings, [&] {
