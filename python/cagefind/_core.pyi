@@ -11,6 +11,7 @@ _Events = tuple[Integers, Integers, Integers, int, int, int, int]
 
 cancelled_threads: set[int]
 
+def simd_level() -> str: ...
 def has_openmp() -> bool: ...
 
 class Box:

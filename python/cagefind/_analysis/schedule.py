@@ -8,6 +8,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import AbstractContextManager, closing
+from itertools import chain, islice
 from typing import Any, TypeVar
 
 from .. import _core
@@ -29,8 +30,10 @@ def map_in_order(
     function: Callable[[_Item], _Result], items: Iterable[_Item], threads: int
 ) -> Generator[_Result, None, None]:
     """Like map, on threads. Taking the next items overlaps with the work on earlier ones."""
-    if threads == 1:
-        yield from map(function, items)
+    remaining = iter(items)
+    first = list(islice(remaining, 1))
+    if threads == 1 or not first:
+        yield from map(function, chain(first, remaining))
         return
     from concurrent.futures import Future, ThreadPoolExecutor
 
@@ -39,7 +42,7 @@ def map_in_order(
     pending: deque[Future[_Result]] = deque()
     failure = None
     try:
-        remaining = iter(items)
+        remaining = chain(first, remaining)
         while True:
             try:
                 pending.append(pool.submit(function, next(remaining)))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 import warnings
@@ -70,6 +71,7 @@ def _guarded(command: Callable[[], None]) -> int:
     # Nothing here multiplies large matrices, and OpenBLAS's idle threads would take a CPU.
     if "numpy" not in sys.modules:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        gc.set_threshold(100_000)  # imports make many objects and no garbage
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
     shown: set[str] = set()

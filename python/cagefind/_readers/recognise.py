@@ -93,7 +93,7 @@ class Recogniser:
         assert snapshot.atoms is not None
         box = core_box(snapshot.box, snapshot.periodic)
         gathered = None
-        if self._atoms is not None and self._atoms.same_as(snapshot.atoms):
+        if self._atoms is not None and self._has_same_atoms(snapshot.atoms):
             gathered = self._gather(snapshot, box)
         # Hydrogens can change oxygens: in reactive runs, and in dumps whose rows have no ids.
         if gathered is None or gathered[2]:
@@ -139,7 +139,12 @@ class Recogniser:
             warn(f"{water.fault}, so bonds go by distance alone")
         if with_guests:
             self._learn_guests(snapshot, box, water.elements, water.others, water.oxygens)
-        self._atoms = snapshot.atoms
+        self._atoms = snapshot.atoms.only(water.others)
+
+    def _has_same_atoms(self, atoms: Atoms) -> bool:
+        assert self._atoms is not None
+        same_count = len(atoms.label_of) == len(self._atoms.label_of)
+        return same_count and self._atoms.same_as(atoms.only(self._water.others))
 
     def _learn_separate(self, snapshot: Snapshot, box: _core.Box) -> None:
         atoms = snapshot.atoms

@@ -37,9 +37,13 @@ class Atoms(NamedTuple):
         return self is other or (
             (self.labels is other.labels or self.labels == other.labels)
             and np.array_equal(self.label_of, other.label_of)
-            and (self.molecules is None) == (other.molecules is None)
-            and (self.molecules is None or np.array_equal(self.molecules, other.molecules))  # type: ignore[arg-type]
+            and np.array_equal(self.molecules, other.molecules)  # type: ignore[arg-type]
         )
+
+    def only(self, atoms: Indices) -> Atoms:
+        """With the molecule numbers of only some atoms, and narrow labels: for keeping."""
+        label_of = self.label_of.astype(np.min_scalar_type(len(self.labels)))
+        return Atoms(self.labels, label_of, None if self.molecules is None else self.molecules[atoms])
 
 
 def atoms_from_labels(labels: Sequence[Label], molecules: Any = None) -> Atoms:

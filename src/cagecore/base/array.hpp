@@ -44,6 +44,13 @@ struct RawAllocator {
 template <class T>
 using Array = std::vector<T, RawAllocator<T>>;
 
+// For reads in an order that the processor cannot foresee.
+inline void prefetch([[maybe_unused]] const void* address) {
+#ifdef __GNUC__
+  __builtin_prefetch(address);
+#endif
+}
+
 // A view of consecutive elements that something else owns.
 template <class T>
 struct Span {

@@ -48,6 +48,12 @@ cdef extern from "cagecore/blocks/run.hpp" namespace "cagecore" nogil:
     cdef cppclass Run:
         Run(int, bool (*)() noexcept nogil)
 
+cdef extern from "cagecore/base/simd.hpp" namespace "cagecore" nogil:
+    cdef cppclass Simd:
+        pass
+
+    Simd c_simd_level "cagecore::simd_level"()
+
 error_type = <PyObject*>CagefindError
 cancelled_threads = set()
 cancelled = <PyObject*>cancelled_threads
@@ -55,6 +61,10 @@ cancelled = <PyObject*>cancelled_threads
 
 def has_openmp():
     return c_has_openmp()
+
+
+def simd_level():
+    return ("baseline", "avx2", "avx512")[<int>c_simd_level()]
 
 
 cdef class Call:

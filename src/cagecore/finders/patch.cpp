@@ -13,17 +13,23 @@ constexpr std::uint64_t batch = 1 << 14;
 
 }  // namespace
 
-// Most rings have an edge where no other ring could be the neighbour.
+// Few rings have a cup of rings that they may own. This looks for one by the ports alone, which is
+// much cheaper than building it: `spokes` are the bonds by which the laterals so far can leave.
 bool Patch::can_own(Index ring) const {
   const Span<Corner> corners = rings_.corners[ring];
   if (corners.size() >= 6) return false;
   const Corner* from = &corners.back();
+  unsigned spokes = ~from->ports();
   for (const Corner& to : corners) {
-    int eligible = 0;  // counting the ring itself
-    for (const Passage& other : search_.bond_rings[edge_between(*rings_.bonds, *from, to).bond]) {
-      eligible += (other.ring >= ring) | (rings_.corners[other.ring].size() >= 6);
+    const Edge edge = edge_between(*rings_.bonds, *from, to);
+    unsigned next = 0;
+    for (const Passage& other : search_.bond_rings[edge.bond]) {
+      const unsigned in = edge.forward ? other.tail_port : other.head_port;
+      const unsigned out = other.tail_port + other.head_port - in;
+      next |= (spokes >> in & ((other.ring >= ring) | !other.small)) << out;
     }
-    if (eligible < 2) return false;
+    spokes = next & ~to.ports();
+    if (spokes == 0) return false;
     from = &to;
   }
   return true;

@@ -123,11 +123,10 @@ class Patch {
     const unsigned tail_ports = tail.n_faces == 1 ? ~tail.open : tail.open;
     const unsigned head_ports = head.n_faces == 1 ? ~head.open : head.open;
     for (const Passage& passage : search_.bond_rings[along.bond]) {
-      if (!(tail_ports >> passage.tail_port & head_ports >> passage.head_port & 1)) continue;
-      const Span<Corner> corners = rings_.corners[passage.ring];
-      const auto shift = static_cast<Shift>(tail.node.shift - corners[passage.tail].shift);
-      if ((corners.size() < 6) & (make_key(passage.ring, shift) <= lowest_)) continue;
-      if (!fits(passage.ring, shift)) continue;
+      const auto shift = static_cast<Shift>(tail.node.shift - passage.shift);
+      const bool yields = passage.small & (make_key(passage.ring, shift) <= lowest_);
+      const bool joins = tail_ports >> passage.tail_port & head_ports >> passage.head_port & 1;
+      if (!(joins & !yields) || !fits(passage.ring, shift)) continue;
       if (!visit(passage.ring, shift, face.flipped ^ (passage.forward == along.forward))) return;
     }
   }

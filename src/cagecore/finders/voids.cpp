@@ -34,7 +34,7 @@ BondRings sort_round_bonds(Run& run, const Rings& rings, const BondRings& bond_r
           const Vec3 x = perpendicular(axis), y = cross(axis, x);
           for (auto& [angle, passage] : fan) {
             const Vec3 spoke = centres[passage.ring] -
-                               sites.position(rings.corners[passage.ring][passage.tail].node());
+                               sites.position(water, passage.shift);
             angle = pseudo_angle(dot(spoke, x), dot(spoke, y));
           }
           std::sort(fan.begin(), fan.end(), [](auto& a, auto& b) { return a.first < b.first; });
@@ -105,7 +105,7 @@ class WallSearch {
       const Passage& next = fan[i];
       if (left_out != no_index && passes_through(next.ring, left_out)) continue;
       const int shift =
-          side.face.shift + corners[tail].shift - rings_.corners[next.ring][next.tail].shift;
+          side.face.shift + corners[tail].shift - next.shift;
       return {{next.ring, static_cast<Shift>(shift)}, next.forward == forward};
     }
   }

@@ -153,7 +153,10 @@ void CellList::sort(Run& run, Span<Vec3> points) {
     for (Index i = begin; i < end; ++i) ++starts_[items[i].entry];
     std::partial_sum(first, last, first);
     for (Index i = end; i-- > begin;) order[--starts_[items[i].entry]] = items[i].point;
-    for (Index i = begin; i < end; ++i) sites_->positions[i] = box.wrap(points[order[i]]);
+    for (Index i = begin; i < end; ++i) {
+      prefetch(&points[order[std::min(i + 16, end - 1)]]);
+      sites_->positions[i] = box.wrap(points[order[i]]);
+    }
   });
 }
 

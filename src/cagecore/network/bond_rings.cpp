@@ -14,8 +14,10 @@ void for_each_passage(Run& run, const Rings& rings, Visit visit) {
     for (std::uint8_t from = size - 1, to = 0; to < size; from = to++) {
       const Edge edge = edge_between(*rings.bonds, corners[from], corners[to]);
       const Port before = corners[from].previous, after = corners[to].next;
-      visit(edge.bond, Passage{static_cast<Index>(ring), edge.forward ? from : to, edge.forward,
-                               edge.forward ? before : after, edge.forward ? after : before});
+      const std::uint8_t tail = edge.forward ? from : to;
+      visit(edge.bond, Passage{static_cast<Index>(ring), corners[tail].shift, tail,
+                               edge.forward ? before : after, edge.forward ? after : before,
+                               edge.forward, size < 6});
     }
   });
 }
@@ -40,7 +42,7 @@ BondRings find_bond_rings(Run& run, const Rings& rings) {
 
   // Threads fill a row in any order, though seldom: only where their runs of rings meet.
   auto before = [](const Passage& a, const Passage& b) {
-    return std::make_pair(a.ring, a.tail) < std::make_pair(b.ring, b.tail);
+    return a.ring != b.ring ? a.ring < b.ring : a.tail < b.tail;
   };
   run.loop(table.size(), [&](std::size_t bond) {
     Passage *first = table.values.data() + offsets[bond],

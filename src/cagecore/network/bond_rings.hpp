@@ -8,10 +8,13 @@ namespace cagecore {
 // One ring on one bond. A bond points the way of its lower dart, from its tail to its head.
 struct Passage {
   Index ring;
-  std::uint8_t tail;          // the ring's corner at the bond's tail
-  bool forward;               // whether the ring runs from tail to head
-  Port tail_port, head_port;  // the ring's other bond at each end
+  Shift shift;                     // of the bond's tail, within the ring
+  std::uint16_t tail : 4;          // the ring's corner there
+  std::uint16_t tail_port : 4, head_port : 4;  // the ring's other bond at each end
+  std::uint16_t forward : 1;       // whether the ring runs from tail to head
+  std::uint16_t small : 1;         // whether it is smaller than a hexagon
 };
+static_assert(max_bonds <= 16 && max_ring_size <= 16);
 
 // One edge of a ring, as a bond.
 struct Edge {
@@ -38,8 +41,7 @@ void for_each_neighbour(const Rings& rings, const BondRings& bond_rings, PlacedR
     const Edge edge = edge_between(*rings.bonds, *from, to);
     const int tail = face.shift + (edge.forward ? from->shift : to.shift);
     for (const Passage& other : bond_rings[edge.bond]) {
-      const int shift = tail - rings.corners[other.ring][other.tail].shift;
-      visit(PlacedRing{other.ring, static_cast<Shift>(shift)});
+      visit(PlacedRing{other.ring, static_cast<Shift>(tail - other.shift)});
     }
     from = &to;
   }

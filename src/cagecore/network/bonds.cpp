@@ -1,6 +1,7 @@
 #include "cagecore/network/bonds.hpp"
 
 #include "cagecore/geometry/cell_list.hpp"
+#include "cagecore/network/bond_tests.hpp"
 
 namespace cagecore {
 namespace {
@@ -12,10 +13,6 @@ constexpr double rounding = 1e-12;
 constexpr int max_candidates = 64;
 // Any ring then stays within the range of a Shift.
 constexpr double max_cutoff_per_width = 3;
-
-struct Directions {
-  Vec3 first, second;  // unit vectors along a water's two O-H bonds
-};
 
 [[noreturn]] void refuse_dense(const std::string& finding, double cutoff) {
   const std::string cause =
@@ -29,9 +26,10 @@ struct Directions {
 
 class BondSearch {
  public:
-  BondSearch(const CellList& cells, Span<Directions> directions, double cutoff, double angle,
-             std::atomic<std::size_t>& overlaps)
+  BondSearch(const CellList& cells, const DistanceFilter& filter, Span<Directions> directions,
+             double cutoff, double angle, std::atomic<std::size_t>& overlaps)
       : cells_(cells),
+        filter_(filter),
         directions_(directions),
         cutoff_(cutoff),
         cosine_(cos_degrees(angle)),
@@ -44,54 +42,84 @@ class BondSearch {
     const Vec3 here = positions[water];
     const double limit = (cutoff_ + rounding) * (cutoff_ + rounding);
 
-    Node near[2 * max_candidates + 2];
-    int n_near = 0;
-    cells_.for_each_run(here, [&](Index begin, Index end, Shift shift, Vec3 translation) {
-      const Vec3 origin = here - translation;
-      const double loose = shift == 0 ? limit : limit * (1 + 1e-3);
-      while (begin < end) {
-        const Index stop = std::min(end, begin + max_candidates);
-        for (; begin < stop; ++begin) {
-          near[n_near] = {begin, shift};
-          n_near += norm2(positions[begin] - origin) <= loose;
-        }
-        if (n_near > max_candidates + 1) {
-          refuse_dense("a water has over " + std::to_string(max_candidates) + " neighbours",
-                       cutoff_);
-        }
-      }
-    });
-
-    Dart found[max_candidates + 2];
-    int n_found = 0;
+    Node near[max_candidates + DistanceFilter::spare];
+    const int n_near = find_near(here, near);
+    if (n_near > max_candidates) {
+      refuse_dense("a water has over " + std::to_string(max_candidates) + " neighbours", cutoff_);
+    }
+    const std::size_t start = darts.values.size();
+    darts.values.resize(start + n_near);
+    Dart *const first = darts.values.data() + start, *next = first;
+    int overlaps = 0;
     for (const Node other : Span<Node>(near, n_near)) {
       Vec3 vector = positions[other.water] - here;
       if (other.shift != 0) vector += sites.box.translation(other.shift);
       const double length2 = norm2(vector);
       bool bonded = (length2 <= limit) & (other.key() != make_key(water, 0));
-      if (bonded & (length2 < 1)) ++overlaps_;
+      overlaps += bonded & (length2 < 1);
       if (!directions_.empty()) {
-        const Directions &mine = directions_[water], &theirs = directions_[other.water];
-        const double best = std::max(std::max(dot(mine.first, vector), dot(mine.second, vector)),
-                                     -std::min(dot(theirs.first, vector), dot(theirs.second, vector)));
-        bonded &= best >= cosine_ * std::sqrt(length2) - rounding;
+        bonded &= best_aim(directions_[water], directions_[other.water], vector) >=
+                  cosine_ * std::sqrt(length2) - rounding;
       }
-      found[n_found] = {other.water, other.shift, 0};
-      n_found += bonded;
+      *next = {other.water, other.shift, 0};
+      next += bonded;
     }
-    if (n_found > max_bonds) {
+    if (overlaps > 0) overlaps_ += overlaps;
+    if (next - first > max_bonds) {
       refuse_dense("a water has over " + std::to_string(max_bonds) + " bonds", cutoff_);
     }
-    for (const Dart& dart : Span<Dart>(found, n_found)) darts.values.push_back(dart);
+    darts.values.resize(start + (next - first));
     darts.end_row();
   }
 
  private:
+  int find_near(Vec3 here, Node* near) {
+    int count = 0;
+    if (!filter_.usable()) {
+      cells_.for_each_near(here, [&](Node node, Vec3) {
+        near[count++] = node;
+        if (count > max_candidates) refuse_dense("a water has too many neighbours", cutoff_);
+      });
+      return count;
+    }
+    cells_.for_each_run(here, [&](Index begin, Index end, Shift shift, Vec3 translation) {
+      const Vec3 origin = here - translation;
+      stretches_[count++] = {begin, end, shift, float(origin.x), float(origin.y), float(origin.z)};
+    });
+    return filter_({stretches_.data(), std::size_t(count)}, near, max_candidates);
+  }
+
   const CellList& cells_;
+  const DistanceFilter& filter_;
   Span<Directions> directions_;
   double cutoff_, cosine_;
   std::atomic<std::size_t>& overlaps_;  // darts shorter than 1 Å
+  // A box at the limit of thinness has four cells to look at on each side.
+  std::array<DistanceFilter::Stretch, 9 * 9 * 9> stretches_{};
 };
+
+Array<Directions> find_directions(Run& run, const Sites& sites, Span<Vec3> oxygens, Span<Vec3> hydrogens) {
+  Array<Directions> directions(hydrogens.empty() ? 0 : sites.size());
+  // An arm shorter than half the least width is already the nearest image.
+  double whole = 1e300;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (sites.box.periodic(axis)) whole = std::min(whole, std::pow(sites.box.width(axis) / 2, 2));
+  }
+  run.loop(directions.size(), [&](std::size_t water) {
+    const std::size_t i = sites.order[water], ahead = sites.order[std::min(water + 16, sites.size() - 1)];
+    prefetch(&oxygens[ahead]);
+    prefetch(&hydrogens[2 * ahead]);
+    prefetch(&hydrogens[2 * ahead + 1].z);
+    for (int h = 0; h < 2; ++h) {
+      const Vec3 arm = hydrogens[2 * i + h] - oxygens[i];
+      const Vec3 direction = unit(norm2(arm) < whole ? arm : sites.box.wrap(arm));
+      directions[water].x[h] = direction.x;
+      directions[water].y[h] = direction.y;
+      directions[water].z[h] = direction.z;
+    }
+  });
+  return directions;
+}
 
 void link_back(Run& run, Ragged<Dart>& darts) {
   run.loop(darts.size(), [&](std::size_t water) {
@@ -118,22 +146,18 @@ Bonds find_bonds(Run& run, Span<Vec3> oxygens, Span<Vec3> hydrogens, const Box& 
                   " Å; are its lengths in nm, not Å (--units nm)?");
     }
   }
-  const CellList cells(run, oxygens, box, cutoff);
+  const CellList cells(run, oxygens, box, cutoff + 1e-9);
   const Sites& sites = cells.sites();
   const std::size_t n = sites.size();
 
-  Array<Directions> directions(hydrogens.empty() ? 0 : n);
-  run.loop(directions.size(), [&](std::size_t water) {
-    const std::size_t i = sites.order[water];
-    directions[water] = {unit(box.wrap(hydrogens[2 * i] - oxygens[i])),
-                         unit(box.wrap(hydrogens[2 * i + 1] - oxygens[i]))};
-  });
+  const Array<Directions> directions = find_directions(run, sites, oxygens, hydrogens);
+  const DistanceFilter filter(run, sites, cutoff);
 
   Bonds bonds{cells.shared_sites(), cells.blocks(block_size), {}};
-  bonds.darts.reserve(n, 9 * n / 2);
+  bonds.darts.reserve(n, 9 * n / 2 + max_candidates);
   std::atomic<std::size_t> overlaps{0};
   collect(run, bonds.blocks, bonds.darts,
-          [&] { return BondSearch(cells, directions, cutoff, angle, overlaps); });
+          [&] { return BondSearch(cells, filter, directions, cutoff, angle, overlaps); });
   if (n >= 8 && overlaps >= n) refuse_dense("most oxygens are within 1 Å of another", cutoff);
   if (bonds.darts.values.size() > max_mean_bonds * n) {
     refuse_dense(rounded(double(bonds.darts.values.size()) / n) + " bonds a water (the limit is " +

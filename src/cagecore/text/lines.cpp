@@ -2,18 +2,45 @@
 
 #include <cstdint>
 
+#include "cagecore/base/simd.hpp"
+
 namespace cagecore {
+namespace {
+
+// Counts whole strides while they keep the count below `most`, in a loop that compilers vectorise.
+inline LineCount count_strides(std::string_view text, std::size_t most) {
+  constexpr std::size_t stride = 192;
+  LineCount count{0, 0};
+  for (; count.bytes + stride <= text.size(); count.bytes += stride) {
+    std::uint8_t found = 0;
+    for (std::size_t i = 0; i < stride; ++i) found += text[count.bytes + i] == '\n';
+    if (count.lines + found >= most) break;
+    count.lines += found;
+  }
+  return count;
+}
+
+#ifdef CAGECORE_X86
+CAGECORE_AVX2 __attribute__((flatten)) LineCount count_avx2(std::string_view text, std::size_t most) {
+  return count_strides(text, most);
+}
+CAGECORE_AVX512 __attribute__((flatten)) LineCount count_avx512(std::string_view text, std::size_t most) {
+  return count_strides(text, most);
+}
+#endif
+
+LineCount count_fast(std::string_view text, std::size_t most) {
+#ifdef CAGECORE_X86
+  if (simd_level() == Simd::avx512) return count_avx512(text, most);
+  if (simd_level() == Simd::avx2) return count_avx2(text, most);
+#endif
+  return count_strides(text, most);
+}
+
+}  // namespace
 
 LineCount count_lines(std::string_view text, std::size_t most) {
-  // Whole strides are counted without a branch, in a loop that compilers vectorise.
-  constexpr std::size_t stride = 224;
-  std::size_t lines = 0, at = 0;
-  for (; at + stride <= text.size(); at += stride) {
-    std::uint8_t found = 0;
-    for (std::size_t i = 0; i < stride; ++i) found += text[at + i] == '\n';
-    if (lines + found >= most) break;
-    lines += found;
-  }
+  auto [lines, at] = count_fast(text, most);
   for (; at < text.size() && lines < most; ++at) lines += text[at] == '\n';
   return {lines, lines == 0 ? 0 : text.rfind('\n', at - 1) + 1};
 }

@@ -1,8 +1,8 @@
 // Lines in a buffer of text.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
-#include <cstring>
 #include <string>
 #include <string_view>
 

@@ -1,0 +1,28 @@
+#include "cagecore/base/simd.hpp"
+
+#include <cstdlib>
+#include <string_view>
+
+namespace cagecore {
+namespace {
+
+Simd choose() {
+#ifdef CAGECORE_X86
+  const char* variable = std::getenv("CAGEFIND_SIMD");
+  const std::string_view cap = variable ? variable : "";
+  if (cap == "baseline" || !__builtin_cpu_supports("avx2")) return Simd::baseline;
+  const bool avx512 = __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw");
+  return avx512 && cap != "avx2" ? Simd::avx512 : Simd::avx2;
+#else
+  return Simd::baseline;
+#endif
+}
+
+}  // namespace
+
+Simd simd_level() {
+  static const Simd level = choose();
+  return level;
+}
+
+}  // namespace cagecore

@@ -1,0 +1,17 @@
+// Which vector instructions to use. One build serves every processor, and all give the same result.
+#pragma once
+
+#if defined(__x86_64__) && defined(__GNUC__)
+#define CAGECORE_X86
+#define CAGECORE_AVX2 __attribute__((target("avx2,popcnt")))
+#define CAGECORE_AVX512 __attribute__((target("avx2,popcnt,avx512f,avx512vl,avx512bw")))
+#endif
+
+namespace cagecore {
+
+enum class Simd { baseline, avx2, avx512 };
+
+// The best that the processor has, or the lower one named by the variable CAGEFIND_SIMD.
+Simd simd_level();
+
+}  // namespace cagecore
