@@ -62,7 +62,11 @@ def cups(faces):
     def complete(bottom, edges, laterals):
         if not edges:
             corners = Counter(v for face in laterals for v in vertices_of(face))
-            pairs = [(a, b) for a, b in combinations(laterals, 2) if any(v in vertices_of(b) for v in vertices_of(a & bottom))]
+            pairs = [
+                (a, b)
+                for a, b in combinations(laterals, 2)
+                if any(v in vertices_of(b) for v in vertices_of(a & bottom))
+            ]
             if all(a & b for a, b in pairs) and max(corners.values()) <= 3:
                 yield bottom, frozenset(laterals)
             return

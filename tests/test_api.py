@@ -60,14 +60,18 @@ def test_bad_settings(options):
         cagefind.find_cages(Frame(POINTS), **options)
 
 
-@pytest.mark.parametrize("pairs", [[[0, -1]], [[3, 3]], [[0, 20]], [[0.5, 1]], [[0, 1, 2]], [[0, 2**40]]])
+@pytest.mark.parametrize(
+    "pairs", [[[0, -1]], [[3, 3]], [[0, 20]], [[0.5, 1]], [[0, 1, 2]], [[0, 2**40]]]
+)
 def test_bad_bonds(pairs):
     with pytest.raises(CagefindError):
         cagefind.Bonds(pairs, Frame(POINTS))
 
 
 @given(
-    points=arrays(float, st.tuples(st.integers(0, 30), st.just(3)), elements=st.floats(-6, 6) | st.floats()),
+    points=arrays(
+        float, st.tuples(st.integers(0, 30), st.just(3)), elements=st.floats(-6, 6) | st.floats()
+    ),
     box=st.none() | arrays(float, (3, 3), elements=st.floats(-20, 20) | st.floats()),
     cutoff=st.floats(1e-300, 5),
     method=st.sampled_from(["ico", "htr", "fsica", "cagen"]),
@@ -102,7 +106,11 @@ def test_cages_as_a_sequence():
     small = cages[cages.types == "5^12"]
     assert small.counts == cages["512"].counts == {"5^12": 16}
     assert len(cages[cages.types != "5¹²"]) == len(cages[cages.types == "62512"]) == 48
-    assert small[-1].waters.tolist() == small[[15]][0].waters.tolist() == list(small[10:])[-1].waters.tolist()
+    assert (
+        small[-1].waters.tolist()
+        == small[[15]][0].waters.tolist()
+        == list(small[10:])[-1].waters.tolist()
+    )
     cage = small[0]
     assert {water for face in cage.faces for water in face} == set(cage.waters)
     assert np.linalg.norm(cage.positions - cage.centre, axis=1) == pytest.approx(3.9, abs=0.1)

@@ -32,31 +32,65 @@ def test_json(cli):
 
 
 def test_options_reach_the_search(cli, methane):
-    words = ["--cutoff", 3.3, "--angle", "none", "--rings", "3-5", "--chords", 0, "--block-size", 9, "--threads", 3]
+    words = [
+        "--cutoff",
+        3.3,
+        "--angle",
+        "none",
+        "--rings",
+        "3-5",
+        "--chords",
+        0,
+        "--block-size",
+        9,
+        "--threads",
+        3,
+    ]
     (record,) = cli("find", EXAMPLES / "methane.gro", "--json", *words).records
     assert record["counts"] == cagefind.find_cages(methane, "ico", 3.3, None, (3, 5), 0).counts
     assert list(record["rings"]) == ["3", "4", "5"]
 
 
-@pytest.mark.parametrize(("chosen", "frames"), [("3:20:8", [3, 11, 19]), ("-2:", [38, 39]), ("7", [7]), ("::-19", [39, 20, 1])])
+@pytest.mark.parametrize(
+    ("chosen", "frames"),
+    [("3:20:8", [3, 11, 19]), ("-2:", [38, 39]), ("7", [7]), ("::-19", [39, 20, 1])],
+)
 def test_frames(cli, chosen, frames):
-    assert [record["frame"] for record in cli("find", NUCLEATION, "--json", "--frames", chosen).records] == frames
+    assert [
+        record["frame"] for record in cli("find", NUCLEATION, "--json", "--frames", chosen).records
+    ] == frames
 
 
 def test_threads_change_nothing(cli):
-    outputs = {cli("find", NUCLEATION, "--json", "--frames", "::4", "--measure", "all", "--threads", n).out for n in (1, 2, 5)}
+    outputs = {
+        cli("find", NUCLEATION, "--json", "--frames", "::4", "--measure", "all", "--threads", n).out
+        for n in (1, 2, 5)
+    }
     assert len(outputs) == 1
 
 
 def test_the_keys_of_the_measures(cli):
-    (record,) = cli("find", EXAMPLES / "sII.cif", "--json", "--measure", "all", "--method", "fsica").records
+    (record,) = cli(
+        "find", EXAMPLES / "sII.cif", "--json", "--measure", "all", "--method", "fsica"
+    ).records
     assert record["kinds"] == {"sec": 24, "non-sec": 0, "fsic": 0}
-    assert (record["guests"]["occupied"], record["guests"]["empty"], record["guests"]["species"]) == (24, 0, {"C": 24})
+    assert (
+        record["guests"]["occupied"],
+        record["guests"]["empty"],
+        record["guests"]["species"],
+    ) == (24, 0, {"C": 24})
     assert {"area", "volume", "vertex_radius", "face_radius"} <= set(record["shape"]["5^12"])
     assert record["isomers"] == {"5^12": {"standard": 16}, "5^12 6^4": {"standard": 8}}
-    assert (record["links"]["total"], record["links"]["per_cage"]) == (160, pytest.approx(6.67, abs=0.01))
+    assert (record["links"]["total"], record["links"]["per_cage"]) == (
+        160,
+        pytest.approx(6.67, abs=0.01),
+    )
     assert (record["clusters"]["count"], record["clusters"]["largest"]) == (1, 24)
-    assert (record["order"]["f4"], record["order"]["chill"]["hydrate"], record["order"]["mcg"]) == (None, 136, 24)
+    assert (record["order"]["f4"], record["order"]["chill"]["hydrate"], record["order"]["mcg"]) == (
+        None,
+        136,
+        24,
+    )
 
 
 @pytest.mark.parametrize(
@@ -75,8 +109,15 @@ def test_no_frames_chosen(cli):
 
 
 def test_version_and_help(cli):
-    assert cli("--version").out in {f"cagefind {cagefind.__version__} ({w} OpenMP)\n" for w in ("with", "without")}
-    assert [cli(*words).status for words in ([], ["fnid"], ["--help"], ["find", "--help"])] == [2, 2, 0, 0]
+    assert cli("--version").out in {
+        f"cagefind {cagefind.__version__} ({w} OpenMP)\n" for w in ("with", "without")
+    }
+    assert [cli(*words).status for words in ([], ["fnid"], ["--help"], ["find", "--help"])] == [
+        2,
+        2,
+        0,
+        0,
+    ]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and terminals")
@@ -84,7 +125,12 @@ class TestAsAProcess:
     @pytest.mark.parametrize("threads", [1, 2])
     def test_ctrl_c_stops_a_search_of_hours(self, start, threads):
         words = ["--method", "fsica-grid", "--grid-spacing", 0.1, "--threads", threads]
-        process = start("find", *METHANE, *words, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+        process = start(
+            "find",
+            *METHANE,
+            *words,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        )
         process.stderr.readline()
         time.sleep(0.3)
         process.send_signal(signal.SIGINT)

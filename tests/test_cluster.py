@@ -9,19 +9,32 @@ from distributed import Client, LocalCluster
 import cagefind
 from builders import EXAMPLES, NUCLEATION
 
-WORDS = [*[EXAMPLES / "methane.xtc"] * 12, "-s", EXAMPLES / "methane.gro", "--measure", "links,lifetimes"]
+WORDS = [
+    *[EXAMPLES / "methane.xtc"] * 12,
+    "-s",
+    EXAMPLES / "methane.gro",
+    "--measure",
+    "links,lifetimes",
+]
 
 
 @pytest.fixture(scope="module")
 def client():
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
     with LocalCluster(**options) as cluster, Client(cluster) as connected:
         yield connected
 
 
 def test_the_same_results(client):
     trajectory = cagefind.Trajectory(NUCLEATION)[3::9]
-    assert list(cagefind.analyze(trajectory, "all", client=client)) == list(cagefind.analyze(trajectory, "all"))
+    assert list(cagefind.analyze(trajectory, "all", client=client)) == list(
+        cagefind.analyze(trajectory, "all")
+    )
 
 
 def test_an_error_on_a_worker(client, tmp_path):
@@ -33,7 +46,9 @@ def test_an_error_on_a_worker(client, tmp_path):
 
 
 def test_the_same_folder_although_a_worker_is_killed(client, cli, start, tmp_path):
-    process = start("find", *WORDS, "-o", tmp_path / "far", "--json", "--scheduler", client.scheduler.address)
+    process = start(
+        "find", *WORDS, "-o", tmp_path / "far", "--json", "--scheduler", client.scheduler.address
+    )
     victim = next(iter(client.run(os.getpid).values()))
     process.stdout.readline()
     os.kill(victim, signal.SIGKILL)
@@ -42,4 +57,7 @@ def test_the_same_folder_although_a_worker_is_killed(client, cli, start, tmp_pat
     near = [path for path in (tmp_path / "near").rglob("*") if path.is_file()]
     assert len(near) > 20
     for path in near:
-        assert path.read_bytes() == (tmp_path / "far" / path.relative_to(tmp_path / "near")).read_bytes()
+        assert (
+            path.read_bytes()
+            == (tmp_path / "far" / path.relative_to(tmp_path / "near")).read_bytes()
+        )

@@ -46,7 +46,10 @@ def test_cut_off_anywhere_in_the_last_frame(path, tmp_path):
 
 
 def test_cut_off_in_a_frames_header_or_last_number(tmp_path):
-    for path, marker in [(GROMACS / "split.gro", b"sH t="), (LAMMPS / "wrapped.lammpstrj", b"ITEM: TIMESTEP")]:
+    for path, marker in [
+        (GROMACS / "split.gro", b"sH t="),
+        (LAMMPS / "wrapped.lammpstrj", b"ITEM: TIMESTEP"),
+    ]:
         data = path.read_bytes()
         sizes = [*range(data.rindex(marker) + 1, data.rindex(marker) + 250)]
         for size in sizes + [len(data) - 3] * (path.suffix == ".gro"):
@@ -72,7 +75,9 @@ def test_damage_in_the_middle_keeps_the_results_before_it(cli, tmp_path, threads
     lines = (GROMACS / "split.gro").read_text().splitlines(keepends=True)
     lines[300] = lines[300][:22] + "     nan" + lines[300][30:]
     (tmp_path / "a.gro").write_text("".join(lines))
-    outcome = cli("find", tmp_path / "a.gro", "--json", "-o", tmp_path / "out", "--threads", threads)
+    outcome = cli(
+        "find", tmp_path / "a.gro", "--json", "-o", tmp_path / "out", "--threads", threads
+    )
     one_error(outcome, "a.gro, line 301", "nan")
     assert len(outcome.out.splitlines()) == len(cagefind.load(tmp_path / "out")) == 2
     assert len((tmp_path / "out" / "counts.csv").read_text().splitlines()) == 3
@@ -142,14 +147,18 @@ def test_what_is_no_file(cli, tmp_path):
     one_error(cli("find", tmp_path), "directory")
 
 
-@pytest.mark.parametrize("path", [*TRAJECTORIES, LAMMPS / "full.data", EXAMPLES / "sH.cif"], ids=lambda path: path.suffix)
+@pytest.mark.parametrize(
+    "path", [*TRAJECTORIES, LAMMPS / "full.data", EXAMPLES / "sH.cif"], ids=lambda path: path.suffix
+)
 def test_random_damage_gives_frames_or_our_error(path, tmp_path):
     rng, outcomes = random.Random(1), 0
     for _ in range(150):
         data = bytearray(path.read_bytes())
         for _ in range(rng.choice([1, 1, 5])):
             at = rng.randrange(min(len(data), rng.choice([500, len(data)])))
-            junk = rng.choice([b"", b"\n", b"-", b"9e99", b" ", b"#", rng.randbytes(1), rng.randbytes(4)])
+            junk = rng.choice(
+                [b"", b"\n", b"-", b"9e99", b" ", b"#", rng.randbytes(1), rng.randbytes(4)]
+            )
             data[at : at + rng.choice([len(junk), len(junk), 7])] = junk
         (tmp_path / path.name).write_bytes(data)
         with warnings.catch_warnings(), suppress(CagefindError):

@@ -19,11 +19,15 @@ EVERYTHING = ["--measure", "all", "--profile", "z", "--method", "fsica", "--gap"
 
 
 def contents(folder):
-    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+    return {
+        path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()
+    }
 
 
 def test_what_a_folder_holds(cli, tmp_path):
-    records = cli("find", *METHANE, "--frames", "::10", "--json", "-o", tmp_path, *EVERYTHING).records
+    records = cli(
+        "find", *METHANE, "--frames", "::10", "--json", "-o", tmp_path, *EVERYTHING
+    ).records
     results = cagefind.load(tmp_path)
     assert (list(results), results[-1], results.complete) == (records, records[-1], True)
     assert results.frames.tolist() == results.times.tolist() == [0, 10, 20, 30, 40]
@@ -36,7 +40,9 @@ def test_what_a_folder_holds(cli, tmp_path):
             if column.dtype.kind == "U":
                 assert column.tolist() == list(cells)
             else:
-                assert column == pytest.approx([float(cell or "nan") for cell in cells], nan_ok=True)
+                assert column == pytest.approx(
+                    [float(cell or "nan") for cell in cells], nan_ok=True
+                )
 
     frame = cagefind.Trajectory(METHANE[0], METHANE[2])[20]
     found, stored = cagefind.find_cages(frame, "fsica"), results.cages(2)
@@ -47,7 +53,9 @@ def test_what_a_folder_holds(cli, tmp_path):
 
 def test_memory_and_folder_give_the_same_results(tmp_path):
     trajectory = cagefind.Trajectory(NUCLEATION)[5:30:5]
-    kept, written = (cagefind.analyze(trajectory, "all", output, profile="x") for output in (None, tmp_path))
+    kept, written = (
+        cagefind.analyze(trajectory, "all", output, profile="x") for output in (None, tmp_path)
+    )
     assert list(kept) == list(written)
     for name in kept.tables:
         assert kept.to_dataframe(name).equals(written.to_dataframe(name))
@@ -57,7 +65,9 @@ def test_memory_and_folder_give_the_same_results(tmp_path):
 
 def test_cages_of_a_tiny_box_and_of_every_other_frame(tmp_path):
     results = cagefind.analyze(SMALL, output=tmp_path, keep_every=2)
-    assert water_sets(results.cages(2)) == water_sets(cagefind.find_cages(cagefind.Trajectory(SMALL)[2]))
+    assert water_sets(results.cages(2)) == water_sets(
+        cagefind.find_cages(cagefind.Trajectory(SMALL)[2])
+    )
     assert results.cages(0).crystallinity["sH"] == 1
     with pytest.raises(CagefindError, match="not kept"):
         results.cages(1)
@@ -71,7 +81,9 @@ def test_a_folder_of_format_1_opens_whole(cli, tmp_path):
     for name in results.tables:
         assert ",".join(results.table(name)) == (folder / f"{name}.csv").read_text().splitlines()[0]
     assert cli("report", folder).status == cli("export", folder, tmp_path / "a.ndx").status == 0
-    assert len(cli("find", SMALL, SMALL, "-o", folder, "--resume", "--json", *EVERYTHING).records) == 6
+    assert (
+        len(cli("find", SMALL, SMALL, "-o", folder, "--resume", "--json", *EVERYTHING).records) == 6
+    )
 
 
 def test_nothing_is_overwritten_unasked(cli, tmp_path):
@@ -80,7 +92,10 @@ def test_nothing_is_overwritten_unasked(cli, tmp_path):
         (tmp_path / name).write_text("mine")
     before = contents(tmp_path)
     assert "--overwrite" in cli("find", SMALL, "-o", tmp_path).err
-    assert "not cagefind's" in cli("find", SMALL, "-o", tmp_path, "--overwrite", "--measure", "shape").err
+    assert (
+        "not cagefind's"
+        in cli("find", SMALL, "-o", tmp_path, "--overwrite", "--measure", "shape").err
+    )
     assert cli("find", SMALL, "-o", tmp_path, "--overwrite", "--water", "none").status == 1
     assert contents(tmp_path) == before
 
@@ -122,7 +137,15 @@ def test_resuming_refuses_other_settings_or_input(cli, tmp_path):
 
 
 def test_killed_at_twenty_random_moments(cli, start, tmp_path):
-    words = [*[EXAMPLES / "methane.xtc"] * 3, "-s", EXAMPLES / "methane.gro", "--measure", "lifetimes,links", "--gap", 1]
+    words = [
+        *[EXAMPLES / "methane.xtc"] * 3,
+        "-s",
+        EXAMPLES / "methane.gro",
+        "--measure",
+        "lifetimes,links",
+        "--gap",
+        1,
+    ]
     cli("find", *words, "-o", tmp_path / "whole")
     rng = random.Random(0)
     for moment in sorted(rng.sample(range(151), 17)) + [150] * 3:
@@ -175,7 +198,9 @@ def test_folders_that_cannot_be_trusted(tmp_path):
     chunk.unlink()
     with pytest.raises(CagefindError, match="missing"):
         cagefind.load(tmp_path)
-    (tmp_path / "run.json").write_text(json.dumps({"program": "cagefind", "format": 99, "version": "9"}))
+    (tmp_path / "run.json").write_text(
+        json.dumps({"program": "cagefind", "format": 99, "version": "9"})
+    )
     with pytest.raises(CagefindError, match="upgrade"):
         cagefind.load(tmp_path)
 

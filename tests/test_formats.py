@@ -21,7 +21,9 @@ from cagefind import CagefindError, CagefindWarning, Trajectory
 GROMACS, LAMMPS = DATA / "gromacs", DATA / "lammps"
 GRO = GROMACS / "velocities.gro"
 CELL = [12.26, 12.26, 10.17, 90, 90, 120]
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning:MDAnalysis", "ignore::DeprecationWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::UserWarning:MDAnalysis", "ignore::DeprecationWarning"
+)
 
 
 def check(frames, count, same_order=True):
@@ -33,7 +35,9 @@ def check(frames, count, same_order=True):
         assert cages.counts == CELL_COUNTS["sH"]
         assert not same_order or water_sets(cages) == water_sets(expected)
         assert cages.occupancies.tolist() == [1] * 6
-        assert np.linalg.norm(frame.hydrogens - frame.oxygens[:, None], axis=2) == pytest.approx(0.96, abs=0.03)
+        assert np.linalg.norm(frame.hydrogens - frame.oxygens[:, None], axis=2) == pytest.approx(
+            0.96, abs=0.03
+        )
 
 
 @pytest.mark.parametrize(
@@ -45,8 +49,14 @@ def check(frames, count, same_order=True):
         (GROMACS / "sH.xtc", GRO, 3),
         (GROMACS / "sH.trr", GROMACS / "sH.pdb", 3),
         (GROMACS / "sH.xtc", GROMACS / "sH.tpr", 3),
-        *((LAMMPS / f"{style}.data", None, 1) for style in ("atomic", "charge", "molecular", "full")),
-        *((LAMMPS / f"{name}.lammpstrj", None, 3) for name in ("wrapped", "unwrapped", "scaled", "elements")),
+        *(
+            (LAMMPS / f"{style}.data", None, 1)
+            for style in ("atomic", "charge", "molecular", "full")
+        ),
+        *(
+            (LAMMPS / f"{name}.lammpstrj", None, 3)
+            for name in ("wrapped", "unwrapped", "scaled", "elements")
+        ),
         (LAMMPS / "scaled.lammpstrj", LAMMPS / "full.data", 3),
         (LAMMPS / "sH.dcd", LAMMPS / "atomic.data", 3),
     ],
@@ -63,7 +73,10 @@ def test_a_dump_without_ids():
 def test_a_box_and_a_unit_from_the_user(tmp_path):
     cell = CELL
     check(Trajectory(LAMMPS / "types.xyz", box=cell), 3)
-    rows = [f"{name[0]} {x / 10} {y / 10} {z / 10}" for _, name, _, (x, y, z) in atoms_of(cagefind.read(GRO))]
+    rows = [
+        f"{name[0]} {x / 10} {y / 10} {z / 10}"
+        for _, name, _, (x, y, z) in atoms_of(cagefind.read(GRO))
+    ]
     (tmp_path / "nm.xyz").write_text("\n".join([str(len(rows)), "", *rows]))
     check(Trajectory(tmp_path / "nm.xyz", box=cell, units="nm"), 1)
     with pytest.raises(CagefindError, match="--units nm"), pytest.warns(CagefindWarning):
@@ -72,7 +85,9 @@ def test_a_box_and_a_unit_from_the_user(tmp_path):
 
 @pytest.mark.parametrize("style", ["atomic", "charge", "molecular", "full"])
 def test_data_files_that_do_not_name_their_style(style, tmp_path):
-    (tmp_path / "in.lmp").write_text(re.sub(r"Atoms #.*", "Atoms", (LAMMPS / f"{style}.data").read_text()))
+    (tmp_path / "in.lmp").write_text(
+        re.sub(r"Atoms #.*", "Atoms", (LAMMPS / f"{style}.data").read_text())
+    )
     check(Trajectory(tmp_path / "in.lmp"), 1)
 
 
@@ -80,23 +95,39 @@ def test_a_general_triclinic_dump(tmp_path):
     frame, origin = cagefind.read(GRO), np.array([1.0, -7, 3])
     rotation = np.linalg.qr(np.random.default_rng(0).normal(size=(3, 3)))[0]
     atoms = atoms_of(frame)
-    lines = ["ITEM: TIMESTEP", "0", "ITEM: NUMBER OF ATOMS", str(len(atoms)), "ITEM: BOX BOUNDS abc origin pp pp pp"]
-    lines += [" ".join(map(str, [*row, start])) for row, start in zip(frame.box @ rotation, origin, strict=True)]
+    lines = [
+        "ITEM: TIMESTEP",
+        "0",
+        "ITEM: NUMBER OF ATOMS",
+        str(len(atoms)),
+        "ITEM: BOX BOUNDS abc origin pp pp pp",
+    ]
+    lines += [
+        " ".join(map(str, [*row, start]))
+        for row, start in zip(frame.box @ rotation, origin, strict=True)
+    ]
     lines += ["ITEM: ATOMS type xs ys zs"]
-    lines += [" ".join(map(str, ["OHMC".index(name[0]) + 1, *site @ np.linalg.inv(frame.box)])) for _, name, _, site in atoms]
+    lines += [
+        " ".join(map(str, ["OHMC".index(name[0]) + 1, *site @ np.linalg.inv(frame.box)]))
+        for _, name, _, site in atoms
+    ]
     (tmp_path / "dump.run").write_text("\n".join([*lines, ""]))
     check(Trajectory(tmp_path / "dump.run"), 1)
 
 
 def test_a_dump_with_open_sides(tmp_path, hydrate):
-    (tmp_path / "a.dump").write_text(dump_text([1] * 46, hydrate.oxygens, [12.03] * 3, flags="pp fs pp"))
+    (tmp_path / "a.dump").write_text(
+        dump_text([1] * 46, hydrate.oxygens, [12.03] * 3, flags="pp fs pp")
+    )
     assert cagefind.read(tmp_path / "a.dump").periodic == (True, False, True)
 
 
 def test_times_and_steps():
     for path, topology in [("split.gro", None), ("sH.pdb", None), ("sH.xtc", GRO), ("sH.trr", GRO)]:
         assert [frame.time for frame in Trajectory(GROMACS / path, topology)] == [0, 2, 4]
-    assert [(f.time, f.step) for f in Trajectory(LAMMPS / "wrapped.lammpstrj")] == [(None, i) for i in range(3)]
+    assert [(f.time, f.step) for f in Trajectory(LAMMPS / "wrapped.lammpstrj")] == [
+        (None, i) for i in range(3)
+    ]
     assert [frame.time for frame in Trajectory(LAMMPS / "elements.lammpstrj")] == [0, 0.001, 0.002]
 
 
@@ -124,7 +155,9 @@ def test_files_from_mdanalysis(universe, name, tmp_path):
 def test_ase_and_its_files(tmp_path):
     frame = cagefind.read(GRO)
     atoms = [(name[0], site) for _, name, _, site in atoms_of(frame) if name != "MW"][::-1]
-    structure = ase.Atoms([a for a, _ in atoms], [site for _, site in atoms], cell=frame.box, pbc=True)
+    structure = ase.Atoms(
+        [a for a, _ in atoms], [site for _, site in atoms], cell=frame.box, pbc=True
+    )
     structure.set_initial_charges(np.ones(len(atoms)))
     check(Trajectory([structure, structure]), 2, same_order=False)
     for name in ("a.xyz", "a.cif", "a.pdb"):
@@ -142,9 +175,13 @@ def test_symmetry_in_pdb_and_mmcif(tmp_path):
     sites = 12.03 * np.array([[0.184] * 3, [0, 0.308, 0.117], [0, 0.5, 0.25]])
     text = "CRYST1   12.030   12.030   12.030  90.00  90.00  90.00 P m -3 n     48\n"
     for i, site in enumerate(sites, 1):
-        text += "HETATM{0:5d}  O   HOH A{0:4d}    {1:8.3f}{2:8.3f}{3:8.3f}  1.00  0.00           O\n".format(i, *site)
+        text += "HETATM{0:5d}  O   HOH A{0:4d}    {1:8.3f}{2:8.3f}{3:8.3f}  1.00  0.00           O\n".format(
+            i, *site
+        )
     (tmp_path / "a.pdb").write_text(text)
-    gemmi.read_structure(str(tmp_path / "a.pdb")).make_mmcif_document().write_file(str(tmp_path / "a.cif"))
+    gemmi.read_structure(str(tmp_path / "a.pdb")).make_mmcif_document().write_file(
+        str(tmp_path / "a.cif")
+    )
     for name in ("a.pdb", "a.cif"):
         assert cagefind.find_cages(cagefind.read(tmp_path / name)).counts == CELL_COUNTS["sI"]
 
@@ -152,7 +189,9 @@ def test_symmetry_in_pdb_and_mmcif(tmp_path):
 def test_disordered_hydrogens_in_a_cif(tmp_path):
     text = re.sub(r"(?m)^([OC]\d.*)$", r"\1 1.0", (EXAMPLES / "sI.cif").read_text())
     text = text.replace("_fract_z\n", "_fract_z\n_atom_site_occupancy\n")
-    (tmp_path / "a.cif").write_text(text + "D1 D 0.231 0.231 0.231 0.5\nD2 D 0.118 0.228 0.160 0.5\n")
+    (tmp_path / "a.cif").write_text(
+        text + "D1 D 0.231 0.231 0.231 0.5\nD2 D 0.118 0.228 0.160 0.5\n"
+    )
     with pytest.warns(CagefindWarning, match="disordered, so bonds go by distance"):
         frame = cagefind.read(tmp_path / "a.cif")
     assert (frame.hydrogens, len(frame.guests)) == (None, 8)
@@ -160,7 +199,9 @@ def test_disordered_hydrogens_in_a_cif(tmp_path):
 
 
 def test_a_pdb_has_a_box_for_each_frame(tmp_path):
-    model = (GROMACS / "sH.pdb").read_text().split("ENDMDL")[0].replace("MODEL ", "REMARK") + "END\n"
+    model = (GROMACS / "sH.pdb").read_text().split("ENDMDL")[0].replace(
+        "MODEL ", "REMARK"
+    ) + "END\n"
     (tmp_path / "a.pdb").write_text(model + model.replace("  10.170", "  10.270"))
     assert [frame.box[2, 2] for frame in Trajectory(tmp_path / "a.pdb")] == [10.17, 10.27]
 
@@ -197,13 +238,22 @@ SAVED = {
     "xz": lambda text: lzma.compress(text.encode()),
     "bz2": lambda text: bz2.compress(text.encode()),
 }
-TEXTS = [GROMACS / "split.gro", GROMACS / "sH.pdb", LAMMPS / "scaled.lammpstrj", LAMMPS / "full.data", LAMMPS / "types.xyz", EXAMPLES / "sI.cif"]
+TEXTS = [
+    GROMACS / "split.gro",
+    GROMACS / "sH.pdb",
+    LAMMPS / "scaled.lammpstrj",
+    LAMMPS / "full.data",
+    LAMMPS / "types.xyz",
+    EXAMPLES / "sI.cif",
+]
 
 
 @pytest.mark.parametrize("way", SAVED)
 @pytest.mark.parametrize("clean", TEXTS, ids=lambda path: path.suffix)
 def test_however_a_file_was_saved(clean, way, tmp_path):
-    path = tmp_path / f"é 水 x{clean.suffix}{'.' + way if way in ('gz', 'xz', 'bz2') else ''}".upper()
+    path = (
+        tmp_path / f"é 水 x{clean.suffix}{'.' + way if way in ('gz', 'xz', 'bz2') else ''}".upper()
+    )
     path.write_bytes(SAVED[way](clean.read_text()))
     box = CELL if clean.suffix == ".xyz" else None
     for frame, expected in zip(Trajectory(path, box=box), Trajectory(clean, box=box), strict=True):
@@ -211,11 +261,16 @@ def test_however_a_file_was_saved(clean, way, tmp_path):
             assert np.array_equal(getattr(frame, name), getattr(expected, name)), name
 
 
-@pytest.mark.parametrize("path", [*TEXTS, GROMACS / "sH.xtc", GROMACS / "sH.trr"], ids=lambda path: path.suffix)
+@pytest.mark.parametrize(
+    "path", [*TEXTS, GROMACS / "sH.xtc", GROMACS / "sH.trr"], ids=lambda path: path.suffix
+)
 def test_a_name_that_says_nothing_of_the_format(path, tmp_path):
     (tmp_path / "#traj.1#").write_bytes(path.read_bytes())
     topology = GRO if path.suffix in (".xtc", ".trr") else None
-    renamed, usual = (cagefind.read(p, topology, box=CELL if path.suffix == ".xyz" else None) for p in (tmp_path / "#traj.1#", path))
+    renamed, usual = (
+        cagefind.read(p, topology, box=CELL if path.suffix == ".xyz" else None)
+        for p in (tmp_path / "#traj.1#", path)
+    )
     assert np.array_equal(renamed.oxygens, usual.oxygens)
 
 
@@ -223,10 +278,21 @@ def test_a_name_that_says_nothing_of_the_format(path, tmp_path):
 def test_several_files_and_slices(names, tmp_path):
     joined = tmp_path / names[0]
     joined.write_bytes((GROMACS / names[0]).read_bytes() * 14)
-    for trajectory in (Trajectory([GROMACS / name for name in names], GRO), Trajectory(joined, GRO)):
-        for key in (slice(None, None, 17), slice(-4, None), slice(None, None, -5), slice(40, 99), slice(50, 60)):
+    for trajectory in (
+        Trajectory([GROMACS / name for name in names], GRO),
+        Trajectory(joined, GRO),
+    ):
+        for key in (
+            slice(None, None, 17),
+            slice(-4, None),
+            slice(None, None, -5),
+            slice(40, 99),
+            slice(50, 60),
+        ):
             numbers = range(42)[key]
-            assert [(f.index, f.time) for f in trajectory[key]] == [(i, 2 * (i % 3)) for i in numbers]
+            assert [(f.index, f.time) for f in trajectory[key]] == [
+                (i, 2 * (i % 3)) for i in numbers
+            ]
             assert len(trajectory[key]) == len(numbers)
         assert (trajectory[-1].index, trajectory[5:][::2][3].index) == (41, 11)
         with pytest.raises(IndexError):

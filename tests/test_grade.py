@@ -12,7 +12,9 @@ import cagefind
 from builders import DATA, EXAMPLES, atoms_of, gro_text
 
 with tarfile.open(DATA / "grade-cases.tar.xz") as archive:
-    FILES = {member.name: archive.extractfile(member).read() for member in archive if member.isfile()}
+    FILES = {
+        member.name: archive.extractfile(member).read() for member in archive if member.isfile()
+    }
 CASES = sorted(name.split("/")[1] for name in FILES if name.endswith("/args"))
 
 
@@ -24,12 +26,17 @@ def here(tmp_path, monkeypatch):
 
 def prepare(case, folder):
     plain = FILES.get(f"cases/{case}/input.gro")
-    (folder / "input.gro").write_bytes(plain or lzma.decompress(FILES[f"cases/{case}/input.gro.xz"]))
+    (folder / "input.gro").write_bytes(
+        plain or lzma.decompress(FILES[f"cases/{case}/input.gro.xz"])
+    )
     return FILES[f"cases/{case}/args"].decode().split()
 
 
 def table(path):
-    return [[int(cell) for cell in line.split("|")[1:]] for line in path.read_text("utf-8").splitlines()[4:]]
+    return [
+        [int(cell) for cell in line.split("|")[1:]]
+        for line in path.read_text("utf-8").splitlines()[4:]
+    ]
 
 
 @pytest.mark.parametrize("threads", [1, 3])
@@ -41,7 +48,9 @@ def test_byte_for_byte(case, threads, here, cli, monkeypatch):
     written = {path.name: path.read_bytes() for path in here.iterdir() if path.name != "input.gro"}
     written["stdout"] = outcome.out[outcome.out.index("Command line:") :].encode()
     prefix = f"cases/{case}/expected/"
-    assert written == {name.removeprefix(prefix): data for name, data in FILES.items() if name.startswith(prefix)}
+    assert written == {
+        name.removeprefix(prefix): data for name, data in FILES.items() if name.startswith(prefix)
+    }
 
 
 @pytest.mark.parametrize("name", ["GRADE", "grade"])
@@ -50,7 +59,11 @@ def test_the_installed_commands(name, here):
     done = subprocess.run(command, capture_output=True, encoding="utf-8", check=True)
     assert f"Command line:\n{name} -i input.gro" in done.stdout
     (notice,) = done.stderr.splitlines()
-    for part in ("GRADE 9/18/0, true 16/48/0", "GRADE 0.385356, true 0.89299", "cagefind grade -i input.gro -f4"):
+    for part in (
+        "GRADE 9/18/0, true 16/48/0",
+        "GRADE 0.385356, true 0.89299",
+        "cagefind grade -i input.gro -f4",
+    ):
         assert part in notice
 
 
@@ -60,9 +73,15 @@ def test_correct_numbers_whatever_the_origin_and_order(case, here, cli):
     assert (outcome.status, outcome.err) == (0, "")
     assert "ring[5]: 384\nring[6]: 48\n# 5⁶ \t cup: 192\n# 6¹5⁶ \t cup: 96\n" in outcome.out
     assert table(here / "input.xvg") == [[16, 16, 48, 48, 0, 0]]
-    assert float((here / "F4.xvg").read_text().splitlines()[-1].split("|")[1]) == pytest.approx(0.9, abs=0.015)
+    assert float((here / "F4.xvg").read_text().splitlines()[-1].split("|")[1]) == pytest.approx(
+        0.9, abs=0.015
+    )
     cages = cagefind.read(here / "input_cage512-1.gro")
-    assert (len(cages), len(cages.guests), cagefind.find_cages(cages).counts["5^12"]) == (320, 16, 16)
+    assert (len(cages), len(cages.guests), cagefind.find_cages(cages).counts["5^12"]) == (
+        320,
+        16,
+        16,
+    )
 
 
 def test_both_modes_from_python(here):
@@ -70,8 +89,16 @@ def test_both_modes_from_python(here):
     with pytest.warns(cagefind.CagefindWarning, match="true ones"):
         theirs = cagefind.run_grade("input.gro", "a", compat=True, f4=True)
     ours = cagefind.run_grade("input.gro", "b")
-    assert (theirs[0]["counts"]["5^12"], theirs[0]["filled"]["5^12"], theirs[3]["filled"]["5^12"]) == (9, 27, 12)
-    assert (ours[0]["counts"]["5^12"], ours[0]["filled"]["5^12"], ours[3]["filled"]["5^12"]) == (16, 16, 0)
+    assert (
+        theirs[0]["counts"]["5^12"],
+        theirs[0]["filled"]["5^12"],
+        theirs[3]["filled"]["5^12"],
+    ) == (9, 27, 12)
+    assert (ours[0]["counts"]["5^12"], ours[0]["filled"]["5^12"], ours[3]["filled"]["5^12"]) == (
+        16,
+        16,
+        0,
+    )
     assert cagefind.run_grade("input.gro", "c", d2=0.05, fr=9)[0]["counts"]["5^12 6^2"] == 0
 
 
@@ -85,7 +112,11 @@ def test_earlier_outputs_are_backed_up(here, cli):
     for _ in range(3):
         cli("grade", "--compat", *words)
     for name in ("input.xvg", "F4.xvg", "input_cage512-1.gro"):
-        assert (here / name).read_bytes() == (here / f"#{name}.1#").read_bytes() == (here / f"#{name}.2#").read_bytes()
+        assert (
+            (here / name).read_bytes()
+            == (here / f"#{name}.1#").read_bytes()
+            == (here / f"#{name}.2#").read_bytes()
+        )
     assert (here / "input_cage512.gro").read_text() == "mine"
 
 
@@ -94,14 +125,29 @@ def test_outside_the_domain_the_analysis_is_correct(change, here, cli, hydrate):
     frame = hydrate.repeat(*[9 if change == "large" else 2] * 3)
     atoms = atoms_of(frame, {"renamed": "HOH", "right-aligned": "  SOL"}.get(change, "SOL"))
     dropped = {"3-site": ["MW"], "1-site": ["MW", "HW1", "HW2"]}.get(change, [])
-    (here / "a.gro").write_text(gro_text([atom for atom in atoms if atom[1] not in dropped], frame.box))
+    (here / "a.gro").write_text(
+        gro_text([atom for atom in atoms if atom[1] not in dropped], frame.box)
+    )
     outcome = cli("grade", "--compat", "-i", "a.gro")
     assert "outside GRADE's domain" in outcome.err
     assert table(here / "a.xvg") == [[len(frame) // 46 * n for n in (2, 2, 6, 6, 0, 0)]]
 
 
 def test_an_xtc(here, cli):
-    outcome = cli("grade", "--compat", "-i", EXAMPLES / "methane.xtc", "-s", EXAMPLES / "methane.gro", "-o", "./x", "-fr", 20, "-dt", 30)
+    outcome = cli(
+        "grade",
+        "--compat",
+        "-i",
+        EXAMPLES / "methane.xtc",
+        "-s",
+        EXAMPLES / "methane.gro",
+        "-o",
+        "./x",
+        "-fr",
+        20,
+        "-dt",
+        30,
+    )
     assert "not a .gro" in outcome.err
     assert len(table(here / "x.xvg")) == 3
     assert [path.name for path in here.glob("*cage512*")] == ["x_cage512-41.gro"]

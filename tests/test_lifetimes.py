@@ -28,13 +28,20 @@ def script(*frames):
     """Each frame gives the states of two cages, and where each of two guests is."""
     places = {"A": [0, 0, 0], "B": [30, 0, 0], "-": [15, 15, 15]}
     return [
-        Frame(np.vstack([shell(a), shell(b) + places["B"]]), guests=[places[g] for g in guests], guest_names=["CH4", "CO2"], time=10.0 * i)
+        Frame(
+            np.vstack([shell(a), shell(b) + places["B"]]),
+            guests=[places[g] for g in guests],
+            guest_names=["CH4", "CO2"],
+            time=10.0 * i,
+        )
         for i, (a, b, guests) in enumerate(frames)
     ]
 
 
 def rows(table, *columns):
-    cells = [[None if value != value else value for value in table[name].tolist()] for name in columns]
+    cells = [
+        [None if value != value else value for value in table[name].tolist()] for name in columns
+    ]
     return sorted(zip(*cells, strict=True), key=str)
 
 
@@ -53,28 +60,39 @@ D, GROWN = "5^12", "[5^10 6^2]_1"
 
 @pytest.mark.parametrize("in_folder", [False, True])
 def test_the_known_story(tmp_path, in_folder):
-    results = cagefind.analyze(STORY, "lifetimes", tmp_path / "out" if in_folder else None, method="fsica")
+    results = cagefind.analyze(
+        STORY, "lifetimes", tmp_path / "out" if in_folder else None, method="fsica"
+    )
     per_frame = results.table("lifetimes")
     assert per_frame["births"].tolist() == [0, 1, 0, 0, 2, 0, 1, 0]
     assert per_frame["deaths"].tolist() == [0, 0, 0, 1, 1, 0, 2, 0]
     assert per_frame["hops"].tolist() == [0, 0, 2, 0, 0, 0, 0, 0]
     lives = results.table("cage_lives")
-    assert rows(lives, "cage", "type", "first_frame", "last_frame", "cut_at_start", "cut_at_end", "became") == [
+    assert rows(
+        lives, "cage", "type", "first_frame", "last_frame", "cut_at_start", "cut_at_end", "became"
+    ) == [
         (0, D, 0, 2, 1, 0, ""),
         (1, D, 1, 3, 0, 0, GROWN),
         (2, D, 4, 5, 0, 0, ""),
         (3, GROWN, 4, 5, 0, 0, D),
         (4, D, 6, 7, 0, 1, ""),
     ]
-    assert rows(results.table("transitions"), "from_type", "to_type", "count") == [(D, GROWN, 1), (GROWN, D, 1)]
-    assert rows(results.table("lifetime_distribution"), "type", "kind", "time", "cut_off", "count") == [
+    assert rows(results.table("transitions"), "from_type", "to_type", "count") == [
+        (D, GROWN, 1),
+        (GROWN, D, 1),
+    ]
+    assert rows(
+        results.table("lifetime_distribution"), "type", "kind", "time", "cut_off", "count"
+    ) == [
         (D, "sec", 20, 0, 1),
         (D, "sec", 20, 1, 1),
         (D, "sec", 30, 0, 1),
         (D, "sec", 30, 1, 1),
         (GROWN, "fsic", 20, 0, 1),
     ]
-    assert rows(results.table("guest_stays"), "species", "cage", "first_frame", "frames", "hopped_to") == [
+    assert rows(
+        results.table("guest_stays"), "species", "cage", "first_frame", "frames", "hopped_to"
+    ) == [
         ("CH4", 0, 0, 2, 1),
         ("CH4", 1, 2, 2, None),
         ("CH4", 3, 4, 2, None),
@@ -87,7 +105,11 @@ def test_the_known_story(tmp_path, in_folder):
 
 def test_a_gap_is_bridged():
     lives = cagefind.analyze(STORY, "lifetimes", gap=1).table("cage_lives")
-    assert rows(lives, "cage", "first_frame", "last_frame", "frames_seen") == [(0, 0, 5, 5), (1, 1, 3, 3), (2, 6, 7, 2)]
+    assert rows(lives, "cage", "first_frame", "last_frame", "frames_seen") == [
+        (0, 0, 5, 5),
+        (1, 1, 3, 3),
+        (2, 6, 7, 2),
+    ]
 
 
 def test_whether_a_non_sec_lost_its_four_ring_aggregation():

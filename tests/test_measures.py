@@ -8,12 +8,27 @@ import pytest
 
 import cagefind
 import reference
-from builders import EXAMPLES, atoms_of, changed, crystal, cut_out, dodecahedron, gro_text, jiggled, prism, with_hydrogens
+from builders import (
+    EXAMPLES,
+    atoms_of,
+    changed,
+    crystal,
+    cut_out,
+    dodecahedron,
+    gro_text,
+    jiggled,
+    prism,
+    with_hydrogens,
+)
 from cagefind import Frame
 from cagefind._measures.nuclei import find_stages
 
 LINKS = {
-    "sI": {("5^12", 5, "5^12 6^2"): 24, ("5^12 6^2", 5, "5^12 6^2"): 24, ("5^12 6^2", 6, "5^12 6^2"): 6},
+    "sI": {
+        ("5^12", 5, "5^12 6^2"): 24,
+        ("5^12 6^2", 5, "5^12 6^2"): 24,
+        ("5^12 6^2", 6, "5^12 6^2"): 6,
+    },
     "sII": {("5^12", 5, "5^12"): 48, ("5^12", 5, "5^12 6^4"): 96, ("5^12 6^4", 6, "5^12 6^4"): 16},
     "sH": {
         ("4^3 5^6 6^3", 4, "4^3 5^6 6^3"): 3,
@@ -36,13 +51,21 @@ def test_ideal_crystals(name, repeat, method):
     found = Counter(zip(types[:, 0], cages.links.face_sizes, types[:, 1], strict=True))
     assert found == {link: count * np.prod(repeat) for link, count in LINKS[name].items()}
     assert cages.crystallinity == {"total": 1, "sI": 0, "sII": 0, "sH": 0} | {name: 1}
-    assert (set(cages.structures), set(cages.isomers), set(cages.clusters)) == ({name}, {"standard"}, {0})
+    assert (set(cages.structures), set(cages.isomers), set(cages.clusters)) == (
+        {name},
+        {"standard"},
+        {0},
+    )
     assert cages.volumes.sum() == pytest.approx(np.linalg.det(frame.box))
     assert cages.convex.all()
     assert sorted(cage.guests.item() for cage in cages) == list(range(len(frame.guests)))
     assert cagefind.find_rings(frame).planar_fraction == 1
     (nucleus,) = cagefind.find_nuclei(cages)
-    assert (nucleus["radius"], nucleus["specific_surface"], nucleus["waters"]) == (None, 0, len(frame))
+    assert (nucleus["radius"], nucleus["specific_surface"], nucleus["waters"]) == (
+        None,
+        0,
+        len(frame),
+    )
 
 
 def test_links_are_the_shared_faces(nucleation):
@@ -52,7 +75,9 @@ def test_links_are_the_shared_faces(nucleation):
         for face in cage.faces:
             owners[reference.edges_of(face)].append(i)
     graph = nx.Graph([(a, b) for pair in owners.values() for a in pair for b in pair if a < b])
-    assert sorted(map(tuple, cages.links.pairs.tolist())) == sorted(tuple(sorted(edge)) for edge in graph.edges)
+    assert sorted(map(tuple, cages.links.pairs.tolist())) == sorted(
+        tuple(sorted(edge)) for edge in graph.edges
+    )
     graph.add_nodes_from(range(len(cages)))
     assert sorted(np.bincount(cages.clusters)) == sorted(map(len, nx.connected_components(graph)))
 
@@ -69,22 +94,34 @@ def test_two_large_cages_link_as_in_structure_one_only_if_turned_rightly():
     assert (twins.counts, twins.links.structures.tolist()) == ({"5^12 6^2": 2}, ["amorphous"])
     (nucleus,) = cagefind.find_nuclei(twins)
     assert (nucleus["waters"], nucleus["links_per_cage"], nucleus["standard"]) == (43, 0.5, 2)
-    assert nucleus["radius"] == pytest.approx(np.linalg.norm(twins.frame.oxygens - twins.frame.oxygens.mean(axis=0), axis=1).max())
-    assert nucleus["specific_surface"] == pytest.approx((twins.areas.sum() - 2 * 13.4) / twins.volumes.sum(), rel=0.01)
+    assert nucleus["radius"] == pytest.approx(
+        np.linalg.norm(twins.frame.oxygens - twins.frame.oxygens.mean(axis=0), axis=1).max()
+    )
+    assert nucleus["specific_surface"] == pytest.approx(
+        (twins.areas.sum() - 2 * 13.4) / twins.volumes.sum(), rel=0.01
+    )
 
 
 def test_the_shape_of_a_regular_dodecahedron():
     cages = cagefind.find_cages(Frame(dodecahedron(2.8) + 7))
     measured = [cages.areas, cages.volumes, cages.vertex_radii, cages.face_radii]
-    assert np.ravel(measured) == pytest.approx([20.64573 * 2.8**2, 7.663119 * 2.8**3, 1.401259 * 2.8, 1.113516 * 2.8], rel=1e-6)
+    assert np.ravel(measured) == pytest.approx(
+        [20.64573 * 2.8**2, 7.663119 * 2.8**3, 1.401259 * 2.8, 1.113516 * 2.8], rel=1e-6
+    )
     assert cages.centres == pytest.approx(np.full((1, 3), 7))
 
 
 def test_mean_shapes_are_those_of_fsicas_table():
     trajectory = cagefind.Trajectory(EXAMPLES / "methane.xtc", EXAMPLES / "methane.gro")
     table = cagefind.analyze(trajectory[::5], "shape").table("shape")
-    for name, published in {"5^12": (3.899, 3.096, 160.2, 163.4), "5^12 6^2": (4.309, 3.562, 200.4, 230.5)}.items():
-        means = [table[f"{name}.{key}"].mean() for key in ("vertex_radius", "face_radius", "area", "volume")]
+    for name, published in {
+        "5^12": (3.899, 3.096, 160.2, 163.4),
+        "5^12 6^2": (4.309, 3.562, 200.4, 230.5),
+    }.items():
+        means = [
+            table[f"{name}.{key}"].mean()
+            for key in ("vertex_radius", "face_radius", "area", "volume")
+        ]
         assert means == pytest.approx(published, rel=0.03)
 
 
@@ -100,7 +137,12 @@ def test_inside_means_inside_the_polyhedron():
     points = dodecahedron()
     middle = points[list(cagefind.find_cages(Frame(points))[0].faces[0])].mean(axis=0)
     frame = Frame(points, guests=[0.97 * points[3], 1.03 * middle, 1.96 * middle, [30, 0, 0]])
-    assert cagefind.find_cages(frame).guest_classes.tolist() == ["guest", "adsorbed", "adsorbed", "gaseous"]
+    assert cagefind.find_cages(frame).guest_classes.tolist() == [
+        "guest",
+        "adsorbed",
+        "adsorbed",
+        "gaseous",
+    ]
 
 
 def test_a_concave_cage():
@@ -124,8 +166,16 @@ def test_guest_records(methane, cli):
     assert sum(by_type["occupied"] for by_type in guests["types"].values()) == guests["occupied"]
     waters = {water for cage in cagefind.find_cages(methane) for water in cage.waters}
     assert guests["water_fraction"] == len(waters) / 3487
-    near = np.linalg.norm(reference.nearest(methane, methane.guests[:, None] - methane.oxygens), axis=2) <= 5.4
-    assert cagefind.find_cages(methane)[:0].guest_classes.tolist() == np.where(near.sum(axis=1) >= 16, "aqueous", "gaseous").tolist()
+    near = (
+        np.linalg.norm(
+            reference.nearest(methane, methane.guests[:, None] - methane.oxygens), axis=2
+        )
+        <= 5.4
+    )
+    assert (
+        cagefind.find_cages(methane)[:0].guest_classes.tolist()
+        == np.where(near.sum(axis=1) >= 16, "aqueous", "gaseous").tolist()
+    )
 
 
 def test_a_strained_crystal():
@@ -139,7 +189,9 @@ def test_isomer_codes_are_graph_isomorphism(methane, nucleation):
     for frame in (methane, nucleation[10], nucleation[39]):
         cages = cagefind.find_cages(frame, "fsica")
         for cage, code in zip(cages, cages.isomer_codes, strict=True):
-            graph = nx.Graph(tuple(edge) for face in cage.faces for edge in reference.edges_of(face))
+            graph = nx.Graph(
+                tuple(edge) for face in cage.faces for edge in reference.edges_of(face)
+            )
             known = examples[cage.type]
             if code in known:
                 assert nx.vf2pp_is_isomorphic(graph, known[code])
@@ -155,7 +207,15 @@ def test_isomer_names_never_change(methane):
     assert set(cages["4151062"].isomers) == {"xe773c26fa1"}
 
 
-@pytest.mark.parametrize(("name", "chill", "mcg"), [("sI", "hydrate", 64), ("sII", "hydrate", 192), ("Ih", "hexagonal_ice", None), ("Ic", "cubic_ice", None)])
+@pytest.mark.parametrize(
+    ("name", "chill", "mcg"),
+    [
+        ("sI", "hydrate", 64),
+        ("sII", "hydrate", 192),
+        ("Ih", "hexagonal_ice", None),
+        ("Ic", "cubic_ice", None),
+    ],
+)
 def test_order_of_crystals(name, chill, mcg):
     frame = crystal(name, 2, 2, 2)
     order = cagefind.measure_order(frame)
@@ -167,7 +227,13 @@ def test_order_of_crystals(name, chill, mcg):
 
 def test_order_against_plain_formulas(methane):
     frame = cut_out(methane, 24)
-    frame = changed(frame, guests=methane.guests[(np.abs(methane.guests - frame.oxygens.mean(axis=0)) < 12).all(axis=1)], guest_names="CH4")
+    frame = changed(
+        frame,
+        guests=methane.guests[
+            (np.abs(methane.guests - frame.oxygens.mean(axis=0)) < 12).all(axis=1)
+        ],
+        guest_names="CH4",
+    )
     order, graph = cagefind.measure_order(frame), nx.Graph(reference.bonds(frame, angle=None))
     o, h = frame.oxygens, frame.hydrogens
 
@@ -177,19 +243,31 @@ def test_order_against_plain_formulas(methane):
     for water in (w for w in graph if len(graph[w]) > 1):
         arms = unit(o[list(graph[water])] - o[water])
         cosines = (arms @ arms.T)[np.triu_indices(len(arms), 1)]
-        assert order.water_f3[water] == pytest.approx(np.mean((cosines * abs(cosines) + 1 / 9) ** 2))
+        assert order.water_f3[water] == pytest.approx(
+            np.mean((cosines * abs(cosines) + 1 / 9) ** 2)
+        )
 
     def outer(a, b):
         return h[a, np.linalg.norm(h[a] - o[b], axis=1).argmax()] - o[a]
 
-    torsions = [np.arccos(unit(np.cross(outer(a, b), o[b] - o[a])) @ unit(np.cross(outer(b, a), o[b] - o[a]))) for a, b in graph.edges]
+    torsions = [
+        np.arccos(
+            unit(np.cross(outer(a, b), o[b] - o[a])) @ unit(np.cross(outer(b, a), o[b] - o[a]))
+        )
+        for a, b in graph.edges
+    ]
     assert order.f4 == pytest.approx(np.cos(3 * np.array(torsions)).mean())
 
     def between(a, b):
         near = (np.linalg.norm(o - a, axis=1) <= 6) & (np.linalg.norm(o - b, axis=1) <= 6)
-        return (near & (unit(o - a) @ unit(b - a) >= 0.5**0.5) & (unit(o - b) @ unit(a - b) >= 0.5**0.5)).sum()
+        return (
+            near & (unit(o - a) @ unit(b - a) >= 0.5**0.5) & (unit(o - b) @ unit(a - b) >= 0.5**0.5)
+        ).sum()
 
-    links = [sum(0 < np.linalg.norm(a - b) <= 9 and between(a, b) >= 5 for b in frame.guests) for a in frame.guests]
+    links = [
+        sum(0 < np.linalg.norm(a - b) <= 9 and between(a, b) >= 5 for b in frame.guests)
+        for a in frame.guests
+    ]
     assert order.guest_links.tolist() == links
     assert max(links) >= 3
 
@@ -236,7 +314,9 @@ def doped(tmp_path):
     cell = jiggled(with_hydrogens(crystal("sI", 2, 2, 2)), 0.02)
     bonds = cagefind.find_bonds(cell)
     site = cell.oxygens[100]
-    arms = np.vstack([bonds.vectors[bonds.pairs[:, 0] == 100], -bonds.vectors[bonds.pairs[:, 1] == 100]])
+    arms = np.vstack(
+        [bonds.vectors[bonds.pairs[:, 0] == 100], -bonds.vectors[bonds.pairs[:, 1] == 100]]
+    )
     atoms = [atom for atom in atoms_of(cell) if atom[2] not in (101, 203, 301)]
     atoms += [("NH4", "N", 900, site)] + [("NH4", "H", 900, site + arm / 2.8) for arm in arms]
     atoms += [("F", "F", 901, cell.oxygens[202])]
@@ -259,7 +339,9 @@ def test_additives_close_cages_that_are_counted_apart(doped):
     assert len(cagefind.find_bonds(doped)) == 736 - 12
     more = cagefind.find_cages(doped, additives=["NH4", "F", "MOH"])
     assert len(more) == len(cages) + 1
-    assert len(cagefind.find_cages(doped, angle=None, additives="NH4,F,MOH", donors="F,MOH:O")) == 64
+    assert (
+        len(cagefind.find_cages(doped, angle=None, additives="NH4,F,MOH", donors="F,MOH:O")) == 64
+    )
     with pytest.raises(cagefind.CagefindError, match=r"--donors N9 .* H N"):
         cagefind.find_cages(doped, additives="NH4", donors="N9")
 

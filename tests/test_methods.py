@@ -6,14 +6,16 @@ import numpy as np
 import pytest
 
 import cagefind
-from builders import EXAMPLES, changed, crystal, cut_out, dodecahedron, jiggled, prism, water_sets
+from builders import EXAMPLES, crystal, cut_out, dodecahedron, jiggled, prism, water_sets
 from cagefind import Bonds, Frame
 
 FSICA = ["fsica", "fsica-grid"]
 
 
 def census(source, method, **options):
-    return Counter((cage.type, cage.kind) for cage in cagefind.find_cages(source, method, **options))
+    return Counter(
+        (cage.type, cage.kind) for cage in cagefind.find_cages(source, method, **options)
+    )
 
 
 def wired(points, add=(), remove=()):
@@ -51,13 +53,19 @@ class TestBuiltByHand:
         kept = [(1, 2), (3, 5), (0, 3), (1, 4)]
         middles = [(corners[a] + corners[b]) / 2 * [1.5, 1.5, 1] for a, b in split]
         pairs = kept + [(end, 6 + i) for i, edge in enumerate(split) for end in edge]
-        assert census(Bonds(pairs, Frame([*corners, *middles])), method) == {("[5^2 6^3]_5", "fsic"): 1}
+        assert census(Bonds(pairs, Frame([*corners, *middles])), method) == {
+            ("[5^2 6^3]_5", "fsic"): 1
+        }
 
     def test_a_water_inserted_into_an_edge(self, method):
         points = dodecahedron()
         a, b = sorted(first_face(points)[:2])
         points = np.vstack([points, 0.6 * (points[a] + points[b])])
-        pairs = [pair for pair in cagefind.find_bonds(Frame(points[:20])).pairs.tolist() if pair != [a, b]]
+        pairs = [
+            pair
+            for pair in cagefind.find_bonds(Frame(points[:20])).pairs.tolist()
+            if pair != [a, b]
+        ]
         bonds = Bonds([*pairs, (a, 20), (b, 20)], Frame(points))
         assert census(bonds, method) == {("[5^10 6^2]_1", "fsic"): 1}
 
@@ -68,11 +76,15 @@ class TestBuiltByHand:
         pairs = cagefind.find_bonds(Frame(points)).pairs
         pairs = np.where(pairs == b, a, pairs)
         points[a], points[b] = (points[a] + points[b]) / 2, 99
-        assert census(Bonds(pairs[pairs[:, 0] != pairs[:, 1]], Frame(points)), method) == {("4^2 5^10", "non-sec"): 1}
+        assert census(Bonds(pairs[pairs[:, 0] != pairs[:, 1]], Frame(points)), method) == {
+            ("4^2 5^10", "non-sec"): 1
+        }
 
     def test_a_chord_comes_back_by_merging_its_triangle(self, method):
         face = first_face(dodecahedron())
-        assert census(wired(dodecahedron(), add=[(face[0], face[2])]), method) == {("5^12", "sec"): 1}
+        assert census(wired(dodecahedron(), add=[(face[0], face[2])]), method) == {
+            ("5^12", "sec"): 1
+        }
 
     def test_an_independent_triangle_stays(self, method):
         points = prism(3, 5.2) * [1, 1, 0.6]
@@ -92,8 +104,12 @@ class TestBuiltByHand:
         faces = cagefind.find_cages(Frame(points))[0].faces
         a, b = sorted(faces[0][:2])
         far = next(face for face in faces if a not in face and b not in face)
-        pairs = [pair for pair in cagefind.find_bonds(Frame(points)).pairs.tolist() if pair != [a, b]]
-        points = np.vstack([points, 0.6 * (points[a] + points[b]), 0.4 * points[list(far)].mean(axis=0)])
+        pairs = [
+            pair for pair in cagefind.find_bonds(Frame(points)).pairs.tolist() if pair != [a, b]
+        ]
+        points = np.vstack(
+            [points, 0.6 * (points[a] + points[b]), 0.4 * points[list(far)].mean(axis=0)]
+        )
         bonds = Bonds([*pairs, (a, 20), (b, 20), (far[0], 21), (far[2], 21)], Frame(points))
         assert census(bonds, method) == {("[5^10 6^2]_1", "fsic"): 1}
 
@@ -126,7 +142,9 @@ def test_public_frames(public):
     for name in ("weidmann/excess_propane_1_prd3.gro.xz", "trace/H2O-CO2-260K-2500bar-4975.gro.xz"):
         commonest = list(cagefind.find_cages(cagefind.read(public / name), "fsica").counts)[:3]
         assert set(commonest) == {"[5^2 6^3]_5", "[5^2 6^4]_5", "[4^1 5^2 6^3]_4"}
-    assert cagefind.find_cages(cagefind.read(public / "cagen/conf1_512-64.gro"), "cagen").counts == {"5^12 6^4": 1}
+    assert cagefind.find_cages(
+        cagefind.read(public / "cagen/conf1_512-64.gro"), "cagen"
+    ).counts == {"5^12 6^4": 1}
 
 
 def test_the_grids_radius_limits_the_size():
@@ -153,18 +171,55 @@ def test_cagen_drops_open_shells_and_bent_rings():
 def test_the_cagen_command(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for _ in range(2):
-        assert cli("cagen", "-f", EXAMPLES / "sII.cif", "-ring", 4, 8, 100, "-hb", 3.5, 30, "-cage", 1, 85).status == 0
+        assert (
+            cli(
+                "cagen",
+                "-f",
+                EXAMPLES / "sII.cif",
+                "-ring",
+                4,
+                8,
+                100,
+                "-hb",
+                3.5,
+                30,
+                "-cage",
+                1,
+                85,
+            ).status
+            == 0
+        )
     assert (tmp_path / "#conf~cage.dat.1#").read_text() == (tmp_path / "conf~cage.dat").read_text()
-    assert (tmp_path / "conf~cage.dat").read_text().split() == "#frame time(ps) total 5^12 5^12-6^4 0 nan 24 16 8".split()
-    rings = [line for line in (tmp_path / "conf~ring.pdb").read_text().splitlines() if line.startswith("HETATM")]
+    assert (tmp_path / "conf~cage.dat").read_text().split() == [
+        "#frame",
+        "time(ps)",
+        "total",
+        "5^12",
+        "5^12-6^4",
+        "0",
+        "nan",
+        "24",
+        "16",
+        "8",
+    ]
+    rings = [
+        line
+        for line in (tmp_path / "conf~ring.pdb").read_text().splitlines()
+        if line.startswith("HETATM")
+    ]
     names = np.array([line[12:16].strip() for line in rings])
     points = np.array([line[30:54].split() for line in rings], dtype=float)
-    assert np.linalg.norm(points[names == "H"] - points[names == "P"], axis=1) == pytest.approx([1] * 160, abs=0.002)
+    assert np.linalg.norm(points[names == "H"] - points[names == "P"], axis=1) == pytest.approx(
+        [1] * 160, abs=0.002
+    )
     size = names.tolist().index("P")
     assert points[:size].mean(axis=0) == pytest.approx(points[size], abs=0.002)
     assert "CONECT" in (tmp_path / "conf~cage.pdb").read_text()
 
     files = ["-f", EXAMPLES / "methane.xtc", "-s", EXAMPLES / "methane.gro", "-od", "n.dat"]
-    assert cli("cagen", *files, "-wat", "SOL", "-oxy", "OW", "-ring", 4, 6, 1, "--frames", ":2").status == 0
+    assert (
+        cli("cagen", *files, "-wat", "SOL", "-oxy", "OW", "-ring", 4, 6, 1, "--frames", ":2").status
+        == 0
+    )
     assert len((tmp_path / "n.dat").read_text().splitlines()) == 3
     assert cli("cagen", *files, "-wat", "HOH").status == 1

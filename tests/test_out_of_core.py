@@ -18,7 +18,9 @@ def blocks(monkeypatch, tmp_path):
 
     monkeypatch.setattr(spill.Budget, "__init__", budget)
     monkeypatch.setattr(search, "_HALO", 14 / 3.5)
-    monkeypatch.setattr(search._Totals, "add", lambda *args: (sizes.append(len(args[2])), add(*args)))
+    monkeypatch.setattr(
+        search._Totals, "add", lambda *args: (sizes.append(len(args[2])), add(*args))
+    )
     (tmp_path / "scratch").mkdir()
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "scratch"))
     yield sizes
@@ -26,7 +28,9 @@ def blocks(monkeypatch, tmp_path):
 
 
 def check(cli, blocks, *words):
-    whole, cut = (cli("find", *words, "--json", *more).records for more in ([], ["--max-memory", "1G"]))
+    whole, cut = (
+        cli("find", *words, "--json", *more).records for more in ([], ["--max-memory", "1G"])
+    )
     assert len(blocks) > 3
     assert max(blocks) <= 9_000
     for a, b in zip(whole, cut, strict=True):
@@ -38,7 +42,19 @@ def check(cli, blocks, *words):
 
 @pytest.mark.parametrize("method", ["ico", "htr"])
 def test_a_repeated_frame(cli, blocks, method):
-    check(cli, blocks, EXAMPLES / "methane.gro", "--repeat", 2, 2, 2, "--method", method, "--measure", "shape,isomers")
+    check(
+        cli,
+        blocks,
+        EXAMPLES / "methane.gro",
+        "--repeat",
+        2,
+        2,
+        2,
+        "--method",
+        method,
+        "--measure",
+        "shape,isomers",
+    )
 
 
 def test_a_triclinic_crystal_whose_cages_lie_on_the_cuts(cli, blocks):
@@ -62,9 +78,13 @@ def test_a_streamed_dump_of_uneven_density(cli, blocks, tmp_path, flags):
     check(cli, blocks, tmp_path / "a.dump", "--water", 1)
 
 
-@pytest.mark.parametrize("words", ["--measure links", "--measure guests", "--measure all", "--method fsica-grid"])
+@pytest.mark.parametrize(
+    "words", ["--measure links", "--measure guests", "--measure all", "--method fsica-grid"]
+)
 def test_what_needs_the_whole_frame_is_refused(cli, words):
-    outcome = cli("find", EXAMPLES / "sI.cif", "--repeat", 8, 8, 8, "--max-memory", "1G", *words.split())
+    outcome = cli(
+        "find", EXAMPLES / "sI.cif", "--repeat", 8, 8, 8, "--max-memory", "1G", *words.split()
+    )
     assert outcome.status == 1
     assert "needs the whole frame" in outcome.err
 
@@ -75,7 +95,19 @@ def test_a_frame_that_fits_has_every_measure(blocks):
 
 
 def test_a_folder_of_counts_can_be_resumed_and_reported(cli, tmp_path):
-    words = ["find", EXAMPLES / "sI.cif", "--repeat", 7, 7, 7, "--max-memory", "1G", "-o", tmp_path / "out", "--resume"]
+    words = [
+        "find",
+        EXAMPLES / "sI.cif",
+        "--repeat",
+        7,
+        7,
+        7,
+        "--max-memory",
+        "1G",
+        "-o",
+        tmp_path / "out",
+        "--resume",
+    ]
     assert [cli(*words).status for _ in range(2)] == [0, 0]
     assert cagefind.load(tmp_path / "out").total.tolist() == [8 * 343]
     assert cli("report", tmp_path / "out").status == 0
@@ -83,4 +115,7 @@ def test_a_folder_of_counts_can_be_resumed_and_reported(cli, tmp_path):
 
 def test_too_little_memory(cli, monkeypatch):
     monkeypatch.setattr(search, "_HALO", 30 / 3.5)
-    assert "too small" in cli("find", EXAMPLES / "sI.cif", "--repeat", 9, 9, 9, "--max-memory", "1G").err
+    assert (
+        "too small"
+        in cli("find", EXAMPLES / "sI.cif", "--repeat", 9, 9, 9, "--max-memory", "1G").err
+    )

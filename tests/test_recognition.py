@@ -12,7 +12,14 @@ from cagefind import CagefindError, CagefindWarning, Trajectory
 # Atom names and places round each guest's centre.
 GUESTS = {
     "CO2": [("O", -1.16, 0, 0), ("C", 0, 0, 0), ("O", 1.16, 0, 0)],
-    "CH4O": [("C", -0.7, 0, 0), ("O", 0.72, 0, 0), ("H", 1.05, 0.9, 0), ("H", -1.06, -1.03, 0), ("H", -1.06, 0.51, 0.89), ("H", -1.06, 0.51, -0.89)],
+    "CH4O": [
+        ("C", -0.7, 0, 0),
+        ("O", 0.72, 0, 0),
+        ("H", 1.05, 0.9, 0),
+        ("H", -1.06, -1.03, 0),
+        ("H", -1.06, 0.51, 0.89),
+        ("H", -1.06, 0.51, -0.89),
+    ],
     "H2S": [("S", 0, 0, 0), ("H", 0.96, 0.93, 0), ("H", -0.96, 0.93, 0)],
     "H2": [("H", -0.37, 0, 0), ("H", 0.37, 0, 0)],
     "O2": [("O", -0.6, 0, 0), ("O", 0.6, 0, 0)],
@@ -40,7 +47,9 @@ def read(path, text, **options):
 )
 def test_water_models(tmp_path, hydrate, residue, names):
     renamed = dict(zip(["OW", "HW1", "HW2", "MW", "C"], [*names, "C"], strict=True))
-    atoms = [(r, renamed[n], m, p % 12.03) for r, n, m, p in atoms_of(hydrate, residue) if renamed[n]]
+    atoms = [
+        (r, renamed[n], m, p % 12.03) for r, n, m, p in atoms_of(hydrate, residue) if renamed[n]
+    ]
     frame = read(tmp_path / "a.gro", gro_text(atoms, hydrate.box))
     assert (frame.hydrogens is None) == (names[1] is None)
     assert frame.guest_names.tolist() == ["CH4"] * 8
@@ -57,8 +66,12 @@ def test_water_under_two_names(tmp_path, hydrate):
 @pytest.mark.parametrize("guest", GUESTS)
 def test_without_residues(tmp_path, hydrate, guest, labels):
     """Shuffled, wrapped atom by atom, and with a virtual site."""
-    atoms = [("w" + name[0], site) for residue, name, _, site in atoms_of(hydrate) if residue == "SOL"]
-    atoms += [(name, centre + offset) for centre in hydrate.guests for name, *offset in GUESTS[guest]]
+    atoms = [
+        ("w" + name[0], site) for residue, name, _, site in atoms_of(hydrate) if residue == "SOL"
+    ]
+    atoms += [
+        (name, centre + offset) for centre in hydrate.guests for name, *offset in GUESTS[guest]
+    ]
     atoms = [atoms[i] for i in np.random.default_rng(0).permutation(len(atoms))]
     names = [name if labels == "types" else name[-1] for name, _ in atoms]
     kinds = names if labels == "elements" else np.unique(names, return_inverse=True)[1] + 1
@@ -101,7 +114,11 @@ def test_choosing_guests_and_a_file_of_guests(tmp_path, hydrate):
         cagefind.read(tmp_path / "all.gro", guests="THF")
 
     (tmp_path / "guests.gro").write_text(gro_text(atoms[-8:], hydrate.box))
-    frame = read(tmp_path / "w.gro", gro_text(atoms[:-8], hydrate.box) * 2, guest_file=tmp_path / "guests.gro")
+    frame = read(
+        tmp_path / "w.gro",
+        gro_text(atoms[:-8], hydrate.box) * 2,
+        guest_file=tmp_path / "guests.gro",
+    )
     assert cagefind.find_cages(frame).occupancies.sum() == 8
     with pytest.raises(CagefindError, match="guest file has no frame 1"):
         list(Trajectory(tmp_path / "w.gro", guest_file=tmp_path / "guests.gro"))
@@ -139,7 +156,12 @@ def test_public_files(public, name, topology, expected):
 
 
 def test_public_files_that_need_the_user(public):
-    for name in ("crystals/DOH.cif", "trace/growth300nsG.gro", "trace/222_SHG.gro", "trace/45313u.gro"):
+    for name in (
+        "crystals/DOH.cif",
+        "trace/growth300nsG.gro",
+        "trace/222_SHG.gro",
+        "trace/45313u.gro",
+    ):
         with pytest.raises(CagefindError, match=r"no water found.*--water"):
             cagefind.read(public / name)
     silica = cagefind.read(public / "crystals/DOH.cif", water="Si")

@@ -1,12 +1,16 @@
 """The cages do not depend on atom order, origin, rotation, wrapping, threads or blocks."""
 
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import cagefind
-from builders import crystal, jiggled, water_sets, with_hydrogens
+from builders import METHANE, crystal, jiggled, water_sets, with_hydrogens
 
 seeds = st.integers(0, 2**32 - 1)
 methods = st.sampled_from(["ico", "htr", "fsica"])
@@ -39,7 +43,9 @@ def test_under_any_change_of_description(frames, which, method, seed):
 
 
 @given(which=st.integers(0, 1), method=methods, threads=st.integers(1, 7), size=st.floats(0.1, 200))
-def test_even_the_order_is_the_same_for_any_threads_and_blocks(frames, which, method, threads, size):
+def test_even_the_order_is_the_same_for_any_threads_and_blocks(
+    frames, which, method, threads, size
+):
     plain = cagefind.find_cages(frames[which], method, threads=1)
     other = cagefind.find_cages(frames[which], method, threads=threads, block_size=size)
     assert [cage.faces for cage in other] == [cage.faces for cage in plain]
@@ -53,7 +59,12 @@ def test_a_small_box_has_the_cages_of_its_supercell(frames, which, method, count
     assert repeated == {name: count * np.prod(counts) for name, count in once.items()}
 
 
-@given(name=st.sampled_from(["sI", "sII", "sH"]), sigma=st.floats(0.1, 0.35), cutoff=st.floats(3.3, 3.8), seed=seeds)
+@given(
+    name=st.sampled_from(["sI", "sII", "sH"]),
+    sigma=st.floats(0.1, 0.35),
+    cutoff=st.floats(3.3, 3.8),
+    seed=seeds,
+)
 def test_htr_and_ico_agree_and_fsica_loses_no_plain_sec(name, sigma, cutoff, seed):
     frame = jiggled(crystal(name, 2, 2, 1), sigma, seed)
 
@@ -63,3 +74,13 @@ def test_htr_and_ico_agree_and_fsica_loses_no_plain_sec(name, sigma, cutoff, see
     assert faces("htr") == faces("ico")
     census = faces("fsica")
     assert all(cage in census for cage in faces("ico", chords=0) if len(cage) > 8)
+
+
+def test_every_level_of_vector_instructions_gives_the_same_cages():
+    """Levels that the processor lacks fall back to its best."""
+    command = [sys.executable, "-m", "cagefind", "find", *METHANE, "--json", "--measure", "shape"]
+    outputs = {
+        subprocess.check_output(command, env=os.environ | {"CAGEFIND_SIMD": level})
+        for level in ("baseline", "avx2", "avx512")
+    }
+    assert len(outputs) == 1

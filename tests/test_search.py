@@ -9,7 +9,18 @@ import pytest
 
 import cagefind
 import reference
-from builders import CELL_COUNTS, DATA, EXAMPLES, changed, crystal, cut_out, dodecahedron, jiggled, prism, water_sets
+from builders import (
+    CELL_COUNTS,
+    DATA,
+    EXAMPLES,
+    changed,
+    crystal,
+    cut_out,
+    dodecahedron,
+    jiggled,
+    prism,
+    water_sets,
+)
 
 
 def check_against(frame, expected):
@@ -73,7 +84,16 @@ def disordered(methane, nucleation):
 
 
 @pytest.mark.parametrize(
-    "case", ["amorphous", "with chords", "with triangles", "no chords", "heptagons", "noisy sI", "noisy sH"]
+    "case",
+    [
+        "amorphous",
+        "with chords",
+        "with triangles",
+        "no chords",
+        "heptagons",
+        "noisy sI",
+        "noisy sH",
+    ],
 )
 def test_against_the_reference(disordered, case):
     frame, options = disordered[case]
@@ -89,7 +109,9 @@ def test_against_the_reference(disordered, case):
     assert len(expected) > 3
     for method in ("ico", "htr"):
         cages = cagefind.find_cages(frame, method, **options)
-        assert Counter(frozenset(map(reference.edges_of, c.faces)) for c in cages) == Counter(expected)
+        assert Counter(frozenset(map(reference.edges_of, c.faces)) for c in cages) == Counter(
+            expected
+        )
 
 
 def test_cups_against_the_reference(methane):
@@ -151,7 +173,9 @@ def test_sides_that_do_not_repeat():
 
 @pytest.mark.parametrize("box", [None, [1e7] * 3, [1e5, 60, 1e9]])
 def test_clusters_far_apart_in_empty_space(box):
-    points = np.vstack([dodecahedron() + offset for offset in ([0, 0, 0], [4e4, 20, 3e6], [-900, 0, 77])])
+    points = np.vstack(
+        [dodecahedron() + offset for offset in ([0, 0, 0], [4e4, 20, 3e6], [-900, 0, 77])]
+    )
     assert cagefind.find_cages(cagefind.Frame(points, box=box)).counts == {"5^12": 3}
 
 
@@ -183,7 +207,8 @@ def test_a_giant_cage():
     for _ in range(3):
         turn = nx.check_planarity(graph)[1]
         graph = nx.Graph(
-            [((u, v), (v, u)) for u, v in turn.edges] + [((u, v), turn.next_face_half_edge(u, v)) for u, v in turn.edges]
+            [((u, v), (v, u)) for u, v in turn.edges]
+            + [((u, v), turn.next_face_half_edge(u, v)) for u, v in turn.edges]
         )
     pairs = list(nx.convert_node_labels_to_integers(graph).edges)
     assert cagefind.find_cages(pairs).counts == {"5^12 6^260": 1}

@@ -16,7 +16,9 @@ import cagefind._report
 from builders import EXAMPLES, METHANE, NUCLEATION, atoms_of, gro_text
 from cagefind.mdanalysis import CageAnalysis
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning:MDAnalysis", "ignore::DeprecationWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::UserWarning:MDAnalysis", "ignore::DeprecationWarning"
+)
 HOSTILE = "</script><img src=x onerror=alert(1)>[exit]$x"
 
 
@@ -44,10 +46,18 @@ def test_gro_has_whole_cages(cages, tmp_path):
 def test_an_index_file_numbers_the_inputs_atoms(cages, tmp_path):
     cagefind.write_cages(tmp_path / "a.ndx", cages, ["5^12 6^2"])
     _, *parts = re.split(r"\[ (\S+) \]", (tmp_path / "a.ndx").read_text())
-    groups = {name: np.array(text.split(), int) for name, text in zip(parts[::2], parts[1::2], strict=True)}
+    groups = {
+        name: np.array(text.split(), int)
+        for name, text in zip(parts[::2], parts[1::2], strict=True)
+    }
     assert list(groups) == ["frame0_5^12_6^2", "frame0_cages", "frame0_guests"]
-    assert groups["frame0_cages"].tolist() == (551 + 4 * cages["51262"].waters[:, None] + range(4)).ravel().tolist()
-    assert groups["frame0_guests"].tolist() == sorted(g + 1 for cage in cages["51262"] for g in cage.guests)
+    assert (
+        groups["frame0_cages"].tolist()
+        == (551 + 4 * cages["51262"].waters[:, None] + range(4)).ravel().tolist()
+    )
+    assert groups["frame0_guests"].tolist() == sorted(
+        g + 1 for cage in cages["51262"] for g in cage.guests
+    )
 
 
 def test_extended_xyz(cages, tmp_path):
@@ -57,18 +67,44 @@ def test_extended_xyz(cages, tmp_path):
     _, atoms = ase.io.read(tmp_path / "b.xyz", ":")
     assert len(atoms) == 3487 + 550 + 245
     assert atoms.arrays["in_5_12"].sum() == 20 * 86
-    assert atoms.arrays["f3"][:3487] == pytest.approx(np.nan_to_num(cagefind.measure_order(cages.frame).water_f3), abs=1e-5)
+    assert atoms.arrays["f3"][:3487] == pytest.approx(
+        np.nan_to_num(cagefind.measure_order(cages.frame).water_f3), abs=1e-5
+    )
 
 
 def test_find_and_export_write_the_same(cli, tmp_path):
     names = ["a.ndx", "a.xvg", "a.pdb", "a.gro", "a.xyz", "a.tcl"]
     writes = [word for name in names for word in ("--write", tmp_path / name)]
-    assert cli("find", *METHANE, "--frames", ":3", "-o", tmp_path / "out", "--types", "512,51262", *writes).status == 0
-    assert cli("export", tmp_path / "out", *(tmp_path / f"b{n}" for n in names), "--types", "512,51262").status == 0
+    assert (
+        cli(
+            "find",
+            *METHANE,
+            "--frames",
+            ":3",
+            "-o",
+            tmp_path / "out",
+            "--types",
+            "512,51262",
+            *writes,
+        ).status
+        == 0
+    )
+    assert (
+        cli(
+            "export", tmp_path / "out", *(tmp_path / f"b{n}" for n in names), "--types", "512,51262"
+        ).status
+        == 0
+    )
     for name in names:
         direct, exported = ((tmp_path / f"{prefix}{name}").read_text() for prefix in ("", "b"))
-        assert direct == exported if name in names[:2] else direct.count("\n") == exported.count("\n")
-    assert np.loadtxt(tmp_path / "a.xvg", comments="@").tolist() == [[0, 125, 86, 39], [1, 127, 86, 41], [2, 123, 84, 39]]
+        assert (
+            direct == exported if name in names[:2] else direct.count("\n") == exported.count("\n")
+        )
+    assert np.loadtxt(tmp_path / "a.xvg", comments="@").tolist() == [
+        [0, 125, 86, 39],
+        [1, 127, 86, 41],
+        [2, 123, 84, 39],
+    ]
     assert "--overwrite" in cli("export", tmp_path / "out", tmp_path / "a.pdb").err
 
 
@@ -89,7 +125,9 @@ puts [array size drawn]
 @pytest.fixture
 def hostile(tmp_path, hydrate):
     """A file whose name, title and guests' name would all do harm as markup or code."""
-    atoms = [("<b>[$" if residue == "CH4" else residue, *rest) for residue, *rest in atoms_of(hydrate)]
+    atoms = [
+        ("<b>[$" if residue == "CH4" else residue, *rest) for residue, *rest in atoms_of(hydrate)
+    ]
     path = tmp_path / "<img src=x onerror=alert(1)>[exit].gro"
     path.write_text(gro_text(atoms, hydrate.box, HOSTILE))
     return path
@@ -103,7 +141,10 @@ def test_the_vmd_script_draws_each_frame(hostile, tmp_path):
     cagefind.write_cages(tmp_path / "a.tcl", [first, cagefind.find_cages(empty)])
     assert not re.search("exit|<b>|img", (tmp_path / "a.tcl").read_text())
     (tmp_path / "vmd.tcl").write_text(VMD_STAND_IN)
-    assert subprocess.check_output(["tclsh", tmp_path / "vmd.tcl", tmp_path / "a.tcl"], text=True) == "30 1\n0\n"
+    assert (
+        subprocess.check_output(["tclsh", tmp_path / "vmd.tcl", tmp_path / "a.tcl"], text=True)
+        == "30 1\n0\n"
+    )
 
 
 def test_notebooks(cages):
@@ -111,7 +152,11 @@ def test_notebooks(cages):
     assert cages.to_dataframe().groupby("type").size().to_dict() == cages.counts
     results = cagefind.analyze(cagefind.Trajectory(NUCLEATION)[::13])
     assert "5¹²" in results._repr_html_()
-    assert results.to_dataframe()["total"].tolist() == list(results.plot().data[0].y) == [2, 185, 301, 354]
+    assert (
+        results.to_dataframe()["total"].tolist()
+        == list(results.plot().data[0].y)
+        == [2, 185, 301, 354]
+    )
     colours = [{trace.name: trace.line.color for trace in x.plot().data} for x in (cages, results)]
     assert colours[0]["5¹²"] == colours[1]["5¹²"] != colours[1]["5¹²6²"]
 
@@ -142,18 +187,43 @@ def visit(browser, path):
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     for event in ("pageerror", "dialog"):
         page.on(event, lambda fault: faults.append(fault))
-    page.on("request", lambda r: r.url != path.as_uri() and not r.url.startswith(("blob:", "data:")) and faults.append(r.url))
+    page.on(
+        "request",
+        lambda r: (
+            r.url != path.as_uri()
+            and not r.url.startswith(("blob:", "data:"))
+            and faults.append(r.url)
+        ),
+    )
     page.goto(path.as_uri())
     page.wait_for_selector("#scene canvas")
     return page, faults
 
 
 def test_the_report_in_a_browser(browser, cli, tmp_path):
-    cli("find", NUCLEATION, "--frames", ":12:2", "--measure", "all", "--profile", "z", "-o", tmp_path)
+    cli(
+        "find",
+        NUCLEATION,
+        "--frames",
+        ":12:2",
+        "--measure",
+        "all",
+        "--profile",
+        "z",
+        "-o",
+        tmp_path,
+    )
     assert cli("report", tmp_path).out.strip() == str(tmp_path / "report.html")
     page, faults = visit(browser, tmp_path / "report.html")
     titles = page.locator("h2").all_inner_texts()
-    assert {"Occupancy", "Crystallinity", "Largest nucleus", "Lifetimes", "Transitions", "Papers to cite"} <= set(titles)
+    assert {
+        "Occupancy",
+        "Crystallinity",
+        "Largest nucleus",
+        "Lifetimes",
+        "Transitions",
+        "Papers to cite",
+    } <= set(titles)
     assert page.locator(".graph .main-svg:first-child").count() == len(titles) - 3
 
     points = "document.getElementById('scene').data.reduce((sum, trace) => sum + trace.x.length, 0)"

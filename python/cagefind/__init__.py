@@ -41,33 +41,33 @@ _MODULES = {
 __all__ = ["CagefindError", "CagefindWarning", *_MODULES]
 
 if _typing.TYPE_CHECKING:
-    from ._network import Bonds as Bonds
+    from ._analysis.analyze import analyze as analyze
+    from ._analysis.results import Results as Results
+    from ._analysis.results import load as load
     from ._cages import Cage as Cage
     from ._cages import Cages as Cages
-    from ._network import Cup as Cup
-    from ._network import Cups as Cups
-    from ._frame import Frame as Frame
-    from ._find import HydrationShells as HydrationShells
     from ._cages import Links as Links
-    from ._measures.order import Order as Order
-    from ._analysis.results import Results as Results
-    from ._network import Rings as Rings
-    from ._trajectory import Trajectory as Trajectory
-    from ._analysis.analyze import analyze as analyze
-    from ._network import find_bonds as find_bonds
+    from ._compat.grade import run_grade as run_grade
+    from ._find import HydrationShells as HydrationShells
     from ._find import find_cages as find_cages
-    from ._network import find_cups as find_cups
     from ._find import find_hydration_shells as find_hydration_shells
+    from ._frame import Frame as Frame
     from ._measures.nuclei import find_nuclei as find_nuclei
-    from ._network import find_rings as find_rings
-    from ._analysis.results import load as load
+    from ._measures.order import Order as Order
     from ._measures.order import measure_order as measure_order
     from ._measures.profiles import measure_profile as measure_profile
+    from ._network import Bonds as Bonds
+    from ._network import Cup as Cup
+    from ._network import Cups as Cups
+    from ._network import Rings as Rings
+    from ._network import find_bonds as find_bonds
+    from ._network import find_cups as find_cups
+    from ._network import find_rings as find_rings
+    from ._report import write_report as write_report
+    from ._trajectory import Trajectory as Trajectory
     from ._trajectory import read as read
-    from ._compat.grade import run_grade as run_grade
     from ._type_names import type_name as type_name
     from ._writers import write_cages as write_cages
-    from ._report import write_report as write_report
 else:
 
     def __getattr__(name: str) -> object:

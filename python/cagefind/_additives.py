@@ -42,7 +42,9 @@ def find_additives(frame: Frame, search: Search, threads: int) -> tuple[Additive
     for name in search.additives:
         if name.upper() not in species:
             found = ", ".join(np.unique(frame.guest_names).tolist()) or "nothing"
-            raise CagefindError(f"--additives {name} matches nothing; besides water there is {found}")
+            raise CagefindError(
+                f"--additives {name} matches nothing; besides water there is {found}"
+            )
     chosen = np.isin(species, [name.upper() for name in search.additives])
     sizes = np.diff(solutes.offsets)
     atoms = np.repeat(chosen, sizes)
@@ -88,7 +90,9 @@ def _roles(
             matches = (plain == word.upper()) | (qualified == word.upper())
             if not matches.any():
                 listed = " ".join(np.unique(names).tolist())
-                raise CagefindError(f"{flag} {word} is no atom of the additives, which have {listed}")
+                raise CagefindError(
+                    f"{flag} {word} is no atom of the additives, which have {listed}"
+                )
             mask |= matches
         return mask, ~np.isin(species, species[mask])
 

@@ -72,7 +72,9 @@ def as_box(value: Any, periodic: Periodic = (True, True, True)) -> Floats:
     """Box vectors as rows, from those, three lengths, or three lengths and three angles."""
     box = as_floats(value, "the box")
     if box.shape in ((3,), (6,)) and (box[:3][list(periodic)] <= 0).any():
-        raise CagefindError(f"the box is flat: its lengths must be positive, not {box[:3].tolist()}")
+        raise CagefindError(
+            f"the box is flat: its lengths must be positive, not {box[:3].tolist()}"
+        )
     if box.shape == (3,):
         box = np.diag(box)
     elif box.shape == (6,):

@@ -122,8 +122,14 @@ def find_hydration_shells(
     search = Search("fsica-grid", cutoff, angle, grid_radius=radius)
     count = _checks.thread_count(threads)
     frame = as_frame(frame)
-    sites = frame.guests if points is None else as_points(np.atleast_2d(as_floats(points, "points")), "points")
+    sites = (
+        frame.guests
+        if points is None
+        else as_points(np.atleast_2d(as_floats(points, "points")), "points")
+    )
     rings = rings_of(frame, search, count)._handle
-    offsets, waters, zeta_v, zeta_e = _core.find_hydration_shells(rings, sites, search.grid_radius, count)
+    offsets, waters, zeta_v, zeta_e = _core.find_hydration_shells(
+        rings, sites, search.grid_radius, count
+    )
     shells = np.split(waters.astype(np.int64), offsets[1:])[:-1]
     return HydrationShells(zeta_v, zeta_e, zeta_v * zeta_e, shells)

@@ -9,7 +9,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _checks, _core
-from ._arrays import Floats, Periodic, Strings, as_box, as_floats, as_periodic, as_points, core_box, frozen
+from ._arrays import (
+    Floats,
+    Periodic,
+    Strings,
+    as_box,
+    as_floats,
+    as_periodic,
+    as_points,
+    core_box,
+    frozen,
+)
 from ._errors import CagefindError
 
 if TYPE_CHECKING:
@@ -139,7 +149,9 @@ class Frame:
 
         frame = Frame.__new__(Frame)._adopt(
             tiled(self.oxygens),
-            None if self.hydrogens is None else tiled(self._next_to(self.oxygens[:, None], self.hydrogens)),
+            None
+            if self.hydrogens is None
+            else tiled(self._next_to(self.oxygens[:, None], self.hydrogens)),
             self.box * np.array(counts)[:, None],
             self.periodic,
             tiled(self.guests),

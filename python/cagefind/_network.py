@@ -112,7 +112,9 @@ class Rings:
     def counts(self) -> dict[int, int]:
         """The number of chordless rings of each size searched."""
         counts = self._handle.counts()
-        return {size: counts[size] for size in range(self._search.sizes[0], self._search.sizes[1] + 1)}
+        return {
+            size: counts[size] for size in range(self._search.sizes[0], self._search.sizes[1] + 1)
+        }
 
     @property
     def sizes(self) -> Integers:

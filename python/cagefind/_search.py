@@ -71,7 +71,9 @@ class Search:
         for name in ("additives", "donors", "acceptors"):
             checked[name] = _checks.names(getattr(self, name), name)
         if (checked["donors"] or checked["acceptors"]) and not checked["additives"]:
-            raise CagefindError("donors and acceptors are atoms of additives; name the additives too")
+            raise CagefindError(
+                "donors and acceptors are atoms of additives; name the additives too"
+            )
         self.__dict__.update(checked)
 
     def _checked_rings(self) -> tuple[int, int]:

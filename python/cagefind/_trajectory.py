@@ -125,7 +125,9 @@ class Trajectory:
     def _within(self, count: int) -> range:
         """The numbers of the chosen frames, in files that have `count`."""
         chosen = self._range
-        return chosen if chosen.step < 0 else range(chosen.start, min(chosen.stop, count), chosen.step)
+        return (
+            chosen if chosen.step < 0 else range(chosen.start, min(chosen.stop, count), chosen.step)
+        )
 
     def _estimate(self) -> int | None:
         count = self._files.estimate()
@@ -156,7 +158,12 @@ class Trajectory:
         return nullcontext() if self._guest_files is None else Chain(self._guest_files, threads)
 
     def _recognised(
-        self, found: tuple[Snapshot, Any, int], number: int, recogniser: Recogniser, guests: Chain | None, keep_atoms: bool = False
+        self,
+        found: tuple[Snapshot, Any, int],
+        number: int,
+        recogniser: Recogniser,
+        guests: Chain | None,
+        keep_atoms: bool = False,
     ) -> Frame:
         snapshot, source, place = found
         separate = None if guests is None else self._separate_guests(guests, number)

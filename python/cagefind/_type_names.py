@@ -59,5 +59,7 @@ def _readings(digits: str, faces: dict[int, int]) -> list[dict[int, int]]:
 
 def typeset(name: str) -> str:
     """5^12 6^2 as 5¹²6²."""
-    raised = re.sub(r"\^(\d+) ?", lambda m: m[1].translate(str.maketrans(_DIGITS, _SUPERSCRIPTS)), name)
+    raised = re.sub(
+        r"\^(\d+) ?", lambda m: m[1].translate(str.maketrans(_DIGITS, _SUPERSCRIPTS)), name
+    )
     return re.sub(r"_(\d+)", lambda m: m[1].translate(str.maketrans(_DIGITS, _SUBSCRIPTS)), raised)

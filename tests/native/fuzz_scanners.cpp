@@ -22,7 +22,8 @@ void check_numbers(std::string_view text) {
     require(read_number(text.substr(0, 8), 0, general) && fast == general &&
             std::signbit(fast) == std::signbit(general));
   }
-  const std::string word(text.substr(0, std::min(text.find_first_not_of("0123456789.eE+-"), size_t{50})));
+  const std::string word(
+      text.substr(0, std::min(text.find_first_not_of("0123456789.eE+-"), size_t{50})));
   if (read_number(word, 0, general)) require(general == std::strtod(word.c_str(), nullptr));
 }
 
@@ -33,7 +34,8 @@ void scan(std::string_view text, const std::string& layout) {
   const AtomTable table = scanner.take();
   require(table.labels.size() == table.positions.size());
   for (const Index label : table.labels) require(label < scanner.labels().size());
-  for (const Vec3 p : table.positions) require(std::isfinite(p.x) && std::isfinite(p.y) && std::isfinite(p.z));
+  for (const Vec3 p : table.positions)
+    require(std::isfinite(p.x) && std::isfinite(p.y) && std::isfinite(p.z));
 }
 
 }  // namespace

@@ -63,7 +63,16 @@ def reading(path: str) -> Iterator[None]:
     """Turns whatever a damaged file causes into one error."""
     try:
         yield
-    except (OSError, ValueError, KeyError, IndexError, TypeError, EOFError, MemoryError, zipfile.BadZipFile) as error:
+    except (
+        OSError,
+        ValueError,
+        KeyError,
+        IndexError,
+        TypeError,
+        EOFError,
+        MemoryError,
+        zipfile.BadZipFile,
+    ) as error:
         raise CagefindError(f"{path} is damaged ({type(error).__name__}: {error})") from None
 
 

@@ -63,11 +63,15 @@ class Folder:
             if _LOCK in names and not hasattr(self, "_lock"):
                 _lock(self.path).close()  # a run in progress is the better thing to report
             remedy = "--resume to continue it, or " * ("run.json" in names)
-            raise CagefindError(f"{self.path} is not empty; pass {remedy}--overwrite, or choose another")
+            raise CagefindError(
+                f"{self.path} is not empty; pass {remedy}--overwrite, or choose another"
+            )
         ours = self._own_files()
         for name in _file_names(self.run):
             if name in names and name not in ours and overwrite:
-                raise CagefindError(f"{os.path.join(self.path, name)} is not cagefind's; move it away")
+                raise CagefindError(
+                    f"{os.path.join(self.path, name)} is not cagefind's; move it away"
+                )
         if list_chunks(self._chunks) and not ours:
             raise CagefindError(f"{self._chunks} has files of no known run; move them away")
 

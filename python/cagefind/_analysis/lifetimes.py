@@ -40,7 +40,9 @@ class Lifetimes:
         record, arrays = survey.record, survey.arrays
         self._first, self._last = self._first or record, record
         species = arrays["guest_names"]
-        if record["waters"] != self._first["waters"] or (self._count and len(species) != len(self._species)):
+        if record["waters"] != self._first["waters"] or (
+            self._count and len(species) != len(self._species)
+        ):
             raise CagefindError(
                 f"frame {record['frame']}: lifetimes need the same molecules in every frame"
             )
@@ -73,13 +75,17 @@ class Lifetimes:
         lives, _, stays, *_ = self._tracker.finish()
         self._note(lives, stays)
         names = list(self._labels)
-        lengths = sorted((*names[label], n, cut, count) for (label, n, cut), count in self._lengths.items())
+        lengths = sorted(
+            (*names[label], n, cut, count) for (label, n, cut), count in self._lengths.items()
+        )
         moves = sorted((*names[a], *names[b], count) for (a, b), count in self._transitions.items())
         distribution = _columns(("type", "kind", "frames", "cut_off", "count"), lengths)
         distribution["time"] = distribution["frames"].astype(float) * self._spacing("time")
         return {
             "lifetime_distribution": distribution,
-            "transitions": _columns(("from_type", "from_kind", "to_type", "to_kind", "count"), moves),
+            "transitions": _columns(
+                ("from_type", "from_kind", "to_type", "to_kind", "count"), moves
+            ),
         }
 
     def _label_cages(self, survey: Survey) -> Any:
@@ -99,7 +105,14 @@ class Lifetimes:
     def _note(self, lives: Integers, stays: Integers) -> None:
         cage, label, first, last, seen, cut_at_end, successor, lost_qwra = lives.T
         cut_off = (first == 0) | (cut_at_end == 1)
-        self._lengths.update(zip(label.tolist(), (last - first + 1).tolist(), cut_off.astype(int).tolist(), strict=True))
+        self._lengths.update(
+            zip(
+                label.tolist(),
+                (last - first + 1).tolist(),
+                cut_off.astype(int).tolist(),
+                strict=True,
+            )
+        )
         if self._sink is None:
             return
         types, kinds = np.array([*self._labels, ("", "")], dtype=str).T

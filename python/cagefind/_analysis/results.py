@@ -19,7 +19,7 @@ from .chunks import reading
 from .lifetimes import EVENT_TABLES, SUMMARY_TABLES
 from .store import FolderStore, Store, table_names
 from .stored import restore_cages
-from .tables import Columns, CsvWriter, Record, Table, frame_table, join, profile_rows, row_of
+from .tables import Columns, CsvWriter, Table, frame_table, join, profile_rows, row_of
 
 
 class Results:
@@ -91,12 +91,16 @@ class Results:
     def table(self, name: str = "counts") -> dict[str, Any]:
         """The columns of one of the CSV files, as arrays. An empty cell is NaN."""
         if name not in self.tables:
-            raise CagefindError(f"these results have no table {name!r}, only {', '.join(self.tables)}")
+            raise CagefindError(
+                f"these results have no table {name!r}, only {', '.join(self.tables)}"
+            )
         if name in SUMMARY_TABLES:
             return self._lifetime_summaries[name]
         if name in EVENT_TABLES:
             blocks: list[Table] = []
-            self._store.lifetimes(lambda kind, block: blocks.append(block) if kind == name else None)
+            self._store.lifetimes(
+                lambda kind, block: blocks.append(block) if kind == name else None
+            )
             return join(blocks)
         if name == "profiles":
             return join([profile_rows(record) for record in self])
@@ -112,7 +116,9 @@ class Results:
         rows = [(r["frame"], (r["clusters"]["nucleus"] or {}).get("cages", 0)) for r in self]
         frames, sizes = np.array(rows, dtype=np.int64).reshape(-1, 2).T
         return {
-            key: np.array([frames[n] if n is not None and key.endswith("frame") else n], dtype=float)
+            key: np.array(
+                [frames[n] if n is not None and key.endswith("frame") else n], dtype=float
+            )
             for key, n in find_stages(sizes).items()
         }
 
@@ -120,7 +126,9 @@ class Results:
         """The cages of one frame, with that frame, from the folder and in single precision."""
         record, arrays, _ = self._store.survey(range(len(self))[operator.index(place)])
         if "oxygens" not in arrays:
-            raise CagefindError(f"the cages of frame {record['frame']} were not kept, only their counts")
+            raise CagefindError(
+                f"the cages of frame {record['frame']} were not kept, only their counts"
+            )
         with reading(f"frame {record['frame']} of the results folder"):
             return restore_cages(arrays, record)
 

@@ -110,7 +110,9 @@ class Run:
                 count += 1
                 yield survey
         if count == 0:
-            raise CagefindError("no frames were chosen; the trajectory has fewer than --frames asks for")
+            raise CagefindError(
+                "no frames were chosen; the trajectory has fewer than --frames asks for"
+            )
 
     def _new_surveys(
         self, done: int, earlier: FolderStore | None, stack: ExitStack
@@ -124,7 +126,9 @@ class Run:
 
         if earlier is not None and done:
             last = done - 1
-            places = sorted({last * i // _FRAMES_TO_RECOGNISE for i in range(_FRAMES_TO_RECOGNISE + 1)})
+            places = sorted(
+                {last * i // _FRAMES_TO_RECOGNISE for i in range(_FRAMES_TO_RECOGNISE + 1)}
+            )
             numbers = self._frames._range
             with reading(self._frames, self._settings, self._threads) as read:
                 _check_same(earlier, places, (read(numbers[p]) for p in places if p < len(numbers)))
@@ -154,7 +158,9 @@ def _numbered(pair: tuple[int, Any]) -> Frame:
     return frame
 
 
-def _check_same(earlier: FolderStore, places: Iterable[int], frames: Iterator[Frame | None]) -> None:
+def _check_same(
+    earlier: FolderStore, places: Iterable[int], frames: Iterator[Frame | None]
+) -> None:
     for place in places:
         frame, before = next(frames, None), earlier.survey(place)
         if frame is None or checksum(frame) != before.arrays["checksum"][0]:

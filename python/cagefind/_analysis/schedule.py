@@ -63,7 +63,9 @@ def map_in_order(
         _core.cancelled_threads.difference_update(workers)
 
 
-def reading(trajectory: Trajectory, settings: Settings, threads: int) -> AbstractContextManager[Callable[[int], Any]]:
+def reading(
+    trajectory: Trajectory, settings: Settings, threads: int
+) -> AbstractContextManager[Callable[[int], Any]]:
     """Gives a function from a frame's number to a Frame, a LargeFrame, or None beyond the last."""
     if settings.max_memory is None:
         return trajectory._reading(threads)
@@ -72,7 +74,9 @@ def reading(trajectory: Trajectory, settings: Settings, threads: int) -> Abstrac
     return limited_reading(trajectory, settings, threads)
 
 
-def frames_of(trajectory: Trajectory, settings: Settings, threads: int) -> Generator[Any, None, None]:
+def frames_of(
+    trajectory: Trajectory, settings: Settings, threads: int
+) -> Generator[Any, None, None]:
     with reading(trajectory, settings, threads) as read_frame:
         yield from until_none(map(read_frame, trajectory._range))
 

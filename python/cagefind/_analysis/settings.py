@@ -38,7 +38,9 @@ class Settings:
     def __post_init__(self) -> None:
         wanted = set(_checks.names(self.measures, "measures"))
         for name in sorted(wanted - {*MEASURES, "all"}):
-            raise CagefindError(f"unknown measure {name!r}; choose from {', '.join(MEASURES)} or all")
+            raise CagefindError(
+                f"unknown measure {name!r}; choose from {', '.join(MEASURES)} or all"
+            )
         if self.profile is not None:
             from .._measures.profiles import axis_number
 

@@ -68,7 +68,9 @@ class MemoryStore(Store):
         return record
 
     def survey(self, place: int) -> Survey:
-        raise CagefindError("the cages themselves are kept only in a folder; pass output= to analyze")
+        raise CagefindError(
+            "the cages themselves are kept only in a folder; pass output= to analyze"
+        )
 
     def lifetimes(self, sink: Callable[[str, Table], None] | None) -> dict[str, Table]:
         for name, block in self.events if sink else ():

@@ -105,7 +105,9 @@ def restore_cages(arrays: Arrays, record: dict[str, Any]) -> Cages:
         time=record["time"],
     )
     frame.index, frame.step = record["frame"], record.get("step")
-    frame._atom_numbers = {n: arrays[n] for n in ("water_atoms", "guest_atoms", "guest_sizes") if n in arrays}
+    frame._atom_numbers = {
+        n: arrays[n] for n in ("water_atoms", "guest_atoms", "guest_sizes") if n in arrays
+    }
     additives, vertices = None, frame.oxygens
     if "additives" in arrays:
         positions = arrays["additives"].astype(np.float64)

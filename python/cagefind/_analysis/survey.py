@@ -59,7 +59,9 @@ class Surveyor(NamedTuple):
                 arrays |= topology_arrays(cages) | geometry_arrays(cages)
         if "lifetimes" in settings.measures:
             only_secs = search.method in ("ico", "htr")
-            arrays |= topology_arrays(cages) | tracking_arrays(cages, None if only_secs else rings.bonds)
+            arrays |= topology_arrays(cages) | tracking_arrays(
+                cages, None if only_secs else rings.bonds
+            )
         return Survey(record, arrays, cages if self.keep_cages else None)
 
     def _survey_large(self, frame: LargeFrame, threads: int) -> Survey:

@@ -15,7 +15,9 @@ Table = dict[str, NDArray[Any]]
 Record = dict[str, Any]
 
 # What a key that a frame lacks stands for: mostly a count of nothing, but no mean.
-_MEANS = re.compile(r"^(shape|order)\.|^clusters\.nucleus\.(occupancy|specific_surface|radius|links_per_cage|crystallinity)")
+_MEANS = re.compile(
+    r"^(shape|order)\.|^clusters\.nucleus\.(occupancy|specific_surface|radius|links_per_cage|crystallinity)"
+)
 
 
 def flatten(value: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -65,7 +67,9 @@ class Columns:
         }
 
 
-def frame_table(name: str, records: Iterable[Record], columns: Iterable[str] | None = None) -> Table:
+def frame_table(
+    name: str, records: Iterable[Record], columns: Iterable[str] | None = None
+) -> Table:
     """`records` is iterated twice."""
     found = Columns(name)
     for record in records:
@@ -76,7 +80,9 @@ def frame_table(name: str, records: Iterable[Record], columns: Iterable[str] | N
         row = row_of(name, record)
         for key, column in values.items():
             column.append(row.get(key, absent.get(key)))
-    return {key: np.array(column, float if None in column else None) for key, column in values.items()}
+    return {
+        key: np.array(column, float if None in column else None) for key, column in values.items()
+    }
 
 
 def profile_rows(record: Record) -> Table:
@@ -87,7 +93,11 @@ def profile_rows(record: Record) -> Table:
 
 
 def join(blocks: list[Table]) -> Table:
-    return {key: np.concatenate([block[key] for block in blocks]) for key in blocks[0]} if blocks else {}
+    return (
+        {key: np.concatenate([block[key] for block in blocks]) for key in blocks[0]}
+        if blocks
+        else {}
+    )
 
 
 def as_text(text: str) -> str:

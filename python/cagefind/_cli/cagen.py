@@ -12,7 +12,9 @@ from .summary import Summary
 
 
 def run(words: Sequence[str]) -> None:
-    parser = Parser("cagen", "Find cages by cagen's rays. Lengths are in ångström, angles in degrees.")
+    parser = Parser(
+        "cagen", "Find cages by cagen's rays. Lengths are in ångström, angles in degrees."
+    )
     add = parser.add_argument
     add("-f", default="conf.gro", metavar="FILE", help="the trajectory (conf.gro)")
     add("-s", metavar="FILE", help="names the atoms of an xtc, trr, dcd or NetCDF file")
@@ -21,9 +23,30 @@ def run(words: Sequence[str]) -> None:
     add("-or", dest="rings", default="conf~ring.pdb", metavar="FILE", help="(conf~ring.pdb)")
     add("-oc", dest="cages", default="conf~cage.pdb", metavar="FILE", help="(conf~cage.pdb)")
     add("-od", dest="counts", default="conf~cage.dat", metavar="FILE", help="(conf~cage.dat)")
-    add("-hb", nargs=2, type=float, default=[3.5, 30], metavar=("DISTANCE", "ANGLE"), help="of a bond (3.5 30)")
-    add("-ring", nargs=3, type=float, default=[4, 7, 100], metavar=("MIN", "MAX", "DEVIATION"), help="sizes, and the furthest that a water may be from the plane (4 7 100)")
-    add("-cage", nargs=2, type=float, default=[1, 85], metavar=("DISTANCE", "ANGLE"), help="how far from a ring its rays start, and how wide they go (1 85)")
+    add(
+        "-hb",
+        nargs=2,
+        type=float,
+        default=[3.5, 30],
+        metavar=("DISTANCE", "ANGLE"),
+        help="of a bond (3.5 30)",
+    )
+    add(
+        "-ring",
+        nargs=3,
+        type=float,
+        default=[4, 7, 100],
+        metavar=("MIN", "MAX", "DEVIATION"),
+        help="sizes, and the furthest that a water may be from the plane (4 7 100)",
+    )
+    add(
+        "-cage",
+        nargs=2,
+        type=float,
+        default=[1, 85],
+        metavar=("DISTANCE", "ANGLE"),
+        help="how far from a ring its rays start, and how wide they go (1 85)",
+    )
     add("--frames", type=frame_range, default=slice(None), metavar="START:STOP:STEP")
     add("--threads", type=int, metavar="N")
     arguments = parser.read(words)
@@ -60,5 +83,7 @@ def run(words: Sequence[str]) -> None:
             say(f"{name + ':':8}{text}")
         summary.add(record)
     if not summary.first:
-        raise CagefindError("no frames were chosen; the trajectory has fewer than --frames asks for")
+        raise CagefindError(
+            "no frames were chosen; the trajectory has fewer than --frames asks for"
+        )
     print(summary.table())

@@ -14,7 +14,13 @@ def run(words: Sequence[str]) -> None:
     add("folder", metavar="DIR")
     add("files", nargs="+", metavar="FILE", help=VIEWER_FILES)
     add("--types", type=cage_types, metavar="TYPE,...", help="(default: all)")
-    add("--frames", type=frame_range, default=slice(None), metavar="START:STOP:STEP", help="of the frames in the folder, from 0")
+    add(
+        "--frames",
+        type=frame_range,
+        default=slice(None),
+        metavar="START:STOP:STEP",
+        help="of the frames in the folder, from 0",
+    )
     add("--overwrite", action="store_true", help="replace files that exist")
     arguments = parser.read(words)
 

@@ -33,8 +33,18 @@ def _parser() -> Parser:
         "%(prog)s FILE... [-s TOPOLOGY] [-o DIR] [options]",
     )
     add = parser.add_argument_group("input").add_argument
-    add("files", nargs="+", metavar="FILE", help="one trajectory, perhaps in parts; - reads a .gro from standard input")
-    add("-s", "--topology", metavar="FILE", help="names the atoms of an xtc, trr, dcd or NetCDF file")
+    add(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="one trajectory, perhaps in parts; - reads a .gro from standard input",
+    )
+    add(
+        "-s",
+        "--topology",
+        metavar="FILE",
+        help="names the atoms of an xtc, trr, dcd or NetCDF file",
+    )
     add("--frames", type=frame_range, metavar="START:STOP:STEP", help="from 0, as in Python")
     add("--water", metavar="NAME,...", help="residues, atom names or types that are water")
     add("--guests", metavar="NAME,...", help="those that are guests (default: all else)")
@@ -48,7 +58,9 @@ def _parser() -> Parser:
     add("--method", choices=METHODS, help="(default: ico)")
     add("--cutoff", type=float, metavar="A", help="the longest O-O bond (3.5)")
     add("--angle", type=angle_or_none, metavar="DEG|none", help="the widest H-O-O angle (30)")
-    add("--rings", type=ring_sizes, metavar="MIN-MAX", help="face sizes (4-6; fsica 3-6; cagen 4-7)")
+    add(
+        "--rings", type=ring_sizes, metavar="MIN-MAX", help="face sizes (4-6; fsica 3-6; cagen 4-7)"
+    )
     add("--chords", type=int, metavar="N", help="faces of a cage that may have a chord (3)")
     add("--deviation", type=float, metavar="A", help="drop rings that are less flat than this")
     add("--grid-spacing", type=float, metavar="A", help="for fsica-grid (1)")
@@ -58,7 +70,13 @@ def _parser() -> Parser:
     add("--acceptors", metavar="ATOM,...", help="their acceptor atoms (default: by element)")
 
     add = parser.add_argument_group("measures", argument_default=argparse.SUPPRESS).add_argument
-    add("--measure", action="append", default=[], metavar="NAME,...", help=f"{', '.join(MEASURES)} or all")
+    add(
+        "--measure",
+        action="append",
+        default=[],
+        metavar="NAME,...",
+        help=f"{', '.join(MEASURES)} or all",
+    )
     add("--gap", type=int, metavar="N", help="frames that a cage may be missing and live on (0)")
     add("--profile", choices=("x", "y", "z"), help="profiles of order and cages along this axis")
     add("--bins", type=int, metavar="N", help="slabs in a profile (25)")
@@ -68,7 +86,13 @@ def _parser() -> Parser:
     add("-o", "--output", metavar="DIR", help="write a results folder")
     add("--overwrite", action="store_true", help="replace earlier results")
     add("--resume", action="store_true", help="continue the run in the results folder")
-    add("--keep-every", type=int, default=1, metavar="N", help="store the cages of every Nth frame only")
+    add(
+        "--keep-every",
+        type=int,
+        default=1,
+        metavar="N",
+        help="store the cages of every Nth frame only",
+    )
     add("--write", action="append", default=[], metavar="FILE", help=f"cages as {VIEWER_FILES}")
     add("--types", type=cage_types, metavar="TYPE,...", help="the types to --write (default: all)")
 
@@ -100,7 +124,9 @@ def run(words: Sequence[str]) -> None:
         if arguments.write:
             from .._writers import open_writers
 
-            writers = stack.enter_context(open_writers(arguments.write, arguments.types, arguments.overwrite))
+            writers = stack.enter_context(
+                open_writers(arguments.write, arguments.types, arguments.overwrite)
+            )
         job = Run(
             trajectory,
             settings,

@@ -46,7 +46,9 @@ def run(words: Sequence[str], program: str = "GRADE") -> None:
     except CagefindError as error:
         raise UsageError(str(error)) from None
 
-    _show(f"\ncagefind {__version__}, {'reproducing GRADE 1.00' if compat else 'correcting GRADE'}\n\n")
+    _show(
+        f"\ncagefind {__version__}, {'reproducing GRADE 1.00' if compat else 'correcting GRADE'}\n\n"
+    )
     wants_help = bool({"-h", "--help"} & set(words))
     for skipped in options.skipped if options.input or not wants_help else ():
         _show(f"Skipped unknown option(s): '{skipped}'\n\n")
@@ -55,7 +57,9 @@ def run(words: Sequence[str], program: str = "GRADE") -> None:
     if options.input is None:
         if not compat and not wants_help:
             raise UsageError("name the trajectory with -i FILE (see 'cagefind grade -h')")
-        _show(usage if wants_help else f"**No Input Provided!**\n\n{usage}**No Input Provided!**\n\n")
+        _show(
+            usage if wants_help else f"**No Input Provided!**\n\n{usage}**No Input Provided!**\n\n"
+        )
         return
     _show(f"{usage * (compat or wants_help)}Command line:\n{options.echo(program)}\n\n")
     try:

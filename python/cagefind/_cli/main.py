@@ -49,7 +49,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     if command in ("--help", "-h"):
         print(_HELP, end="")
         return 0
-    print(_HELP + f"\ncagefind: error: unknown command {command!r}\n" * bool(command), end="", file=sys.stderr)
+    print(
+        _HELP + f"\ncagefind: error: unknown command {command!r}\n" * bool(command),
+        end="",
+        file=sys.stderr,
+    )
     return 2
 
 
@@ -57,7 +61,9 @@ def grade_main() -> int:
     """The GRADE command."""
     # Python is given a script's full path even when the shell found it by its name.
     program = os.path.basename(sys.argv[0]) if os.path.isabs(sys.argv[0]) else sys.argv[0]
-    return _guarded(lambda: import_module(".grade", __package__).run(["--compat", *sys.argv[1:]], program))
+    return _guarded(
+        lambda: import_module(".grade", __package__).run(["--compat", *sys.argv[1:]], program)
+    )
 
 
 def say(text: str) -> None:

@@ -58,6 +58,8 @@ def _types(text: str) -> list[str]:
 
 frame_range = _typed(_frames, "START:STOP:STEP, as in a Python slice")
 ring_sizes = _typed(_sizes, "sizes such as 4-6")
-angle_or_none = _typed(lambda text: None if text.lower() == "none" else float(text), "degrees or none")
+angle_or_none = _typed(
+    lambda text: None if text.lower() == "none" else float(text), "degrees or none"
+)
 cage_types = _typed(_types, "cage types such as 512,51262")
 VIEWER_FILES = ".pdb, .gro, .ndx, .xvg, .xyz (for OVITO) or .tcl (for VMD)"

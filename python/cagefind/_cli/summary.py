@@ -73,7 +73,10 @@ class Summary:
         width = max(len(row[0]) for row in rows)
         lines = [f"{row[0]:{width}}{row[1]:>10}{row[2]:>10}{row[3]:>12}".rstrip() for row in rows]
         if frames == 1:
-            lines = [f"{row[0]:{width}}{row[1]:>10}".rstrip() for row in [("cage type", "count"), *rows[1:]]]
+            lines = [
+                f"{row[0]:{width}}{row[1]:>10}".rstrip()
+                for row in [("cage type", "count"), *rows[1:]]
+            ]
         return "\n".join([*lines, "", f"{frames} frame{'s' * (frames != 1)}"])
 
 

@@ -21,7 +21,12 @@ from .files import create
 
 
 def write_files(
-    trajectory: Trajectory, search: Search, threads: int, ring_path: str, cage_path: str, count_path: str
+    trajectory: Trajectory,
+    search: Search,
+    threads: int,
+    ring_path: str,
+    cage_path: str,
+    count_path: str,
 ) -> Iterator[tuple[Frame, dict[str, Any]]]:
     """Yields each frame and its record once it is written."""
     records: list[dict[str, Any]] = []
@@ -63,7 +68,9 @@ def _ring_model(number: int, frame: Frame, rings: Rings, offset: float) -> str:
     following = np.arange(1, len(oxygens) + 1)
     following[offsets[1:] - 1] = offsets[:-1]
     markers = len(oxygens) + np.arange(count)
-    edges = np.column_stack([np.append(np.arange(len(oxygens)), markers), np.append(following, markers + count)])
+    edges = np.column_stack(
+        [np.append(np.arange(len(oxygens)), markers), np.append(following, markers + count)]
+    )
     molecules = np.concatenate([ring_of, np.arange(count), np.arange(count)])
     order = np.argsort(molecules, kind="stable")
     return pdb_model(

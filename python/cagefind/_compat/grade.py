@@ -45,7 +45,9 @@ def run_grade(
     return [row.as_dict() for row in write_rows(options, compat, threads, lambda text: None)]
 
 
-def write_rows(options: Options, compat: bool, threads: int | None, show: Callable[[str], None]) -> Iterator[Row]:
+def write_rows(
+    options: Options, compat: bool, threads: int | None, show: Callable[[str], None]
+) -> Iterator[Row]:
     """Yields each row once it is written; `show` gets the standard output."""
     count, truth = _checks.thread_count(threads), grade_true.TrueNumbers(options)
     with Output(options, show) as output:
@@ -55,7 +57,9 @@ def write_rows(options: Options, compat: bool, threads: int | None, show: Callab
                 "analysis, that of 'cagefind grade'"
             )
             compat = False
-        rows = grade_quirks.rows(options, count, truth) if compat else grade_true.rows(options, count)
+        rows = (
+            grade_quirks.rows(options, count, truth) if compat else grade_true.rows(options, count)
+        )
         with closing(rows):
             for row in rows:
                 output.add(row)

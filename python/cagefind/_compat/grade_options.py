@@ -53,13 +53,22 @@ class Options:
         words = [f"{program} -i {self.input} -o {self.output or self.input}"]
         words += [f"{flag} {getattr(self, flag[1:])}" for flag in _WHOLE_FLAGS if self._has(flag)]
         words += [f"-r {self.cutoff:.2f}"] * self._has("-r") + ["-f4 YES"] * self.f4
-        words += [f"{flag} {getattr(self, flag[1:]):.2f}" for flag in ("-d1", "-d2") if self._has(flag)]
+        words += [
+            f"{flag} {getattr(self, flag[1:]):.2f}" for flag in ("-d1", "-d2") if self._has(flag)
+        ]
         return " ".join(words + [f"-s1 {name}" for name in (self.s1, self.s2) if name is not None])
 
     def command(self) -> str:
         """That gives the true numbers for these options."""
-        flags = {"-i": self.input, "-o": self.output} | {f: getattr(self, f[1:]) for f in _REAL_FLAGS + _WHOLE_FLAGS}
-        words = [word for flag, value in flags.items() if value is not None for word in (flag, str(value))]
+        flags = {"-i": self.input, "-o": self.output} | {
+            f: getattr(self, f[1:]) for f in _REAL_FLAGS + _WHOLE_FLAGS
+        }
+        words = [
+            word
+            for flag, value in flags.items()
+            if value is not None
+            for word in (flag, str(value))
+        ]
         return shlex.join(["cagefind", "grade", *words, *["-f4"] * self.f4])
 
     def _has(self, flag: str) -> bool:
@@ -76,7 +85,9 @@ def parse(words: Sequence[str]) -> Options:
         elif word in (*_TEXT_FLAGS, *_WHOLE_FLAGS, *_REAL_FLAGS):
             if after is None:
                 raise CagefindError(f"{word} needs a value")
-            values[_TEXT_FLAGS.get(word, word[1:])] = after if word in _TEXT_FLAGS else _number(word, after)
+            values[_TEXT_FLAGS.get(word, word[1:])] = (
+                after if word in _TEXT_FLAGS else _number(word, after)
+            )
         elif word.startswith("-"):
             skipped.append(f"{word} {after or ''}")
     return Options(**values, skipped=skipped)

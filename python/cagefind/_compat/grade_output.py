@@ -81,7 +81,9 @@ class Output(ExitStack):
                 with create(f"{self._options.stem}_cage{kind}-{row.frame}.gro") as file:
                     file.write(text)
         start = f"({row.frame}\t) {row.time}\t\t| " if row.stamp else f"{row.frame}\t\t\t| "
-        counts = "\t\t| ".join(f"{n}\t| {filled}" for n, filled in zip(row.cages, row.filled, strict=True))
+        counts = "\t\t| ".join(
+            f"{n}\t| {filled}" for n, filled in zip(row.cages, row.filled, strict=True)
+        )
         rows = (f"{start}{counts}\n", f"{row.frame}\t|{row.f4}\t| {row.time}\n")
         for table, line in zip(self._tables, rows, strict=False):
             table.write(encode(line))

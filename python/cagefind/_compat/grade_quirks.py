@@ -39,7 +39,11 @@ class _VerbatimReader(GroReader):
 
     def read_atoms(self, count: int, parse: bool) -> None:
         self.count = count
-        self.atom_lines = b"".join(bytes(text) for text, _ in self.lines.rows(count, False) if parse and count <= _MOST_ATOMS)
+        self.atom_lines = b"".join(
+            bytes(text)
+            for text, _ in self.lines.rows(count, False)
+            if parse and count <= _MOST_ATOMS
+        )
 
     def snapshot(self, title: str, box: np.ndarray | None) -> Snapshot:
         return Snapshot(np.empty((0, 3)), None, box)
@@ -86,7 +90,12 @@ def outside_domain(options: Options) -> str:
 def rows(options: Options, threads: int, truth: TrueNumbers) -> Generator[Row, None, None]:
     limits = [
         default if value is None else value
-        for value, default in ((options.r, 0.35), (options.d1, 0.18), (options.d2, 0.26), (options.theta, 45))
+        for value, default in (
+            (options.r, 0.35),
+            (options.d1, 0.18),
+            (options.d2, 0.26),
+            (options.theta, 45),
+        )
     ]
 
     def analyse(text: _Text) -> tuple[Row, tuple[int, int]]:
@@ -113,11 +122,16 @@ def rows(options: Options, threads: int, truth: TrueNumbers) -> Generator[Row, N
             truth.compare(row, lambda: Frame(sites[:, 0], sites[:, 1:3], text.box))
         return row, frame.solutes[:2]
 
-    with closing(_texts(options)) as texts, closing(map_in_order(analyse, texts, threads)) as results:
+    with (
+        closing(_texts(options)) as texts,
+        closing(map_in_order(analyse, texts, threads)) as results,
+    ):
         yield from _with_stale_counts(results, options)
 
 
-def _with_stale_counts(results: Iterator[tuple[Row, tuple[int, int]]], options: Options) -> Iterator[Row]:
+def _with_stale_counts(
+    results: Iterator[tuple[Row, tuple[int, int]]], options: Options
+) -> Iterator[Row]:
     """The first two filled counts change only when their file is written."""
     filled, layout = [0, 0], None
     for row, solutes in results:

@@ -18,7 +18,9 @@ def find_nuclei(cages: Cages, most: int | None = None) -> list[dict[str, Any]]:
     """
     whole = Cages(cages._census)
     cluster_of, table = cages._census.clusters
-    return [_describe(whole[cluster_of == k], table[k].tolist()) for k in nucleus_numbers(whole)[:most]]
+    return [
+        _describe(whole[cluster_of == k], table[k].tolist()) for k in nucleus_numbers(whole)[:most]
+    ]
 
 
 def nucleus_numbers(cages: Cages) -> Integers:

@@ -53,7 +53,9 @@ def measure_order(frame: Frame, cutoff: float = 3.5, *, threads: int | None = No
     """The order parameters of a frame. Neighbours are all oxygens within `cutoff` ångström."""
     frame, count = as_frame(frame), _checks.thread_count(threads)
     box, reach = frame._core_box(), Search(cutoff=cutoff).cutoff
-    f3, f4, neighbours, chill = _core.find_water_order(frame.oxygens, frame.hydrogens, box, reach, count)
+    f3, f4, neighbours, chill = _core.find_water_order(
+        frame.oxygens, frame.hydrogens, box, reach, count
+    )
     links, mcg1, mcg3 = _core.find_guest_order(frame.guests, frame.oxygens, box, count)
     defined, n_ends = f3[neighbours > 1], int(neighbours.sum())
     classes = np.bincount(chill, minlength=len(CHILL_CLASSES)).tolist()

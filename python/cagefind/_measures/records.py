@@ -37,7 +37,13 @@ def _tally(values: Any, names: tuple[str, ...] = ()) -> dict[str, int]:
 
 def sums_by_type(cages: Cages, values: Floats | Flags) -> dict[str, float]:
     names = cages._census.type_names
-    return dict(zip(names, np.bincount(cages._census.type_of[cages._chosen], values, len(names)).tolist(), strict=True))
+    return dict(
+        zip(
+            names,
+            np.bincount(cages._census.type_of[cages._chosen], values, len(names)).tolist(),
+            strict=True,
+        )
+    )
 
 
 def _guests(cages: Cages, rings: Rings, settings: Settings) -> Record:

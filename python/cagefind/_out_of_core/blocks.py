@@ -46,21 +46,39 @@ class Cutter:
             ends = np.array([(some.min(axis=0), some.max(axis=0)) for some in along])
             low = np.where(frame.periodic, low, ends[:, 0].min(axis=0) - _OFF_PLANE)
             high = np.where(frame.periodic, high, ends[:, 1].max(axis=0) + 1)
-        return self._cut(Block(self._normals, low, high, frame.periodic), frame.batches(), len(frame))
+        return self._cut(
+            Block(self._normals, low, high, frame.periodic), frame.batches(), len(frame)
+        )
 
-    def _cut(self, block: Block, batches: Iterable[Floats], count: int) -> Iterator[tuple[Block, Frame]]:
+    def _cut(
+        self, block: Block, batches: Iterable[Floats], count: int
+    ) -> Iterator[tuple[Block, Frame]]:
         axis, parts = self._plan(block, count)
         edges = np.linspace(block.low[axis], block.high[axis], parts + 1)
         with ExitStack() as stack:
-            spills = [stack.enter_context(closing(Spill(np.float64, self._frame.sites, 3))) for _ in range(parts)]
+            spills = [
+                stack.enter_context(closing(Spill(np.float64, self._frame.sites, 3)))
+                for _ in range(parts)
+            ]
             for batch in batches:
-                batch, along = self._unwrapped(batch, axis) if block.periodic[axis] else (batch, batch[:, 0] @ self._normals[axis])
-                for spill, low, high in zip(spills, edges - self._halo, edges[1:] + self._halo, strict=False):
+                batch, along = (
+                    self._unwrapped(batch, axis)
+                    if block.periodic[axis]
+                    else (batch, batch[:, 0] @ self._normals[axis])
+                )
+                for spill, low, high in zip(
+                    spills, edges - self._halo, edges[1:] + self._halo, strict=False
+                ):
                     spill.add(batch.compress((along >= low) & (along < high), axis=0))
             is_axis = np.arange(3) == axis
             x, y, z = (block.periodic & ~is_axis).tolist()
             for spill, low, high in zip(spills, edges, edges[1:], strict=False):
-                part = Block(self._normals, np.where(is_axis, low, block.low), np.where(is_axis, high, block.high), (x, y, z))
+                part = Block(
+                    self._normals,
+                    np.where(is_axis, low, block.low),
+                    np.where(is_axis, high, block.high),
+                    (x, y, z),
+                )
                 if spill.count > self._capacity:
                     yield from self._cut(part, spill.batches(), spill.count)
                 elif spill.count:
@@ -97,13 +115,21 @@ class Cutter:
         return batch, batch[:, 0] @ self._normals[axis]
 
     def _load(self, spill: Spill, periodic: Periodic) -> Frame:
-        oxygens, hydrogens = np.empty((spill.count, 3)), np.empty((spill.count, self._frame.sites - 1, 3))
+        oxygens, hydrogens = (
+            np.empty((spill.count, 3)),
+            np.empty((spill.count, self._frame.sites - 1, 3)),
+        )
         start = 0
         for batch in spill.batches():
             rows = slice(start, start := start + len(batch))
             oxygens[rows], hydrogens[rows] = batch[:, 0], batch[:, 1:]
         return Frame.__new__(Frame)._adopt(
-            oxygens, hydrogens if hydrogens.size else None, self._rows.copy(), periodic, np.empty((0, 3)), np.empty(0, str)
+            oxygens,
+            hydrogens if hydrogens.size else None,
+            self._rows.copy(),
+            periodic,
+            np.empty((0, 3)),
+            np.empty(0, str),
         )
 
 
@@ -119,4 +145,7 @@ def _complete(frame: LargeFrame) -> Floats:
 
 def _unbounded(block: Block) -> Block:
     """Along a side that still repeats, a block owns every image."""
-    return block._replace(low=np.where(block.periodic, -np.inf, block.low), high=np.where(block.periodic, np.inf, block.high))
+    return block._replace(
+        low=np.where(block.periodic, -np.inf, block.low),
+        high=np.where(block.periodic, np.inf, block.high),
+    )

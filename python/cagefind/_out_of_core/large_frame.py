@@ -53,7 +53,11 @@ class LargeFrame:
                 while some := list(itertools.islice(copies, max(1, BATCH // max(len(batch), 1)))):
                     yield (batch + (np.array(some) @ box)[:, None, None]).reshape(-1, self.sites, 3)
 
-        changes = {"batches": batches, "waters": self.waters * math.prod(counts), "box": box * np.array(counts)[:, None]}
+        changes = {
+            "batches": batches,
+            "waters": self.waters * math.prod(counts),
+            "box": box * np.array(counts)[:, None],
+        }
         return LargeFrame(**(vars(self) | changes))
 
 
@@ -66,11 +70,25 @@ def from_frame(frame: Frame) -> LargeFrame:
 
     water = frame._source.water if frame._source else ""
     sites = 1 if frame.hydrogens is None else 3
-    return LargeFrame(batches, len(frame), sites, frame.box, frame.periodic, water, frame.time, frame.step, resident=len(frame) // 3)
+    return LargeFrame(
+        batches,
+        len(frame),
+        sites,
+        frame.box,
+        frame.periodic,
+        water,
+        frame.time,
+        frame.step,
+        resident=len(frame) // 3,
+    )
 
 
 def from_spill(
-    atoms: SpilledAtoms, probes: Snapshot, named: tuple[str, ...], not_water: tuple[str, ...], use_hydrogens: bool
+    atoms: SpilledAtoms,
+    probes: Snapshot,
+    named: tuple[str, ...],
+    not_water: tuple[str, ...],
+    use_hydrogens: bool,
 ) -> LargeFrame:
     """`probes` is the reader's frame: the origin and the unit vectors, converted as atoms would be."""
     origin, matrix = probes.positions[0], probes.positions[1:] - probes.positions[0]
@@ -87,7 +105,9 @@ def from_spill(
     is_oxygen, is_hydrogen, water = _roles(sample, converted(positions), box, named, not_water)
     atoms.sample = []
     is_hydrogen &= use_hydrogens
-    n_waters, n_hydrogens = (int(atoms.counts[role[: len(atoms.counts)]].sum()) for role in (is_oxygen, is_hydrogen))
+    n_waters, n_hydrogens = (
+        int(atoms.counts[role[: len(atoms.counts)]].sum()) for role in (is_oxygen, is_hydrogen)
+    )
 
     def batches() -> Iterator[Floats]:
         oxygens = hydrogens = np.empty((0, 3))  # whose partners are in the next batch
@@ -102,7 +122,9 @@ def from_spill(
             count = min(len(oxygens), len(hydrogens) // 2)
             numbers = np.arange(3 * count, dtype=np.uint32)
             both = np.vstack([oxygens[:count], hydrogens[: 2 * count]])
-            o, h, broken = _core.gather_waters(both, numbers[:count], numbers[count:], box, LONGEST_OH, 1)
+            o, h, broken = _core.gather_waters(
+                both, numbers[:count], numbers[count:], box, LONGEST_OH, 1
+            )
             oxygens, hydrogens = oxygens[count:], hydrogens[2 * count :]
             if broken or len(oxygens) + len(hydrogens) > BATCH:
                 raise CagefindError(_OUT_OF_ORDER)
@@ -111,7 +133,9 @@ def from_spill(
     if n_hydrogens not in (0, 2 * n_waters):
         raise CagefindError(_OUT_OF_ORDER)
     sites = 3 if n_hydrogens else 1
-    return LargeFrame(batches, n_waters, sites, probes.box, probes.periodic, water, probes.time, probes.step)
+    return LargeFrame(
+        batches, n_waters, sites, probes.box, probes.periodic, water, probes.time, probes.step
+    )
 
 
 _OUT_OF_ORDER = (
@@ -121,7 +145,11 @@ _OUT_OF_ORDER = (
 
 
 def _roles(
-    sample: Atoms, positions: Floats, box: _core.Box, named: tuple[str, ...], not_water: tuple[str, ...]
+    sample: Atoms,
+    positions: Floats,
+    box: _core.Box,
+    named: tuple[str, ...],
+    not_water: tuple[str, ...],
 ) -> tuple[Flags, Flags, str]:
     """For each label, whether it is water's oxygen or hydrogen; and a description."""
     # The sample's pieces end in the middle of molecules, which is no fault of the file.

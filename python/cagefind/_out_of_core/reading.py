@@ -31,7 +31,9 @@ def limited_reading(
         if count <= budget.atoms:
             return None
         if trajectory._atoms is not None:
-            raise CagefindError("a frame too large for --max-memory must name its own atoms; leave out -s")
+            raise CagefindError(
+                "a frame too large for --max-memory must name its own atoms; leave out -s"
+            )
         spilled[:] = [SpilledAtoms()]
         return spilled[0].add
 
@@ -42,8 +44,13 @@ def limited_reading(
         frame: Frame | LargeFrame
         if spilled:
             with blaming(found[1], found[2]):
-                probes, use_hydrogens = trajectory._settled(found[0]), settings.search.angle is not None
-                frame = from_spill(spilled.pop(), probes, trajectory._water, trajectory._guests, use_hydrogens)
+                probes, use_hydrogens = (
+                    trajectory._settled(found[0]),
+                    settings.search.angle is not None,
+                )
+                frame = from_spill(
+                    spilled.pop(), probes, trajectory._water, trajectory._guests, use_hydrogens
+                )
         else:
             frame = trajectory._recognised(found, number, recogniser, guests)
             if len(frame) * math.prod(repeat or ()) > budget.waters:
@@ -52,5 +59,8 @@ def limited_reading(
         return frame if repeat is None else frame.repeat(*repeat)
 
     recogniser = Recogniser(trajectory._water, trajectory._guests, threads)
-    with Chain(trajectory._files, threads, overflow) as chain, trajectory._guest_chain(threads) as guests:
+    with (
+        Chain(trajectory._files, threads, overflow) as chain,
+        trajectory._guest_chain(threads) as guests,
+    ):
         yield read_frame

@@ -53,7 +53,9 @@ class _Totals:
         rings = rings_of(frame, search, self._threads)
         cages = cages_of(rings, search, self._threads)
         region = np.array([*block.normals, block.low, block.high])
-        darts, ring_counts, own_rings, own_cages = _core.find_owned(rings._handle, cages._census.handle, region, self._threads)
+        darts, ring_counts, own_rings, own_cages = _core.find_owned(
+            rings._handle, cages._census.handle, region, self._threads
+        )
         cages = cages[own_cages]
         self.darts += darts
         self.rings += ring_counts
@@ -82,7 +84,10 @@ def large_record(frame: LargeFrame, settings: Settings, threads: int) -> dict[st
     if search.method == "fsica":
         record["kinds"] = dict(zip(KINDS, totals.kinds.tolist(), strict=True))
     if "shape" in settings.measures:
-        record["shape"] = {name: {key: sums[name] / n for key, sums in totals.shapes.items()} for name, n in counts.items()}
+        record["shape"] = {
+            name: {key: sums[name] / n for key, sums in totals.shapes.items()}
+            for name, n in counts.items()
+        }
         record["planar_rings"] = totals.planar / totals.judged if totals.judged else None
     if "isomers" in settings.measures:
         record["isomers"] = {name: {} for name in counts}

@@ -59,7 +59,9 @@ class Chain:
 
     def read(self, frame: int) -> tuple[Snapshot, Any, int] | None:
         """A frame, its source and its number there; None beyond the last."""
-        for i, (source, index) in enumerate(zip(self._files.sources, self._files.indices, strict=True)):
+        for i, (source, index) in enumerate(
+            zip(self._files.sources, self._files.indices, strict=True)
+        ):
             if index.count is None or frame < index.count:
                 try:
                     with blaming(source):

@@ -65,7 +65,9 @@ class CifReader(Reader):
 
 def _tidy(text: str) -> str:
     """Mends what gemmi rightly refuses but whose meaning is plain."""
-    return re.sub(r"(?<![^\s])([-+]?\d+),(\d+(?:\(\d+\))?)(?![^\s])", r"\1.\2", text.rstrip("\x1a\n"))
+    return re.sub(
+        r"(?<![^\s])([-+]?\d+),(\d+(?:\(\d+\))?)(?![^\s])", r"\1.\2", text.rstrip("\x1a\n")
+    )
 
 
 def _check_numbers(block: Any) -> None:

@@ -15,11 +15,51 @@ WATER_NAMES = re.compile(
     r"SOL|HOH|WAT(ER)?|H2O|H20|D2O|DOD|OH2|ICE\w?|TIP\w*|T[345]P\w*|TP[345]\w*|SPC\w*|OPC3?|"
     r"SWM\d|M?W|FB[34]|HO4"
 )
-_VIRTUAL_NAMES = re.compile(r"M[W\d]*|MW\w+|MICE\d*|LP?\d*|LP\w+|EP\w*|OM|OD|OL\d|DW\w*|DUM\w*|VS\w*|DOH2|X")
-_TWO_LETTERS = set(
-    "He Li Be Ne Na Mg Al Si Cl Ar Ca Ti Cr Mn Fe Co Ni Cu Zn Ga Ge As Se Br Kr Rb Sr Ag Cd Sn Xe "
-    "Cs Ba Hf Os Pt Au Hg Pb Rn".split()
+_VIRTUAL_NAMES = re.compile(
+    r"M[W\d]*|MW\w+|MICE\d*|LP?\d*|LP\w+|EP\w*|OM|OD|OL\d|DW\w*|DUM\w*|VS\w*|DOH2|X"
 )
+_TWO_LETTERS = {
+    "He",
+    "Li",
+    "Be",
+    "Ne",
+    "Na",
+    "Mg",
+    "Al",
+    "Si",
+    "Cl",
+    "Ar",
+    "Ca",
+    "Ti",
+    "Cr",
+    "Mn",
+    "Fe",
+    "Co",
+    "Ni",
+    "Cu",
+    "Zn",
+    "Ga",
+    "Ge",
+    "As",
+    "Se",
+    "Br",
+    "Kr",
+    "Rb",
+    "Sr",
+    "Ag",
+    "Cd",
+    "Sn",
+    "Xe",
+    "Cs",
+    "Ba",
+    "Hf",
+    "Os",
+    "Pt",
+    "Au",
+    "Hg",
+    "Pb",
+    "Rn",
+}
 # In capitals, CA, CD, HG, OS and the like are far more often a carbon, hydrogen or oxygen.
 _IN_CAPITALS = {"LI", "NA", "MG", "AL", "SI", "CL", "AR", "FE", "ZN", "BR", "KR", "XE"}
 # Close enough to tell oxygen (15.999) from united-atom methane (16.04).
@@ -43,7 +83,9 @@ def element_of(label: Label) -> str:
     if not label.residue and name != "OH2" and WATER_NAMES.fullmatch(name or label.element.upper()):
         return BEAD
     # Programs guess elements from names, and so take a charge site MW for molybdenum or worse.
-    if _VIRTUAL_NAMES.fullmatch(name) and (label.residue == "" or is_water_name(label.residue) or name[0] in "MLE"):
+    if _VIRTUAL_NAMES.fullmatch(name) and (
+        label.residue == "" or is_water_name(label.residue) or name[0] in "MLE"
+    ):
         return VIRTUAL
     if symbol := element_from_name(label.element.title()):
         return symbol

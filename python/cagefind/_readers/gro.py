@@ -75,4 +75,6 @@ class GroReader(TextReader):
         if self.carried and (len(words), places) < self.carried:
             raise CutOffError
         if not self.carried and places < decimals(words[-2]):
-            warn(f"{self.source} ends in '{words[-1]}' with no newline; check that its box is whole")
+            warn(
+                f"{self.source} ends in '{words[-1]}' with no newline; check that its box is whole"
+            )

@@ -62,7 +62,9 @@ def named(molecules: Molecules, atoms: Atoms, word: str) -> np.typing.NDArray[np
     if chosen.any() or len(chosen) == 0:
         return chosen
     matches = np.array([label.matches(word) for label in atoms.labels])
-    return np.logical_or.reduceat(matches[atoms.label_of[molecules.members]], molecules.offsets[:-1])
+    return np.logical_or.reduceat(
+        matches[atoms.label_of[molecules.members]], molecules.offsets[:-1]
+    )
 
 
 def select(molecules: Molecules, atoms: Atoms, words: Collection[str]) -> Molecules:

@@ -36,7 +36,9 @@ def check_netcdf(path: str) -> None:
     head, size = _head(path)
     if head[:4] != b"CDF\x02":
         raise CagefindError("it is no NetCDF 3 file with 64-bit offsets, as AMBER trajectories are")
-    words: Iterator[int] = (word for (word,) in struct.iter_unpack(">I", head[8 : len(head) // 4 * 4]))
+    words: Iterator[int] = (
+        word for (word,) in struct.iter_unpack(">I", head[8 : len(head) // 4 * 4])
+    )
 
     def skip(length: int) -> None:
         for _ in range(-(-length // 4)):

@@ -200,7 +200,11 @@ class Lines:
         """Whether an unterminated last line is shorter than the lines before it say it must be."""
         tail = bytes(self._view[max(0, self._end - 8192) : self._end - 1]).split(b"\n")
         *before, last = [line.split() for line in tail[-40:]]
-        if self.broke_off or not last or (before and len(last) < len(before[-1]) and _is_row(before)):
+        if (
+            self.broke_off
+            or not last
+            or (before and len(last) < len(before[-1]) and _is_row(before))
+        ):
             return True
         endings = [words[-1] for words in before[1:] if len(words) == len(last)]
         places = {decimals(decode(word)) for word in endings}

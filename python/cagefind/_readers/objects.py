@@ -77,7 +77,10 @@ class AseReader(Reader):
         symbols = structure.get_chemical_symbols()
         types = structure.arrays.get("type", np.full(len(structure), "")).astype(str).tolist()
         # From LAMMPS files without masses, ASE takes the type numbers for atomic numbers.
-        if structure.numbers.astype(str).tolist() == types and max(structure.numbers, default=0) < 8:
+        if (
+            structure.numbers.astype(str).tolist() == types
+            and max(structure.numbers, default=0) < 8
+        ):
             symbols = [""] * len(structure)
         labels = [Label(element=e, type=t) for e, t in zip(symbols, types, strict=True)]
         box = np.array(structure.cell.array, dtype=np.float64)

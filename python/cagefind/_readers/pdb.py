@@ -73,7 +73,9 @@ class PdbReader(TextReader):
         edges = (6, 15, 24, 33, 40, 47, 54)
         values = to_numbers(line[a:b] for a, b in pairwise(edges))
         if values is None or "\t" in line:
-            values = self.numbers(" ".join(line.split()[1:7]), (6,), "three lengths and three angles")
+            values = self.numbers(
+                " ".join(line.split()[1:7]), (6,), "three lengths and three angles"
+            )
         # A cube of 1 Å is how PDB says that there is no box.
         return () if max(values[:3]) <= 1 else tuple(values)
 

@@ -133,7 +133,9 @@ class Recogniser:
     def _learn(self, snapshot: Snapshot, box: _core.Box, with_guests: bool) -> None:
         assert snapshot.atoms is not None
         finder = WaterFinder(snapshot.atoms, snapshot.positions, box, self._threads)
-        self._water: Water = finder.find(self._water_words, self._guest_words if with_guests else ())
+        self._water: Water = finder.find(
+            self._water_words, self._guest_words if with_guests else ()
+        )
         water = self._water
         if water.fault:
             warn(f"{water.fault}, so bonds go by distance alone")
@@ -156,7 +158,12 @@ class Recogniser:
             self._separate_atoms = atoms
 
     def _learn_guests(
-        self, snapshot: Snapshot, box: _core.Box, elements: list[str], others: Indices, waters: Indices
+        self,
+        snapshot: Snapshot,
+        box: _core.Box,
+        elements: list[str],
+        others: Indices,
+        waters: Indices,
     ) -> None:
         atoms = snapshot.atoms
         assert atoms is not None

@@ -43,14 +43,20 @@ class Atoms(NamedTuple):
     def only(self, atoms: Indices) -> Atoms:
         """With the molecule numbers of only some atoms, and narrow labels: for keeping."""
         label_of = self.label_of.astype(np.min_scalar_type(len(self.labels)))
-        return Atoms(self.labels, label_of, None if self.molecules is None else self.molecules[atoms])
+        return Atoms(
+            self.labels, label_of, None if self.molecules is None else self.molecules[atoms]
+        )
 
 
 def atoms_from_labels(labels: Sequence[Label], molecules: Any = None) -> Atoms:
     """From one label for each atom."""
     numbers = {label: i for i, label in enumerate(dict.fromkeys(labels))}
     label_of = np.fromiter(map(numbers.__getitem__, labels), np.uint32, len(labels))
-    return Atoms(list(numbers), label_of, None if molecules is None else np.asarray(molecules, dtype=np.uint32))
+    return Atoms(
+        list(numbers),
+        label_of,
+        None if molecules is None else np.asarray(molecules, dtype=np.uint32),
+    )
 
 
 @dataclass

@@ -82,18 +82,24 @@ class TextReader(Reader):
                     f"the file ends inside its first frame, after line {lines.number - 1}; "
                     "it is cut off, or its atom count is wrong"
                 ) from None
-            warn(f"{self.source} is cut off in frame {self.position}; the frames before it are used")
+            warn(
+                f"{self.source} is cut off in frame {self.position}; the frames before it are used"
+            )
             return False
         self.position += bool(found)
         return found
 
-    def scan(self, pieces: Iterable[tuple[memoryview, int]], layout: str | None, count: int) -> None:
+    def scan(
+        self, pieces: Iterable[tuple[memoryview, int]], layout: str | None, count: int
+    ) -> None:
         """Scans atom lines for `take_atoms`, or with no layout just passes over them."""
         threads = self.threads if count > _ATOMS_FOR_THREADS else 1
         self._sink = self.overflow(count) if self.overflow and layout else self._sink
         for text, first_line in pieces:
             if layout:
-                self._scanner.scan(text, layout.encode(), first_line, 0 if self._sink else count, threads)
+                self._scanner.scan(
+                    text, layout.encode(), first_line, 0 if self._sink else count, threads
+                )
                 if self._sink:
                     self._sink(*self._scanner.take()[:2])
 
@@ -157,7 +163,12 @@ class TextReader(Reader):
 
 def is_count(line: str) -> bool:
     words = line.partition("#")[0].split()
-    return len(words) == 1 and words[0].isascii() and words[0].isdecimal() and "#" not in line.split()[0]
+    return (
+        len(words) == 1
+        and words[0].isascii()
+        and words[0].isdecimal()
+        and "#" not in line.split()[0]
+    )
 
 
 def to_numbers(words: Iterable[str]) -> list[float] | None:

@@ -113,7 +113,9 @@ class WaterFinder:
             oxygens, hydrogens = self._having(members, "O"), self._having(members, "H")
             pure = bool(oxygens) and self._having(members, "O", "H", VIRTUAL) == members
             is_h2o = pure and self._count(hydrogens) == 2 * self._count(oxygens)
-            is_stripped = all(self.labels[i].name.upper().startswith(_OXYGEN_NAMES) for i in members)
+            is_stripped = all(
+                self.labels[i].name.upper().startswith(_OXYGEN_NAMES) for i in members
+            )
             if residue and (is_water_name(residue) or is_h2o or is_stripped):
                 found += members
         return found
@@ -140,7 +142,9 @@ class WaterFinder:
             return water
         in_order = len(h) == 2 * len(o)
         if in_order:
-            broken = _core.gather_waters(self.positions, o, h, self.box, LONGEST_OH, self.threads)[2]
+            broken = _core.gather_waters(self.positions, o, h, self.box, LONGEST_OH, self.threads)[
+                2
+            ]
             if broken == 0:
                 return water._replace(hydrogens=h)
         paired = self._with_hydrogens(water, is_hydrogen)
@@ -152,7 +156,9 @@ class WaterFinder:
                 "the topology does not match the coordinates, the box is wrong, or the lengths "
                 "are in Å but were read as nm (--units angstrom)"
             )
-        warn(f"some water hydrogens are over {LONGEST_OH} Å from their oxygen; they are used as given")
+        warn(
+            f"some water hydrogens are over {LONGEST_OH} Å from their oxygen; they are used as given"
+        )
         return water._replace(hydrogens=h)
 
     @cached_property
@@ -177,7 +183,9 @@ class WaterFinder:
         bonded = self._oh_contacts(is_hydrogen)
         counts = self._tally(bonded)[water.oxygens]
         partial = self._mask(i for i in self.present if self.labels[i].partial)
-        if (counts > 2).mean() > 0.1 or partial[neighbour[bonded & np.isin(atom, water.oxygens)]].any():
+        if (counts > 2).mean() > 0.1 or partial[
+            neighbour[bonded & np.isin(atom, water.oxygens)]
+        ].any():
             return water._replace(fault="the hydrogens are disordered")
         if (lacking := np.count_nonzero(counts < 2)) > 0:
             return water._replace(fault=f"{lacking} of {len(counts)} waters lack a hydrogen")
@@ -209,7 +217,9 @@ class WaterFinder:
         labels = [i for i in oxygens if whole[i] > 0 and wet[i] > free[i] / 2]
         if labels:
             # In a crystal, a water site may simply have had no hydrogens located.
-            labels += [i for i in oxygens if free[i] and i not in labels and not self.labels[i].type]
+            labels += [
+                i for i in oxygens if free[i] and i not in labels and not self.labels[i].type
+            ]
             chosen = self._mask(labels) & is_free
         elif forced:
             labels = [i for i in allowed if self.elements[i] not in ("H", VIRTUAL)] or allowed

@@ -85,7 +85,9 @@ class _XdrReader(Reader):
         except ValueError as error:
             if len(data) == _HEADER:
                 where = f"frame {self._position} (byte {self._offset})"
-                raise CagefindError(f"{where} is damaged, or this is no {self.format} file: {error}") from None
+                raise CagefindError(
+                    f"{where} is damaged, or this is no {self.format} file: {error}"
+                ) from None
         else:
             if self._offset + header.size <= self._size:
                 return header
@@ -100,7 +102,10 @@ class _XdrReader(Reader):
             self._scratch.seek(0)
             self._scratch.write(frame)
             self._scratch.truncate()
-            with chemfiles_errors(), chemfiles.Trajectory(self._scratch_path, "r", self.format) as one:
+            with (
+                chemfiles_errors(),
+                chemfiles.Trajectory(self._scratch_path, "r", self.format) as one,
+            ):
                 snapshot = to_snapshot(one.read(), 10)
         except CagefindError as error:
             cause = str(error).replace(self._scratch_path, self.source)
@@ -153,7 +158,11 @@ class TrrReader(_XdrReader):
         width = box // 9 or max(positions, velocities, forces) // max(3 * atoms, 1)
         if width not in (4, 8) or min(blocks) < 0 or {*blocks[7:]} - {0, 3 * width * atoms}:
             raise ValueError("the sizes in its header disagree")
-        time = _short(struct.unpack_from(">f", data, 76)[0]) if width == 4 else struct.unpack_from(">d", data, 76)[0]
+        time = (
+            _short(struct.unpack_from(">f", data, 76)[0])
+            if width == 4
+            else struct.unpack_from(">d", data, 76)[0]
+        )
         return _Header(76 + 2 * width + sum(blocks), atoms if positions else 0, step, time)
 
     def _prepare(self, frame: bytearray, header: _Header) -> None:

@@ -10,7 +10,9 @@ from .._arrays import Floats, Periodic
 from .snapshot import CutOffError, Label, Snapshot
 from .text import TextReader, clean, to_numbers
 
-_KEY_VALUE = re.compile(r"""\b(\w{1,32})\s*=\s*("[^"]*"|'[^']*'|\{[^}]*\}|\[\[.*?\]\]|\[[^]]*\]|\S+)""")
+_KEY_VALUE = re.compile(
+    r"""\b(\w{1,32})\s*=\s*("[^"]*"|'[^']*'|\{[^}]*\}|\[\[.*?\]\]|\[[^]]*\]|\S+)"""
+)
 _LAMMPS_STEP = re.compile(r"Timestep:\s*(\d{1,18})")
 # In order of preference: ASE writes both species and Z, OVITO may write only the type.
 _NAME_PROPERTIES = ("species", "element", "type", "z")

@@ -31,11 +31,18 @@ _PAPERS = {
     "CHILL+": "A. H. Nguyen and V. Molinero, J. Phys. Chem. B 119, 9369 (2015)",
     "MCG": "B. C. Barnes et al., J. Chem. Phys. 140, 164506 (2014)",
 }
-_SOURCES = {"fsica-grid": ["fsica"], "isomers": ["htr"], "order": ["F3", "F4", "CHILL+", "MCG"], "lifetimes": ["ico"]}
+_SOURCES = {
+    "fsica-grid": ["fsica"],
+    "isomers": ["htr"],
+    "order": ["F3", "F4", "CHILL+", "MCG"],
+    "lifetimes": ["ico"],
+}
 _SOURCES |= {measure: ["fsica"] for measure in ("guests", "shape", "links", "clusters")}
 
 
-def write_report(folder: str | os.PathLike[str], output: str | os.PathLike[str] | None = None) -> str:
+def write_report(
+    folder: str | os.PathLike[str], output: str | os.PathLike[str] | None = None
+) -> str:
     """Writes the report of a results folder, by default as its report.html, and returns the path."""
     from .._analysis.chunks import reading
     from .._analysis.results import load
@@ -73,27 +80,45 @@ def _page(results: Results, title: str) -> str:
     if series.stride > 1:
         thinned.append(f"The graphs show one frame in {series.stride}; the tables have them all.")
     if len(series.all_types) > MOST_TYPES:
-        thinned.append(f"The {MOST_TYPES} commonest of {len(series.all_types)} types are shown by name.")
-    data = {"figures": [figure for _, figure in figures], "scenes": scenes, "layout": LAYOUT, "guests": GUEST_STYLE}
+        thinned.append(
+            f"The {MOST_TYPES} commonest of {len(series.all_types)} types are shown by name."
+        )
+    data = {
+        "figures": [figure for _, figure in figures],
+        "scenes": scenes,
+        "layout": LAYOUT,
+        "guests": GUEST_STYLE,
+    }
 
     settings = results.settings
     used = [settings["method"], *settings["measures"]]
     template = resources.files(__name__).joinpath("page.html").read_text(encoding="utf-8")
-    page: str = jinja.Environment(autoescape=True).from_string(template).render(
-        version=__version__,
-        title=title,
-        frames=len(results),
-        complete=results.complete,
-        found=run["found"] or {},
-        means={typeset(name): mean for name, mean in list(series.means.items())[:4]},
-        titles=[name for name, _ in figures],
-        scenes=len(scenes),
-        thinned=thinned,
-        settings={name: _spell(value) for name, value in (run["input"] | settings).items() if value not in (None, [])},
-        papers=[_PAPERS[key] for key in dict.fromkeys(k for name in used for k in _SOURCES.get(name, [name]))],
-        plotly=plotly.get_plotlyjs(),
-        # With no "<" left, nothing in the data can end its script element.
-        data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
+    page: str = (
+        jinja.Environment(autoescape=True)
+        .from_string(template)
+        .render(
+            version=__version__,
+            title=title,
+            frames=len(results),
+            complete=results.complete,
+            found=run["found"] or {},
+            means={typeset(name): mean for name, mean in list(series.means.items())[:4]},
+            titles=[name for name, _ in figures],
+            scenes=len(scenes),
+            thinned=thinned,
+            settings={
+                name: _spell(value)
+                for name, value in (run["input"] | settings).items()
+                if value not in (None, [])
+            },
+            papers=[
+                _PAPERS[key]
+                for key in dict.fromkeys(k for name in used for k in _SOURCES.get(name, [name]))
+            ],
+            plotly=plotly.get_plotlyjs(),
+            # With no "<" left, nothing in the data can end its script element.
+            data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
+        )
     )
     return page
 
@@ -109,7 +134,9 @@ def _scenes(results: Results, types: list[str]) -> tuple[list[dict[str, Any]], l
     kept = results._kept()
     if not kept:
         return [], ["The folder holds counts but no cages, so there is no 3D view."]
-    samples = [results._store.survey(place).arrays for place in {kept[0], kept[len(kept) // 2], kept[-1]}]
+    samples = [
+        results._store.survey(place).arrays for place in {kept[0], kept[len(kept) // 2], kept[-1]}
+    ]
     vertices = min(max(len(arrays["cage_waters"]) for arrays in samples), _MOST_IN_A_SCENE)
     count = min(len(kept), _MOST_SCENES, _MOST_VERTICES // max(int(1.2 * vertices), 1))
     scenes, cropped = [], False
@@ -120,6 +147,11 @@ def _scenes(results: Results, types: list[str]) -> tuple[list[dict[str, Any]], l
         time = "" if frame.time is None else f", {frame.time:g} ps"
         part = f"{len(shown):,} of " * (len(shown) < len(cages))
         cropped |= bool(part)
-        scenes.append(packed_scene(shown, types) | {"caption": f"Frame {frame.index}{time}: {part}{len(cages):,} cages"})
+        scenes.append(
+            packed_scene(shown, types)
+            | {"caption": f"Frame {frame.index}{time}: {part}{len(cages):,} cages"}
+        )
     notes = [f"The 3D view shows {count} of {len(results):,} frames."] * (count < len(results))
-    return scenes, notes + ["Where cages are too many, the 3D view shows those in the middle."] * cropped
+    return scenes, notes + [
+        "Where cages are too many, the 3D view shows those in the middle."
+    ] * cropped

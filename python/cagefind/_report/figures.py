@@ -20,7 +20,13 @@ _MOST_POINTS = 2000
 MOST_TYPES = 12
 _MOST_PROFILES = 200
 # For lines that are not cage types: black and Okabe and Ito's, told apart by their dashes too.
-_LINES = (("#000000", "solid"), ("#0072B2", "dash"), ("#D55E00", "dot"), ("#009E73", "dashdot"), ("#CC79A7", "longdash"))
+_LINES = (
+    ("#000000", "solid"),
+    ("#0072B2", "dash"),
+    ("#D55E00", "dot"),
+    ("#009E73", "dashdot"),
+    ("#CC79A7", "longdash"),
+)
 
 
 def label(text: str) -> str:
@@ -57,11 +63,20 @@ class Series:
     def line(self, name: str, y: list[Any], colour: str, dash: str = "solid") -> Figure:
         mode = "lines+markers" if len(y) < 10 else "lines"
         style = {"color": colour, "dash": dash, "width": 2}
-        return {"type": "scatter", "mode": mode, "name": label(name), "x": self.x, "y": y, "line": style}
+        return {
+            "type": "scatter",
+            "mode": mode,
+            "name": label(name),
+            "x": self.x,
+            "y": y,
+            "line": style,
+        }
 
     def graph(self, y_title: str, columns: dict[str, list[Any]]) -> Figure:
         shown = {name: y for name, y in columns.items() if any(value is not None for value in y)}
-        traces = [self.line(*pair, *_LINES[i % len(_LINES)]) for i, pair in enumerate(shown.items())]
+        traces = [
+            self.line(*pair, *_LINES[i % len(_LINES)]) for i, pair in enumerate(shown.items())
+        ]
         return figure(traces, self.x_title, y_title)
 
 
@@ -99,20 +114,36 @@ def measure_figures(series: Series, results: Results) -> Iterator[tuple[str, Fig
     """A title and a figure for everything that was measured."""
     first, get = series.records[0], series.get
     if "kinds" in first:
-        yield "Kinds of cage", series.graph("Number of cages", {k: get("kinds", k) for k in first["kinds"]})
+        yield (
+            "Kinds of cage",
+            series.graph("Number of cages", {k: get("kinds", k) for k in first["kinds"]}),
+        )
     if "guests" in first:
         yield "Occupancy", _occupancy(series)
-        species = {name: get("guests", "species", name) for name in list(first["guests"]["species"])[:5]}
+        species = {
+            name: get("guests", "species", name) for name in list(first["guests"]["species"])[:5]
+        }
         yield "Guests in cages", series.graph("Number of molecules", species)
     if "links" in first:
         shares = {key: get("links", "crystallinity", key) for key in ("total", "sI", "sII", "sH")}
         yield "Crystallinity", series.graph("Fraction of links", shares)
     if "clusters" in first:
-        sizes = {key: get("clusters", "nucleus", key, absent=0) for key in ("cages", "complete", "standard")}
+        sizes = {
+            key: get("clusters", "nucleus", key, absent=0)
+            for key in ("cages", "complete", "standard")
+        }
         yield "Largest nucleus", series.graph("Number of cages", sizes)
     if "order" in first:
-        yield "Order parameters", series.graph("Mean value (dimensionless)", {"F4": get("order", "f4"), "F3": get("order", "f3")})
-        classes = {key.replace("_", " "): get("order", "chill", key) for key in list(first["order"]["chill"])[:0:-1]}
+        yield (
+            "Order parameters",
+            series.graph(
+                "Mean value (dimensionless)", {"F4": get("order", "f4"), "F3": get("order", "f3")}
+            ),
+        )
+        classes = {
+            key.replace("_", " "): get("order", "chill", key)
+            for key in list(first["order"]["chill"])[:0:-1]
+        }
         yield "CHILL+ classes", series.graph("Number of waters", classes)
     if "profile" in first:
         yield "Cage density profile", _profile(series, "cage_density", "Cages per nm³")
@@ -125,7 +156,11 @@ def measure_figures(series: Series, results: Results) -> Iterator[tuple[str, Fig
 
 def _occupancy(series: Series) -> Figure:
     def share(*path: str) -> list[float | None]:
-        pairs = zip(series.get(*path, "occupied", absent=0), series.get(*path, "empty", absent=0), strict=True)
+        pairs = zip(
+            series.get(*path, "occupied", absent=0),
+            series.get(*path, "empty", absent=0),
+            strict=True,
+        )
         return [round(full / (full + empty), 4) if full + empty else None for full, empty in pairs]
 
     traces = [series.line("all", share("guests"), "#000000")]
@@ -136,7 +171,9 @@ def _occupancy(series: Series) -> Figure:
 def _profile(series: Series, column: str, title: str) -> Figure:
     stride = -(-len(series.records) // _MOST_PROFILES)
     every = -(-len(series.records[0]["profile"]["position"]) // _MOST_PROFILES)
-    values = np.array([r["profile"][column][::every] for r in series.records[::stride]], dtype=float)
+    values = np.array(
+        [r["profile"][column][::every] for r in series.records[::stride]], dtype=float
+    )
     trace = {
         "type": "heatmap",
         "x": series.x[::stride],
@@ -158,7 +195,9 @@ def _lifetimes(series: Series, table: dict[str, Any]) -> Figure:
     traces = []
     for name in series.types[:6]:
         rows = table["type"] == name
-        lengths, inverse = np.unique(table["time" if timed else "frames"][rows], return_inverse=True)
+        lengths, inverse = np.unique(
+            table["time" if timed else "frames"][rows], return_inverse=True
+        )
         ended = np.bincount(inverse, table["count"][rows])
         died = np.bincount(inverse, table["count"][rows] * (1 - table["cut_off"][rows]))
         survival = np.cumprod(1 - died / np.cumsum(ended[::-1])[::-1])
@@ -171,7 +210,9 @@ def _lifetimes(series: Series, table: dict[str, Any]) -> Figure:
 
 
 def _transitions(series: Series, table: dict[str, Any]) -> Figure:
-    moves = list(zip(*(table[key].tolist() for key in ("from_type", "to_type", "count")), strict=True))
+    moves = list(
+        zip(*(table[key].tolist() for key in ("from_type", "to_type", "count")), strict=True)
+    )
     busy: Counter[str] = Counter()
     for before, after, count in moves:
         busy.update({before: count})
@@ -190,4 +231,11 @@ def _transitions(series: Series, table: dict[str, Any]) -> Figure:
         "colorbar": {"title": {"text": "Count"}},
     }
     category = {"type": "category"}
-    return figure([trace] if names else [], "Turned into", "Type", showlegend=False, xaxis=category, yaxis=category)
+    return figure(
+        [trace] if names else [],
+        "Turned into",
+        "Type",
+        showlegend=False,
+        xaxis=category,
+        yaxis=category,
+    )

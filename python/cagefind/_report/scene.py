@@ -12,7 +12,14 @@ from .._writers.base import draw
 from .figures import MOST_TYPES, Figure, label
 
 LAYOUT = {
-    "scene": {f"{axis}axis": {"title": {"text": f"{axis} (Å)"}, "backgroundcolor": "white", "gridcolor": "#e8e8e8"} for axis in "xyz"}
+    "scene": {
+        f"{axis}axis": {
+            "title": {"text": f"{axis} (Å)"},
+            "backgroundcolor": "white",
+            "gridcolor": "#e8e8e8",
+        }
+        for axis in "xyz"
+    }
     | {"aspectmode": "data", "camera": {"eye": {"x": 1.7, "y": 1.1, "z": 0.8}}},
     "margin": {"l": 0, "r": 0, "t": 0, "b": 0},
     "legend": {"itemsizing": "constant", "y": 0.9},
@@ -23,7 +30,9 @@ GUEST_STYLE = {"size": 2.5, "color": "#222222"}
 
 def groups_of(cages: Cages, types: list[str]) -> list[tuple[str, str, Cages]]:
     """A name, a colour and the cages, for each of `types` and for all the others."""
-    groups = [(label(name), colour_of(name), cages[np.asarray(cages.types) == name]) for name in types]
+    groups = [
+        (label(name), colour_of(name), cages[np.asarray(cages.types) == name]) for name in types
+    ]
     return [*groups, ("other types", OTHER, cages[~np.isin(cages.types, types)])]
 
 
@@ -55,7 +64,14 @@ def packed_scene(cages: Cages, types: list[str]) -> dict[str, Any]:
     groups = []
     for name, colour, some in groups_of(cages, types):
         points, edges = _edges(some)
-        groups.append({"name": name, "colour": colour, "points": tenths(points), "edges": edges.ravel().tolist()})
+        groups.append(
+            {
+                "name": name,
+                "colour": colour,
+                "points": tenths(points),
+                "edges": edges.ravel().tolist(),
+            }
+        )
     return {"groups": groups, "guests": tenths(draw(cages).guest_positions)}
 
 

@@ -72,7 +72,9 @@ def draw(cages: Cages) -> Drawing:
     shown = np.flatnonzero(vertex_cages >= 0)
     waters, positions = listing.waters[shown].astype(np.int64), census.positions[shown]
     images = frame._images(positions - census.vertices[waters]).astype(np.int64)
-    _, first, inverse = np.unique(np.column_stack([waters, images]), axis=0, return_index=True, return_inverse=True)
+    _, first, inverse = np.unique(
+        np.column_stack([waters, images]), axis=0, return_index=True, return_inverse=True
+    )
     atom_of = np.zeros(len(vertex_cages), dtype=np.int64)
     atom_of[shown] = inverse.ravel()
 
@@ -108,7 +110,10 @@ def lines(template: str, *columns: Any) -> str:
 def plain_names(names: Any, width: int) -> Any:
     """Names from the input, as words that mean nothing to any program that reads them."""
     kinds, inverse = np.unique(np.asarray(names, dtype=str), return_inverse=True)
-    words = [re.sub(r"[^A-Za-z0-9_+-]", "_", kind.replace("type ", "T"))[:width] or "X" for kind in kinds.tolist()]
+    words = [
+        re.sub(r"[^A-Za-z0-9_+-]", "_", kind.replace("type ", "T"))[:width] or "X"
+        for kind in kinds.tolist()
+    ]
     return np.array(words, dtype=str)[inverse]
 
 

@@ -16,11 +16,22 @@ from .._frame import Frame
 from .base import Writer, draw, lines, plain_names, vertex_names
 
 
-def gro_frame(title: str, frame: Frame, molecules: Integers, residues: Any, names: Any, positions: Floats) -> str:
+def gro_frame(
+    title: str, frame: Frame, molecules: Integers, residues: Any, names: Any, positions: Floats
+) -> str:
     """`molecules` numbers each atom's molecule from 1; `positions` are in ångström."""
     numbers = np.arange(1, len(positions) + 1) % 100_000
-    atoms = lines("%5d%-5s%5s%5d%8.3f%8.3f%8.3f", molecules % 100_000, residues, names, numbers, positions / 10)
-    box = (np.zeros((3, 3)) if frame.box is None else frame.box / 10).ravel()[[0, 4, 8, 1, 2, 3, 5, 6, 7]]
+    atoms = lines(
+        "%5d%-5s%5s%5d%8.3f%8.3f%8.3f",
+        molecules % 100_000,
+        residues,
+        names,
+        numbers,
+        positions / 10,
+    )
+    box = (np.zeros((3, 3)) if frame.box is None else frame.box / 10).ravel()[
+        [0, 4, 8, 1, 2, 3, 5, 6, 7]
+    ]
     box_line = "".join(f" {value:9.5f}" for value in (box if box[3:].any() else box[:3]))
     time = "" if frame.time is None else f" t= {frame.time:.10g}"
     return f"{title}{time}\n{len(positions)}\n{atoms}{box_line}\n"
@@ -38,7 +49,8 @@ class GroWriter(Writer):
             arms = frame._next_to(oxygens, frame.hydrogens[waters]) - oxygens
             sites = np.concatenate([sites, sites + arms], axis=1)
         others = np.append(
-            vertex_names(cages, drawing.waters[~is_water], 5), plain_names(frame.guest_names[drawing.guests], 5)
+            vertex_names(cages, drawing.waters[~is_water], 5),
+            plain_names(frame.guest_names[drawing.guests], 5),
         )
         n_sites = sites.shape[1]
         sizes = np.repeat([n_sites, 1], [len(waters), len(others)])
@@ -47,8 +59,12 @@ class GroWriter(Writer):
             frame,
             np.repeat(np.arange(1, len(sizes) + 1), sizes),
             np.append(np.full(n_sites * len(waters), "SOL"), others),
-            np.append(np.tile(["OW", "HW1", "HW2"][:n_sites], len(waters)), np.full(len(others), "C")),
-            np.vstack([sites.reshape(-1, 3), drawing.positions[~is_water], drawing.guest_positions]),
+            np.append(
+                np.tile(["OW", "HW1", "HW2"][:n_sites], len(waters)), np.full(len(others), "C")
+            ),
+            np.vstack(
+                [sites.reshape(-1, 3), drawing.positions[~is_water], drawing.guest_positions]
+            ),
         )
 
 
@@ -64,12 +80,16 @@ class IndexWriter(Writer):
         def guest_atoms(guests: Any) -> Any:
             chosen = np.isin(np.arange(len(frame.guests)), guests)
             known = "guest_atoms" in numbers
-            return numbers["guest_atoms"][np.repeat(chosen, numbers["guest_sizes"])] if known else []
+            return (
+                numbers["guest_atoms"][np.repeat(chosen, numbers["guest_sizes"])] if known else []
+            )
 
         def wall_atoms(vertices: Integers) -> Any:
             extra = vertices[vertices >= len(frame)] - len(frame)
             additives = [] if census.additives is None else census.additives.guests[extra]
-            return np.append(numbers["water_atoms"][vertices[vertices < len(frame)]], guest_atoms(additives))
+            return np.append(
+                numbers["water_atoms"][vertices[vertices < len(frame)]], guest_atoms(additives)
+            )
 
         groups = {name: wall_atoms(cages[name].waters) for name in cages.counts}
         groups["cages"] = wall_atoms(cages.waters)
@@ -105,7 +125,9 @@ class XvgWriter(Writer):
 
     def add_counts(self, frame: int, time: float | None, counts: dict[str, int]) -> None:
         """For a frame whose cages are not at hand."""
-        self._rows.append((frame, time, {n: c for n, c in counts.items() if not self.types or n in self.types}))
+        self._rows.append(
+            (frame, time, {n: c for n, c in counts.items() if not self.types or n in self.types})
+        )
         self._write("")
 
     def closing_text(self) -> str:
@@ -123,7 +145,16 @@ class XvgWriter(Writer):
             *(f'@ s{i} legend "{name}"' for i, name in enumerate(["total", *names])),
         ]
         rows = [
-            " ".join(map(str, [time if timed else frame, sum(counts.values()), *(counts.get(n, 0) for n in names)]))
+            " ".join(
+                map(
+                    str,
+                    [
+                        time if timed else frame,
+                        sum(counts.values()),
+                        *(counts.get(n, 0) for n in names),
+                    ],
+                )
+            )
             for frame, time, counts in self._rows
         ]
         return "\n".join([*header, *rows, ""])

@@ -32,12 +32,22 @@ class XyzWriter(Writer):
             return np.bincount(members.of(some._mask), minlength=len(census.vertices))[: len(frame)]
 
         columns = {"cages:I": memberships(cages)}
-        columns |= {f"in_{_word(name)}:I": memberships(cages[name]) for name in self.types or _STANDARD_TYPES}
-        columns |= {"chill:I": order.water_chill_codes, "f3:R": np.nan_to_num(order.water_f3).round(5)}
+        columns |= {
+            f"in_{_word(name)}:I": memberships(cages[name])
+            for name in self.types or _STANDARD_TYPES
+        }
+        columns |= {
+            "chill:I": order.water_chill_codes,
+            "f3:R": np.nan_to_num(order.water_f3).round(5),
+        }
         if order.water_f4 is not None:
             columns["f4:R"] = np.nan_to_num(order.water_f4).round(4)
         centres = np.array([f"cage_{_word(name)}" for name in census.type_names], dtype=str)
-        species = [np.full(len(frame), "O"), plain_names(frame.guest_names, 20), centres[census.type_of[cages._chosen]]]
+        species = [
+            np.full(len(frame), "O"),
+            plain_names(frame.guest_names, 20),
+            centres[census.type_of[cages._chosen]],
+        ]
         text = lines(
             "%s %.4f %.4f %.4f" + " %s" * len(columns),
             np.concatenate(species),
@@ -46,7 +56,11 @@ class XyzWriter(Writer):
         )
         keys = ["Properties=species:S:1:pos:R:3" + "".join(f":{name}:1" for name in columns)]
         if frame.box is not None:
-            keys.insert(0, 'Lattice="{}"'.format(" ".join(f"{value:.6f}" for value in frame.box.ravel())))
+            keys.insert(
+                0, 'Lattice="{}"'.format(" ".join(f"{value:.6f}" for value in frame.box.ravel()))
+            )
             keys.append('pbc="{}"'.format(" ".join("FT"[repeats] for repeats in frame.periodic)))
-        keys += [f"frame={frame.index}"] + ([] if frame.time is None else [f"time_ps={frame.time:.10g}"])
+        keys += [f"frame={frame.index}"] + (
+            [] if frame.time is None else [f"time_ps={frame.time:.10g}"]
+        )
         return f"{len(frame) + n_others}\n{' '.join(keys)}\n{text}"

@@ -28,11 +28,16 @@ def pdb_model(
     remarks: str = "",
 ) -> str:
     """Elements are the first letters of the names. `edges` index the atoms."""
-    text = "TITLE     Frame %d%s\n" % (frame.index, "" if frame.time is None else f" t= {frame.time:.10g}")  # noqa: UP031
+    text = "TITLE     Frame %d%s\n" % (
+        frame.index,
+        "" if frame.time is None else f" t= {frame.time:.10g}",
+    )  # noqa: UP031
     if frame.box is not None and all(lengths := np.linalg.norm(frame.box, axis=1)):
         a, b, c = frame.box / lengths[:, None]
         angles = np.degrees(np.arccos([b @ c, a @ c, a @ b]))
-        text += "CRYST1{:9.3f}{:9.3f}{:9.3f}{:7.2f}{:7.2f}{:7.2f} P 1           1\n".format(*lengths, *angles)
+        text += "CRYST1{:9.3f}{:9.3f}{:9.3f}{:7.2f}{:7.2f}{:7.2f} P 1           1\n".format(
+            *lengths, *angles
+        )
     names = np.asarray(names, dtype=str)
     atoms = lines(
         "HETATM%5d  %-3s %-4s %4d    %8.3f%8.3f%8.3f  1.00%6.2f          %2s",
@@ -59,7 +64,9 @@ class PdbWriter(Writer):
         self._numbers: dict[str, int] = getattr(self, "_numbers", {})
         for name in [*self.types, *cages.counts]:
             self._numbers.setdefault(name, len(self._numbers) + 1)
-        type_numbers = np.array([self._numbers.get(name, 0) for name in cages._census.type_names], dtype=int)
+        type_numbers = np.array(
+            [self._numbers.get(name, 0) for name in cages._census.type_names], dtype=int
+        )
         type_of = cages._census.type_of[cages._chosen]
         sizes = [len(drawing.waters), len(drawing.guests)]
         return pdb_model(
@@ -67,13 +74,16 @@ class PdbWriter(Writer):
             frame,
             names=np.repeat(["OW", "C"], sizes),
             residues=np.append(
-                vertex_names(cages, drawing.waters, 4), plain_names(frame.guest_names[drawing.guests], 4)
+                vertex_names(cages, drawing.waters, 4),
+                plain_names(frame.guest_names[drawing.guests], 4),
             ),
             molecules=np.append(drawing.waters, drawing.guests + len(frame)) + 1,
             positions=np.vstack([drawing.positions, drawing.guest_positions]),
             b_factors=np.append(type_numbers[type_of[drawing.cage_of]], np.zeros(sizes[1])),
             edges=drawing.edges,
-            remarks="".join(f"REMARK   1 B-FACTOR {self._numbers[name]} IS {name}\n" for name in cages.counts),
+            remarks="".join(
+                f"REMARK   1 B-FACTOR {self._numbers[name]} IS {name}\n" for name in cages.counts
+            ),
         )
 
     def closing_text(self) -> str:

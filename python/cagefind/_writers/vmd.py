@@ -60,10 +60,15 @@ namespace eval cagefind {
 
 class VmdWriter(Writer):
     def frame_text(self, cages: Cages) -> str:
-        text = _HEAD * (self.frames == 0) + f"dict set cagefind::cages {cages._census.located.index} {{\n"
+        text = (
+            _HEAD * (self.frames == 0)
+            + f"dict set cagefind::cages {cages._census.located.index} {{\n"
+        )
         for name in cages.counts:
             drawing = draw(cages[name])
-            ends = drawing.positions[np.unique(np.sort(drawing.edges, axis=1), axis=0)].reshape(-1, 6)
+            ends = drawing.positions[np.unique(np.sort(drawing.edges, axis=1), axis=0)].reshape(
+                -1, 6
+            )
             rgb = " ".join(f"{byte / 255:.3f}" for byte in bytes.fromhex(colour_of(name)[1:]))
             edges = lines("{%.2f %.2f %.2f} {%.2f %.2f %.2f}", ends)
             guests = lines("{%.2f %.2f %.2f}", drawing.guest_positions)

@@ -34,7 +34,8 @@ inline void raise_error() {
 inline bool interrupted() {
   const PyGILState_STATE state = PyGILState_Ensure();
   PyObject* thread = PyLong_FromUnsignedLong(PyThread_get_thread_ident());
-  const bool raised = !thread || PySet_Contains(cancelled, thread) != 0 || PyErr_CheckSignals() != 0;
+  const bool raised =
+      !thread || PySet_Contains(cancelled, thread) != 0 || PyErr_CheckSignals() != 0;
   Py_XDECREF(thread);
   PyGILState_Release(state);
   return raised;

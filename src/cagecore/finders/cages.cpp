@@ -100,7 +100,8 @@ std::size_t Cages::first_vertex(std::size_t cage) const {
   return std::min_element(vertices.begin(), vertices.end(), lower) - vertices.begin();
 }
 
-Cages finish_cages(Run& run, std::shared_ptr<const Sites> sites, const Surfaces& candidates, bool drop_repeats) {
+Cages finish_cages(Run& run, std::shared_ptr<const Sites> sites, const Surfaces& candidates,
+                   bool drop_repeats) {
   Summaries summaries;
   summaries.each.reserve(candidates.size());
   collect(run, even_blocks(candidates.size(), 256), summaries,

@@ -54,7 +54,7 @@ struct CageType {
   std::string name() const;
   bool operator<(const CageType& other) const {
     return std::tie(faces, two_edge_vertices, has_additive) <
- std::tie(other.faces, other.two_edge_vertices, other.has_additive);
+           std::tie(other.faces, other.two_edge_vertices, other.has_additive);
   }
 };
 

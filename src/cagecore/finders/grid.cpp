@@ -14,7 +14,8 @@ namespace {
 // Finds the cage makers round one hunting site.
 class Hunter {
  public:
-  Hunter(const Scene& scene, double radius) : rings_(scene.rings), radius_(radius), view_(scene), shell_(scene.rings) {}
+  Hunter(const Scene& scene, double radius)
+      : rings_(scene.rings), radius_(radius), view_(scene), shell_(scene.rings) {}
 
   // The rings whose waters are all within the radius and in sight.
   Shell& look(Vec3 site, Node left_out = {no_index, 0}) {
@@ -29,7 +30,8 @@ class Hunter {
     }
     // A ring can span a hollow of the wall from outside: its waters are seen, but it is not.
     auto hidden = [&](const View::Ring* ring) { return !view_.sees(*ring); };
-    if (!build().close_up()) faces_.erase(std::remove_if(faces_.begin(), faces_.end(), hidden), faces_.end());
+    if (!build().close_up())
+      faces_.erase(std::remove_if(faces_.begin(), faces_.end(), hidden), faces_.end());
     return build();
   }
 
@@ -187,7 +189,8 @@ void pool_views(const Rings& rings, const BondRings& bond_rings, const Ragged<In
     for (std::size_t i = 0; i < faces.size() && faces.size() <= max_wall; ++i) {
       shell.add(faces[i]);
       for_each_neighbour(rings, bond_rings, faces[i], [&](PlacedRing next) {
-        const bool bounds = voids.root(2 * next.ring) == side || voids.root(2 * next.ring + 1) == side;
+        const bool bounds =
+            voids.root(2 * next.ring) == side || voids.root(2 * next.ring + 1) == side;
         if (bounds && known.insert(next.key()) == faces.size()) faces.push_back(next);
       });
     }
@@ -225,7 +228,8 @@ Cages find_cages_grid(Run& run, const Rings& rings, double spacing, double radiu
   return finish_cages(run, rings.bonds->sites, candidates);
 }
 
-HydrationShells find_hydration_shells(Run& run, const Rings& rings, Span<Vec3> points, double radius) {
+HydrationShells find_hydration_shells(Run& run, const Rings& rings, Span<Vec3> points,
+                                      double radius) {
   const Scene scene(run, rings, {}, radius);
   const Sites& sites = rings.sites();
   HydrationShells shells;

@@ -45,7 +45,8 @@ BondList list_bonds(const Bonds& bonds) {
     for (const auto& [other, shift] : ends) {
       list.pairs.insert(list.pairs.end(), {water, other});
       if (sites.positions.empty()) continue;
-      list.vectors.push_back(sites.position(site_of[other], shift) - sites.positions[site_of[water]]);
+      list.vectors.push_back(sites.position(site_of[other], shift) -
+                             sites.positions[site_of[water]]);
     }
   }
   return list;
@@ -69,8 +70,10 @@ RingGeometry list_ring_geometry(const Rings& rings) {
   RingGeometry geometry;
   for (std::size_t ring = 0; ring < rings.size(); ++ring) {
     const Polygon polygon(rings, ring);
-    const Vec3 centre = geometry.centres.emplace_back(middle + sites.box.wrap(polygon.centre() - middle));
-    for (int i = 0; i < polygon.size; ++i) geometry.points.push_back(polygon[i] - polygon.centre() + centre);
+    const Vec3 centre =
+        geometry.centres.emplace_back(middle + sites.box.wrap(polygon.centre() - middle));
+    for (int i = 0; i < polygon.size; ++i)
+      geometry.points.push_back(polygon[i] - polygon.centre() + centre);
     geometry.normals.push_back(polygon.normal());
   }
   return geometry;
@@ -91,7 +94,8 @@ CageList list_cages(const Cages& cages) {
     ascending.resize(vertices.size());
     place.resize(vertices.size());
     std::iota(ascending.begin(), ascending.end(), Local{0});
-    std::sort(ascending.begin(), ascending.end(), [&](Local a, Local b) { return key(a) < key(b); });
+    std::sort(ascending.begin(), ascending.end(),
+              [&](Local a, Local b) { return key(a) < key(b); });
     for (std::size_t i = 0; i < vertices.size(); ++i) {
       const Node vertex = vertices[ascending[i]];
       place[ascending[i]] = static_cast<Local>(i);
@@ -104,7 +108,8 @@ CageList list_cages(const Cages& cages) {
     faces.clear();
     for (const Span<Local> face : cages.surfaces.faces(cage)) {
       Local* first = faces.emplace_back(Face{{}, face.size()}).vertices.data();
-      Local* last = std::transform(face.begin(), face.end(), first, [&](Local i) { return place[i]; });
+      Local* last =
+          std::transform(face.begin(), face.end(), first, [&](Local i) { return place[i]; });
       std::rotate(first, std::min_element(first, last), last);
     }
     std::sort(faces.begin(), faces.end(),
@@ -116,13 +121,15 @@ CageList list_cages(const Cages& cages) {
 }
 
 Span<Index> stored_row(Span<Index> offsets, Span<Index> values, std::size_t i) {
-  check_stored(i + 1 < offsets.size() && offsets[i] <= offsets[i + 1] && offsets[i + 1] <= values.size());
+  check_stored(i + 1 < offsets.size() && offsets[i] <= offsets[i + 1] &&
+               offsets[i + 1] <= values.size());
   return {values.begin() + offsets[i], offsets[i + 1] - offsets[i]};
 }
 
 Cages restore_cages(Run& run, const StoredCages& stored, Span<Vec3> oxygens, const Box& box,
                     Index first_additive) {
-  const auto sites = std::make_shared<Sites>(Sites::unsorted(oxygens.size(), oxygens, box, first_additive));
+  const auto sites =
+      std::make_shared<Sites>(Sites::unsorted(oxygens.size(), oxygens, box, first_additive));
   check_stored(stored.positions.size() == stored.waters.size());
   Surfaces surfaces;
   for (std::size_t cage = 0; cage + 1 < stored.offsets.size(); ++cage) {
@@ -138,11 +145,13 @@ Cages restore_cages(Run& run, const StoredCages& stored, Span<Vec3> oxygens, con
     surfaces.vertices.end_row();
     const std::size_t n_faces = stored_row(stored.face_offsets, stored.corner_offsets, cage).size();
     for (std::size_t i = 0; i < n_faces; ++i) {
-      const Span<Index> face = stored_row(stored.corner_offsets, stored.corners, stored.face_offsets[cage] + i);
+      const Span<Index> face =
+          stored_row(stored.corner_offsets, stored.corners, stored.face_offsets[cage] + i);
       check_stored(face.size() >= min_ring_size && face.size() <= max_ring_size &&
                    *std::max_element(face.begin(), face.end()) < waters.size());
       surfaces.packed_faces.values.push_back(static_cast<Local>(face.size()));
-      for (const Index vertex : face) surfaces.packed_faces.values.push_back(static_cast<Local>(vertex));
+      for (const Index vertex : face)
+        surfaces.packed_faces.values.push_back(static_cast<Local>(vertex));
     }
     surfaces.packed_faces.end_row();
     check_closed(surfaces.faces(cage), waters.size());

@@ -26,10 +26,10 @@ RingGeometry list_ring_geometry(const Rings& rings);
 // Within a cage, waters ascend, and so do faces, each starting at its lowest vertex. The listing
 // therefore does not depend on how the cage was found.
 struct CageList {
-  Ragged<Index> waters;      // a row a cage
+  Ragged<Index> waters;       // a row a cage
   Array<Vec3> displacements;  // of each vertex from the first of its cage; empty without positions
   Array<Index> face_offsets{0};  // cage c has the rows face_offsets[c] up to [c + 1] of `faces`
-  Ragged<Local> faces;        // a row a face, of places in its cage's row of `waters`
+  Ragged<Local> faces;           // a row a face, of places in its cage's row of `waters`
 };
 
 CageList list_cages(const Cages& cages);

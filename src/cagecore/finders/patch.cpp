@@ -3,7 +3,8 @@
 namespace cagecore {
 namespace {
 
-// Limits on the faces tried from one ring, and in a frame (a fixed allowance, plus so many a water).
+// Limits on the faces tried from one ring, and in a frame (a fixed allowance, plus so many a
+// water).
 constexpr std::uint64_t max_steps_a_ring = 20'000'000;
 constexpr std::uint64_t free_steps = 100'000'000;
 constexpr std::uint64_t max_steps_a_water = 20'000;
@@ -56,15 +57,16 @@ bool Patch::fits(Index ring, Shift shift) {
   if (n_faces_ == max_faces || n_vertices_ > max_vertices) return false;
 
   Face& face = faces_[n_faces_];
-  Local met[2 * max_ring_size];  // a face of the patch, for each vertex that it shares with the ring
+  Local
+      met[2 * max_ring_size];  // a face of the patch, for each vertex that it shares with the ring
   int n_met = 0, n_vertices = n_vertices_ + size;
   for (int i = 0; i < size; ++i) {
     const Local known = face.vertices[i] = table_[find_slot(corners[i].node().moved(shift))];
     if (known == absent) continue;
     const Vertex& vertex = vertices_[known];
     const unsigned ports = corners[i].ports();
-    const bool joins = vertex.n_faces == 1 ? ports != vertex.open && (ports & vertex.open)
-                                          : ports == vertex.open;
+    const bool joins =
+        vertex.n_faces == 1 ? ports != vertex.open && (ports & vertex.open) : ports == vertex.open;
     if (!joins) return false;
     met[n_met] = vertex.faces[0];
     met[n_met + 1] = vertex.faces[1];
@@ -146,11 +148,11 @@ void Patch::account() {
   search_.run.poll();
   const std::uint64_t allowed = free_steps + max_steps_a_water * rings_.sites().size();
   if ((search_.steps += batch) > allowed || steps_here_ > max_steps_a_ring) {
-    throw Error(
-        "the search for cages explodes: the network is too dense for rings of up to " +
-        std::to_string(rings_.max_size) + " waters and " + std::to_string(search_.max_chords) +
-        " faces with a chord; lower --cutoff, --rings or --chords" +
-        (rings_.max_size > 6 ? ", or keep only flat rings with --deviation 1" : ""));
+    throw Error("the search for cages explodes: the network is too dense for rings of up to " +
+                std::to_string(rings_.max_size) + " waters and " +
+                std::to_string(search_.max_chords) +
+                " faces with a chord; lower --cutoff, --rings or --chords" +
+                (rings_.max_size > 6 ? ", or keep only flat rings with --deviation 1" : ""));
   }
 }
 
@@ -165,7 +167,8 @@ void Patch::emit_if_sphere(Surfaces& surfaces) const {
   Local* out = packed.data() + surfaces.packed_faces.offsets.back();
   for (const Face& face : Span<Face>(faces_.data(), n_faces_)) {
     *out++ = static_cast<Local>(face.size);
-    for (int i = 0; i < face.size; ++i) *out++ = face.vertices[face.flipped ? face.size - 1 - i : i];
+    for (int i = 0; i < face.size; ++i)
+      *out++ = face.vertices[face.flipped ? face.size - 1 - i : i];
   }
   surfaces.packed_faces.end_row();
 }

@@ -112,7 +112,8 @@ class Patch {
 
   bool can_own(Index ring) const;
 
-  // Calls visit(ring, shift, flipped) for the rings that fit on an open edge, while it returns true.
+  // Calls visit(ring, shift, flipped) for the rings that fit on an open edge, while it returns
+  // true.
   template <class Visit>
   void for_each_candidate(const Face& face, int edge, Visit visit) {
     const int after = face.after(edge);

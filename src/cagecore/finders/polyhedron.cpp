@@ -6,7 +6,8 @@ void Polyhedron::load(const Sites& sites, const Surfaces& surfaces, std::size_t 
   faces_ = surfaces.faces(cage);
   points_.clear();
   Vec3 sum{0, 0, 0};
-  for (const Node vertex : surfaces.vertices[cage]) sum += points_.emplace_back(sites.position(vertex));
+  for (const Node vertex : surfaces.vertices[cage])
+    sum += points_.emplace_back(sites.position(vertex));
   centre_ = sum / static_cast<double>(points_.size());
   for (Vec3& point : points_) point -= centre_;
 }

@@ -43,7 +43,8 @@ class RaySearch {
     shell_.clear();
     for (std::size_t i = 0; i < faces_.size(); ++i) {
       shell_.add(faces_[i]);
-      for_each_neighbour(rings_, bond_rings_, faces_[i], [&](PlacedRing next) { consider(next, normal); });
+      for_each_neighbour(rings_, bond_rings_, faces_[i],
+                         [&](PlacedRing next) { consider(next, normal); });
     }
   }
 
@@ -51,7 +52,8 @@ class RaySearch {
     const Index place = near_.find(ring.key()), n_tried = tried_.size();
     if (place == no_index || tried_.insert(ring.key()) < n_tried) return;
     const View::Ring& seen = view_.rings()[place];
-    if (dot(seen.centre, normal) > cosine_ * seen.distance && view_.sees(seen)) faces_.push_back(ring);
+    if (dot(seen.centre, normal) > cosine_ * seen.distance && view_.sees(seen))
+      faces_.push_back(ring);
   }
 
   const Rings& rings_;
@@ -71,7 +73,8 @@ Cages find_cages_cagen(Run& run, const Rings& rings, double offset, double angle
   const Scene scene(run, rings, left, sight);
   Surfaces candidates;
   collect(run, rings.blocks(), candidates, [&] {
-    return [&, search = RaySearch(scene, bond_rings, offset, angle)](Index ring, Surfaces& found) mutable {
+    return [&, search = RaySearch(scene, bond_rings, offset, angle)](Index ring,
+                                                                     Surfaces& found) mutable {
       if (left[ring]) search(ring, found);
     };
   });

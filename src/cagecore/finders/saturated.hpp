@@ -24,6 +24,7 @@ struct HydrationShells {
   auto columns() { return std::tie(waters, zeta_v, zeta_e); }
 };
 
-HydrationShells find_hydration_shells(Run& run, const Rings& rings, Span<Vec3> points, double radius);
+HydrationShells find_hydration_shells(Run& run, const Rings& rings, Span<Vec3> points,
+                                      double radius);
 
 }  // namespace cagecore

@@ -48,7 +48,8 @@ Surfaces grow_from_rings(Run& run, const Rings& rings, const BondRings& bond_rin
   candidates.packed_faces.reserve(n_corners / 30, 5 * n_corners / 2);
   collect(run, rings.blocks(), candidates, [&] {
     return [&, patch = Patch(search)](Index ring, Surfaces& found) mutable {
-      patch.start(ring, true, [&] { rings.max_size > 6 ? grow_tightest(patch, found) : grow(patch, found); });
+      patch.start(ring, true,
+                  [&] { rings.max_size > 6 ? grow_tightest(patch, found) : grow(patch, found); });
     };
   });
   return candidates;
@@ -56,7 +57,8 @@ Surfaces grow_from_rings(Run& run, const Rings& rings, const BondRings& bond_rin
 
 }  // namespace
 
-Surfaces find_sec_candidates(Run& run, const Rings& rings, const BondRings& bond_rings, int chords) {
+Surfaces find_sec_candidates(Run& run, const Rings& rings, const BondRings& bond_rings,
+                             int chords) {
   return grow_from_rings(run, rings, bond_rings, chords,
                          [](Patch& patch, Surfaces& found) { overlap_cups(patch, 0, found); });
 }
@@ -70,7 +72,8 @@ Cages find_cages_htr(Run& run, const Rings& rings, int chords) {
   auto grow = [](Patch& patch, Surfaces& found) {
     for_each_cup(patch, 0, [&] { grow_rim(patch, 0, found); });
   };
-  const Surfaces candidates = grow_from_rings(run, rings, find_bond_rings(run, rings), chords, grow);
+  const Surfaces candidates =
+      grow_from_rings(run, rings, find_bond_rings(run, rings), chords, grow);
   return finish_cages(run, rings.bonds->sites, candidates);
 }
 

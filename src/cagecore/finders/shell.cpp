@@ -95,7 +95,8 @@ bool Shell::is_sphere() const {
 }
 
 Rank Shell::rank() const {
-  if (std::any_of(n_faces_.begin(), n_faces_.end(), [](int n) { return n != 3; })) return other_cage;
+  if (std::any_of(n_faces_.begin(), n_faces_.end(), [](int n) { return n != 3; }))
+    return other_cage;
   const bool triangle =
       std::any_of(faces_.begin(), faces_.end(), [](const Face& face) { return face.size == 3; });
   return triangle ? sec_with_triangles : plain_sec;
@@ -152,7 +153,8 @@ void Shell::emit(Surfaces& cages, bool outward, double radius) {
   cages.packed_faces.end_row();
 
   shape_.load(rings_.sites(), cages, cages.size() - 1);
-  if (within_size_limits(shape_) && shape_.radius() <= radius && (!outward || shape_.volume() > 0)) {
+  if (within_size_limits(shape_) && shape_.radius() <= radius &&
+      (!outward || shape_.volume() > 0)) {
     cages.ranks.push_back(std::min(rank(), merged ? sec_with_triangles : plain_sec));
   } else {
     cages.vertices.pop_row();

@@ -52,7 +52,8 @@ void View::look_from(Vec3 eye, Node left_out) {
   const Sites& sorted = scene_.cells.sites();
   scene_.cells.for_each_near(eye, [&](Node node, Vec3 vector) {
     const Index i = sorted.order[node.water];
-    const PlacedRing placed{scene_.chosen[i], sorted.box.shift_of(eye + vector - scene_.centres[i])};
+    const PlacedRing placed{scene_.chosen[i],
+                            sorted.box.shift_of(eye + vector - scene_.centres[i])};
     if (left_out.water != no_index && includes(placed, left_out)) return;
     near_.push_back({placed, vector, norm(vector), scene_.radii[i]});
   });
@@ -85,7 +86,8 @@ bool View::is_clear(Vec3 target, Ignore ignore) const {
     // First, whether the line meets the ring's bounding sphere.
     const double along = dot(ring.centre, direction);
     const double aside2 = ring.distance * ring.distance - along * along;
-    if (aside2 > ring.radius * ring.radius || along < -ring.radius || along > length + ring.radius) {
+    if (aside2 > ring.radius * ring.radius || along < -ring.radius ||
+        along > length + ring.radius) {
       continue;
     }
     if (blocks(ring, target) && !ignore(ring)) return false;

@@ -22,7 +22,8 @@ BondRings sort_round_bonds(Run& run, const Rings& rings, const BondRings& bond_r
   BondRings fans;
   fans.reserve(bond_rings.size(), bond_rings.values.size());
   collect(run, rings.bonds->blocks, fans, [&] {
-    return [&, fan = std::vector<std::pair<double, Passage>>()](Index water, BondRings& out) mutable {
+    return [&, fan = std::vector<std::pair<double, Passage>>()](Index water,
+                                                                BondRings& out) mutable {
       Index bond = rings.bonds->darts.offsets[water];
       for (const Dart& dart : rings.bonds->darts[water]) {
         fan.clear();
@@ -33,8 +34,7 @@ BondRings sort_round_bonds(Run& run, const Rings& rings, const BondRings& bond_r
           const Vec3 axis = unit(sites.position(dart.water, dart.shift) - sites.positions[water]);
           const Vec3 x = perpendicular(axis), y = cross(axis, x);
           for (auto& [angle, passage] : fan) {
-            const Vec3 spoke = centres[passage.ring] -
-                               sites.position(water, passage.shift);
+            const Vec3 spoke = centres[passage.ring] - sites.position(water, passage.shift);
             angle = pseudo_angle(dot(spoke, x), dot(spoke, y));
           }
           std::sort(fan.begin(), fan.end(), [](auto& a, auto& b) { return a.first < b.first; });
@@ -49,7 +49,8 @@ BondRings sort_round_bonds(Run& run, const Rings& rings, const BondRings& bond_r
 
 class WallSearch {
  public:
-  WallSearch(const Rings& rings, const BondRings& fans) : rings_(rings), fans_(fans), shell_(rings) {}
+  WallSearch(const Rings& rings, const BondRings& fans)
+      : rings_(rings), fans_(fans), shell_(rings) {}
 
   // The voids on both sides of a ring, if it is their lowest.
   void from_ring(Index ring, Surfaces& found) {
@@ -63,13 +64,15 @@ class WallSearch {
   void from_water(Index water, Surfaces& found) {
     const Span<Dart> darts = rings_.bonds->darts[water];
     if (darts.size() != 2) return;
-    const Index bond = std::min(rings_.bonds->dart(water, 0), rings_.bonds->dart(darts[0].water, darts[0].back));
+    const Index bond =
+        std::min(rings_.bonds->dart(water, 0), rings_.bonds->dart(darts[0].water, darts[0].back));
     if (fans_[bond].empty()) return;
     // All its rings meet in one void, so any edge of one of them that has a wall leads there.
     const Side inner{{fans_[bond][0].ring, 0}, false};
     for (std::size_t edge = 0; edge < rings_.corners[inner.face.ring].size(); ++edge) {
       const Side wall = across(inner, edge, water);
-      if (wall.face.ring != no_index) return trace(wall, std::numeric_limits<Key>::min(), water, found);
+      if (wall.face.ring != no_index)
+        return trace(wall, std::numeric_limits<Key>::min(), water, found);
     }
   }
 
@@ -104,8 +107,7 @@ class WallSearch {
       if (i == own) return {{no_index, 0}, false};
       const Passage& next = fan[i];
       if (left_out != no_index && passes_through(next.ring, left_out)) continue;
-      const int shift =
-          side.face.shift + corners[tail].shift - next.shift;
+      const int shift = side.face.shift + corners[tail].shift - next.shift;
       return {{next.ring, static_cast<Shift>(shift)}, next.forward == forward};
     }
   }

@@ -81,7 +81,7 @@ class CellList {
     double origin, scale;  // cell = (fraction - origin) * scale
     std::int64_t cells;    // a multiple of `entries`
     std::int64_t entries;  // in the table
-    int span;              // cells to look at on each side; above 1 only in a box thinner than reach
+    int span;  // cells to look at on each side; above 1 only in a box thinner than reach
     bool periodic;
 
     std::int64_t cell(double fraction) const {

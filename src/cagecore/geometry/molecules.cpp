@@ -55,7 +55,8 @@ Molecules gather_molecules(Run& run, Span<Vec3> atoms, Span<Index> members, Span
     Vec3 sum{0, 0, 0};
     for (Index i = offsets[m]; i < offsets[m + 1]; ++i) {
       const Vec3 atom = atoms[members[i]];
-      sum += molecules.atoms[i] = i == offsets[m] ? atom : next_to(molecules.atoms[i - 1], atom, box);
+      sum += molecules.atoms[i] =
+          i == offsets[m] ? atom : next_to(molecules.atoms[i - 1], atom, box);
     }
     molecules.centres[m] = sum / (offsets[m + 1] - offsets[m]);
   });
@@ -71,9 +72,10 @@ Contacts find_contacts(Run& run, Span<Vec3> atoms, const Box& box, double reach)
     cells.for_each_near(sites.positions[site], [&](Node near, Vec3 vector) {
       if (near.key() == make_key(site, 0)) return;
       if (out.from.size() == most) {
-        throw Error("an atom has over " + std::to_string(max_contacts) + " others within " +
-                    rounded(reach) +
-                    " Å; the atoms overlap, or the lengths are in nm but were read as Å (--units nm)");
+        throw Error(
+            "an atom has over " + std::to_string(max_contacts) + " others within " +
+            rounded(reach) +
+            " Å; the atoms overlap, or the lengths are in nm but were read as Å (--units nm)");
       }
       out.from.push_back(sites.order[site]);
       out.to.push_back(sites.order[near.water]);

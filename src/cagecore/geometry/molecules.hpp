@@ -9,7 +9,7 @@ namespace cagecore {
 
 struct Waters {
   Array<Vec3> oxygens;
-  Array<Vec3> hydrogens;  // two a water, each in the image next to its oxygen
+  Array<Vec3> hydrogens;     // two a water, each in the image next to its oxygen
   std::size_t n_broken = 0;  // O-H distances above `longest`
 };
 

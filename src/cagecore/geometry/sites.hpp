@@ -29,7 +29,8 @@ struct Sites {
   Index first_additive = no_index;
 
   // In the caller's own order. `points` may be empty.
-  static Sites unsorted(std::size_t count, Span<Vec3> points, const Box& box, Index first_additive) {
+  static Sites unsorted(std::size_t count, Span<Vec3> points, const Box& box,
+                        Index first_additive) {
     Sites sites{box, {}, Array<Index>(to_index(count)), first_additive};
     std::iota(sites.order.begin(), sites.order.end(), Index{0});
     for (const Vec3 point : points) sites.positions.push_back(box.wrap(point));

@@ -12,7 +12,8 @@ double open_area(const Polyhedron& body, Span<std::uint8_t> shared) {
     const Vec3 middle = body.face_centre(face);
     Local from = face.back();
     for (const Local to : face) {
-      area += norm(cross(body.points()[std::exchange(from, to)] - middle, body.points()[to] - middle));
+      area +=
+          norm(cross(body.points()[std::exchange(from, to)] - middle, body.points()[to] - middle));
     }
   }
   return area / 2;
@@ -53,7 +54,8 @@ Clusters find_clusters(const Cages& cages, const Links& links) {
       const Index cage = members[i];
       for (Index end = latest[cage]; end != no_index; end = earlier[end]) {
         const Index other = links.pairs[end ^ 1];
-        const Vec3 move = moves[cage] + sites.box.translation(links.shifts[end / 2]) * (end % 2 ? -1 : 1);
+        const Vec3 move =
+            moves[cage] + sites.box.translation(links.shifts[end / 2]) * (end % 2 ? -1 : 1);
         if (std::exchange(clusters.cluster_of[other], cluster) == no_index) {
           members.push_back(other);
           moves[other] = move;
@@ -67,7 +69,8 @@ Clusters find_clusters(const Cages& cages, const Links& links) {
         points.push_back(sites.position(vertex) + moves[cage]);
       }
     }
-    clusters.each.push_back({double(points.size()), area, endless ? NAN : furthest_from_mean(points)});
+    clusters.each.push_back(
+        {double(points.size()), area, endless ? NAN : furthest_from_mean(points)});
   }
   return clusters;
 }

@@ -56,7 +56,8 @@ class OccupantSearch {
         return out.guests.values.push_back(guest);
       }
       bool adsorbed = false;
-      for (const Vec3 site : sites_) adsorbed |= norm2(vector - site) <= adsorption_reach * adsorption_reach;
+      for (const Vec3 site : sites_)
+        adsorbed |= norm2(vector - site) <= adsorption_reach * adsorption_reach;
       if (adsorbed) out.adsorbed.values.push_back(guest);
     });
     waters_.for_each(body_.centre(), radius, [&](Index water, Vec3 vector) {
@@ -75,7 +76,8 @@ class OccupantSearch {
     for (const Span<Local> face : body_.faces()) {
       Vec3 normal{0, 0, 0};
       Local from = face.back();
-      for (const Local to : face) normal += cross(body_.points()[std::exchange(from, to)], body_.points()[to]);
+      for (const Local to : face)
+        normal += cross(body_.points()[std::exchange(from, to)], body_.points()[to]);
       sites_.push_back(body_.face_centre(face) + unit(normal) * adsorption_height);
     }
   }
@@ -107,7 +109,8 @@ Occupants find_occupants(Run& run, const Cages& cages, Span<Vec3> guests) {
   return occupants;
 }
 
-Array<Index> count_near(Run& run, Span<Vec3> centres, Span<Vec3> points, const Box& box, double radius) {
+Array<Index> count_near(Run& run, Span<Vec3> centres, Span<Vec3> points, const Box& box,
+                        double radius) {
   Array<Index> counts(centres.size(), 0);
   if (centres.empty()) return counts;
   const CellList cells(run, points, box, radius);

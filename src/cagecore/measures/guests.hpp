@@ -17,6 +17,7 @@ struct Occupants {
 Occupants find_occupants(Run& run, const Cages& cages, Span<Vec3> guests);
 
 // For each of `centres`, the number of `points` within `radius`.
-Array<Index> count_near(Run& run, Span<Vec3> centres, Span<Vec3> points, const Box& box, double radius);
+Array<Index> count_near(Run& run, Span<Vec3> centres, Span<Vec3> points, const Box& box,
+                        double radius);
 
 }  // namespace cagecore

@@ -13,7 +13,8 @@ namespace {
 
 using Walk = std::u16string;
 
-// FSICA's Table 2: how many faces of a size have so many square, pentagonal and hexagonal neighbours.
+// FSICA's Table 2: how many faces of a size have so many square, pentagonal and hexagonal
+// neighbours.
 using Arrangement = std::map<std::array<int, 4>, int>;
 const std::pair<Standard, Arrangement> standard_cages[] = {
     {Standard::D, {{{5, 0, 5, 0}, 12}}},
@@ -40,7 +41,8 @@ Standard standard_of(const SurfaceMap& map) {
 
 // One character a number where the digits and letters suffice, else numbers parted by dots.
 std::string spell(const Walk& walk, std::size_t n_vertices) {
-  constexpr std::string_view symbols = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
+  constexpr std::string_view symbols =
+      "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
   std::string code;
   for (const char16_t number : walk) {
     if (n_vertices < symbols.size()) {
@@ -72,7 +74,8 @@ class Coder {
     if (is_new) entry->second = {spell(least_walk(), map_.n_vertices()), standard_of(map_)};
     const auto& [code, standard] = entry->second;
     out.codes.add_row({code.data(), code.size()});
-    const bool plain = cages_.kinds[cage] == Kind::sec && !cages_.types[cages_.type_of[cage]].has_additive;
+    const bool plain =
+        cages_.kinds[cage] == Kind::sec && !cages_.types[cages_.type_of[cage]].has_additive;
     out.standards.push_back(plain ? standard : Standard::none);
   }
 

@@ -66,11 +66,14 @@ int count_bits(unsigned bits) { return bits == 0 ? 0 : 1 + count_bits(bits & (bi
 Structure classify(Standard a, Standard b, FaceOfCage on_a, FaceOfCage on_b) {
   using S = Standard;
   if (a > b) return classify(b, a, on_b, on_a);
-  auto is = [&](S first, int size, S second) { return a == first && on_a.size == size && b == second; };
+  auto is = [&](S first, int size, S second) {
+    return a == first && on_a.size == size && b == second;
+  };
   if (is(S::D, 5, S::T) || is(S::T, 6, S::T)) return Structure::sI;
   if (is(S::T, 5, S::T)) {
     // Each cage has a hexagon on one edge; those two edges must meet in one vertex.
-    const unsigned beside = on_a.hexagons << 1 | on_a.hexagons >> 4 | on_a.hexagons >> 1 | on_a.hexagons << 4;
+    const unsigned beside =
+        on_a.hexagons << 1 | on_a.hexagons >> 4 | on_a.hexagons >> 1 | on_a.hexagons << 4;
     return beside & on_b.hexagons ? Structure::sI : Structure::amorphous;
   }
   if (is(S::D, 5, S::D) || is(S::D, 5, S::H) || is(S::H, 6, S::H)) return Structure::sII;
@@ -154,7 +157,8 @@ Links find_links(Run& run, const Cages& cages, const Isomers& isomers) {
   });
   for (std::size_t i = 0; i < found.size(); ++i) {
     const Link& link = found[i];
-    if (i > 0 && link.a == found[i - 1].a && link.b == found[i - 1].b && link.shift == found[i - 1].shift) {
+    if (i > 0 && link.a == found[i - 1].a && link.b == found[i - 1].b &&
+        link.shift == found[i - 1].shift) {
       links.structures.back() = Structure::amorphous;  // no crystal's cages share two faces
       continue;
     }

@@ -10,12 +10,12 @@ enum class Structure : std::uint8_t { amorphous, sI, sII, sH, boundary };
 
 // Two cages are linked once, however many faces they share; in a small box, once for each image.
 struct Links {
-  Array<Index> pairs;               // two cages a link
-  Array<Shift> shifts;              // of the second cage
-  Array<std::uint8_t> face_sizes;   // of the largest face shared
-  Array<Structure> structures;      // of each link
+  Array<Index> pairs;              // two cages a link
+  Array<Shift> shifts;             // of the second cage
+  Array<std::uint8_t> face_sizes;  // of the largest face shared
+  Array<Structure> structures;     // of each link
   Array<Structure> cage_structures;
-  Ragged<std::uint8_t> shared;      // for each cage, whether each of its faces is shared
+  Ragged<std::uint8_t> shared;  // for each cage, whether each of its faces is shared
 };
 
 Links find_links(Run& run, const Cages& cages, const Isomers& isomers);

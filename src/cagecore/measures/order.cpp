@@ -46,8 +46,9 @@ double angular_order(Span<Vec3> directions) {
   return pairs > 0 ? sum / pairs : NAN;
 }
 
-// cos 3φ for the H-O···O-H torsion, taking on each water the hydrogen further from the other oxygen.
-// The arguments are the two waters' O-H vectors and the vector from one oxygen to the other.
+// cos 3φ for the H-O···O-H torsion, taking on each water the hydrogen further from the other
+// oxygen. The arguments are the two waters' O-H vectors and the vector from one oxygen to the
+// other.
 double torsion_order(const Vec3* mine, const Vec3* theirs, Vec3 axis) {
   const Vec3 near = mine[norm2(mine[1] - axis) > norm2(mine[0] - axis)];
   const Vec3 far = theirs[norm2(theirs[1] + axis) > norm2(theirs[0] + axis)];
@@ -61,7 +62,8 @@ Index largest_cluster(Span<Index> pairs, const Array<Index>& links, Index least)
     if (links[pairs[i]] >= least && links[pairs[i + 1]] >= least) sets.join(pairs[i], pairs[i + 1]);
   }
   std::vector<Index> sizes(links.size() + 1, 0);
-  for (Index guest = 0; guest < links.size(); ++guest) sizes[sets.root(guest)] += links[guest] >= least;
+  for (Index guest = 0; guest < links.size(); ++guest)
+    sizes[sets.root(guest)] += links[guest] >= least;
   return *std::max_element(sizes.begin(), sizes.end());
 }
 
@@ -104,7 +106,8 @@ WaterOrder find_water_order(Run& run, Span<Vec3> oxygens, Span<Vec3> hydrogens, 
       staggered += c < -0.8;
       eclipsed += (c > -0.35) & (c < 0.25);
       if (arms.empty()) continue;
-      torsions += torsion_order(&arms[2 * water], &arms[2 * std::size_t{dart.water}], vector(water, dart));
+      torsions +=
+          torsion_order(&arms[2 * water], &arms[2 * std::size_t{dart.water}], vector(water, dart));
     }
     const std::size_t i = sites.order[water];
     order.chill[i] = darts.size() == 4 ? classify(staggered, eclipsed) : Chill::other;
@@ -118,7 +121,8 @@ GuestOrder find_guest_order(Run& run, Span<Vec3> guests, Span<Vec3> oxygens, con
   constexpr int least_waters = 5;
   GuestOrder order{Array<Index>(guests.size(), 0)};
   if (guests.empty()) return order;
-  const CellList near_guests(run, guests, box, guest_reach), near_waters(run, oxygens, box, water_reach);
+  const CellList near_guests(run, guests, box, guest_reach),
+      near_waters(run, oxygens, box, water_reach);
   const Sites& sites = near_guests.sites();
 
   // Within 45° of the axis: the square of the cosine is at least a half.
@@ -140,7 +144,8 @@ GuestOrder find_guest_order(Run& run, Span<Vec3> guests, Span<Vec3> oxygens, con
                      in_cone(dot(water, axis), norm2(water), norm2(axis)) &
                      in_cone(dot(back, axis), norm2(back), norm2(axis));
         }
-        if (between >= least_waters) out.insert(out.end(), {sites.order[guest], sites.order[other.water]});
+        if (between >= least_waters)
+          out.insert(out.end(), {sites.order[guest], sites.order[other.water]});
       });
     };
   });

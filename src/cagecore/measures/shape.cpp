@@ -67,7 +67,8 @@ Array<Shape> measure_shapes(Run& run, const Cages& cages) {
 Array<double> ring_deviations(Run& run, const Rings& rings) {
   rings.sites().need_positions();
   Array<double> deviations(rings.size());
-  run.loop(rings.size(), [&](std::size_t ring) { deviations[ring] = Polygon(rings, ring).deviation(); });
+  run.loop(rings.size(),
+           [&](std::size_t ring) { deviations[ring] = Polygon(rings, ring).deviation(); });
   return deviations;
 }
 

@@ -72,8 +72,8 @@ Events Tracker::add(const TrackedFrame& frame) {
 }
 
 // The record of each of the frame's cages. `arrivals` are those that the last frame did not have.
-std::vector<Tracker::Live*> Tracker::identify(const TrackedFrame& frame, std::vector<Index>& arrivals,
-                                              Events& events) {
+std::vector<Tracker::Live*> Tracker::identify(const TrackedFrame& frame,
+                                              std::vector<Index>& arrivals, Events& events) {
   std::vector<Live*> cages;
   Waters waters;
   for (Index cage = 0; cage < frame.labels.size(); ++cage) {
@@ -104,7 +104,8 @@ void Tracker::note_departures(const TrackedFrame& frame, const std::vector<Index
                               Events& events) {
   std::vector<std::pair<Index, Index>> by_water;
   for (const Index cage : now_ > 0 ? arrivals : std::vector<Index>()) {
-    for (const Index water : stored_row(frame.offsets, frame.waters, cage)) by_water.emplace_back(water, cage);
+    for (const Index water : stored_row(frame.offsets, frame.waters, cage))
+      by_water.emplace_back(water, cage);
   }
   std::sort(by_water.begin(), by_water.end());
   auto successor = [&](const Waters& waters) {
@@ -112,7 +113,8 @@ void Tracker::note_departures(const TrackedFrame& frame, const std::vector<Index
     for (const Index water : waters) {
       auto at = std::lower_bound(by_water.begin(), by_water.end(), std::make_pair(water, Index{0}));
       for (; at != by_water.end() && at->first == water; ++at) {
-        const std::size_t shared = kinship(waters, stored_row(frame.offsets, frame.waters, at->second));
+        const std::size_t shared =
+            kinship(waters, stored_row(frame.offsets, frame.waters, at->second));
         if (shared > best.first) best = {shared, frame.labels[at->second]};
       }
     }
@@ -139,10 +141,12 @@ void Tracker::note_departures(const TrackedFrame& frame, const std::vector<Index
 }
 
 // A guest whose cage only changes round it has not hopped.
-void Tracker::follow_guests(const TrackedFrame& frame, const std::vector<Live*>& cages, Events& events) {
+void Tracker::follow_guests(const TrackedFrame& frame, const std::vector<Live*>& cages,
+                            Events& events) {
   auto for_each_guest = [&](auto visit) {
     for (std::size_t cage = 0; cage < cages.size(); ++cage) {
-      for (const Index guest : stored_row(frame.guest_offsets, frame.guests, cage)) visit(guest, cage);
+      for (const Index guest : stored_row(frame.guest_offsets, frame.guests, cage))
+        visit(guest, cage);
     }
   };
   // Where cages overlap, a guest keeps the one that it had.

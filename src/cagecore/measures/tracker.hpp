@@ -70,8 +70,10 @@ class Tracker {
     Waters home;
   };
 
-  std::vector<Live*> identify(const TrackedFrame& frame, std::vector<Index>& arrivals, Events& events);
-  void note_departures(const TrackedFrame& frame, const std::vector<Index>& arrivals, Events& events);
+  std::vector<Live*> identify(const TrackedFrame& frame, std::vector<Index>& arrivals,
+                              Events& events);
+  void note_departures(const TrackedFrame& frame, const std::vector<Index>& arrivals,
+                       Events& events);
   void follow_guests(const TrackedFrame& frame, const std::vector<Live*>& cages, Events& events);
 
   std::int64_t gap_, now_ = -1, n_cages_ = 0;

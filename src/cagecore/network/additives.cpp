@@ -22,7 +22,8 @@ struct PolarAtoms {
   }
 };
 
-void add_molecule(const Additives& additives, std::size_t molecule, std::size_t vertex, PolarAtoms& polar) {
+void add_molecule(const Additives& additives, std::size_t molecule, std::size_t vertex,
+                  PolarAtoms& polar) {
   const Index begin = additives.offsets[molecule], end = additives.offsets[molecule + 1];
   if (end > std::min(additives.atoms.size(), additives.roles.size())) {
     throw Error("an atom index is out of range");

@@ -8,8 +8,8 @@ namespace cagecore {
 // Bits that say what an additive's atom may do.
 enum Role : Index {
   is_hydrogen = 1,
-  donates = 2,        // through the hydrogens that it has
-  donates_bare = 4,   // in any direction: its hydrogens are implicit
+  donates = 2,       // through the hydrogens that it has
+  donates_bare = 4,  // in any direction: its hydrogens are implicit
   accepts = 8,
   accepts_unless_full = 16,  // unless it has four neighbours, as the N of an ammonium has
 };

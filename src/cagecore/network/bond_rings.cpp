@@ -30,8 +30,8 @@ BondRings find_bond_rings(Run& run, const Rings& rings) {
   Array<Index>& offsets = table.offsets;
   offsets.resize(rings.bonds->darts.values.size() + 2);
   run.loop(offsets.size(), [&](std::size_t i) { offsets[i] = 0; });
-  for_each_passage(run, rings,
-                   [&](Index bond, const Passage&) { fetch_add(run, offsets[bond + 2], Index{1}); });
+  for_each_passage(
+      run, rings, [&](Index bond, const Passage&) { fetch_add(run, offsets[bond + 2], Index{1}); });
   std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
   table.values.resize(offsets.back());
   offsets.pop_back();

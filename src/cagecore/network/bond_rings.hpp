@@ -8,11 +8,11 @@ namespace cagecore {
 // One ring on one bond. A bond points the way of its lower dart, from its tail to its head.
 struct Passage {
   Index ring;
-  Shift shift;                     // of the bond's tail, within the ring
-  std::uint16_t tail : 4;          // the ring's corner there
+  Shift shift;                                 // of the bond's tail, within the ring
+  std::uint16_t tail : 4;                      // the ring's corner there
   std::uint16_t tail_port : 4, head_port : 4;  // the ring's other bond at each end
-  std::uint16_t forward : 1;       // whether the ring runs from tail to head
-  std::uint16_t small : 1;         // whether it is smaller than a hexagon
+  std::uint16_t forward : 1;                   // whether the ring runs from tail to head
+  std::uint16_t small : 1;                     // whether it is smaller than a hexagon
 };
 static_assert(max_bonds <= 16 && max_ring_size <= 16);
 
@@ -35,7 +35,8 @@ BondRings find_bond_rings(Run& run, const Rings& rings);
 // Calls visit(neighbour) for every ring on each edge of a ring, itself included, in the image in
 // which the two meet.
 template <class Visit>
-void for_each_neighbour(const Rings& rings, const BondRings& bond_rings, PlacedRing face, Visit visit) {
+void for_each_neighbour(const Rings& rings, const BondRings& bond_rings, PlacedRing face,
+                        Visit visit) {
   const Corner* from = &rings.corners[face.ring].back();
   for (const Corner& to : rings.corners[face.ring]) {
     const Edge edge = edge_between(*rings.bonds, *from, to);

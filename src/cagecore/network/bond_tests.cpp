@@ -50,7 +50,8 @@ DistanceFilter::DistanceFilter(Run& run, const Sites& sites, double cutoff) {
   std::vector<double> largest(Run::n_runs(n) + 1, 0);
   run.for_each(Run::n_runs(n), [&](std::size_t part, int) {
     double most = 0;
-    for (std::size_t i = part * Run::run_length; i < std::min(n, (part + 1) * Run::run_length); ++i) {
+    for (std::size_t i = part * Run::run_length; i < std::min(n, (part + 1) * Run::run_length);
+         ++i) {
       const Vec3 point = sites.positions[i];
       x_[i] = static_cast<float>(point.x);
       y_[i] = static_cast<float>(point.y);
@@ -60,7 +61,8 @@ DistanceFilter::DistanceFilter(Run& run, const Sites& sites, double cutoff) {
     largest[part] = most;
   });
   // Several times what rounding both ends, and the sums, can move a distance by.
-  const double margin = 1e-6 * (std::sqrt(*std::max_element(largest.begin(), largest.end())) + 2 * cutoff);
+  const double margin =
+      1e-6 * (std::sqrt(*std::max_element(largest.begin(), largest.end())) + 2 * cutoff);
   limit_ = static_cast<float>((cutoff + margin) * (cutoff + margin));
   if (margin > 0.05 * cutoff || cutoff < 1e-6) x_.clear();
 }
@@ -94,13 +96,15 @@ int DistanceFilter::avx2(Span<Stretch> stretches, Node* near, int most) const {
   for (const Stretch& from : stretches) {
     Index i = from.begin;
     do {
-      const __m256 close = _mm256_cmp_ps(squared_distances(x + i, y + i, z + i, from), limit, _CMP_LE_OQ);
+      const __m256 close =
+          _mm256_cmp_ps(squared_distances(x + i, y + i, z + i, from), limit, _CMP_LE_OQ);
       const unsigned mask = _mm256_movemask_ps(close) & ((1u << std::min(from.end - i, lanes)) - 1);
       const __m128i chosen = _mm_cvtsi64_si128(static_cast<long long>(set_lanes[mask]));
       const __m256i first = _mm256_set1_epi64x(as_lane(i, from.shift));
       auto* out = reinterpret_cast<__m256i*>(near + count);
       _mm256_storeu_si256(out, _mm256_add_epi64(first, _mm256_cvtepu8_epi64(chosen)));
-      _mm256_storeu_si256(out + 1, _mm256_add_epi64(first, _mm256_cvtepu8_epi64(_mm_srli_si128(chosen, 4))));
+      _mm256_storeu_si256(out + 1,
+                          _mm256_add_epi64(first, _mm256_cvtepu8_epi64(_mm_srli_si128(chosen, 4))));
       count += __builtin_popcount(mask);
       if (count > most) return count;
     } while ((i += lanes) < from.end);
@@ -117,8 +121,8 @@ int DistanceFilter::avx512(Span<Stretch> stretches, Node* near, int most) const 
     Index i = from.begin;
     do {
       const auto present = static_cast<__mmask8>((1u << std::min(from.end - i, lanes)) - 1);
-      const __mmask8 mask =
-          _mm256_mask_cmp_ps_mask(present, squared_distances(x + i, y + i, z + i, from), limit, _CMP_LE_OQ);
+      const __mmask8 mask = _mm256_mask_cmp_ps_mask(
+          present, squared_distances(x + i, y + i, z + i, from), limit, _CMP_LE_OQ);
       const __m512i nodes = _mm512_add_epi64(_mm512_set1_epi64(as_lane(i, from.shift)), steps);
       _mm512_storeu_si512(near + count, _mm512_maskz_compress_epi64(mask, nodes));
       count += __builtin_popcount(mask);

@@ -44,7 +44,8 @@ struct Directions {
   double x[2], y[2], z[2];
 };
 
-// The greatest component along `vector` of an O-H of the first water, or against it of the second's.
+// The greatest component along `vector` of an O-H of the first water, or against it of the
+// second's.
 inline double best_aim(const Directions& mine, const Directions& theirs, Vec3 vector) {
   double aims[2];
   for (int h = 0; h < 2; ++h) {

@@ -20,8 +20,8 @@ constexpr double max_cutoff_per_width = 3;
                  : "the waters overlap, the lengths are in nm but were read as Å (--units nm), "
                    "or this phase needs a cutoff below " +
                        rounded(cutoff) + " Å";
-  throw Error("the network is too dense to be hydrogen bonds: " + finding +
-              "; most likely " + cause);
+  throw Error("the network is too dense to be hydrogen bonds: " + finding + "; most likely " +
+              cause);
 }
 
 class BondSearch {
@@ -98,7 +98,8 @@ class BondSearch {
   std::array<DistanceFilter::Stretch, 9 * 9 * 9> stretches_{};
 };
 
-Array<Directions> find_directions(Run& run, const Sites& sites, Span<Vec3> oxygens, Span<Vec3> hydrogens) {
+Array<Directions> find_directions(Run& run, const Sites& sites, Span<Vec3> oxygens,
+                                  Span<Vec3> hydrogens) {
   Array<Directions> directions(hydrogens.empty() ? 0 : sites.size());
   // An arm shorter than half the least width is already the nearest image.
   double whole = 1e300;
@@ -106,7 +107,8 @@ Array<Directions> find_directions(Run& run, const Sites& sites, Span<Vec3> oxyge
     if (sites.box.periodic(axis)) whole = std::min(whole, std::pow(sites.box.width(axis) / 2, 2));
   }
   run.loop(directions.size(), [&](std::size_t water) {
-    const std::size_t i = sites.order[water], ahead = sites.order[std::min(water + 16, sites.size() - 1)];
+    const std::size_t i = sites.order[water],
+                      ahead = sites.order[std::min(water + 16, sites.size() - 1)];
     prefetch(&oxygens[ahead]);
     prefetch(&hydrogens[2 * ahead]);
     prefetch(&hydrogens[2 * ahead + 1].z);
@@ -170,7 +172,8 @@ Bonds find_bonds(Run& run, Span<Vec3> oxygens, Span<Vec3> hydrogens, const Box& 
 
 Bonds bonds_from_pairs(Run& run, Span<std::int64_t> pairs, std::size_t n_waters, Span<Vec3> oxygens,
                        const Box& box, Index first_additive) {
-  const auto sites = std::make_shared<Sites>(Sites::unsorted(n_waters, oxygens, box, first_additive));
+  const auto sites =
+      std::make_shared<Sites>(Sites::unsorted(n_waters, oxygens, box, first_additive));
 
   std::vector<std::pair<Index, Index>> ends;
   for (std::size_t i = 0; i < pairs.size(); ++i) {

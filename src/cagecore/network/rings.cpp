@@ -45,8 +45,8 @@ class RingSearch {
 
     // Counted in batches, to keep threads off the shared total.
     uncounted_ += rings.size() - before;
-    if (uncounted_ > 4096 && (total_ += std::exchange(uncounted_, 0)) >
-                                 free_rings + max_rings_a_water * darts_.size()) {
+    if (uncounted_ > 4096 &&
+        (total_ += std::exchange(uncounted_, 0)) > free_rings + max_rings_a_water * darts_.size()) {
       refuse_rings(max_size_);
     }
   }
@@ -92,7 +92,8 @@ class RingSearch {
     return false;
   }
 
-  // Pairs each path of this length with the earlier ones, from `shorter` on, that end where it does.
+  // Pairs each path of this length with the earlier ones, from `shorter` on, that end where it
+  // does.
   void match(Index shorter, Index begin, int length, Rings& rings) {
     for (Index i = begin; i < n_paths_; ++i) {
       Path& path = paths_[i];
@@ -202,7 +203,8 @@ Blocks Rings::blocks() const {
 
 std::vector<std::size_t> Rings::counts() const {
   std::vector<std::size_t> counts(max_ring_size + 1, 0);
-  for (std::size_t ring = 0; ring < size(); ++ring) counts[corners[ring].size()] += !has_chord[ring];
+  for (std::size_t ring = 0; ring < size(); ++ring)
+    counts[corners[ring].size()] += !has_chord[ring];
   return counts;
 }
 

@@ -28,7 +28,8 @@ class AtomScanner {
   //   "pdb"  labels are columns 13 to 21 and 77 to 78; other records are passed over
   //   "=..." blank-separated columns, a letter each: x, y, z, i (id), m (molecule), l (part of the
   //          label; parts are joined by blanks) or . (anything). Further columns are ignored.
-  // `first_line` numbers the lines in errors. `expected` is the frame's size if its header is right.
+  // `first_line` numbers the lines in errors. `expected` is the frame's size if its header is
+  // right.
   void scan(Run& run, std::string_view text, const std::string& layout, std::size_t first_line,
             std::size_t expected);
 

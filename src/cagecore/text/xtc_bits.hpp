@@ -12,7 +12,9 @@ namespace cagecore {
 inline bool xtc_bits_add_up(std::string_view bytes, std::size_t n_atoms, std::size_t large_bits,
                             int small_bits) {
   constexpr int fewest_bits = 9, most_bits = 72;
-  auto byte = [&](std::size_t i) { return i < bytes.size() ? static_cast<unsigned char>(bytes[i]) : 0u; };
+  auto byte = [&](std::size_t i) {
+    return i < bytes.size() ? static_cast<unsigned char>(bytes[i]) : 0u;
+  };
   std::size_t at = 0, atoms = 0, run = 0;
   while (atoms < n_atoms && at < 8 * bytes.size()) {
     at += large_bits;

@@ -90,7 +90,10 @@ template <std::size_t N>
 class CupSearch {
  public:
   CupSearch(Run& run, const Rings& rings, const Touches& touches)
-      : run_(run), pentagons_(rings.pentagons), touches_(touches), place_(pentagons_.size(), no_index) {}
+      : run_(run),
+        pentagons_(rings.pentagons),
+        touches_(touches),
+        place_(pentagons_.size(), no_index) {}
 
   std::vector<Cup<N>> find(const std::vector<std::array<Index, N>>& bases) {
     for (Index base = 0; base < bases.size(); ++base) {
@@ -122,8 +125,9 @@ class CupSearch {
       for (const Touch other : touches_.pentagons[side.pentagon]) {
         const Index i = place_[other.pentagon];
         if (i == no_index) continue;
-        links_.values.push_back({i, !(other.edges & sides_[i].edges),
-                                 overlap_little(pentagons_[side.pentagon], pentagons_[other.pentagon])});
+        links_.values.push_back(
+            {i, !(other.edges & sides_[i].edges),
+             overlap_little(pentagons_[side.pentagon], pentagons_[other.pentagon])});
       }
       links_.end_row();
     }
@@ -150,7 +154,8 @@ class CupSearch {
 
   bool closes(Index last) const {
     const Span<Link> links = links_[last];
-    return std::any_of(links.begin(), links.end(), [&](Link link) { return link.side == first_; }) &&
+    return std::any_of(links.begin(), links.end(),
+                       [&](Link link) { return link.side == first_; }) &&
            (N == 5 || overlap_little(pentagons_[cup_[N]], *base_));
   }
 
@@ -203,7 +208,8 @@ Ragged<Index> pair_cups(Run& run, const Rings& rings, const Touches& touches,
     if (i % 256 == 0) run.poll();
     auto for_each_touching = [&](auto visit) {
       for (std::size_t k = 0; k < N; ++k) {
-        for (const Touch touch : touches.pentagons[cups[i][k + 1]]) visit(digits[touch.pentagon], k);
+        for (const Touch touch : touches.pentagons[cups[i][k + 1]])
+          visit(digits[touch.pentagon], k);
       }
     };
     for_each_touching([](unsigned& digit, std::size_t k) { digit += 1u << 4 * k; });

@@ -1,8 +1,9 @@
 // GRADE 1.00 (Mahmoudinobar & Dias, Comput. Phys. Commun. 244, 385, 2019), result for result.
 //
 // Everything in this folder reproduces GRADE's answers, faults included, so that a study begun with
-// it can be continued. Nothing outside the folder may depend on it. Lengths are in nm, and the order
-// of every floating-point operation matters: ideal lattices fall exactly on the rounding edges.
+// it can be continued. Nothing outside the folder may depend on it. Lengths are in nm, and the
+// order of every floating-point operation matters: ideal lattices fall exactly on the rounding
+// edges.
 #pragma once
 
 #include <array>

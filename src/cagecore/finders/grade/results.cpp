@@ -28,7 +28,8 @@ std::string find_f4(const Frame& frame, const Ragged<Index>& neighbours) {
       if (b < a) continue;
       const Vec3 *first = &frame.water[4 * a], *second = &frame.water[4 * b];
       const double q[4] = {frame.distance(first[0], second[2]), frame.distance(first[0], second[1]),
-                           frame.distance(second[0], first[1]), frame.distance(second[0], first[2])};
+                           frame.distance(second[0], first[1]),
+                           frame.distance(second[0], first[2])};
       const auto nearest = std::min_element(q, q + 4) - q;
       const Vec3 *donor = nearest < 2 ? second : first, *acceptor = nearest < 2 ? first : second;
       const Vec3 outer = donor[nearest == 0 || nearest == 3 ? 1 : 2];

@@ -1,0 +1,196 @@
+"""Timing whole processes, and the inputs that the benchmarks share."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tempfile
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from time import perf_counter
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import cagefind
+
+EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
+XTC, GRO = EXAMPLES / "methane.xtc", EXAMPLES / "methane.gro"
+
+# Started from a small process, since a child's peak memory is never below its parent's size.
+_STOPWATCH = """
+import os, sys, time
+start = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ), 0)
+open(".timing", "w").write(f"{time.perf_counter() - start} {usage.ru_maxrss}")
+sys.exit(os.waitstatus_to_exitcode(status))
+"""
+
+
+class Timing(NamedTuple):
+    seconds: float
+    peak_bytes: int
+    #: What `read` made of the run's folder.
+    result: Any
+
+
+def script(name: str) -> str | None:
+    return shutil.which(name, path=sysconfig.get_path("scripts"))
+
+
+def best_of(repeats: int, call: Callable[[], object]) -> float:
+    times = []
+    for _ in range(repeats):
+        start = perf_counter()
+        call()
+        times.append(perf_counter() - start)
+    return min(times)
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    return "".join("| " + " | ".join(map(str, line)) + " |\n" for line in lines)
+
+
+@dataclass
+class Bench:
+    work: Path
+    #: The frame that is repeated to make large ones.
+    amorphous: Path
+    trace: Path | None
+    grade: Path | None
+    htr: Path | None
+
+    def time(
+        self,
+        command: Sequence[object],
+        repeats: int = 1,
+        read: Callable[[Path], Any] = lambda _: None,
+        threads: int = 1,
+    ) -> Timing:
+        """The fastest of some runs, each in an empty folder."""
+        runs = []
+        for _ in range(repeats):
+            with (
+                tempfile.TemporaryDirectory(dir=self.work) as name,
+                open(Path(name, "stdout"), "w") as out,
+            ):
+                subprocess.run(
+                    [sys.executable, "-S", "-c", _STOPWATCH, *map(str, command)],
+                    cwd=name,
+                    stdout=out,
+                    stderr=subprocess.DEVNULL,
+                    env=os.environ | {"OMP_NUM_THREADS": str(threads), "TMPDIR": str(self.work)},
+                    check=True,
+                )
+                seconds, kilobytes = Path(name, ".timing").read_text().split()
+                runs.append(Timing(float(seconds), 1024 * int(kilobytes), read(Path(name))))
+        return min(runs, key=lambda run: run.seconds)
+
+    def find(self, *words: object, repeats: int = 5, threads: int = 1) -> Timing:
+        """Its result is the records."""
+
+        def records(folder: Path) -> list[dict[str, Any]]:
+            return [json.loads(line) for line in (folder / "stdout").read_text().splitlines()]
+
+        return self.time([script("cagefind"), "find", *words, "--json"], repeats, records, threads)
+
+    def run_trace(self, path: Path) -> Timing:
+        """Its result is a row a frame: SECs, non-SECs, incomplete cages, other SECs, then by type."""
+        command = [self.trace, "-w", path, "-r", 0.35, "-th", 30, "-mr", 6, "-nt", 1]
+        return self.time(
+            command, read=lambda folder: np.loadtxt(folder / "cage.txt", int, ndmin=2)[:, 1:]
+        )
+
+    def run_grade(self, program: object, path: Path, repeats: int = 1) -> Timing:
+        """Its result is the number of cages, and the table's text."""
+
+        def read(folder: Path) -> tuple[int, str]:
+            text = (folder / "out.xvg").read_text("utf-8")
+            return sum(
+                int(n) for line in text.splitlines()[4:] for n in line.split("|")[1::2]
+            ), text
+
+        return self.time([program, "-i", path, "-o", "out"], repeats, read)
+
+    def input(self, name: str, write: Callable[[Path], object]) -> Path:
+        if not (self.work / name).exists():
+            write(self.work / "partial")
+            (self.work / "partial").rename(self.work / name)
+        return self.work / name
+
+    def copies(self, path: Path, count: int) -> Path:
+        def write(to: Path) -> None:
+            with to.open("wb") as file:
+                file.writelines([path.read_bytes()] * count)
+
+        return self.input(f"{count}x-{path.name}", write)
+
+    def methane(self, guests: bool) -> Path:
+        """The example's 50 frames as .gro."""
+
+        def write(path: Path) -> None:
+            with path.open("wb") as file:
+                for frame in cagefind.Trajectory(XTC, GRO):
+                    file.writelines(gro_lines(frame, sites=4, guests=guests))
+
+        return self.input(f"methane{'' if guests else '-water'}.gro", write)
+
+    def large(self, *repeat: int) -> Path:
+        def write(path: Path) -> None:
+            with path.open("wb") as file:
+                file.writelines(gro_lines(cagefind.read(self.amorphous).repeat(*repeat), sites=3))
+
+        return self.input(
+            "{}-{}x{}x{}.gro".format(self.amorphous.name.split(".")[0], *repeat), write
+        )
+
+
+def _digits(values: Any, width: int) -> Any:
+    """Whole numbers as right-aligned columns of characters."""
+    powers = 10 ** np.arange(width - 1, -1, -1, dtype=np.int32)
+    leading = values.astype(np.int32)[:, None] // powers
+    return np.where((leading > 0) | (powers == 1), leading % 10 + 48, 32).astype(np.uint8)
+
+
+def gro_lines(frame: cagefind.Frame, sites: int, guests: bool = False) -> Iterable[bytes]:
+    """A frame with a rectangular box as .gro, fast enough for tens of millions of waters."""
+    assert frame.hydrogens is not None
+    assert frame.box is not None
+    n_guests = len(frame.guests) * guests
+    yield f"bench t= {frame.time or 0:.5f}\n{n_guests + sites * len(frame)}\n".encode()
+
+    def block(points: Any, names: list[bytes], molecule: int, atom: int) -> bytes:
+        count = np.arange(len(points))
+        labels = np.frombuffer(b"".join(names), np.uint8).reshape(-1, 10)[count % len(names)]
+        columns = [
+            _digits((molecule + count // len(names)) % 100_000, 5),
+            labels,
+            _digits((atom + count) % 100_000, 5),
+        ]
+        for thousandths in np.rint(100 * points).astype(np.int32).T:
+            whole = _digits(abs(thousandths) // 1000, 4)
+            negative = np.flatnonzero(thousandths < 0)
+            whole[negative, (whole[negative] == 32).sum(axis=1) - 1] = ord("-")
+            fraction = _digits(1000 + abs(thousandths) % 1000, 4)
+            fraction[:, 0] = ord(".")
+            columns += [whole, fraction]
+        return np.hstack([*columns, np.full((len(points), 1), 10, np.uint8)]).tobytes()
+
+    yield block(frame.guests[:n_guests], [b"CH4      C"], 1, 1)
+    names = [b"SOL     OW", b"SOL    HW1", b"SOL    HW2", b"SOL     MW"][:sites]
+    for start in range(0, len(frame), 20_000):
+        o, h = frame.oxygens[start : start + 20_000, None], frame.hydrogens[start : start + 20_000]
+        points = np.concatenate([o, h, o + 0.1346 * (h - o).sum(axis=1, keepdims=True)], axis=1)
+        yield block(
+            points[:, :sites].reshape(-1, 3),
+            names,
+            n_guests + start + 1,
+            n_guests + sites * start + 1,
+        )
+    yield "{:10.5f}{:10.5f}{:10.5f}\n".format(*frame.box.diagonal() / 10).encode()

@@ -1,0 +1,224 @@
+"""Beside other programs."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import cagefind
+from harness import GRO, XTC, Bench, Timing, best_of, gro_lines, script, table
+
+
+def total(timing: Timing) -> int:
+    return sum(record["total"] for record in timing.result)
+
+
+def against_trace(bench: Bench) -> Iterator[str]:
+    yield "## Against TRACE\n"
+    water = bench.methane(guests=False)
+    rows = []
+    for name, path in [
+        ("one amorphous frame", bench.large(4, 4, 4)),
+        ("`methane`, 50 frames", water),
+        ("`methane`, 1,000 frames", bench.copies(water, 20)),
+    ]:
+        ours = bench.find(path, repeats=5 if path.stat().st_size < 2e8 else 2)
+        rows.append(
+            [
+                f"{name}, {ours.result[0]['waters']:,} waters",
+                f"{ours.seconds:.2f} s",
+                f"{total(ours):,}",
+            ]
+        )
+        if bench.trace:
+            theirs = bench.run_trace(path)
+            rows[-1] += [
+                f"{theirs.seconds:.1f} s",
+                f"{theirs.result[:, 0].sum():,}",
+                f"**{theirs.seconds / ours.seconds:.0f}×**",
+            ]
+    yield table(
+        ["as .gro", "cagefind", "SECs", *["TRACE", "SECs", "ratio"] * bool(bench.trace)], rows
+    )
+    yield (
+        "TRACE is built with `-O3 -march=native -fopenmp` and run with `-r 0.35 -th 30 -mr 6`. It "
+        "also looks for non-SECs, incomplete cages and clusters, and writes nine files.\n"
+    )
+
+
+def against_grade(bench: Bench) -> Iterator[str]:
+    yield "## Against GRADE\n"
+    methane = cagefind.read(GRO)
+    inputs = {"`methane`, 50 frames": bench.methane(guests=True)}
+    for count in (1, 2, 4):
+        frame = methane.repeat(count, 1, 1)
+        inputs[f"one frame, {len(frame):,} waters"] = bench.input(
+            f"grade-{count}.gro",
+            lambda path, frame=frame: path.write_bytes(b"".join(gro_lines(frame, 4, True))),
+        )
+    rows = []
+    for name, path in inputs.items():
+        ours = bench.run_grade(script("GRADE"), path, 5)
+        rows.append([name, f"{ours.seconds:.2f} s", f"{ours.result[0]:,}"])
+        if bench.grade:
+            theirs = bench.run_grade(bench.grade, path)
+            same = "yes" if ours.result == theirs.result else "NO"
+            rows[-1] += [
+                f"{theirs.seconds:.1f} s",
+                same,
+                f"**{theirs.seconds / ours.seconds:.0f}×**",
+            ]
+    yield table(
+        [
+            "input",
+            "our `GRADE`",
+            "cages",
+            *["GRADE 1.00", "same table", "ratio"] * bool(bench.grade),
+        ],
+        rows,
+    )
+    yield "Both write all their files. On single frames, most of our time is the start of Python and NumPy.\n"
+
+
+def all_programs(bench: Bench) -> Iterator[str]:
+    yield "## All programs on one frame\n"
+    path = bench.input(
+        "one.gro",
+        lambda to: to.write_bytes(b"".join(gro_lines(cagefind.read(GRO).repeat(2, 2, 1), 4))),
+    )
+    ours = bench.find(path)
+    rows = [("cagefind", ours.seconds, total(ours), "–")]
+    if bench.trace:
+        run = bench.run_trace(path)
+        rows.append(
+            (
+                "TRACE",
+                run.seconds,
+                run.result[:, 0].sum(),
+                "non-SECs, incomplete cages, clusters; nine files",
+            )
+        )
+    if bench.grade:
+        run = bench.run_grade(bench.grade, path)
+        rows.append(
+            (
+                "GRADE",
+                run.seconds,
+                run.result[0],
+                "cage files; knows three types, and bonds by distance",
+            )
+        )
+    if script("sqq"):
+        command = [
+            script("sqq"),
+            "analyze",
+            "-i",
+            path,
+            "-o",
+            "out",
+            "-e",
+            "cpp",
+            "-w",
+            1,
+            "--order-parameter",
+            "none",
+        ]
+        run = bench.time(command, read=_sqq_total)
+        rows.append(
+            (
+                "SQQ (`-e cpp`)",
+                run.seconds,
+                run.result,
+                "isomers, occupancy; reports and viewer files",
+            )
+        )
+    if bench.htr:
+        command = [
+            "sh",
+            "-c",
+            'ln -s "$1" a.gro && java -jar "$0" "$PWD" a.gro -o OW -b 12',
+            bench.htr,
+            path,
+        ]
+        run = bench.time(command, read=_htr_total)
+        rows.append(
+            (
+                "HTR",
+                run.seconds,
+                run.result,
+                "keeps its blocks on disk; has its own bond rule and threads",
+            )
+        )
+    yield f"The first frame of `methane`, repeated to {ours.result[0]['waters']:,} waters.\n"
+    yield table(
+        ["program", "time", "cages", "its other work"],
+        [(n, f"{s:.2f} s", c, w) for n, s, c, w in rows],
+    )
+
+
+def _sqq_total(folder: Path) -> object:
+    text = "".join(path.read_text("utf-8") for path in folder.rglob("*info*.md"))
+    found = re.search(r"(?ms)^#+ Cages?\b.*?^\|\s*\**total\**\s*\|\s*(\d+)", text)
+    return found[1] if found else "?"
+
+
+def _htr_total(folder: Path) -> int:
+    text = next(folder.rglob("0.txt")).read_text("utf-8")
+    return sum(map(int, re.findall(r"\d+-\d+-\d+\D+(\d+)", text)))
+
+
+def methods(bench: Bench) -> Iterator[str]:
+    """Table 1 of the ICO paper."""
+    yield "## The methods\n"
+    yield "The 50 frames of `methane`, as in Table 1 of the ICO paper. Our methods are timed on frames in memory.\n"
+    frames, rows, times = list(cagefind.Trajectory(XTC, GRO)), [], {}
+    grids = [
+        {"method": "fsica-grid", "grid_spacing": s, "grid_radius": r}
+        for s, r in ((1, 12), (1, 6), (2, 6))
+    ]
+    for options in [{"method": name} for name in ("ico", "htr", "fsica", "cagen")] + grids:
+        found: list[cagefind.Cages] = []
+
+        def search(found: list[cagefind.Cages] = found, options: dict = options) -> None:
+            found[:] = [cagefind.find_cages(frame, threads=1, **options) for frame in frames]
+
+        name = "`{}`".format(*options.values()) + (
+            " ({1} Å grid, {2} Å radius)".format(*options.values()) if options in grids else ""
+        )
+        times[name] = best_of(7 if options["method"] in ("ico", "htr", "fsica") else 1, search)
+        crystal = sum(c.counts.get(t, 0) for c in found for t in ("5^12", "5^12 6^2", "5^12 6^4"))
+        kinds = [
+            sum(int((c.kinds == kind).sum()) for c in found) for kind in ("sec", "non-sec", "fsic")
+        ]
+        rows.append([name, times[name], crystal, *kinds])
+    if bench.grade:
+        run = bench.run_grade(bench.grade, bench.methane(guests=True))
+        rows.append(["GRADE", run.seconds, run.result[0], run.result[0], 0, 0])
+    if bench.trace:
+        run = bench.run_trace(bench.methane(guests=False))
+        sums = run.result.sum(axis=0)
+        rows.append(["TRACE", run.seconds, sums[[4, 5, 7]].sum(), *sums[:3]])
+    header = [
+        "method",
+        "time",
+        "over `ico`",
+        "cages of sI and sII",
+        "SECs",
+        "non-SECs",
+        "incomplete",
+    ]
+    yield table(
+        header,
+        [
+            [n, f"{s:.2f} s", f"{s / times['`ico`']:,.1f}", *(f"{c:,}" for c in counts)]
+            for n, s, *counts in rows
+        ],
+    )
+    yield f"`fsica` is **{times['`fsica-grid` (1 Å grid, 12 Å radius)'] / times['`fsica`']:,.0f}×** as fast as the grid at the paper's settings.\n"
+    larger = frames[0].repeat(2, 2, 1)
+    each = [
+        best_of(1, lambda f=f: cagefind.find_cages(f, "cagen", threads=1)) / len(f)
+        for f in (frames[0], larger)
+    ]
+    yield f"On four times the waters, `cagen` takes {each[1] / each[0]:.2f}× the time a water.\n"

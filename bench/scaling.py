@@ -1,0 +1,187 @@
+"""Size, threads and memory."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import cagefind
+from harness import EXAMPLES, GRO, XTC, Bench, best_of, gro_lines, table
+
+PLOT = Path(__file__).resolve().parent.parent / "docs" / "scaling.svg"
+
+
+def _start_up(bench: Bench, suffix: str = "gro") -> float:
+    def write(path: Path) -> None:
+        cell = cagefind.read(EXAMPLES / "sI.cif")
+        arms = cell.oxygens[:, None] + [[0.96, 0, 0], [-0.24, 0.93, 0]]
+        path.write_bytes(b"".join(gro_lines(cagefind.Frame(cell.oxygens, arms, cell.box), 3)))
+
+    path = bench.input("cell.gro", write) if suffix == "gro" else EXAMPLES / "sI.cif"
+    return bench.find(path, "--angle", "none", repeats=15).seconds
+
+
+def sizes(bench: Bench) -> Iterator[str]:
+    yield "## Size and memory\n"
+    start, rows, points = _start_up(bench), [], []
+    for repeat in ((3, 2, 2), (4, 4, 4), (8, 8, 9), (13, 13, 14)):
+        run = bench.find(
+            path := bench.large(*repeat), repeats=5 if repeat[0] < 8 else 2 if repeat[0] < 13 else 1
+        )
+        waters = run.result[0]["waters"]
+        points.append((waters, 1e6 * (run.seconds - start) / waters))
+        rows.append(
+            [
+                f"{waters:,}",
+                f"{run.seconds:.2f} s",
+                f"{points[-1][1]:.2f} µs",
+                f"{run.peak_bytes / 2**20:,.0f} MB",
+                run.peak_bytes // waters,
+            ]
+        )
+    yield table(
+        ["waters, in one .gro", "time", "a water, less start-up", "peak memory", "bytes a water"],
+        rows,
+    )
+    _plot(points)
+    yield "![Time a water against the number of waters](scaling.svg)\n"
+
+    capped = bench.find(path, "--max-memory", "1G", repeats=1)
+    yield (
+        f"With `--max-memory 1G`, the largest frame takes {capped.seconds:.0f} s "
+        f"(**{capped.seconds / run.seconds:.1f}×**) and {capped.peak_bytes / 2**20:.0f} MB, and gives "
+        f"{'the same' if capped.result == run.result else 'OTHER'} counts.\n"
+    )
+    few, many = (
+        bench.find(bench.copies(XTC, n), "-s", GRO, "-o", "out", repeats=1).peak_bytes / 2**20
+        for n in (2, 20)
+    )
+    yield f"Writing a results folder, 100 frames of `methane` peak at {few:.0f} MB and 1,000 at {many:.0f} MB.\n"
+
+
+def _plot(points: list[tuple[int, float]]) -> None:
+    import matplotlib.figure
+
+    matplotlib.rcParams["svg.fonttype"] = "none"
+    figure = matplotlib.figure.Figure(figsize=(5, 2.6), layout="tight")
+    axes = figure.add_subplot(
+        xscale="log",
+        xlabel="Waters",
+        ylabel="Time a water (µs)",
+        ylim=(0, 1.4 * max(y for _, y in points)),
+    )
+    axes.plot(*zip(*points, strict=True), "o-", color="#0072B2")
+    figure.savefig(PLOT, metadata={"Date": None, "Creator": None})
+
+
+def parallel(bench: Bench) -> Iterator[str]:
+    yield "## Threads and workers\n"
+    start, rows = _start_up(bench), []
+    large, long = bench.large(4, 4, 4), bench.copies(bench.methane(guests=False), 20)
+    frame = cagefind.read(large)
+    rows.append(
+        [
+            "the search alone, on the amorphous frame",
+            *(best_of(7, lambda n=n: cagefind.find_cages(frame, threads=n)) for n in (1, 2)),
+        ]
+    )
+    for name, path, repeats in (
+        ("that frame as .gro", large, 7),
+        ("1,000 frames as .gro", long, 2),
+    ):
+        rows.append(
+            [
+                f"{name}, less start-up",
+                *(bench.find(path, repeats=repeats, threads=n).seconds - start for n in (1, 2)),
+            ]
+        )
+    rows.append(["5,000 frames of xtc, on Dask workers", *(_on_workers(bench, n) for n in (1, 2))])
+    yield table(
+        ["work", "one", "two", "ratio"],
+        [[n, f"{a:.2f} s", f"{b:.2f} s", f"**{a / b:.2f}×**"] for n, a, b in rows],
+    )
+
+
+def _on_workers(bench: Bench, workers: int) -> float:
+    from distributed import Client
+
+    path = bench.copies(XTC, 100)
+    with Client(
+        n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    ) as client:
+        cagefind.analyze(
+            cagefind.Trajectory(path, GRO)[:200], client=client
+        )  # the workers' imports
+        return best_of(1, lambda: cagefind.analyze(cagefind.Trajectory(path, GRO), client=client))
+
+
+def overheads(bench: Bench) -> Iterator[str]:
+    yield "## Reading, measures and start-up\n"
+    import chemfiles
+
+    def decode(path: Path) -> None:
+        with chemfiles.Trajectory(str(path)) as trajectory:
+            for _ in trajectory:
+                pass
+
+    long = bench.copies(XTC, 20)
+    numpy = bench.time([sys.executable, "-c", "import numpy"], 15).seconds
+    plain = bench.find(XTC, "-s", GRO).seconds
+    rows = [
+        (
+            "1,000 frames of xtc",
+            bench.find(long, "-s", GRO, repeats=2).seconds,
+            "chemfiles decoding them",
+            best_of(2, lambda: decode(long)),
+        ),
+        (
+            "`--measure all` on `methane`",
+            bench.find(XTC, "-s", GRO, "--measure", "all").seconds,
+            "the plain search",
+            plain,
+        ),
+        ("one unit cell as .gro", _start_up(bench), "`import numpy`", numpy),
+        ("one unit cell as CIF", _start_up(bench, "cif"), "`import numpy`", numpy),
+    ]
+    yield table(
+        ["work", "time", "compared with", "time", "ratio"],
+        [[n, f"{a:.3f} s", m, f"{b:.3f} s", f"**{a / b:.2f}×**"] for n, a, m, b in rows],
+    )
+
+    import MDAnalysis
+
+    def write_dump(path: Path) -> None:
+        frame = cagefind.read(bench.large(4, 4, 4))
+        assert frame.box is not None
+        head = (
+            f"ITEM: TIMESTEP\n0\nITEM: NUMBER OF ATOMS\n{len(frame)}\nITEM: BOX BOUNDS pp pp pp\n"
+        )
+        head += (
+            "".join(f"0 {length}\n" for length in frame.box.diagonal())
+            + "ITEM: ATOMS id type x y z\n"
+        )
+        path.write_text(
+            head
+            + "".join(
+                f"{i} 1 {x:g} {y:g} {z:g}\n"
+                for i, (x, y, z) in enumerate(frame.oxygens.tolist(), 1)
+            )
+        )
+
+    readers = {
+        bench.large(4, 4, 4): MDAnalysis.coordinates.GRO.GROReader,
+        bench.input("large.lammpstrj", write_dump): MDAnalysis.coordinates.LAMMPS.DumpReader,
+    }
+    rows2 = []
+    for path, reader in readers.items():
+        ours = best_of(3, lambda path=path: next(cagefind.Trajectory(path)._frames(1)))
+        theirs = [
+            best_of(1, lambda path=path, read=read: read(path))
+            for read in (lambda p, r=reader: r(str(p)), decode)
+        ]
+        rows2.append(
+            [path.suffix, f"{ours:.2f} s", *(f"{t:.2f} s (**{t / ours:.0f}×**)" for t in theirs)]
+        )
+    yield "Reading the amorphous frame, in which our time includes recognising the water:\n"
+    yield table(["format", "cagefind", "MDAnalysis", "chemfiles"], rows2)
