@@ -58,11 +58,17 @@ def generated(rng: np.random.Generator) -> tuple[bytes, list[str]]:
     return text, flags
 
 
-def outputs(program: str, text: bytes, flags: list[str]) -> dict[str, bytes]:
+def outputs(
+    program: str, text: bytes, flags: list[str], patience: float | None = None
+) -> dict[str, bytes]:
     with tempfile.TemporaryDirectory() as name:
         Path(name, "input.gro").write_bytes(text)
         done = subprocess.run(
-            [program, "-i", "input.gro", *flags], cwd=name, capture_output=True, check=True
+            [program, "-i", "input.gro", *flags],
+            cwd=name,
+            capture_output=True,
+            check=True,
+            timeout=patience,
         )
         files = {path.name: path.read_bytes() for path in Path(name).iterdir()}
     return files | {"stdout": done.stdout.partition(b"Command line:\n")[2].partition(b" -i ")[2]}
@@ -75,18 +81,22 @@ def main() -> int:
         line for frame in cagefind.Trajectory(XTC, GRO) for line in gro_lines(frame, 4, True)
     )
     cases["methane"] = methane, ["-f4"]
-    failures = 0
+    failures = compared = 0
     for name, (text, flags) in cases.items():
-        theirs, ours = (
-            outputs(str(program), text, flags) for program in (original, script("GRADE"))
-        )
+        try:
+            # With loose filters the original can take hours.
+            theirs = outputs(original, text, flags, None if name == "methane" else 4)
+        except subprocess.TimeoutExpired:
+            continue
+        ours, compared = outputs(str(script("GRADE")), text, flags), compared + 1
         differing = sorted(
             key for key in theirs.keys() | ours.keys() if theirs.get(key) != ours.get(key)
         )
         failures += bool(differing)
         if differing:
             print(name, *flags, "differs in", *differing, flush=True)
-    print(f"{len(cases) - failures} of {len(cases)} inputs give the same bytes")
+    print(f"{compared - failures} of {compared} inputs give the same bytes")
+    print(f"{len(cases) - compared} more were too slow for the original")
     return bool(failures)
 
 

@@ -78,7 +78,10 @@ def against_grade(bench: Bench) -> Iterator[str]:
         ],
         rows,
     )
-    yield "Both write all their files. On single frames, most of our time is the start of Python and NumPy.\n"
+    yield (
+        "Both write all their files. "
+        "On single frames, most of our time is the start of Python and NumPy.\n"
+    )
 
 
 def all_programs(bench: Bench) -> Iterator[str]:
@@ -171,7 +174,10 @@ def _htr_total(folder: Path) -> int:
 def methods(bench: Bench) -> Iterator[str]:
     """Table 1 of the ICO paper."""
     yield "## The methods\n"
-    yield "The 50 frames of `methane`, as in Table 1 of the ICO paper. Our methods are timed on frames in memory.\n"
+    yield (
+        "The 50 frames of `methane`, as in Table 1 of the ICO paper. "
+        "Our methods are timed on frames in memory.\n"
+    )
     frames, rows, times = list(cagefind.Trajectory(XTC, GRO)), [], {}
     grids = [
         {"method": "fsica-grid", "grid_spacing": s, "grid_radius": r}
@@ -215,7 +221,8 @@ def methods(bench: Bench) -> Iterator[str]:
             for n, s, *counts in rows
         ],
     )
-    yield f"`fsica` is **{times['`fsica-grid` (1 Å grid, 12 Å radius)'] / times['`fsica`']:,.0f}×** as fast as the grid at the paper's settings.\n"
+    ratio = times["`fsica-grid` (1 Å grid, 12 Å radius)"] / times["`fsica`"]
+    yield f"`fsica` is **{ratio:,.0f}×** as fast as the grid at the paper's settings.\n"
     larger = frames[0].repeat(2, 2, 1)
     each = [
         best_of(1, lambda f=f: cagefind.find_cages(f, "cagen", threads=1)) / len(f)

@@ -40,7 +40,8 @@ This page is written by
 
     python bench/run.py --trace TRACE_BINARY --grade GRADE_BINARY --htr HTR_JAR --amorphous FILE
 
-cagefind {cagefind.__version__} on {model[1] if model else platform.machine()}, {os.cpu_count()} cores, \
+cagefind {cagefind.__version__} on {model[1] if model else platform.machine()}, \
+{os.cpu_count()} cores, \
 {_core.simd_level().upper()}, Python {platform.python_version()}.
 
 Times are of whole processes on one thread, start-up included, unless a table says otherwise. Short

@@ -50,14 +50,18 @@ def sizes(bench: Bench) -> Iterator[str]:
     capped = bench.find(path, "--max-memory", "1G", repeats=1)
     yield (
         f"With `--max-memory 1G`, the largest frame takes {capped.seconds:.0f} s "
-        f"(**{capped.seconds / run.seconds:.1f}×**) and {capped.peak_bytes / 2**20:.0f} MB, and gives "
+        f"(**{capped.seconds / run.seconds:.1f}×**) "
+        f"and {capped.peak_bytes / 2**20:.0f} MB, and gives "
         f"{'the same' if capped.result == run.result else 'OTHER'} counts.\n"
     )
     few, many = (
         bench.find(bench.copies(XTC, n), "-s", GRO, "-o", "out", repeats=1).peak_bytes / 2**20
         for n in (2, 20)
     )
-    yield f"Writing a results folder, 100 frames of `methane` peak at {few:.0f} MB and 1,000 at {many:.0f} MB.\n"
+    yield (
+        f"Writing a results folder, 100 frames of `methane` peak at {few:.0f} MB "
+        f"and 1,000 at {many:.0f} MB.\n"
+    )
 
 
 def _plot(points: list[tuple[int, float]]) -> None:

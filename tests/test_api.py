@@ -170,8 +170,10 @@ def test_after_a_fork(methane):
 
 def test_nothing_heavy_is_imported_unasked():
     code = (
-        f"import sys, cagefind; cagefind.find_cages(cagefind.read({str(EXAMPLES / 'methane.gro')!r}));"
-        "print(*{'gemmi', 'chemfiles', 'tqdm', 'MDAnalysis', 'ase', 'plotly', 'pandas'} & {*sys.modules})"
+        "import sys, cagefind;"
+        f"cagefind.find_cages(cagefind.read({str(EXAMPLES / 'methane.gro')!r}));"
+        "heavy = {'gemmi', 'chemfiles', 'tqdm', 'MDAnalysis', 'ase', 'plotly', 'pandas'};"
+        "print(*heavy & {*sys.modules})"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
 

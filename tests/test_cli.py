@@ -26,7 +26,8 @@ def test_the_table(cli):
 
 def test_json(cli):
     assert cli("find", EXAMPLES / "sI.cif", "--json", "--repeat", 2, 2, 2).out == (
-        '{"frame": 0, "time": null, "waters": 368, "bonds": 736, "rings": {"4": 0, "5": 384, "6": 48}, '
+        '{"frame": 0, "time": null, "waters": 368, "bonds": 736, '
+        '"rings": {"4": 0, "5": 384, "6": 48}, '
         '"total": 64, "counts": {"5^12 6^2": 48, "5^12": 16}}\n'
     )
 
@@ -95,8 +96,9 @@ def test_the_keys_of_the_measures(cli):
 
 @pytest.mark.parametrize(
     "words",
-    ["--cutoff -1", "--cutoff nan", "--angle wide", "--rings 6-4", "--rings 4-13", "--frames 1:2:0", "--threads 0",
-     "--measure mass", "--resume", "--box 1 2", "--repeat 0 1 1", "--max-memory lots", "--types 512", "--unknown"],
+    ["--cutoff -1", "--cutoff nan", "--angle wide", "--rings 6-4", "--rings 4-13", "--frames 1:2:0",
+     "--threads 0", "--measure mass", "--resume", "--box 1 2", "--repeat 0 1 1",
+     "--max-memory lots", "--types 512", "--unknown"],
 )  # fmt: skip
 def test_bad_usage(cli, words):
     outcome = cli("find", EXAMPLES / "sI.cif", *words.split())

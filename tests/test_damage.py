@@ -103,7 +103,10 @@ def test_topologies_that_do_not_match(cli, tmp_path):
 
 
 ATOM = "    1SOL     OW    1   0.100   0.200   0.300\n"
-DUMP = "ITEM: TIMESTEP\n0\nITEM: NUMBER OF ATOMS\n{}\nITEM: BOX BOUNDS pp pp pp\n0 9\n0 9\n0 9\nITEM: ATOMS {}\n{}"
+DUMP = (
+    "ITEM: TIMESTEP\n0\nITEM: NUMBER OF ATOMS\n{}\n"
+    "ITEM: BOX BOUNDS pp pp pp\n0 9\n0 9\n0 9\nITEM: ATOMS {}\n{}"
+)
 
 
 @pytest.mark.parametrize(

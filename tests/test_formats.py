@@ -175,7 +175,7 @@ def test_symmetry_in_pdb_and_mmcif(tmp_path):
     sites = 12.03 * np.array([[0.184] * 3, [0, 0.308, 0.117], [0, 0.5, 0.25]])
     text = "CRYST1   12.030   12.030   12.030  90.00  90.00  90.00 P m -3 n     48\n"
     for i, site in enumerate(sites, 1):
-        text += "HETATM{0:5d}  O   HOH A{0:4d}    {1:8.3f}{2:8.3f}{3:8.3f}  1.00  0.00           O\n".format(
+        text += "HETATM{0:5d}  O   HOH A{0:4d}    {1:8.3f}{2:8.3f}{3:8.3f}  1.00  0.00\n".format(
             i, *site
         )
     (tmp_path / "a.pdb").write_text(text)

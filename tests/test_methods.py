@@ -47,7 +47,7 @@ class TestBuiltByHand:
         assert [*cages.zeta_v, *cages.zeta_e, *cages.zeta_c] == pytest.approx([0.4, 1, 0.4])
 
     def test_the_commonest_cage_of_the_liquid(self, method):
-        """Two pentagons and three hexagons: a triangular prism with a water in five of its edges."""
+        """A triangular prism with a water in five of its edges."""
         corners = prism(3, 5.0) * [1, 1, 0.7]
         split = [(0, 1), (0, 2), (3, 4), (4, 5), (2, 5)]
         kept = [(1, 2), (3, 5), (0, 3), (1, 4)]

@@ -113,7 +113,9 @@ set now 0
 proc molinfo {id args} { expr {$id eq "top" ? -1 : $::now} }
 proc mol {args} { return 0 }
 foreach name {animate color display} { proc $name {args} {} }
-proc graphics {id what args} { if {$what eq "delete"} { array unset ::drawn } else { incr ::drawn($what) } }
+proc graphics {id what args} {
+  if {$what eq "delete"} { array unset ::drawn } else { incr ::drawn($what) }
+}
 source [lindex $argv 0]
 puts "$drawn(cylinder) $drawn(sphere)"
 set now 1

@@ -46,7 +46,7 @@ class Cage:
     @property
     def type(self) -> str:
         """As in "5^12 6^2"."""
-        return self._census.type_names[self._census.type_of[self._number]]
+        return self._census.type_names[int(self._census.type_of[self._number])]
 
     @property
     def kind(self) -> str:
@@ -114,7 +114,7 @@ class Cages:
         return (Cage(self._census, number) for number in self._chosen.tolist())
 
     @overload
-    def __getitem__(self, key: int | np.integer[Any]) -> Cage: ...  # type: ignore[overload-overlap]
+    def __getitem__(self, key: int | np.integer[Any]) -> Cage: ...
     @overload
     def __getitem__(self, key: slice | ArrayLike) -> Cages: ...
     def __getitem__(self, key: Any) -> Cage | Cages:

@@ -255,7 +255,7 @@ def read(
 
 def until_none(frames: Iterator[_Frame | None]) -> Iterator[_Frame]:
     """Keeps no hold on a frame while the next is read, as a for loop would."""
-    return iter(lambda: next(frames, None), None)  # type: ignore[return-value]
+    return iter(lambda: next(frames, None), None)
 
 
 def _is_loaded(source: Any) -> bool:

@@ -20,8 +20,8 @@ def _spell(faces: dict[int, int], two_edge_vertices: int) -> str:
 def type_name(text: str | int) -> str:
     """The standard spelling of a cage type.
 
-    Accepts `512`, `51262`, `62512`, `5¹²6²`, `6^2 5^12` and `[5^2 6^3]_5`, each also after the `a-` that
-    marks a cage with an additive in its wall.
+    Accepts `512`, `51262`, `62512`, `5¹²6²`, `6^2 5^12` and `[5^2 6^3]_5`, each also after the
+    `a-` that marks a cage with an additive in its wall.
     """
     text = str(text)
     if text.startswith("a-") and not text.startswith("a-a-"):

@@ -30,7 +30,7 @@ def list_chunks(directory: str) -> list[tuple[int, str]]:
 
 
 def write_chunk(file: IO[bytes], surveys: list[Survey]) -> None:
-    """Each array is joined over the frames. One that equals the last frame's is not stored again."""
+    """Each array is joined over the frames. One that equals the last frame's is stored once."""
     parts: dict[str, list[Any]] = {}
     latest: dict[str, list[Any]] = {}
     sizes: dict[str, int] = {}

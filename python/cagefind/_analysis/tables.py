@@ -30,11 +30,11 @@ def flatten(value: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
 
 def row_of(name: str, record: Record) -> Record:
     """A frame's row in the table of a measure, or in "counts"."""
-    row = {key: record[key] for key in ("frame", "time", "step") if key in record}
+    row: Record = {key: record[key] for key in ("frame", "time", "step") if key in record}
     if name == "counts":
         row |= {"waters": record["waters"], "bonds": record["bonds"]}
         row |= {f"rings_{size}": count for size, count in record["rings"].items()}
-        return row | {"total": record["total"]} | record.get("kinds", {}) | record["counts"]
+        return {**row, "total": record["total"], **record.get("kinds", {}), **record["counts"]}
     if name == "shape":
         row["planar_rings"] = record["planar_rings"]
     row.update(flatten(record[name]))

@@ -54,12 +54,14 @@ def run(words: Sequence[str]) -> None:
     from .. import _checks
 
     *sizes, deviation = arguments.ring
+    smallest, largest = (int(size) if size % 1 == 0 else size for size in sizes)
     try:
         threads = _checks.thread_count(arguments.threads)
         search = Search(
             "cagen",
-            *arguments.hb,
-            rings=tuple(int(size) if size % 1 == 0 else size for size in sizes),  # type: ignore[misc]
+            cutoff=arguments.hb[0],
+            angle=arguments.hb[1],
+            rings=(smallest, largest),
             deviation=deviation,
             ray_offset=arguments.cage[0],
             ray_angle=arguments.cage[1],

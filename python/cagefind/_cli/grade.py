@@ -47,7 +47,8 @@ def run(words: Sequence[str], program: str = "GRADE") -> None:
         raise UsageError(str(error)) from None
 
     _show(
-        f"\ncagefind {__version__}, {'reproducing GRADE 1.00' if compat else 'correcting GRADE'}\n\n"
+        f"\ncagefind {__version__}, "
+        f"{'reproducing GRADE 1.00' if compat else 'correcting GRADE'}\n\n"
     )
     wants_help = bool({"-h", "--help"} & set(words))
     for skipped in options.skipped if options.input or not wants_help else ():

@@ -15,7 +15,8 @@ TYPES = ("5^12", "5^12 6^2", "5^12 6^4")
 _FILE_TYPES = ("512", "62512", "64512")
 _RULE = "# " + "-" * 103 + " \n"
 _TABLE_HEADER = (
-    f"{_RULE}#|(Frame) Time(ps)\t\t|cage\t|filled_cage\t|cage\t|filled_cage\t|cage\t|filled_cage\t|\n"
+    f"{_RULE}#|(Frame) Time(ps)\t\t"
+    "|cage\t|filled_cage\t|cage\t|filled_cage\t|cage\t|filled_cage\t|\n"
     f"#|\t\t\t\t|5¹²\t|5¹²\t\t|6²5¹²\t|6²5¹²\t\t|6⁴5¹²\t|6⁴5¹²\t\t|\n{_RULE}"
 )
 _F4_RULE = "# " + "-" * 39 + " \n"

@@ -128,7 +128,7 @@ def _order(cages: Cages, rings: Rings, settings: Settings) -> Record:
     if settings.profile is not None:
         profile = measure_profile(cages, settings.profile, settings.bins, order)
         record["profile"] = {
-            name: np.where(np.isnan(column), None, column).tolist()  # type: ignore[call-overload]
+            name: np.where(np.isnan(column), np.array(None), column).tolist()
             for name, column in profile.items()
         }
     return record

@@ -90,7 +90,7 @@ def from_spill(
     not_water: tuple[str, ...],
     use_hydrogens: bool,
 ) -> LargeFrame:
-    """`probes` is the reader's frame: the origin and the unit vectors, converted as atoms would be."""
+    """`probes` holds the origin and the unit vectors, converted as the reader converts atoms."""
     origin, matrix = probes.positions[0], probes.positions[1:] - probes.positions[0]
     as_read = not origin.any() and np.array_equal(matrix, np.eye(3))
     box = core_box(probes.box, probes.periodic)

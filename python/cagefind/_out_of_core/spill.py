@@ -52,7 +52,7 @@ class Spill:
     __del__ = close
 
     def add(self, rows: NDArray[Any]) -> None:
-        data = memoryview(np.ascontiguousarray(rows).reshape(-1).view(np.uint8))
+        data = np.ascontiguousarray(rows).reshape(-1).view(np.uint8).data
         with _using_disk():
             while data:
                 data = data[self._file.write(data) :]

@@ -1,4 +1,4 @@
-"""Binary trajectories through chemfiles: DCD and AMBER NetCDF, and the part that xtc and trr share."""
+"""DCD and AMBER NetCDF through chemfiles, and the part of that which xtc and trr share."""
 
 from __future__ import annotations
 

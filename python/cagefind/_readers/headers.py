@@ -1,4 +1,4 @@
-"""Checks on the headers of DCD and NetCDF files. chemfiles believes them, and can crash if they lie."""
+"""Checks on the headers of DCD and NetCDF files, which can crash chemfiles if they lie."""
 
 from __future__ import annotations
 

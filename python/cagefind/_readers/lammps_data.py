@@ -1,4 +1,4 @@
-"""LAMMPS data: a header of counts and box bounds, then sections, of which Masses and Atoms count."""
+"""LAMMPS data: a header of counts and box bounds, then sections such as Masses and Atoms."""
 
 from __future__ import annotations
 

@@ -36,7 +36,7 @@ class Layout(NamedTuple):
     guest_atoms: Indices | None
 
     def water_atoms(self) -> Integers:
-        """(waters, sites): all of each water's atoms if they stand together, else its O, H and H."""
+        """(waters, sites): all of each water's atoms if they stand together, else O, H and H."""
         oxygens, hydrogens = self.water.oxygens.astype(np.int64), self.water.hydrogens
         is_water = np.ones(len(self.atoms.label_of), dtype=bool)
         is_water[self.water.others] = False

@@ -63,9 +63,11 @@ class WaterFinder:
         whole = {self.labels[i].residue for i in chosen} - {""}
         members = [i for i in self.present if self.labels[i].residue in whole]
         # An atom name picks its whole residue, if that is a water and the atom its oxygen.
-        if all(self.labels[i].residue for i in chosen) and (water := self._by_residue(members)):
-            if all(i in chosen for i in members if self.elements[i] == "O"):
-                return water
+        as_residues = all(self.labels[i].residue for i in chosen) and all(
+            i in chosen for i in self._having(members, "O")
+        )
+        if as_residues and (water := self._by_residue(members)):
+            return water
         return self._by_geometry(chosen, forced=True)
 
     def inventory(self) -> str:
@@ -157,7 +159,8 @@ class WaterFinder:
                 "are in Å but were read as nm (--units angstrom)"
             )
         warn(
-            f"some water hydrogens are over {LONGEST_OH} Å from their oxygen; they are used as given"
+            f"some water hydrogens are over {LONGEST_OH} Å from their oxygen; "
+            "they are used as given"
         )
         return water._replace(hydrogens=h)
 
@@ -191,7 +194,7 @@ class WaterFinder:
             return water._replace(fault=f"{lacking} of {len(counts)} waters lack a hydrogen")
         order = np.flatnonzero(bonded)[np.lexsort((distance[bonded], atom[bonded]))]
         first = np.searchsorted(atom[order], water.oxygens)
-        pairs = np.sort(neighbour[order][first[:, None] + [0, 1]], axis=1)
+        pairs = np.sort(neighbour[order][first[:, None] + np.arange(2)], axis=1)
         return water._replace(hydrogens=pairs.ravel())
 
     def _by_geometry(self, allowed: list[int], forced: bool) -> Water:

@@ -43,7 +43,7 @@ _SOURCES |= {measure: ["fsica"] for measure in ("guests", "shape", "links", "clu
 def write_report(
     folder: str | os.PathLike[str], output: str | os.PathLike[str] | None = None
 ) -> str:
-    """Writes the report of a results folder, by default as its report.html, and returns the path."""
+    """Writes the report of a results folder, by default as its report.html. Returns the path."""
     from .._analysis.chunks import reading
     from .._analysis.results import load
 

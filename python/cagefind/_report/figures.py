@@ -186,11 +186,11 @@ def _profile(series: Series, column: str, title: str) -> Figure:
 
 
 def _without_nan(values: Any) -> Any:
-    return np.where(np.isnan(values), None, values).tolist()  # type: ignore[call-overload]
+    return np.where(np.isnan(values), np.array(None), values).tolist()
 
 
 def _lifetimes(series: Series, table: dict[str, Any]) -> Figure:
-    """The Kaplan-Meier estimate, in which a life cut off by the run counts as at least that long."""
+    """The Kaplan-Meier estimate: a life cut off by the run counts as at least that long."""
     timed = len(table["time"]) > 0 and bool((table["time"] > 0).all())
     traces = []
     for name in series.types[:6]:

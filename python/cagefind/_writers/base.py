@@ -102,7 +102,7 @@ def draw(cages: Cages) -> Drawing:
 
 
 def lines(template: str, *columns: Any) -> str:
-    """A line for each row of some columns, formatted in one call. A 2-D array is several columns."""
+    """A line for each row of some columns, formatted at once. A 2-D array is several columns."""
     table = np.column_stack([np.asarray(column, dtype=object) for column in columns])
     return (template + "\n") * len(table) % tuple(table.ravel().tolist())
 

@@ -86,7 +86,7 @@ class IndexWriter(Writer):
 
         def wall_atoms(vertices: Integers) -> Any:
             extra = vertices[vertices >= len(frame)] - len(frame)
-            additives = [] if census.additives is None else census.additives.guests[extra]
+            additives: Any = [] if census.additives is None else census.additives.guests[extra]
             return np.append(
                 numbers["water_atoms"][vertices[vertices < len(frame)]], guest_atoms(additives)
             )

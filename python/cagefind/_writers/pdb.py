@@ -28,10 +28,8 @@ def pdb_model(
     remarks: str = "",
 ) -> str:
     """Elements are the first letters of the names. `edges` index the atoms."""
-    text = "TITLE     Frame %d%s\n" % (
-        frame.index,
-        "" if frame.time is None else f" t= {frame.time:.10g}",
-    )  # noqa: UP031
+    time = "" if frame.time is None else f" t= {frame.time:.10g}"
+    text = f"TITLE     Frame {frame.index}{time}\n"
     if frame.box is not None and all(lengths := np.linalg.norm(frame.box, axis=1)):
         a, b, c = frame.box / lengths[:, None]
         angles = np.degrees(np.arccos([b @ c, a @ c, a @ b]))
@@ -57,7 +55,7 @@ def pdb_model(
 
 
 class PdbWriter(Writer):
-    """Oxygens, and guests as one atom each. An oxygen's B-factor is the number of its cage's type."""
+    """Oxygens, and guests as one atom each. An oxygen's B-factor numbers its cage's type."""
 
     def frame_text(self, cages: Cages) -> str:
         frame, drawing = cages._census.located, draw(cages)

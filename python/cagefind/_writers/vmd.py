@@ -1,4 +1,4 @@
-"""A Tcl script that draws each frame's cages in VMD. It holds numbers and type names, no input text."""
+"""A Tcl script that draws each frame's cages in VMD. It holds no text from the input."""
 
 from __future__ import annotations
 
