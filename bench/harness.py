@@ -194,3 +194,15 @@ def gro_lines(frame: cagefind.Frame, sites: int, guests: bool = False) -> Iterab
             n_guests + sites * start + 1,
         )
     yield "{:10.5f}{:10.5f}{:10.5f}\n".format(*frame.box.diagonal() / 10).encode()
+
+
+def dump_text(frame: cagefind.Frame) -> str:
+    """The oxygens of a frame with a rectangular box, wrapped, as a LAMMPS dump."""
+    assert frame.box is not None
+    lengths = frame.box.diagonal()
+    lines = ["ITEM: TIMESTEP", "0", "ITEM: NUMBER OF ATOMS", str(len(frame))]
+    lines += ["ITEM: BOX BOUNDS pp pp pp", *(f"0 {length}" for length in lengths)]
+    lines.append("ITEM: ATOMS id type x y z")
+    points = (frame.oxygens % lengths).tolist()
+    lines += [f"{i} 1 {x:g} {y:g} {z:g}" for i, (x, y, z) in enumerate(points, 1)]
+    return "\n".join([*lines, ""])

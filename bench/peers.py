@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import cagefind
-from harness import GRO, XTC, Bench, Timing, best_of, gro_lines, script, table
+from harness import GRO, XTC, Bench, Timing, best_of, dump_text, gro_lines, script, table
 
 
 def total(timing: Timing) -> int:
@@ -137,20 +137,17 @@ def all_programs(bench: Bench) -> Iterator[str]:
             )
         )
     if bench.htr:
-        command = [
-            "sh",
-            "-c",
-            'ln -s "$1" a.gro && java -jar "$0" "$PWD" a.gro -o OW -b 12',
-            bench.htr,
-            path,
-        ]
-        run = bench.time(command, read=_htr_total)
+        dump = bench.input(
+            "one.lammpstrj", lambda to: to.write_text(dump_text(cagefind.read(path)))
+        )
+        shell = 'cp "$1" a.lammpstrj && java -jar "$0" "$PWD" a.lammpstrj -o 1 -b 12'
+        run = bench.time(["sh", "-c", shell, bench.htr, dump], read=_htr_total)
         rows.append(
             (
                 "HTR",
                 run.seconds,
                 run.result,
-                "keeps its blocks on disk; has its own bond rule and threads",
+                "blocks on disk; given oxygens only, so bonds by distance",
             )
         )
     yield f"The first frame of `methane`, repeated to {ours.result[0]['waters']:,} waters.\n"
@@ -160,10 +157,10 @@ def all_programs(bench: Bench) -> Iterator[str]:
     )
 
 
-def _sqq_total(folder: Path) -> object:
-    text = "".join(path.read_text("utf-8") for path in folder.rglob("*info*.md"))
-    found = re.search(r"(?ms)^#+ Cages?\b.*?^\|\s*\**total\**\s*\|\s*(\d+)", text)
-    return found[1] if found else "?"
+def _sqq_total(folder: Path) -> int:
+    """Its report has a total of molecules, and then that of cages."""
+    text = (folder / "out" / "one" / "one_info.md").read_text("utf-8")
+    return int(re.findall(r"(?m)^\| total +\| (\d+)", text)[1])
 
 
 def _htr_total(folder: Path) -> int:

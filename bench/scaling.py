@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import cagefind
-from harness import EXAMPLES, GRO, XTC, Bench, best_of, gro_lines, table
+from harness import EXAMPLES, GRO, XTC, Bench, best_of, dump_text, gro_lines, table
 
 PLOT = Path(__file__).resolve().parent.parent / "docs" / "scaling.svg"
 
@@ -156,22 +156,7 @@ def overheads(bench: Bench) -> Iterator[str]:
     import MDAnalysis
 
     def write_dump(path: Path) -> None:
-        frame = cagefind.read(bench.large(4, 4, 4))
-        assert frame.box is not None
-        head = (
-            f"ITEM: TIMESTEP\n0\nITEM: NUMBER OF ATOMS\n{len(frame)}\nITEM: BOX BOUNDS pp pp pp\n"
-        )
-        head += (
-            "".join(f"0 {length}\n" for length in frame.box.diagonal())
-            + "ITEM: ATOMS id type x y z\n"
-        )
-        path.write_text(
-            head
-            + "".join(
-                f"{i} 1 {x:g} {y:g} {z:g}\n"
-                for i, (x, y, z) in enumerate(frame.oxygens.tolist(), 1)
-            )
-        )
+        path.write_text(dump_text(cagefind.read(bench.large(4, 4, 4))))
 
     readers = {
         bench.large(4, 4, 4): MDAnalysis.coordinates.GRO.GROReader,

@@ -55,7 +55,7 @@ class Run:
         self._threads = _checks.thread_count(1 if client and threads is None else threads)
         self._surveyor = Surveyor(settings, output is not None, keep_cages)
         if isinstance(frames, Trajectory):
-            self._surveyor = self._surveyor._replace(frames=frames._range)
+            self._surveyor = self._surveyor._replace(frames=frames._range, owns_frames=True)
         self.description: dict[str, Any] = {
             "program": "cagefind",
             "version": __version__,

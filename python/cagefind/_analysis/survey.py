@@ -12,7 +12,7 @@ from .._cages import Cages
 from .._census import KINDS
 from .._find import cages_of
 from .._frame import Frame
-from .._network import rings_of
+from .._network import bonds_of, rings_of
 from .settings import Settings
 from .stored import Arrays, geometry_arrays, topology_arrays, tracking_arrays
 
@@ -35,12 +35,17 @@ class Surveyor(NamedTuple):
     keep_cages: bool = False
     #: The numbers of the run's frames in their files.
     frames: range = range(2**62)
+    #: Whether the frames were read for this run, so that nobody else holds them.
+    owns_frames: bool = False
 
     def __call__(self, frame: Frame | LargeFrame, threads: int) -> Survey:
         if not isinstance(frame, Frame):
             return self._survey_large(frame, threads)
         settings, search = self.settings, self.settings.search
-        rings = rings_of(frame, search, threads)
+        bonds = bonds_of(frame, search, threads)
+        if self.owns_frames and not (self.for_folder or self.keep_cages or settings.measures):
+            frame.__dict__["hydrogens"] = None  # a sixth of the peak memory, and no longer needed
+        rings = rings_of(bonds, search, threads)
         cages = cages_of(rings, search, threads)
         record = basic_record(frame, len(rings.bonds), rings.counts, cages.counts)
         if search.method.startswith("fsica"):

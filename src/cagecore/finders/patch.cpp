@@ -25,7 +25,7 @@ bool Patch::can_own(Index ring) const {
     const Edge edge = edge_between(*rings_.bonds, *from, to);
     unsigned next = 0;
     for (const Passage& other : search_.bond_rings[edge.bond]) {
-      const unsigned in = edge.forward ? other.tail_port : other.head_port;
+      const unsigned in = other.head_port + edge.forward * (other.tail_port - other.head_port);
       const unsigned out = other.tail_port + other.head_port - in;
       next |= (spokes >> in & ((other.ring >= ring) | !other.small)) << out;
     }
@@ -65,8 +65,9 @@ bool Patch::fits(Index ring, Shift shift) {
     if (known == absent) continue;
     const Vertex& vertex = vertices_[known];
     const unsigned ports = corners[i].ports();
+    // A second face shares one open edge with the first; a third has both.
     const bool joins =
-        vertex.n_faces == 1 ? ports != vertex.open && (ports & vertex.open) : ports == vertex.open;
+        ((ports & vertex.open) != 0) & ((ports == vertex.open) == (vertex.n_faces == 2));
     if (!joins) return false;
     met[n_met] = vertex.faces[0];
     met[n_met + 1] = vertex.faces[1];

@@ -61,14 +61,14 @@ class Patch {
 
   // The open edge of a face that its neighbours hem in most, or -1 if its cup is complete.
   int next_open_edge(const Face& face) const {
-    int best = -1, most = 0;
-    for (int edge = 0; edge < face.size; ++edge) {
-      const int known = is_open(face, edge) * (vertices_[face.vertices[edge]].n_faces +
-                                               vertices_[face.vertices[face.after(edge)]].n_faces);
-      best = known > most ? edge : best;
-      most = std::max(most, known);
+    // The score's low bits hold the edge, so that taking the maximum needs no branch.
+    int best = 0, before = vertices_[face.vertices[0]].n_faces;
+    for (int edge = face.size - 1; edge >= 0; --edge) {
+      const Vertex& from = vertices_[face.vertices[edge]];
+      const int score = 16 * (from.n_faces + std::exchange(before, from.n_faces)) + 15 - edge;
+      best = std::max(best, score * int(from.open >> face.corners[edge].next & 1));
     }
-    return best;
+    return best == 0 ? -1 : 15 - best % 16;
   }
 
   // Calls grow() on the patch of this one ring. With `owned`, it reaches only the cages that
@@ -118,11 +118,12 @@ class Patch {
   void for_each_candidate(const Face& face, int edge, Visit visit) {
     const int after = face.after(edge);
     const Edge along = edge_between(*rings_.bonds, face.corners[edge], face.corners[after]);
-    const Vertex& tail = vertices_[face.vertices[along.forward ? edge : after]];
-    const Vertex& head = vertices_[face.vertices[along.forward ? after : edge]];
+    const int at_tail = after + along.forward * (edge - after);
+    const Vertex& tail = vertices_[face.vertices[at_tail]];
+    const Vertex& head = vertices_[face.vertices[edge + after - at_tail]];
     // A second face leaves a vertex by a new bond; a third must take the one that is open.
-    const unsigned tail_ports = tail.n_faces == 1 ? ~tail.open : tail.open;
-    const unsigned head_ports = head.n_faces == 1 ? ~head.open : head.open;
+    const unsigned tail_ports = tail.open ^ -unsigned{tail.n_faces == 1};
+    const unsigned head_ports = head.open ^ -unsigned{head.n_faces == 1};
     for (const Passage& passage : search_.bond_rings[along.bond]) {
       const auto shift = static_cast<Shift>(tail.node.shift - passage.shift);
       const bool yields = passage.small & (make_key(passage.ring, shift) <= lowest_);

@@ -13,11 +13,13 @@ void for_each_passage(Run& run, const Rings& rings, Visit visit) {
     const auto size = static_cast<std::uint8_t>(corners.size());
     for (std::uint8_t from = size - 1, to = 0; to < size; from = to++) {
       const Edge edge = edge_between(*rings.bonds, corners[from], corners[to]);
-      const Port before = corners[from].previous, after = corners[to].next;
-      const std::uint8_t tail = edge.forward ? from : to;
-      visit(edge.bond, Passage{static_cast<Index>(ring), corners[tail].shift, tail,
-                               edge.forward ? before : after, edge.forward ? after : before,
-                               edge.forward, size < 6});
+      // Either direction is as likely, so a branch would be mispredicted half the time.
+      const int before = corners[from].previous, after = corners[to].next;
+      const auto tail = static_cast<std::uint8_t>(to + edge.forward * (from - to));
+      const auto tail_port = static_cast<Port>(after + edge.forward * (before - after));
+      const auto head_port = static_cast<Port>(before + after - tail_port);
+      visit(edge.bond, Passage{static_cast<Index>(ring), corners[tail].shift, tail, tail_port,
+                               head_port, edge.forward, size < 6});
     }
   });
 }

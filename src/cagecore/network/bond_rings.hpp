@@ -24,7 +24,8 @@ struct Edge {
 
 inline Edge edge_between(const Bonds& bonds, const Corner& from, const Corner& to) {
   const Index out = bonds.dart(from.water, from.next), back = bonds.dart(to.water, to.previous);
-  return {std::min(out, back), out < back};
+  const bool forward = out < back;
+  return {back + forward * (out - back), forward};
 }
 
 // A row a dart, in ascending order of ring; a bond's rings are in the row of its lower dart.

@@ -38,6 +38,7 @@ class RingSearch {
     for (int length = 1; 2 * length - 1 <= max_size_ && begin < n_paths_; ++length) {
       const Index end = n_paths_;
       for (Index path = begin; path < end; ++path) extend(path, root, length);
+      if (n_paths_ < 3) return;  // a ring leaves its lowest water by two bonds
       shorter = std::exchange(begin, end);
       match(shorter, begin, length, rings);
     }
