@@ -226,6 +226,7 @@ def test_dense_nonsense_is_refused_with_its_cause(methane):
         (cagefind.Frame(np.zeros((200_000, 3))), 3.5, "overlap"),
         (methane, 12, "cutoff of 12 Å is too long"),
         (in_nm, 3.5, "nm"),
+        (cagefind.Frame([[0, 0, 0], [1.65] * 3], box=[3.3] * 3), 3.0, "ice VII"),
         (cagefind.Frame(crystal("sI").oxygens / 10, box=[1.2] * 3), 3.5, "nm"),
     ]:
         with pytest.raises(cagefind.CagefindError, match=cause):

@@ -20,7 +20,10 @@ LAYOUT = {
         }
         for axis in "xyz"
     }
-    | {"aspectmode": "data", "camera": {"eye": {"x": 1.7, "y": 1.1, "z": 0.8}}},
+    | {
+        "aspectmode": "data",
+        "camera": {"eye": {"x": 1.8, "y": 1.2, "z": 0.8}, "center": {"x": 0, "y": 0, "z": -0.15}},
+    },
     "margin": {"l": 0, "r": 0, "t": 0, "b": 0},
     "legend": {"itemsizing": "constant", "y": 0.9},
     "uirevision": "keep the camera",

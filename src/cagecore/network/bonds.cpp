@@ -17,9 +17,8 @@ constexpr double max_cutoff_per_width = 3;
 [[noreturn]] void refuse_dense(const std::string& finding, double cutoff) {
   const std::string cause =
       cutoff > 4 ? "the cutoff of " + rounded(cutoff) + " Å is too long (3.5 Å is usual)"
-                 : "the waters overlap, the lengths are in nm but were read as Å (--units nm), "
-                   "or this phase needs a cutoff below " +
-                       rounded(cutoff) + " Å";
+                 : "the waters overlap, the lengths are in nm but were read as Å (--units nm), or "
+                   "a dense phase such as ice VII needs ordered hydrogens or a shorter --cutoff";
   throw Error("the network is too dense to be hydrogen bonds: " + finding + "; most likely " +
               cause);
 }
@@ -161,9 +160,9 @@ Bonds find_bonds(Run& run, Span<Vec3> oxygens, Span<Vec3> hydrogens, const Box& 
   collect(run, bonds.blocks, bonds.darts,
           [&] { return BondSearch(cells, filter, directions, cutoff, angle, overlaps); });
   if (n >= 8 && overlaps >= n) refuse_dense("most oxygens are within 1 Å of another", cutoff);
-  if (bonds.darts.values.size() > max_mean_bonds * n) {
-    refuse_dense(rounded(double(bonds.darts.values.size()) / n) + " bonds a water (the limit is " +
-                     std::to_string(max_mean_bonds) + ")",
+  if (n > 0 && bonds.darts.values.size() >= max_mean_bonds * n) {
+    refuse_dense(rounded(double(bonds.darts.values.size()) / n) +
+                     " bonds a water (there must be under " + std::to_string(max_mean_bonds) + ")",
                  cutoff);
   }
   link_back(run, bonds.darts);

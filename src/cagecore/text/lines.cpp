@@ -22,7 +22,7 @@ inline LineCount count_strides(std::string_view text, std::size_t most) {
 
 #ifdef CAGECORE_X86
 CAGECORE_AVX2
-    __attribute__((flatten)) LineCount count_avx2(std::string_view text, std::size_t most) {
+__attribute__((flatten)) LineCount count_avx2(std::string_view text, std::size_t most) {
   return count_strides(text, most);
 }
 CAGECORE_AVX512 __attribute__((flatten)) LineCount count_avx512(std::string_view text,
