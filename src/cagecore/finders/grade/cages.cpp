@@ -104,7 +104,7 @@ class CupSearch {
       link_sides();
       for (first_ = 0; first_ < sides_.size(); ++first_) {
         cup_[1] = sides_[first_].pentagon;
-        if (cup_[1] != base && overlap_little(*base_, pentagons_[cup_[1]])) extend(first_, 2);
+        if (cup_[1] != base && overlap_little(*base_, pentagons_[cup_[1]])) extend<2>(first_);
       }
     }
     return std::move(cups_);
@@ -135,17 +135,18 @@ class CupSearch {
   }
 
   // Chooses side number `next`, after the one at place `last`.
-  void extend(Index last, std::size_t next) {
+  template <std::size_t next>
+  void extend(Index last) {
     if (++steps_ % 65536 == 0) run_.poll();
     if (N == 6 && touches_.pentagons[sides_[last].pentagon].size() < 4) return;
     for (const Link link : links_[last]) {
       // On a pentagon, the first two sides need only touch.
       if (!link.overlap_little || !(link.joined || (N == 5 && next == 2))) continue;
       const Index side = sides_[link.side].pentagon;
-      if (std::find(cup_.begin(), cup_.begin() + next, side) != cup_.begin() + next) continue;
+      if (std::count(cup_.begin(), cup_.begin() + next, side)) continue;
       cup_[next] = side;
-      if (next < N) {
-        extend(link.side, next + 1);
+      if constexpr (next < N) {
+        extend<next + 1>(link.side);
       } else if (closes(link.side) && seen_.is_new(cup_)) {
         cups_.push_back(cup_);
       }

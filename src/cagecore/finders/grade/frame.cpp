@@ -21,7 +21,10 @@ bool read_point(const char* at, const char* end, Vec3& point) {
 }
 
 bool read_atom(std::string_view line, std::size_t atom, Vec3& point) {
-  if (line.size() < 21 || is_blank(line[5]) || line.find_first_of(".,\t") < 20) return false;
+  if (line.size() < 21 || is_blank(line[5])) return false;
+  char misplaced = 0;
+  for (const char c : line.substr(0, 20)) misplaced |= (c == '.') | (c == ',') | (c == '\t');
+  if (misplaced) return false;
   const char *at = line.data(), *end = at + line.size();
   for (int field = atom < first_fused ? 0 : 1; field < 3; ++field) next_word(at, end);
   if (at != line.data() + 20) return false;

@@ -10,34 +10,72 @@ using Hexagon = std::array<Index, 6>;
 
 constexpr std::size_t max_hexagon_walks = 50'000'000;
 
-// Calls the visitors with every closed walk of five and of six waters, in lexicographic order.
+// The ways back to one start, in two bonds and in three, chained by the water that they leave from.
 // GRADE never closes a walk through the highest neighbour of its first water.
+class WaysBack {
+ public:
+  explicit WaysBack(const Ragged<Index>& neighbours)
+      : neighbours_(neighbours), first_(neighbours.size(), no_index) {}
+
+  void lead_to(Index start) {
+    for (const Way& way : ways_) first_[way.from] = no_index;
+    ways_.clear();
+    ends_.clear();
+    const Span<Index> around = neighbours_[start];
+    for (std::size_t i = 0; i + 1 < around.size(); ++i) {
+      ends_.emplace_back(around[i], no_index);
+      for (const Index before : neighbours_[around[i]]) {
+        if (before != start) ends_.emplace_back(before, around[i]);
+      }
+    }
+    // A chain is read from its latest entry, so filling it in descending order makes it ascend.
+    std::sort(ends_.rbegin(), ends_.rend());
+    for (const auto& [e, f] : ends_) {
+      for (const Index from : neighbours_[e]) {
+        if ((from == start) | (from == f)) continue;
+        const Index next = std::exchange(first_[from], static_cast<Index>(ways_.size()));
+        ways_.push_back({from, e, f, next});
+      }
+    }
+  }
+
+  // Calls visit(e, f) with the waters between `from` and the start; f is no_index if there is one.
+  template <class Visit>
+  void for_each(Index from, Visit visit) const {
+    for (Index i = first_[from]; i != no_index; i = ways_[i].next) visit(ways_[i].e, ways_[i].f);
+  }
+
+ private:
+  struct Way {
+    Index from, e, f, next;
+  };
+  const Ragged<Index>& neighbours_;
+  std::vector<Index> first_;
+  std::vector<Way> ways_;
+  std::vector<std::pair<Index, Index>> ends_;
+};
+
+// Calls the visitors with every closed walk of five and of six waters, in lexicographic order.
 template <class OnPentagon, class OnHexagon>
 void for_each_walk(Run& run, const Ragged<Index>& neighbours, OnPentagon on_pentagon,
                    OnHexagon on_hexagon) {
-  // For each water, the last start for which it closes a walk, and for which it comes before one.
-  std::vector<Index> closes(neighbours.size(), no_index), leads(neighbours.size(), no_index);
+  WaysBack ways_back(neighbours);
   for (Index a = 0; a < neighbours.size(); ++a) {
     if (a % 64 == 0) run.poll();
-    const Span<Index> around = neighbours[a];
-    for (std::size_t i = 0; i + 1 < around.size(); ++i) {
-      closes[around[i]] = leads[around[i]] = a;
-      for (const Index before : neighbours[around[i]]) leads[before] = a;
-    }
-    for (const Index b : around) {
+    ways_back.lead_to(a);
+    for (const Index b : neighbours[a]) {
       for (const Index c : neighbours[b]) {
         if (c == a) continue;
         for (const Index d : neighbours[c]) {
-          if (d == a || d == b) continue;
-          for (const Index e : neighbours[d]) {
-            if ((leads[e] != a) | (e == a) | (e == b) | (e == c)) continue;
-            if (closes[e] == a) on_pentagon(Pentagon{a, b, c, d, e});
-            for (const Index f : neighbours[e]) {
-              if ((closes[f] == a) & (f != b) & (f != c) & (f != d)) {
-                on_hexagon(Hexagon{a, b, c, d, e, f});
-              }
+          if (d == b) continue;
+          ways_back.for_each(d, [&](Index e, Index f) {
+            if ((e == b) | (e == c) | (f == b) | (f == c)) return;
+            if (f == no_index) {
+              on_pentagon(Pentagon{a, b, c, d, e});
+            } else {
+              on_hexagon(Hexagon{a, b, c, d, e, f});
             }
-          }
+          });
         }
       }
     }
