@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from subprocess import CalledProcessError
 
 import cagefind
 from harness import GRO, XTC, Bench, Timing, best_of, dump_text, gro_lines, script, table
@@ -141,15 +142,13 @@ def all_programs(bench: Bench) -> Iterator[str]:
             "one.lammpstrj", lambda to: to.write_text(dump_text(cagefind.read(path)))
         )
         shell = 'cp "$1" a.lammpstrj && java -jar "$0" "$PWD" a.lammpstrj -o 1 -b 12'
-        run = bench.time(["sh", "-c", shell, bench.htr, dump], read=_htr_total)
-        rows.append(
-            (
-                "HTR",
-                run.seconds,
-                run.result,
-                "blocks on disk; given oxygens only, so bonds by distance",
-            )
-        )
+        try:
+            run = bench.time(["sh", "-c", shell, bench.htr, dump], read=_htr_total)
+        except CalledProcessError:
+            yield "HTR's program, given the oxygens alone, stops with an error on this frame.\n"
+        else:
+            work = "blocks on disk; given oxygens only, so bonds by distance"
+            rows.append(("HTR", run.seconds, run.result, work))
     yield f"The first frame of `methane`, repeated to {ours.result[0]['waters']:,} waters.\n"
     yield table(
         ["program", "time", "cages", "its other work"],

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import cagefind
+from cagefind._readers.chain import Chain
 from harness import EXAMPLES, GRO, XTC, Bench, best_of, dump_text, gro_lines, table
 
 PLOT = Path(__file__).resolve().parent.parent / "docs" / "scaling.svg"
@@ -155,6 +156,10 @@ def overheads(bench: Bench) -> Iterator[str]:
 
     import MDAnalysis
 
+    def parse(path: Path) -> None:
+        with Chain(cagefind.Trajectory(path)._files, 1) as chain:
+            chain.read(0)
+
     def write_dump(path: Path) -> None:
         path.write_text(dump_text(cagefind.read(bench.large(4, 4, 4))))
 
@@ -164,13 +169,21 @@ def overheads(bench: Bench) -> Iterator[str]:
     }
     rows2 = []
     for path, reader in readers.items():
-        ours = best_of(3, lambda path=path: next(cagefind.Trajectory(path)._frames(1)))
+        ours = best_of(3, lambda path=path: parse(path))
+        whole = best_of(3, lambda path=path: next(cagefind.Trajectory(path)._frames(1)))
         theirs = [
             best_of(1, lambda path=path, read=read: read(path))
             for read in (lambda p, r=reader: r(str(p)), decode)
         ]
         rows2.append(
-            [path.suffix, f"{ours:.2f} s", *(f"{t:.2f} s (**{t / ours:.0f}×**)" for t in theirs)]
+            [
+                path.suffix,
+                f"{ours:.3f} s",
+                *(f"{t:.2f} s (**{t / ours:.1f}×**)" for t in theirs),
+                f"{whole:.2f} s",
+            ]
         )
-    yield "Reading the amorphous frame, in which our time includes recognising the water:\n"
-    yield table(["format", "cagefind", "MDAnalysis", "chemfiles"], rows2)
+    yield "Parsing the amorphous frame. The dump has bare types, so its water is found by geometry.\n"
+    yield table(
+        ["format", "cagefind", "MDAnalysis", "chemfiles", "cagefind, with the water found"], rows2
+    )

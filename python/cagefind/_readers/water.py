@@ -232,7 +232,7 @@ class WaterFinder:
             labels = self._bare_waters(allowed, [i for i in oxygens if free[i]], free)
             chosen = self._mask(labels) & (is_free | ~is_oxygen)
 
-        if (chosen[atom] & is_oxygen[neighbour]).any():
+        if ((chosen & is_oxygen)[atom] & is_oxygen[neighbour]).any():
             warn(f"some oxygens are within {_BOND_REACH} Å of another; is the box the right one?")
         is_water = chosen.copy()
         attached = chosen[atom] & is_light[neighbour] & (distance <= LONGEST_OH)
