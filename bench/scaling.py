@@ -183,7 +183,7 @@ def overheads(bench: Bench) -> Iterator[str]:
                 f"{whole:.2f} s",
             ]
         )
-    yield "Parsing the amorphous frame. The dump has bare types, so its water is found by geometry.\n"
+    yield "Parsing the amorphous frame. The dump has bare types, so geometry finds its water.\n"
     yield table(
         ["format", "cagefind", "MDAnalysis", "chemfiles", "cagefind, with the water found"], rows2
     )

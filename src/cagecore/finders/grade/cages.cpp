@@ -216,10 +216,12 @@ Ragged<Index> pair_cups(Run& run, const Rings& rings, const Touches& touches,
     for_each_touching([](unsigned& digit, std::size_t k) { digit += 1u << 4 * k; });
     partners.clear();
     for (const Touch touch : touches.pentagons[cups[i][1]]) {
-      for (const Index j : by_side[touch.pentagon]) {
+      const Span<Index> ascending = by_side[touch.pentagon];
+      for (std::size_t n = ascending.size(); n > 0 && ascending[n - 1] > i; --n) {
+        const Index j = ascending[n - 1];
         unsigned sum = 0;
         for (std::size_t k = 1; k <= N; ++k) sum += digits[cups[j][k]];
-        if ((sum == two_each) & (j > i)) partners.push_back(j);
+        if (sum == two_each) partners.push_back(j);
       }
     }
     for_each_touching([](unsigned& digit, std::size_t) { digit = 0; });
