@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import cagefind
@@ -80,27 +81,34 @@ def _plot(points: list[tuple[int, float]]) -> None:
     figure.savefig(PLOT, metadata={"Date": None, "Creator": None})
 
 
+def _median_pair(
+    count: int, first: Callable[[], float], second: Callable[[], float]
+) -> tuple[float, float]:
+    """Timed in turn, since a shared machine's speed drifts from one second to the next."""
+    pairs = [(first(), second()) for _ in range(count)]
+    return sorted(pairs, key=lambda pair: pair[0] / pair[1])[count // 2]
+
+
 def parallel(bench: Bench) -> Iterator[str]:
     yield "## Threads and workers\n"
     start, rows = _start_up(bench), []
     large, long = bench.large(4, 4, 4), bench.copies(bench.methane(guests=False), 20)
     frame = cagefind.read(large)
-    rows.append(
-        [
-            "the search alone, on the amorphous frame",
-            *(best_of(7, lambda n=n: cagefind.find_cages(frame, threads=n)) for n in (1, 2)),
-        ]
-    )
-    for name, path, repeats in (
-        ("that frame as .gro", large, 7),
-        ("1,000 frames as .gro", long, 2),
-    ):
-        rows.append(
-            [
-                f"{name}, less start-up",
-                *(bench.find(path, repeats=repeats, threads=n).seconds - start for n in (1, 2)),
-            ]
-        )
+
+    def search(threads: int) -> float:
+        return best_of(1, lambda: cagefind.find_cages(frame, threads=threads))
+
+    def process(path: Path, threads: int) -> float:
+        return bench.find(path, repeats=1, threads=threads).seconds - start
+
+    timers: list[tuple[str, int, Callable[[int], float]]] = [
+        ("the search alone, on the amorphous frame", 9, search),
+        ("that frame as .gro, less start-up", 7, partial(process, large)),
+        ("1,000 frames as .gro, less start-up", 3, partial(process, long)),
+    ]
+    for name, pairs, timer in timers:
+        rows.append([name, *_median_pair(pairs, partial(timer, 1), partial(timer, 2))])
+    yield "One and two threads are timed in turn, and the pair with the median ratio is shown.\n"
     rows.append(["5,000 frames of xtc, on Dask workers", *(_on_workers(bench, n) for n in (1, 2))])
     yield table(
         ["work", "one", "two", "ratio"],
@@ -169,12 +177,11 @@ def overheads(bench: Bench) -> Iterator[str]:
     }
     rows2 = []
     for path, reader in readers.items():
-        ours = best_of(3, lambda path=path: parse(path))
+        ours, decoded = _median_pair(
+            5, *(partial(best_of, 1, partial(read, path)) for read in (parse, decode))
+        )
         whole = best_of(3, lambda path=path: next(cagefind.Trajectory(path)._frames(1)))
-        theirs = [
-            best_of(1, lambda path=path, read=read: read(path))
-            for read in (lambda p, r=reader: r(str(p)), decode)
-        ]
+        theirs = [best_of(1, partial(reader, str(path))), decoded]
         rows2.append(
             [
                 path.suffix,
@@ -183,7 +190,8 @@ def overheads(bench: Bench) -> Iterator[str]:
                 f"{whole:.2f} s",
             ]
         )
-    yield "Parsing the amorphous frame. The dump has bare types, so geometry finds its water.\n"
+    yield "Parsing the amorphous frame. The dump has bare types, so geometry finds its water."
+    yield "cagefind and chemfiles are timed in turn, and the median pair is shown.\n"
     yield table(
         ["format", "cagefind", "MDAnalysis", "chemfiles", "cagefind, with the water found"], rows2
     )
