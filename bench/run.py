@@ -46,7 +46,7 @@ cagefind {cagefind.__version__} on {model[1] if model else platform.machine()}, 
 
 Times are of whole processes on one thread, start-up included, unless a table says otherwise. Short
 runs are repeated and the fastest counts; peers and other long runs are timed once. Both sides of a
-ratio come from one run of a section. On a shared virtual machine, single times vary by a third.
+ratio come from one run of a section. On a shared virtual machine, times can vary twofold.
 The amorphous frames are `{bench.amorphous.name}`, repeated.
 """
 
