@@ -111,7 +111,10 @@ class Rings:
     @property
     def counts(self) -> dict[int, int]:
         """The number of chordless rings of each size searched."""
-        counts = self._handle.counts()
+        return self._counts(1)
+
+    def _counts(self, threads: int) -> dict[int, int]:
+        counts = self._handle.counts(threads)
         return {
             size: counts[size] for size in range(self._search.sizes[0], self._search.sizes[1] + 1)
         }

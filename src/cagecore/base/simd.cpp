@@ -10,7 +10,9 @@ Simd choose() {
 #ifdef CAGECORE_X86
   const char* variable = std::getenv("CAGEFIND_SIMD");
   const std::string_view cap = variable ? variable : "";
-  if (cap == "baseline" || !__builtin_cpu_supports("avx2")) return Simd::baseline;
+  const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
+                    __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2");
+  if (cap == "baseline" || !avx2) return Simd::baseline;
   const bool avx512 = __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw");
   return avx512 && cap != "avx2" ? Simd::avx512 : Simd::avx2;
 #else

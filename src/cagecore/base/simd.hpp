@@ -3,8 +3,16 @@
 
 #if defined(__x86_64__) && defined(__GNUC__)
 #define CAGECORE_X86
-#define CAGECORE_AVX2 __attribute__((target("avx2,popcnt")))
-#define CAGECORE_AVX512 __attribute__((target("avx2,popcnt,avx512f,avx512vl,avx512bw")))
+#define CAGECORE_AVX2 __attribute__((target("avx2,fma,bmi,bmi2,popcnt")))
+#define CAGECORE_AVX512 \
+  __attribute__((target("avx2,fma,bmi,bmi2,popcnt,avx512f,avx512vl,avx512bw")))
+#endif
+
+// For a function that a hot loop seldom calls, and should not make room for.
+#ifdef __GNUC__
+#define CAGECORE_RARE __attribute__((noinline, cold))
+#else
+#define CAGECORE_RARE
 #endif
 
 namespace cagecore {

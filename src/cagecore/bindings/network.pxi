@@ -24,7 +24,7 @@ cdef extern from "cagecore/network/rings.hpp" namespace "cagecore" nogil:
     cdef cppclass CRings "cagecore::Rings":
         Array[uint8_t] has_chord
         size_t size() const
-        vector[size_t] counts() except +raise_error
+        vector[size_t] counts(Run&) except +raise_error
 
     CRings c_find_rings "cagecore::find_rings"(
         Run&, shared_ptr[const CBonds], int, int, bool
@@ -117,8 +117,12 @@ cdef class Rings:
     def __len__(self):
         return self.rings.size()
 
-    def counts(self):
-        return self.rings.counts()
+    def counts(self, int threads):
+        cdef Call call = Call(threads)
+        cdef vector[size_t] counts
+        with nogil:
+            counts = self.rings.counts(deref(call.run))
+        return counts
 
     def listing(self):
         cdef Ragged[Index] listed

@@ -94,10 +94,11 @@ void join(Run& run, Table& whole, std::vector<Part<Table>>& parts, std::size_t c
 
 }  // namespace detail
 
-// Calls worker(item, table) for every item of every block; the worker appends what that item owns.
-// `make_worker` is called once a thread, so a worker is the place for scratch memory.
+// Calls worker(begin, end, table) for short runs of items that make up the blocks; the worker
+// appends what those items own. `make_worker` is called once a thread, so a worker is the place for
+// scratch memory.
 template <class Table, class MakeWorker>
-void collect(Run& run, const Blocks& blocks, Table& whole, MakeWorker make_worker) {
+void collect_runs(Run& run, const Blocks& blocks, Table& whole, MakeWorker make_worker) {
   using Worker = decltype(make_worker());
   struct alignas(128) Slot {
     Worker worker;
@@ -106,9 +107,10 @@ void collect(Run& run, const Blocks& blocks, Table& whole, MakeWorker make_worke
   auto search = [&](std::size_t block, int thread, Table& table) {
     if (!slots[thread]) slots[thread].reset(new Slot{make_worker()});
     Worker& worker = slots[thread]->worker;
-    for (Index item = blocks[block]; item < blocks[block + 1]; ++item) {
-      if (item % 256 == 0) run.poll();
-      worker(item, table);
+    for (Index begin = blocks[block], end; begin < blocks[block + 1]; begin = end) {
+      end = begin + std::min<Index>(256, blocks[block + 1] - begin);
+      run.poll();
+      worker(begin, end, table);
     }
   };
 
@@ -127,6 +129,16 @@ void collect(Run& run, const Blocks& blocks, Table& whole, MakeWorker make_worke
     detail::join(run, whole, parts, count,
                  std::make_index_sequence<std::tuple_size_v<decltype(columns_of(whole))>>());
   }
+}
+
+// The same, calling worker(item, table).
+template <class Table, class MakeWorker>
+void collect(Run& run, const Blocks& blocks, Table& whole, MakeWorker make_worker) {
+  collect_runs(run, blocks, whole, [&] {
+    return [worker = make_worker()](Index begin, Index end, Table& table) mutable {
+      for (Index item = begin; item < end; ++item) worker(item, table);
+    };
+  });
 }
 
 // The same, for a worker that needs no scratch memory.

@@ -45,23 +45,4 @@ class Run {
   std::atomic<bool> stopped_{false};
 };
 
-// Adds `amount` to a counter that the threads of `run` share, and returns its former value.
-template <class T>
-T fetch_add([[maybe_unused]] const Run& run, T& counter, T amount) {
-  T before;
-#ifdef _OPENMP
-  if (run.threads() > 1) {
-#pragma omp atomic capture
-    {
-      before = counter;
-      counter += amount;
-    }
-    return before;
-  }
-#endif
-  before = counter;
-  counter += amount;
-  return before;
-}
-
 }  // namespace cagecore

@@ -10,10 +10,9 @@ namespace cagecore {
 // neighbouring laterals share an edge and so close into a belt (B).
 template <class Then>
 void for_each_cup(Patch& patch, int bottom, const Then& then) {
-  const Patch::Face& face = patch.face(bottom);
-  const int edge = patch.next_open_edge(face);
-  if (edge < 0) return then();
-  patch.for_each_fit(face, edge, [&] { for_each_cup(patch, bottom, then); });
+  const Patch::Gap gap = patch.next_gap(patch.face(bottom));
+  if (!gap) return then();
+  patch.for_each_fit(gap, [&] { for_each_cup(patch, bottom, then); });
 }
 
 // A row a cup: the bottom ring, then the lateral on each of its edges in order.

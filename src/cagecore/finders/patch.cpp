@@ -15,134 +15,112 @@ constexpr std::uint64_t batch = 1 << 14;
 }  // namespace
 
 // Few rings have a cup of rings that they may own. This looks for one by the ports alone, which is
-// much cheaper than building it: `spokes` are the bonds by which the laterals so far can leave.
+// much cheaper than building it: at each corner, two such rings must have a third bond in common.
 bool Patch::can_own(Index ring) const {
   const Span<Corner> corners = rings_.corners[ring];
   if (corners.size() >= 6) return false;
-  const Corner* from = &corners.back();
-  unsigned spokes = ~from->ports();
-  for (const Corner& to : corners) {
-    const Edge edge = edge_between(*rings_.bonds, *from, to);
-    unsigned next = 0;
-    for (const Passage& other : search_.bond_rings[edge.bond]) {
-      const unsigned in = other.head_port + edge.forward * (other.tail_port - other.head_port);
-      const unsigned out = other.tail_port + other.head_port - in;
-      next |= (spokes >> in & ((other.ring >= ring) | !other.small)) << out;
+  for (const Corner& corner : corners) {
+    unsigned before = 0, after = 0;
+    for (const Turn turn : search_.water_rings[corner.water]) {
+      const unsigned ports = turn.rank >= ring ? turn.ports : 0;
+      before |= ports & -(ports >> corner.previous & 1);
+      after |= ports & -(ports >> corner.next & 1);
     }
-    spokes = next & ~to.ports();
-    if (spokes == 0) return false;
-    from = &to;
+    if ((before & after & ~corner.ports()) == 0) return false;
   }
   return true;
 }
 
-inline unsigned Patch::find_slot(Node node) const {
-  const Key key = node.key();
-  auto slot = static_cast<unsigned>(static_cast<std::uint64_t>(key) * 0x9e3779b97f4a7c15u >> 52);
-  static_assert(table_size == 1 << 12);
-  while (table_[slot] != absent && vertices_[table_[slot]].node.key() != key) {
-    slot = (slot + 1) % table_size;
-  }
-  return slot;
-}
-
-bool Patch::fits(Index ring, Shift shift) {
+bool Patch::add(Index ring, Shift shift) {
   ++steps_here_;
   if (++steps_ % batch == 0) account();
   const Span<Corner> corners = rings_.corners[ring];
   const int size = static_cast<int>(corners.size());
-  if (n_chords_ + rings_.has_chord[ring] > search_.max_chords) return false;
+  Tally tally = tallies_[n_faces_];
+  tally.n_chords += rings_.has_chord[ring];
+  tally.curvature += 6 - size;
   // Without faces larger than hexagons, nothing can take curvature away again.
-  if (rings_.max_size <= 6 && curvature_ + 6 - size > 12) return false;
-  if (n_faces_ == max_faces || n_vertices_ > max_vertices) return false;
+  if (tally.n_chords > search_.max_chords || (tally.curvature > 12 && rings_.max_size <= 6) ||
+      n_faces_ == max_faces || tally.n_vertices > max_vertices) {
+    return false;
+  }
 
   Face& face = faces_[n_faces_];
-  Local
-      met[2 * max_ring_size];  // a face of the patch, for each vertex that it shares with the ring
-  int n_met = 0, n_vertices = n_vertices_ + size;
-  for (int i = 0; i < size; ++i) {
-    const Local known = face.vertices[i] = table_[find_slot(corners[i].node().moved(shift))];
-    if (known == absent) continue;
-    const Vertex& vertex = vertices_[known];
-    const unsigned ports = corners[i].ports();
-    // A second face shares one open edge with the first; a third has both.
-    const bool joins =
-        ((ports & vertex.open) != 0) & ((ports == vertex.open) == (vertex.n_faces == 2));
-    if (!joins) return false;
-    met[n_met] = vertex.faces[0];
-    met[n_met + 1] = vertex.faces[1];
-    n_met += vertex.n_faces;
-    --n_vertices;
-  }
-  if (steps_here_ > steps_for_giants) {
-    // A cage has 2F - 4 vertices, and no face adds more than 3 to the curvature.
-    const int fewest_faces = n_faces_ + 1 + (12 - (curvature_ + 6 - size) + 2) / 3;
-    if (std::max(n_vertices, 2 * fewest_faces - 4) > sure_vertices) return false;
-  }
-  bool two_edges = false;  // shared with one face
-  for (int i = 0; i < n_met; ++i) two_edges |= ++shared_[met[i]] > 2;
-  for (int i = 0; i < n_met; ++i) shared_[met[i]] = 0;
-  return !two_edges;
-}
-
-void Patch::add(Index ring, Shift shift, bool flipped) {
-  const Span<Corner> corners = rings_.corners[ring];
-  const int size = static_cast<int>(corners.size());
-  Face& face = faces_[n_faces_];
-  for (int i = 0; i < size; ++i) {
-    if (face.vertices[i] == absent) {
-      const Node node = corners[i].node().moved(shift);
-      const auto slot = static_cast<Local>(find_slot(node));
-      vertices_[n_vertices_] = {node, 0, 0, slot, {}, {}};
-      face.vertices[i] = table_[slot] = static_cast<Local>(n_vertices_++);
-    }
-    Vertex& vertex = vertices_[face.vertices[i]];
-    vertex.open ^= corners[i].ports();
-    vertex.faces[vertex.n_faces] = static_cast<Local>(n_faces_);
-    vertex.corners[vertex.n_faces++] = static_cast<std::uint8_t>(i);
-  }
   face.ring = ring;
-  face.corners = corners.begin();
   face.size = size;
-  face.flipped = flipped;
-  ++n_faces_;
-  n_chords_ += rings_.has_chord[ring];
-  curvature_ += 6 - size;
+  face.corners = corners.begin();
+  const std::uint32_t bit = 1u << n_faces_ % 32;
+  std::uint32_t once = 0, twice = 0, thrice = 0;  // the faces met at so many vertices
+  unsigned misfit = 0;
+  for (int i = 0; i < size; ++i) {
+    const Corner corner = corners[i];
+    const auto image = static_cast<std::uint16_t>(corner.shift + shift);
+    const std::uint64_t place = corner.water | std::uint64_t{image} << 32;
+    unsigned slot = (corner.water + 97u * image) % table_size;
+    while (((table_[slot].place ^ place) & -std::uint64_t{table_[slot].fan.n_faces != 0}) != 0) {
+      slot = (slot + 61) % table_size;
+    }
+    Vertex& vertex = table_[slot];
+    const Fan fan = face.before[i] = vertex.fan;
+    face.vertices[i] = static_cast<Local>(slot);
+    // A second face shares one open edge with the first, a third has both, and a fourth cannot.
+    misfit |= ((fan.open >> corner.previous & 1) + (fan.open >> corner.next & 1)) ^ fan.n_faces;
+    thrice |= twice & fan.faces;
+    twice |= once & fan.faces;
+    once |= fan.faces;
+    tally.n_vertices += fan.n_faces == 0;
+    vertex = {place,
+              {fan.faces | bit, static_cast<std::uint16_t>(fan.open ^ corner.ports()),
+               static_cast<std::uint16_t>(fan.n_faces + 1)}};
+  }
+  tallies_[++n_faces_] = tally;
+  if (misfit != 0 || (thrice != 0 && (n_faces_ <= 32 || last_meets_a_face_twice())) ||
+      (steps_here_ > steps_for_giants && last_makes_a_giant())) {
+    remove_last();
+    return false;
+  }
+  return true;
 }
 
-Patch::OpenEdge Patch::tightest_edge() {
-  OpenEdge tightest;
+bool Patch::last_meets_a_face_twice() const {
+  const Face& last = faces_[n_faces_ - 1];
+  for (int face = 0; face < n_faces_ - 1; ++face) {
+    int shared = 0;
+    for (int i = 0; i < last.size; ++i) {
+      shared += (last.before[i].faces >> face % 32 & 1) && faces_[face].has(last.vertices[i]);
+    }
+    if (shared > 2) return true;
+  }
+  return false;
+}
+
+// A cage has 2F - 4 vertices, and no face adds more than 3 to the curvature.
+bool Patch::last_makes_a_giant() const {
+  const Tally& tally = tallies_[n_faces_];
+  const int fewest_faces = n_faces_ + (12 - tally.curvature + 2) / 3;
+  return std::max(tally.n_vertices, 2 * fewest_faces - 4) > sure_vertices;
+}
+
+Patch::Gap Patch::tightest_gap() {
+  if (n_faces_ == 1) return next_gap(faces_[0]);
+  Gap tightest;
   int fewest = std::numeric_limits<int>::max();
   // The newest faces come first, since a dead end is most likely theirs.
-  for (int i = n_faces_ - 1; i >= 0 && fewest > 0; --i) {
-    const Face& face = faces_[i];
-    for (int edge = 0; edge < face.size && fewest > 0; ++edge) {
-      if (!is_open(face, edge)) continue;
-      const int known = vertices_[face.vertices[edge]].n_faces +
-                        vertices_[face.vertices[face.after(edge)]].n_faces;
-      if (known == 2 && n_faces_ > 1) continue;
+  for (int face = n_faces_ - 1; face >= 0; --face) {
+    for (int i = 0; i < faces_[face].size; ++i) {
+      const Vertex& vertex = table_[faces_[face].vertices[i]];
+      if (vertex.fan.n_faces != 2 || faces_[face].before[i].n_faces != 1) continue;
+      const Gap gap{vertex.node(), vertex.fan.open};
       int count = 0;
-      for_each_candidate(face, edge, [&](Index, Shift, bool) { return ++count < fewest; });
+      for_each_fit(gap, [&] { ++count; });
+      if (count == 0) return gap;
       if (count < fewest) {
         fewest = count;
-        tightest = {i, edge};
+        tightest = gap;
       }
     }
   }
   return tightest;
-}
-
-void Patch::remove_last() {
-  const Face& face = faces_[--n_faces_];
-  n_chords_ -= rings_.has_chord[face.ring];
-  curvature_ -= 6 - face.size;
-  for (int i = 0; i < face.size; ++i) {
-    Vertex& vertex = vertices_[face.vertices[i]];
-    vertex.open ^= face.corners[i].ports();
-    const bool gone = --vertex.n_faces == 0;
-    table_[vertex.slot] |= gone ? absent : 0;
-    n_vertices_ -= gone;
-  }
 }
 
 void Patch::account() {
@@ -157,20 +135,38 @@ void Patch::account() {
   }
 }
 
-void Patch::emit_if_sphere(Surfaces& surfaces) const {
-  const int n_edges = 3 * n_vertices_ / 2;
-  if (n_faces_ + n_vertices_ - n_edges != 2) return;
-  for (int i = 0; i < n_vertices_; ++i) surfaces.vertices.values.push_back(vertices_[i].node);
-  surfaces.vertices.end_row();
-
+void Patch::emit_if_sphere(Surfaces& surfaces) {
+  const int n_vertices = tallies_[n_faces_].n_vertices, n_edges = 3 * n_vertices / 2;
+  if (n_faces_ + n_vertices - n_edges != 2) return;
+  Array<Node>& all_nodes = surfaces.vertices.values;
   Array<Local>& packed = surfaces.packed_faces.values;
+  all_nodes.resize(all_nodes.size() + n_vertices);
   packed.resize(packed.size() + n_faces_ + 2 * n_edges);
+  Node* const nodes = all_nodes.data() + surfaces.vertices.offsets.back();
   Local* out = packed.data() + surfaces.packed_faces.offsets.back();
+
+  // Vertices are numbered as they came. Two faces run opposite ways along their common edge.
+  Local n_numbered = 0;
   for (const Face& face : Span<Face>(faces_.data(), n_faces_)) {
     *out++ = static_cast<Local>(face.size);
-    for (int i = 0; i < face.size; ++i)
-      *out++ = face.vertices[face.flipped ? face.size - 1 - i : i];
+    unsigned clashes = 0;
+    for (int i = 0; i < face.size; ++i) {
+      Numbered& vertex = numbered_[face.vertices[i]];
+      const bool is_new = face.before[i].n_faces == 0;
+      vertex = is_new ? Numbered{n_numbered, 0} : vertex;
+      n_numbered += is_new;
+      nodes[vertex.number] = table_[face.vertices[i]].node();
+      clashes |= vertex.left_by >> face.corners[i].next;
+    }
+    const bool flipped = clashes & 1;
+    for (int i = 0; i < face.size; ++i) {
+      Numbered& vertex = numbered_[face.vertices[i]];
+      vertex.left_by |= 1u << (flipped ? face.corners[i].previous : face.corners[i].next);
+      out[flipped ? face.size - 1 - i : i] = vertex.number;
+    }
+    out += face.size;
   }
+  surfaces.vertices.end_row();
   surfaces.packed_faces.end_row();
 }
 

@@ -6,8 +6,10 @@
 // and reaches none twice. The finders differ only in which edge they take next.
 #pragma once
 
+#include "cagecore/base/bits.hpp"
+#include "cagecore/base/simd.hpp"
 #include "cagecore/finders/cages.hpp"
-#include "cagecore/network/bond_rings.hpp"
+#include "cagecore/network/water_rings.hpp"
 
 namespace cagecore {
 
@@ -18,58 +20,68 @@ constexpr int max_faces = 1024;
 
 // What the threads of one search share.
 struct PatchSearch {
+  PatchSearch(Run& the_run, const Rings& the_rings, int chords)
+      : run(the_run),
+        rings(the_rings),
+        water_rings(find_water_rings(run, rings)),
+        max_chords(chords) {}
+
   Run& run;
   const Rings& rings;
-  const BondRings& bond_rings;
+  const WaterRings water_rings;
   int max_chords;
   std::atomic<std::uint64_t> steps{0};
 };
 
 class Patch {
  public:
-  struct Vertex {
-    Node node;
-    unsigned open;  // the ports of its edges that have one face so far
-    Local n_faces;
-    Local slot;  // in the table of vertices
-    Local faces[3];
-    std::uint8_t corners[3];  // its place in each of those faces
+  // What the faces so far make of one vertex.
+  struct Fan {
+    std::uint32_t faces;  // a bit for each; those of a giant patch are shared by every 32nd face
+    std::uint16_t open;   // the ports of the edges that have one face
+    std::uint16_t n_faces;
   };
 
   struct Face {
     Index ring;
-    const Corner* corners;
     int size;
-    bool flipped;  // whether the ring runs against the turn of the first face
-    Local vertices[max_ring_size];
+    const Corner* corners;
+    Local vertices[max_ring_size];  // slots in the table of vertices
+    Fan before[max_ring_size];
 
-    int after(int corner) const { return corner + 1 == size ? 0 : corner + 1; }
-    int before(int corner) const { return (corner == 0 ? size : corner) - 1; }
+    bool has(Local vertex) const {
+      return std::find(vertices, vertices + size, vertex) != vertices + size;
+    }
+  };
+
+  // Room for one more face: a vertex, and the bonds there that the face must have.
+  struct Gap {
+    Node node{};
+    unsigned ports = 0;
+
+    explicit operator bool() const { return ports != 0; }
   };
 
   explicit Patch(PatchSearch& search) : search_(search), rings_(search.rings) {}
 
   int n_faces() const { return n_faces_; }
-  int n_vertices() const { return n_vertices_; }
   const Face& face(int i) const { return faces_[i]; }
-  const Vertex& vertex(int i) const { return vertices_[i]; }
 
-  // Edge i of a face runs from its corner i to the next.
-  bool is_open(const Face& face, int edge) const {
-    return vertices_[face.vertices[edge]].open >> face.corners[edge].next & 1;
-  }
-
-  // The open edge of a face that its neighbours hem in most, or -1 if its cup is complete.
-  int next_open_edge(const Face& face) const {
-    // The score's low bits hold the edge, so that taking the maximum needs no branch.
-    int best = 0, before = vertices_[face.vertices[0]].n_faces;
-    for (int edge = face.size - 1; edge >= 0; --edge) {
-      const Vertex& from = vertices_[face.vertices[edge]];
-      const int score = 16 * (from.n_faces + std::exchange(before, from.n_faces)) + 15 - edge;
-      best = std::max(best, score * int(from.open >> face.corners[edge].next & 1));
+  // A gap beside a face, or none if its cup is complete. Once there are two faces, every open edge
+  // leads along its face to a vertex that lacks just one, and there the next ring is all but fixed.
+  Gap next_gap(const Face& face) const {
+    if (n_faces_ == 1) return {face.corners[0].node(), 1u << face.corners[0].next};
+    unsigned lacking = 0;
+    for (int i = face.size; i-- > 0;) {
+      lacking = 2 * lacking + (table_[face.vertices[i]].fan.n_faces == 2);
     }
-    return best == 0 ? -1 : 15 - best % 16;
+    if (lacking == 0) return {};
+    const Vertex& vertex = table_[face.vertices[lowest_bit(lacking)]];
+    return {vertex.node(), vertex.fan.open};
   }
+
+  // The gap in which the fewest rings fit, or none if the patch is closed.
+  Gap tightest_gap();
 
   // Calls grow() on the patch of this one ring. With `owned`, it reaches only the cages that
   // the ring owns, so threads need share nothing. By Euler's formula every cage has faces smaller
@@ -79,78 +91,74 @@ class Patch {
     if (owned && !can_own(ring)) return;
     lowest_ = owned ? make_key(ring, 0) : -(Key{1} << 16);
     steps_here_ = 0;
-    if (!fits(ring, 0)) return;
-    add(ring, 0, false);
+    if (!add(ring, 0)) return;
     grow();
     remove_last();
   }
 
-  // Calls grow() with each ring in turn that fits on an open edge.
+  // Calls grow() with each ring in turn that fits in a gap.
   template <class Grow>
-  void for_each_fit(const Face& face, int edge, Grow grow) {
-    for_each_candidate(face, edge, [&](Index ring, Shift shift, bool flipped) {
-      add(ring, shift, flipped);
-      grow();
-      remove_last();
-      return true;
-    });
-  }
-
-  struct OpenEdge {
-    int face = -1, edge = 0;
-  };
-  // The open edge on which the fewest rings fit; no face if the patch is closed.
-  OpenEdge tightest_edge();
-
-  // For a patch with no open edge: appends it if it passes Euler's test, F + V - E = 2.
-  void emit_if_sphere(Surfaces& surfaces) const;
-
- private:
-  static constexpr int max_vertices = 2 * max_faces;
-  static constexpr unsigned table_size = 2 * max_vertices;
-  static constexpr Local absent = 0xffff;
-
-  bool can_own(Index ring) const;
-
-  // Calls visit(ring, shift, flipped) for the rings that fit on an open edge, while it returns
-  // true.
-  template <class Visit>
-  void for_each_candidate(const Face& face, int edge, Visit visit) {
-    const int after = face.after(edge);
-    const Edge along = edge_between(*rings_.bonds, face.corners[edge], face.corners[after]);
-    const int at_tail = after + along.forward * (edge - after);
-    const Vertex& tail = vertices_[face.vertices[at_tail]];
-    const Vertex& head = vertices_[face.vertices[edge + after - at_tail]];
-    // A second face leaves a vertex by a new bond; a third must take the one that is open.
-    const unsigned tail_ports = tail.open ^ -unsigned{tail.n_faces == 1};
-    const unsigned head_ports = head.open ^ -unsigned{head.n_faces == 1};
-    for (const Passage& passage : search_.bond_rings[along.bond]) {
-      const auto shift = static_cast<Shift>(tail.node.shift - passage.shift);
-      const bool yields = passage.small & (make_key(passage.ring, shift) <= lowest_);
-      const bool joins = tail_ports >> passage.tail_port & head_ports >> passage.head_port & 1;
-      if (!(joins & !yields) || !fits(passage.ring, shift)) continue;
-      if (!visit(passage.ring, shift, face.flipped ^ (passage.forward == along.forward))) return;
+  void for_each_fit(Gap gap, Grow grow) {
+    const Span<Turn> turns = search_.water_rings[gap.node.water];
+    for (const Turn* first = turns.begin(); first < turns.end(); first += turns_at_once) {
+      unsigned chosen = having_ports(first, turns.end(), gap.ports);
+      for (; chosen != 0; chosen &= chosen - 1) {
+        const Turn turn = first[lowest_bit(chosen)];
+        const auto shift = static_cast<Shift>(gap.node.shift - turn.shift);
+        if (make_key(turn.rank, shift) <= lowest_ || !add(turn.ring(), shift)) continue;
+        grow();
+        remove_last();
+      }
     }
   }
 
-  // Leaves the ring's known vertices in the next free face, for add() to complete.
-  bool fits(Index ring, Shift shift);
-  void add(Index ring, Shift shift, bool flipped);
-  void remove_last();
-  unsigned find_slot(Node node) const;
-  void account();
+  // For a patch with no open edge: appends it if it passes Euler's test, F + V - E = 2.
+  void emit_if_sphere(Surfaces& surfaces);
+
+ private:
+  struct Vertex {
+    std::uint64_t place;  // its water, and above that its shift
+    Fan fan;              // no faces in a free slot
+
+    Node node() const { return {static_cast<Index>(place), static_cast<Shift>(place >> 32)}; }
+  };
+
+  static constexpr int max_vertices = 2 * max_faces;
+  static constexpr unsigned table_size = 2 * max_vertices;
+
+  bool can_own(Index ring) const;
+  // False, and nothing changes, if the ring does not fit.
+  bool add(Index ring, Shift shift);
+  void remove_last() {
+    const Face& face = faces_[--n_faces_];
+    for (int i = 0; i < face.size; ++i) table_[face.vertices[i]].fan = face.before[i];
+  }
+  CAGECORE_RARE bool last_meets_a_face_twice() const;
+  CAGECORE_RARE bool last_makes_a_giant() const;
+  CAGECORE_RARE void account();
+
+  // Sums over the faces so far.
+  struct Tally {
+    int n_vertices, n_chords;
+    int curvature;  // of 6 - size, which is 12 for every SEC
+  };
+
+  // A vertex on its way out: its number, and the ports by which faces leave it.
+  struct Numbered {
+    Local number;
+    std::uint16_t left_by;
+  };
 
   PatchSearch& search_;
   const Rings& rings_;
   Key lowest_ = 0;
-  int n_faces_ = 0, n_vertices_ = 0, n_chords_ = 0;
-  int curvature_ = 0;  // the sum of 6 - size over the faces, which is 12 for every SEC
+  int n_faces_ = 0;
   std::uint64_t steps_ = 0, steps_here_ = 0;
   Array<Face> faces_ = Array<Face>(max_faces);
-  Array<Vertex> vertices_ = Array<Vertex>(max_vertices + max_ring_size);
+  std::array<Tally, max_faces + 1> tallies_{};  // by the number of faces
   // Open addressing. Vertices leave in the reverse of the order they came in, so no probe breaks.
-  std::vector<Local> table_ = std::vector<Local>(table_size, absent);
-  std::vector<std::uint8_t> shared_ = std::vector<std::uint8_t>(max_faces, 0);
+  std::array<Vertex, table_size> table_{};
+  std::array<Numbered, table_size> numbered_{};
 };
 
 }  // namespace cagecore

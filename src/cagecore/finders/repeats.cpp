@@ -24,9 +24,7 @@ Array<std::uint8_t> find_repeats(Run& run, const Sites& sites, const Surfaces& c
                                  Span<Vec3> centres, Span<double> cage_degrees) {
   // Centres are sparse: cells of a few times the rival distance need no folding.
   const double reach = 2 * rival_distance;
-  bool thin = false;
-  for (int axis = 0; axis < 3; ++axis)
-    thin |= sites.box.periodic(axis) && sites.box.width(axis) < reach;
+  const bool thin = sites.box.least_width() < reach;
   const CellList cells(run, centres, sites.box, thin ? rival_distance : reach);
   const Sites& sorted = cells.sites();
 

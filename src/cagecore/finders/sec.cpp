@@ -14,33 +14,26 @@ void overlap_cups(Patch& patch, int bottom, Surfaces& found) {
 }
 
 // HTR. Where two faces meet at the rim, the two rim edges there locate the next ring. The oldest
-// such vertex goes first; vertices before `settled` have all three faces.
+// such vertex goes first; those of the faces before `settled` have all three faces.
 void grow_rim(Patch& patch, int settled, Surfaces& found) {
-  while (settled < patch.n_vertices() && patch.vertex(settled).n_faces == 3) ++settled;
-  if (settled == patch.n_vertices()) return patch.emit_if_sphere(found);
-  int at = settled;
-  while (at < patch.n_vertices() && patch.vertex(at).n_faces != 2) ++at;
-  if (at == patch.n_vertices()) return;
-  const Patch::Vertex& vertex = patch.vertex(at);
-  const Patch::Face& face = patch.face(vertex.faces[0]);
-  const int corner = vertex.corners[0];
-  patch.for_each_fit(face, patch.is_open(face, corner) ? corner : face.before(corner),
-                     [&] { grow_rim(patch, settled, found); });
+  Patch::Gap gap;
+  while (settled < patch.n_faces() && !(gap = patch.next_gap(patch.face(settled)))) ++settled;
+  if (!gap) return patch.emit_if_sphere(found);
+  patch.for_each_fit(gap, [&] { grow_rim(patch, settled, found); });
 }
 
 // With faces larger than hexagons a patch can flare out without limit, and either order above
 // wanders for ever. Always going on where the choice is least meets the dead ends first.
 void grow_tightest(Patch& patch, Surfaces& found) {
-  const Patch::OpenEdge next = patch.tightest_edge();
-  if (next.face < 0) return patch.emit_if_sphere(found);
-  patch.for_each_fit(patch.face(next.face), next.edge, [&] { grow_tightest(patch, found); });
+  const Patch::Gap gap = patch.tightest_gap();
+  if (!gap) return patch.emit_if_sphere(found);
+  patch.for_each_fit(gap, [&] { grow_tightest(patch, found); });
 }
 
 // Calls grow(patch, found) on every ring that could be the lowest of a cage.
 template <class Grow>
-Surfaces grow_from_rings(Run& run, const Rings& rings, const BondRings& bond_rings, int chords,
-                         Grow grow) {
-  PatchSearch search{run, rings, bond_rings, chords};
+Surfaces grow_from_rings(Run& run, const Rings& rings, int chords, Grow grow) {
+  PatchSearch search(run, rings, chords);
   Surfaces candidates;
   // A perfect hydrate: each ring is in two cages, and each of their vertices in three faces.
   const std::size_t n_corners = std::min(rings.corners.values.size(), 7 * rings.sites().size());
@@ -57,14 +50,13 @@ Surfaces grow_from_rings(Run& run, const Rings& rings, const BondRings& bond_rin
 
 }  // namespace
 
-Surfaces find_sec_candidates(Run& run, const Rings& rings, const BondRings& bond_rings,
-                             int chords) {
-  return grow_from_rings(run, rings, bond_rings, chords,
+Surfaces find_sec_candidates(Run& run, const Rings& rings, int chords) {
+  return grow_from_rings(run, rings, chords,
                          [](Patch& patch, Surfaces& found) { overlap_cups(patch, 0, found); });
 }
 
 Cages find_cages_ico(Run& run, const Rings& rings, int chords) {
-  const Surfaces candidates = find_sec_candidates(run, rings, find_bond_rings(run, rings), chords);
+  const Surfaces candidates = find_sec_candidates(run, rings, chords);
   return finish_cages(run, rings.bonds->sites, candidates);
 }
 
@@ -72,8 +64,7 @@ Cages find_cages_htr(Run& run, const Rings& rings, int chords) {
   auto grow = [](Patch& patch, Surfaces& found) {
     for_each_cup(patch, 0, [&] { grow_rim(patch, 0, found); });
   };
-  const Surfaces candidates =
-      grow_from_rings(run, rings, find_bond_rings(run, rings), chords, grow);
+  const Surfaces candidates = grow_from_rings(run, rings, chords, grow);
   return finish_cages(run, rings.bonds->sites, candidates);
 }
 

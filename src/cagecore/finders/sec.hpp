@@ -2,7 +2,6 @@
 #pragma once
 
 #include "cagecore/finders/cages.hpp"
-#include "cagecore/network/bond_rings.hpp"
 
 namespace cagecore {
 
@@ -13,6 +12,6 @@ Cages find_cages_ico(Run& run, const Rings& rings, int chords);
 Cages find_cages_htr(Run& run, const Rings& rings, int chords);
 
 // Every SEC, repeats included.
-Surfaces find_sec_candidates(Run& run, const Rings& rings, const BondRings& bond_rings, int chords);
+Surfaces find_sec_candidates(Run& run, const Rings& rings, int chords);
 
 }  // namespace cagecore

@@ -4,6 +4,7 @@
 #include "cagecore/finders/saturated.hpp"
 #include "cagecore/finders/sec.hpp"
 #include "cagecore/finders/shell.hpp"
+#include "cagecore/network/bond_rings.hpp"
 
 namespace cagecore {
 namespace {
@@ -140,8 +141,8 @@ class WallSearch {
 
 // Rings inside an SEC can part its void in ways that no single water explains. Taking the SECs
 // from their topology makes sure that nothing hides one.
-Surfaces secs_within_limits(Run& run, const Rings& rings, const BondRings& bond_rings) {
-  const Surfaces secs = find_sec_candidates(run, rings, bond_rings, 0);
+Surfaces secs_within_limits(Run& run, const Rings& rings) {
+  const Surfaces secs = find_sec_candidates(run, rings, 0);
   Surfaces kept;
   kept.vertices.reserve(2 * secs.size(), 2 * secs.vertices.values.size());
   kept.packed_faces.reserve(2 * secs.size(), 2 * secs.packed_faces.values.size());
@@ -161,10 +162,10 @@ Surfaces secs_within_limits(Run& run, const Rings& rings, const BondRings& bond_
 }
 
 Surfaces find_candidates(Run& run, const Rings& rings) {
+  Surfaces candidates = secs_within_limits(run, rings);
   const BondRings bond_rings = find_bond_rings(run, rings);
   const Array<std::uint8_t> left = peel_rings(rings, bond_rings);
   const BondRings fans = sort_round_bonds(run, rings, bond_rings, left);
-  Surfaces candidates = secs_within_limits(run, rings, bond_rings);
   collect(run, rings.blocks(), candidates, [&] {
     return [&, search = WallSearch(rings, fans)](Index ring, Surfaces& found) mutable {
       if (left[ring]) search.from_ring(ring, found);

@@ -1,5 +1,7 @@
 #include "cagecore/geometry/box.hpp"
 
+#include <algorithm>
+#include <limits>
 #include <vector>
 
 #include "cagecore/base/error.hpp"
@@ -48,6 +50,17 @@ Box::Box(const Vec3* rows, unsigned periodic) {
     vectors_[axis] = basis[axis];
     reciprocal_[axis] = cross(basis[(axis + 1) % 3], basis[(axis + 2) % 3]) / volume;
   }
+  const auto [a, b, c] = vectors_;
+  rectangular_ =
+      periodic_[2] && a.y == 0 && a.z == 0 && b.x == 0 && b.z == 0 && c.x == 0 && c.y == 0;
+}
+
+double Box::least_width() const {
+  double least = std::numeric_limits<double>::infinity();
+  for (int axis = 0; axis < 3; ++axis) {
+    if (periodic_[axis]) least = std::min(least, width(axis));
+  }
+  return least;
 }
 
 Vec3 Box::minimum_image(Vec3 difference) const {

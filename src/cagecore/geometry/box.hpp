@@ -28,13 +28,24 @@ class Box {
   // Along an axis that does not repeat, a unit vector at right angles to the others.
   Vec3 vector(int axis) const { return vectors_[axis]; }
   double fraction(Vec3 point, int axis) const { return dot(point, reciprocal_[axis]); }
+  Vec3 fractions(Vec3 point) const {
+    if (!rectangular_) return {fraction(point, 0), fraction(point, 1), fraction(point, 2)};
+    return {point.x * reciprocal_[0].x, point.y * reciprocal_[1].y, point.z * reciprocal_[2].z};
+  }
   // The distance between the two faces that `axis` crosses.
   double width(int axis) const { return 1 / norm(reciprocal_[axis]); }
+  // Of the periodic axes; infinite if there is none.
+  double least_width() const;
 
   // The image in the cell centred on the origin. Of a difference shorter than half the least
   // width, that is the minimum image.
   Vec3 wrap(Vec3 point) const {
-    const double f[3] = {fraction(point, 0), fraction(point, 1), fraction(point, 2)};
+    const Vec3 along = fractions(point);
+    const double f[3] = {along.x, along.y, along.z};
+    if (rectangular_) {
+      return point - Vec3{vectors_[0].x * nearest_whole(f[0]), vectors_[1].y * nearest_whole(f[1]),
+                          vectors_[2].z * nearest_whole(f[2])};
+    }
     for (int axis = 0; axis < 3; ++axis) {
       if (periodic_[axis]) point -= vectors_[axis] * nearest_whole(f[axis]);
     }
@@ -61,6 +72,7 @@ class Box {
   std::array<Vec3, 3> vectors_{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
   std::array<Vec3, 3> reciprocal_ = vectors_;
   std::array<bool, 3> periodic_{};
+  bool rectangular_ = false;  // periodic along x, y and z, which spares two thirds of the sums
 };
 
 }  // namespace cagecore

@@ -35,7 +35,7 @@ CellList::CellList(Run& run, Span<Vec3> points, const Box& box, double reach) : 
   sort(run, points);
 }
 
-int CellList::Axis::around(std::int64_t cell, bool merge, Stretch* stretches) const {
+int CellList::Axis::around(std::int64_t cell, bool merge, Range* ranges) const {
   int count = 0;
   for (std::int64_t next = cell - span; next <= cell + span; ++next) {
     std::int64_t inside = next;
@@ -44,11 +44,10 @@ int CellList::Axis::around(std::int64_t cell, bool merge, Stretch* stretches) co
     for (; inside >= cells; inside -= cells) ++image;
     if (image != 0 && !periodic) continue;
     const int at = entry(inside);
-    if (merge && count > 0 && stretches[count - 1].end == at &&
-        stretches[count - 1].image == image) {
-      ++stretches[count - 1].end;
+    if (merge && count > 0 && ranges[count - 1].end == at && ranges[count - 1].image == image) {
+      ++ranges[count - 1].end;
     } else {
-      stretches[count++] = {at, at + 1, image};
+      ranges[count++] = {at, at + 1, image};
     }
   }
   return count;
@@ -115,9 +114,9 @@ void CellList::sort(Run& run, Span<Vec3> points) {
   std::vector<Index> places(n_parts * n_buckets, 0);
   run.for_each(n_parts, [&](std::size_t part, int) {
     for (Index i = parts[part]; i < parts[part + 1]; ++i) {
-      const Vec3 point = box.wrap(points[i]);
-      auto along = [&](int k) { return axes_[k].entry(axes_[k].cell(box.fraction(point, k))); };
-      entries[i] = static_cast<Index>(column(along(0), along(1)) + along(2));
+      const auto [x, y, z] = cell_of(box.wrap(points[i]));
+      entries[i] =
+          static_cast<Index>(column(axes_[0].entry(x), axes_[1].entry(y)) + axes_[2].entry(z));
       ++places[part * n_buckets + (entries[i] >> bits)];
     }
   });
@@ -171,6 +170,45 @@ Blocks CellList::blocks(double size) const {
           [&](std::int64_t x, std::int64_t y) { cut_at(starts_[column(x, y)]); });
   cut_at(starts_.back());
   return bounds;
+}
+
+Stretch CellList::Sweep::in_image(const Column& column, int z_image) const {
+  const Shift shift = make_shift(column.x_image, column.y_image, z_image);
+  if (shift == 0) return {};
+  const Vec3 by = cells_.sites_->box.translation(column.x_image, column.y_image, z_image);
+  return {0, 0, shift, float(by.x), float(by.y), float(by.z)};
+}
+
+void CellList::Sweep::enter_column(std::int64_t cx, std::int64_t cy) {
+  const auto& axes = cells_.axes_;
+  Range xs[max_ranges], ys[max_ranges];
+  const int nx = axes[0].around(cx_ = cx, false, xs), ny = axes[1].around(cy_ = cy, false, ys);
+  const std::size_t own = cells_.column(axes[0].entry(cx), axes[1].entry(cy));
+  columns_.clear();
+  inner_.clear();
+  for (const Range& x : Span<Range>(xs, nx)) {
+    for (const Range& y : Span<Range>(ys, ny)) {
+      const std::size_t column = cells_.column(x.begin, y.begin);
+      if (column < own) continue;
+      columns_.push_back({&cells_.starts_[column], x.image, y.image});
+      inner_.push_back(in_image(columns_.back(), 0));
+    }
+  }
+}
+
+Span<Stretch> CellList::Sweep::at_column_end(Index site, std::int64_t cz) {
+  Range zs[max_ranges];
+  const int nz = cells_.axes_[2].around(cz, true, zs);
+  outer_.clear();
+  for (const Range& z : Span<Range>(zs, nz)) {
+    for (const Column& column : columns_) {
+      Stretch stretch = in_image(column, z.image);
+      stretch.begin = std::max(column.starts[z.begin], site + (stretch.shift <= 0));
+      stretch.end = column.starts[z.end];
+      if (stretch.begin < stretch.end) outer_.push_back(stretch);
+    }
+  }
+  return outer_;
 }
 
 }  // namespace cagecore

@@ -14,6 +14,13 @@
 
 namespace cagecore {
 
+// Consecutive sites, all in one image of the box.
+struct Stretch {
+  Index begin, end;
+  Shift shift;
+  float x, y, z;  // the translation to that image
+};
+
 class CellList {
  public:
   // Finds sites up to `reach` from a point.
@@ -24,37 +31,6 @@ class CellList {
 
   // Square prisms of sites, as near to `size` ångström across as a power of two of cells allows.
   Blocks blocks(double size) const;
-
-  // Calls visit(begin, end, shift, translation) for runs of sites whose images, moved by that
-  // translation, include all within reach of `point`, each once. `point` must be wrapped.
-  template <class Visit>
-  void for_each_run(Vec3 point, Visit visit) const {
-    const std::int64_t cx = axes_[0].cell(sites_->box.fraction(point, 0));
-    const std::int64_t cy = axes_[1].cell(sites_->box.fraction(point, 1));
-    const std::int64_t cz = axes_[2].cell(sites_->box.fraction(point, 2));
-    if (axes_[0].interior(cx) && axes_[1].interior(cy) && axes_[2].interior(cz)) {
-      for (std::int64_t x = cx - 1; x <= cx + 1; ++x) {
-        for (std::int64_t y = cy - 1; y <= cy + 1; ++y) {
-          const Index* start = &starts_[column(x, y) + cz];
-          visit(start[-1], start[2], Shift{0}, Vec3{0, 0, 0});
-        }
-      }
-      return;
-    }
-    Stretch xs[max_stretches], ys[max_stretches], zs[max_stretches];
-    const int nx = axes_[0].around(cx, false, xs), ny = axes_[1].around(cy, false, ys);
-    const int nz = axes_[2].around(cz, true, zs);
-    for (const Stretch& x : Span<Stretch>(xs, nx)) {
-      for (const Stretch& y : Span<Stretch>(ys, ny)) {
-        const Index* start = &starts_[column(x.begin, y.begin)];
-        for (const Stretch& z : Span<Stretch>(zs, nz)) {
-          const Shift shift = make_shift(x.image, y.image, z.image);
-          visit(start[z.begin], start[z.end], shift,
-                shift == 0 ? Vec3{0, 0, 0} : sites_->box.translation(x.image, y.image, z.image));
-        }
-      }
-    }
-  }
 
   // Calls visit(node, vector from `point` to it) for every image within reach of a wrapped point.
   template <class Visit>
@@ -68,12 +44,14 @@ class CellList {
     });
   }
 
+  class Sweep;
+
  private:
   static constexpr int max_span = 12;
-  static constexpr int max_stretches = 2 * max_span + 1;
+  static constexpr int max_ranges = 2 * max_span + 1;
 
   // Consecutive table entries along one axis, all in the same image of the box.
-  struct Stretch {
+  struct Range {
     int begin, end, image;
   };
 
@@ -92,9 +70,42 @@ class CellList {
       return static_cast<int>(cell < entries ? cell : static_cast<Index>(cell) % Index(entries));
     }
     bool interior(std::int64_t cell) const { return cell >= 1 && cell < entries - 1; }
-    int around(std::int64_t cell, bool merge, Stretch* stretches) const;
+    int around(std::int64_t cell, bool merge, Range* ranges) const;
   };
 
+  // Calls visit(begin, end, shift, translation) for runs of sites whose images, moved by that
+  // translation, include all within reach of `point`, each once. `point` must be wrapped.
+  template <class Visit>
+  void for_each_run(Vec3 point, Visit visit) const {
+    const auto [cx, cy, cz] = cell_of(point);
+    if (axes_[0].interior(cx) && axes_[1].interior(cy) && axes_[2].interior(cz)) {
+      for (std::int64_t x = cx - 1; x <= cx + 1; ++x) {
+        for (std::int64_t y = cy - 1; y <= cy + 1; ++y) {
+          const Index* start = &starts_[column(x, y) + cz];
+          visit(start[-1], start[2], Shift{0}, Vec3{0, 0, 0});
+        }
+      }
+      return;
+    }
+    Range xs[max_ranges], ys[max_ranges], zs[max_ranges];
+    const int nx = axes_[0].around(cx, false, xs), ny = axes_[1].around(cy, false, ys);
+    const int nz = axes_[2].around(cz, true, zs);
+    for (const Range& x : Span<Range>(xs, nx)) {
+      for (const Range& y : Span<Range>(ys, ny)) {
+        const Index* start = &starts_[column(x.begin, y.begin)];
+        for (const Range& z : Span<Range>(zs, nz)) {
+          const Shift shift = make_shift(x.image, y.image, z.image);
+          visit(start[z.begin], start[z.end], shift,
+                shift == 0 ? Vec3{0, 0, 0} : sites_->box.translation(x.image, y.image, z.image));
+        }
+      }
+    }
+  }
+
+  std::array<std::int64_t, 3> cell_of(Vec3 point) const {
+    const Vec3 fractions = sites_->box.fractions(point);
+    return {axes_[0].cell(fractions.x), axes_[1].cell(fractions.y), axes_[2].cell(fractions.z)};
+  }
   std::size_t column(std::int64_t x, std::int64_t y) const {
     return columns_[x * axes_[1].entries + y];
   }
@@ -106,6 +117,43 @@ class CellList {
   std::array<Axis, 3> axes_{};
   std::vector<Index> columns_;  // the first table entry of each column
   Array<Index> starts_;         // the first site of each table entry, and one past the last
+};
+
+// Visits each pair of sites once. It remembers the columns round the last site, so it is fastest on
+// ascending sites, and each thread needs its own.
+class CellList::Sweep {
+ public:
+  explicit Sweep(const CellList& cells) : cells_(cells) {}
+
+  // They include every image within reach of `site` whose key is higher than its own.
+  Span<Stretch> after(Index site) {
+    const auto [cx, cy, cz] = cells_.cell_of(cells_.sites_->positions[site]);
+    if (cx != cx_ || cy != cy_) enter_column(cx, cy);
+    if (!cells_.axes_[2].interior(cz)) return at_column_end(site, cz);
+    const std::size_t count = columns_.size();
+    for (std::size_t i = 0; i < count; ++i) {
+      const Index* starts = columns_[i].starts + cz;
+      inner_[i].end = starts[2];
+      inner_[i].begin = std::min(std::max(starts[-1], site + (inner_[i].shift <= 0)), starts[2]);
+    }
+    return {inner_.data(), count};
+  }
+
+ private:
+  struct Column {
+    const Index* starts;
+    int x_image, y_image;
+  };
+
+  void enter_column(std::int64_t cx, std::int64_t cy);
+  Span<Stretch> at_column_end(Index site, std::int64_t cz);
+  Stretch in_image(const Column& column, int z_image) const;
+
+  const CellList& cells_;
+  std::int64_t cx_ = -1, cy_ = -1;
+  std::vector<Column> columns_;  // its own, and the later ones of those round it
+  std::vector<Stretch> inner_;   // one for each of those, away from their ends
+  std::vector<Stretch> outer_;
 };
 
 }  // namespace cagecore

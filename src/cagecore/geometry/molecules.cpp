@@ -31,17 +31,19 @@ Waters gather_waters(Run& run, Span<Vec3> atoms, Span<Index> oxygens, Span<Index
     throw Error("each water needs two hydrogens");
   }
   Waters waters{Array<Vec3>(oxygens.size()), Array<Vec3>(hydrogens.size())};
-  run.loop(oxygens.size(), [&](std::size_t water) {
-    const Vec3 oxygen = waters.oxygens[water] = atoms[oxygens[water]];
-    for (std::size_t h = 2 * water; h < std::min(2 * water + 2, hydrogens.size()); ++h) {
-      Vec3 hydrogen = atoms[hydrogens[h]];
-      if (norm2(hydrogen - oxygen) > longest * longest) hydrogen = next_to(oxygen, hydrogen, box);
-      if (norm2(hydrogen - oxygen) > longest * longest) {
-        fetch_add(run, waters.n_broken, std::size_t{1});
-      }
-      waters.hydrogens[h] = hydrogen;
+  std::atomic<std::size_t> n_broken{0};
+  run.loop(oxygens.size(), [=, &n_broken, &box, o_out = waters.oxygens.data(),
+                            h_out = waters.hydrogens.data()](std::size_t water) {
+    const Vec3 oxygen = o_out[water] = atoms[oxygens[water]];
+    if (hydrogens.empty()) return;
+    for (const std::size_t h : {2 * water, 2 * water + 1}) {
+      h_out[h] = atoms[hydrogens[h]];
+      if (norm2(h_out[h] - oxygen) <= longest * longest) continue;
+      h_out[h] = next_to(oxygen, h_out[h], box);
+      if (norm2(h_out[h] - oxygen) > longest * longest) ++n_broken;
     }
   });
+  waters.n_broken = n_broken;
   return waters;
 }
 

@@ -8,13 +8,10 @@ namespace cagecore {
 // One ring on one bond. A bond points the way of its lower dart, from its tail to its head.
 struct Passage {
   Index ring;
-  Shift shift;                                 // of the bond's tail, within the ring
-  std::uint16_t tail : 4;                      // the ring's corner there
-  std::uint16_t tail_port : 4, head_port : 4;  // the ring's other bond at each end
-  std::uint16_t forward : 1;                   // whether the ring runs from tail to head
-  std::uint16_t small : 1;                     // whether it is smaller than a hexagon
+  Shift shift;        // of the bond's tail, within the ring
+  std::uint8_t tail;  // the ring's corner there
+  bool forward;       // whether the ring runs from tail to head
 };
-static_assert(max_bonds <= 16 && max_ring_size <= 16);
 
 // One edge of a ring, as a bond.
 struct Edge {

@@ -1,7 +1,8 @@
 #include "cagecore/network/bond_tests.hpp"
 
 #include <array>
-#include <cstddef>
+
+#include "cagecore/base/bits.hpp"
 
 #ifdef CAGECORE_X86
 #include <immintrin.h>
@@ -10,126 +11,249 @@
 namespace cagecore {
 namespace {
 
-constexpr Index lanes = 8;
+// A distance or angle that equals its limit in the file's decimals is a bond, however the
+// subtraction and the wrapping happened to round. In ångström.
+constexpr double rounding = 1e-12;
+
+}  // namespace
+
+BondTest::BondTest(Run& run, const Sites& sites, Span<Vec3> oxygens, Span<Vec3> hydrogens,
+                   double cutoff, double angle)
+    : sites_(sites),
+      oxygens_(oxygens),
+      hydrogens_(hydrogens),
+      cutoff_(cutoff),
+      cosine_(cos_degrees(angle)),
+      whole_arm_(std::pow(sites.box.least_width() / 2, 2)),
+      // An odd number of cache lines, so that the columns do not evict one another.
+      stride_(16 * ((sites.size() + lanes) / 16 + 1 + (sites.size() + lanes) / 16 % 2)),
+      table_(stride_ * (hydrogens.empty() ? z + 1 : z2 + 1)) {
+  const std::size_t n = sites.size();
+  for (auto at = table_.begin(); at != table_.end(); at += stride_) {
+    std::fill(at + n, at + stride_, 0.0f);
+  }
+  std::vector<double> furthest(Run::n_runs(n) + 1, 0);
+  run.for_each(Run::n_runs(n), [&](std::size_t part, int) {
+    double most = 0;
+    const std::size_t end = std::min(n, (part + 1) * Run::run_length);
+    for (std::size_t i = part * Run::run_length; i < end; ++i) {
+      most = std::max(most, fill_row(static_cast<Index>(i)));
+    }
+    furthest[part] = most;
+  });
+  // Twice what rounding both ends, the translation and the sums can move a distance by.
+  const double margin =
+      1e-6 * (std::sqrt(*std::max_element(furthest.begin(), furthest.end())) + 2 * cutoff) +
+      rounding;
+  apart_ = static_cast<float>(std::pow(1 + margin, 2));
+  inside_ = static_cast<float>(std::pow(std::max(cutoff - margin, 0.0), 2));
+  outside_ = static_cast<float>(std::pow(cutoff + margin, 2));
+  slack_ = static_cast<float>(3 * margin);
+#ifdef CAGECORE_X86
+  if (simd_level() == Simd::avx2) search_ = &BondTest::avx2;
+  if (simd_level() == Simd::avx512) search_ = &BondTest::avx512;
+#endif
+}
+
+inline Vec3 BondTest::direction(Index site, int hydrogen) const {
+  const std::size_t water = sites_.order[site];
+  const Vec3 arm = hydrogens_[2 * water + hydrogen] - oxygens_[water];
+  return unit(norm2(arm) < whole_arm_ ? arm : sites_.box.wrap(arm));
+}
+
+// Returns the site's squared distance from the origin.
+inline double BondTest::fill_row(Index site) {
+  auto set = [&](int first, Vec3 value) {
+    float* row = table_.data() + first * stride_ + site;
+    row[0] = static_cast<float>(value.x);
+    row[stride_] = static_cast<float>(value.y);
+    row[2 * stride_] = static_cast<float>(value.z);
+  };
+  set(x, sites_.positions[site]);
+  if (!hydrogens_.empty()) {
+    const std::size_t ahead = sites_.order[std::min<std::size_t>(site + 16, sites_.size() - 1)];
+    prefetch(&oxygens_[ahead]);
+    prefetch(&hydrogens_[2 * ahead]);
+    prefetch(&hydrogens_[2 * ahead + 1].z);
+    set(x1, direction(site, 0));
+    set(x2, direction(site, 1));
+  }
+  return norm2(sites_.positions[site]);
+}
+
+// The definition of a bond, applied to the `unclear` ones of the sites from `first` on.
+BondTest::Verdict BondTest::settle(Index site, Index first, Shift shift, unsigned unclear,
+                                   Verdict verdict, Output& out) const {
+  verdict.near &= ~unclear;
+  verdict.bonded &= ~unclear;
+  for (; unclear != 0; unclear &= unclear - 1) {
+    const int lane = lowest_bit(unclear);
+    const Index other = first + lane;
+    Vec3 vector = sites_.positions[other] - sites_.positions[site];
+    if (shift != 0) vector += sites_.box.translation(shift);
+    const double length2 = norm2(vector);
+    if (length2 > (cutoff_ + rounding) * (cutoff_ + rounding)) continue;
+    verdict.near |= 1u << lane;
+    out.n_overlaps += length2 < 1;
+    bool bonded = hydrogens_.empty();
+    for (int h = 0; h < 2 && !bonded; ++h) {
+      const double aim =
+          std::max(dot(direction(site, h), vector), -dot(direction(other, h), vector));
+      bonded = aim >= cosine_ * std::sqrt(length2) - rounding;
+    }
+    verdict.bonded |= unsigned{bonded} << lane;
+  }
+  return verdict;
+}
+
+bool BondTest::baseline(Index site, Span<Stretch> stretches, Output& out) const {
+  const float *xs = column(x), *ys = column(y), *zs = column(z);
+  int n_near = 0;
+  for (const Stretch& stretch : stretches) {
+    const float ox = xs[site] - stretch.x, oy = ys[site] - stretch.y, oz = zs[site] - stretch.z;
+    for (Index other = stretch.begin; other < stretch.end; ++other) {
+      const float dx = xs[other] - ox, dy = ys[other] - oy, dz = zs[other] - oz;
+      const float length2 = dx * dx + dy * dy + dz * dz;
+      if (length2 > outside_) continue;
+      auto along = [&](int first, Index i) {
+        return column(first)[i] * dx + column(first + 1)[i] * dy + column(first + 2)[i] * dz;
+      };
+      float excess = slack_;
+      if (!hydrogens_.empty()) {
+        excess =
+            std::max({along(x1, site), along(x2, site), -along(x1, other), -along(x2, other)}) -
+            static_cast<float>(cosine_) * std::sqrt(length2);
+      }
+      Verdict verdict{1, excess > 0};
+      if (length2 < apart_ || length2 > inside_ || std::abs(excess) < slack_) {
+        verdict = settle(site, other, stretch.shift, 1, verdict, out);
+      }
+      out.from[out.n_bonds] = site;
+      out.to[out.n_bonds] = other;
+      out.shifts[out.n_bonds] = stretch.shift;
+      out.n_bonds += verdict.bonded;
+      if ((n_near += verdict.near) > max_near) return false;
+    }
+  }
+  return true;
+}
 
 #ifdef CAGECORE_X86
-static_assert(sizeof(Node) == 8 && offsetof(Node, shift) == 4, "nodes are written as 64-bit lanes");
+namespace {
 
-// For each mask of eight lanes, the numbers of those that are set, a byte each.
-constexpr std::array<std::uint64_t, 256> set_lanes = [] {
+// For each set of eight lanes, its members, a byte each.
+constexpr std::array<std::uint64_t, 256> members = [] {
   std::array<std::uint64_t, 256> table{};
   for (unsigned mask = 0; mask < 256; ++mask) {
-    for (unsigned lane = lanes; lane-- > 0;) {
+    for (unsigned lane = BondTest::lanes; lane-- > 0;) {
       if (mask >> lane & 1) table[mask] = table[mask] << 8 | lane;
     }
   }
   return table;
 }();
 
-long long as_lane(Index site, Shift shift) {
-  return static_cast<long long>(site | std::uint64_t{static_cast<std::uint16_t>(shift)} << 32);
-}
+// Each of these writes the members of a set of lanes to `to`, counting from `first`.
+struct AppendByTable {
+  CAGECORE_AVX2 void operator()(unsigned set, Index first, Index* to) const {
+    const __m256i chosen =
+        _mm256_cvtepu8_epi32(_mm_loadl_epi64(reinterpret_cast<const __m128i*>(&members[set])));
+    _mm256_storeu_si256(reinterpret_cast<__m256i*>(to),
+                        _mm256_add_epi32(chosen, _mm256_set1_epi32(static_cast<int>(first))));
+  }
+};
+struct AppendByCompress {
+  CAGECORE_AVX512 void operator()(unsigned set, Index first, Index* to) const {
+    const __m256i all = _mm256_add_epi32(_mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7),
+                                         _mm256_set1_epi32(static_cast<int>(first)));
+    _mm256_storeu_si256(reinterpret_cast<__m256i*>(to),
+                        _mm256_maskz_compress_epi32(static_cast<__mmask8>(set), all));
+  }
+};
 
-CAGECORE_AVX2 inline __m256 squared_distances(const float* x, const float* y, const float* z,
-                                              const DistanceFilter::Stretch& from) {
-  const __m256 dx = _mm256_loadu_ps(x) - _mm256_set1_ps(from.x);
-  const __m256 dy = _mm256_loadu_ps(y) - _mm256_set1_ps(from.y);
-  const __m256 dz = _mm256_loadu_ps(z) - _mm256_set1_ps(from.z);
-  return dx * dx + dy * dy + dz * dz;
+// Eight vectors.
+struct Lanes {
+  __m256 x, y, z;
+};
+
+CAGECORE_AVX2 inline Lanes load(const float* x, std::size_t stride) {
+  return {_mm256_loadu_ps(x), _mm256_loadu_ps(x + stride), _mm256_loadu_ps(x + 2 * stride)};
 }
-#endif
+CAGECORE_AVX2 inline Lanes broadcast(const float* x, std::size_t stride) {
+  return {_mm256_set1_ps(x[0]), _mm256_set1_ps(x[stride]), _mm256_set1_ps(x[2 * stride])};
+}
+CAGECORE_AVX2 inline Lanes operator-(const Lanes& a, const Lanes& b) {
+  return {a.x - b.x, a.y - b.y, a.z - b.z};
+}
+CAGECORE_AVX2 inline __m256 dot(const Lanes& a, const Lanes& b) {
+  return _mm256_fmadd_ps(a.x, b.x, _mm256_fmadd_ps(a.y, b.y, a.z * b.z));
+}
+CAGECORE_AVX2 inline __m256 above(__m256 values, float limit) {
+  return _mm256_cmp_ps(values, _mm256_set1_ps(limit), _CMP_GT_OQ);
+}
 
 }  // namespace
 
-DistanceFilter::DistanceFilter(Run& run, const Sites& sites, double cutoff) {
-  const std::size_t n = sites.size();
-  for (Array<float>* column : {&x_, &y_, &z_}) {
-    column->resize(n + lanes);
-    std::fill(column->begin() + n, column->end(), 0.0f);
-  }
-  std::vector<double> largest(Run::n_runs(n) + 1, 0);
-  run.for_each(Run::n_runs(n), [&](std::size_t part, int) {
-    double most = 0;
-    for (std::size_t i = part * Run::run_length; i < std::min(n, (part + 1) * Run::run_length);
-         ++i) {
-      const Vec3 point = sites.positions[i];
-      x_[i] = static_cast<float>(point.x);
-      y_[i] = static_cast<float>(point.y);
-      z_[i] = static_cast<float>(point.z);
-      most = std::max(most, norm2(point));
-    }
-    largest[part] = most;
-  });
-  // Several times what rounding both ends, and the sums, can move a distance by.
-  const double margin =
-      1e-6 * (std::sqrt(*std::max_element(largest.begin(), largest.end())) + 2 * cutoff);
-  limit_ = static_cast<float>((cutoff + margin) * (cutoff + margin));
-  if (margin > 0.05 * cutoff || cutoff < 1e-6) x_.clear();
-}
-
-int DistanceFilter::operator()(Span<Stretch> stretches, Node* near, int most) const {
-#ifdef CAGECORE_X86
-  if (level_ == Simd::avx512) return avx512(stretches, near, most);
-  if (level_ == Simd::avx2) return avx2(stretches, near, most);
-#endif
-  return baseline(stretches, near, most);
-}
-
-int DistanceFilter::baseline(Span<Stretch> stretches, Node* near, int most) const {
-  int count = 0;
-  for (const Stretch& from : stretches) {
-    for (Index i = from.begin; i < from.end && count <= most; ++i) {
-      const float dx = x_[i] - from.x, dy = y_[i] - from.y, dz = z_[i] - from.z;
-      near[count] = {i, from.shift};
-      count += dx * dx + dy * dy + dz * dz <= limit_;
-    }
-  }
-  return count;
-}
-
-#ifdef CAGECORE_X86
 // A stretch of three cells seldom has over eight waters, so each is one step with no branch.
-int DistanceFilter::avx2(Span<Stretch> stretches, Node* near, int most) const {
-  const float *x = x_.data(), *y = y_.data(), *z = z_.data();
-  const __m256 limit = _mm256_set1_ps(limit_);
-  int count = 0;
-  for (const Stretch& from : stretches) {
-    Index i = from.begin;
-    do {
-      const __m256 close =
-          _mm256_cmp_ps(squared_distances(x + i, y + i, z + i, from), limit, _CMP_LE_OQ);
-      const unsigned mask = _mm256_movemask_ps(close) & ((1u << std::min(from.end - i, lanes)) - 1);
-      const __m128i chosen = _mm_cvtsi64_si128(static_cast<long long>(set_lanes[mask]));
-      const __m256i first = _mm256_set1_epi64x(as_lane(i, from.shift));
-      auto* out = reinterpret_cast<__m256i*>(near + count);
-      _mm256_storeu_si256(out, _mm256_add_epi64(first, _mm256_cvtepu8_epi64(chosen)));
-      _mm256_storeu_si256(out + 1,
-                          _mm256_add_epi64(first, _mm256_cvtepu8_epi64(_mm_srli_si128(chosen, 4))));
-      count += __builtin_popcount(mask);
-      if (count > most) return count;
-    } while ((i += lanes) < from.end);
+template <bool with_angle, class Append>
+inline bool BondTest::in_lanes(Index site, Span<Stretch> stretches, Output& out,
+                               Append append) const {
+  const float* const table = table_.data();
+  const std::size_t stride = stride_;
+  const Lanes here = broadcast(table + site, stride);
+  Lanes arm1{}, arm2{};
+  if (with_angle) {
+    arm1 = broadcast(table + x1 * stride + site, stride);
+    arm2 = broadcast(table + x2 * stride + site, stride);
   }
-  return count;
+  const __m256 cosine = _mm256_set1_ps(static_cast<float>(cosine_));
+  const Output start = out;
+  std::size_t n_bonds = start.n_bonds;
+  int n_near = 0;
+  for (const Stretch& stretch : stretches) {
+    const Lanes origin = here - broadcast(&stretch.x, 1);
+    Index first = stretch.begin;
+    do {
+      const Lanes vector = load(table + first, stride) - origin;
+      const __m256 length2 = dot(vector, vector);
+      __m256 clear = _mm256_andnot_ps(above(length2, inside_), above(length2, apart_));
+      const unsigned near = ~_mm256_movemask_ps(above(length2, outside_)) &
+                            ((1u << std::min(stretch.end - first, lanes)) - 1);
+      Verdict verdict{near, near};
+      if (with_angle) {
+        const __m256 mine = _mm256_max_ps(dot(arm1, vector), dot(arm2, vector));
+        const __m256 theirs = _mm256_min_ps(dot(load(table + x1 * stride + first, stride), vector),
+                                            dot(load(table + x2 * stride + first, stride), vector));
+        const __m256 excess =
+            _mm256_fnmadd_ps(cosine, _mm256_sqrt_ps(length2), _mm256_max_ps(mine, -theirs));
+        verdict.bonded &= ~_mm256_movemask_ps(excess);
+        clear = _mm256_and_ps(clear, above(_mm256_max_ps(excess, -excess), slack_));
+      }
+      if (const unsigned unclear = near & ~_mm256_movemask_ps(clear)) {
+        verdict = settle(site, first, stretch.shift, unclear, verdict, out);
+      }
+      _mm256_storeu_si256(reinterpret_cast<__m256i*>(start.from + n_bonds),
+                          _mm256_set1_epi32(static_cast<int>(site)));
+      _mm_storeu_si128(reinterpret_cast<__m128i*>(start.shifts + n_bonds),
+                       _mm_set1_epi16(stretch.shift));
+      append(verdict.bonded, first, start.to + n_bonds);
+      n_bonds += __builtin_popcount(verdict.bonded);
+      if ((n_near += __builtin_popcount(verdict.near)) > max_near) return false;
+    } while ((first += lanes) < stretch.end);
+  }
+  out.n_bonds = n_bonds;
+  return true;
 }
 
-int DistanceFilter::avx512(Span<Stretch> stretches, Node* near, int most) const {
-  const float *x = x_.data(), *y = y_.data(), *z = z_.data();
-  const __m256 limit = _mm256_set1_ps(limit_);
-  const __m512i steps = _mm512_set_epi64(7, 6, 5, 4, 3, 2, 1, 0);
-  int count = 0;
-  for (const Stretch& from : stretches) {
-    Index i = from.begin;
-    do {
-      const auto present = static_cast<__mmask8>((1u << std::min(from.end - i, lanes)) - 1);
-      const __mmask8 mask = _mm256_mask_cmp_ps_mask(
-          present, squared_distances(x + i, y + i, z + i, from), limit, _CMP_LE_OQ);
-      const __m512i nodes = _mm512_add_epi64(_mm512_set1_epi64(as_lane(i, from.shift)), steps);
-      _mm512_storeu_si512(near + count, _mm512_maskz_compress_epi64(mask, nodes));
-      count += __builtin_popcount(mask);
-      if (count > most) return count;
-    } while ((i += lanes) < from.end);
-  }
-  return count;
+__attribute__((flatten)) bool BondTest::avx2(Index site, Span<Stretch> stretches,
+                                             Output& out) const {
+  return hydrogens_.empty() ? in_lanes<false>(site, stretches, out, AppendByTable())
+                            : in_lanes<true>(site, stretches, out, AppendByTable());
+}
+
+__attribute__((flatten)) bool BondTest::avx512(Index site, Span<Stretch> stretches,
+                                               Output& out) const {
+  return hydrogens_.empty() ? in_lanes<false>(site, stretches, out, AppendByCompress())
+                            : in_lanes<true>(site, stretches, out, AppendByCompress());
 }
 #endif
 

@@ -1,59 +1,93 @@
 // The distance and angle tests of a hydrogen bond, with vector instructions where there are any.
+//
+// Single precision settles a pair only where it is clear by a margin; the rest go to double.
 #pragma once
 
+#include <tuple>
+
 #include "cagecore/base/simd.hpp"
-#include "cagecore/blocks/run.hpp"
-#include "cagecore/geometry/sites.hpp"
+#include "cagecore/geometry/cell_list.hpp"
 
 namespace cagecore {
 
-// Finds the sites that may be within the cutoff, in single precision and with a margin for it.
-class DistanceFilter {
+// Each bond once: from a site to a later one, or to an image of itself with a positive shift.
+struct Pairs {
+  Array<Index> from, to;
+  Array<Shift> shifts;
+
+  std::size_t size() const { return from.size(); }
+  void reserve(std::size_t count) {
+    from.reserve(count);
+    to.reserve(count);
+    shifts.reserve(count);
+  }
+  void resize(std::size_t count) {
+    from.resize(count);
+    to.resize(count);
+    shifts.resize(count);
+  }
+  auto columns() { return std::tie(from, to, shifts); }
+};
+
+class BondTest {
  public:
-  // Consecutive sites in one image, and the point to measure from, moved the opposite way.
-  struct Stretch {
-    Index begin, end;
-    Shift shift;
-    float x, y, z;
+  // Where the next bond goes, and what else has been seen so far.
+  struct Output {
+    Index *from, *to;
+    Shift* shifts;
+    std::size_t n_bonds = 0;
+    std::size_t n_overlaps = 0;  // pairs closer than 1 Å
   };
-  // The room that `near` needs beyond `most`.
-  static constexpr int spare = 16;
 
-  DistanceFilter(Run& run, const Sites& sites, double cutoff);
+  // Later oxygens within the cutoff of one water. The test stops once it has seen more.
+  static constexpr int max_near = 64;
+  static constexpr Index lanes = 8;
+  // The room that an Output needs for one water.
+  static constexpr std::size_t room = max_near + 2 * lanes;
 
-  // Returns how many it wrote to `near`; it may stop early once that is above `most`.
-  int operator()(Span<Stretch> stretches, Node* near, int most) const;
+  // `oxygens` and `hydrogens` are in the caller's order, as for find_bonds.
+  BondTest(Run& run, const Sites& sites, Span<Vec3> oxygens, Span<Vec3> hydrogens, double cutoff,
+           double angle);
 
-  // False for coordinates so large that single precision says nothing.
-  bool usable() const { return !x_.empty(); }
+  // Appends the bonds from a site into some stretches. False if over `max_near` were near it.
+  bool operator()(Index site, Span<Stretch> stretches, Output& out) const {
+    return (this->*search_)(site, stretches, out);
+  }
 
  private:
-  int baseline(Span<Stretch> stretches, Node* near, int most) const;
+  // The position, and the unit vectors along the two O-H bonds.
+  enum Column { x, y, z, x1, y1, z1, x2, y2, z2 };
+
+  // Sets of up to eight consecutive sites.
+  struct Verdict {
+    unsigned near, bonded;
+  };
+
+  const float* column(int which) const { return table_.data() + which * stride_; }
+  Vec3 direction(Index site, int hydrogen) const;
+  double fill_row(Index site);
+  CAGECORE_RARE Verdict settle(Index site, Index first, Shift shift, unsigned unclear,
+                               Verdict verdict, Output& out) const;
+
+  bool baseline(Index site, Span<Stretch> stretches, Output& out) const;
 #ifdef CAGECORE_X86
-  CAGECORE_AVX2 int avx2(Span<Stretch> stretches, Node* near, int most) const;
-  CAGECORE_AVX512 int avx512(Span<Stretch> stretches, Node* near, int most) const;
+  template <bool with_angle, class Append>
+  CAGECORE_AVX2 bool in_lanes(Index site, Span<Stretch> stretches, Output& out,
+                              Append append) const;
+  CAGECORE_AVX2 bool avx2(Index site, Span<Stretch> stretches, Output& out) const;
+  CAGECORE_AVX512 bool avx512(Index site, Span<Stretch> stretches, Output& out) const;
 #endif
 
-  Array<float> x_, y_, z_;
-  float limit_ = 0;  // squared
-  Simd level_ = simd_level();
+  const Sites& sites_;
+  Span<Vec3> oxygens_, hydrogens_;
+  double cutoff_, cosine_;
+  double whole_arm_;  // squared: a shorter O-H is already the nearest image
+  std::size_t stride_;
+  Array<float> table_;
+  // A squared distance is clearly a neighbour's from `apart_` up to `inside_`, and clearly not
+  // beyond `outside_`. An O-H's aim is clear if it passes or fails by `slack_` ångström.
+  float apart_, inside_, outside_, slack_;
+  bool (BondTest::*search_)(Index, Span<Stretch>, Output&) const = &BondTest::baseline;
 };
-
-// The unit vectors along a water's two O-H bonds, side by side, so that both are tested at once.
-struct Directions {
-  double x[2], y[2], z[2];
-};
-
-// The greatest component along `vector` of an O-H of the first water, or against it of the
-// second's.
-inline double best_aim(const Directions& mine, const Directions& theirs, Vec3 vector) {
-  double aims[2];
-  for (int h = 0; h < 2; ++h) {
-    const double out = mine.x[h] * vector.x + mine.y[h] * vector.y + mine.z[h] * vector.z;
-    const double back = theirs.x[h] * vector.x + theirs.y[h] * vector.y + theirs.z[h] * vector.z;
-    aims[h] = out > -back ? out : -back;
-  }
-  return aims[0] > aims[1] ? aims[0] : aims[1];
-}
 
 }  // namespace cagecore

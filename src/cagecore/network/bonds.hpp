@@ -24,10 +24,16 @@ struct Dart {
 
 struct Bonds {
   std::shared_ptr<const Sites> sites;
-  Blocks blocks;       // of waters
-  Ragged<Dart> darts;  // a row a water; each bond is in two rows
+  Blocks blocks;  // of waters
+  // A row a water, with its bonds to lower waters first; each bond is in two rows. After the last
+  // row come `spare_darts` more values, so that any row can be read in steps of four.
+  Ragged<Dart> darts;
+  // No cycle of fewer bonds than this goes round the box.
+  double bonds_to_wrap = 0;
 
-  std::size_t size() const { return darts.values.size() / 2; }
+  static constexpr std::size_t spare_darts = 4;
+
+  std::size_t size() const { return darts.offsets.back() / 2; }
   Index dart(Index water, Port port) const { return darts.offsets[water] + port; }
 };
 
