@@ -42,8 +42,8 @@ def as_floats(value: Any, name: str) -> Floats:
     return array
 
 
-def check_finite(array: Floats, name: str) -> None:
-    if array.size and not -MAX_LENGTH <= array.min() <= array.max() <= MAX_LENGTH:
+def check_finite(array: Floats, name: str, threads: int = 1) -> None:
+    if not _core.all_within(np.ascontiguousarray(array, np.float64).ravel(), MAX_LENGTH, threads):
         row = np.argwhere(~(np.abs(np.atleast_1d(array)) <= MAX_LENGTH))[0][0]
         raise CagefindError(
             f"{name} must be finite and within {MAX_LENGTH:g} Å of the origin, "

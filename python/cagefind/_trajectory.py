@@ -18,7 +18,7 @@ from ._frame import Frame
 from ._readers import BINARY, as_source, blaming, format_of, name_of
 from ._readers.chain import Chain, Files
 from ._readers.recognise import Recogniser
-from ._readers.snapshot import Atoms, Snapshot
+from ._readers.snapshot import Atoms, Snapshot, threads_for
 from ._readers.topology import read_topology
 
 if TYPE_CHECKING:
@@ -168,7 +168,7 @@ class Trajectory:
         snapshot, source, place = found
         separate = None if guests is None else self._separate_guests(guests, number)
         with blaming(source, place):
-            snapshot = self._named(self._settled(snapshot))
+            snapshot = self._named(self._settled(snapshot, recogniser.threads))
             frame = recogniser.frame(snapshot, separate)
         frame.index = number
         if keep_atoms and frame._source is not None:
@@ -206,13 +206,13 @@ class Trajectory:
                 raise CagefindError("a guest file must name its atoms")
             return self._settled(snapshot)
 
-    def _settled(self, snapshot: Snapshot) -> Snapshot:
+    def _settled(self, snapshot: Snapshot, threads: int = 1) -> Snapshot:
         """With the user's unit and box, and checked."""
         positions, box, periodic = snapshot.positions, snapshot.box, snapshot.periodic
         if self._unit not in (None, snapshot.unit):
             scale = (self._unit or 1) / snapshot.unit
             positions, box = positions * scale, None if box is None else box * scale
-        check_finite(positions, "the coordinates")
+        check_finite(positions, "the coordinates", threads_for(len(positions), threads))
         if self._box is not None:
             box, periodic = self._box, (True, True, True)
         elif box is None:

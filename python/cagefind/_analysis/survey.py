@@ -44,7 +44,7 @@ class Surveyor(NamedTuple):
         settings, search = self.settings, self.settings.search
         bonds = bonds_of(frame, search, threads)
         if self.owns_frames and not (self.for_folder or self.keep_cages or settings.measures):
-            frame.__dict__["hydrogens"] = None  # a sixth of the peak memory, and no longer needed
+            frame._forget_coordinates()  # a quarter of the peak memory; the bonds have their own
         rings = rings_of(bonds, search, threads)
         cages = cages_of(rings, search, threads)
         record = basic_record(frame, len(rings.bonds), rings._counts(threads), cages.counts)

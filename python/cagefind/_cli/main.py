@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import os
 import sys
@@ -76,6 +77,7 @@ def say(text: str) -> None:
 def _guarded(command: Callable[[], None]) -> int:
     # Nothing here multiplies large matrices, and OpenBLAS's idle threads would take a CPU.
     if "numpy" not in sys.modules:
+        atexit.register(gc.freeze)  # or Python would search every module for garbage as it leaves
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         gc.set_threshold(100_000)  # imports make many objects and no garbage
     if hasattr(sys.stdout, "reconfigure"):

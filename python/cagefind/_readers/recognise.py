@@ -14,8 +14,8 @@ from .._errors import CagefindError, warn
 from .._frame import Frame
 from . import guests
 from .elements import element_of
-from .snapshot import Atoms, Snapshot
-from .water import LONGEST_OH, Water, WaterFinder
+from .snapshot import Atoms, Snapshot, threads_for
+from .water import LONGEST_OH, Gathered, Water, WaterFinder
 
 
 class Solutes(NamedTuple):
@@ -84,7 +84,7 @@ class _Guests(NamedTuple):
 
 class Recogniser:
     def __init__(self, water: tuple[str, ...], guest_words: tuple[str, ...], threads: int) -> None:
-        self._water_words, self._guest_words, self._threads = water, guest_words, threads
+        self._water_words, self._guest_words, self.threads = water, guest_words, threads
         self._atoms: Atoms | None = None
         self._separate_atoms: Atoms | None = None
 
@@ -97,8 +97,7 @@ class Recogniser:
             gathered = self._gather(snapshot, box)
         # Hydrogens can change oxygens: in reactive runs, and in dumps whose rows have no ids.
         if gathered is None or gathered[2]:
-            self._learn(snapshot, box, with_guests=separate is None)
-            gathered = self._gather(snapshot, box)
+            gathered = self._learn(snapshot, box, with_guests=separate is None)
         oxygens, hydrogens, _ = gathered
         if len(hydrogens) and np.abs(hydrogens[:200:2] - oxygens[:100]).max() < 0.15:
             raise CagefindError(
@@ -123,16 +122,16 @@ class Recogniser:
         frame._source = Source(water.description, water.fault, solutes, layout)
         return frame
 
-    def _gather(self, snapshot: Snapshot, box: _core.Box) -> tuple[Floats, Floats, int]:
+    def _gather(self, snapshot: Snapshot, box: _core.Box) -> Gathered:
         water = self._water
-        threads = self._threads if len(water.oxygens) > 30_000 else 1
+        threads = threads_for(len(snapshot.positions), self.threads)
         return _core.gather_waters(
             snapshot.positions, water.oxygens, water.hydrogens, box, LONGEST_OH, threads
         )
 
-    def _learn(self, snapshot: Snapshot, box: _core.Box, with_guests: bool) -> None:
+    def _learn(self, snapshot: Snapshot, box: _core.Box, with_guests: bool) -> Gathered:
         assert snapshot.atoms is not None
-        finder = WaterFinder(snapshot.atoms, snapshot.positions, box, self._threads)
+        finder = WaterFinder(snapshot.atoms, snapshot.positions, box, self.threads)
         self._water: Water = finder.find(
             self._water_words, self._guest_words if with_guests else ()
         )
@@ -142,6 +141,7 @@ class Recogniser:
         if with_guests:
             self._learn_guests(snapshot, box, water.elements, water.others, water.oxygens)
         self._atoms = snapshot.atoms.only(water.others)
+        return finder.gathered or self._gather(snapshot, box)
 
     def _has_same_atoms(self, atoms: Atoms) -> bool:
         assert self._atoms is not None

@@ -12,6 +12,11 @@ from .._arrays import Floats, Indices, Periodic
 from .._errors import CagefindError
 
 
+def threads_for(atoms: int, threads: int) -> int:
+    """On a small frame, waking other threads costs more than they save."""
+    return threads if atoms > 100_000 else 1
+
+
 class Label(NamedTuple):
     """All that a file says of a kind of atom. What it does not say is empty."""
 

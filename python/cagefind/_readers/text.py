@@ -13,12 +13,10 @@ from .. import _core
 from .._arrays import Floats, Indices, Integers
 from .._errors import CagefindError, warn
 from .lines import Lines, decode
-from .snapshot import Atoms, CutOffError, FileIndex, Label, Mark, Reader, Snapshot
+from .snapshot import Atoms, CutOffError, FileIndex, Label, Mark, Reader, Snapshot, threads_for
 
 MAX_ATOMS = 4_000_000_000
 _FRAMES_A_MARK = 16
-# Below this, waking other threads costs more than they save.
-_ATOMS_FOR_THREADS = 100_000
 
 
 class TextReader(Reader):
@@ -93,7 +91,7 @@ class TextReader(Reader):
         self, pieces: Iterable[tuple[memoryview, int]], layout: str | None, count: int
     ) -> None:
         """Scans atom lines for `take_atoms`, or with no layout just passes over them."""
-        threads = self.threads if count > _ATOMS_FOR_THREADS else 1
+        threads = threads_for(count, self.threads)
         self._sink = self.overflow(count) if self.overflow and layout else self._sink
         for text, first_line in pieces:
             if layout:

@@ -23,6 +23,9 @@ _BEAD_SPACING = 3.3  # water's nearest neighbours are at 2.8, and those of guest
 
 _OXYGEN_NAMES = ("OW", "OH2", "OICE")
 
+#: The oxygens, their hydrogens, and how many of those are too far away.
+Gathered = tuple[Floats, Floats, int]
+
 
 class Water(NamedTuple):
     oxygens: Indices
@@ -41,7 +44,9 @@ class WaterFinder:
     def __init__(self, atoms: Atoms, positions: Floats, box: _core.Box, threads: int) -> None:
         self.atoms, self.positions, self.box, self.threads = atoms, positions, box, threads
         self.labels = list(atoms.labels)
-        self.counts = np.bincount(atoms.label_of, minlength=len(self.labels)).tolist()
+        self.counts = _core.count_labels(atoms.label_of, len(self.labels), threads)
+        #: The water that `find` found, if it had to be gathered on the way.
+        self.gathered: Gathered | None = None
         self.present = [i for i, count in enumerate(self.counts) if count]
         # Unless told otherwise, LAMMPS writes C as the element of every type.
         if all(self.labels[i].element == "C" and self.labels[i].type for i in self.present):
@@ -99,6 +104,13 @@ class WaterFinder:
         table[list(labels)] = True
         return table.take(self.atoms.label_of)
 
+    def _atoms(self, labels: Iterable[int]) -> Indices:
+        wanted = set(labels).intersection(self.present)
+        if not wanted:
+            return np.empty(0, np.uint32)
+        flags = bytes(i in wanted for i in range(len(self.labels)))
+        return _core.select_atoms(self.atoms.label_of, flags, self.threads)
+
     def _having(self, labels: Iterable[int], *elements: str) -> list[int]:
         return [i for i in labels if self.elements[i] in elements]
 
@@ -132,24 +144,21 @@ class WaterFinder:
             return None
         if any(self.labels[i].partial for i in members):
             return None
-        o = _indices(self._mask(oxygens))
-        others = _indices(self._mask(set(self.present) - set(members)))
+        o, others = self._atoms(oxygens), self._atoms(set(self.present) - set(members))
         description = f"residue {', '.join(sizes)}"
         if self._count(members) % len(o) == 0:
             description += f", {self._count(members) // len(o)}-site"
         water = Water(o, None, others, description, self.elements)
-        is_hydrogen = self._mask(self._having(sites, "H"))
-        h = _indices(is_hydrogen)
+        h = self._atoms(self._having(sites, "H"))
         if len(h) == 0:
             return water
         in_order = len(h) == 2 * len(o)
         if in_order:
-            broken = _core.gather_waters(self.positions, o, h, self.box, LONGEST_OH, self.threads)[
-                2
-            ]
-            if broken == 0:
+            gathered = _core.gather_waters(self.positions, o, h, self.box, LONGEST_OH, self.threads)
+            if (broken := gathered[2]) == 0:
+                self.gathered = gathered
                 return water._replace(hydrogens=h)
-        paired = self._with_hydrogens(water, is_hydrogen)
+        paired = self._with_hydrogens(water, self._mask(self._having(sites, "H")))
         if paired.hydrogens is not None or not in_order:
             return paired
         if broken > len(h) // 10:

@@ -32,6 +32,13 @@ cdef extern from "cagecore/geometry/molecules.hpp" namespace "cagecore" nogil:
         Array[Index] source "from", to
         Array[Vec3] vectors
 
+    vector[size_t] c_count_labels "cagecore::count_labels"(
+        Run&, Span[Index], size_t
+    ) except +raise_error
+    Array[Index] c_select_atoms "cagecore::select_atoms"(
+        Run&, Span[Index], Span[uint8_t]
+    ) except +raise_error
+    bool c_all_within "cagecore::all_within"(Run&, Span[double], double) except +raise_error
     Waters c_gather_waters "cagecore::gather_waters"(
         Run&, Span[Vec3], Span[Index], Span[Index], const CBox&, double
     ) except +raise_error
@@ -75,6 +82,36 @@ cdef class AtomScanner:
     def labels(self, size_t start):
         cdef size_t i
         return [self.scanner.labels()[i] for i in range(start, self.scanner.labels().size())]
+
+
+def count_labels(label_of, size_t n_labels, int threads):
+    cdef Span[Index] labels = indices_in(label_of)
+    cdef Call call = Call(threads)
+    cdef vector[size_t] counts
+    with nogil:
+        counts = c_count_labels(deref(call.run), labels, n_labels)
+    return counts
+
+
+def select_atoms(label_of, bytes wanted not None, int threads):
+    cdef Span[Index] labels = indices_in(label_of)
+    cdef Span[uint8_t] flags = Span[uint8_t](<const uint8_t*>wanted, len(wanted))
+    cdef Call call = Call(threads)
+    cdef Array[Index] atoms
+    with nogil:
+        atoms = c_select_atoms(deref(call.run), labels, flags)
+    return as_indices(atoms)
+
+
+def all_within(const double[::1] numbers not None, double limit, int threads):
+    if numbers.shape[0] == 0:
+        return True
+    cdef Span[double] span = Span[double](&numbers[0], numbers.shape[0])
+    cdef Call call = Call(threads)
+    cdef bool within
+    with nogil:
+        within = c_all_within(deref(call.run), span, limit)
+    return within
 
 
 def gather_waters(atoms, oxygens, hydrogens, Box box not None, double longest,

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "cagecore/blocks/group.hpp"
 #include "cagecore/finders/polyhedron.hpp"
 #include "cagecore/finders/repeats.hpp"
 
@@ -12,8 +13,8 @@ struct Summary {
   CageType type;
   Kind kind;
   bool inside_out;
-  Index lowest_water;  // this and the next by the caller's numbering
-  std::uint64_t sum_of_waters;
+  Index lowest_water;   // this and the next by the caller's numbering
+  Index sum_of_waters;  // it may wrap round; it only breaks ties
 };
 
 struct Summaries {
@@ -31,6 +32,10 @@ class Summariser {
   void operator()(Index cage, Summaries& out) {
     Summary summary{{}, Kind::sec, false, no_index, 0};
     const Span<Node> vertices = surfaces_.vertices[cage];
+    if (cage + 2 < surfaces_.size() && !sites_.positions.empty()) {
+      for (const Node ahead : surfaces_.vertices[cage + 2])
+        prefetch(&sites_.positions[ahead.water]);
+    }
     edges_.assign(vertices.size(), 0);
     for (const Span<Local> face : surfaces_.faces(cage)) {
       ++summary.type.faces[face.size()];
@@ -62,23 +67,77 @@ class Summariser {
 };
 
 // The candidates that are no repeats, in their final order.
-std::vector<Index> choose(Run& run, const Sites& sites, const Surfaces& candidates,
-                          const Summaries& summaries, bool drop_repeats) {
+Array<Index> choose(Run& run, const Sites& sites, const Surfaces& candidates,
+                    const Summaries& summaries, bool drop_repeats) {
   const Array<std::uint8_t> repeats =
       sites.positions.empty() || !drop_repeats
           ? Array<std::uint8_t>(candidates.size(), 0)
           : find_repeats(run, sites, candidates, summaries.centres, summaries.cage_degrees);
-  std::vector<std::pair<std::uint64_t, Index>> ranked;
-  for (Index cage = 0; cage < candidates.size(); ++cage) {
-    const Summary& summary = summaries.each[cage];
-    if (repeats[cage]) continue;
-    ranked.emplace_back(std::uint64_t{summary.lowest_water} << 32 | Index(summary.sum_of_waters),
-                        cage);
-  }
-  std::sort(ranked.begin(), ranked.end());
-  std::vector<Index> chosen;
-  for (const auto& entry : ranked) chosen.push_back(entry.second);
+  // Dealt into rows by the high bits of the lowest water, which leaves little to sort in each.
+  struct Ranked {
+    Index lowest_water, sum_of_waters, cage;
+  };
+  constexpr int low_bits = 6;
+  Ragged<Ranked> rows = group_by_row<Ranked>(
+      run, (sites.size() >> low_bits) + 1, candidates.size(), [&](Index cage, auto visit) {
+        const Summary& summary = summaries.each[cage];
+        if (repeats[cage]) return;
+        visit(summary.lowest_water >> low_bits,
+              Ranked{summary.lowest_water, summary.sum_of_waters, cage});
+      });
+  Array<Index> chosen(rows.values.size());
+  run.loop(rows.size(), [&](std::size_t row) {
+    const Index begin = rows.offsets[row], end = rows.offsets[row + 1];
+    std::sort(rows.values.begin() + begin, rows.values.begin() + end, [](Ranked a, Ranked b) {
+      return std::tie(a.lowest_water, a.sum_of_waters, a.cage) <
+             std::tie(b.lowest_water, b.sum_of_waters, b.cage);
+    });
+    for (Index i = begin; i < end; ++i) chosen[i] = rows.values[i].cage;
+  });
   return chosen;
+}
+
+// Types are numbered as they first appear. Each run of cages does that alone, and then all agree.
+void assign_types(Run& run, Span<Summary> summaries, Span<Index> chosen, Cages& cages) {
+  auto number = [](std::map<CageType, Index>& known, std::vector<CageType>& types,
+                   const CageType& type) {
+    const auto [entry, is_new] = known.try_emplace(type, Index(types.size()));
+    if (is_new) types.push_back(type);
+    return entry->second;
+  };
+  cages.type_of.resize(chosen.size());
+  cages.kinds.resize(chosen.size());
+  std::vector<std::vector<CageType>> types_of_run(Run::n_runs(chosen.size()));
+  run.for_each(types_of_run.size(), [&](std::size_t part, int) {
+    std::map<CageType, Index> known;
+    const std::size_t end = std::min(chosen.size(), (part + 1) * Run::run_length);
+    for (std::size_t i = part * Run::run_length; i < end; ++i) {
+      cages.type_of[i] = number(known, types_of_run[part], summaries[chosen[i]].type);
+      cages.kinds[i] = summaries[chosen[i]].kind;
+    }
+  });
+  std::map<CageType, Index> known;
+  Ragged<Index> numbers;
+  for (const std::vector<CageType>& types : types_of_run) {
+    for (const CageType& type : types) numbers.values.push_back(number(known, cages.types, type));
+    numbers.end_row();
+  }
+  run.loop(chosen.size(), [&](std::size_t i) {
+    cages.type_of[i] = numbers[i / Run::run_length][cages.type_of[i]];
+  });
+}
+
+template <class T>
+Ragged<T> take_rows(Run& run, const Ragged<T>& rows, Span<Index> chosen) {
+  Ragged<T> taken{zeros(run, chosen.size() + 1), {}};
+  run.loop(chosen.size(), [&](std::size_t i) { taken.offsets[i] = Index(rows[chosen[i]].size()); });
+  taken.values.resize(to_offsets(run, taken.offsets.data(), taken.offsets.size()));
+  run.loop(chosen.size(), [&](std::size_t i) {
+    const Span<T> ahead = rows[chosen[std::min(i + 6, chosen.size() - 1)]], row = rows[chosen[i]];
+    for (const T* at : {ahead.begin(), ahead.begin() + ahead.size() / 2, ahead.end()}) prefetch(at);
+    std::copy(row.begin(), row.end(), taken.values.data() + taken.offsets[i]);
+  });
+  return taken;
 }
 
 }  // namespace
@@ -106,34 +165,19 @@ Cages finish_cages(Run& run, std::shared_ptr<const Sites> sites, const Surfaces&
   summaries.each.reserve(candidates.size());
   collect(run, even_blocks(candidates.size(), 256), summaries,
           [&] { return Summariser(*sites, candidates); });
-  const std::vector<Index> chosen = choose(run, *sites, candidates, summaries, drop_repeats);
+  const Array<Index> chosen = choose(run, *sites, candidates, summaries, drop_repeats);
 
   Cages cages{sites, {}, {}, {}, {}};
-  Surfaces& surfaces = cages.surfaces;
-  std::map<CageType, Index> known;
-  for (const Index cage : chosen) {
-    const Summary& summary = summaries.each[cage];
-    const auto [entry, is_new] = known.try_emplace(summary.type, Index(known.size()));
-    if (is_new) cages.types.push_back(summary.type);
-    cages.type_of.push_back(entry->second);
-    cages.kinds.push_back(summary.kind);
-    auto make_room = [cage](auto& to, const auto& from) {
-      to.offsets.push_back(to.offsets.back() + static_cast<Index>(from[cage].size()));
-    };
-    make_room(surfaces.vertices, candidates.vertices);
-    make_room(surfaces.packed_faces, candidates.packed_faces);
-  }
-  surfaces.vertices.values.resize(surfaces.vertices.offsets.back());
-  surfaces.packed_faces.values.resize(surfaces.packed_faces.offsets.back());
+  assign_types(run, summaries.each, chosen, cages);
+  cages.surfaces.vertices = take_rows(run, candidates.vertices, chosen);
+  Ragged<Local>& faces = cages.surfaces.packed_faces =
+      take_rows(run, candidates.packed_faces, chosen);
   run.loop(chosen.size(), [&](std::size_t i) {
-    const Span<Node> vertices = candidates.vertices[chosen[i]];
-    std::copy(vertices.begin(), vertices.end(),
-              surfaces.vertices.values.data() + surfaces.vertices.offsets[i]);
-    const Span<Local> faces = candidates.packed_faces[chosen[i]];
-    Local* face = surfaces.packed_faces.values.data() + surfaces.packed_faces.offsets[i];
-    Local* end = std::copy(faces.begin(), faces.end(), face);
     if (!summaries.each[chosen[i]].inside_out) return;
-    for (; face != end; face += 1 + *face) std::reverse(face + 1, face + 1 + *face);
+    Local* const end = faces.values.data() + faces.offsets[i + 1];
+    for (Local* face = faces.values.data() + faces.offsets[i]; face != end; face += 1 + *face) {
+      std::reverse(face + 1, face + 1 + *face);
+    }
   });
   return cages;
 }

@@ -14,6 +14,15 @@ constexpr std::uint64_t batch = 1 << 14;
 
 }  // namespace
 
+// Patches reach into memory in no order, so it is brought to the cache well before they get there.
+void Patch::fetch_ahead(Index ring) const {
+  const std::size_t ahead = std::min<std::size_t>(std::size_t{ring} + 6000, rings_.size() - 1);
+  const Corner* corners = rings_.corners[ahead].begin();
+  prefetch(corners);
+  prefetch(&rings_.has_chord[ahead]);
+  prefetch(&search_.water_rings.values[corners - rings_.corners.values.data()]);
+}
+
 // Few rings have a cup of rings that they may own. This looks for one by the ports alone, which is
 // much cheaper than building it: at each corner, two such rings must have a third bond in common.
 bool Patch::can_own(Index ring) const {
@@ -49,32 +58,39 @@ bool Patch::add(Index ring, Shift shift) {
   face.ring = ring;
   face.size = size;
   face.corners = corners.begin();
-  const std::uint32_t bit = 1u << n_faces_ % 32;
-  std::uint32_t once = 0, twice = 0, thrice = 0;  // the faces met at so many vertices
+  for (int i = min_ring_size; i < 6; ++i) {
+    face.vertices[i] = no_vertex;
+    face.before[i] = {};
+  }
+  const std::uint64_t bit = Fan::bit_of(n_faces_);
+  std::uint64_t once = 0, twice = 0, thrice = 0;  // as fans: the faces met at so many vertices
   unsigned misfit = 0;
+  const Turn* const turns = search_.water_rings.values.data();
+  const Index* const turn_offsets = search_.water_rings.offsets.data();
   for (int i = 0; i < size; ++i) {
-    const Corner corner = corners[i];
-    const auto image = static_cast<std::uint16_t>(corner.shift + shift);
+    const Corner& corner = corners[i];
+    const unsigned image = static_cast<std::uint16_t>(corner.shift + shift), ports = corner.ports();
     const std::uint64_t place = corner.water | std::uint64_t{image} << 32;
-    unsigned slot = (corner.water + 97u * image) % table_size;
-    while (((table_[slot].place ^ place) & -std::uint64_t{table_[slot].fan.n_faces != 0}) != 0) {
-      slot = (slot + 61) % table_size;
+    // First choices lie in a quarter of the table, which is all that most patches then touch.
+    unsigned slot = (corner.water + 65 * image) % (table_size / 4);
+    while (((table_[slot].place ^ place) & -std::uint64_t{table_[slot].fan.word != 0}) != 0) {
+      slot = (slot + table_size / 4 + 61) % table_size;
     }
-    Vertex& vertex = table_[slot];
-    const Fan fan = face.before[i] = vertex.fan;
+    const Fan fan = face.before[i] = table_[slot].fan;
     face.vertices[i] = static_cast<Local>(slot);
+    table_[slot].place = place;
+    table_[slot].fan = fan.with(ports, bit);
+    prefetch(turns + turn_offsets[corner.water]);
     // A second face shares one open edge with the first, a third has both, and a fourth cannot.
-    misfit |= ((fan.open >> corner.previous & 1) + (fan.open >> corner.next & 1)) ^ fan.n_faces;
-    thrice |= twice & fan.faces;
-    twice |= once & fan.faces;
-    once |= fan.faces;
-    tally.n_vertices += fan.n_faces == 0;
-    vertex = {place,
-              {fan.faces | bit, static_cast<std::uint16_t>(fan.open ^ corner.ports()),
-               static_cast<std::uint16_t>(fan.n_faces + 1)}};
+    const unsigned shared = fan.open() & ports;
+    misfit |= ((shared != 0) + (shared == ports)) ^ fan.n_faces();
+    thrice |= twice & fan.word;
+    twice |= once & fan.word;
+    once |= fan.word;
+    tally.n_vertices += fan.word == 0;
   }
   tallies_[++n_faces_] = tally;
-  if (misfit != 0 || (thrice != 0 && (n_faces_ <= 32 || last_meets_a_face_twice())) ||
+  if (misfit != 0 || (Fan{thrice}.faces() != 0 && (n_faces_ <= 32 || last_meets_a_face_twice())) ||
       (steps_here_ > steps_for_giants && last_makes_a_giant())) {
     remove_last();
     return false;
@@ -87,7 +103,7 @@ bool Patch::last_meets_a_face_twice() const {
   for (int face = 0; face < n_faces_ - 1; ++face) {
     int shared = 0;
     for (int i = 0; i < last.size; ++i) {
-      shared += (last.before[i].faces >> face % 32 & 1) && faces_[face].has(last.vertices[i]);
+      shared += (last.before[i].faces() >> face % 32 & 1) && faces_[face].has(last.vertices[i]);
     }
     if (shared > 2) return true;
   }
@@ -109,8 +125,8 @@ Patch::Gap Patch::tightest_gap() {
   for (int face = n_faces_ - 1; face >= 0; --face) {
     for (int i = 0; i < faces_[face].size; ++i) {
       const Vertex& vertex = table_[faces_[face].vertices[i]];
-      if (vertex.fan.n_faces != 2 || faces_[face].before[i].n_faces != 1) continue;
-      const Gap gap{vertex.node(), vertex.fan.open};
+      if (vertex.fan.n_faces() != 2 || faces_[face].before[i].n_faces() != 1) continue;
+      const Gap gap{vertex.node(), vertex.fan.open()};
       int count = 0;
       for_each_fit(gap, [&] { ++count; });
       if (count == 0) return gap;
@@ -146,25 +162,28 @@ void Patch::emit_if_sphere(Surfaces& surfaces) {
   Local* out = packed.data() + surfaces.packed_faces.offsets.back();
 
   // Vertices are numbered as they came. Two faces run opposite ways along their common edge.
-  Local n_numbered = 0;
+  unsigned n_numbered = 0;
   for (const Face& face : Span<Face>(faces_.data(), n_faces_)) {
-    *out++ = static_cast<Local>(face.size);
+    const int size = face.size;
+    *out++ = static_cast<Local>(size);
     unsigned clashes = 0;
-    for (int i = 0; i < face.size; ++i) {
-      Numbered& vertex = numbered_[face.vertices[i]];
-      const bool is_new = face.before[i].n_faces == 0;
-      vertex = is_new ? Numbered{n_numbered, 0} : vertex;
+    for (int i = 0; i < size; ++i) {
+      std::uint32_t& vertex = numbered_[face.vertices[i]];
+      const bool is_new = face.before[i].word == 0;
+      vertex ^= (vertex ^ n_numbered << 16) & -std::uint32_t{is_new};
       n_numbered += is_new;
-      nodes[vertex.number] = table_[face.vertices[i]].node();
-      clashes |= vertex.left_by >> face.corners[i].next;
+      nodes[vertex >> 16] = table_[face.vertices[i]].node();
+      clashes |= vertex >> face.corners[i].next;
     }
-    const bool flipped = clashes & 1;
-    for (int i = 0; i < face.size; ++i) {
-      Numbered& vertex = numbered_[face.vertices[i]];
-      vertex.left_by |= 1u << (flipped ? face.corners[i].previous : face.corners[i].next);
-      out[flipped ? face.size - 1 - i : i] = vertex.number;
+    const int flipped = clashes & 1;
+    Local* next = out + flipped * (size - 1);
+    for (int i = 0; i < size; ++i, next += 1 - 2 * flipped) {
+      const Corner& corner = face.corners[i];
+      std::uint32_t& vertex = numbered_[face.vertices[i]];
+      vertex |= 1u << (corner.next + flipped * (corner.previous - corner.next));
+      *next = static_cast<Local>(vertex >> 16);
     }
-    out += face.size;
+    out += size;
   }
   surfaces.vertices.end_row();
   surfaces.packed_faces.end_row();

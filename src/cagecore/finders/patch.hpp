@@ -35,22 +35,35 @@ struct PatchSearch {
 
 class Patch {
  public:
-  // What the faces so far make of one vertex.
+  // What the faces so far make of one vertex, in one word so that a face updates it at once.
   struct Fan {
-    std::uint32_t faces;  // a bit for each; those of a giant patch are shared by every 32nd face
-    std::uint16_t open;   // the ports of the edges that have one face
-    std::uint16_t n_faces;
+    std::uint64_t word;
+
+    // The ports of the edges that have one face.
+    unsigned open() const { return word & 0xffff; }
+    unsigned n_faces() const { return word >> 16 & 0xffff; }
+    // A bit for each face; in a giant patch, every 32nd face has the same one.
+    std::uint32_t faces() const { return word >> 32; }
+    static std::uint64_t bit_of(int face) { return std::uint64_t{1} << (32 + face % 32); }
+    Fan with(unsigned ports, std::uint64_t bit) const { return {((word ^ ports) + 0x10000) | bit}; }
   };
 
   struct Face {
     Index ring;
     int size;
     const Corner* corners;
-    Local vertices[max_ring_size];  // slots in the table of vertices
+    // Slots in the table of vertices. Up to a hexagon, the places left over have `no_vertex`, so
+    // that most loops need not wait to learn the size.
+    Local vertices[max_ring_size];
     Fan before[max_ring_size];
 
     bool has(Local vertex) const {
       return std::find(vertices, vertices + size, vertex) != vertices + size;
+    }
+    template <class Visit>
+    void for_each_place(Visit visit) const {
+      visit(0), visit(1), visit(2), visit(3), visit(4), visit(5);
+      for (int i = 6; i < size; ++i) visit(i);
     }
   };
 
@@ -72,12 +85,11 @@ class Patch {
   Gap next_gap(const Face& face) const {
     if (n_faces_ == 1) return {face.corners[0].node(), 1u << face.corners[0].next};
     unsigned lacking = 0;
-    for (int i = face.size; i-- > 0;) {
-      lacking = 2 * lacking + (table_[face.vertices[i]].fan.n_faces == 2);
-    }
+    face.for_each_place(
+        [&](int i) { lacking |= unsigned{table_[face.vertices[i]].fan.n_faces() == 2} << i; });
     if (lacking == 0) return {};
     const Vertex& vertex = table_[face.vertices[lowest_bit(lacking)]];
-    return {vertex.node(), vertex.fan.open};
+    return {vertex.node(), vertex.fan.open()};
   }
 
   // The gap in which the fewest rings fit, or none if the patch is closed.
@@ -88,6 +100,7 @@ class Patch {
   // than hexagons; the lowest of those is its owner, and so nothing starts inside ice.
   template <class Grow>
   void start(Index ring, bool owned, Grow grow) {
+    fetch_ahead(ring);
     if (owned && !can_own(ring)) return;
     lowest_ = owned ? make_key(ring, 0) : -(Key{1} << 16);
     steps_here_ = 0;
@@ -125,13 +138,15 @@ class Patch {
 
   static constexpr int max_vertices = 2 * max_faces;
   static constexpr unsigned table_size = 2 * max_vertices;
+  static constexpr Local no_vertex = table_size;  // a slot that stays free
 
+  void fetch_ahead(Index ring) const;
   bool can_own(Index ring) const;
   // False, and nothing changes, if the ring does not fit.
   bool add(Index ring, Shift shift);
   void remove_last() {
     const Face& face = faces_[--n_faces_];
-    for (int i = 0; i < face.size; ++i) table_[face.vertices[i]].fan = face.before[i];
+    face.for_each_place([&](int i) { table_[face.vertices[i]].fan = face.before[i]; });
   }
   CAGECORE_RARE bool last_meets_a_face_twice() const;
   CAGECORE_RARE bool last_makes_a_giant() const;
@@ -143,12 +158,6 @@ class Patch {
     int curvature;  // of 6 - size, which is 12 for every SEC
   };
 
-  // A vertex on its way out: its number, and the ports by which faces leave it.
-  struct Numbered {
-    Local number;
-    std::uint16_t left_by;
-  };
-
   PatchSearch& search_;
   const Rings& rings_;
   Key lowest_ = 0;
@@ -157,8 +166,10 @@ class Patch {
   Array<Face> faces_ = Array<Face>(max_faces);
   std::array<Tally, max_faces + 1> tallies_{};  // by the number of faces
   // Open addressing. Vertices leave in the reverse of the order they came in, so no probe breaks.
-  std::array<Vertex, table_size> table_{};
-  std::array<Numbered, table_size> numbered_{};
+  std::array<Vertex, table_size + 1> table_{};
+  // While a cage is written, for each slot: the ports that faces leave by, and above them its
+  // number.
+  std::array<std::uint32_t, table_size> numbered_{};
 };
 
 }  // namespace cagecore

@@ -4,10 +4,10 @@ namespace cagecore {
 
 void Polyhedron::load(const Sites& sites, const Surfaces& surfaces, std::size_t cage) {
   faces_ = surfaces.faces(cage);
-  points_.clear();
+  const Span<Node> vertices = surfaces.vertices[cage];
+  points_.resize(vertices.size());
   Vec3 sum{0, 0, 0};
-  for (const Node vertex : surfaces.vertices[cage])
-    sum += points_.emplace_back(sites.position(vertex));
+  for (std::size_t i = 0; i < vertices.size(); ++i) sum += points_[i] = sites.position(vertices[i]);
   centre_ = sum / static_cast<double>(points_.size());
   for (Vec3& point : points_) point -= centre_;
 }
@@ -27,9 +27,20 @@ double Polyhedron::mean_edge() const {
   return sum / count;
 }
 
+// The triangles of a face have its centre in common, and two edges' cross products make one.
 double Polyhedron::volume() const {
   double sum = 0;
-  for_each_triangle([&](Vec3 middle, Vec3 a, Vec3 b) { sum += dot(middle, cross(a, b)); });
+  for (const Span<Local> face : faces_) {
+    Vec3 area{0, 0, 0}, corners{0, 0, 0}, before = points_[face.back()];
+    for (std::size_t i = 0; i < face.size(); i += 2) {
+      const Vec3 here = points_[face[i]], after = points_[face[std::min(i + 1, face.size() - 1)]];
+      area += cross(here, after - before);
+      corners += here + after;
+      before = after;
+    }
+    corners -= before * static_cast<int>(face.size() % 2);
+    sum += dot(corners, area) / static_cast<int>(face.size());
+  }
   return sum / 6;
 }
 

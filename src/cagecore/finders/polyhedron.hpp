@@ -37,7 +37,7 @@ class Polyhedron {
 
  private:
   Vec3 centre_{};
-  std::vector<Vec3> points_;
+  Array<Vec3> points_;
   Faces faces_{{}};
 };
 

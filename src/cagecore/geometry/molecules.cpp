@@ -1,5 +1,8 @@
 #include "cagecore/geometry/molecules.hpp"
 
+#include <cstring>
+#include <mutex>
+
 #include "cagecore/base/disjoint_sets.hpp"
 #include "cagecore/geometry/cell_list.hpp"
 
@@ -9,10 +12,26 @@ namespace {
 // Room for a guest disordered over all the symmetry of its cage.
 constexpr std::size_t max_contacts = 400;
 
-void check_below(Span<Index> indices, std::size_t count) {
-  Index highest = 0;
-  for (const Index i : indices) highest = std::max(highest, i);
-  if (!indices.empty() && highest >= count) throw Error("an atom index is out of range");
+// Calls test(stretch) on long stretches of the values, and returns whether all passed.
+template <class T, class Test>
+bool all_stretches(Run& run, Span<T> values, Test test) {
+  constexpr std::size_t length = 1 << 15;
+  std::atomic<bool> passed{true};
+  run.for_each((values.size() + length - 1) / length, [&](std::size_t i, int) {
+    if (!test(Span<T>(&values[i * length], std::min(length, values.size() - i * length)))) {
+      passed = false;
+    }
+  });
+  return passed;
+}
+
+void check_below(Run& run, Span<Index> indices, std::size_t count) {
+  auto are_below = [limit = to_index(count)](Span<Index> some) {
+    Index beyond = 0;
+    for (const Index i : some) beyond |= i >= limit;
+    return beyond == 0;
+  };
+  if (!all_stretches(run, indices, are_below)) throw Error("an atom index is out of range");
 }
 
 // Adds whole box vectors only, so that an atom already in place keeps its exact coordinates.
@@ -23,10 +42,59 @@ Vec3 next_to(Vec3 anchor, Vec3 atom, const Box& box) {
 
 }  // namespace
 
+std::vector<std::size_t> count_labels(Run& run, Span<Index> label_of, std::size_t n_labels) {
+  check_below(run, label_of, n_labels);
+  const Blocks parts = even_blocks(label_of.size(), label_of.size() / run.threads() + 1);
+  std::vector<std::size_t> counts(n_labels, 0);
+  std::mutex mutex;
+  run.for_each(parts.size() - 1, [&](std::size_t part, int) {
+    std::vector<Index> here(n_labels + 32, 0);  // the rest keeps other threads off its cache lines
+    for (std::size_t i = parts[part], end = parts[part + 1]; i < end; ++i) ++here[label_of[i]];
+    const std::lock_guard<std::mutex> lock(mutex);
+    for (std::size_t label = 0; label < n_labels; ++label) counts[label] += here[label];
+  });
+  return counts;
+}
+
+Array<Index> select_atoms(Run& run, Span<Index> label_of, Span<std::uint8_t> wanted) {
+  check_below(run, label_of, wanted.size());
+  const Blocks parts = even_blocks(label_of.size(), 1 << 15);
+  std::vector<Index> starts(parts.size(), 0);
+  run.for_each(parts.size() - 1, [&](std::size_t part, int) {
+    starts[part + 1] = static_cast<Index>(
+        std::count_if(label_of.begin() + parts[part], label_of.begin() + parts[part + 1],
+                      [wanted](Index label) { return wanted[label] != 0; }));
+  });
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  Array<Index> atoms(starts.back());
+  run.for_each(parts.size() - 1, [&](std::size_t part, int) {
+    Index *next = atoms.data() + starts[part], *const end = atoms.data() + starts[part + 1];
+    for (Index atom = parts[part]; next != end; ++atom) {
+      *next = atom;
+      next += wanted[label_of[atom]] != 0;
+    }
+  });
+  return atoms;
+}
+
+bool all_within(Run& run, Span<double> numbers, double limit) {
+  // As whole numbers, the sizes of doubles keep their order, and NaN comes last.
+  auto size_of = [](double number) {
+    std::uint64_t bits;
+    std::memcpy(&bits, &number, sizeof bits);
+    return bits & ~std::uint64_t{0} >> 1;
+  };
+  return all_stretches(run, numbers, [&](Span<double> some) {
+    std::uint64_t margins = 0;
+    for (const double number : some) margins |= size_of(limit) - size_of(number);
+    return margins >> 63 == 0;
+  });
+}
+
 Waters gather_waters(Run& run, Span<Vec3> atoms, Span<Index> oxygens, Span<Index> hydrogens,
                      const Box& box, double longest) {
-  check_below(oxygens, atoms.size());
-  check_below(hydrogens, atoms.size());
+  check_below(run, oxygens, atoms.size());
+  check_below(run, hydrogens, atoms.size());
   if (!hydrogens.empty() && hydrogens.size() != 2 * oxygens.size()) {
     throw Error("each water needs two hydrogens");
   }
@@ -49,8 +117,8 @@ Waters gather_waters(Run& run, Span<Vec3> atoms, Span<Index> oxygens, Span<Index
 
 Molecules gather_molecules(Run& run, Span<Vec3> atoms, Span<Index> members, Span<Index> offsets,
                            const Box& box) {
-  check_below(members, atoms.size());
-  check_below(offsets, members.size() + 1);
+  check_below(run, members, atoms.size());
+  check_below(run, offsets, members.size() + 1);
   const std::size_t count = offsets.empty() ? 0 : offsets.size() - 1;
   Molecules molecules{Array<Vec3>(members.size()), Array<Vec3>(count)};
   run.loop(count, [&](std::size_t m) {
@@ -88,8 +156,9 @@ Contacts find_contacts(Run& run, Span<Vec3> atoms, const Box& box, double reach)
 }
 
 Array<Index> find_components(std::size_t count, Span<Index> from, Span<Index> to) {
-  check_below(from, count);
-  check_below(to, count);
+  Run run;
+  check_below(run, from, count);
+  check_below(run, to, count);
   DisjointSets sets(count);
   for (std::size_t i = 0; i < std::min(from.size(), to.size()); ++i) sets.join(from[i], to[i]);
   return sets.labels();

@@ -7,6 +7,15 @@
 
 namespace cagecore {
 
+// How many atoms have each label.
+std::vector<std::size_t> count_labels(Run& run, Span<Index> label_of, std::size_t n_labels);
+
+// The atoms whose label is `wanted`, which has a flag for each, in ascending order.
+Array<Index> select_atoms(Run& run, Span<Index> label_of, Span<std::uint8_t> wanted);
+
+// Whether every number is within `limit` of zero, as no NaN is.
+bool all_within(Run& run, Span<double> numbers, double limit);
+
 struct Waters {
   Array<Vec3> oxygens;
   Array<Vec3> hydrogens;     // two a water, each in the image next to its oxygen

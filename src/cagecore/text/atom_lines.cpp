@@ -1,6 +1,7 @@
 #include "cagecore/text/atom_lines.hpp"
 
 #include "cagecore/blocks/collect.hpp"
+#include "cagecore/text/gro_lanes.hpp"
 #include "cagecore/text/lines.hpp"
 #include "cagecore/text/numbers.hpp"
 
@@ -54,6 +55,30 @@ class GroLine {
     add(point, {&line[5], 10}, {&line[0], 5}, table);
     return nullptr;
   }
+
+#ifdef CAGECORE_X86
+  // Takes the lines that are like the first and need no care, and returns their size in bytes.
+  CAGECORE_AVX2 __attribute__((flatten)) std::size_t read_usual(std::string_view text,
+                                                                AtomTable& table) {
+    const std::size_t length = text.find('\n') + 1, start = table.positions.size();
+    if (length == 0) return 0;
+    auto resize = [&](std::size_t count) {
+      table.positions.resize(start + count);
+      table.labels.resize(start + count);
+      table.molecules.resize(start + count);
+    };
+    resize(text.size() / length);
+    Vec3* position = table.positions.data() + start;
+    Index *label = table.labels.data() + start, *molecule = table.molecules.data() + start;
+    const std::size_t done = scan_gro_lanes(text, length, 1, [&](const char* line, Vec3 point) {
+      *position++ = point;
+      *label++ = labels_.number({line + 5, 10});
+      *molecule++ = molecule_key({line, 5});
+    });
+    resize(done / length);
+    return done;
+  }
+#endif
 
  private:
   void add(Vec3 point, std::string_view label, std::string_view residue, AtomTable& table) {
@@ -208,6 +233,12 @@ void scan_lines(Run& run, std::string_view text, std::size_t first_line, AtomTab
   collect(run, even_blocks(cuts.size() - 1, 1), table, [&] {
     return [&, read = make_reader()](Index i, AtomTable& out) mutable {
       for (auto rest = text.substr(cuts[i], cuts[i + 1] - cuts[i]); !rest.empty();) {
+#ifdef CAGECORE_X86
+        if constexpr (std::is_same_v<decltype(read), GroLine>) {
+          if (simd_level() != Simd::baseline) rest.remove_prefix(read.read_usual(rest, out));
+          if (rest.empty()) break;
+        }
+#endif
         const std::string_view line = take_line(rest);
         const Fault fault = read(line, out);
         if (!fault) continue;

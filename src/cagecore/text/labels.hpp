@@ -10,12 +10,13 @@
 #include <vector>
 
 #include "cagecore/base/array.hpp"
+#include "cagecore/base/simd.hpp"
 
 namespace cagecore {
 
 class Labels {
  public:
-  Index number(std::string_view label) {
+  CAGECORE_RARE Index number(std::string_view label) {
     const std::lock_guard<std::mutex> lock(mutex_);
     const auto [entry, is_new] = numbers_.try_emplace(std::string(label), to_index(texts_.size()));
     if (is_new) texts_.push_back(entry->first);
