@@ -6,10 +6,14 @@ import subprocess
 import sysconfig
 import tarfile
 
+import numpy as np
 import pytest
 
 import cagefind
+import grade_reference
+import reference
 from builders import DATA, EXAMPLES, atoms_of, gro_text
+from cagefind import _core
 
 with tarfile.open(DATA / "grade-cases.tar.xz") as archive:
     FILES = {
@@ -51,6 +55,35 @@ def test_byte_for_byte(case, threads, here, cli, monkeypatch):
     assert written == {
         name.removeprefix(prefix): data for name, data in FILES.items() if name.startswith(prefix)
     }
+
+
+def analysed(oxygens, box, *options):
+    """By the compatible core alone, in nm."""
+    frame = cagefind.Frame(10 * oxygens, 10 * oxygens[:, None] + np.eye(3)[:2], 10 * box)
+    *atoms, box_line = gro_text(atoms_of(frame), frame.box).encode().splitlines(True)[2:]
+    return _core.GradeFrame(b"".join(atoms), box_line).analyse(*options, False, False)
+
+
+def test_tangles_against_the_reference():
+    """Random points in tiny boxes: rings with many chords, round the box, and listed twice."""
+    totals = np.zeros(4, int)
+    for seed in range(500):
+        rng = np.random.default_rng(seed)
+        box = rng.uniform(0.6, 0.9, 3).round(3) + 0.0003
+        oxygens = (rng.random((rng.integers(8, 15), 3)) * box).round(3)
+        options = 0.3503, rng.choice([0.18, 0.5]), rng.choice([0.26, 0.6]), rng.choice([70, 120])
+        frame = cagefind.Frame(10 * oxygens, box=10 * box)
+        if len(reference.bonds(frame)) > 23:
+            continue
+        pentagons, hexagons = grade_reference.rings(oxygens, box, *options)
+        if len(pentagons) > 16:
+            continue
+        cups = [grade_reference.count_cups(bases, pentagons) for bases in (pentagons, hexagons)]
+        found = analysed(oxygens, box, *options)
+        counts = [found["pentagons"], found["hexagons"], *found["cups"]]
+        assert counts == [len(pentagons), len(hexagons), *cups], seed
+        totals += counts
+    assert totals.min() > 100
 
 
 @pytest.mark.parametrize("name", ["GRADE", "grade"])

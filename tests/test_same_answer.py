@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -10,7 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cagefind
-from builders import METHANE, crystal, jiggled, water_sets, with_hydrogens
+from builders import METHANE, NUCLEATION, crystal, cut_out, jiggled, water_sets, with_hydrogens
+from reference import edges_of
 
 seeds = st.integers(0, 2**32 - 1)
 methods = st.sampled_from(["ico", "htr", "fsica"])
@@ -52,6 +54,39 @@ def test_even_the_order_is_the_same_for_any_threads_and_blocks(
     assert np.array_equal(other.volumes, plain.volumes)
 
 
+@pytest.mark.parametrize("method", ["ico", "fsica"])
+def test_a_frame_large_enough_for_every_stage_to_be_shared_out(methane, method):
+    large = methane.repeat(3, 3, 2)
+    pairs = cagefind.find_bonds(large, threads=1).pairs
+    # Given as pairs, waters stay in the caller's order, and here that is no order in space.
+    order = np.random.default_rng(0).permutation(len(large))
+    shuffled = cagefind.Frame(large.oxygens[order], box=large.box)
+    counts = cagefind.find_cages(methane, method).counts
+    for source in (large, cagefind.Bonds(np.argsort(order)[pairs], shuffled)):
+        one, many = (cagefind.find_cages(source, method, threads=n) for n in (1, 5))
+        assert one.counts == {name: 18 * count for name, count in counts.items()}
+        assert np.array_equal(one.types, many.types)
+        assert np.array_equal(one.volumes, many.volumes)
+    assert np.array_equal(cagefind.find_bonds(large, threads=5).pairs, pairs)
+
+
+@given(cutoff=st.floats(3.1, 3.9), smallest=st.integers(3, 6), chords=st.integers(0, 1), seed=seeds)
+def test_short_rings_are_the_same_when_longer_ones_are_sought(
+    methane, cutoff, smallest, chords, seed
+):
+    """The two searches are separate code."""
+    frame = jiggled(cut_out(methane, 22), 0.15, seed)
+
+    def short_rings(largest):
+        rings = cagefind.find_rings(
+            frame, (smallest, largest), cutoff=cutoff, angle=None, chords=chords
+        )
+        listed = zip(rings, rings.has_chord, strict=True)
+        return Counter((edges_of(ring.tolist()), chord) for ring, chord in listed if len(ring) < 7)
+
+    assert short_rings(6) == short_rings(7) != {}
+
+
 @given(which=st.integers(2, 5), method=methods, counts=st.tuples(*[st.integers(1, 3)] * 3))
 def test_a_small_box_has_the_cages_of_its_supercell(frames, which, method, counts):
     once = cagefind.find_cages(frames[which], method).counts
@@ -76,11 +111,44 @@ def test_htr_and_ico_agree_and_fsica_loses_no_plain_sec(name, sigma, cutoff, see
     assert all(cage in census for cage in faces("ico", chords=0) if len(cage) > 8)
 
 
-def test_every_level_of_vector_instructions_gives_the_same_cages():
-    """Levels that the processor lacks fall back to its best."""
-    command = [sys.executable, "-m", "cagefind", "find", *METHANE, "--json", "--measure", "shape"]
-    outputs = {
-        subprocess.check_output(command, env=os.environ | {"CAGEFIND_SIMD": level})
+def at_every_level(*command, **options):
+    """The distinct outputs. Levels that the processor lacks fall back to its best."""
+    return {
+        subprocess.check_output(
+            [sys.executable, *command], env=os.environ | {"CAGEFIND_SIMD": level}, **options
+        )
         for level in ("baseline", "avx2", "avx512")
     }
-    assert len(outputs) == 1
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["find", *files, "--json", "--measure", "shape"]
+        for files in (METHANE, METHANE[2:], [NUCLEATION])
+    ]
+    + [["grade", "--compat", "-i", METHANE[2], "-o", "out", "-f4"]],
+)
+def test_every_level_of_vector_instructions_gives_the_same_cages(words, tmp_path):
+    assert len(at_every_level("-m", "cagefind", *words, cwd=tmp_path)) == 1
+
+
+@pytest.mark.parametrize("side", [40, 4e3, 4e6])
+def test_every_level_decides_a_close_call_as_double_precision_does(side, tmp_path):
+    """Lone pairs of waters, each a hair inside or outside the limit of distance or of angle."""
+    rng, count = np.random.default_rng(0), 64
+    bonded, by_angle = rng.random((2, count)) < 0.5
+    hair = np.where(bonded, -1, 1) * np.geomspace(1e-14 * side + 1e-10, 1e-3, count)
+    lengths, angles = np.where(by_angle, 3, 3.5 + hair), np.where(by_angle, np.pi / 6 + hair, 0)
+    along, across, up = np.linalg.qr(rng.normal(size=(count, 3, 3)))[0].transpose(1, 0, 2)
+    first = np.indices((4, 4, 4)).reshape(3, -1).T * side / 4 + side / 2
+    oxygens = np.stack([first, first + lengths[:, None] * along], axis=1)
+    aimed = np.cos(angles)[:, None] * along + np.sin(angles)[:, None] * across
+    hydrogens = oxygens[:, :, None] + np.stack([aimed, up, up, -up], axis=1).reshape(-1, 2, 2, 3)
+    np.savez(tmp_path / "a", oxygens.reshape(-1, 3), hydrogens.reshape(-1, 2, 3), [side] * 3)
+    script = (
+        "import cagefind, numpy; frame = cagefind.Frame(*numpy.load('a.npz').values());"
+        "print(cagefind.find_bonds(frame).pairs.tolist(), end='')"
+    )
+    expected = np.arange(2 * count).reshape(-1, 2)[bonded].tolist()
+    assert at_every_level("-c", script, cwd=tmp_path) == {str(expected).encode()}

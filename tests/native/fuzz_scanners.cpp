@@ -1,4 +1,4 @@
-// A libFuzzer harness for the text scanners. SCANNER chooses one: gro, pdb, columns or grade.
+// A libFuzzer harness for the text scanners. SCANNER chooses one: gro, pdb, columns, grade or xtc.
 #include <cstdlib>
 #include <string>
 
@@ -6,6 +6,7 @@
 #include "cagecore/text/atom_lines.hpp"
 #include "cagecore/text/lines.hpp"
 #include "cagecore/text/numbers.hpp"
+#include "cagecore/text/xtc.hpp"
 
 namespace {
 
@@ -27,6 +28,35 @@ void check_numbers(std::string_view text) {
   if (read_number(word, 0, general)) require(general == std::strtod(word.c_str(), nullptr));
 }
 
+// A line without its newline never goes through the vector lanes, which must agree with it.
+void check_line_by_line(std::string_view text, const AtomTable& together) {
+  Run run;
+  AtomScanner scanner;
+  try {
+    while (!text.empty()) scanner.scan(run, take_line(text), "gro", 1, 0);
+  } catch (const Error&) {
+    require(false);
+  }
+  const AtomTable apart = scanner.take();
+  require(apart.labels == together.labels && apart.molecules == together.molecules);
+  for (std::size_t i = 0; i < apart.positions.size(); ++i) {
+    require(std::memcmp(&apart.positions[i], &together.positions[i], sizeof(Vec3)) == 0);
+  }
+}
+
+// The input is an xtc frame from its second atom count on, without the size of its positions.
+void decode(std::string_view frame) {
+  if (frame.size() < 36) return;
+  auto word = [frame](int i) {
+    std::uint32_t value = 0;
+    for (const char c : frame.substr(4 * i, 4)) value = value << 8 | static_cast<unsigned char>(c);
+    return static_cast<std::int32_t>(value);
+  };
+  const XtcPacking packing{1000, {word(2), word(3), word(4)}, {word(5), word(6), word(7)}, word(8)};
+  const auto n_atoms = static_cast<std::uint32_t>(word(0));
+  require(decode_xtc(frame.substr(36), n_atoms, packing).size() == n_atoms);
+}
+
 void scan(std::string_view text, const std::string& layout) {
   Run run;
   AtomScanner scanner;
@@ -34,6 +64,7 @@ void scan(std::string_view text, const std::string& layout) {
   const AtomTable table = scanner.take();
   require(table.labels.size() == table.positions.size());
   for (const Index label : table.labels) require(label < scanner.labels().size());
+  if (layout == "gro") check_line_by_line(text, table);
   for (const Vec3 p : table.positions)
     require(std::isfinite(p.x) && std::isfinite(p.y) && std::isfinite(p.z));
 }
@@ -50,6 +81,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
       const std::string_view box = take_line(text);
       const grade::Frame frame = grade::read_frame(text, box);
       require(!frame.outside_domain.empty() || frame.water.size() % 4 == 0);
+    } else if (scanner == "xtc") {
+      decode(text);
     } else if (scanner == "columns") {
       const std::string layout = "=" + std::string(take_line(text).substr(0, 12));
       scan(text, layout);

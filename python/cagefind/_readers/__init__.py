@@ -23,8 +23,8 @@ _FORMATS = {
     "pdb": ("pdb", "PdbReader", ".pdb .ent"),
     "xyz": ("xyz", "XyzReader", ".xyz .exyz .extxyz"),
     "cif": ("cif", "CifReader", ".cif .mmcif .mcif .pdbx"),
-    "xtc": ("xdr", "XtcReader", ".xtc"),
-    "trr": ("xdr", "TrrReader", ".trr"),
+    "xtc": ("xtc", "XtcReader", ".xtc"),
+    "trr": ("trr", "TrrReader", ".trr"),
     "dcd": ("binary", "DcdReader", ".dcd"),
     "nc": ("binary", "NetcdfReader", ".nc .ncdf .netcdf"),
 }

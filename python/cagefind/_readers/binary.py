@@ -1,4 +1,4 @@
-"""DCD and AMBER NetCDF through chemfiles, and the part of that which xtc and trr share."""
+"""DCD and AMBER NetCDF through chemfiles, and the part of that which trr shares."""
 
 from __future__ import annotations
 
@@ -11,9 +11,9 @@ from typing import Any
 import chemfiles
 import numpy as np
 
-from .._errors import CagefindError, warn
+from .._errors import CagefindError
 from .headers import check_dcd, check_netcdf
-from .snapshot import CutOffError, FileIndex, Reader, Snapshot
+from .snapshot import FileIndex, Reader, Snapshot, report_cut
 
 # chemfiles maps a file into memory, so what has been read stays resident until it is closed.
 _BYTES_AN_OPENING = 32 << 20
@@ -35,12 +35,6 @@ def to_snapshot(frame: Any, unit: float) -> Snapshot:
     box[np.abs(box) < 1e-12 * np.abs(box).max()] = 0  # the cosine of a right angle
     positions = np.array(frame.positions).reshape(-1, 3)
     return Snapshot(positions, None, box if box.any() else None, unit=unit)
-
-
-def report_cut(path: str, whole_frames: int) -> None:
-    if whole_frames == 0:
-        raise CutOffError("the file ends inside its first frame")
-    warn(f"{path} is cut off in frame {whole_frames}; the frames before it are used")
 
 
 class _ChemfilesReader(Reader):

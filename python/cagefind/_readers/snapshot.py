@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._arrays import Floats, Indices, Periodic
-from .._errors import CagefindError
+from .._errors import CagefindError, warn
 
 
 def threads_for(atoms: int, threads: int) -> int:
@@ -97,6 +97,12 @@ class FileIndex:
 
 class CutOffError(CagefindError):
     """The file ends inside a frame."""
+
+
+def report_cut(path: str, whole_frames: int) -> None:
+    if whole_frames == 0:
+        raise CutOffError("the file ends inside its first frame")
+    warn(f"{path} is cut off in frame {whole_frames}; the frames before it are used")
 
 
 #: Given a frame's number of atoms: None if they fit in memory, else what takes them piece by piece.

@@ -6,8 +6,16 @@ cdef extern from "cagecore/text/lines.hpp" namespace "cagecore" nogil:
 
     LineCount c_count_lines "cagecore::count_lines"(string_view, size_t)
 
-cdef extern from "cagecore/text/xtc_bits.hpp" namespace "cagecore" nogil:
-    bool c_xtc_bits_add_up "cagecore::xtc_bits_add_up"(string_view, size_t, size_t, int)
+cdef extern from "cagecore/text/xtc.hpp" namespace "cagecore" nogil:
+    cdef cppclass XtcPacking:
+        float precision
+        int lowest[3]
+        int highest[3]
+        int small_bits
+
+    Array[Vec3] c_decode_xtc "cagecore::decode_xtc"(
+        string_view, size_t, const XtcPacking&
+    ) except +raise_error
 
 cdef extern from "cagecore/text/atom_lines.hpp" namespace "cagecore" nogil:
     cdef cppclass AtomTable:
@@ -61,8 +69,17 @@ def count_lines(text, size_t most):
     return count.lines, count.bytes
 
 
-def xtc_bits_add_up(bits, size_t n_atoms, size_t large_bits, int small_bits):
-    return c_xtc_bits_add_up(text_in(bits), n_atoms, large_bits, small_bits)
+def decode_xtc(bits, size_t n_atoms, float precision, limits, int small_bits):
+    cdef string_view view = text_in(bits)
+    cdef XtcPacking packing
+    packing.precision, packing.small_bits = precision, small_bits
+    cdef int axis
+    for axis in range(3):
+        packing.lowest[axis], packing.highest[axis] = limits[axis], limits[3 + axis]
+    cdef Array[Vec3] points
+    with nogil:
+        points = c_decode_xtc(view, n_atoms, packing)
+    return as_points(points)
 
 
 cdef class AtomScanner:

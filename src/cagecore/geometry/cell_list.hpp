@@ -26,6 +26,7 @@ class CellList {
   // Finds sites up to `reach` from a point.
   CellList(Run& run, Span<Vec3> points, const Box& box, double reach);
 
+  double reach() const { return reach_; }
   const Sites& sites() const { return *sites_; }
   std::shared_ptr<const Sites> shared_sites() const { return sites_; }
 

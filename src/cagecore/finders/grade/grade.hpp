@@ -50,11 +50,12 @@ Frame read_frame(std::string_view atom_lines, std::string_view box_line);
 
 // For each of `centres`, the `points` within `reach` by GRADE's distance, ascending.
 Ragged<Index> find_near(Run& run, const Frame& frame, Span<Vec3> centres, Span<Vec3> points,
-                        double reach, std::size_t most);
+                        double reach);
+// A row a water, ascending.
 Ragged<Index> find_neighbours(Run& run, const Frame& frame, double r);
 
-// The angle between two vectors, in radians. Rounding beyond ±1 gives NaN, as it does in GRADE.
-inline double angle_between(Vec3 a, Vec3 b) { return std::acos(dot(a, b) / (norm(a) * norm(b))); }
+// Rounding can take it beyond ±1, and its arc cosine is then NaN, as it is in GRADE.
+inline double cosine_between(Vec3 a, Vec3 b) { return dot(a, b) / (norm(a) * norm(b)); }
 
 // Each ring keeps the order of the walk that found it. A hexagon can be listed more than once.
 struct Rings {

@@ -9,11 +9,12 @@ constexpr double enclosing_radius = 0.2;
 
 void append_atom(std::string& text, std::size_t residue, std::string_view names, std::size_t atom,
                  Vec3 point) {
-  append_5d(text, residue);
-  text += names;
-  append_5d(text, atom);
-  for (const double value : {point.x, point.y, point.z}) append_8_3(text, value);
-  text += '\n';
+  char line[6 * longest_field];
+  char* out = write_5d(line, residue);
+  out = write_5d(out + names.copy(out, 10), atom);
+  for (const double value : {point.x, point.y, point.z}) out = write_8_3(out, value);
+  *out++ = '\n';
+  text.append(line, out - line);
 }
 
 }  // namespace
@@ -36,7 +37,7 @@ std::string find_f4(const Frame& frame, const Ragged<Index>& neighbours) {
       const Vec3 far = acceptor[q[nearest < 2 ? 2 : 1] == *std::max_element(q, q + 4) ? 1 : 2];
       const Vec3 axis = acceptor[0] - donor[0];
       const Vec3 one = cross(donor[0] - outer, axis), other = cross(axis, far - acceptor[0]);
-      const double term = std::cos(3 * angle_between(one, other));
+      const double term = std::cos(3 * std::acos(cosine_between(one, other)));
       // Spelled out, since the sign of a NaN differs between processors.
       if (std::isnan(term)) not_a_number = norm(one) * norm(other) == 0 ? "-nan" : "nan";
       sum += term;
@@ -59,8 +60,7 @@ std::vector<Index> find_enclosed(Run& run, const Frame& frame, const Ragged<Inde
     const long double terms = corners[cage].size() + (cage == 0);
     centres.push_back({double(x / terms), double(y / terms), double(z / terms)});
   }
-  const Ragged<Index> near =
-      find_near(run, frame, centres, frame.solutes, enclosing_radius, frame.solutes.size());
+  const Ragged<Index> near = find_near(run, frame, centres, frame.solutes, enclosing_radius);
   std::vector<bool> listed(frame.solutes.size(), false);
   std::vector<Index> enclosed;
   for (const Index atom : near.values) {

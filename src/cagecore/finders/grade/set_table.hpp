@@ -9,7 +9,7 @@
 
 namespace cagecore::grade {
 
-// Gives each set of N distinct numbers one value. Sets are chained by their lowest number.
+// Gives each set of N distinct numbers one value.
 template <std::size_t N>
 class SetTable {
  public:
@@ -21,13 +21,14 @@ class SetTable {
       for (const Index other : numbers) rank += other < number;
       set[rank] = number;
     }
-    if (set[0] >= latest_.size()) latest_.resize(2 * set[0] + 1, no_index);
-    for (Index i = latest_[set[0]]; i != no_index; i = entries_[i].earlier) {
+    if (2 * entries_.size() >= latest_.size()) grow();
+    Index& latest = chain_of(set);
+    for (Index i = latest; i != no_index; i = entries_[i].earlier) {
       Index differs = 0;
       for (std::size_t k = 1; k < N; ++k) differs |= entries_[i].set[k] ^ set[k];
       if (!differs) return entries_[i].value;
     }
-    const Index earlier = std::exchange(latest_[set[0]], to_index(entries_.size()));
+    const Index earlier = std::exchange(latest, to_index(entries_.size()));
     return entries_.emplace_back(Entry{set, earlier, no_index}).value;
   }
 
@@ -40,8 +41,22 @@ class SetTable {
     std::array<Index, N> set;
     Index earlier, value;
   };
+
+  Index& chain_of(const std::array<Index, N>& set) {
+    std::uint64_t hash = 0;
+    for (const Index number : set) hash = (hash + number) * 0x9e3779b97f4a7c15u;
+    return latest_[hash >> 32 & (latest_.size() - 1)];
+  }
+
+  void grow() {
+    latest_.assign(std::max<std::size_t>(4 * latest_.size(), 2048), no_index);
+    for (Index i = 0; i < entries_.size(); ++i) {
+      entries_[i].earlier = std::exchange(chain_of(entries_[i].set), i);
+    }
+  }
+
   std::vector<Entry> entries_;
-  std::vector<Index> latest_;
+  std::vector<Index> latest_;  // the last entry of each chain
 };
 
 }  // namespace cagecore::grade
