@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import re
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NoReturn
 
 from .._errors import CagefindError
@@ -12,7 +13,15 @@ from .._errors import CagefindError
 
 class Parser(argparse.ArgumentParser):
     def __init__(self, command: str, description: str, usage: str | None = None) -> None:
-        super().__init__(f"cagefind {command}", usage, description, allow_abbrev=False)
+        # Each new option is tried on a formatter, whose search for the terminal's width is slow.
+        fixed = partial(argparse.HelpFormatter, width=78)
+        super().__init__(
+            f"cagefind {command}", usage, description, formatter_class=fixed, allow_abbrev=False
+        )
+
+    def format_help(self) -> str:
+        self.formatter_class = argparse.HelpFormatter
+        return super().format_help()
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: error: {message}\n(see '{self.prog} --help')\n")

@@ -41,6 +41,8 @@ class Lines:
         self.unterminated = False
         #: Whether a compressed stream broke off.
         self.broke_off = False
+        #: How many share the reading.
+        self.threads = 1
         try:
             self._open(path)
         except BaseException:
@@ -128,7 +130,8 @@ class Lines:
     def rows(self, count: int, ends_frame: bool) -> Iterator[tuple[memoryview, int]]:
         """The next `count` lines in large pieces, each with the number of its first line."""
         while count:
-            lines, size = _core.count_lines(self._view[self._start : self._end], count)
+            text = self._view[self._start : self._end]
+            lines, size = _core.count_lines(text, count, self.threads)
             count -= lines
             last = lines and self.unterminated and self._start + size == self._end
             if last and (count or not ends_frame or self._last_line_looks_cut()):
@@ -149,7 +152,7 @@ class Lines:
                 stop = self._buffer.find(b"\n" + record, self._start, stop) + 1 or stop
             if stop > self._start:
                 first = self.number
-                lines, size = _core.count_lines(self._view[self._start : stop], _BUFFER)
+                lines, size = _core.count_lines(self._view[self._start : stop], _BUFFER, 1)
                 yield self._take(size, lines), first
             if stop == whole and not self._fill() and self._start == self._end:
                 return
@@ -176,7 +179,7 @@ class Lines:
         self._view[: kept + rest] = self._view[self._start - kept : self._end]
         self._start, self._end = kept, kept + rest
         while self._end < _BUFFER and not self._at_end:
-            size = self._guarded(self._stream.readinto1, self._view[self._end : _BUFFER]) or 0
+            size = self._guarded(self._read_into, self._view[self._end : _BUFFER]) or 0
             self._end += size
             self._filled += size
             self._at_end = size == 0
@@ -186,6 +189,16 @@ class Lines:
             self._filled += 1
             self.unterminated = True
         return self._end - self._start > rest
+
+    def _read_into(self, room: memoryview) -> int | None:
+        """What the threads cannot read, the end and any error included, is left to the stream."""
+        shared = self.threads > 1 and self.seekable
+        if shared and (
+            size := _core.read_at(self._file.fileno(), self._file.tell(), room, self.threads)
+        ):
+            self._file.seek(size, os.SEEK_CUR)
+            return size
+        return self._stream.readinto1(room)  # type: ignore[no-any-return]
 
     def _guarded(self, read: Any, argument: Any) -> Any:
         try:

@@ -91,7 +91,7 @@ class TextReader(Reader):
         self, pieces: Iterable[tuple[memoryview, int]], layout: str | None, count: int
     ) -> None:
         """Scans atom lines for `take_atoms`, or with no layout just passes over them."""
-        threads = threads_for(count, self.threads)
+        threads = self.lines.threads = threads_for(count, self.threads)
         self._sink = self.overflow(count) if self.overflow and layout else self._sink
         for text, first_line in pieces:
             if layout:

@@ -13,7 +13,7 @@ struct Error : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-// The caller asked to stop, or another thread has failed.
+// The caller asked to stop.
 struct Interrupted : std::exception {};
 
 // A number for a message, to three significant digits.

@@ -4,7 +4,12 @@ cdef extern from "cagecore/text/lines.hpp" namespace "cagecore" nogil:
     cdef struct LineCount:
         size_t lines, bytes
 
-    LineCount c_count_lines "cagecore::count_lines"(string_view, size_t)
+    LineCount c_count_lines "cagecore::count_lines"(
+        Run&, string_view, size_t
+    ) except +raise_error
+
+cdef extern from "cagecore/text/file.hpp" namespace "cagecore" nogil:
+    size_t c_read_at "cagecore::read_at"(Run&, int, int64_t, char*, size_t) except +raise_error
 
 cdef extern from "cagecore/text/xtc.hpp" namespace "cagecore" nogil:
     cdef cppclass XtcPacking:
@@ -61,11 +66,20 @@ cdef extern from "cagecore/geometry/molecules.hpp" namespace "cagecore" nogil:
     ) except +raise_error
 
 
-def count_lines(text, size_t most):
+def read_at(int descriptor, int64_t offset, uint8_t[::1] buffer not None, int threads):
+    cdef Call call = Call(threads)
+    cdef size_t size = buffer.shape[0]
+    with nogil:
+        size = c_read_at(deref(call.run), descriptor, offset, <char*>&buffer[0], size)
+    return size
+
+
+def count_lines(text, size_t most, int threads):
     cdef string_view view = text_in(text)
+    cdef Call call = Call(threads)
     cdef LineCount count
     with nogil:
-        count = c_count_lines(view, most)
+        count = c_count_lines(deref(call.run), view, most)
     return count.lines, count.bytes
 
 

@@ -44,16 +44,31 @@ struct Place {
   std::size_t row, value;
 };
 
+// As a column grows, its fresh pages are claimed one for each thread at a time, so that the kernel
+// clears them in parallel.
 template <class T>
-Place make_room(Array<T>& whole, const Array<T>& part) {
-  whole.resize(whole.size() + part.size());
+void grow(Run& run, Array<T>& column, std::size_t by) {
+  const std::size_t step = huge_page * std::min(run.threads(), 8);
+  auto rounded_up = [&] { return (column.size() * sizeof(T) + step - 1) / step * step; };
+  const std::size_t begin = rounded_up();
+  column.resize(column.size() + by);
+  const std::size_t end = std::min(rounded_up(), column.capacity() * sizeof(T));
+  if (end <= begin + huge_page) return;
+  run.for_each((end - begin) / huge_page, [&](std::size_t page, int) {
+    reinterpret_cast<volatile char*>(column.data())[begin + page * huge_page] = 0;
+  });
+}
+
+template <class T>
+Place make_room(Run& run, Array<T>& whole, const Array<T>& part) {
+  grow(run, whole, part.size());
   return {0, whole.size() - part.size()};
 }
 template <class T>
-Place make_room(Ragged<T>& whole, const Ragged<T>& part) {
-  const Place place{whole.size(), make_room(whole.values, part.values).value};
+Place make_room(Run& run, Ragged<T>& whole, const Ragged<T>& part) {
+  const Place place{whole.size(), make_room(run, whole.values, part.values).value};
   to_index(whole.values.size());
-  whole.offsets.resize(whole.offsets.size() + part.size());
+  grow(run, whole.offsets, part.size());
   return place;
 }
 
@@ -84,7 +99,7 @@ void join(Run& run, Table& whole, std::vector<Part<Table>>& parts, std::size_t c
   std::vector<std::array<Place, sizeof...(Column)>> places;
   for (std::size_t i = 0; i < count; ++i) {
     auto from = columns_of(parts[i].table);
-    places.push_back({make_room(std::get<Column>(to), std::get<Column>(from))...});
+    places.push_back({make_room(run, std::get<Column>(to), std::get<Column>(from))...});
   }
   run.for_each(count, [&](std::size_t i, int) {
     auto from = columns_of(parts[i].table);
@@ -120,7 +135,7 @@ void collect_runs(Run& run, const Blocks& blocks, Table& whole, MakeWorker make_
     return;
   }
   // Blocks go in waves, so that only one wave's findings are ever held twice.
-  const std::size_t wave = std::min<std::size_t>(n_blocks, 24 * run.threads());
+  const std::size_t wave = std::min<std::size_t>(n_blocks, 48 * run.threads());
   std::vector<detail::Part<Table>> parts(wave);
   for (std::size_t first = 0; first < n_blocks; first += wave) {
     const std::size_t count = std::min(wave, n_blocks - first);

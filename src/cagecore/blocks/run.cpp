@@ -1,6 +1,8 @@
 #include "cagecore/blocks/run.hpp"
 
 #include <exception>
+#include <mutex>
+#include <vector>
 
 #include "cagecore/base/error.hpp"
 
@@ -54,21 +56,41 @@ void Run::for_each(std::size_t count, const std::function<void(std::size_t, int)
 #ifdef _OPENMP
   if (threads_ > 1 && count > 1) {
     watch_for_fork();
-    std::atomic<std::size_t> next{0};
-    std::exception_ptr failure;
-#pragma omp parallel num_threads(threads_)
-    try {
-      for (std::size_t i = next++; i < count; i = next++) {
-        poll();
-        task(i, omp_get_thread_num());
-      }
-    } catch (const Interrupted&) {
-      stopped_ = true;
-    } catch (...) {
-      if (!stopped_.exchange(true)) failure = std::current_exception();
+    // Each thread starts on a share of its own, and then helps with the others. Threads that work
+    // side by side would each have the kernel clear the same fresh page.
+    struct alignas(128) Share {
+      std::atomic<std::size_t> next;
+      std::size_t end;
+    };
+    std::vector<Share> shares(std::min<std::size_t>(threads_, count));
+    for (std::size_t k = 0; k < shares.size(); ++k) {
+      shares[k].next = count * k / shares.size();
+      shares[k].end = count * (k + 1) / shares.size();
     }
-    if (failure) std::rethrow_exception(failure);
+    std::exception_ptr failure;
+    std::atomic<std::size_t> failed{count};  // tasks after it are dropped
+    std::mutex mutex;
+#pragma omp parallel num_threads(threads_)
+    for (std::size_t k = 0; k < shares.size(); ++k) {
+      const int thread = omp_get_thread_num();
+      Share& share = shares[(thread + k) % shares.size()];
+      for (std::size_t i; share.next < share.end && (i = share.next++) < share.end && i < failed;) {
+        try {
+          poll();
+          task(i, thread);
+        } catch (const Interrupted&) {
+          stopped_ = true;
+          break;
+        } catch (...) {
+          const std::lock_guard<std::mutex> lock(mutex);
+          if (i > failed) break;
+          failed = i;
+          failure = std::current_exception();
+        }
+      }
+    }
     poll();
+    if (failure) std::rethrow_exception(failure);
     return;
   }
 #endif

@@ -22,7 +22,8 @@ class Run {
   // Throws Interrupted if the work should stop. Any thread may call it; it costs a clock reading.
   void poll();
 
-  // Calls task(i, thread) for each i below `count`, and passes on the first exception.
+  // Calls task(i, thread) for each i below `count`, and passes on the exception of the lowest i
+  // that has one.
   void for_each(std::size_t count, const std::function<void(std::size_t, int)>& task);
 
   // Calls body(i) for each i below `count`; for light bodies, which go to threads in runs.

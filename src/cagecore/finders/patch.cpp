@@ -11,12 +11,15 @@ constexpr std::uint64_t max_steps_a_water = 20'000;
 // After this many from one ring, patches beyond `sure_vertices` are given up.
 constexpr std::uint64_t steps_for_giants = 2'000;
 constexpr std::uint64_t batch = 1 << 14;
+// So many rings and their turns about fill a core's second-level cache.
+constexpr std::size_t rings_ahead = 6000;
 
 }  // namespace
 
 // Patches reach into memory in no order, so it is brought to the cache well before they get there.
 void Patch::fetch_ahead(Index ring) const {
-  const std::size_t ahead = std::min<std::size_t>(std::size_t{ring} + 6000, rings_.size() - 1);
+  const std::size_t ahead =
+      std::min<std::size_t>(std::size_t{ring} + rings_ahead, rings_.size() - 1);
   const Corner* corners = rings_.corners[ahead].begin();
   prefetch(corners);
   prefetch(&rings_.has_chord[ahead]);

@@ -8,6 +8,8 @@ namespace {
 // Keeps the rounding of a fraction far below the margin by which a cell is wider than the reach.
 constexpr double max_cells = 1 << 30;
 constexpr double margin = 1 + 1e-6;
+// The most cells in a layer's column. Thinner layers cut through too many cages.
+constexpr std::size_t max_depth = 48;
 
 // Calls visit(x, y) for the squares of side `step` that cover nx by ny columns, in Z-order.
 template <class Visit>
@@ -35,7 +37,7 @@ CellList::CellList(Run& run, Span<Vec3> points, const Box& box, double reach) : 
   sort(run, points);
 }
 
-int CellList::Axis::around(std::int64_t cell, bool merge, Range* ranges) const {
+int CellList::Axis::around(std::int64_t cell, Range* ranges) const {
   int count = 0;
   for (std::int64_t next = cell - span; next <= cell + span; ++next) {
     std::int64_t inside = next;
@@ -43,11 +45,20 @@ int CellList::Axis::around(std::int64_t cell, bool merge, Range* ranges) const {
     for (; inside < 0; inside += cells) --image;
     for (; inside >= cells; inside -= cells) ++image;
     if (image != 0 && !periodic) continue;
-    const int at = entry(inside);
-    if (merge && count > 0 && ranges[count - 1].end == at && ranges[count - 1].image == image) {
+    const auto at = static_cast<Index>(entry(inside));
+    ranges[count++] = {at, at + 1, image};
+  }
+  return count;
+}
+
+int CellList::levels_around(std::int64_t z, Range* ranges) const {
+  int count = 0;
+  for (const Range cell : Span<Range>(ranges, axes_[2].around(z, ranges))) {
+    const Index level = levels_[cell.begin];
+    if (count > 0 && ranges[count - 1].end == level && ranges[count - 1].image == cell.image) {
       ++ranges[count - 1].end;
     } else {
-      ranges[count++] = {at, at + 1, image};
+      ranges[count++] = {level, level + 1, cell.image};
     }
   }
   return count;
@@ -79,7 +90,7 @@ void CellList::lay_out(Span<Vec3> points) {
   }
 
   // Folding stops at three entries, below which a cell's two neighbours would be the same entry.
-  const double most = std::min(4.0 * points.size() + 216, 4e9);
+  const double most = std::min(4.0 * points.size() + 216, 3e9);
   while (double(axes_[0].entries) * axes_[1].entries * axes_[2].entries > most) {
     Axis& longest = *std::max_element(axes_.begin(), axes_.end(), [](const Axis& a, const Axis& b) {
       return a.entries < b.entries;
@@ -91,19 +102,23 @@ void CellList::lay_out(Span<Vec3> points) {
     axes_[k].scale = axes_[k].cells > 1 ? axes_[k].cells / extents[k] : 0;
   }
 
+  const std::size_t height = axes_[2].entries, n_layers = (height - 1) / max_depth + 1;
+  depth_ = (height - 1) / n_layers + 1;
   columns_.resize(axes_[0].entries * axes_[1].entries);
   Index next = 0;
   z_order(1, axes_[0].entries, axes_[1].entries, [&](std::int64_t x, std::int64_t y) {
     columns_[x * axes_[1].entries + y] = next;
-    next += static_cast<Index>(axes_[2].entries);
+    next += static_cast<Index>(depth_);
   });
+  for (std::size_t z = 0; z < height; ++z) levels_.push_back(Index(z / depth_ * next + z % depth_));
 }
 
 // A stable counting sort in two passes, first into buckets of cells and then within each bucket,
 // so that both passes run on threads and neither writes all over memory.
 void CellList::sort(Run& run, Span<Vec3> points) {
   const Box& box = sites_->box;
-  const std::size_t n = points.size(), n_entries = columns_.size() * axes_[2].entries;
+  const std::size_t n = points.size(),
+                    n_entries = columns_.size() * depth_ * ((levels_.size() - 1) / depth_ + 1);
   int bits = 12;
   while (n_entries >> bits > 1024) ++bits;
   const std::size_t n_buckets = ((n_entries - 1) >> bits) + 1;
@@ -115,8 +130,8 @@ void CellList::sort(Run& run, Span<Vec3> points) {
   run.for_each(n_parts, [&](std::size_t part, int) {
     for (Index i = parts[part]; i < parts[part + 1]; ++i) {
       const auto [x, y, z] = cell_of(box.wrap(points[i]));
-      entries[i] =
-          static_cast<Index>(column(axes_[0].entry(x), axes_[1].entry(y)) + axes_[2].entry(z));
+      entries[i] = static_cast<Index>(column(axes_[0].entry(x), axes_[1].entry(y)) +
+                                      levels_[axes_[2].entry(z)]);
       ++places[part * n_buckets + (entries[i] >> bits)];
     }
   });
@@ -166,8 +181,10 @@ Blocks CellList::blocks(double size) const {
   auto cut_at = [&](Index site) {
     if (site > bounds.back()) bounds.push_back(site);
   };
-  z_order(step, axes_[0].entries, axes_[1].entries,
-          [&](std::int64_t x, std::int64_t y) { cut_at(starts_[column(x, y)]); });
+  for (std::size_t z = 0; z < levels_.size(); z += depth_) {
+    z_order(step, axes_[0].entries, axes_[1].entries,
+            [&](std::int64_t x, std::int64_t y) { cut_at(starts_[column(x, y) + levels_[z]]); });
+  }
   cut_at(starts_.back());
   return bounds;
 }
@@ -182,26 +199,28 @@ Stretch CellList::Sweep::in_image(const Column& column, int z_image) const {
 void CellList::Sweep::enter_column(std::int64_t cx, std::int64_t cy) {
   const auto& axes = cells_.axes_;
   Range xs[max_ranges], ys[max_ranges];
-  const int nx = axes[0].around(cx_ = cx, false, xs), ny = axes[1].around(cy_ = cy, false, ys);
+  const int nx = axes[0].around(cx_ = cx, xs), ny = axes[1].around(cy_ = cy, ys);
   const std::size_t own = cells_.column(axes[0].entry(cx), axes[1].entry(cy));
   columns_.clear();
   inner_.clear();
   for (const Range& x : Span<Range>(xs, nx)) {
     for (const Range& y : Span<Range>(ys, ny)) {
       const std::size_t column = cells_.column(x.begin, y.begin);
-      if (column < own) continue;
       columns_.push_back({&cells_.starts_[column], x.image, y.image});
+      if (column < own) continue;
       inner_.push_back(in_image(columns_.back(), 0));
+      std::swap(columns_[inner_.size() - 1], columns_.back());
     }
   }
 }
 
-Span<Stretch> CellList::Sweep::at_column_end(Index site, std::int64_t cz) {
+Span<Stretch> CellList::Sweep::at_layer_end(Index site, std::int64_t cz) {
   Range zs[max_ranges];
-  const int nz = cells_.axes_[2].around(cz, true, zs);
+  const int nz = cells_.levels_around(cz, zs);
   outer_.clear();
   for (const Range& z : Span<Range>(zs, nz)) {
     for (const Column& column : columns_) {
+      if (column.starts[z.end] <= site) continue;
       Stretch stretch = in_image(column, z.image);
       stretch.begin = std::max(column.starts[z.begin], site + (stretch.shift <= 0));
       stretch.end = column.starts[z.end];

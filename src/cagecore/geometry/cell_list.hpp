@@ -1,7 +1,8 @@
 // A periodic cell list for any triclinic box, or none.
 //
 // Cells are stacked in columns, and columns follow a Z-order curve. Any aligned square of columns
-// is then one run of sites, so HTR's spatial blocks can be cut at any size from a single order.
+// is then one run of sites, so HTR's spatial blocks can be cut at any size from a single order. A
+// tall box is first cut into layers, so that a column's neighbours stay in the cache at any size.
 // Where space is mostly empty, the grid is folded onto a smaller table: distant cells share an
 // entry, and the distance test tells their sites apart.
 #pragma once
@@ -53,7 +54,8 @@ class CellList {
 
   // Consecutive table entries along one axis, all in the same image of the box.
   struct Range {
-    int begin, end, image;
+    Index begin, end;
+    int image;
   };
 
   struct Axis {
@@ -71,7 +73,7 @@ class CellList {
       return static_cast<int>(cell < entries ? cell : static_cast<Index>(cell) % Index(entries));
     }
     bool interior(std::int64_t cell) const { return cell >= 1 && cell < entries - 1; }
-    int around(std::int64_t cell, bool merge, Range* ranges) const;
+    int around(std::int64_t cell, Range* ranges) const;
   };
 
   // Calls visit(begin, end, shift, translation) for runs of sites whose images, moved by that
@@ -79,18 +81,18 @@ class CellList {
   template <class Visit>
   void for_each_run(Vec3 point, Visit visit) const {
     const auto [cx, cy, cz] = cell_of(point);
-    if (axes_[0].interior(cx) && axes_[1].interior(cy) && axes_[2].interior(cz)) {
+    if (axes_[0].interior(cx) && axes_[1].interior(cy) && inside_layer(cz)) {
       for (std::int64_t x = cx - 1; x <= cx + 1; ++x) {
         for (std::int64_t y = cy - 1; y <= cy + 1; ++y) {
-          const Index* start = &starts_[column(x, y) + cz];
+          const Index* start = &starts_[column(x, y) + levels_[cz]];
           visit(start[-1], start[2], Shift{0}, Vec3{0, 0, 0});
         }
       }
       return;
     }
     Range xs[max_ranges], ys[max_ranges], zs[max_ranges];
-    const int nx = axes_[0].around(cx, false, xs), ny = axes_[1].around(cy, false, ys);
-    const int nz = axes_[2].around(cz, true, zs);
+    const int nx = axes_[0].around(cx, xs), ny = axes_[1].around(cy, ys);
+    const int nz = levels_around(cz, zs);
     for (const Range& x : Span<Range>(xs, nx)) {
       for (const Range& y : Span<Range>(ys, ny)) {
         const Index* start = &starts_[column(x.begin, y.begin)];
@@ -110,14 +112,22 @@ class CellList {
   std::size_t column(std::int64_t x, std::int64_t y) const {
     return columns_[x * axes_[1].entries + y];
   }
+  // Whether the cells above and below are the table's next entries.
+  bool inside_layer(std::int64_t z) const {
+    return axes_[2].interior(z) && levels_[z + 1] - levels_[z - 1] == 2;
+  }
+  // As Axis::around, but from the start of a column, and joined where they can be.
+  int levels_around(std::int64_t z, Range* ranges) const;
   void lay_out(Span<Vec3> points);
   void sort(Run& run, Span<Vec3> points);
 
   std::shared_ptr<Sites> sites_ = std::make_shared<Sites>();
   double reach_;
   std::array<Axis, 3> axes_{};
-  std::vector<Index> columns_;  // the first table entry of each column
-  Array<Index> starts_;         // the first site of each table entry, and one past the last
+  // A cell's table entry is the sum of its column's and its level's.
+  std::vector<Index> columns_, levels_;
+  std::size_t depth_ = 1;  // of a layer, in entries
+  Array<Index> starts_;    // the first site of each table entry, and one past the last
 };
 
 // Visits each pair of sites once. It remembers the columns round the last site, so it is fastest on
@@ -130,10 +140,10 @@ class CellList::Sweep {
   Span<Stretch> after(Index site) {
     const auto [cx, cy, cz] = cells_.cell_of(cells_.sites_->positions[site]);
     if (cx != cx_ || cy != cy_) enter_column(cx, cy);
-    if (!cells_.axes_[2].interior(cz)) return at_column_end(site, cz);
-    const std::size_t count = columns_.size();
+    if (!cells_.inside_layer(cz)) return at_layer_end(site, cz);
+    const std::size_t count = inner_.size(), level = cells_.levels_[cz];
     for (std::size_t i = 0; i < count; ++i) {
-      const Index* starts = columns_[i].starts + cz;
+      const Index* starts = columns_[i].starts + level;
       inner_[i].end = starts[2];
       inner_[i].begin = std::min(std::max(starts[-1], site + (inner_[i].shift <= 0)), starts[2]);
     }
@@ -147,13 +157,13 @@ class CellList::Sweep {
   };
 
   void enter_column(std::int64_t cx, std::int64_t cy);
-  Span<Stretch> at_column_end(Index site, std::int64_t cz);
+  Span<Stretch> at_layer_end(Index site, std::int64_t cz);
   Stretch in_image(const Column& column, int z_image) const;
 
   const CellList& cells_;
   std::int64_t cx_ = -1, cy_ = -1;
-  std::vector<Column> columns_;  // its own, and the later ones of those round it
-  std::vector<Stretch> inner_;   // one for each of those, away from their ends
+  std::vector<Column> columns_;  // its own and those round it, with the earlier ones last
+  std::vector<Stretch> inner_;   // for each but the earlier ones, away from the ends of a layer
   std::vector<Stretch> outer_;
 };
 

@@ -1,6 +1,7 @@
 #include "cagecore/text/lines.hpp"
 
 #include <cstdint>
+#include <vector>
 
 #include "cagecore/base/simd.hpp"
 
@@ -45,6 +46,23 @@ LineCount count_lines(std::string_view text, std::size_t most) {
   auto [lines, at] = count_fast(text, most);
   for (; at < text.size() && lines < most; ++at) lines += text[at] == '\n';
   return {lines, lines == 0 ? 0 : text.rfind('\n', at - 1) + 1};
+}
+
+LineCount count_lines(Run& run, std::string_view text, std::size_t most) {
+  if (run.threads() == 1) return count_lines(text, most);
+  constexpr std::size_t piece = 1 << 17;
+  std::vector<LineCount> counts(text.size() / piece + 1);
+  run.for_each(counts.size(), [&](std::size_t i, int) {
+    counts[i] = count_lines(text.substr(i * piece, piece), most);
+  });
+  LineCount all{0, 0};
+  for (std::size_t i = 0; i < counts.size(); ++i) {
+    const std::size_t left = most - all.lines;
+    const LineCount here =
+        counts[i].lines > left ? count_lines(text.substr(i * piece), left) : counts[i];
+    if (here.lines > 0) all = {all.lines + here.lines, i * piece + here.bytes};
+  }
+  return all;
 }
 
 std::string quoted(std::string_view line) {

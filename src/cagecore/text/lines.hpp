@@ -6,6 +6,8 @@
 #include <string>
 #include <string_view>
 
+#include "cagecore/blocks/run.hpp"
+
 #ifdef __SSE2__
 #include <emmintrin.h>
 #endif
@@ -18,6 +20,7 @@ struct LineCount {
 
 // The first `most` lines that end in a newline, or as many as there are.
 LineCount count_lines(std::string_view text, std::size_t most);
+LineCount count_lines(Run& run, std::string_view text, std::size_t most);
 
 // Takes the next line off `text`, without its newline.
 inline std::string_view take_line(std::string_view& text) {
