@@ -37,7 +37,7 @@ void check_line_by_line(std::string_view text, const AtomTable& together) {
   } catch (const Error&) {
     require(false);
   }
-  const AtomTable apart = scanner.take();
+  const AtomTable apart = scanner.take(run);
   require(apart.labels == together.labels && apart.molecules == together.molecules);
   for (std::size_t i = 0; i < apart.positions.size(); ++i) {
     require(std::memcmp(&apart.positions[i], &together.positions[i], sizeof(Vec3)) == 0);
@@ -61,7 +61,7 @@ void scan(std::string_view text, const std::string& layout) {
   Run run;
   AtomScanner scanner;
   scanner.scan(run, text, layout, 1, 2'000'000'000);
-  const AtomTable table = scanner.take();
+  const AtomTable table = scanner.take(run);
   require(table.labels.size() == table.positions.size());
   for (const Index label : table.labels) require(label < scanner.labels().size());
   if (layout == "gro") check_line_by_line(text, table);

@@ -99,7 +99,7 @@ class TextReader(Reader):
                     text, layout.encode(), first_line, 0 if self._sink else count, threads
                 )
                 if self._sink:
-                    self._sink(*self._scanner.take()[:2])
+                    self._sink(*self._scanner.take(threads)[:2])
 
     def take_atoms(self) -> tuple[Floats, Atoms]:
         """The atoms scanned, in the order of their ids if they have them.
@@ -107,7 +107,7 @@ class TextReader(Reader):
         Atoms that overflowed are stood in for by the origin and the three unit vectors, which
         record how the reader goes on to convert coordinates.
         """
-        positions, label_of, molecules, ids = self._scanner.take()
+        positions, label_of, molecules, ids = self._scanner.take(self.lines.threads)
         self._labels += map(self.label, self._scanner.labels(len(self._labels)))
         if self._sink:
             positions, self._sink = np.eye(4, 3, -1), None

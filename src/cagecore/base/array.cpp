@@ -8,6 +8,8 @@ namespace cagecore {
 
 #ifdef __linux__
 namespace {
+constexpr std::size_t huge_page = std::size_t{2} << 20;
+
 // A huge page is resident as a whole, so only those that an array fills half of are asked for.
 std::size_t mapped_size(std::size_t bytes) {
   const std::size_t unit = bytes % huge_page > huge_page / 2 ? huge_page : std::size_t{1} << 16;

@@ -21,7 +21,6 @@ inline Index to_index(std::size_t count) {
 }
 
 // Large allocations ask for huge pages: page faults would otherwise rival the search itself.
-constexpr std::size_t huge_page = std::size_t{2} << 20;
 void* allocate_bytes(std::size_t bytes);
 void release_bytes(void* memory, std::size_t bytes) noexcept;
 

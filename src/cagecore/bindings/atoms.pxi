@@ -30,7 +30,7 @@ cdef extern from "cagecore/text/atom_lines.hpp" namespace "cagecore" nogil:
 
     cdef cppclass CAtomScanner "cagecore::AtomScanner":
         void scan(Run&, string_view, const string&, size_t, size_t) except +raise_error
-        AtomTable take()
+        AtomTable take(Run&) except +raise_error
         const vector[string]& labels()
 
 cdef extern from "cagecore/geometry/molecules.hpp" namespace "cagecore" nogil:
@@ -105,8 +105,11 @@ cdef class AtomScanner:
         with nogil:
             self.scanner.scan(deref(call.run), view, layout, first_line, expected)
 
-    def take(self):
-        cdef AtomTable table = self.scanner.take()
+    def take(self, int threads):
+        cdef Call call = Call(threads)
+        cdef AtomTable table
+        with nogil:
+            table = self.scanner.take(deref(call.run))
         return (as_points(table.positions), as_indices(table.labels),
                 as_indices(table.molecules), as_array(hand_over(table.ids), "i8"))
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <memory>
 #include <tuple>
 #include <vector>
@@ -44,31 +45,16 @@ struct Place {
   std::size_t row, value;
 };
 
-// As a column grows, its fresh pages are claimed one for each thread at a time, so that the kernel
-// clears them in parallel.
 template <class T>
-void grow(Run& run, Array<T>& column, std::size_t by) {
-  const std::size_t step = huge_page * std::min(run.threads(), 8);
-  auto rounded_up = [&] { return (column.size() * sizeof(T) + step - 1) / step * step; };
-  const std::size_t begin = rounded_up();
-  column.resize(column.size() + by);
-  const std::size_t end = std::min(rounded_up(), column.capacity() * sizeof(T));
-  if (end <= begin + huge_page) return;
-  run.for_each((end - begin) / huge_page, [&](std::size_t page, int) {
-    reinterpret_cast<volatile char*>(column.data())[begin + page * huge_page] = 0;
-  });
-}
-
-template <class T>
-Place make_room(Run& run, Array<T>& whole, const Array<T>& part) {
-  grow(run, whole, part.size());
+Place make_room(Array<T>& whole, const Array<T>& part) {
+  whole.resize(whole.size() + part.size());
   return {0, whole.size() - part.size()};
 }
 template <class T>
-Place make_room(Run& run, Ragged<T>& whole, const Ragged<T>& part) {
-  const Place place{whole.size(), make_room(run, whole.values, part.values).value};
+Place make_room(Ragged<T>& whole, const Ragged<T>& part) {
+  const Place place{whole.size(), make_room(whole.values, part.values).value};
   to_index(whole.values.size());
-  grow(run, whole.offsets, part.size());
+  whole.offsets.resize(whole.offsets.size() + part.size());
   return place;
 }
 
@@ -86,64 +72,98 @@ void move_into(Ragged<T>& whole, Ragged<T>& part, Place place) {
   part.clear();
 }
 
-// Threads write to neighbouring parts, which must not share a cache line.
-template <class Table>
-struct alignas(128) Part {
-  Table table;
-};
-
-template <class Table, std::size_t... Column>
-void join(Run& run, Table& whole, std::vector<Part<Table>>& parts, std::size_t count,
-          std::index_sequence<Column...>) {
-  auto to = columns_of(whole);
-  std::vector<std::array<Place, sizeof...(Column)>> places;
-  for (std::size_t i = 0; i < count; ++i) {
-    auto from = columns_of(parts[i].table);
-    places.push_back({make_room(run, std::get<Column>(to), std::get<Column>(from))...});
-  }
-  run.for_each(count, [&](std::size_t i, int) {
-    auto from = columns_of(parts[i].table);
-    (move_into(std::get<Column>(to), std::get<Column>(from), places[i][Column]), ...);
-  });
-}
-
 }  // namespace detail
 
-// Calls worker(begin, end, table) for short runs of items that make up the blocks; the worker
-// appends what those items own. `make_worker` is called once a thread, so a worker is the place for
-// scratch memory.
-template <class Table, class MakeWorker>
-void collect_runs(Run& run, const Blocks& blocks, Table& whole, MakeWorker make_worker) {
-  using Worker = decltype(make_worker());
-  struct alignas(128) Slot {
-    Worker worker;
-  };
-  std::vector<std::unique_ptr<Slot>> slots(run.threads());
-  auto search = [&](std::size_t block, int thread, Table& table) {
-    if (!slots[thread]) slots[thread].reset(new Slot{make_worker()});
-    Worker& worker = slots[thread]->worker;
-    for (Index begin = blocks[block], end; begin < blocks[block + 1]; begin = end) {
-      end = begin + std::min<Index>(256, blocks[block + 1] - begin);
-      run.poll();
-      worker(begin, end, table);
+// Appends to a table what workers find in blocks.
+//
+// On threads, blocks go in waves, so that only one wave's findings are ever held twice. Each is
+// found into a part of its own, which the next wave's task empties before it uses that part again.
+template <class Table>
+class Collector {
+ public:
+  explicit Collector(Table& whole) : whole_(whole) {}
+
+  // Calls worker(begin, end, table) for short runs of items that make up the blocks; the worker
+  // appends what those items own. `make_worker` is called once a thread, so a worker is the place
+  // for scratch memory.
+  template <class MakeWorker>
+  void add(Run& run, const Blocks& blocks, MakeWorker make_worker) {
+    struct alignas(128) Slot {
+      decltype(make_worker()) worker;
+    };
+    std::vector<std::unique_ptr<Slot>> slots(run.threads());
+    auto search = [&](std::size_t block, int thread, Table& table) {
+      if (!slots[thread]) slots[thread].reset(new Slot{make_worker()});
+      for (Index begin = blocks[block], end; begin < blocks[block + 1]; begin = end) {
+        end = begin + std::min<Index>(256, blocks[block + 1] - begin);
+        run.poll();
+        slots[thread]->worker(begin, end, table);
+      }
+    };
+
+    const std::size_t n_blocks = blocks.size() - 1, wave = 32 * run.threads();
+    if (run.threads() == 1) {
+      finish(run);
+      for (std::size_t block = 0; block < n_blocks; ++block) search(block, 0, whole_);
+      return;
     }
+    for (std::size_t first = 0; first < n_blocks; first += wave) {
+      next_wave(run, std::min(wave, n_blocks - first),
+                [&](std::size_t i, int thread, Table& part) { search(first + i, thread, part); });
+    }
+  }
+
+  // The table is whole only after this.
+  void finish(Run& run) {
+    if (n_waiting_ > 0) next_wave(run, 0, [](std::size_t, int, Table&) {});
+  }
+
+ private:
+  static constexpr std::size_t n_columns =
+      std::tuple_size_v<decltype(columns_of(std::declval<Table&>()))>;
+
+  // Threads write to neighbouring parts, which must not share a cache line.
+  struct alignas(128) Part {
+    Table table;
+    std::array<detail::Place, n_columns> places;
   };
 
-  const std::size_t n_blocks = blocks.size() - 1;
-  if (run.threads() == 1) {
-    for (std::size_t block = 0; block < n_blocks; ++block) search(block, 0, whole);
-    return;
+  // Calls visit(column of the whole, column of the part, its place).
+  template <class Visit, std::size_t... Column>
+  void for_each_column(Part& part, Visit visit, std::index_sequence<Column...>) {
+    (visit(std::get<Column>(columns_of(whole_)), std::get<Column>(columns_of(part.table)),
+           part.places[Column]),
+     ...);
   }
-  // Blocks go in waves, so that only one wave's findings are ever held twice.
-  const std::size_t wave = std::min<std::size_t>(n_blocks, 48 * run.threads());
-  std::vector<detail::Part<Table>> parts(wave);
-  for (std::size_t first = 0; first < n_blocks; first += wave) {
-    const std::size_t count = std::min(wave, n_blocks - first);
-    run.for_each(count,
-                 [&](std::size_t i, int thread) { search(first + i, thread, parts[i].table); });
-    detail::join(run, whole, parts, count,
-                 std::make_index_sequence<std::tuple_size_v<decltype(columns_of(whole))>>());
+
+  template <class Search>
+  void next_wave(Run& run, std::size_t count, Search search) {
+    constexpr std::make_index_sequence<n_columns> all;
+    const std::size_t n_full = std::exchange(n_waiting_, count);
+    if (parts_.size() < count) parts_.resize(count);
+    auto make_room = [](auto& to, auto& from, detail::Place& place) {
+      place = detail::make_room(to, from);
+    };
+    auto move = [](auto& to, auto& from, detail::Place place) {
+      detail::move_into(to, from, place);
+    };
+    for (std::size_t i = 0; i < n_full; ++i) for_each_column(parts_[i], make_room, all);
+    run.for_each(std::max(n_full, count), [&](std::size_t i, int thread) {
+      if (i < n_full) for_each_column(parts_[i], move, all);
+      if (i < count) search(i, thread, parts_[i].table);
+    });
   }
+
+  Table& whole_;
+  std::vector<Part> parts_;
+  std::size_t n_waiting_ = 0;
+};
+
+template <class Table, class MakeWorker>
+void collect_runs(Run& run, const Blocks& blocks, Table& whole, MakeWorker make_worker) {
+  Collector<Table> collector(whole);
+  collector.add(run, blocks, make_worker);
+  collector.finish(run);
 }
 
 // The same, calling worker(item, table).

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "cagecore/base/array.hpp"
+#include "cagecore/base/bits.hpp"
 #include "cagecore/blocks/run.hpp"
 
 namespace cagecore {
@@ -19,16 +20,14 @@ class RowDealer {
  public:
   RowDealer(Run& run, std::size_t n_rows, std::size_t n_items, Entries entries)
       : run_(run), n_items_(n_items), entries_(entries) {
-    const std::size_t most = std::min(4 * run.threads(), 64);
-    if (run.threads() == 1 || n_rows <= std::size_t{1} << bits_) return;
-    while (n_rows > most << bits_) ++bits_;
-    n_parts_ = ((n_rows - 1) >> bits_) + 1;
-    parts_of_.resize((n_items + stride - 1) / stride);
-    run.for_each(parts_of_.size() / 16 + 1, [&](std::size_t task, int) {
-      for (std::size_t i = 16 * task; i < std::min(16 * task + 16, parts_of_.size()); ++i) {
-        std::uint64_t parts = 0;
-        deal_stride(i, [&](Index row, auto) { parts |= std::uint64_t{1} << (row >> bits_); });
-        parts_of_[i] = parts;
+    const std::size_t most = run.threads() == 1 ? 1 : std::min(4 * run.threads(), 64);
+    n_parts_ = std::clamp<std::size_t>(n_rows / 8192, 1, most);
+    if (n_parts_ == 1) return;
+    scale_ = (std::uint64_t{n_parts_} << scale_bits) / n_rows;
+    reaches_.resize((n_items + stride - 1) / stride);
+    run.for_each(reaches_.size() / 32 + 1, [&](std::size_t task, int) {
+      for (std::size_t i = 32 * task; i < std::min(32 * task + 32, reaches_.size()); ++i) {
+        reaches_[i] = reach_of(i * stride);
       }
     });
   }
@@ -37,36 +36,59 @@ class RowDealer {
   template <class Visit>
   void deal(Visit visit) const {
     run_.for_each(n_parts_, [&](std::size_t part, int) {
+      const Entries entries = entries_;
       const std::uint64_t mine = std::uint64_t{1} << part;
-      for (std::size_t i = 0; i * stride < n_items_; ++i) {
-        if (i % 256 == 0) run_.poll();
-        if (n_parts_ == 1 || parts_of_[i] == mine) {
-          deal_stride(i, visit);
-        } else if (parts_of_[i] & mine) {
-          deal_stride(i, [&](Index row, auto value) {
-            if (row >> bits_ == part) visit(row, value);
-          });
+      auto visit_mine = [visit, part, scale = scale_](Index row, auto value) {
+        if (row * scale >> scale_bits == part) visit(row, value);
+      };
+      for (std::size_t first = 0; first < n_items_; first += stride) {
+        if (first % (256 * stride) == 0) run_.poll();
+        const Reach reach = n_parts_ == 1 ? Reach{mine, mine, 0} : reaches_[first / stride];
+        const std::size_t end = std::min(n_items_, first + stride);
+        if (reach.all == mine) {
+          for (std::size_t item = first; item < end; ++item) entries(Index(item), visit);
+        } else if (reach.home & mine) {
+          for (std::size_t item = first; item < end; ++item) entries(Index(item), visit_mine);
+        } else if (reach.all & mine) {
+          for (std::uint64_t left = reach.strays; left != 0; left &= left - 1) {
+            entries(Index(first + lowest_bit(left)), visit_mine);
+          }
         }
       }
     });
   }
 
  private:
-  static constexpr std::size_t stride = 128;
+  // The rows are cut into a few parts for each thread, and the items into strides.
+  static constexpr std::size_t stride = 64;
+  static constexpr int scale_bits = 40;
 
-  template <class Visit>
-  void deal_stride(std::size_t i, Visit visit) const {
-    const Entries entries = entries_;
-    const std::size_t end = std::min(n_items_, (i + 1) * stride);
-    for (std::size_t item = i * stride; item < end; ++item) entries(Index(item), visit);
+  // Where the entries of one stride go.
+  struct Reach {
+    std::uint64_t home, all;  // a bit for each part: that of its first entry, and those of any
+    std::uint64_t strays;     // a bit for each item with an entry away from home
+  };
+
+  Reach reach_of(std::size_t first) const {
+    Reach reach{0, 0, 0};
+    auto bit_of = [this](Index row) { return std::uint64_t{1} << (row * scale_ >> scale_bits); };
+    entries_(Index(first),
+             [&](Index row, auto) { reach.home = reach.home ? reach.home : bit_of(row); });
+    for (std::size_t i = 0; i < std::min(stride, n_items_ - first); ++i) {
+      std::uint64_t parts = 0;
+      entries_(Index(first + i), [&](Index row, auto) { parts |= bit_of(row); });
+      reach.all |= parts;
+      reach.strays |= std::uint64_t{parts != reach.home} << i;
+    }
+    return reach;
   }
 
   Run& run_;
   std::size_t n_items_;
   Entries entries_;
-  int bits_ = 13;  // a part has two to this power of rows
-  std::size_t n_parts_ = 1;
-  std::vector<std::uint64_t> parts_of_;  // for each stride of items, a bit for each part it reaches
+  std::size_t n_parts_;
+  std::uint64_t scale_ = 0;  // from a row to its part, in fixed point
+  Array<Reach> reaches_;
 };
 
 inline Array<Index> zeros(Run& run, std::size_t count) {

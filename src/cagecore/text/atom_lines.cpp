@@ -1,6 +1,5 @@
 #include "cagecore/text/atom_lines.hpp"
 
-#include "cagecore/blocks/collect.hpp"
 #include "cagecore/text/gro_lanes.hpp"
 #include "cagecore/text/lines.hpp"
 #include "cagecore/text/numbers.hpp"
@@ -223,15 +222,15 @@ class ColumnLine {
 };
 
 template <class MakeReader>
-void scan_lines(Run& run, std::string_view text, std::size_t first_line, AtomTable& table,
-                MakeReader make_reader) {
+void scan_lines(Run& run, std::string_view text, std::size_t first_line,
+                Collector<AtomTable>& atoms, MakeReader make_reader) {
   constexpr std::size_t piece = 1 << 16;
   std::vector<std::size_t> cuts{0};
   while (cuts.back() < text.size()) {
     cuts.push_back(std::min(text.find('\n', cuts.back() + piece), text.size() - 1) + 1);
   }
-  collect(run, even_blocks(cuts.size() - 1, 1), table, [&] {
-    return [&, read = make_reader()](Index i, AtomTable& out) mutable {
+  atoms.add(run, even_blocks(cuts.size() - 1, 1), [&] {
+    return [&, read = make_reader()](Index i, Index, AtomTable& out) mutable {
       for (auto rest = text.substr(cuts[i], cuts[i + 1] - cuts[i]); !rest.empty();) {
 #ifdef CAGECORE_X86
         if constexpr (std::is_same_v<decltype(read), GroLine>) {
@@ -254,7 +253,7 @@ void scan_lines(Run& run, std::string_view text, std::size_t first_line, AtomTab
 
 void AtomScanner::scan(Run& run, std::string_view text, const std::string& layout,
                        std::size_t first_line, std::size_t expected) {
-  if (table_.positions.empty()) {
+  if (table_.positions.capacity() == 0) {
     // A header is believed only so far as the text at hand makes it plausible.
     const std::size_t room = std::min(expected, 16 * text.size());
     table_.positions.reserve(room);
@@ -263,12 +262,12 @@ void AtomScanner::scan(Run& run, std::string_view text, const std::string& layou
     if (layout.find('i') != layout.npos) table_.ids.reserve(room);
   }
   if (layout == "gro") {
-    scan_lines(run, text, first_line, table_, [&] { return GroLine(labels_); });
+    scan_lines(run, text, first_line, collector_, [&] { return GroLine(labels_); });
   } else if (layout == "pdb") {
-    scan_lines(run, text, first_line, table_, [&] { return PdbLine(labels_); });
+    scan_lines(run, text, first_line, collector_, [&] { return PdbLine(labels_); });
   } else {
     const std::string_view roles = std::string_view(layout).substr(1);
-    scan_lines(run, text, first_line, table_, [&] { return ColumnLine(labels_, roles); });
+    scan_lines(run, text, first_line, collector_, [&] { return ColumnLine(labels_, roles); });
   }
 }
 

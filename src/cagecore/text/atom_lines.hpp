@@ -5,7 +5,7 @@
 #include <string_view>
 #include <tuple>
 
-#include "cagecore/blocks/run.hpp"
+#include "cagecore/blocks/collect.hpp"
 #include "cagecore/geometry/vec3.hpp"
 #include "cagecore/text/labels.hpp"
 
@@ -33,12 +33,16 @@ class AtomScanner {
   void scan(Run& run, std::string_view text, const std::string& layout, std::size_t first_line,
             std::size_t expected);
 
-  AtomTable take() { return std::exchange(table_, {}); }
+  AtomTable take(Run& run) {
+    collector_.finish(run);
+    return std::exchange(table_, {});
+  }
   // Numbers stay the same from frame to frame.
   const std::vector<std::string>& labels() const { return labels_.texts(); }
 
  private:
   AtomTable table_;
+  Collector<AtomTable> collector_{table_};
   Labels labels_;
 };
 
