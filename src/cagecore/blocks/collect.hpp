@@ -101,7 +101,7 @@ class Collector {
       }
     };
 
-    const std::size_t n_blocks = blocks.size() - 1, wave = 32 * run.threads();
+    const std::size_t n_blocks = blocks.size() - 1, wave = 64 * run.threads();
     if (run.threads() == 1) {
       finish(run);
       for (std::size_t block = 0; block < n_blocks; ++block) search(block, 0, whole_);
