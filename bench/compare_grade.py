@@ -13,7 +13,8 @@ from pathlib import Path
 import numpy as np
 
 import cagefind
-from harness import EXAMPLES, GRO, XTC, gro_lines, script
+from harness import EXAMPLES, GRO, XTC, script
+from inputs import gro_lines
 
 
 def generated(rng: np.random.Generator) -> tuple[bytes, list[str]]:

@@ -8,7 +8,16 @@ from pathlib import Path
 from subprocess import CalledProcessError
 
 import cagefind
-from harness import GRO, XTC, Bench, Timing, best_of, dump_text, gro_lines, script, table
+from harness import EXAMPLES, GRO, XTC, Bench, Timing, best_of, script, table
+from inputs import dump_text, gro_lines, with_hydrogens
+
+_OTHER_WORK = {
+    "cagefind": "–",
+    "TRACE": "non-SECs, incomplete cages, clusters; nine files",
+    "GRADE": "cage files; knows three types, and bonds by distance",
+    "SQQ (`-e cpp`)": "isomers, occupancy; reports and viewer files",
+    "HTR": "blocks on disk; reads oxygens only, so bonds by distance",
+}
 
 
 def total(timing: Timing) -> int:
@@ -87,78 +96,51 @@ def against_grade(bench: Bench) -> Iterator[str]:
 
 def all_programs(bench: Bench) -> Iterator[str]:
     yield "## All programs on one frame\n"
-    path = bench.input(
-        "one.gro",
-        lambda to: to.write_bytes(b"".join(gro_lines(cagefind.read(GRO).repeat(2, 2, 1), 4))),
+    frames = {
+        "one": cagefind.read(GRO).repeat(2, 2, 1),
+        "crystal": with_hydrogens(cagefind.read(EXAMPLES / "sI.cif")).repeat(5, 8, 10),
+    }
+    amorphous, crystal = (_race(bench, name, frame) for name, frame in frames.items())
+    yield (
+        "The first frame of `methane`, repeated to {:,} waters; and perfect sI of {:,} waters, "
+        "which has 3,200 cages.\n".format(*map(len, frames.values()))
     )
-    ours = bench.find(path)
-    rows = [("cagefind", ours.seconds, total(ours), "–")]
+    yield table(
+        ["program", "`methane`", "cages", "sI", "cages", "its other work"],
+        [[name, *amorphous[name], *crystal[name], _OTHER_WORK[name]] for name in amorphous],
+    )
+
+
+def _race(bench: Bench, name: str, frame: cagefind.Frame) -> dict[str, tuple[str, str]]:
+    """Each program's time and number of cages."""
+    path = bench.input(f"{name}.gro", lambda to: to.write_bytes(b"".join(gro_lines(frame, 4))))
+    run = bench.find(path)
+    found = {"cagefind": (run.seconds, total(run))}
     if bench.trace:
         run = bench.run_trace(path)
-        rows.append(
-            (
-                "TRACE",
-                run.seconds,
-                run.result[:, 0].sum(),
-                "non-SECs, incomplete cages, clusters; nine files",
-            )
-        )
+        found["TRACE"] = run.seconds, run.result[:, 0].sum()
     if bench.grade:
         run = bench.run_grade(bench.grade, path)
-        rows.append(
-            (
-                "GRADE",
-                run.seconds,
-                run.result[0],
-                "cage files; knows three types, and bonds by distance",
-            )
-        )
-    if script("sqq"):
-        command = [
-            script("sqq"),
-            "analyze",
-            "-i",
-            path,
-            "-o",
-            "out",
-            "-e",
-            "cpp",
-            "-w",
-            1,
-            "--order-parameter",
-            "none",
-        ]
-        run = bench.time(command, read=_sqq_total)
-        rows.append(
-            (
-                "SQQ (`-e cpp`)",
-                run.seconds,
-                run.result,
-                "isomers, occupancy; reports and viewer files",
-            )
-        )
+        found["GRADE"] = run.seconds, run.result[0]
+    if sqq := script("sqq"):
+        options = "-o out -e cpp -w 1 --order-parameter none".split()  # noqa: SIM905
+        run = bench.time([sqq, "analyze", "-i", path, *options], read=_sqq_total)
+        found["SQQ (`-e cpp`)"] = run.seconds, run.result
+    cells = {program: (f"{time:.2f} s", f"{cages:,}") for program, (time, cages) in found.items()}
     if bench.htr:
-        dump = bench.input(
-            "one.lammpstrj", lambda to: to.write_text(dump_text(cagefind.read(path)))
-        )
+        dump = bench.input(f"{name}.lammpstrj", lambda to: to.write_text(dump_text(frame)))
         shell = 'cp "$1" a.lammpstrj && java -jar "$0" "$PWD" a.lammpstrj -o 1 -b 12'
         try:
             run = bench.time(["sh", "-c", shell, bench.htr, dump], read=_htr_total)
+            cells["HTR"] = f"{run.seconds:.2f} s", f"{run.result:,}"
         except CalledProcessError:
-            yield "HTR's program, given the oxygens alone, stops with an error on this frame.\n"
-        else:
-            work = "blocks on disk; given oxygens only, so bonds by distance"
-            rows.append(("HTR", run.seconds, run.result, work))
-    yield f"The first frame of `methane`, repeated to {ours.result[0]['waters']:,} waters.\n"
-    yield table(
-        ["program", "time", "cages", "its other work"],
-        [(n, f"{s:.2f} s", c, w) for n, s, c, w in rows],
-    )
+            cells["HTR"] = "stops with an error", "–"
+    return cells
 
 
 def _sqq_total(folder: Path) -> int:
     """Its report has a total of molecules, and then that of cages."""
-    text = (folder / "out" / "one" / "one_info.md").read_text("utf-8")
+    text = next(folder.glob("out/*/*_info.md")).read_text("utf-8")
     return int(re.findall(r"(?m)^\| total +\| (\d+)", text)[1])
 
 

@@ -4,35 +4,47 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
 import cagefind
 from cagefind._readers.chain import Chain
-from harness import EXAMPLES, GRO, XTC, Bench, best_of, dump_text, gro_lines, table
+from harness import EXAMPLES, GRO, XTC, Bench, Timing, best_of, median_pair, table
+from inputs import dump_text, gro_lines, with_hydrogens
 
 PLOT = Path(__file__).resolve().parent.parent / "docs" / "scaling.svg"
 
 
-def _start_up(bench: Bench, suffix: str = "gro") -> float:
-    def write(path: Path) -> None:
-        cell = cagefind.read(EXAMPLES / "sI.cif")
-        arms = cell.oxygens[:, None] + [[0.96, 0, 0], [-0.24, 0.93, 0]]
-        path.write_bytes(b"".join(gro_lines(cagefind.Frame(cell.oxygens, arms, cell.box), 3)))
+def _cell(bench: Bench) -> Path:
+    cell = with_hydrogens(cagefind.read(EXAMPLES / "sI.cif"))
+    return bench.input("sI.gro", lambda path: path.write_bytes(b"".join(gro_lines(cell, 3))))
 
-    path = bench.input("cell.gro", write) if suffix == "gro" else EXAMPLES / "sI.cif"
-    return bench.find(path, "--angle", "none", repeats=15).seconds
+
+def _once(bench: Bench, *words: object, threads: int = 1) -> float:
+    return bench.find(*words, repeats=1, threads=threads).seconds
+
+
+def _less_start_up(bench: Bench, path: Path, threads: int = 1) -> tuple[float, Timing]:
+    """The time of one run, less that of a run on one unit cell just before."""
+    start = _once(bench, _cell(bench), threads=threads)
+    run = bench.find(path, repeats=1, threads=threads)
+    return run.seconds - start, run
 
 
 def sizes(bench: Bench) -> Iterator[str]:
     yield "## Size and memory\n"
-    start, rows, points = _start_up(bench), [], []
-    for repeat in ((3, 2, 2), (4, 4, 4), (8, 8, 9), (13, 13, 14)):
-        run = bench.find(
-            path := bench.large(*repeat), repeats=5 if repeat[0] < 8 else 2 if repeat[0] < 13 else 1
-        )
+    yield "The sizes are timed in turn, in three rounds, and the median run of each is shown.\n"
+    repeats = {(3, 2, 2): 7, (4, 4, 4): 5, (8, 8, 9): 1, (13, 13, 14): 1}
+    runs: dict[Path, list[tuple[float, Timing]]] = {bench.large(*size): [] for size in repeats}
+    for _ in range(3):
+        for (path, timings), count in zip(runs.items(), repeats.values(), strict=True):
+            timings += [_less_start_up(bench, path) for _ in range(count)]
+    rows, points = [], []
+    for timings in runs.values():
+        seconds, run = sorted(timings, key=lambda timing: timing[0])[len(timings) // 2]
         waters = run.result[0]["waters"]
-        points.append((waters, 1e6 * (run.seconds - start) / waters))
+        points.append((waters, 1e6 * seconds / waters))
         rows.append(
             [
                 f"{waters:,}",
@@ -47,6 +59,8 @@ def sizes(bench: Bench) -> Iterator[str]:
         rows,
     )
     _plot(points)
+    each = [time for _, time in points]
+    yield f"The longest time a water is **{max(each) / min(each):.2f}×** the shortest.\n"
     yield "![Time a water against the number of waters](scaling.svg)\n"
 
     capped = bench.find(path, "--max-memory", "1G", repeats=1)
@@ -81,35 +95,34 @@ def _plot(points: list[tuple[int, float]]) -> None:
     figure.savefig(PLOT, metadata={"Date": None, "Creator": None})
 
 
-def _median_pair(
-    count: int, first: Callable[[], float], second: Callable[[], float]
-) -> tuple[float, float]:
-    """Timed in turn, since a shared machine's speed drifts from one second to the next."""
-    pairs = [(first(), second()) for _ in range(count)]
-    return sorted(pairs, key=lambda pair: pair[0] / pair[1])[count // 2]
-
-
 def parallel(bench: Bench) -> Iterator[str]:
     yield "## Threads and workers\n"
-    start, rows = _start_up(bench), []
     large, long = bench.large(4, 4, 4), bench.copies(bench.methane(guests=False), 20)
     frame = cagefind.read(large)
 
     def search(threads: int) -> float:
         return best_of(1, lambda: cagefind.find_cages(frame, threads=threads))
 
+    def side_by_side(copies: int) -> float:
+        with ThreadPoolExecutor(copies) as pool:
+            return best_of(1, lambda: list(pool.map(search, [1] * copies))) / copies
+
     def process(path: Path, threads: int) -> float:
-        return bench.find(path, repeats=1, threads=threads).seconds - start
+        return _less_start_up(bench, path, threads)[0]
 
     timers: list[tuple[str, int, Callable[[int], float]]] = [
-        ("the search alone, on the amorphous frame", 9, search),
-        ("that frame as .gro, less start-up", 7, partial(process, large)),
-        ("1,000 frames as .gro, less start-up", 3, partial(process, long)),
+        ("the search alone, on the amorphous frame", 21, search),
+        ("that frame as .gro, less start-up", 31, partial(process, large)),
+        ("1,000 frames as .gro, less start-up", 7, partial(process, long)),
+        ("the machine's own limit: separate searches side by side, each", 21, side_by_side),
     ]
-    for name, pairs, timer in timers:
-        rows.append([name, *_median_pair(pairs, partial(timer, 1), partial(timer, 2))])
+    rows = [
+        [name, *median_pair(pairs, partial(timer, 1), partial(timer, 2))]
+        for name, pairs, timer in timers
+    ]
     yield "One and two threads are timed in turn, and the pair with the median ratio is shown.\n"
-    rows.append(["5,000 frames of xtc, on Dask workers", *(_on_workers(bench, n) for n in (1, 2))])
+    on_workers = median_pair(3, *(partial(_on_workers, bench, count) for count in (1, 2)))
+    rows.insert(3, ["5,000 frames of xtc, on Dask workers", *on_workers])
     yield table(
         ["work", "one", "two", "ratio"],
         [[n, f"{a:.2f} s", f"{b:.2f} s", f"**{a / b:.2f}×**"] for n, a, b in rows],
@@ -129,39 +142,50 @@ def _on_workers(bench: Bench, workers: int) -> float:
         return best_of(1, lambda: cagefind.analyze(cagefind.Trajectory(path, GRO), client=client))
 
 
-def overheads(bench: Bench) -> Iterator[str]:
-    yield "## Reading, measures and start-up\n"
+def _decode(path: Path) -> None:
     import chemfiles
 
-    def decode(path: Path) -> None:
-        with chemfiles.Trajectory(str(path)) as trajectory:
-            for _ in trajectory:
-                pass
+    with chemfiles.Trajectory(str(path)) as trajectory:
+        for _ in trajectory:
+            pass
 
+
+def overheads(bench: Bench) -> Iterator[str]:
+    yield "## Reading, measures and start-up\n"
     long = bench.copies(XTC, 20)
-    numpy = bench.time([sys.executable, "-c", "import numpy"], 15).seconds
-    plain = bench.find(XTC, "-s", GRO).seconds
-    rows = [
+
+    def import_numpy() -> float:
+        return bench.time([sys.executable, "-c", "import numpy"]).seconds
+
+    find = partial(partial, _once, bench)
+    races = [
         (
             "1,000 frames of xtc",
-            bench.find(long, "-s", GRO, repeats=2).seconds,
+            find(long, "-s", GRO),
             "chemfiles decoding them",
-            best_of(2, lambda: decode(long)),
+            partial(best_of, 1, partial(_decode, long)),
+            5,
         ),
         (
             "`--measure all` on `methane`",
-            bench.find(XTC, "-s", GRO, "--measure", "all").seconds,
+            find(XTC, "-s", GRO, "--measure", "all"),
             "the plain search",
-            plain,
+            find(XTC, "-s", GRO),
+            7,
         ),
-        ("one unit cell as .gro", _start_up(bench), "`import numpy`", numpy),
-        ("one unit cell as CIF", _start_up(bench, "cif"), "`import numpy`", numpy),
+        ("one unit cell as .gro", find(_cell(bench)), "`import numpy`", import_numpy, 31),
+        ("one unit cell as CIF", find(EXAMPLES / "sI.cif"), "`import numpy`", import_numpy, 31),
     ]
-    yield table(
-        ["work", "time", "compared with", "time", "ratio"],
-        [[n, f"{a:.3f} s", m, f"{b:.3f} s", f"**{a / b:.2f}×**"] for n, a, m, b in rows],
-    )
+    rows = []
+    for work, ours, rival, theirs, pairs in races:
+        a, b = median_pair(pairs, ours, theirs)
+        rows.append([work, f"{a:.3f} s", rival, f"{b:.3f} s", f"**{a / b:.2f}×**"])
+    yield "The two sides are timed in turn, and the pair with the median ratio is shown.\n"
+    yield table(["work", "time", "compared with", "time", "ratio"], rows)
+    yield from _parsing(bench)
 
+
+def _parsing(bench: Bench) -> Iterator[str]:
     import MDAnalysis
 
     def parse(path: Path) -> None:
@@ -175,14 +199,14 @@ def overheads(bench: Bench) -> Iterator[str]:
         bench.large(4, 4, 4): MDAnalysis.coordinates.GRO.GROReader,
         bench.input("large.lammpstrj", write_dump): MDAnalysis.coordinates.LAMMPS.DumpReader,
     }
-    rows2 = []
+    rows = []
     for path, reader in readers.items():
-        ours, decoded = _median_pair(
-            5, *(partial(best_of, 1, partial(read, path)) for read in (parse, decode))
+        ours, decoded = median_pair(
+            5, *(partial(best_of, 1, partial(read, path)) for read in (parse, _decode))
         )
         whole = best_of(3, lambda path=path: next(cagefind.Trajectory(path)._frames(1)))
         theirs = [best_of(1, partial(reader, str(path))), decoded]
-        rows2.append(
+        rows.append(
             [
                 path.suffix,
                 f"{ours:.3f} s",
@@ -193,5 +217,5 @@ def overheads(bench: Bench) -> Iterator[str]:
     yield "Parsing the amorphous frame. The dump has bare types, so geometry finds its water."
     yield "cagefind and chemfiles are timed in turn, and the median pair is shown.\n"
     yield table(
-        ["format", "cagefind", "MDAnalysis", "chemfiles", "cagefind, with the water found"], rows2
+        ["format", "cagefind", "MDAnalysis", "chemfiles", "cagefind, with the water found"], rows
     )
