@@ -14,16 +14,22 @@ void Shell::add(PlacedRing placed, bool flipped) {
   if (vertices_.size() > 60'000) throw Error("a shell has too many waters; lower the radius");
   Face& face = faces_.emplace_back();
   face.size = static_cast<int>(corners.size());
-  for (int i = 0; i < face.size; ++i) {
-    const Node node = corners[i].node().moved(placed.shift);
-    const Index vertex = vertex_numbers_.insert(node.key());
-    if (vertex == vertices_.size()) {
-      vertices_.push_back(node);
-      n_faces_.push_back(0);
-    }
-    ++n_faces_[vertex];
-    face.vertices[flipped ? face.size - 1 - i : i] = static_cast<Local>(vertex);
-  }
+  const std::size_t room = vertices_.size() + max_ring_size;
+  vertices_.resize(room);
+  n_faces_.resize(room);
+  std::fill(n_faces_.end() - max_ring_size, n_faces_.end(), 0);
+  Node node{};
+  vertex_numbers_.insert_each(
+      corners.size(),
+      [&](std::size_t i) { return (node = corners[i].node().moved(placed.shift)).key(); },
+      [&](std::size_t i, Index vertex) {
+        vertices_[vertex] = node;
+        ++n_faces_[vertex];
+        face.vertices[i] = static_cast<Local>(vertex);
+      });
+  vertices_.resize(vertex_numbers_.size());
+  n_faces_.resize(vertex_numbers_.size());
+  if (flipped) std::reverse(face.vertices.begin(), face.vertices.begin() + face.size);
 }
 
 void Shell::list_edges() {

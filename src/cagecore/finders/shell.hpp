@@ -47,7 +47,7 @@ class Shell {
     std::array<Local, max_ring_size> vertices;
     int size;
 
-    Local at(int i) const { return vertices[i % size]; }
+    Local at(int i) const { return vertices[i < size ? i : i - size]; }
   };
 
   // The faces on an edge, each with the vertex at which it enters the edge.
@@ -63,8 +63,8 @@ class Shell {
 
   const Rings& rings_;
   KeyTable vertex_numbers_, edge_numbers_;
-  std::vector<Node> vertices_;
-  std::vector<int> n_faces_;  // at each vertex
+  Array<Node> vertices_;
+  Array<int> n_faces_;  // at each vertex
   std::vector<Face> faces_;
   std::vector<Sides> edges_;
   Polyhedron shape_;

@@ -11,8 +11,8 @@ BondRings find_bond_rings(Run& run, const Rings& rings) {
     for (std::uint8_t from = size - 1, to = 0; to < size; from = to++) {
       const Edge edge = edge_between(*rings.bonds, corners[from], corners[to]);
       // Either direction is as likely, so a branch would be mispredicted half the time.
-      const auto tail = static_cast<std::uint8_t>(to + edge.forward * (from - to));
-      visit(edge.bond, Passage{ring, corners[tail].shift, tail, edge.forward});
+      const int tail = to + edge.forward * (from - to);
+      visit(edge.bond, Passage{ring, corners[tail].shift, from, edge.forward});
     }
   };
   return group_by_row<Passage>(run, 2 * rings.bonds->size(), rings.size(), passages);

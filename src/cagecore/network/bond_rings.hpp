@@ -9,7 +9,7 @@ namespace cagecore {
 struct Passage {
   Index ring;
   Shift shift;        // of the bond's tail, within the ring
-  std::uint8_t tail;  // the ring's corner there
+  std::uint8_t edge;  // the ring's corner that it leads on from
   bool forward;       // whether the ring runs from tail to head
 };
 
