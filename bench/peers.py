@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 from subprocess import CalledProcessError
+from time import perf_counter
+from typing import Any
 
 import cagefind
 from harness import EXAMPLES, GRO, XTC, Bench, Timing, best_of, script, table
@@ -33,7 +35,7 @@ def against_trace(bench: Bench) -> Iterator[str]:
         ("`methane`, 50 frames", water),
         ("`methane`, 1,000 frames", bench.copies(water, 20)),
     ]:
-        ours = bench.find(path, repeats=5 if path.stat().st_size < 2e8 else 2)
+        ours = bench.find(path, repeats=5)
         rows.append(
             [
                 f"{name}, {ours.result[0]['waters']:,} waters",
@@ -154,23 +156,29 @@ def methods(bench: Bench) -> Iterator[str]:
     yield "## The methods\n"
     yield (
         "The 50 frames of `methane`, as in Table 1 of the ICO paper. "
-        "Our methods are timed on frames in memory.\n"
+        "Our methods are timed on frames in memory;\n"
+        "the first three in turn, and the round with the median ratio is shown.\n"
     )
     frames, rows, times = list(cagefind.Trajectory(XTC, GRO)), [], {}
     grids = [
         {"method": "fsica-grid", "grid_spacing": s, "grid_radius": r}
         for s, r in ((1, 12), (1, 6), (2, 6))
     ]
-    for options in [{"method": name} for name in ("ico", "htr", "fsica", "cagen")] + grids:
-        found: list[cagefind.Cages] = []
+    quick = [{"method": name} for name in ("ico", "htr", "fsica")]
 
-        def search(found: list[cagefind.Cages] = found, options: dict = options) -> None:
-            found[:] = [cagefind.find_cages(frame, threads=1, **options) for frame in frames]
+    def search(options: dict[str, Any]) -> tuple[float, list[cagefind.Cages]]:
+        start = perf_counter()
+        found = [cagefind.find_cages(frame, threads=1, **options) for frame in frames]
+        return perf_counter() - start, found
 
+    rounds = [[search(options)[0] for options in quick] for _ in range(21)]
+    median = sorted(rounds, key=lambda seconds: seconds[2] / seconds[0])[len(rounds) // 2]
+    for options in [*quick, {"method": "cagen"}, *grids]:
         name = "`{}`".format(*options.values()) + (
             " ({1} Å grid, {2} Å radius)".format(*options.values()) if options in grids else ""
         )
-        times[name] = best_of(7 if options["method"] in ("ico", "htr", "fsica") else 1, search)
+        seconds, found = search(options)
+        times[name] = median[quick.index(options)] if options in quick else seconds
         crystal = sum(c.counts.get(t, 0) for c in found for t in ("5^12", "5^12 6^2", "5^12 6^4"))
         kinds = [
             sum(int((c.kinds == kind).sum()) for c in found) for kind in ("sec", "non-sec", "fsic")
@@ -195,7 +203,7 @@ def methods(bench: Bench) -> Iterator[str]:
     yield table(
         header,
         [
-            [n, f"{s:.2f} s", f"{s / times['`ico`']:,.1f}", *(f"{c:,}" for c in counts)]
+            [n, f"{s:.2f} s", f"{s / times['`ico`']:,.{2 * (s < 1)}f}", *(f"{c:,}" for c in counts)]
             for n, s, *counts in rows
         ],
     )
