@@ -24,6 +24,16 @@ def with_hydrogens(crystal: cagefind.Frame) -> cagefind.Frame:
     return cagefind.Frame(crystal.oxygens, crystal.oxygens[:, None] + arms, crystal.box)
 
 
+def jiggled(frame: cagefind.Frame) -> cagefind.Frame:
+    """With 0.03 Å of noise, since TRACE misses most cages of a perfect lattice."""
+    assert frame.hydrogens is not None
+    rng = np.random.default_rng(0)
+    oxygens, hydrogens = (
+        a + rng.normal(0, 0.03, a.shape) for a in (frame.oxygens, frame.hydrogens)
+    )
+    return cagefind.Frame(oxygens, hydrogens, frame.box)
+
+
 def _digits(values: Any, width: int) -> Any:
     """Whole numbers as right-aligned columns of characters."""
     powers = 10 ** np.arange(width - 1, -1, -1, dtype=np.int32)

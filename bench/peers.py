@@ -11,7 +11,7 @@ from typing import Any
 
 import cagefind
 from harness import EXAMPLES, GRO, XTC, Bench, Timing, best_of, script, table
-from inputs import dump_text, gro_lines, with_hydrogens
+from inputs import dump_text, gro_lines, jiggled, with_hydrogens
 
 _OTHER_WORK = {
     "cagefind": "–",
@@ -100,11 +100,11 @@ def all_programs(bench: Bench) -> Iterator[str]:
     yield "## All programs on one frame\n"
     frames = {
         "one": cagefind.read(GRO).repeat(2, 2, 1),
-        "crystal": with_hydrogens(cagefind.read(EXAMPLES / "sI.cif")).repeat(5, 8, 10),
+        "noisy-sI": jiggled(with_hydrogens(cagefind.read(EXAMPLES / "sI.cif")).repeat(5, 8, 10)),
     }
     amorphous, crystal = (_race(bench, name, frame) for name, frame in frames.items())
     yield (
-        "The first frame of `methane`, repeated to {:,} waters; and perfect sI of {:,} waters, "
+        "The first frame of `methane`, repeated to {:,} waters; and sI of {:,} waters with a little noise, "
         "which has 3,200 cages.\n".format(*map(len, frames.values()))
     )
     yield table(

@@ -54,7 +54,7 @@ def test_every_width_of_step_and_of_full_atom(tmp_path):
         steps[::7] *= rng.choice([1, 30], (29, 1))
         check_against_chemfiles(path := write(tmp_path / "a.xtc", np.cumsum(steps, axis=0)))
         widths.add(struct.unpack_from(">i", path.read_bytes(), 84)[0])
-    assert widths >= set(range(9, 68))  # and from each, steps widen by up to four bits
+    assert widths >= set(range(9, 68))
 
 
 @given(count=st.integers(1, 40), precision=st.sampled_from([10, 333.3, 1e5]), seed=st.integers(0))
