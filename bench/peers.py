@@ -91,7 +91,7 @@ def against_grade(bench: Bench) -> Iterator[str]:
         rows,
     )
     yield (
-        "Both write all their files. "
+        "GRADE is built with `-O2`. Both write all their files. "
         "On single frames, most of our time is the start of Python and NumPy.\n"
     )
 
@@ -104,8 +104,8 @@ def all_programs(bench: Bench) -> Iterator[str]:
     }
     amorphous, crystal = (_race(bench, name, frame) for name, frame in frames.items())
     yield (
-        "The first frame of `methane`, repeated to {:,} waters; and sI of {:,} waters with a little noise, "
-        "which has 3,200 cages.\n".format(*map(len, frames.values()))
+        "The first frame of `methane`, repeated to {:,} waters; and sI of {:,} waters with a "
+        "little noise, which has 3,200 cages.\n".format(*map(len, frames.values()))
     )
     yield table(
         ["program", "`methane`", "cages", "sI", "cages", "its other work"],
