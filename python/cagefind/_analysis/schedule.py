@@ -4,63 +4,21 @@ from __future__ import annotations
 
 import copy
 import os
-import threading
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import AbstractContextManager, closing
-from itertools import chain, islice
-from typing import Any, TypeVar
+from typing import Any
 
-from .. import _core
 from .._errors import CagefindError
 from .._frame import Frame
 from .._trajectory import Trajectory, until_none
 from .settings import Settings
 from .survey import Survey, Surveyor
-
-_Item = TypeVar("_Item")
-_Result = TypeVar("_Result")
+from .threads import map_in_order
 
 # Frames up to this size get a thread each; threads share the blocks of larger ones.
 _SMALL_FRAME = 50_000
 _WATERS_A_TASK = 300_000
-
-
-def map_in_order(
-    function: Callable[[_Item], _Result], items: Iterable[_Item], threads: int
-) -> Generator[_Result, None, None]:
-    """Like map, on threads. Taking the next items overlaps with the work on earlier ones."""
-    remaining = iter(items)
-    first = list(islice(remaining, 1))
-    if threads == 1 or not first:
-        yield from map(function, chain(first, remaining))
-        return
-    from concurrent.futures import Future, ThreadPoolExecutor
-
-    workers: set[int] = set()
-    pool = ThreadPoolExecutor(threads, initializer=lambda: workers.add(threading.get_ident()))
-    pending: deque[Future[_Result]] = deque()
-    failure = None
-    try:
-        remaining = chain(first, remaining)
-        while True:
-            try:
-                pending.append(pool.submit(function, next(remaining)))
-            except StopIteration:
-                break
-            except CagefindError as error:  # the items before a bad one still count
-                failure = error
-                break
-            while pending and (len(pending) > 2 * threads or pending[0].done()):
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
-        if failure:
-            raise failure
-    finally:
-        _core.cancelled_threads.update(workers)
-        pool.shutdown(cancel_futures=True)
-        _core.cancelled_threads.difference_update(workers)
 
 
 def reading(

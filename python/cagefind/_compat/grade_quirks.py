@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _core
-from .._analysis.schedule import map_in_order
+from .._analysis.threads import map_in_order
 from .._errors import CagefindError
 from .._frame import Frame
 from .._readers import blaming, format_of, is_pipe

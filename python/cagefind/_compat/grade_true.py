@@ -10,7 +10,7 @@ from contextlib import closing, suppress
 import numpy as np
 
 from .. import _core
-from .._analysis.schedule import map_in_order
+from .._analysis.threads import map_in_order
 from .._arrays import row_numbers
 from .._cages import Cages
 from .._errors import CagefindError, warn
