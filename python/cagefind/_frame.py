@@ -164,7 +164,7 @@ class Frame:
 
     def _forget_coordinates(self) -> None:
         """Frees the waters' arrays, for a caller that alone holds the frame and only counts."""
-        self.__dict__.update(oxygens=np.broadcast_to(np.nan, self.oxygens.shape), hydrogens=None)
+        self.__dict__.update(oxygens=np.empty((len(self), 0)), hydrogens=None)
 
     def _core_box(self) -> _core.Box:
         return core_box(self.box, self.periodic)

@@ -23,7 +23,7 @@ void Patch::fetch_ahead(Index ring) const {
   const Corner* corners = rings_.corners[ahead].begin();
   prefetch(corners);
   prefetch(&rings_.has_chord[ahead]);
-  prefetch(&search_.water_rings.values[corners - rings_.corners.values.data()]);
+  prefetch(turns_ + (corners - rings_.corners.values.data()));
 }
 
 // Few rings have a cup of rings that they may own. This looks for one by the ports alone, which is
@@ -32,13 +32,12 @@ bool Patch::can_own(Index ring) const {
   const Span<Corner> corners = rings_.corners[ring];
   if (corners.size() >= 6) return false;
   for (const Corner& corner : corners) {
-    unsigned before = 0, after = 0;
-    for (const Turn turn : search_.water_rings[corner.water]) {
-      const unsigned ports = turn.rank >= ring ? turn.ports : 0;
-      before |= ports & -(ports >> corner.previous & 1);
-      after |= ports & -(ports >> corner.next & 1);
+    const Span<Turn> turns = turns_at(corner.water);
+    unsigned sides = 0;
+    for (const Turn* first = turns.begin(); first < turns.end(); first += turns_at_once) {
+      sides |= ports_beside(first, turns.end(), ring, corner);
     }
-    if ((before & after & ~corner.ports()) == 0) return false;
+    if ((sides & sides >> 16 & ~corner.ports()) == 0) return false;
   }
   return true;
 }
@@ -67,33 +66,31 @@ bool Patch::add(Index ring, Shift shift) {
   }
   const std::uint64_t bit = Fan::bit_of(n_faces_);
   std::uint64_t once = 0, twice = 0, thrice = 0;  // as fans: the faces met at so many vertices
-  unsigned misfit = 0;
-  const Turn* const turns = search_.water_rings.values.data();
-  const Index* const turn_offsets = search_.water_rings.offsets.data();
+  // A second face at a vertex shares one open edge there, a third shares two, and a fourth cannot.
+  // Sharing more means meeting a face thrice, so it is enough to compare the sums.
+  std::uint64_t excess = 0;  // as a fan: the faces at each vertex, less the ends of edges shared
   for (int i = 0; i < size; ++i) {
-    const Corner& corner = corners[i];
-    const unsigned image = static_cast<std::uint16_t>(corner.shift + shift), ports = corner.ports();
+    const Corner corner = corners[i];
+    const unsigned image = static_cast<std::uint16_t>(corner.shift + shift);
     const std::uint64_t place = corner.water | std::uint64_t{image} << 32;
     // First choices lie in a quarter of the table, which is all that most patches then touch.
-    unsigned slot = (corner.water + 65 * image) % (table_size / 4);
+    std::size_t slot = (corner.water + 65 * image) % (table_size / 4);
     while (((table_[slot].place ^ place) & -std::uint64_t{table_[slot].fan.word != 0}) != 0) {
       slot = (slot + table_size / 4 + 61) % table_size;
     }
     const Fan fan = face.before[i] = table_[slot].fan;
     face.vertices[i] = static_cast<Local>(slot);
-    table_[slot].place = place;
-    table_[slot].fan = fan.with(ports, bit);
-    prefetch(turns + turn_offsets[corner.water]);
-    // A second face shares one open edge with the first, a third has both, and a fourth cannot.
-    const unsigned shared = fan.open() & ports;
-    misfit |= ((shared != 0) + (shared == ports)) ^ fan.n_faces();
+    table_[slot] = {place, fan.with(corner.ports(), bit)};
+    prefetch(turns_ + turn_offsets_[corner.water]);
+    excess += fan.word - 2 * (fan.word >> 16 >> corner.next & 1);
     thrice |= twice & fan.word;
     twice |= once & fan.word;
     once |= fan.word;
     tally.n_vertices += fan.word == 0;
   }
   tallies_[++n_faces_] = tally;
-  if (misfit != 0 || (Fan{thrice}.faces() != 0 && (n_faces_ <= 32 || last_meets_a_face_twice())) ||
+  if (Fan{excess}.n_faces() != 0 ||
+      (Fan{thrice}.faces() != 0 && (n_faces_ <= 32 || last_meets_a_face_twice())) ||
       (steps_here_ > steps_for_giants && last_makes_a_giant())) {
     remove_last();
     return false;

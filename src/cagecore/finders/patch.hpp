@@ -39,13 +39,13 @@ class Patch {
   struct Fan {
     std::uint64_t word;
 
+    unsigned n_faces() const { return word & 0xffff; }
     // The ports of the edges that have one face.
-    unsigned open() const { return word & 0xffff; }
-    unsigned n_faces() const { return word >> 16 & 0xffff; }
+    unsigned open() const { return word >> 16 & 0xffff; }
     // A bit for each face; in a giant patch, every 32nd face has the same one.
     std::uint32_t faces() const { return word >> 32; }
     static std::uint64_t bit_of(int face) { return std::uint64_t{1} << (32 + face % 32); }
-    Fan with(unsigned ports, std::uint64_t bit) const { return {((word ^ ports) + 0x10000) | bit}; }
+    Fan with(unsigned ports, std::uint64_t bit) const { return {((word ^ ports << 16) + 1) | bit}; }
   };
 
   struct Face {
@@ -75,7 +75,11 @@ class Patch {
     explicit operator bool() const { return ports != 0; }
   };
 
-  explicit Patch(PatchSearch& search) : search_(search), rings_(search.rings) {}
+  explicit Patch(PatchSearch& search)
+      : search_(search),
+        rings_(search.rings),
+        turns_(search.water_rings.values.data()),
+        turn_offsets_(search.water_rings.offsets.data()) {}
 
   int n_faces() const { return n_faces_; }
   const Face& face(int i) const { return faces_[i]; }
@@ -112,7 +116,7 @@ class Patch {
   // Calls grow() with each ring in turn that fits in a gap.
   template <class Grow>
   void for_each_fit(Gap gap, Grow grow) {
-    const Span<Turn> turns = search_.water_rings[gap.node.water];
+    const Span<Turn> turns = turns_at(gap.node.water);
     for (const Turn* first = turns.begin(); first < turns.end(); first += turns_at_once) {
       unsigned chosen = having_ports(first, turns.end(), gap.ports);
       for (; chosen != 0; chosen &= chosen - 1) {
@@ -140,6 +144,9 @@ class Patch {
   static constexpr unsigned table_size = 2 * max_vertices;
   static constexpr Local no_vertex = table_size;  // a slot that stays free
 
+  Span<Turn> turns_at(Index water) const {
+    return {turns_ + turn_offsets_[water], turn_offsets_[water + 1] - turn_offsets_[water]};
+  }
   void fetch_ahead(Index ring) const;
   bool can_own(Index ring) const;
   // False, and nothing changes, if the ring does not fit.
@@ -160,6 +167,8 @@ class Patch {
 
   PatchSearch& search_;
   const Rings& rings_;
+  const Turn* turns_;
+  const Index* turn_offsets_;
   Key lowest_ = 0;
   int n_faces_ = 0;
   std::uint64_t steps_ = 0, steps_here_ = 0;
