@@ -38,8 +38,10 @@ constexpr std::size_t longest_field = 320;
 inline char* write_5d(char* out, std::size_t value) {
   if (value > 99999) return out + std::snprintf(out, longest_field, "%zu", value);
   std::memcpy(out, value < 1000 ? "  " : digit_triples.blank_led[value / 1000] + 1, 2);
-  std::memcpy(out + 2,
-              (value < 1000 ? digit_triples.blank_led : digit_triples.zero_led)[value % 1000], 3);
+  // Not an index into a choice of arrays, which GCC 12 miscompiles under UBSan.
+  const std::size_t low = value % 1000;
+  std::memcpy(out + 2, value < 1000 ? digit_triples.blank_led[low] : digit_triples.zero_led[low],
+              3);
   return out + 5;
 }
 
