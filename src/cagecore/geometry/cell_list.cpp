@@ -28,12 +28,31 @@ void z_order(std::int64_t step, std::int64_t nx, std::int64_t ny, Visit visit) {
   z_order(0, 0, std::int64_t{1} << 31, step, nx, ny, visit);
 }
 
+// The least and the greatest fraction along an axis.
+using Extent = std::pair<double, double>;
+
+Extent extent_of(Run& run, Span<Vec3> points, const Box& box, int axis) {
+  std::vector<double> ends(2 * Run::n_runs(points.size()));
+  run.for_each(ends.size() / 2, [&](std::size_t part, int) {
+    const std::size_t begin = part * Run::run_length;
+    double low = box.fraction(points[begin], axis), high = low;
+    for (std::size_t i = begin; i < std::min(points.size(), begin + Run::run_length); ++i) {
+      low = std::min(low, box.fraction(points[i], axis));
+      high = std::max(high, box.fraction(points[i], axis));
+    }
+    ends[2 * part] = low;
+    ends[2 * part + 1] = high;
+  });
+  const auto [least, greatest] = std::minmax_element(ends.begin(), ends.end());
+  return {*least, *greatest};
+}
+
 }  // namespace
 
 CellList::CellList(Run& run, Span<Vec3> points, const Box& box, double reach) : reach_(reach) {
   to_index(points.size());
   sites_->box = box;
-  lay_out(points);
+  lay_out(run, points);
   sort(run, points);
 }
 
@@ -64,20 +83,14 @@ int CellList::levels_around(std::int64_t z, Range* ranges) const {
   return count;
 }
 
-void CellList::lay_out(Span<Vec3> points) {
+void CellList::lay_out(Run& run, Span<Vec3> points) {
   const Box& box = sites_->box;
   std::array<double, 3> extents{};  // as fractions
   for (int k = 0; k < 3; ++k) {
     Axis& axis = axes_[k];
     axis.periodic = box.periodic(k);
-    double low = -0.5, high = 0.5;
-    if (!axis.periodic) {
-      for (std::size_t i = 0; i < points.size(); ++i) {
-        const double fraction = box.fraction(points[i], k);
-        low = i == 0 ? fraction : std::min(low, fraction);
-        high = i == 0 ? fraction : std::max(high, fraction);
-      }
-    }
+    const auto [low, high] =
+        axis.periodic || points.empty() ? Extent{-0.5, 0.5} : extent_of(run, points, box, k);
     axis.origin = low;
     extents[k] = high - low;
     const double fit = extents[k] * box.width(k) / (reach_ * margin);

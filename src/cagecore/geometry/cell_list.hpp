@@ -118,7 +118,7 @@ class CellList {
   }
   // As Axis::around, but from the start of a column, and joined where they can be.
   int levels_around(std::int64_t z, Range* ranges) const;
-  void lay_out(Span<Vec3> points);
+  void lay_out(Run& run, Span<Vec3> points);
   void sort(Run& run, Span<Vec3> points);
 
   std::shared_ptr<Sites> sites_ = std::make_shared<Sites>();
