@@ -37,9 +37,11 @@ def sizes(bench: Bench) -> Iterator[str]:
     yield "The sizes are timed in turn, in three rounds, and the median run of each is shown.\n"
     repeats = {(3, 2, 2): 7, (4, 4, 4): 5, (8, 8, 9): 1, (13, 13, 14): 1}
     runs: dict[Path, list[tuple[float, Timing]]] = {bench.large(*size): [] for size in repeats}
+    from_disk = []
     for _ in range(3):
         for (path, timings), count in zip(runs.items(), repeats.values(), strict=True):
             timings += [_less_start_up(bench, path) for _ in range(count)]
+        from_disk.append(bench.find(path, "--max-memory", "1G", repeats=1))
     rows, points = [], []
     for timings in runs.values():
         seconds, run = sorted(timings, key=lambda timing: timing[0])[len(timings) // 2]
@@ -63,12 +65,14 @@ def sizes(bench: Bench) -> Iterator[str]:
     yield f"The longest time a water is **{max(each) / min(each):.2f}×** the shortest.\n"
     yield "![Time a water against the number of waters](scaling.svg)\n"
 
-    capped = bench.find(path, "--max-memory", "1G", repeats=1)
+    fastest, capped, slowest = sorted(from_disk, key=lambda timing: timing.seconds)
     yield (
         f"With `--max-memory 1G`, the largest frame takes {capped.seconds:.0f} s "
         f"(**{capped.seconds / run.seconds:.1f}×**) "
         f"and {capped.peak_bytes / 2**20:.0f} MB, and gives "
         f"{'the same' if capped.result == run.result else 'OTHER'} counts.\n"
+        f"That time includes the disk's, and ran from {fastest.seconds:.0f} to "
+        f"{slowest.seconds:.0f} s.\n"
     )
     few, many = (
         bench.find(bench.copies(XTC, n), "-s", GRO, "-o", "out", repeats=1).peak_bytes / 2**20
