@@ -111,6 +111,7 @@ def all_programs(bench: Bench) -> Iterator[str]:
         ["program", "`methane`", "cages", "sI", "cages", "its other work"],
         [[name, *amorphous[name], *crystal[name], _OTHER_WORK[name]] for name in amorphous],
     )
+    yield "[Coming from GRADE](grade.md) explains why GRADE's counts differ.\n"
 
 
 def _race(bench: Bench, name: str, frame: cagefind.Frame) -> dict[str, tuple[str, str]]:

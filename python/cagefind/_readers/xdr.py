@@ -12,9 +12,8 @@ from .._errors import CagefindError
 from .snapshot import FileIndex, Mark, Reader, Snapshot, report_cut
 
 _FRAMES_A_MARK = 16
-HEADER_BYTES = (
-    92  # bytes: all of a trr's header, and all of an xtc's up to its compressed positions
-)
+# All of a trr's header, and all of an xtc's up to its compressed positions.
+HEADER_BYTES = 92
 
 
 class Header(NamedTuple):
