@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -118,6 +118,15 @@ def box_from_cell(a: float, b: float, c: float, alpha: float, beta: float, gamma
 
 def core_box(box: Floats | None, periodic: Periodic) -> _core.Box:
     return _core.Box(box, periodic[0] + 2 * periodic[1] + 4 * periodic[2])
+
+
+def take(array: _Array, chosen: Indices, threads: int) -> _Array:
+    """`array[chosen]`, on threads."""
+    if threads == 1 or array.size == 0:
+        return cast(_Array, array.take(chosen, axis=0))
+    rows = np.ascontiguousarray(array).reshape(len(array), -1).view(np.uint8)
+    taken = _core.take_rows(rows, chosen, threads).view(array.dtype)
+    return cast(_Array, taken.reshape(len(chosen), *array.shape[1:]))
 
 
 def row_numbers(offsets: NDArray[np.integer[Any]]) -> Integers:

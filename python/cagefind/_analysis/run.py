@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, closing, suppress
 from itertools import islice
@@ -175,7 +176,8 @@ def describe(frame: Frame | LargeFrame, settings: Settings) -> dict[str, str]:
     """What was taken as water and as guests, and the bond rule, for a person to check."""
     if isinstance(frame, Frame):
         water, fault = (frame._source.water, frame._source.fault) if frame._source else ("", "")
-        guests, has_hydrogens = describe_guests(frame.guest_names), frame.hydrogens is not None
+        species = frame._source.species if frame._source else Counter(frame.guest_names.tolist())
+        guests, has_hydrogens = describe_guests(species), frame.hydrogens is not None
     else:
         water, fault, has_hydrogens = frame.water, "", frame.sites > 1
         guests = "not kept, since the frame is searched block by block from disk"

@@ -15,7 +15,7 @@ from .._arrays import Flags, Floats, Periodic, check_finite, core_box
 from .._errors import CagefindError
 from .._frame import Frame
 from .._readers.snapshot import Atoms, Snapshot
-from .._readers.water import LONGEST_OH, WaterFinder
+from .._readers.water import WaterFinder
 from .spill import BATCH, SpilledAtoms
 
 _MOST_WATERS = 10**12
@@ -122,9 +122,7 @@ def from_spill(
             count = min(len(oxygens), len(hydrogens) // 2)
             numbers = np.arange(3 * count, dtype=np.uint32)
             both = np.vstack([oxygens[:count], hydrogens[: 2 * count]])
-            o, h, broken = _core.gather_waters(
-                both, numbers[:count], numbers[count:], box, LONGEST_OH, 1
-            )
+            o, h, broken = _core.gather_waters(both, numbers[:count], numbers[count:], box, 1)
             oxygens, hydrogens = oxygens[count:], hydrogens[2 * count :]
             if broken or len(oxygens) + len(hydrogens) > BATCH:
                 raise CagefindError(_OUT_OF_ORDER)

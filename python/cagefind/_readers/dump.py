@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import _core
 from .._arrays import Floats, Periodic
 from .._errors import CagefindError
 from .snapshot import CutOffError, Label, Snapshot
@@ -78,11 +79,10 @@ class DumpReader(TextReader):
         if not parse:
             return True
         positions, atoms = self.take_atoms()
-        if scaled:
-            positions = positions @ bounds.box + bounds.origin
         unit, picoseconds = _UNITS.get(self.carried, (1.0, None))
-        if unit != 1:
-            positions *= unit
+        if scaled or unit != 1:
+            transform = np.vstack([bounds.box, bounds.origin]) if scaled else np.eye(4, 3)
+            _core.transform_points(positions, transform * unit, lines.threads)
         time = None if time is None or picoseconds is None else time * picoseconds
         return Snapshot(positions, atoms, bounds.box * unit, bounds.periodic, time, step, unit)
 

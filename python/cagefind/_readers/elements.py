@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
 from .snapshot import Label
 
@@ -97,3 +98,12 @@ def element_of(label: Label) -> str:
 
 def is_water_name(residue: str) -> bool:
     return WATER_NAMES.fullmatch(residue.upper()) is not None
+
+
+def roles_of(labels: Sequence[Label], elements: Sequence[str]) -> bytes:
+    """For each label, the core's AtomRole."""
+    roles = {"": 0, "O": 1, "H": 2, VIRTUAL: 4}
+    return bytes(
+        3 if element == "C" and label.name else roles.get(element, 5)
+        for label, element in zip(labels, elements, strict=True)
+    )

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _core
-from .._arrays import Floats, Indices, Integers, Strings, core_box
+from .._arrays import Floats, Indices, Integers, Strings, core_box, take
 from .._errors import CagefindError, warn
 from .._frame import Frame
 from . import guests
 from .elements import element_of
 from .snapshot import Atoms, Snapshot, threads_for
-from .water import LONGEST_OH, Gathered, Water, WaterFinder
+from .water import Gathered, Water, WaterFinder
 
 
 class Solutes(NamedTuple):
@@ -58,6 +58,8 @@ class Source(NamedTuple):
     #: Why the frame has no hydrogens although the file has some.
     fault: str
     solutes: Solutes
+    #: How many guests have each name.
+    species: Counter[str]
     #: None after a repeat.
     layout: Layout | None
     #: Of all the file's atoms, where they were asked for.
@@ -68,17 +70,20 @@ class Source(NamedTuple):
         offsets = np.append(0, np.cumsum(np.tile(np.diff(old.offsets), copies))).astype(np.uint32)
         names, elements = np.tile(old.names, copies), np.tile(old.elements, copies)
         solutes = Solutes(tiled(old.positions), offsets, names, elements)
-        return Source(self.water, self.fault, solutes, None)
+        species = Counter({name: count * copies for name, count in self.species.items()})
+        return Source(self.water, self.fault, solutes, species, None)
 
 
 class _Guests(NamedTuple):
     molecules: guests.Molecules
+    names: Strings
+    species: Counter[str]
     atom_names: Strings
     elements: Strings
 
-    def gather(self, snapshot: Snapshot, box: _core.Box) -> tuple[Floats, Solutes]:
-        members, offsets, _ = self.molecules
-        whole, centres = _core.gather_molecules(snapshot.positions, members, offsets, box, 1)
+    def gather(self, snapshot: Snapshot, box: _core.Box, threads: int) -> tuple[Floats, Solutes]:
+        members, offsets = self.molecules.members, self.molecules.offsets
+        whole, centres = _core.gather_molecules(snapshot.positions, members, offsets, box, threads)
         return centres, Solutes(whole, offsets, self.atom_names, self.elements)
 
 
@@ -107,27 +112,32 @@ class Recogniser:
         assert self._atoms is not None
         if separate is not None:
             self._learn_separate(separate, box)
-        centres, solutes = self._guests.gather(separate or snapshot, box)
+        centres, solutes = self._guests.gather(
+            separate or snapshot, box, self._threads(snapshot.atoms)
+        )
         frame = Frame.__new__(Frame)._adopt(
             oxygens,
             hydrogens.reshape(-1, 2, 3) if len(hydrogens) else None,
             snapshot.box,
             snapshot.periodic,
             centres,
-            self._guests.molecules.names,
+            self._guests.names,
         )
         frame.time, frame.step = snapshot.time, snapshot.step
         water = self._water
         layout = Layout(self._atoms, water, None if separate else self._guests.molecules.members)
-        frame._source = Source(water.description, water.fault, solutes, layout)
+        frame._source = Source(
+            water.description, water.fault, solutes, self._guests.species, layout
+        )
         return frame
+
+    def _threads(self, atoms: Atoms) -> int:
+        return threads_for(len(atoms.label_of), self.threads)
 
     def _gather(self, snapshot: Snapshot, box: _core.Box) -> Gathered:
         water = self._water
         threads = threads_for(len(snapshot.positions), self.threads)
-        return _core.gather_waters(
-            snapshot.positions, water.oxygens, water.hydrogens, box, LONGEST_OH, threads
-        )
+        return _core.gather_waters(snapshot.positions, water.oxygens, water.hydrogens, box, threads)
 
     def _learn(self, snapshot: Snapshot, box: _core.Box, with_guests: bool) -> Gathered:
         assert snapshot.atoms is not None
@@ -140,13 +150,15 @@ class Recogniser:
             warn(f"{water.fault}, so bonds go by distance alone")
         if with_guests:
             self._learn_guests(snapshot, box, water.elements, water.others, water.oxygens)
-        self._atoms = snapshot.atoms.only(water.others)
+        self._atoms = snapshot.atoms.only(water.others, self._threads(snapshot.atoms))
         return finder.gathered or self._gather(snapshot, box)
 
     def _has_same_atoms(self, atoms: Atoms) -> bool:
         assert self._atoms is not None
         same_count = len(atoms.label_of) == len(self._atoms.label_of)
-        return same_count and self._atoms.same_as(atoms.only(self._water.others))
+        return same_count and self._atoms.same_as(
+            atoms.only(self._water.others, self._threads(atoms))
+        )
 
     def _learn_separate(self, snapshot: Snapshot, box: _core.Box) -> None:
         atoms = snapshot.atoms
@@ -167,21 +179,33 @@ class Recogniser:
     ) -> None:
         atoms = snapshot.atoms
         assert atoms is not None
-        molecules = guests.find_molecules(atoms, elements, others, waters, snapshot.positions, box)
+        threads = self._threads(atoms)
+        molecules = guests.find_molecules(
+            atoms, elements, others, waters, snapshot.positions, box, threads
+        )
         for word in self._guest_words:
-            if not guests.named(molecules, atoms, word).any():
+            if not guests.named(molecules.kinds, word):
                 raise CagefindError(
                     f"--guests {word} matches nothing; besides water the file has "
-                    f"{describe_guests(molecules.names)} (a file of guests goes to --guest-file)"
+                    f"{describe_guests(molecules.species(threads))} (a file of guests goes to "
+                    "--guest-file)"
                 )
         if self._guest_words:
-            molecules = guests.select(molecules, atoms, self._guest_words)
-        label_of = atoms.label_of[molecules.members]
+            molecules = guests.select(molecules, self._guest_words)
+        label_of = take(atoms.label_of, molecules.members, threads)
         names = np.array([label.name or label.element or label.type for label in atoms.labels], str)
-        self._guests = _Guests(molecules, names[label_of], np.array(elements, str)[label_of])
+        self._guests = _Guests(
+            molecules,
+            take(
+                np.array([kind.name for kind in molecules.kinds], str), molecules.kind_of, threads
+            ),
+            molecules.species(threads),
+            take(names, label_of, threads),
+            take(np.array(elements, str), label_of, threads),
+        )
 
 
-def describe_guests(names: Strings) -> str:
-    counts = Counter(names.tolist()).most_common()
+def describe_guests(species: Counter[str]) -> str:
+    counts = species.most_common()
     listed = ", ".join(f"{count} {name}" for name, count in counts[:8])
     return (listed or "none") + (f" and {len(counts) - 8} more kinds" if len(counts) > 8 else "")

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, Indices, Periodic
+from .._arrays import Floats, Indices, Periodic, take
 from .._errors import CagefindError, warn
 
 
@@ -45,12 +45,13 @@ class Atoms(NamedTuple):
             and np.array_equal(self.molecules, other.molecules)  # type: ignore[arg-type]
         )
 
-    def only(self, atoms: Indices) -> Atoms:
+    def only(self, atoms: Indices, threads: int) -> Atoms:
         """With the molecule numbers of only some atoms, and narrow labels: for keeping."""
-        label_of = self.label_of.astype(np.min_scalar_type(len(self.labels)))
-        return Atoms(
-            self.labels, label_of, None if self.molecules is None else self.molecules[atoms]
-        )
+        narrow = np.arange(len(self.labels), dtype=np.min_scalar_type(len(self.labels)))
+        wide = self.label_of
+        label_of = wide.astype(narrow.dtype) if threads == 1 else take(narrow, wide, threads)
+        molecules = None if self.molecules is None else take(self.molecules, atoms, threads)
+        return Atoms(self.labels, label_of, molecules)
 
 
 def atoms_from_labels(labels: Sequence[Label], molecules: Any = None) -> Atoms:

@@ -56,5 +56,5 @@ def _overlaps(snapshot: Snapshot) -> float:
     assert snapshot.atoms is not None
     heavy = np.array([not label.name.startswith(("H", "D")) for label in snapshot.atoms.labels])
     points = snapshot.positions[heavy[snapshot.atoms.label_of]]
-    close = _core.find_contacts(points, core_box(snapshot.box, snapshot.periodic), _OVERLAP, 1)[0]
-    return len(np.unique(close)) / max(len(points), 1)
+    box = core_box(snapshot.box, snapshot.periodic)
+    return _core.count_touching(points, box, _OVERLAP, 1) / max(len(points), 1)

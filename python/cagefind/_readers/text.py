@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from .. import _core
-from .._arrays import Floats, Indices, Integers
+from .._arrays import Floats, Indices, take
 from .._errors import CagefindError, warn
 from .lines import Lines, decode
 from .snapshot import Atoms, CutOffError, FileIndex, Label, Mark, Reader, Snapshot, threads_for
@@ -107,32 +107,21 @@ class TextReader(Reader):
         Atoms that overflowed are stood in for by the origin and the three unit vectors, which
         record how the reader goes on to convert coordinates.
         """
-        positions, label_of, molecules, ids = self._scanner.take(self.lines.threads)
+        threads = self.lines.threads
+        positions, label_of, molecules, ids = self._scanner.take(threads)
         self._labels += map(self.label, self._scanner.labels(len(self._labels)))
         if self._sink:
             positions, self._sink = np.eye(4, 3, -1), None
-        if len(ids) > 1 and not (ids[1:] > ids[:-1]).all():
-            order = self._order_by_id(ids)
-            positions, label_of = positions.take(order, axis=0), label_of[order]
-            molecules = molecules[order] if len(molecules) else molecules
-        return positions, Atoms(self._labels, label_of, molecules if len(molecules) else None)
-
-    def _order_by_id(self, ids: Integers) -> Indices | Integers:
-        lowest = ids.min()
-        if ids.max() - lowest == len(ids) - 1:
-            order = np.full(len(ids), -1)
-            order[ids - lowest] = np.arange(len(ids))
-            if order.min() >= 0:
-                return order
-        order = np.argsort(ids, kind="stable")
-        ascending = ids[order]
-        repeated = ascending[1:][ascending[1:] == ascending[:-1]]
-        if len(repeated):
+        order, repeated = _core.order_by(ids, threads)
+        if repeated is not None:
             warn(
-                f"{self.source}, frame {self.position}: atom id {repeated[0]} is used twice; "
+                f"{self.source}, frame {self.position}: atom id {repeated} is used twice; "
                 "every row is kept, but waters may be numbered differently in this frame"
             )
-        return order
+        if order is not None:
+            positions, label_of = take(positions, order, threads), take(label_of, order, threads)
+            molecules = take(molecules, order, threads) if len(molecules) else molecules
+        return positions, Atoms(self._labels, label_of, molecules if len(molecules) else None)
 
     def forget_labels(self) -> None:
         """For when the scanner's labels come to mean something else."""

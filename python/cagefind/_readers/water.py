@@ -10,16 +10,16 @@ from typing import NamedTuple, NoReturn
 import numpy as np
 
 from .. import _core
-from .._arrays import Flags, Floats, Indices
+from .._arrays import Floats, Indices, take
+from .._core import BOND_REACH, LONGEST_OH
 from .._errors import CagefindError, warn
-from .elements import BEAD, VIRTUAL, element_of, is_water_name
+from .elements import BEAD, VIRTUAL, element_of, is_water_name, roles_of
 from .snapshot import Atoms, Label
 
-# All in ångström.
-LONGEST_OH = 1.3
-_SITE_REACH = 0.74  # TIP5P's lone pairs, at 0.7, are the furthest virtual sites from their oxygen
-_BOND_REACH = 1.75  # Si-O is 1.6; the closest ions, Li and Al, keep 1.8 from a water
-_BEAD_SPACING = 3.3  # water's nearest neighbours are at 2.8, and those of guests at 3.6 or more
+# In ångström. Water's nearest neighbours are at 2.8, and those of guests at 3.6 or more.
+_BEAD_SPACING = 3.3
+# As the core's Choice numbers them.
+_FREE_ATOMS, _ALL_ATOMS = 1, 2
 
 _OXYGEN_NAMES = ("OW", "OH2", "OICE")
 
@@ -99,17 +99,15 @@ class WaterFinder:
             for word in words
         )
 
-    def _mask(self, labels: Iterable[int]) -> Flags:
-        table = np.zeros(len(self.labels), dtype=bool)
-        table[list(labels)] = True
-        return table.take(self.atoms.label_of)
+    def _flags(self, labels: Iterable[int]) -> bytes:
+        wanted = set(labels)
+        return bytes(i in wanted for i in range(len(self.labels)))
 
     def _atoms(self, labels: Iterable[int]) -> Indices:
         wanted = set(labels).intersection(self.present)
         if not wanted:
             return np.empty(0, np.uint32)
-        flags = bytes(i in wanted for i in range(len(self.labels)))
-        return _core.select_atoms(self.atoms.label_of, flags, self.threads)
+        return _core.select_atoms(self.atoms.label_of, self._flags(wanted), self.threads)
 
     def _having(self, labels: Iterable[int], *elements: str) -> list[int]:
         return [i for i in labels if self.elements[i] in elements]
@@ -154,11 +152,11 @@ class WaterFinder:
             return water
         in_order = len(h) == 2 * len(o)
         if in_order:
-            gathered = _core.gather_waters(self.positions, o, h, self.box, LONGEST_OH, self.threads)
+            gathered = _core.gather_waters(self.positions, o, h, self.box, self.threads)
             if (broken := gathered[2]) == 0:
                 self.gathered = gathered
                 return water._replace(hydrogens=h)
-        paired = self._with_hydrogens(water, self._mask(self._having(sites, "H")))
+        paired = self._with_hydrogens(water, self._having(sites, "H"))
         if paired.hydrogens is not None or not in_order:
             return paired
         if broken > len(h) // 10:
@@ -174,112 +172,65 @@ class WaterFinder:
         return water._replace(hydrogens=h)
 
     @cached_property
-    def _contacts(self) -> tuple[Indices, Indices, Floats, Floats]:
-        """Atom, neighbour, vector and distance; each atom's neighbours are consecutive."""
-        a, b, vectors = _core.find_contacts(self.positions, self.box, _BOND_REACH, self.threads)
-        return a, b, vectors, np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
+    def _geometry(self) -> _core.WaterGeometry:
+        return _core.WaterGeometry(
+            self.positions, self.atoms.label_of, len(self.labels), self.box, self.threads
+        )
 
-    def _tally(self, contacts: Flags) -> Indices:
-        """For each atom, how many of these contacts it has."""
-        counts = np.bincount(self._contacts[0][contacts], minlength=len(self.positions))
-        return counts.astype(np.uint32)
-
-    def _oh_contacts(self, is_hydrogen: Flags) -> Flags:
-        _, neighbour, _, distance = self._contacts
-        bonded: Flags = is_hydrogen[neighbour] & (distance > _SITE_REACH) & (distance <= LONGEST_OH)
-        return bonded
-
-    def _with_hydrogens(self, water: Water, is_hydrogen: Flags) -> Water:
-        """Gives each oxygen its two nearest hydrogens, wherever they stand in the file."""
-        atom, neighbour, _, distance = self._contacts
-        bonded = self._oh_contacts(is_hydrogen)
-        counts = self._tally(bonded)[water.oxygens]
-        partial = self._mask(i for i in self.present if self.labels[i].partial)
-        if (counts > 2).mean() > 0.1 or partial[
-            neighbour[bonded & np.isin(atom, water.oxygens)]
-        ].any():
+    def _with_hydrogens(self, water: Water, labels: list[int]) -> Water:
+        """Gives each oxygen the two nearest atoms of these labels, wherever the file has them."""
+        hydrogens, lacking, crowded, has_partial = self._geometry.pair_hydrogens(
+            water.oxygens, self._flags(labels), bytes(label.partial for label in self.labels)
+        )
+        if has_partial or crowded > len(water.oxygens) / 10:
             return water._replace(fault="the hydrogens are disordered")
-        if (lacking := np.count_nonzero(counts < 2)) > 0:
-            return water._replace(fault=f"{lacking} of {len(counts)} waters lack a hydrogen")
-        order = np.flatnonzero(bonded)[np.lexsort((distance[bonded], atom[bonded]))]
-        first = np.searchsorted(atom[order], water.oxygens)
-        pairs = np.sort(neighbour[order][first[:, None] + np.arange(2)], axis=1)
-        return water._replace(hydrogens=pairs.ravel())
+        if lacking:
+            return water._replace(fault=f"{lacking} of {len(water.oxygens)} waters lack a hydrogen")
+        return water._replace(hydrogens=hydrogens)
 
     def _by_geometry(self, allowed: list[int], forced: bool) -> Water:
         self._infer_elements()
-        atom, neighbour, _, distance = self._contacts
-        is_hydrogen = self._mask(self._having(self.present, "H"))
-        is_oxygen = self._mask(self._having(self.present, "O"))
-        is_site = self._tally(is_oxygen[neighbour] & (distance <= _SITE_REACH)).astype(bool)
-        is_site &= ~self._mask(i for i in self._having(self.present, "C") if self.labels[i].name)
-        is_site |= self._mask(self._having(self.present, VIRTUAL))
-        is_light = is_hydrogen | (is_site & ~is_oxygen)
-        n_hydrogens = self._tally(self._oh_contacts(is_hydrogen))
-        # The oxygen of CO2, THF or an alcohol is bonded to another heavy atom. A whole water or
-        # methane has no bond to spare, so an atom that close to one merely overlaps it.
-        is_full = n_hydrogens >= np.where(is_oxygen, 2, 4)
-        is_free = is_full | (self._tally(~(is_light | is_full)[neighbour]) == 0)
+        choices = self._choose(allowed, forced)
+        oxygens, others, has_hydrogens, oxygens_touch = self._geometry.claim(
+            bytes(choices.get(i, 0) for i in range(len(self.labels)))
+        )
+        if oxygens_touch:
+            warn(f"some oxygens are within {BOND_REACH} Å of another; is the box the right one?")
+        description = ", ".join(dict.fromkeys(_kind(self.labels[i]) for i in choices))
+        water = Water(oxygens, None, others, description, self.elements)
+        if not has_hydrogens:
+            return water._replace(description=f"{description}, one site")
+        water = water._replace(description=f"oxygen {description}, hydrogens found by distance")
+        return self._with_hydrogens(water, self._having(self.present, "H"))
 
+    def _choose(self, allowed: list[int], forced: bool) -> dict[int, int]:
+        """The labels of water's oxygens, and whether to take only their unbonded atoms."""
+        free, wet, whole = self._geometry.find_free(roles_of(self.labels, self.elements))
         oxygens = self._having(allowed, "O")
         if any(not self.labels[i].partial for i in oxygens):
             oxygens = [i for i in oxygens if not self.labels[i].partial]
-        free, wet = self._per_label(is_free), self._per_label(is_free & (n_hydrogens > 0))
-        whole = self._per_label(is_free & (n_hydrogens > 1))
-        labels = [i for i in oxygens if whole[i] > 0 and wet[i] > free[i] / 2]
-        if labels:
+        if labels := [i for i in oxygens if whole[i] > 0 and wet[i] > free[i] / 2]:
             # In a crystal, a water site may simply have had no hydrogens located.
-            labels += [
-                i for i in oxygens if free[i] and i not in labels and not self.labels[i].type
-            ]
-            chosen = self._mask(labels) & is_free
-        elif forced:
+            labels += [i for i in oxygens if free[i] and not self.labels[i].type]
+            return dict.fromkeys(labels, _FREE_ATOMS)
+        if forced:
             labels = [i for i in allowed if self.elements[i] not in ("H", VIRTUAL)] or allowed
-            chosen = self._mask(labels)
-            chosen = chosen & is_free if (chosen & is_free & is_oxygen).any() else chosen
-        else:
-            labels = self._bare_waters(allowed, [i for i in oxygens if free[i]], free)
-            chosen = self._mask(labels) & (is_free | ~is_oxygen)
-
-        if ((chosen & is_oxygen)[atom] & is_oxygen[neighbour]).any():
-            warn(f"some oxygens are within {_BOND_REACH} Å of another; is the box the right one?")
-        is_water = chosen.copy()
-        attached = chosen[atom] & is_light[neighbour] & (distance <= LONGEST_OH)
-        is_water[neighbour[attached]] = True
-        description = ", ".join(dict.fromkeys(_kind(self.labels[i]) for i in labels))
-        water = Water(_indices(chosen), None, _indices(~is_water), description, self.elements)
-        if not n_hydrogens[chosen].any():
-            return water._replace(description=f"{description}, one site")
-        water = water._replace(description=f"oxygen {description}, hydrogens found by distance")
-        return self._with_hydrogens(water, is_hydrogen)
-
-    def _per_label(self, mask: Flags) -> list[int]:
-        counts = np.bincount(self.atoms.label_of[mask], minlength=len(self.labels))
-        return counts.tolist()  # type: ignore[no-any-return]
+            any_free = any(free[i] for i in self._having(labels, "O"))
+            return dict.fromkeys(labels, _FREE_ATOMS if any_free else _ALL_ATOMS)
+        labels = self._bare_waters(allowed, [i for i in oxygens if free[i]], free)
+        return {i: _FREE_ATOMS if self.elements[i] == "O" else _ALL_ATOMS for i in labels}
 
     def _infer_elements(self) -> None:
         """A bare type is oxygen if its atoms have the shape of water, and its partners hydrogen."""
         unknown = self._having(self.present, "")
         if not unknown:
             return
-        atom, neighbour, vectors, distance = self._contacts
-        may_be_h = self._mask(self._having(self.present, "", "H"))
-        arm = may_be_h[neighbour] & (distance > 0.8) & (distance < 1.13)
-        # CH2 and NH2 have two arms too, but also a heavy neighbour closer than any hydrogen bond.
-        crowded = self._tally((distance > 0.8) & (distance < 1.58)) > 2
-        arms = np.flatnonzero(arm & ((self._tally(arm) == 2) & ~crowded)[atom]).reshape(-1, 2)
-        directions = vectors[arms] / distance[arms, None]
-        cosines = np.einsum("ij,ij->i", directions[:, 0], directions[:, 1])
-        arms = arms[(cosines < 0.1) & (cosines > -0.65)]  # 84° to 131°
-        # TIP4P's charge site has that shape too, with shorter arms than the oxygen beside it.
-        reach = np.bincount(atom[arms[:, 0]], distance[arms].sum(axis=1), len(self.positions))
-        is_site = self._tally((distance <= _SITE_REACH) & (reach[neighbour] > reach[atom])) > 0
-        arms = arms[~is_site[atom[arms[:, 0]]]]
-        label_of = self.atoms.label_of
-        centres = np.bincount(label_of[atom[arms[:, 0]]], minlength=len(self.labels))
-        found = [i for i in self._having(self.present, "", "O") if centres[i] > self.counts[i] / 4]
-        arms = arms[np.isin(label_of[atom[arms[:, 0]]], found)]
-        partners = set(np.unique(label_of[neighbour[arms]]).tolist())
+        shapes = self._geometry.find_shapes(roles_of(self.labels, self.elements))
+        centres: Counter[int] = Counter()
+        for centre, _, _, count in shapes:
+            centres[centre] += count
+        found = {i for i, count in centres.items() if count > self.counts[i] / 4}
+        partners = {arm for centre, *arms, _ in shapes if centre in found for arm in arms}
         for i in unknown:
             if (i in found) != (i in partners):
                 self.elements[i] = "O" if i in found else "H"
@@ -298,11 +249,12 @@ class WaterFinder:
 
     def _forms_network(self, label: int) -> bool:
         """Whether most atoms of a label are as close to one another as waters are."""
-        points = self.positions[self.atoms.label_of == label]
+        threads = self.threads
+        points = take(self.positions, self._atoms([label]), threads)
         if len(points) > 50_000:
-            points = points[np.abs(points - points[len(points) // 2]).max(axis=1) < 50]
-        close = _core.find_contacts(points, self.box, _BEAD_SPACING, self.threads)[0]
-        return len(np.unique(close)) > len(points) / 2
+            x, y, z = points[len(points) // 2].tolist()
+            points = points[_core.select_in_cube(points, x, y, z, 100, threads)]
+        return _core.count_touching(points, self.box, _BEAD_SPACING, threads) > len(points) / 2
 
     def _give_up(self, candidates: list[int]) -> NoReturn:
         if candidates:
@@ -325,7 +277,3 @@ def _kind(label: Label) -> str:
     if label.type:
         return f"type {label.type}" + (f" ({name})" if name and name != label.type else "")
     return name or "unnamed atoms"
-
-
-def _indices(mask: Flags) -> Indices:
-    return np.flatnonzero(mask).astype(np.uint32)

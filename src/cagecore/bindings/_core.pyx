@@ -15,7 +15,9 @@ import numpy
 from cagefind._errors import CagefindError
 
 include "arrays.pxi"
+include "text.pxi"
 include "atoms.pxi"
+include "molecules.pxi"
 include "network.pxi"
 include "cages.pxi"
 include "measures.pxi"

@@ -16,6 +16,7 @@ cdef extern from "cagecore/base/array.hpp" namespace "cagecore" nogil:
         Span()
         Span(const T*, size_t)
         size_t size()
+        const T& operator[](size_t)
 
     cdef cppclass Ragged[T]:
         Array[Index] offsets
@@ -139,6 +140,10 @@ cdef Span[Index] indices_in(const uint32_t[::1] indices) noexcept:
     if indices is None or indices.shape[0] == 0:
         return Span[Index]()
     return Span[Index](&indices[0], indices.shape[0])
+
+
+cdef Span[uint8_t] bytes_in(bytes values) noexcept:
+    return Span[uint8_t](<const uint8_t*>values, len(values))
 
 
 cdef string_view text_in(const uint8_t[::1] text) noexcept:

@@ -1,8 +1,7 @@
 #include "cagecore/finders/cages.hpp"
 
-#include <map>
-
 #include "cagecore/blocks/group.hpp"
+#include "cagecore/blocks/select.hpp"
 #include "cagecore/finders/polyhedron.hpp"
 #include "cagecore/finders/repeats.hpp"
 
@@ -97,34 +96,13 @@ Array<Index> choose(Run& run, const Sites& sites, const Surfaces& candidates,
   return chosen;
 }
 
-// Types are numbered as they first appear. Each run of cages does that alone, and then all agree.
 void assign_types(Run& run, Span<Summary> summaries, Span<Index> chosen, Cages& cages) {
-  auto number = [](std::map<CageType, Index>& known, std::vector<CageType>& types,
-                   const CageType& type) {
-    const auto [entry, is_new] = known.try_emplace(type, Index(types.size()));
-    if (is_new) types.push_back(type);
-    return entry->second;
-  };
-  cages.type_of.resize(chosen.size());
+  Distinct types =
+      number_distinct(run, chosen.size(), [&](Index i) { return summaries[chosen[i]].type; });
+  for (const Index first : types.firsts) cages.types.push_back(summaries[chosen[first]].type);
+  cages.type_of = std::move(types.number_of);
   cages.kinds.resize(chosen.size());
-  std::vector<std::vector<CageType>> types_of_run(Run::n_runs(chosen.size()));
-  run.for_each(types_of_run.size(), [&](std::size_t part, int) {
-    std::map<CageType, Index> known;
-    const std::size_t end = std::min(chosen.size(), (part + 1) * Run::run_length);
-    for (std::size_t i = part * Run::run_length; i < end; ++i) {
-      cages.type_of[i] = number(known, types_of_run[part], summaries[chosen[i]].type);
-      cages.kinds[i] = summaries[chosen[i]].kind;
-    }
-  });
-  std::map<CageType, Index> known;
-  Ragged<Index> numbers;
-  for (const std::vector<CageType>& types : types_of_run) {
-    for (const CageType& type : types) numbers.values.push_back(number(known, cages.types, type));
-    numbers.end_row();
-  }
-  run.loop(chosen.size(), [&](std::size_t i) {
-    cages.type_of[i] = numbers[i / Run::run_length][cages.type_of[i]];
-  });
+  run.loop(chosen.size(), [&](std::size_t i) { cages.kinds[i] = summaries[chosen[i]].kind; });
 }
 
 template <class T>

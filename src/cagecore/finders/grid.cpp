@@ -2,7 +2,7 @@
 // in the same void are pooled, so that a cage too bent to be seen whole from anywhere is found too.
 #include <set>
 
-#include "cagecore/base/disjoint_sets.hpp"
+#include "cagecore/blocks/disjoint_sets.hpp"
 #include "cagecore/finders/saturated.hpp"
 #include "cagecore/finders/shell.hpp"
 #include "cagecore/finders/view.hpp"
@@ -171,39 +171,39 @@ struct Sightings {
 };
 
 // Sides seen from one point bound one void. Each void whose sides close up is a cage.
-void pool_views(const Rings& rings, const BondRings& bond_rings, const Ragged<Index>& walls,
-                double radius, Surfaces& cages) {
-  DisjointSets voids(2 * rings.size());
-  for (std::size_t point = 0; point < walls.size(); ++point) {
+void pool_views(Run& run, const Rings& rings, const BondRings& bond_rings,
+                const Ragged<Index>& walls, double radius, Surfaces& cages) {
+  DisjointSets voids(run, 2 * rings.size());
+  run.loop(walls.size(), [&](std::size_t point) {
     for (const Index side : walls[point]) voids.join(walls[point][0], side);
-  }
-  Shell shell(rings);
-  KeyTable known;
-  std::vector<PlacedRing> faces;
-  for (Index side = 0; side < 2 * rings.size(); ++side) {
-    if (voids.root(side) != side) continue;
-    shell.clear();
-    known.clear();
-    faces.assign(1, {side / 2, 0});
-    known.insert(faces[0].key());
-    for (std::size_t i = 0; i < faces.size() && faces.size() <= max_wall; ++i) {
-      shell.add(faces[i]);
-      for_each_neighbour(rings, bond_rings, faces[i], [&](PlacedRing next) {
-        const bool bounds =
-            voids.root(2 * next.ring) == side || voids.root(2 * next.ring + 1) == side;
-        if (bounds && known.insert(next.key()) == faces.size()) faces.push_back(next);
-      });
-    }
-    if (shell.close_up() && shell.is_sphere()) shell.emit(cages, false, radius);
-  }
+  });
+  collect(run, even_blocks(2 * rings.size()), cages, [&] {
+    return [&, shell = Shell(rings), known = KeyTable(), faces = std::vector<PlacedRing>()](
+               Index side, Surfaces& found) mutable {
+      if (voids.root(side) != side) return;
+      shell.clear();
+      known.clear();
+      faces.assign(1, {side / 2, 0});
+      known.insert(faces[0].key());
+      for (std::size_t i = 0; i < faces.size() && faces.size() <= max_wall; ++i) {
+        shell.add(faces[i]);
+        for_each_neighbour(rings, bond_rings, faces[i], [&](PlacedRing next) {
+          const bool bounds =
+              voids.root(2 * next.ring) == side || voids.root(2 * next.ring + 1) == side;
+          if (bounds && known.insert(next.key()) == faces.size()) faces.push_back(next);
+        });
+      }
+      if (shell.close_up() && shell.is_sphere()) shell.emit(found, false, radius);
+    };
+  });
 }
 
 }  // namespace
 
 Cages find_cages_grid(Run& run, const Rings& rings, double spacing, double radius) {
   const BondRings bond_rings = find_bond_rings(run, rings);
-  Array<std::uint8_t> left = peel_rings(rings, bond_rings);
-  for (Index ring = 0; ring < rings.size(); ++ring) left[ring] &= !cuts_a_cube(rings, ring);
+  Array<std::uint8_t> left = peel_rings(run, rings, bond_rings);
+  run.loop(rings.size(), [&](std::size_t ring) { left[ring] &= !cuts_a_cube(rings, Index(ring)); });
   const Scene scene(run, rings, left, radius);
   const Grid grid(scene, spacing, radius);
   Sightings sightings;
@@ -217,7 +217,7 @@ Cages find_cages_grid(Run& run, const Rings& rings, double spacing, double radiu
     };
   });
   Surfaces& candidates = sightings.cages;
-  pool_views(rings, bond_rings, sightings.walls, radius, candidates);
+  pool_views(run, rings, bond_rings, sightings.walls, radius, candidates);
   collect(run, rings.bonds->blocks, candidates, [&] {
     return [&, hunter = Hunter(scene, radius)](Index water, Surfaces& found) mutable {
       if (rings.bonds->darts[water].size() > 2) return;

@@ -69,7 +69,7 @@ class RaySearch {
 
 Cages find_cages_cagen(Run& run, const Rings& rings, double offset, double angle) {
   const BondRings bond_rings = find_bond_rings(run, rings);
-  const Array<std::uint8_t> left = peel_rings(rings, bond_rings);
+  const Array<std::uint8_t> left = peel_rings(run, rings, bond_rings);
   const Scene scene(run, rings, left, sight);
   Surfaces candidates;
   collect(run, rings.blocks(), candidates, [&] {

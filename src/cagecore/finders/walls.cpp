@@ -30,7 +30,7 @@ void sort_keys(std::uint64_t* keys, std::size_t size) { std::sort(keys, keys + s
 Walls::Walls(Run& run, const Rings& rings)
     : rings_(rings),
       bond_rings_(find_bond_rings(run, rings)),
-      left_(peel_rings(rings, bond_rings_)),
+      left_(peel_rings(run, rings, bond_rings_)),
       centres_(ring_centres(run, rings)),
       crossings_(2 * rings.corners.values.size()),
       outlines_(2 * rings.size()),

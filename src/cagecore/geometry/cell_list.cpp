@@ -187,6 +187,31 @@ void CellList::sort(Run& run, Span<Vec3> points) {
   });
 }
 
+void CellList::list_near(Index site, Array<Node>& scratch, Array<Node>& near) const {
+  constexpr Index at_once = 4;
+  const Vec3 *const positions = sites_->positions.data(), point = positions[site];
+  std::size_t count = 0;
+  for_each_run(point, [&](Index begin, Index end, Shift shift, Vec3) {
+    if (scratch.size() < count + end - begin + at_once)
+      scratch.resize(2 * (count + end - begin + at_once));
+    Node* const next = scratch.data() + count;
+    Index i = 0;
+    do {
+      for (Index k = 0; k < at_once; ++k) next[i + k] = {begin + i + k, shift};
+    } while ((i += at_once) < end - begin);
+    count += end - begin;
+  });
+  Node* kept = scratch.data();
+  const double reach2 = reach_ * reach_;
+  for (const Node other : Span<Node>(scratch.data(), count)) {
+    Vec3 vector = positions[other.water] - point;
+    if (other.shift != 0) vector += sites_->box.translation(other.shift);
+    *kept = other;
+    kept += (norm2(vector) <= reach2) & (other.key() != make_key(site, 0));
+  }
+  near.insert(near.end(), scratch.data(), kept);
+}
+
 Blocks CellList::blocks(double size) const {
   std::int64_t step = 1;
   while (step < max_cells && step * reach_ * std::sqrt(2.0) < size) step *= 2;

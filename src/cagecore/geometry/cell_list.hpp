@@ -46,6 +46,11 @@ class CellList {
     });
   }
 
+  // Appends the same images in the same order, but for `site` itself. For a reach within which a
+  // cell holds a site or two, where a branch for each would be mispredicted. `scratch` is any
+  // array.
+  void list_near(Index site, Array<Node>& scratch, Array<Node>& near) const;
+
   class Sweep;
 
  private:

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "cagecore/base/disjoint_sets.hpp"
+#include "cagecore/blocks/disjoint_sets.hpp"
 #include "cagecore/geometry/cell_list.hpp"
 
 namespace cagecore {
@@ -56,11 +56,12 @@ double torsion_order(const Vec3* mine, const Vec3* theirs, Vec3 axis) {
   return (4 * cosine * cosine - 3) * cosine;
 }
 
-Index largest_cluster(Span<Index> pairs, const Array<Index>& links, Index least) {
-  DisjointSets sets(links.size());
-  for (std::size_t i = 0; i < pairs.size(); i += 2) {
-    if (links[pairs[i]] >= least && links[pairs[i + 1]] >= least) sets.join(pairs[i], pairs[i + 1]);
-  }
+Index largest_cluster(Run& run, Span<Index> pairs, const Array<Index>& links, Index least) {
+  DisjointSets sets(run, links.size());
+  run.loop(pairs.size() / 2, [&](std::size_t pair) {
+    const Index a = pairs[2 * pair], b = pairs[2 * pair + 1];
+    if (links[a] >= least && links[b] >= least) sets.join(a, b);
+  });
   std::vector<Index> sizes(links.size() + 1, 0);
   for (Index guest = 0; guest < links.size(); ++guest)
     sizes[sets.root(guest)] += links[guest] >= least;
@@ -150,8 +151,8 @@ GuestOrder find_guest_order(Run& run, Span<Vec3> guests, Span<Vec3> oxygens, con
     };
   });
   for (const Index guest : pairs) ++order.links[guest];
-  order.mcg1 = largest_cluster(pairs, order.links, 1);
-  order.mcg3 = largest_cluster(pairs, order.links, 3);
+  order.mcg1 = largest_cluster(run, pairs, order.links, 1);
+  order.mcg3 = largest_cluster(run, pairs, order.links, 3);
   return order;
 }
 

@@ -48,6 +48,6 @@ void for_each_neighbour(const Rings& rings, const BondRings& bond_rings, PlacedR
 
 // Drops, again and again, the rings that have an edge with no other ring, since no closed surface
 // can include them. Returns whether each ring is left.
-Array<std::uint8_t> peel_rings(const Rings& rings, const BondRings& bond_rings);
+Array<std::uint8_t> peel_rings(Run& run, const Rings& rings, const BondRings& bond_rings);
 
 }  // namespace cagecore

@@ -1,0 +1,86 @@
+# From text to atoms.
+
+cdef extern from "cagecore/text/lines.hpp" namespace "cagecore" nogil:
+    cdef struct LineCount:
+        size_t lines, bytes
+
+    LineCount c_count_lines "cagecore::count_lines"(
+        Run&, string_view, size_t
+    ) except +raise_error
+
+cdef extern from "cagecore/text/file.hpp" namespace "cagecore" nogil:
+    size_t c_read_at "cagecore::read_at"(Run&, int, int64_t, char*, size_t) except +raise_error
+
+cdef extern from "cagecore/text/xtc.hpp" namespace "cagecore" nogil:
+    cdef cppclass XtcPacking:
+        float precision
+        int lowest[3]
+        int highest[3]
+        int small_bits
+
+    Array[Vec3] c_decode_xtc "cagecore::decode_xtc"(
+        string_view, size_t, const XtcPacking&
+    ) except +raise_error
+
+cdef extern from "cagecore/text/atom_lines.hpp" namespace "cagecore" nogil:
+    cdef cppclass AtomTable:
+        Array[Vec3] positions
+        Array[Index] labels, molecules
+        Array[int64_t] ids
+
+    cdef cppclass CAtomScanner "cagecore::AtomScanner":
+        void scan(Run&, string_view, const string&, size_t, size_t) except +raise_error
+        AtomTable take(Run&) except +raise_error
+        const vector[string]& labels()
+
+
+def read_at(int descriptor, int64_t offset, uint8_t[::1] buffer not None, int threads):
+    cdef Call call = Call(threads)
+    cdef size_t size = buffer.shape[0]
+    with nogil:
+        size = c_read_at(deref(call.run), descriptor, offset, <char*>&buffer[0], size)
+    return size
+
+
+def count_lines(text, size_t most, int threads):
+    cdef string_view view = text_in(text)
+    cdef Call call = Call(threads)
+    cdef LineCount count
+    with nogil:
+        count = c_count_lines(deref(call.run), view, most)
+    return count.lines, count.bytes
+
+
+def decode_xtc(bits, size_t n_atoms, float precision, limits, int small_bits):
+    cdef string_view view = text_in(bits)
+    cdef XtcPacking packing
+    packing.precision, packing.small_bits = precision, small_bits
+    cdef int axis
+    for axis in range(3):
+        packing.lowest[axis], packing.highest[axis] = limits[axis], limits[3 + axis]
+    cdef Array[Vec3] points
+    with nogil:
+        points = c_decode_xtc(view, n_atoms, packing)
+    return as_points(points)
+
+
+cdef class AtomScanner:
+    cdef CAtomScanner scanner
+
+    def scan(self, text, string layout, size_t first_line, size_t expected, int threads):
+        cdef string_view view = text_in(text)
+        cdef Call call = Call(threads)
+        with nogil:
+            self.scanner.scan(deref(call.run), view, layout, first_line, expected)
+
+    def take(self, int threads):
+        cdef Call call = Call(threads)
+        cdef AtomTable table
+        with nogil:
+            table = self.scanner.take(deref(call.run))
+        return (as_points(table.positions), as_indices(table.labels),
+                as_indices(table.molecules), as_array(hand_over(table.ids), "i8"))
+
+    def labels(self, size_t start):
+        cdef size_t i
+        return [self.scanner.labels()[i] for i in range(start, self.scanner.labels().size())]

@@ -1,0 +1,18 @@
+// Sorts by whole numbers on threads.
+#pragma once
+
+#include <cstdint>
+
+#include "cagecore/base/array.hpp"
+#include "cagecore/blocks/run.hpp"
+
+namespace cagecore {
+
+struct Order {
+  Array<Index> items;         // by ascending key, and else as they came; empty if they came so
+  Index repeated = no_index;  // an item with the lowest key that several have
+};
+
+Order order_by(Run& run, Span<std::int64_t> keys);
+
+}  // namespace cagecore
