@@ -47,7 +47,11 @@ class WaterFinder:
         self.counts = _core.count_labels(atoms.label_of, len(self.labels), threads)
         #: The water that `find` found, if it had to be gathered on the way.
         self.gathered: Gathered | None = None
-        self.present = [i for i, count in enumerate(self.counts) if count]
+        # Threads number labels as they meet them, and no message should depend on that.
+        self.present = sorted(
+            (i for i, count in enumerate(self.counts) if count),
+            key=lambda i: [(len(word), word) for word in map(str, self.labels[i])],
+        )
         # Unless told otherwise, LAMMPS writes C as the element of every type.
         if all(self.labels[i].element == "C" and self.labels[i].type for i in self.present):
             self.labels = [label._replace(element="") for label in self.labels]
