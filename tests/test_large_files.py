@@ -96,6 +96,14 @@ def test_residues_are_described_alike_whichever_thread_meets_them_first(tmp_path
     assert f"{len(large.guests)} CH4" in printed
 
 
+def test_a_results_folder_holds_every_cage_and_hydrogen(tmp_path, large):
+    stored = cagefind.analyze([large], output=tmp_path / "out").cages(0)
+    found = cagefind.find_cages(large)
+    assert stored.counts == {"5^12": 1024, "5^12 6^2": 3072}
+    assert stored.volumes == pytest.approx(found.volumes, abs=0.01)
+    assert np.abs(stored.frame.hydrogens - large.hydrogens).max() < 0.001
+
+
 @pytest.mark.parametrize("ascending", [False, True])
 def test_the_order_of_ids_is_that_of_a_stable_sort(threads, ascending):
     @given(

@@ -61,12 +61,17 @@ def test_a_frame_large_enough_for_every_stage_to_be_shared_out(methane, method):
     # Given as pairs, waters stay in the caller's order, and here that is no order in space.
     order = np.random.default_rng(0).permutation(len(large))
     shuffled = cagefind.Frame(large.oxygens[order], box=large.box)
-    counts = cagefind.find_cages(methane, method).counts
+    small = cagefind.find_cages(methane, method)
     for source in (large, cagefind.Bonds(np.argsort(order)[pairs], shuffled)):
         one, many = (cagefind.find_cages(source, method, threads=n) for n in (1, 5))
-        assert one.counts == {name: 18 * count for name, count in counts.items()}
+        assert one.counts == {name: 18 * count for name, count in small.counts.items()}
         assert np.array_equal(one.types, many.types)
         assert np.array_equal(one.volumes, many.volumes)
+        assert np.array_equal(one.links.pairs, many.links.pairs)
+        assert len(one.links.pairs) == 18 * len(small.links.pairs)
+        assert np.array_equal(one.structures, many.structures)
+        assert Counter(many.structures) == Counter(18 * small.structures.tolist())
+        assert [cage.faces for cage in one] == [cage.faces for cage in many]
     assert np.array_equal(cagefind.find_bonds(large, threads=5).pairs, pairs)
 
 

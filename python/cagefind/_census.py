@@ -112,7 +112,7 @@ class Census:
 
     @cached_property
     def listing(self) -> Listing:
-        return Listing(*self.handle.listing())
+        return Listing(*self.handle.listing(self.threads))
 
     @cached_property
     def _anchors(self) -> Floats:
@@ -169,4 +169,4 @@ class Census:
     @cached_property
     def clusters(self) -> tuple[Indices, Floats]:
         """Each cage's cluster, and each cluster's waters, open surface and radius."""
-        return _core.find_clusters(self.handle, self._core_links)
+        return _core.find_clusters(self.handle, self._core_links, self.threads)

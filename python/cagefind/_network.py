@@ -43,6 +43,7 @@ class Bonds:
     frame: Frame | None
     _cutoff = Search.cutoff
     _additives: Additives | None = None
+    _threads = 1
 
     def __init__(self, pairs: ArrayLike, frame: Frame | None = None) -> None:
         ends = _as_pairs(pairs)
@@ -67,7 +68,7 @@ class Bonds:
 
     @cached_property
     def _listing(self) -> tuple[Indices, Floats]:
-        return self._handle.listing()
+        return self._handle.listing(self._threads)
 
     @cached_property
     def pairs(self) -> Integers:
@@ -85,8 +86,9 @@ class Bonds:
 class Rings:
     """The result of `find_rings`. `rings[i]` is the waters of one ring, in order round it."""
 
-    def __init__(self, handle: _core.Rings, bonds: Bonds, search: Search) -> None:
+    def __init__(self, handle: _core.Rings, bonds: Bonds, search: Search, threads: int) -> None:
         self._handle = handle
+        self._threads = threads
         self._search = search
         self.bonds = bonds
 
@@ -106,15 +108,12 @@ class Rings:
 
     @cached_property
     def _listing(self) -> tuple[Indices, Indices, Flags]:
-        return self._handle.listing()
+        return self._handle.listing(self._threads)
 
     @property
     def counts(self) -> dict[int, int]:
         """The number of chordless rings of each size searched."""
-        return self._counts(1)
-
-    def _counts(self, threads: int) -> dict[int, int]:
-        counts = self._handle.counts(threads)
+        counts = self._handle.counts(self._threads)
         return {
             size: counts[size] for size in range(self._search.sizes[0], self._search.sizes[1] + 1)
         }
@@ -130,7 +129,7 @@ class Rings:
     @cached_property
     def deviations(self) -> Floats:
         """For each ring, the furthest that a water lies from its plane, in ångström."""
-        return frozen(_core.ring_deviations(self._handle, 1))
+        return frozen(_core.ring_deviations(self._handle, self._threads))
 
     @property
     def planar_fraction(self) -> float | None:
@@ -246,7 +245,7 @@ def bonds_of(source: Any, search: Search, threads: int) -> Bonds:
     frame = as_frame(source)
     bonds = Bonds.__new__(Bonds)
     bonds.frame = frame
-    bonds._cutoff = search.cutoff
+    bonds._cutoff, bonds._threads = search.cutoff, threads
     bonds._handle = _core.find_bonds(
         frame.oxygens,
         None if search.angle is None else frame.hydrogens,
@@ -258,7 +257,7 @@ def bonds_of(source: Any, search: Search, threads: int) -> Bonds:
     )
     if search.additives:
         bonds._additives, extra = find_additives(frame, search, threads)
-        pairs = np.concatenate([bonds._handle.listing()[0], extra])
+        pairs = np.concatenate([bonds._handle.listing(threads)[0], extra])
         vertices = np.concatenate([frame.oxygens, bonds._additives.positions])
         box = frame._core_box()
         bonds._handle = _core.bonds_from_pairs(pairs, len(vertices), vertices, box, len(frame))
@@ -272,11 +271,12 @@ def rings_of(source: Any, search: Search, threads: int) -> Rings:
     else:
         bonds = bonds_of(source, search, threads)
         handle = _core.find_rings(bonds._handle, *search.sizes, search.needs_chords, threads)
-        rings = Rings(handle, bonds, search)
+        rings = Rings(handle, bonds, search, threads)
     limits = search.ring_limits(rings.bonds._cutoff)
     if limits is None:
         return rings
-    return Rings(_core.filter_rings(rings._handle, *limits, threads), rings.bonds, rings._search)
+    handle = _core.filter_rings(rings._handle, *limits, threads)
+    return Rings(handle, rings.bonds, rings._search, threads)
 
 
 def _as_pairs(pairs: Any) -> Integers:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,19 +10,28 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._additives import Additives
-from .._arrays import Indices
+from .._arrays import Floats, Indices
 from .._cages import Cages
 from .._census import Census
 from .._frame import Frame
 from .._network import Bonds
+from .threads import map_in_order
 
 Arrays = dict[str, NDArray[Any]]
+
+_SLICE = 2**14
 
 
 def _narrow(values: NDArray[Any]) -> NDArray[Any]:
     """Whole numbers in the smallest type that holds them."""
     low, high = int(values.min(initial=0)), int(values.max(initial=0))
     return values.astype(np.min_scalar_type(high if low >= 0 else min(low, -high - 1)))
+
+
+def _in_slices(rows: Callable[[slice], NDArray[Any]], count: int, threads: int) -> NDArray[Any]:
+    """The rows up to `count`. Slices keep NumPy's work in the cache, and can go to threads."""
+    slices = [slice(start, start + _SLICE) for start in range(0, max(count, 1), _SLICE)]
+    return np.concatenate(list(map_in_order(rows, slices, min(threads, len(slices)))))
 
 
 def offsets_of(sizes: NDArray[Any]) -> Indices:
@@ -46,19 +56,37 @@ def topology_arrays(cages: Cages) -> Arrays:
     }
 
 
+def _cage_images(census: Census) -> NDArray[Any]:
+    """For each vertex of the listing, the box vectors from its water to where its cage needs it."""
+    frame, listing, vertices = census.located, census.listing, census.vertices
+    lowest = np.repeat(listing.waters[listing.offsets[:-1]], np.diff(listing.offsets))
+
+    def images(rows: slice) -> NDArray[Any]:
+        positions = vertices.take(lowest[rows], axis=0) + listing.displacements[rows]
+        return _narrow(frame._images(positions - vertices.take(listing.waters[rows], axis=0)))
+
+    return _narrow(_in_slices(images, len(lowest), census.threads))
+
+
+def _hydrogen_arms(frame: Frame, hydrogens: Floats, threads: int) -> NDArray[Any]:
+    def arms(rows: slice) -> NDArray[Any]:
+        oxygens = frame.oxygens[rows].repeat(2, axis=0)
+        vectors = frame._next_to(oxygens, hydrogens[rows].reshape(-1, 3)) - oxygens
+        return vectors.clip(-1e4, 1e4).astype(np.float16).reshape(-1, 2, 3)
+
+    return _in_slices(arms, len(frame), threads)
+
+
 def geometry_arrays(cages: Cages) -> Arrays:
     census, frame = cages._census, cages._census.located
-    images = frame._images(census.positions - census.vertices[census.listing.waters])
     arrays: Arrays = {
         "oxygens": frame.oxygens.astype(np.float32),
         "guests": frame.guests.astype(np.float32),
         "guest_names": np.array(frame.guest_names),
-        "cage_images": _narrow(images),
+        "cage_images": _cage_images(census),
     }
     if frame.hydrogens is not None:
-        oxygens = frame.oxygens[:, None]
-        arms = frame._next_to(oxygens, frame.hydrogens) - oxygens
-        arrays["hydrogen_arms"] = arms.clip(-1e4, 1e4).astype(np.float16)
+        arrays["hydrogen_arms"] = _hydrogen_arms(frame, frame.hydrogens, census.threads)
     if frame.box is not None:
         arrays |= {"box": frame.box, "periodic": np.array(frame.periodic)}
     if census.additives is not None:

@@ -47,7 +47,7 @@ class Surveyor(NamedTuple):
             frame._forget_coordinates()  # a quarter of the peak memory; the bonds have their own
         rings = rings_of(bonds, search, threads)
         cages = cages_of(rings, search, threads)
-        record = basic_record(frame, len(rings.bonds), rings._counts(threads), cages.counts)
+        record = basic_record(frame, len(rings.bonds), rings.counts, cages.counts)
         if search.method.startswith("fsica"):
             kinds = np.bincount(cages._census.kinds, minlength=len(KINDS)).tolist()
             record["kinds"] = dict(zip(KINDS, kinds, strict=True))

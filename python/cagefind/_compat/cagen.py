@@ -63,7 +63,7 @@ def _finish(files: list[IO[bytes]], records: list[dict[str, Any]]) -> None:
 def _ring_model(number: int, frame: Frame, rings: Rings, offset: float) -> str:
     """Each ring is a residue: its oxygens, a P at its centre, and an H at the end of its normal."""
     offsets = rings._listing[0].astype(np.int64)
-    oxygens, centres, normals = rings._handle.geometry()
+    oxygens, centres, normals = rings._handle.geometry(rings._threads)
     ring_of, count = row_numbers(offsets), len(rings)
     following = np.arange(1, len(oxygens) + 1)
     following[offsets[1:] - 1] = offsets[:-1]

@@ -24,7 +24,7 @@ cdef extern from "cagecore/finders/listing.hpp" namespace "cagecore" nogil:
         Span[Index] offsets, waters, face_offsets, corner_offsets, corners
         Span[Vec3] positions
 
-    CageList list_cages(const CCages&) except +raise_error
+    CageList list_cages(Run&, const CCages&) except +raise_error
     CCages c_restore_cages "cagecore::restore_cages"(
         Run&, const StoredCages&, Span[Vec3], const CBox&, Index
     ) except +raise_error
@@ -80,10 +80,11 @@ cdef class Cages:
         names = [self.cages.types[i].name().decode() for i in range(self.cages.types.size())]
         return names, as_indices(type_of), as_array(hand_over(kinds), "u1")
 
-    def listing(self):
+    def listing(self, int threads):
+        cdef Call call = Call(threads)
         cdef CageList listed
         with nogil:
-            listed = list_cages(self.cages)
+            listed = list_cages(deref(call.run), self.cages)
         return (as_indices(listed.waters.offsets), as_indices(listed.waters.values),
                 as_points(listed.displacements), as_indices(listed.face_offsets),
                 as_indices(listed.faces.offsets), as_array(hand_over(listed.faces.values), "u2"))

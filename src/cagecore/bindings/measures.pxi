@@ -38,7 +38,7 @@ cdef extern from "cagecore/measures/links.hpp" namespace "cagecore" nogil:
     CIsomers find_isomers(Run&, const CCages&) except +raise_error
     CLinks find_links(Run&, const CCages&, const CIsomers&) except +raise_error
     Clusters c_find_clusters "cagecore::find_clusters"(
-        const CCages&, const CLinks&
+        Run&, const CCages&, const CLinks&
     ) except +raise_error
 
 cdef extern from "cagecore/measures/guests.hpp" namespace "cagecore" nogil:
@@ -144,10 +144,11 @@ cdef class Links:
                 as_array(hand_over(copy.cage_structures), "u1"))
 
 
-def find_clusters(Cages cages not None, Links links not None):
+def find_clusters(Cages cages not None, Links links not None, int threads):
+    cdef Call call = Call(threads)
     cdef Clusters clusters
     with nogil:
-        clusters = c_find_clusters(cages.cages, links.links)
+        clusters = c_find_clusters(deref(call.run), cages.cages, links.links)
     return as_indices(clusters.cluster_of), as_array(hand_over(clusters.each), "f8", 3)
 
 

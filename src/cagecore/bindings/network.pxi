@@ -49,9 +49,9 @@ cdef extern from "cagecore/finders/listing.hpp" namespace "cagecore" nogil:
     cdef cppclass RingGeometry:
         Array[Vec3] points, centres, normals
 
-    RingGeometry list_ring_geometry(const CRings&) except +raise_error
-    BondList list_bonds(const CBonds&) except +raise_error
-    Ragged[Index] list_rings(const CRings&) except +raise_error
+    RingGeometry list_ring_geometry(Run&, const CRings&) except +raise_error
+    BondList list_bonds(Run&, const CBonds&) except +raise_error
+    Ragged[Index] list_rings(Run&, const CRings&) except +raise_error
 
 
 cdef class Bonds:
@@ -60,10 +60,11 @@ cdef class Bonds:
     def __len__(self):
         return deref(self.bonds).size()
 
-    def listing(self):
+    def listing(self, int threads):
+        cdef Call call = Call(threads)
         cdef BondList listed
         with nogil:
-            listed = list_bonds(deref(self.bonds))
+            listed = list_bonds(deref(call.run), deref(self.bonds))
         return as_indices(listed.pairs).reshape(-1, 2), as_points(listed.vectors)
 
 
@@ -124,16 +125,20 @@ cdef class Rings:
             counts = self.rings.counts(deref(call.run))
         return counts
 
-    def listing(self):
+    def listing(self, int threads):
+        cdef Call call = Call(threads)
         cdef Ragged[Index] listed
         cdef Array[uint8_t] has_chord = self.rings.has_chord
         with nogil:
-            listed = list_rings(self.rings)
+            listed = list_rings(deref(call.run), self.rings)
         return (as_indices(listed.offsets), as_indices(listed.values),
                 as_array(hand_over(has_chord), "?"))
 
-    def geometry(self):
-        cdef RingGeometry listed = list_ring_geometry(self.rings)
+    def geometry(self, int threads):
+        cdef Call call = Call(threads)
+        cdef RingGeometry listed
+        with nogil:
+            listed = list_ring_geometry(deref(call.run), self.rings)
         return as_points(listed.points), as_points(listed.centres), as_points(listed.normals)
 
 

@@ -137,6 +137,16 @@ std::size_t Cages::first_vertex(std::size_t cage) const {
   return std::min_element(vertices.begin(), vertices.end(), lower) - vertices.begin();
 }
 
+Array<Index> Cages::face_offsets(Run& run) const {
+  Array<Index> offsets = zeros(run, size() + 1);
+  run.loop(size(), [&](std::size_t cage) {
+    const auto& faces = types[type_of[cage]].faces;
+    offsets[cage] = std::accumulate(faces.begin(), faces.end(), Index{0});
+  });
+  to_offsets(run, offsets.data(), offsets.size());
+  return offsets;
+}
+
 Cages finish_cages(Run& run, std::shared_ptr<const Sites> sites, const Surfaces& candidates,
                    bool drop_repeats) {
   Summaries summaries;

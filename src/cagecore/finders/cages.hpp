@@ -69,6 +69,8 @@ struct Cages {
   std::size_t size() const { return surfaces.size(); }
   // The place among a cage's vertices of its lowest water, by the caller's numbering.
   std::size_t first_vertex(std::size_t cage) const;
+  // If all faces were in one list: where those of each cage start, and then their number.
+  Array<Index> face_offsets(Run& run) const;
 };
 
 // Drops the repeats among a finder's candidates, and orders, turns and types the rest.

@@ -9,19 +9,21 @@ namespace cagecore {
 struct BondList {
   Array<Index> pairs;
   Array<Vec3> vectors;  // from the first water to the second; empty without positions
+
+  auto columns() { return std::tie(pairs, vectors); }
 };
 
-BondList list_bonds(const Bonds& bonds);
+BondList list_bonds(Run& run, const Bonds& bonds);
 
 // A row a ring: its waters in order round it.
-Ragged<Index> list_rings(const Rings& rings);
+Ragged<Index> list_rings(Run& run, const Rings& rings);
 
 struct RingGeometry {
   Array<Vec3> points;  // for each entry of list_rings, with each ring whole
   Array<Vec3> centres, normals;
 };
 
-RingGeometry list_ring_geometry(const Rings& rings);
+RingGeometry list_ring_geometry(Run& run, const Rings& rings);
 
 // Within a cage, waters ascend, and so do faces, each starting at its lowest vertex. The listing
 // therefore does not depend on how the cage was found.
@@ -32,7 +34,7 @@ struct CageList {
   Ragged<Local> faces;           // a row a face, of places in its cage's row of `waters`
 };
 
-CageList list_cages(const Cages& cages);
+CageList list_cages(Run& run, const Cages& cages);
 
 // The way back, for cages from a results folder, which is not trusted. `positions` has each vertex
 // where its cage needs it; the rest is as in a CageList.

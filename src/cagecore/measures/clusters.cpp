@@ -29,10 +29,17 @@ double furthest_from_mean(const std::vector<Vec3>& points) {
 
 }  // namespace
 
-Clusters find_clusters(const Cages& cages, const Links& links) {
+Clusters find_clusters(Run& run, const Cages& cages, const Links& links) {
   const Sites& sites = *cages.sites;
   sites.need_positions();
   if (links.shared.size() != cages.size()) throw Error("the links are those of other cages");
+  Array<double> open_areas;
+  collect(run, even_blocks(cages.size(), 256), open_areas, [&] {
+    return [&, body = Polyhedron()](Index cage, Array<double>& out) mutable {
+      body.load(sites, cages.surfaces, cage);
+      out.push_back(open_area(body, links.shared[cage]));
+    };
+  });
   // Chains of the link ends at each cage.
   std::vector<Index> latest(cages.size(), no_index), earlier;
   for (Index end = 0; end < links.pairs.size(); ++end) {
@@ -42,13 +49,12 @@ Clusters find_clusters(const Cages& cages, const Links& links) {
   Clusters clusters{Array<Index>(cages.size(), no_index), {}};
   std::vector<Vec3> moves(cages.size()), points;  // a move puts a cage next to its neighbours
   std::vector<Index> members, counted_in(sites.size(), no_index);
-  Polyhedron body;
   for (Index first = 0; first < cages.size(); ++first) {
     if (clusters.cluster_of[first] != no_index) continue;
     const Index cluster = clusters.cluster_of[first] = static_cast<Index>(clusters.each.size());
     members.assign(1, first);
     points.clear();
-    double area = 0;
+    double area = 0, n_waters = 0;
     bool endless = false;
     for (std::size_t i = 0; i < members.size(); ++i) {
       const Index cage = members[i];
@@ -62,15 +68,14 @@ Clusters find_clusters(const Cages& cages, const Links& links) {
         }
         endless |= norm2(moves[other] - move) > 0.01;
       }
-      body.load(sites, cages.surfaces, cage);
-      area += open_area(body, links.shared[cage]);
+      area += open_areas[cage];
       for (const Node vertex : cages.surfaces.vertices[cage]) {
         if (std::exchange(counted_in[vertex.water], cluster) == cluster) continue;
-        points.push_back(sites.position(vertex) + moves[cage]);
+        ++n_waters;
+        if (!endless) points.push_back(sites.position(vertex) + moves[cage]);
       }
     }
-    clusters.each.push_back(
-        {double(points.size()), area, endless ? NAN : furthest_from_mean(points)});
+    clusters.each.push_back({n_waters, area, endless ? NAN : furthest_from_mean(points)});
   }
   return clusters;
 }

@@ -1,7 +1,6 @@
 #include "cagecore/measures/links.hpp"
 
-#include <numeric>
-
+#include "cagecore/blocks/sort.hpp"
 #include "cagecore/measures/surface_map.hpp"
 
 namespace cagecore {
@@ -84,81 +83,61 @@ Structure classify(Standard a, Standard b, FaceOfCage on_a, FaceOfCage on_b) {
   return in_sh ? Structure::sH : Structure::amorphous;
 }
 
-// Faces in the order of their lowest waters, by counting.
-Array<FaceOfCage> list_faces(Run& run, const Cages& cages, Links& links) {
+// Stable.
+template <class T, class KeyOf>
+void sort_by(Run& run, Array<T>& items, KeyOf key_of) {
+  Array<std::int64_t> keys(items.size());
+  run.loop(keys.size(), [&](std::size_t i) { keys[i] = key_of(items[i]); });
+  const Array<Index> order = order_by(run, keys).items;
+  if (order.empty()) return;
+  Array<T> sorted(items.size());
+  run.loop(sorted.size(), [&](std::size_t i) { sorted[i] = items[order[i]]; });
+  items = std::move(sorted);
+}
+
+// One for each face that two cages have, in ascending order of the first cage. Fills `shared`.
+Array<Link> match_faces(Run& run, const Cages& cages, Span<Standard> standards,
+                        Ragged<std::uint8_t>& shared) {
+  shared.offsets = cages.face_offsets(run);
+  shared.values.resize(shared.offsets.back());
   Array<FaceOfCage> faces;
+  faces.reserve(shared.values.size());
   collect(run, even_blocks(cages.size(), 256), faces, [&] { return FaceLister(cages); });
-  links.shared.offsets.assign(cages.size() + 1, 0);
-  links.shared.values.assign(faces.size(), 0);
-  std::vector<Index> places(cages.sites->size() + 1, 0);
-  for (const FaceOfCage& face : faces) {
-    ++places[face.lowest_water + 1];
-    links.shared.offsets[face.cage + 1] = links.shared.offsets[face.cage] + face.number + 1;
-  }
-  std::partial_sum(places.begin(), places.end(), places.begin());
-  Array<FaceOfCage> sorted(faces.size());
-  for (const FaceOfCage& face : faces) sorted[places[face.lowest_water]++] = face;
-  return sorted;
-}
+  sort_by(run, faces, [](const FaceOfCage& face) { return face.lowest_water; });
 
-void label_structures(const std::vector<Standard>& standards, Links& links) {
-  auto bit = [](Structure structure) { return 1u << static_cast<int>(structure); };
-  auto is_d5d = [&](std::size_t link) {
-    return standards[links.pairs[2 * link]] == Standard::D &&
-           standards[links.pairs[2 * link + 1]] == Standard::D;
-  };
-  std::vector<unsigned> found(standards.size(), 0);  // the structures of each cage's links
-  auto note = [&](bool d5d) {
-    for (std::size_t end = 0; end < links.pairs.size(); ++end) {
-      if (is_d5d(end / 2) == d5d) found[links.pairs[end]] |= bit(links.structures[end / 2]);
-    }
-  };
-  note(false);
-  for (std::size_t link = 0; link < links.structures.size(); ++link) {
-    const unsigned around = found[links.pairs[2 * link]] | found[links.pairs[2 * link + 1]];
-    if (is_d5d(link) && (around & bit(Structure::sH)) && !(around & bit(Structure::sII))) {
-      links.structures[link] = Structure::sH;
-    }
-  }
-  note(true);
-  for (const unsigned bits : found) {
-    Structure label = Structure::amorphous;
-    for (const Structure one : {Structure::sI, Structure::sII, Structure::sH}) {
-      if (bits & bit(one)) label = label == Structure::amorphous ? one : Structure::boundary;
-    }
-    links.cage_structures.push_back(label);
-  }
-}
-
-}  // namespace
-
-Links find_links(Run& run, const Cages& cages, const Isomers& isomers) {
-  std::vector<Standard> standards;
-  for (const Index isomer : isomers.isomer_of) standards.push_back(isomers.standards[isomer]);
-  if (standards.size() != cages.size()) throw Error("the isomers are those of other cages");
-
-  Links links;
-  const Array<FaceOfCage> faces = list_faces(run, cages, links);
-  std::vector<Link> found;
-  for (std::size_t i = 0; i < faces.size(); ++i) {
-    const FaceOfCage& a = faces[i];
-    for (std::size_t j = i + 1; j < faces.size() && faces[j].lowest_water == a.lowest_water; ++j) {
+  Array<Link> found;
+  found.reserve(faces.size() / 2);
+  // Whoever has the first face at a water does all those there.
+  collect_each(run, even_blocks(faces.size()), found, [&](Index first, Array<Link>& out) {
+    const Index water = faces[first].lowest_water;
+    if (first > 0 && faces[first - 1].lowest_water == water) return;
+    auto is_shared = [&](const FaceOfCage& face) -> std::uint8_t& {
+      return shared.values[shared.offsets[face.cage] + face.number];
+    };
+    for (std::size_t j = first; j < faces.size() && faces[j].lowest_water == water; ++j) {
       const FaceOfCage& b = faces[j];
-      if (a.signature != b.signature) continue;
-      const int shift = a.cage == b.cage ? std::abs(a.shift - b.shift) : a.shift - b.shift;
-      found.push_back({a.cage, b.cage, static_cast<Shift>(shift), a.size,
+      is_shared(b) = 0;
+      for (const FaceOfCage& a : Span<FaceOfCage>(&faces[first], j - first)) {
+        if (a.signature != b.signature) continue;
+        const int shift = a.cage == b.cage ? std::abs(a.shift - b.shift) : a.shift - b.shift;
+        out.push_back({a.cage, b.cage, static_cast<Shift>(shift), a.size,
                        classify(standards[a.cage], standards[b.cage], a, b)});
-      links.shared.values[links.shared.offsets[a.cage] + a.number] = 1;
-      links.shared.values[links.shared.offsets[b.cage] + b.number] = 1;
+        is_shared(a) = is_shared(b) = 1;
+      }
     }
-  }
+  });
+  sort_by(run, found, [](const Link& link) { return link.a; });
+  return found;
+}
+
+// Appends one link for each neighbour of a cage, from the faces that it shares with them.
+void merge_links(std::vector<Link>& found, Links& links) {
   std::sort(found.begin(), found.end(), [](const Link& x, const Link& y) {
-    return std::tie(x.a, x.b, x.shift, y.size) < std::tie(y.a, y.b, y.shift, x.size);
+    return std::tie(x.b, x.shift, y.size) < std::tie(y.b, y.shift, x.size);
   });
   for (std::size_t i = 0; i < found.size(); ++i) {
     const Link& link = found[i];
-    if (i > 0 && link.a == found[i - 1].a && link.b == found[i - 1].b &&
-        link.shift == found[i - 1].shift) {
+    if (i > 0 && link.b == found[i - 1].b && link.shift == found[i - 1].shift) {
       links.structures.back() = Structure::amorphous;  // no crystal's cages share two faces
       continue;
     }
@@ -167,7 +146,60 @@ Links find_links(Run& run, const Cages& cages, const Isomers& isomers) {
     links.face_sizes.push_back(link.size);
     links.structures.push_back(link.structure);
   }
-  label_structures(standards, links);
+}
+
+void label_structures(Run& run, Span<Standard> standards, Links& links) {
+  auto bit = [](Structure structure) { return 1u << static_cast<int>(structure); };
+  auto is_d5d = [&](std::size_t link) {
+    return standards[links.pairs[2 * link]] == Standard::D &&
+           standards[links.pairs[2 * link + 1]] == Standard::D;
+  };
+  std::vector<std::atomic<unsigned>> found(standards.size());  // the structures of a cage's links
+  auto note = [&](bool d5d) {
+    run.loop(links.pairs.size(), [&](std::size_t end) {
+      const unsigned structure = is_d5d(end / 2) == d5d ? bit(links.structures[end / 2]) : 0;
+      if (structure & ~found[links.pairs[end]]) found[links.pairs[end]] |= structure;
+    });
+  };
+  note(false);
+  run.loop(links.structures.size(), [&](std::size_t link) {
+    const unsigned around = found[links.pairs[2 * link]] | found[links.pairs[2 * link + 1]];
+    if (is_d5d(link) && (around & bit(Structure::sH)) && !(around & bit(Structure::sII))) {
+      links.structures[link] = Structure::sH;
+    }
+  });
+  note(true);
+  links.cage_structures.resize(found.size());
+  run.loop(found.size(), [&](std::size_t cage) {
+    Structure label = Structure::amorphous;
+    for (const Structure one : {Structure::sI, Structure::sII, Structure::sH}) {
+      if (found[cage] & bit(one)) label = label == Structure::amorphous ? one : Structure::boundary;
+    }
+    links.cage_structures[cage] = label;
+  });
+}
+
+}  // namespace
+
+Links find_links(Run& run, const Cages& cages, const Isomers& isomers) {
+  if (isomers.isomer_of.size() != cages.size()) throw Error("the isomers are those of other cages");
+  Array<Standard> standards(cages.size());
+  run.loop(cages.size(),
+           [&](std::size_t cage) { standards[cage] = isomers.standards[isomers.isomer_of[cage]]; });
+
+  Links links;
+  const Array<Link> found = match_faces(run, cages, standards, links.shared);
+  collect(run, even_blocks(found.size()), links, [&] {
+    return [&, of_cage = std::vector<Link>()](Index first, Links& out) mutable {
+      if (first > 0 && found[first - 1].a == found[first].a) return;
+      of_cage.clear();
+      for (std::size_t i = first; i < found.size() && found[i].a == found[first].a; ++i) {
+        of_cage.push_back(found[i]);
+      }
+      merge_links(of_cage, out);
+    };
+  });
+  label_structures(run, standards, links);
   return links;
 }
 

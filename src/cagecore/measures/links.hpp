@@ -16,6 +16,9 @@ struct Links {
   Array<Structure> structures;     // of each link
   Array<Structure> cage_structures;
   Ragged<std::uint8_t> shared;  // for each cage, whether each of its faces is shared
+
+  // Those with a row a link.
+  auto columns() { return std::tie(pairs, shifts, face_sizes, structures); }
 };
 
 Links find_links(Run& run, const Cages& cages, const Isomers& isomers);
@@ -32,6 +35,6 @@ struct Clusters {
   Array<Cluster> each;
 };
 
-Clusters find_clusters(const Cages& cages, const Links& links);
+Clusters find_clusters(Run& run, const Cages& cages, const Links& links);
 
 }  // namespace cagecore
