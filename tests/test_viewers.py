@@ -149,6 +149,34 @@ def test_the_vmd_script_draws_each_frame(hostile, tmp_path):
     )
 
 
+VMD_COUNTER = """
+foreach frame {%s} {
+  animate goto $frame
+  set shapes [graphics $cagefind::canvas list]
+  puts "drawn [llength $shapes]"
+}
+quit
+"""
+
+
+@pytest.mark.skipif(not shutil.which("vmd"), reason="needs VMD")
+@pytest.mark.parametrize(
+    ("loaded", "frames"), [([], "0 1"), (METHANE[:1], "10 30"), (METHANE[::-2], "11 31")]
+)
+def test_vmd_itself_draws_the_cages_of_the_frame_that_it_shows(tmp_path, loaded, frames):
+    trajectory = cagefind.Trajectory(*METHANE[::2])
+    cages = [cagefind.find_cages(trajectory[i])["512"][:n] for i, n in [(10, 1), (30, 0)]]
+    script = tmp_path / "a.tcl"
+    cagefind.write_cages(script, cages)
+    script.write_text(script.read_text() + VMD_COUNTER % frames)
+    printed = subprocess.check_output(
+        ["vmd", "-dispdev", "text", *loaded, "-e", script], text=True, stdin=subprocess.DEVNULL
+    )
+    # VMD lists the colour beside the 30 edges and the guests.
+    assert re.findall(r"drawn (\d+)", printed) == [str(31 + cages[0].occupancies[0]), "0"]
+    assert "{" not in printed
+
+
 def test_notebooks(cages):
     assert "<td>5¹²6²</td><td>39</td>" in cages._repr_html_()
     assert cages.to_dataframe().groupby("type").size().to_dict() == cages.counts

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from .._arrays import Floats
 from .._cages import Cages
 from .._colours import colour_of
 from .base import Writer, draw, lines
@@ -13,6 +14,23 @@ _HEAD = """\
 # If a trajectory is already loaded as the top molecule, the cages follow its frames.
 namespace eval cagefind {
   variable cages [dict create]
+  variable landmark {}
+
+  # These return nothing, since VMD prints what each command of a script returns.
+  proc frame {number oxygen} {
+    variable cages
+    variable latest $number
+    variable landmark
+    dict set cages $number {}
+    if {$oxygen ne {}} { set landmark [list $number {*}$oxygen] }
+    return
+  }
+  proc add {rgb edges guests} {
+    variable cages
+    variable latest
+    dict lappend cages $latest $rgb $edges $guests
+    return
+  }
 }
 """
 _TAIL = """\
@@ -20,11 +38,22 @@ namespace eval cagefind {
   variable canvas
   variable source [molinfo top]
   variable follows [expr {$source >= 0}]
+  # VMD counts a structure file as a frame, which puts a trajectory's frames one later.
+  variable lead 0
+  proc has_landmark {lead} {
+    variable source
+    variable landmark
+    lassign $landmark number x y z
+    if {$landmark eq {} || $number + $lead >= [molinfo $source get numframes]} { return 0 }
+    set near "abs(x - ($x)) < 0.006 and abs(y - ($y)) < 0.006 and abs(z - ($z)) < 0.006"
+    return [[atomselect $source $near frame [expr {$number + $lead}]] num]
+  }
   set canvas [mol new atoms 1]
   mol rename $canvas cages
   if {$follows} {
     animate dup $canvas
     mol top $source
+    set lead [expr {![has_landmark 0] && [has_landmark 1]}]
   } else {
     set source $canvas
     foreach frame [dict keys $cages] { animate dup $canvas }
@@ -35,12 +64,13 @@ namespace eval cagefind {
     variable canvas
     variable source
     variable follows
-    set frame [molinfo $source get frame]
+    variable lead
+    set frame [expr {[molinfo $source get frame] - $lead}]
     if {!$follows} { set frame [lindex [dict keys $cages] $frame] }
     graphics $canvas delete all
     if {![dict exists $cages $frame]} return
     set slot 0
-    foreach {type rgb edges guests} [dict get $cages $frame] {
+    foreach {rgb edges guests} [dict get $cages $frame] {
       # VMD's last sixteen named colours are redefined; rarer types share the last of them.
       if {$slot < 16} { color change rgb [expr {17 + $slot}] {*}$rgb }
       graphics $canvas color [expr {17 + min($slot, 15)}]
@@ -51,29 +81,33 @@ namespace eval cagefind {
   }
 
   trace add variable ::vmd_frame($source) write ::cagefind::redraw
-  animate goto 0
+  animate goto [expr {$follows ? [lindex [dict keys $cages] 0] + $lead : 0}]
   redraw
   if {!$follows} { display resetview }
 }
 """
 
 
+def _on_one_line(form: str, rows: Floats) -> str:
+    """After each line of an unfinished command, VMD scans the whole of it again."""
+    return lines(form, rows).replace("\n", " ").rstrip()
+
+
 class VmdWriter(Writer):
     def frame_text(self, cages: Cages) -> str:
-        text = (
-            _HEAD * (self.frames == 0)
-            + f"dict set cagefind::cages {cages._census.located.index} {{\n"
-        )
+        frame = cages._census.located
+        landmark = _on_one_line("%.3f %.3f %.3f", frame.oxygens[:1])
+        text = _HEAD * (self.frames == 0) + f"cagefind::frame {frame.index} {{{landmark}}}\n"
         for name in cages.counts:
             drawing = draw(cages[name])
             ends = drawing.positions[np.unique(np.sort(drawing.edges, axis=1), axis=0)].reshape(
                 -1, 6
             )
             rgb = " ".join(f"{byte / 255:.3f}" for byte in bytes.fromhex(colour_of(name)[1:]))
-            edges = lines("{%.2f %.2f %.2f} {%.2f %.2f %.2f}", ends)
-            guests = lines("{%.2f %.2f %.2f}", drawing.guest_positions)
-            text += f"{{{name}}} {{{rgb}}} {{\n{edges}}} {{\n{guests}}}\n"
-        return text + "}\n"
+            edges = _on_one_line("{%.2f %.2f %.2f} {%.2f %.2f %.2f}", ends)
+            guests = _on_one_line("{%.2f %.2f %.2f}", drawing.guest_positions)
+            text += f"# {name}\ncagefind::add {{{rgb}}} {{{edges}}} {{{guests}}}\n"
+        return text
 
     def closing_text(self) -> str:
         return _TAIL
