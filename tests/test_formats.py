@@ -55,10 +55,11 @@ def check(frames, count, same_order=True):
         ),
         *(
             (LAMMPS / f"{name}.lammpstrj", None, 3)
-            for name in ("wrapped", "unwrapped", "scaled", "elements")
+            for name in ("wrapped", "unwrapped", "scaled", "elements", "labels")
         ),
         (LAMMPS / "scaled.lammpstrj", LAMMPS / "full.data", 3),
         (LAMMPS / "sH.dcd", LAMMPS / "atomic.data", 3),
+        (LAMMPS / "sH.xtc", LAMMPS / "full.data", 3),
     ],
     ids=lambda value: getattr(value, "name", value),
 )
