@@ -23,6 +23,8 @@ else()
   target_compile_options(cagecore PUBLIC -ffp-contract=off -fno-math-errno)
   target_compile_options(cagecore PRIVATE -Wall -Wextra -Wpedantic -Wshadow
                                           $<$<BOOL:${CAGEFIND_WERROR}>:-Werror>)
+  # From version 13, GCC takes an element of a temporary Span for a part of it.
+  target_compile_options(cagecore PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-dangling-reference>)
 endif()
 
 find_package(Threads REQUIRED)

@@ -89,7 +89,7 @@ WaterGeometry::Bonding WaterGeometry::bonding_of(std::size_t site, Span<std::uin
   int n_hydrogens = 0;
   bool is_on_oxygen = false;
   contacts_.for_each(site, [&](Index other, Vec3, double distance) {
-    n_hydrogens += (roles[label_of_[other]] == hydrogen) & is_oh_length(distance);
+    n_hydrogens += roles[label_of_[other]] == hydrogen && is_oh_length(distance);
     is_on_oxygen |= (roles[label_of_[other]] == oxygen) & (distance <= site_reach);
   });
   const bool is_site =
@@ -111,7 +111,7 @@ FreeCounts WaterGeometry::find_free(Run& run, Span<std::uint8_t> roles) {
     // methane has no bond to spare, so an atom that close to one merely overlaps it.
     bool is_bound = false;
     contacts_.for_each(site, [&](Index other, Vec3, double) {
-      is_bound |= !(bonding_[other].is_light | bonding_[other].is_full);
+      is_bound |= !bonding_[other].is_light && !bonding_[other].is_full;
     });
     const bool is_free = bonding_[site].is_full | !is_bound;
     is_free_[site] = is_free;
@@ -146,9 +146,9 @@ Claim WaterGeometry::claim(Run& run, Span<std::uint8_t> choices) const {
       has_oxygen |= bonding_[other].is_oxygen;
     });
     const bool chosen = is_chosen(site);
-    part_of[contacts_.atoms()[site]] = chosen                       ? centre
-                                       : is_held & bonding.is_light ? attached
-                                                                    : none;
+    part_of[contacts_.atoms()[site]] = chosen                        ? centre
+                                       : is_held && bonding.is_light ? attached
+                                                                     : none;
     if (chosen && bonding.n_hydrogens > 0) set_once(has_hydrogens);
     if (chosen && bonding.is_oxygen && has_oxygen) set_once(oxygens_touch);
   });

@@ -207,7 +207,8 @@ void CellList::list_near(Index site, Array<Node>& scratch, Array<Node>& near) co
     Vec3 vector = positions[other.water] - point;
     if (other.shift != 0) vector += sites_->box.translation(other.shift);
     *kept = other;
-    kept += (norm2(vector) <= reach2) & (other.key() != make_key(site, 0));
+    const bool is_near = norm2(vector) <= reach2, is_other = other.key() != make_key(site, 0);
+    kept += is_near & is_other;
   }
   near.insert(near.end(), scratch.data(), kept);
 }
