@@ -79,13 +79,22 @@ def gro_lines(frame: cagefind.Frame, sites: int, guests: bool = False) -> Iterab
     yield "{:10.5f}{:10.5f}{:10.5f}\n".format(*frame.box.diagonal() / 10).encode()
 
 
-def dump_text(frame: cagefind.Frame) -> str:
-    """The oxygens of a frame with a rectangular box, wrapped, as a LAMMPS dump."""
+def dump_text(frame: cagefind.Frame, atomistic: bool = False) -> str:
+    """A frame with a rectangular box, wrapped, as a LAMMPS dump with bare types.
+
+    It holds the oxygens in order, or with `atomistic` the hydrogens too, in shuffled rows.
+    """
     assert frame.box is not None
+    sites = frame.oxygens[:, None]
+    if atomistic:
+        sites = np.hstack([sites, frame.hydrogens])
     lengths = frame.box.diagonal()
-    lines = ["ITEM: TIMESTEP", "0", "ITEM: NUMBER OF ATOMS", str(len(frame))]
+    rows = [
+        f"{i + 1} {2 if i % sites.shape[1] else 1} {x:g} {y:g} {z:g}"
+        for i, (x, y, z) in enumerate((sites.reshape(-1, 3) % lengths).tolist())
+    ]
+    if atomistic:
+        np.random.default_rng(0).shuffle(rows)
+    lines = ["ITEM: TIMESTEP", "0", "ITEM: NUMBER OF ATOMS", str(len(rows))]
     lines += ["ITEM: BOX BOUNDS pp pp pp", *(f"0 {length}" for length in lengths)]
-    lines.append("ITEM: ATOMS id type x y z")
-    points = (frame.oxygens % lengths).tolist()
-    lines += [f"{i} 1 {x:g} {y:g} {z:g}" for i, (x, y, z) in enumerate(points, 1)]
-    return "\n".join([*lines, ""])
+    return "\n".join([*lines, "ITEM: ATOMS id type x y z", *rows, ""])

@@ -103,6 +103,7 @@ def parallel(bench: Bench) -> Iterator[str]:
     yield "## Threads and workers\n"
     large, long = bench.large(4, 4, 4), bench.copies(bench.methane(guests=False), 20)
     frame = cagefind.read(large)
+    dump = bench.input("atoms.lammpstrj", lambda path: path.write_text(dump_text(frame, True)))
 
     def search(threads: int) -> float:
         return best_of(1, lambda: cagefind.find_cages(frame, threads=threads))
@@ -117,6 +118,11 @@ def parallel(bench: Bench) -> Iterator[str]:
     timers: list[tuple[str, int, Callable[[int], float]]] = [
         ("the search alone, on the amorphous frame", 21, search),
         ("that frame as .gro, less start-up", 31, partial(process, large)),
+        (
+            "that frame as a shuffled dump with bare types, less start-up",
+            11,
+            partial(process, dump),
+        ),
         ("1,000 frames as .gro, less start-up", 7, partial(process, long)),
         ("the machine's own limit: separate searches side by side, each", 21, side_by_side),
     ]
@@ -126,7 +132,7 @@ def parallel(bench: Bench) -> Iterator[str]:
     ]
     yield "One and two threads are timed in turn, and the pair with the median ratio is shown.\n"
     on_workers = median_pair(3, *(partial(_on_workers, bench, count) for count in (1, 2)))
-    rows.insert(3, ["5,000 frames of xtc, on Dask workers", *on_workers])
+    rows.insert(-1, ["5,000 frames of xtc, on Dask workers", *on_workers])
     yield table(
         ["work", "one", "two", "ratio"],
         [[n, f"{a:.2f} s", f"{b:.2f} s", f"**{a / b:.2f}×**"] for n, a, b in rows],

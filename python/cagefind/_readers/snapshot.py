@@ -47,9 +47,7 @@ class Atoms(NamedTuple):
 
     def only(self, atoms: Indices, threads: int) -> Atoms:
         """With the molecule numbers of only some atoms, and narrow labels: for keeping."""
-        narrow = np.arange(len(self.labels), dtype=np.min_scalar_type(len(self.labels)))
-        wide = self.label_of
-        label_of = wide.astype(narrow.dtype) if threads == 1 else take(narrow, wide, threads)
+        label_of = self.label_of.astype(np.min_scalar_type(len(self.labels)))
         molecules = None if self.molecules is None else take(self.molecules, atoms, threads)
         return Atoms(self.labels, label_of, molecules)
 

@@ -91,8 +91,6 @@ Array<char> take_rows(Run& run, const char* rows, std::size_t n_rows, std::size_
                       Span<Index> chosen) {
   check_below(run, chosen, n_rows);
   switch (width) {
-    case 1:
-      return take_bytes(run, rows, Bytes<1>(), chosen);
     case sizeof(Index):
       return take_bytes(run, rows, Bytes<sizeof(Index)>(), chosen);
     case sizeof(Vec3):

@@ -29,9 +29,6 @@ BondTest::BondTest(Run& run, const Sites& sites, Span<Vec3> oxygens, Span<Vec3> 
       stride_(16 * ((sites.size() + lanes) / 16 + 1 + (sites.size() + lanes) / 16 % 2)),
       table_(stride_ * (hydrogens.empty() ? z + 1 : z2 + 1)) {
   const std::size_t n = sites.size();
-  for (auto at = table_.begin(); at != table_.end(); at += stride_) {
-    std::fill(at + n, at + stride_, 0.0f);
-  }
   std::vector<double> furthest(Run::n_runs(n) + 1, 0);
   run.for_each(Run::n_runs(n), [&](std::size_t part, int) {
     double most = 0;
@@ -41,6 +38,10 @@ BondTest::BondTest(Run& run, const Sites& sites, Span<Vec3> oxygens, Span<Vec3> 
     }
     furthest[part] = most;
   });
+  // Only now, so that the threads have been the first to touch these pages.
+  for (auto at = table_.begin(); at != table_.end(); at += stride_) {
+    std::fill(at + n, at + stride_, 0.0f);
+  }
   // Twice what rounding both ends, the translation and the sums can move a distance by.
   const double margin =
       1e-6 * (std::sqrt(*std::max_element(furthest.begin(), furthest.end())) + 2 * cutoff) +
