@@ -28,13 +28,17 @@ _STOPWATCH = """
 import os, sys, time
 start = time.perf_counter()
 _, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ), 0)
-open(".timing", "w").write(f"{time.perf_counter() - start} {usage.ru_maxrss}")
+seconds = time.perf_counter() - start
+open(".timing", "w").write(f"{seconds} {usage.ru_utime} {usage.ru_stime} {usage.ru_maxrss}")
 sys.exit(os.waitstatus_to_exitcode(status))
 """
 
 
 class Timing(NamedTuple):
     seconds: float
+    #: On the processor, in the program and in the kernel; on one thread, the rest is waiting.
+    user_seconds: float
+    kernel_seconds: float
     peak_bytes: int
     #: What `read` made of the run's folder.
     result: Any
@@ -97,8 +101,8 @@ class Bench:
                     env=os.environ | {"OMP_NUM_THREADS": str(threads), "TMPDIR": str(self.work)},
                     check=True,
                 )
-                seconds, kilobytes = Path(name, ".timing").read_text().split()
-                runs.append(Timing(float(seconds), 1024 * int(kilobytes), read(Path(name))))
+                *times, kilobytes = Path(name, ".timing").read_text().split()
+                runs.append(Timing(*map(float, times), 1024 * int(kilobytes), read(Path(name))))
         return min(runs, key=lambda run: run.seconds)
 
     def find(self, *words: object, repeats: int = 5, threads: int = 1) -> Timing:

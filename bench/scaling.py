@@ -32,6 +32,19 @@ def _less_start_up(bench: Bench, path: Path, threads: int = 1) -> tuple[float, T
     return run.seconds - start, run
 
 
+def _first_touch(bench: Bench, size: int) -> float:
+    """Seconds a GB to fill new memory, which a virtual machine may first ask its host for."""
+    code = (
+        "import numpy, time; start = time.perf_counter(); "
+        f"array = numpy.ones({size}, 'u1'); print(time.perf_counter() - start)"
+    )
+    run = partial(
+        bench.time, [sys.executable, "-c", code], read=lambda to: float((to / "stdout").read_text())
+    )
+    # The first run leaves pages at hand for the second, as an earlier run does in the table.
+    return [run().result for _ in range(2)][-1] * 2**30 / size
+
+
 def sizes(bench: Bench) -> Iterator[str]:
     yield "## Size and memory\n"
     yield "The sizes are timed in turn, in three rounds, and the median run of each is shown.\n"
@@ -51,18 +64,22 @@ def sizes(bench: Bench) -> Iterator[str]:
             [
                 f"{waters:,}",
                 f"{run.seconds:.2f} s",
+                f"{run.kernel_seconds / run.seconds:.0%}",
                 f"{points[-1][1]:.2f} µs",
                 f"{run.peak_bytes / 2**20:,.0f} MB",
                 run.peak_bytes // waters,
             ]
         )
-    yield table(
-        ["waters, in one .gro", "time", "a water, less start-up", "peak memory", "bytes a water"],
-        rows,
-    )
+    times = ["time", "in the kernel", "a water, less start-up"]
+    yield table(["waters, in one .gro", *times, "peak memory", "bytes a water"], rows)
     _plot(points)
     each = [time for _, time in points]
-    yield f"The longest time a water is **{max(each) / min(each):.2f}×** the shortest.\n"
+    yield f"The longest time a water is **{max(each) / min(each):.2f}×** the shortest."
+    small, large = (_first_touch(bench, size) for size in (128 << 20, 4 << 30))
+    yield (
+        "The kernel's time goes mostly to supplying memory. A process that only fills an array "
+        f"spends {small:.2f} s a GB on 128 MB here, and {large:.2f} s a GB on 4 GB.\n"
+    )
     yield "![Time a water against the number of waters](scaling.svg)\n"
 
     fastest, capped, slowest = sorted(from_disk, key=lambda timing: timing.seconds)
@@ -71,8 +88,8 @@ def sizes(bench: Bench) -> Iterator[str]:
         f"(**{capped.seconds / run.seconds:.1f}×**) "
         f"and {capped.peak_bytes / 2**20:.0f} MB, and gives "
         f"{'the same' if capped.result == run.result else 'OTHER'} counts.\n"
-        f"That time includes the disk's, and ran from {fastest.seconds:.0f} to "
-        f"{slowest.seconds:.0f} s.\n"
+        f"Of that time, {capped.seconds - capped.user_seconds:.0f} s go to the kernel and the "
+        f"disk. The three runs took from {fastest.seconds:.0f} to {slowest.seconds:.0f} s.\n"
     )
     few, many = (
         bench.find(bench.copies(XTC, n), "-s", GRO, "-o", "out", repeats=1).peak_bytes / 2**20
