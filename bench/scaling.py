@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
+from time import sleep
 
 import cagefind
 from cagefind._readers.chain import Chain
@@ -32,17 +33,14 @@ def _less_start_up(bench: Bench, path: Path, threads: int = 1) -> tuple[float, T
     return run.seconds - start, run
 
 
-def _first_touch(bench: Bench, size: int) -> float:
-    """Seconds a GB to fill new memory, which a virtual machine may first ask its host for."""
+def _first_touch(bench: Bench) -> float:
+    """Seconds a GB for a process to fill 4 GB of new memory."""
     code = (
         "import numpy, time; start = time.perf_counter(); "
-        f"array = numpy.ones({size}, 'u1'); print(time.perf_counter() - start)"
+        "array = numpy.ones(4 << 30, 'u1'); print((time.perf_counter() - start) / 4)"
     )
-    run = partial(
-        bench.time, [sys.executable, "-c", code], read=lambda to: float((to / "stdout").read_text())
-    )
-    # The first run leaves pages at hand for the second, as an earlier run does in the table.
-    return [run().result for _ in range(2)][-1] * 2**30 / size
+    run = bench.time([sys.executable, "-c", code], read=lambda to: (to / "stdout").read_text())
+    return float(run.result)
 
 
 def sizes(bench: Bench) -> Iterator[str]:
@@ -75,10 +73,12 @@ def sizes(bench: Bench) -> Iterator[str]:
     _plot(points)
     each = [time for _, time in points]
     yield f"The longest time a water is **{max(each) / min(each):.2f}×** the shortest."
-    small, large = (_first_touch(bench, size) for size in (128 << 20, 4 << 30))
+    sleep(20)  # for a virtual machine to hand its free memory back to the host
+    after_pause, at_once = _first_touch(bench), _first_touch(bench)
     yield (
-        "The kernel's time goes mostly to supplying memory. A process that only fills an array "
-        f"spends {small:.2f} s a GB on 128 MB here, and {large:.2f} s a GB on 4 GB.\n"
+        "The kernel's time goes mostly to supplying memory. A process that only fills 4 GB takes "
+        f"{after_pause:.1f} s a GB here after a pause, and {at_once:.1f} s a GB on the pages that "
+        "another has just freed.\n"
     )
     yield "![Time a water against the number of waters](scaling.svg)\n"
 

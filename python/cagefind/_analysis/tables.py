@@ -112,19 +112,30 @@ def _cell(value: Any) -> Any:
     return as_text(value) if isinstance(value, str) else value
 
 
+def _cells(column: NDArray[Any]) -> Iterable[Any]:
+    """A table can have a row for each of a million cages, but has few different names."""
+    values: list[Any] = column.tolist()
+    if column.dtype.kind in "iub":
+        return values
+    if column.dtype.kind == "U":
+        texts = {name: as_text(name) for name in set(values)}
+        return map(texts.__getitem__, values)
+    return map(_cell, values)
+
+
 class CsvWriter:
     def __init__(self, file: IO[str]) -> None:
         self._writer = csv.writer(file, lineterminator="\n")
         self._started = False
 
     def write_row(self, row: Record) -> None:
-        self._write(row, [row.values()])
+        self._write(row, [map(_cell, row.values())])
 
     def write_block(self, block: Table) -> None:
-        self._write(block, zip(*(column.tolist() for column in block.values()), strict=True))
+        self._write(block, zip(*map(_cells, block.values()), strict=True))
 
     def _write(self, names: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
         if not self._started:
             self._writer.writerow(map(as_text, names))
             self._started = True
-        self._writer.writerows(map(_cell, row) for row in rows)
+        self._writer.writerows(rows)
