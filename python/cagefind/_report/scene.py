@@ -8,7 +8,7 @@ import numpy as np
 
 from .._cages import Cages
 from .._colours import OTHER, colour_of
-from .._writers.base import draw
+from .._writers.base import distinct_edges, draw
 from .figures import MOST_TYPES, Figure, label
 
 LAYOUT = {
@@ -41,7 +41,7 @@ def groups_of(cages: Cages, types: list[str]) -> list[tuple[str, str, Cages]]:
 
 def _edges(cages: Cages) -> tuple[Any, Any]:
     drawing = draw(cages)
-    return drawing.positions, np.unique(np.sort(drawing.edges, axis=1), axis=0)
+    return drawing.positions, distinct_edges(drawing.edges)
 
 
 def scene_figure(cages: Cages) -> Figure:

@@ -63,6 +63,23 @@ class Drawing(NamedTuple):
     guest_positions: Floats
 
 
+def _distinct_rows(*columns: Integers) -> tuple[Integers, Integers]:
+    """The index and inverse that np.unique gives along an axis, in a fraction of its time."""
+    order = np.lexsort(columns[::-1])
+    is_new = np.ones(len(order), dtype=bool)
+    is_new[1:] = np.any([np.diff(column[order]) != 0 for column in columns], axis=0)
+    inverse = np.empty_like(order)
+    inverse[order] = np.cumsum(is_new) - 1
+    return order[is_new], inverse
+
+
+def distinct_edges(edges: Integers) -> Integers:
+    """Each once, with its lower end first, in ascending order."""
+    low, high = np.minimum(*edges.T), np.maximum(*edges.T)
+    first, _ = _distinct_rows(low, high)
+    return np.column_stack([low[first], high[first]])
+
+
 def draw(cages: Cages) -> Drawing:
     census, listing, frame = cages._census, cages._census.listing, cages._census.located
     place = np.full(len(census.type_of), -1)
@@ -72,11 +89,9 @@ def draw(cages: Cages) -> Drawing:
     shown = np.flatnonzero(vertex_cages >= 0)
     waters, positions = listing.waters[shown].astype(np.int64), census.positions[shown]
     images = frame._images(positions - census.vertices[waters]).astype(np.int64)
-    _, first, inverse = np.unique(
-        np.column_stack([waters, images]), axis=0, return_index=True, return_inverse=True
-    )
+    first, inverse = _distinct_rows(waters, *images.T)
     atom_of = np.zeros(len(vertex_cages), dtype=np.int64)
-    atom_of[shown] = inverse.ravel()
+    atom_of[shown] = inverse
 
     corner_cages = row_numbers(listing.face_offsets)[row_numbers(listing.corner_offsets)]
     following = np.arange(1, len(listing.corners) + 1)

@@ -10,7 +10,7 @@ from .._arrays import Floats, Integers
 from .._cages import Cages
 from .._errors import warn
 from .._frame import Frame
-from .base import Writer, draw, lines, plain_names, vertex_names
+from .base import Writer, distinct_edges, draw, lines, plain_names, vertex_names
 
 _MOST_ATOMS = 99_999
 
@@ -49,7 +49,7 @@ def pdb_model(
     )
     if len(names) > _MOST_ATOMS:
         warn(f"PDB numbers only {_MOST_ATOMS:,} atoms, so bonds beyond those have no CONECT record")
-    edges = np.unique(np.sort(edges, axis=1), axis=0)
+    edges = distinct_edges(edges)
     bonds = lines("CONECT%5d%5d", edges[edges[:, 1] < _MOST_ATOMS] + 1)
     return f"{text}{remarks}MODEL {number:8d}\n{atoms}{bonds}ENDMDL\n"
 

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from .._arrays import Floats
 from .._cages import Cages
 from .._colours import colour_of
-from .base import Writer, draw, lines
+from .base import Writer, distinct_edges, draw, lines
 
 _HEAD = """\
 # Cages from cagefind. Run: vmd -e this-file
@@ -100,9 +98,7 @@ class VmdWriter(Writer):
         text = _HEAD * (self.frames == 0) + f"cagefind::frame {frame.index} {{{landmark}}}\n"
         for name in cages.counts:
             drawing = draw(cages[name])
-            ends = drawing.positions[np.unique(np.sort(drawing.edges, axis=1), axis=0)].reshape(
-                -1, 6
-            )
+            ends = drawing.positions[distinct_edges(drawing.edges)].reshape(-1, 6)
             rgb = " ".join(f"{byte / 255:.3f}" for byte in bytes.fromhex(colour_of(name)[1:]))
             edges = _on_one_line("{%.2f %.2f %.2f} {%.2f %.2f %.2f}", ends)
             guests = _on_one_line("{%.2f %.2f %.2f}", drawing.guest_positions)
