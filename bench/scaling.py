@@ -242,7 +242,8 @@ def _parsing(bench: Bench) -> Iterator[str]:
             ]
         )
     yield "Parsing the amorphous frame. The dump has bare types, so geometry finds its water."
-    yield "cagefind and chemfiles are timed in turn, and the median pair is shown.\n"
+    yield "cagefind and chemfiles are timed in turn, and the median pair is shown."
+    yield "The last column is the fastest of three other runs, so it can be below the first.\n"
     yield table(
         ["format", "cagefind", "MDAnalysis", "chemfiles", "cagefind, with the water found"], rows
     )
