@@ -55,9 +55,8 @@ class Drawing(NamedTuple):
     positions: Floats
     #: For each of those, the first cage that has it, as an index into the Cages.
     cage_of: Integers
-    #: (m, 2) indices into `waters`, and the cage of each; a shared edge is listed for every cage.
+    #: (m, 2) indices into `waters`; a shared edge is listed for every cage.
     edges: Integers
-    edge_cages: Integers
     #: Indices into the frame's guests, and their images inside the cages.
     guests: Integers
     guest_positions: Floats
@@ -110,7 +109,6 @@ def draw(cages: Cages) -> Drawing:
         positions[first],
         vertex_cages[shown][first],
         edges,
-        place[corner_cages[once]],
         guests,
         guest_positions,
     )
