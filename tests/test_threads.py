@@ -6,7 +6,7 @@ import time
 import pytest
 
 from cagefind import CagefindError
-from cagefind._analysis.threads import map_in_order
+from cagefind._threads import map_in_order
 
 
 def uneven_square(number):

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 import numpy as np
 
 from . import _core
-from ._arrays import Flags, Floats, Integers, Strings
-from ._census import KINDS, STRUCTURES, Census, Rows
+from ._arrays import Flags, Floats, Indices, Integers, Strings
+from ._cached import cached_property
+from ._census import KINDS, STRUCTURES, Census
 from ._errors import CagefindError
 from ._frame import Frame
 from ._type_names import type_name, typeset
@@ -154,6 +154,24 @@ class Cages:
         """ "sec", "non-sec" or "fsic" for each cage."""
         return np.array(KINDS)[self._census.kinds[self._chosen]]
 
+    def _by_type(self) -> dict[str, Cages]:
+        """In the order of `counts`, and in one pass, since a frame can have hundreds of types."""
+        names, type_of = self._census.type_names, self._census.type_of[self._chosen]
+        order = np.argsort(type_of.astype(np.min_scalar_type(len(names))), kind="stable")
+        ends = np.cumsum(np.bincount(type_of, minlength=len(names)))
+        chosen = dict(zip(names, np.split(self._chosen[order], ends), strict=False))
+        return {name: Cages(self._census, chosen[name]) for name in self.counts}
+
+    def _of_types(self, names: Sequence[str]) -> Cages:
+        wanted = np.isin(np.array(self._census.type_names, dtype=str), names)
+        return self[wanted[self._census.type_of[self._chosen]]]
+
+    @cached_property
+    def _numbers(self) -> Indices:
+        """Of these cages in the census, each once and ascending."""
+        ascending = (self._chosen[1:] > self._chosen[:-1]).all()
+        return (self._chosen if ascending else np.unique(self._chosen)).astype(np.uint32)
+
     @cached_property
     def _mask(self) -> Flags:
         mask = np.zeros(len(self._census.type_of), dtype=bool)
@@ -232,8 +250,8 @@ class Cages:
         """
         census = self._census
         classes = np.where(census.hydration_numbers >= 16, "aqueous", "gaseous").astype("U8")
-        classes[census.occupants.adsorbed.of(self._mask)] = "adsorbed"
-        classes[census.occupants.guests.of(self._mask)] = "guest"
+        classes[census.occupants.adsorbed.of(self._numbers)] = "adsorbed"
+        classes[census.occupants.guests.of(self._numbers)] = "guest"
         if census.additives is not None:
             classes[census.additives.guests] = "additive"
         return classes
@@ -241,8 +259,11 @@ class Cages:
     @property
     def waters(self) -> Integers:
         """The waters that are in any of these cages, ascending."""
-        listing = self._census.listing
-        return np.flatnonzero(np.bincount(Rows(listing.offsets, listing.waters).of(self._mask)))
+        return np.flatnonzero(self._memberships())
+
+    def _memberships(self) -> Indices:
+        """For each water and additive, how often it is a vertex of these cages."""
+        return self._census.handle.memberships(self._numbers, self._census.threads)
 
     @cached_property
     def links(self) -> Links:
@@ -271,7 +292,9 @@ class Cages:
     def clusters(self) -> Integers:
         """For each cage, the number of its set of linked cages among these."""
         first, second = np.ascontiguousarray(self.links.pairs.T, dtype=np.uint32)
-        return _core.find_components(len(self), first, second).astype(np.int64)
+        return _core.find_components(len(self), first, second, self._census.threads).astype(
+            np.int64
+        )
 
     def to_dataframe(self) -> Any:
         """A pandas DataFrame with a row a cage."""

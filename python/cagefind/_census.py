@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 from . import _core
 from ._additives import Additives
 from ._arrays import Bytes, Flags, Floats, Indices, Integers, Strings, frozen
+from ._cached import cached_property
 from ._errors import CagefindError
 from ._frame import Frame
 
@@ -47,9 +47,15 @@ class Rows(NamedTuple):
     def row(self, i: int) -> Integers:
         return self.values[self.offsets[i] : self.offsets[i + 1]].astype(np.int64)
 
-    def of(self, chosen: Flags) -> Indices:
+    def sizes(self, chosen: Indices) -> Integers:
+        return self.offsets[1:][chosen].astype(np.int64) - self.offsets[chosen]
+
+    def of(self, chosen: Indices) -> Indices:
         """The values of some rows."""
-        return self.values[np.repeat(chosen, np.diff(self.offsets))]
+        sizes = self.sizes(chosen)
+        leaps = np.repeat(self.offsets[chosen] - (np.cumsum(sizes) - sizes), sizes)
+        values: Indices = self.values[leaps + np.arange(len(leaps))]
+        return values
 
 
 class Occupants(NamedTuple):

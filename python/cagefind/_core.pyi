@@ -67,7 +67,7 @@ def gather_waters(
 def gather_molecules(
     atoms: Floats, members: Indices, offsets: Indices, box: Box, threads: int
 ) -> tuple[Floats, Floats]: ...
-def find_components(count: int, first: Indices, second: Indices) -> Indices: ...
+def find_components(count: int, first: Indices, second: Indices, threads: int) -> Indices: ...
 
 class Bonds:
     def __len__(self) -> int: ...
@@ -89,7 +89,12 @@ def find_bonds(
     threads: int,
 ) -> Bonds: ...
 def bonds_from_pairs(
-    pairs: Integers, n_waters: int, oxygens: Floats | None, box: Box, first_additive: int
+    pairs: Integers,
+    n_waters: int,
+    oxygens: Floats | None,
+    box: Box,
+    first_additive: int,
+    threads: int,
 ) -> Bonds: ...
 def find_additive_bonds(
     oxygens: Floats,
@@ -119,6 +124,7 @@ class Cages:
     def listing(
         self, threads: int
     ) -> tuple[Indices, Indices, Floats, Indices, Indices, NDArray[np.uint16]]: ...
+    def memberships(self, chosen: Indices, threads: int) -> Indices: ...
 
 def find_cages_ico(rings: Rings, chords: int, threads: int) -> Cages: ...
 def find_cages_htr(rings: Rings, chords: int, threads: int) -> Cages: ...
@@ -138,6 +144,7 @@ def restore_cages(
     oxygens: Floats,
     box: Box,
     first_additive: int,
+    threads: int,
 ) -> Cages: ...
 def find_owned(
     rings: Rings, cages: Cages, region: Floats, threads: int
@@ -177,9 +184,19 @@ class Tracker:
         labels: Indices,
         guest_offsets: Indices,
         guests: Indices,
+        n_guests: int,
         bonds: Indices,
+        threads: int,
     ) -> _Events: ...
-    def finish(self) -> _Events: ...
+    def finish(self, threads: int) -> _Events: ...
+
+def draw_cages(
+    cages: Cages, chosen: Indices, vertices: Floats, reciprocal: Floats, threads: int
+) -> tuple[Indices, Floats, Indices, Indices]: ...
+def distinct_pairs(ends: Indices, threads: int) -> Indices: ...
+def format_rows(
+    fields: list[tuple[bytes, int, int, int, Bytes]], ending: bytes, n_rows: int
+) -> memoryview: ...
 
 class GradeFrame:
     def __init__(self, atom_lines: bytes, box_line: bytes) -> None: ...

@@ -173,9 +173,13 @@ class Frame:
         """The box vectors, with zeros for those along which space does not repeat."""
         return np.zeros((3, 3)) if self.box is None else self.box * np.array(self.periodic)[:, None]
 
+    def _reciprocal(self) -> Floats:
+        """Rows whose dot products with a difference count the box vectors in it."""
+        return np.ascontiguousarray(np.linalg.pinv(self._lattice()).T)
+
     def _images(self, differences: Floats) -> Floats:
         """The whole numbers of box vectors nearest to some differences."""
-        images: Floats = np.rint(differences @ np.linalg.pinv(self._lattice()))
+        images: Floats = np.rint(differences @ self._reciprocal().T)
         return images
 
     def _next_to(self, anchors: Floats, points: Floats) -> Floats:

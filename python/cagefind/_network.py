@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterator
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from . import _checks, _core
 from ._additives import Additives, find_additives
 from ._arrays import Flags, Floats, Indices, Integers, frozen
+from ._cached import cached_property
 from ._errors import CagefindError
 from ._frame import Frame
 from ._search import Search
@@ -52,10 +52,12 @@ class Bonds:
             count = int(ends.max(initial=-1)) + 1
             if count > 1_000_000 + 100 * len(ends):
                 raise CagefindError(f"{len(ends)} bonds name water {count - 1}; number them from 0")
-            self._handle = _core.bonds_from_pairs(ends, max(count, 0), None, _core.Box(), _NO_INDEX)
+            self._handle = _core.bonds_from_pairs(
+                ends, max(count, 0), None, _core.Box(), _NO_INDEX, 1
+            )
         else:
             oxygens, box = self.frame.oxygens, self.frame._core_box()
-            self._handle = _core.bonds_from_pairs(ends, len(oxygens), oxygens, box, _NO_INDEX)
+            self._handle = _core.bonds_from_pairs(ends, len(oxygens), oxygens, box, _NO_INDEX, 1)
 
     def __len__(self) -> int:
         return len(self._handle)
@@ -260,7 +262,9 @@ def bonds_of(source: Any, search: Search, threads: int) -> Bonds:
         pairs = np.concatenate([bonds._handle.listing(threads)[0], extra])
         vertices = np.concatenate([frame.oxygens, bonds._additives.positions])
         box = frame._core_box()
-        bonds._handle = _core.bonds_from_pairs(pairs, len(vertices), vertices, box, len(frame))
+        bonds._handle = _core.bonds_from_pairs(
+            pairs, len(vertices), vertices, box, len(frame), threads
+        )
     return bonds
 
 

@@ -55,7 +55,7 @@ class CageAnalysis(AnalysisBase):  # type: ignore[misc]
     def _prepare(self) -> None:
         self._store = MemoryStore({"settings": self._settings.as_json(), "complete": True})
         self._lifetimes = Lifetimes(
-            self._settings.gap, lambda *event: self._store.events.append(event)
+            self._settings.gap, self._threads, lambda *event: self._store.events.append(event)
         )
         self._open = ExitStack()
         self._read = self._open.enter_context(self._source._reading(self._threads))

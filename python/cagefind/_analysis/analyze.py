@@ -10,7 +10,6 @@ from typing import Any
 
 from .._frame import Frame
 from .._trajectory import Trajectory
-from .lifetimes import Lifetimes
 from .results import Results, load
 from .run import Run
 from .settings import Settings
@@ -48,7 +47,7 @@ def analyze(
     """
     run = Run(
         _as_frames(trajectory),
-        settings := Settings.from_options(measures, options),
+        Settings.from_options(measures, options),
         output=output,
         overwrite=overwrite,
         resume=resume,
@@ -61,7 +60,7 @@ def analyze(
         return load(output)
     store = MemoryStore(run.description)
     if run.lifetimes is not None:
-        run.lifetimes = Lifetimes(settings.gap, lambda *event: store.events.append(event))
+        run.lifetimes.sink = lambda *event: store.events.append(event)
     with closing(iter(run)) as surveys:
         store.lines += (json.dumps(survey.record) for survey in surveys)
     if run.lifetimes is not None:

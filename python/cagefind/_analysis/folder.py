@@ -26,10 +26,12 @@ _FREE_TO_CHANGE = ("block_size", "files", "topology", "guest_files", "stop")
 class Folder:
     """Holds the folder's lock from its making until `close`."""
 
-    def __init__(self, path: str, run: dict[str, Any], overwrite: bool, resume: bool) -> None:
+    def __init__(
+        self, path: str, run: dict[str, Any], overwrite: bool, resume: bool, threads: int
+    ) -> None:
         if overwrite and resume:
             raise CagefindError("a run cannot both resume and overwrite")
-        self.path, self.run = path, run
+        self.path, self.run, self._threads = path, run, threads
         self._chunks = os.path.join(path, "chunks")
         self._pending: list[Survey] = []
         self._first = 0  # the place in the run of the first pending frame
@@ -140,7 +142,7 @@ class Folder:
                 self._save_chunk()
             if not self.started or self._first + len(self._pending) > most_frames:
                 return
-            results = Results(FolderStore(self.path))
+            results = Results(FolderStore(self.path, self._threads))
             with ExitStack() as files:
                 results._write_tables(
                     lambda name: files.enter_context(

@@ -12,6 +12,7 @@ from .. import _core
 from .._arrays import Integers, Strings
 from .._census import KINDS
 from .._errors import CagefindError
+from .._threads import threads_within
 from .stored import as_indices, offsets_of
 from .survey import Survey
 from .tables import Table
@@ -24,9 +25,11 @@ SUMMARY_TABLES = ("lifetime_distribution", "transitions")
 class Lifetimes:
     """Passes rows of the EVENT_TABLES to `sink` as they come, so that it need not keep them."""
 
-    def __init__(self, gap: int, sink: Callable[[str, Table], None] | None = None) -> None:
+    def __init__(
+        self, gap: int, threads: int, sink: Callable[[str, Table], None] | None = None
+    ) -> None:
         self._tracker = _core.Tracker(gap)
-        self._sink = sink
+        self._threads, self.sink = threads, sink
         self._labels: dict[tuple[str, str], int] = {}  # a number for each type and kind
         self._lengths: Counter[tuple[int, int, int]] = Counter()  # label, frames, cut off
         self._transitions: Counter[tuple[int, int]] = Counter()
@@ -46,6 +49,7 @@ class Lifetimes:
             raise CagefindError(
                 f"frame {record['frame']}: lifetimes need the same molecules in every frame"
             )
+        self._threads = threads_within(record["waters"], self._threads)
         self._species, self._count = species, self._count + 1
         lives, transitions, stays, births, alive, twra, qwra = self._tracker.add(
             offsets_of(arrays["cage_sizes"]),
@@ -56,7 +60,9 @@ class Lifetimes:
             self._label_cages(survey),
             offsets_of(arrays["cage_guest_counts"]),
             as_indices(arrays["cage_guests"]),
+            len(species),
             as_indices(arrays.get("bonds", np.empty(0))),
+            self._threads,
         )
         self._transitions.update(map(tuple, transitions.tolist()))
         self._note(lives, stays)
@@ -72,7 +78,7 @@ class Lifetimes:
 
     def finish(self) -> dict[str, Table]:
         """Ends the lives that are left, and returns the SUMMARY_TABLES."""
-        lives, _, stays, *_ = self._tracker.finish()
+        lives, _, stays, *_ = self._tracker.finish(self._threads)
         self._note(lives, stays)
         names = list(self._labels)
         lengths = sorted(
@@ -113,17 +119,17 @@ class Lifetimes:
                 strict=True,
             )
         )
-        if self._sink is None:
+        if self.sink is None:
             return
         types, kinds = np.array([*self._labels, ("", "")], dtype=str).T
-        self._sink(
+        self.sink(
             "cage_lives",
             {"cage": cage, "type": types[label], "kind": kinds[label]}
             | self._span(first, last, cut_at_end)
             | {"frames_seen": seen, "became": types[successor], "lost_qwra": _or_nan(lost_qwra)},
         )
         guest, cage, label, first, last, cut_at_end, hopped_to = stays.T
-        self._sink(
+        self.sink(
             "guest_stays",
             {"guest": guest, "species": self._species[guest], "cage": cage, "type": types[label]}
             | self._span(first, last, cut_at_end)

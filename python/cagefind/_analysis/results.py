@@ -4,21 +4,24 @@ from __future__ import annotations
 
 import operator
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from functools import cached_property
 from typing import IO, Any
 
 import numpy as np
 
+from .. import _checks
 from .._arrays import Floats, Integers
 from .._cages import Cages
 from .._errors import CagefindError
 from .._measures.nuclei import find_stages
+from .._threads import SMALL_FRAME, map_in_order, threads_within
 from .._type_names import typeset
 from .chunks import reading
 from .lifetimes import EVENT_TABLES, SUMMARY_TABLES
 from .store import FolderStore, Store, table_names
 from .stored import restore_cages
+from .survey import Survey
 from .tables import Columns, CsvWriter, Table, frame_table, join, profile_rows, row_of
 
 
@@ -124,13 +127,26 @@ class Results:
 
     def cages(self, place: int) -> Cages:
         """The cages of one frame, with that frame, from the folder and in single precision."""
-        record, arrays, _ = self._store.survey(range(len(self))[operator.index(place)])
+        return self._restore(self._store.survey(range(len(self))[operator.index(place)]))
+
+    def _restore(self, survey: Survey) -> Cages:
+        record, arrays, _ = survey
         if "oxygens" not in arrays:
             raise CagefindError(
                 f"the cages of frame {record['frame']} were not kept, only their counts"
             )
         with reading(f"frame {record['frame']} of the results folder"):
-            return restore_cages(arrays, record)
+            return restore_cages(
+                arrays, record, threads_within(record["waters"], self._store.threads)
+            )
+
+    def _each_cages(self, places: Iterable[int]) -> Generator[Cages, None, None]:
+        """Small frames are restored side by side."""
+        surveys = map(self._store.survey, places)
+        for first in surveys:
+            yield self._restore(first)
+            if first.record["waters"] <= SMALL_FRAME:
+                yield from map_in_order(self._restore, surveys, self._store.threads)
 
     def _kept(self) -> range:
         """The places of the frames whose cages `cages` can give."""
@@ -153,7 +169,7 @@ class Results:
 
     def _write_tables(self, open_table: Callable[[str], IO[str]]) -> None:
         """Streams every table, so that memory does not grow with the run."""
-        writers = {name: CsvWriter(open_table(name)) for name in self.tables}
+        writers = {name: CsvWriter(open_table(name), self._store.threads) for name in self.tables}
         per_frame = [Columns(name) for name in ["counts", *self.settings["measures"]]]
         for record in self:
             for columns in per_frame:
@@ -174,4 +190,4 @@ class Results:
 
 def load(folder: str | os.PathLike[str]) -> Results:
     """The results in a folder, also of a run that was stopped. Nothing in it is executed."""
-    return Results(FolderStore(os.fsdecode(folder)))
+    return Results(FolderStore(os.fsdecode(folder), _checks.thread_count(None)))

@@ -68,7 +68,7 @@ class Run:
         if "lifetimes" in settings.measures:
             from .lifetimes import Lifetimes
 
-            self.lifetimes = Lifetimes(settings.gap)
+            self.lifetimes = Lifetimes(settings.gap, self._threads)
 
     def __iter__(self) -> Generator[Survey, None, None]:
         if self._output is None:
@@ -80,7 +80,8 @@ class Run:
         from .store import FORMAT
 
         self.description = {"format": FORMAT} | self.description
-        with closing(Folder(path, self.description, self._overwrite, self._resume)) as folder:
+        folder = Folder(path, self.description, self._overwrite, self._resume, self._threads)
+        with closing(folder):
             try:
                 yield from self._surveys(folder)
             except CagefindError:

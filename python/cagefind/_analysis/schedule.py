@@ -11,13 +11,11 @@ from typing import Any
 
 from .._errors import CagefindError
 from .._frame import Frame
+from .._threads import SMALL_FRAME, map_in_order
 from .._trajectory import Trajectory, until_none
 from .settings import Settings
 from .survey import Survey, Surveyor
-from .threads import map_in_order
 
-# Frames up to this size get a thread each; threads share the blocks of larger ones.
-_SMALL_FRAME = 50_000
 _WATERS_A_TASK = 300_000
 
 
@@ -50,7 +48,7 @@ def survey_here(
 
     # The first frame may be the only one, so it has all the threads.
     for frame in frames:
-        small = len(frame) <= _SMALL_FRAME and surveyor.settings.max_memory is None
+        small = len(frame) <= SMALL_FRAME and surveyor.settings.max_memory is None
         done = survey(frame, threads)
         del frame  # before the next is read
         yield done

@@ -28,8 +28,8 @@ def table_names(settings: dict[str, Any]) -> list[str]:
 class Store:
     """Iterating it gives the records, any number of times."""
 
-    def __init__(self, run: dict[str, Any]) -> None:
-        self.run = run
+    def __init__(self, run: dict[str, Any], threads: int = 1) -> None:
+        self.run, self.threads = run, threads
 
     def __len__(self) -> int:
         raise NotImplementedError
@@ -79,8 +79,8 @@ class MemoryStore(Store):
 
 
 class FolderStore(Store):
-    def __init__(self, path: str) -> None:
-        super().__init__(read_run(path))
+    def __init__(self, path: str, threads: int = 1) -> None:
+        super().__init__(read_run(path), threads)
         self.path = path
         self.chunks = list_chunks(os.path.join(path, "chunks"))
         self._count = 0
@@ -120,7 +120,7 @@ class FolderStore(Store):
             return self._cached[1][place - first]
 
     def lifetimes(self, sink: Callable[[str, Table], None] | None) -> dict[str, Table]:
-        lifetimes = Lifetimes(self.run["settings"]["gap"], sink)
+        lifetimes = Lifetimes(self.run["settings"]["gap"], self.threads, sink)
         for survey in self.surveys():
             lifetimes.add(survey)
         return lifetimes.finish()

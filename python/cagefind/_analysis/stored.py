@@ -15,11 +15,9 @@ from .._cages import Cages
 from .._census import Census
 from .._frame import Frame
 from .._network import Bonds
-from .threads import map_in_order
+from .._threads import map_slices
 
 Arrays = dict[str, NDArray[Any]]
-
-_SLICE = 2**14
 
 
 def _narrow(values: NDArray[Any]) -> NDArray[Any]:
@@ -29,9 +27,7 @@ def _narrow(values: NDArray[Any]) -> NDArray[Any]:
 
 
 def _in_slices(rows: Callable[[slice], NDArray[Any]], count: int, threads: int) -> NDArray[Any]:
-    """The rows up to `count`. Slices keep NumPy's work in the cache, and can go to threads."""
-    slices = [slice(start, start + _SLICE) for start in range(0, max(count, 1), _SLICE)]
-    return np.concatenate(list(map_in_order(rows, slices, min(threads, len(slices)))))
+    return np.concatenate(list(map_slices(rows, count, threads)))
 
 
 def offsets_of(sizes: NDArray[Any]) -> Indices:
@@ -120,7 +116,7 @@ def tracking_arrays(cages: Cages, bonds: Bonds | None) -> Arrays:
     return arrays
 
 
-def restore_cages(arrays: Arrays, record: dict[str, Any]) -> Cages:
+def restore_cages(arrays: Arrays, record: dict[str, Any], threads: int) -> Cages:
     oxygens = arrays["oxygens"].astype(np.float64)
     arms = arrays.get("hydrogen_arms")
     frame = Frame(
@@ -142,15 +138,24 @@ def restore_cages(arrays: Arrays, record: dict[str, Any]) -> Cages:
         additives = Additives(arrays["additive_guests"].astype(np.int64), positions)
         vertices = np.vstack([vertices, positions])
     waters = as_indices(arrays["cage_waters"])
+    images, lattice = arrays["cage_images"], frame._lattice()
+    if len(images) != len(waters):
+        raise ValueError("its cages lack images")
+
+    def positions_of(rows: slice) -> NDArray[Any]:
+        points: Floats = vertices.take(waters[rows], axis=0) + images[rows] @ lattice
+        return points
+
     handle = _core.restore_cages(
         offsets_of(arrays["cage_sizes"]),
         waters,
-        vertices[waters] + arrays["cage_images"] @ frame._lattice(),
+        _in_slices(positions_of, len(waters), threads),
         offsets_of(arrays["cage_faces"]),
         offsets_of(arrays["face_sizes"]),
         as_indices(arrays["face_corners"]),
         vertices,
         frame._core_box(),
         len(frame),
+        threads,
     )
-    return Cages(Census(handle, frame, additives, 1))
+    return Cages(Census(handle, frame, additives, threads))

@@ -11,8 +11,13 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._text import format_rows, respell
+from .._threads import map_slices
+
 Table = dict[str, NDArray[Any]]
 Record = dict[str, Any]
+
+_CONVERSIONS = {"i": "%d", "u": "%d", "f": "%.10g"}
 
 # What a key that a frame lacks stands for: mostly a count of nothing, but no mean.
 _MEANS = re.compile(
@@ -112,30 +117,37 @@ def _cell(value: Any) -> Any:
     return as_text(value) if isinstance(value, str) else value
 
 
-def _cells(column: NDArray[Any]) -> Iterable[Any]:
-    """A table can have a row for each of a million cages, but has few different names."""
-    values: list[Any] = column.tolist()
-    if column.dtype.kind in "iub":
-        return values
-    if column.dtype.kind == "U":
-        texts = {name: as_text(name) for name in set(values)}
-        return map(texts.__getitem__, values)
-    return map(_cell, values)
+def _as_lines(columns: list[NDArray[Any]]) -> str:
+    conversions = [_CONVERSIONS.get(column.dtype.kind, "%s") for column in columns]
+    cells = [
+        respell(column, as_text) if conversion == "%s" else column
+        for column, conversion in zip(columns, conversions, strict=True)
+    ]
+    return str(format_rows(",".join(conversions) + "\n", *cells), "utf-8")
 
 
 class CsvWriter:
-    def __init__(self, file: IO[str]) -> None:
+    def __init__(self, file: IO[str], threads: int = 1) -> None:
+        self._file, self._threads = file, threads
         self._writer = csv.writer(file, lineterminator="\n")
         self._started = False
 
     def write_row(self, row: Record) -> None:
-        self._write(row, [map(_cell, row.values())])
+        self._start(row)
+        self._writer.writerow(map(_cell, row.values()))
 
     def write_block(self, block: Table) -> None:
-        self._write(block, zip(*map(_cells, block.values()), strict=True))
+        """Of numbers and names, which `as_text` leaves with nothing to quote."""
+        self._start(block)
+        columns = list(block.values())
 
-    def _write(self, names: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
+        def lines(rows: slice) -> str:
+            return _as_lines([column[rows] for column in columns])
+
+        if len(columns[0]):
+            self._file.writelines(map_slices(lines, len(columns[0]), self._threads))
+
+    def _start(self, names: Iterable[str]) -> None:
         if not self._started:
             self._writer.writerow(map(as_text, names))
             self._started = True
-        self._writer.writerows(rows)

@@ -22,24 +22,30 @@ def run(words: Sequence[str]) -> None:
         help="of the frames in the folder, from 0",
     )
     add("--overwrite", action="store_true", help="replace files that exist")
+    add("--threads", type=int, metavar="N", help="(default: OMP_NUM_THREADS, else all CPUs)")
     arguments = parser.read(words)
 
-    from .._analysis.results import load
+    from .. import _checks
+    from .._analysis.results import Results
+    from .._analysis.store import FolderStore
     from .._writers import open_writers
     from .._writers.gromacs import XvgWriter
 
-    results = load(arguments.folder)
+    try:
+        threads = _checks.thread_count(arguments.threads)
+    except CagefindError as error:
+        parser.error(str(error))
+    results = Results(FolderStore(arguments.folder, threads))
     places, kept = range(len(results))[arguments.frames], results._kept()
-    with open_writers(arguments.files, arguments.types, arguments.overwrite) as writers:
+    with open_writers(arguments.files, arguments.types, arguments.overwrite, threads) as writers:
         graphs = [writer for writer in writers if isinstance(writer, XvgWriter)]
         drawings = [writer for writer in writers if writer not in graphs]
         if not places or (drawings and not any(place in kept for place in places)):
             raise CagefindError(f"{arguments.folder} has the cages of none of those frames")
-        for place in places:
+        for place in places if graphs else ():
+            record = results[place]
             for graph in graphs:
-                record = results[place]
                 graph.add_counts(record["frame"], record["time"], record["counts"])
-            if drawings and place in kept:
-                cages = results.cages(place)
-                for writer in drawings:
-                    writer.add(cages)
+        for cages in results._each_cages(p for p in places if drawings and p in kept):
+            for writer in drawings:
+                writer.add(cages)

@@ -124,8 +124,9 @@ def run(words: Sequence[str]) -> None:
         if arguments.write:
             from .._writers import open_writers
 
+            threads = _checks.thread_count(arguments.threads)
             writers = stack.enter_context(
-                open_writers(arguments.write, arguments.types, arguments.overwrite)
+                open_writers(arguments.write, arguments.types, arguments.overwrite, threads)
             )
         job = Run(
             trajectory,

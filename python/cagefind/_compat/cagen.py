@@ -10,13 +10,15 @@ from typing import IO, Any
 import numpy as np
 
 from .._analysis.survey import basic_record
-from .._arrays import row_numbers
+from .._arrays import Integers, row_numbers
 from .._find import cages_of
 from .._frame import Frame
 from .._network import Rings, rings_of
 from .._search import Search
+from .._text import Text
+from .._threads import map_slices
 from .._trajectory import Trajectory
-from .._writers.pdb import PdbWriter, pdb_model
+from .._writers.pdb import PdbWriter, pdb_atoms, pdb_model
 from .files import create
 
 
@@ -40,8 +42,10 @@ def write_files(
                 files = [stack.enter_context(create(p)) for p in (ring_path, cage_path, count_path)]
                 stack.callback(_finish, files, records)
             cage_text.frames = len(records)
-            files[0].write(_ring_model(len(records) + 1, frame, rings, search.ray_offset).encode())
-            files[1].write(cage_text.frame_text(cages).encode())
+            ring_model = b"".join(_ring_model(len(records) + 1, frame, rings, search.ray_offset))
+            cage_model = b"".join(cage_text.frame_text(cages))
+            files[0].write(ring_model)
+            files[1].write(cage_model)
             records.append(basic_record(frame, len(rings.bonds), rings.counts, cages.counts))
             yield frame, records[-1]
 
@@ -60,26 +64,50 @@ def _finish(files: list[IO[bytes]], records: list[dict[str, Any]]) -> None:
         file.write(text.encode())
 
 
-def _ring_model(number: int, frame: Frame, rings: Rings, offset: float) -> str:
+def _ring_model(number: int, frame: Frame, rings: Rings, offset: float) -> Iterator[Text]:
     """Each ring is a residue: its oxygens, a P at its centre, and an H at the end of its normal."""
     offsets = rings._listing[0].astype(np.int64)
     oxygens, centres, normals = rings._handle.geometry(rings._threads)
-    ring_of, count = row_numbers(offsets), len(rings)
-    following = np.arange(1, len(oxygens) + 1)
-    following[offsets[1:] - 1] = offsets[:-1]
-    markers = len(oxygens) + np.arange(count)
-    edges = np.column_stack(
-        [np.append(np.arange(len(oxygens)), markers), np.append(following, markers + count)]
-    )
-    molecules = np.concatenate([ring_of, np.arange(count), np.arange(count)])
-    order = np.argsort(molecules, kind="stable")
+    deviations, threads = rings.deviations, rings._threads
+    residues = np.array([f"R{size}" for size in range(np.diff(offsets).max(initial=0) + 1)], "S")
+
+    def layout(rows: slice) -> tuple[int, Integers, Integers]:
+        """The atoms before some rings, and among theirs the places of each O and each P."""
+        starts = offsets[rows.start : rows.stop + 1] - offsets[rows.start]
+        before = int(offsets[rows.start]) + 2 * rows.start
+        corners = np.arange(starts[-1]) + 2 * row_numbers(starts)
+        return before, corners, starts[1:] + 2 * np.arange(len(starts) - 1)
+
+    def atoms(rows: slice) -> Text:
+        before, corners, markers = layout(rows)
+        sizes = np.diff(offsets[rows.start : rows.stop + 1])
+        ring_of = np.arange(rows.start, rows.stop).repeat(sizes + 2)
+        names, positions = np.full(len(ring_of), b"OW"), np.empty((len(ring_of), 3))
+        positions[corners] = oxygens[offsets[rows.start] : offsets[rows.stop]]
+        names[markers], positions[markers] = b"P", centres[rows]
+        names[markers + 1], positions[markers + 1] = b"H", centres[rows] + offset * normals[rows]
+        return pdb_atoms(
+            before,
+            names=names,
+            residues=residues[sizes].repeat(sizes + 2),
+            molecules=ring_of + 1,
+            positions=positions,
+            b_factors=deviations[ring_of],
+        )
+
+    def edges(rows: slice) -> Integers:
+        before, corners, markers = layout(rows)
+        sizes = np.diff(offsets[rows.start : rows.stop + 1])
+        following = corners + 1
+        following[np.cumsum(sizes) - 1] -= sizes
+        ends = [np.append(corners, markers), np.append(following, markers + 1)]
+        return before + np.column_stack(ends)
+
     return pdb_model(
         number,
         frame,
-        names=np.repeat(["OW", "P", "H"], [len(oxygens), count, count])[order],
-        residues=np.char.add("R", rings.sizes.astype(str))[molecules[order]],
-        molecules=molecules[order] + 1,
-        positions=np.vstack([oxygens, centres, centres + offset * normals])[order],
-        b_factors=rings.deviations[molecules[order]],
-        edges=np.argsort(order)[edges],
+        len(oxygens) + 2 * len(rings),
+        map_slices(atoms, len(rings), threads),
+        np.concatenate([*map_slices(edges, len(rings), threads)]),
+        threads,
     )

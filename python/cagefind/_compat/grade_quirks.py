@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _core
-from .._analysis.threads import map_in_order
 from .._errors import CagefindError
 from .._frame import Frame
 from .._readers import blaming, format_of, is_pipe
 from .._readers.elements import is_water_name
 from .._readers.gro import GroReader
 from .._readers.snapshot import FileIndex, Snapshot
+from .._threads import map_in_order
 from .grade_options import Options
 from .grade_output import Row, decode, encode
 from .grade_true import TrueNumbers

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Iterable
-from functools import cached_property
 from typing import NamedTuple, NoReturn
 
 import numpy as np
 
 from .. import _core
 from .._arrays import Floats, Indices, take
+from .._cached import cached_property
 from .._core import BOND_REACH, LONGEST_OH
 from .._errors import CagefindError, warn
 from .elements import BEAD, VIRTUAL, element_of, is_water_name, roles_of

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._cages import Cages
 from .._colours import OTHER, colour_of
-from .._writers.base import distinct_edges, draw
+from .._drawing import distinct_edges, draw, draw_guests
 from .figures import MOST_TYPES, Figure, label
 
 LAYOUT = {
@@ -41,7 +41,7 @@ def groups_of(cages: Cages, types: list[str]) -> list[tuple[str, str, Cages]]:
 
 def _edges(cages: Cages) -> tuple[Any, Any]:
     drawing = draw(cages)
-    return drawing.positions, distinct_edges(drawing.edges)
+    return drawing.positions, distinct_edges(drawing.edges, cages._census.threads)
 
 
 def scene_figure(cages: Cages) -> Figure:
@@ -53,7 +53,7 @@ def scene_figure(cages: Cages) -> Figure:
             path = np.concatenate([points[edges], np.full((len(edges), 1, 3), np.nan)], axis=1)
             line = {"mode": "lines", "name": name, "line": {"color": colour, "width": 4}}
             traces.append(line | dict(zip("xyz", path.reshape(-1, 3).T, strict=True)))
-    guests = dict(zip("xyz", draw(cages).guest_positions.T, strict=True))
+    guests = dict(zip("xyz", draw_guests(cages)[1].T, strict=True))
     traces.append({"mode": "markers", "name": "guests", "marker": GUEST_STYLE} | guests)
     return {"data": [trace | {"type": "scatter3d"} for trace in traces], "layout": LAYOUT}
 
@@ -75,7 +75,7 @@ def packed_scene(cages: Cages, types: list[str]) -> dict[str, Any]:
                 "edges": edges.ravel().tolist(),
             }
         )
-    return {"groups": groups, "guests": tenths(draw(cages).guest_positions)}
+    return {"groups": groups, "guests": tenths(draw_guests(cages)[1])}
 
 
 def central(cages: Cages, most_vertices: int) -> Cages:

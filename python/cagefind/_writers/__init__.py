@@ -47,7 +47,7 @@ def write_cages(
 
 @contextmanager
 def open_writers(
-    paths: Sequence[str], types: Sequence[str] | None, overwrite: bool
+    paths: Sequence[str], types: Sequence[str] | None, overwrite: bool, threads: int = 1
 ) -> Iterator[list[Writer]]:
     """A file is not touched before it has a frame, and is completed also after an error."""
     with ExitStack() as stack:
@@ -58,6 +58,6 @@ def open_writers(
                 raise CagefindError(f"cannot write {path}: the formats are {' '.join(_WRITERS)}")
             if os.path.lexists(path) and not overwrite:
                 raise CagefindError(f"{path} exists; pass --overwrite to replace it")
-            writers.append(kind(path, types or ()))
+            writers.append(kind(path, types or (), threads))
             stack.callback(writers[-1].close)
         yield writers

@@ -1,139 +1,105 @@
-"""What the writers share: the file, the choice of types, and the cages laid out as a drawing."""
+"""What the writers share: the file, the choice of types, and names that are safe in it."""
 
 from __future__ import annotations
 
 import os
 import re
-from collections.abc import Sequence
-from typing import IO, Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import IO, Any
 
 import numpy as np
 
-from .._arrays import Floats, Integers, row_numbers
+from .._arrays import Indices
 from .._cages import Cages
 from .._errors import CagefindError
+from .._text import Text, Words, respell
+from .._threads import SMALL_FRAME, map_in_order
+
+# Small frames wait until there are this many, and are then formatted side by side.
+_FRAMES_A_THREAD = 4
 
 
 class Writer:
-    def __init__(self, path: str, types: Sequence[str]) -> None:
-        self.path, self.types = path, types
+    def __init__(self, path: str, types: Sequence[str], threads: int = 1) -> None:
+        self.path, self.types, self._threads = path, types, threads
+        self._waiting: list[Iterable[Text]] = []
         self.frames = 0
-        self._file: IO[str] | None = None
+        self._file: IO[bytes] | None = None
 
-    def frame_text(self, cages: Cages) -> str:
+    def frame_text(self, cages: Cages) -> Iterable[Text]:
+        """In pieces, which are made as they are taken, on any thread and maybe frames later."""
         raise NotImplementedError
 
-    def closing_text(self) -> str:
-        return ""
+    def closing_text(self) -> bytes:
+        return b""
 
     def add(self, cages: Cages) -> None:
-        chosen = cages[np.isin(cages.types, self.types)] if self.types else cages
-        self._write(self.frame_text(chosen))
+        pieces = self.frame_text(cages._of_types(self.types) if self.types else cages)
+        is_small = len(cages._census.located) <= SMALL_FRAME
+        if self._file is not None and self._threads > 1 and is_small:
+            self._waiting.append(pieces)
+            if len(self._waiting) >= _FRAMES_A_THREAD * self._threads:
+                self._write_waiting()
+        else:
+            self._write_waiting()
+            self._write(pieces)
         self.frames += 1
 
     def close(self) -> None:
-        if self._file is not None:
-            self._write(self.closing_text(), last=True)
+        if self._file is None:
+            return
+        try:
+            self._write_waiting()
+        finally:
+            self._write([self.closing_text()], last=True)
 
-    def _write(self, text: str, last: bool = False) -> None:
+    def _write_waiting(self) -> None:
+        waiting, self._waiting = self._waiting, []
+        for pieces in map_in_order(list, waiting, self._threads):
+            self._write(pieces)
+
+    def _write(self, pieces: Iterable[Text], last: bool = False) -> None:
         # Under another name until the end, in case it replaces a file that is still being read.
         partial = self.path + ".partial"
         try:
-            self._file = self._file or open(partial, "w", encoding="ascii", newline="\n")  # noqa: SIM115
-            self._file.write(text)
-            if last:
+            self._append(pieces, partial)
+            if last and self._file is not None:
                 self._file.close()
                 os.replace(partial, self.path)
         except OSError as error:
             raise CagefindError(f"cannot write {self.path}: {error.strerror}") from None
 
-
-class Drawing(NamedTuple):
-    """Whole cages. A water is listed once for each periodic image in which they need it."""
-
-    waters: Integers
-    positions: Floats
-    #: For each of those, the first cage that has it, as an index into the Cages.
-    cage_of: Integers
-    #: (m, 2) indices into `waters`; a shared edge is listed for every cage.
-    edges: Integers
-    #: Indices into the frame's guests, and their images inside the cages.
-    guests: Integers
-    guest_positions: Floats
-
-
-def _distinct_rows(*columns: Integers) -> tuple[Integers, Integers]:
-    """The index and inverse that np.unique gives along an axis, in a fraction of its time."""
-    order = np.lexsort(columns[::-1])
-    is_new = np.ones(len(order), dtype=bool)
-    is_new[1:] = np.any([np.diff(column[order]) != 0 for column in columns], axis=0)
-    inverse = np.empty_like(order)
-    inverse[order] = np.cumsum(is_new) - 1
-    return order[is_new], inverse
+    def _append(self, pieces: Iterable[Text], partial: str) -> None:
+        """All the pieces or none, so that a run that is stopped leaves whole frames."""
+        file = self._file or open(partial, "wb")  # noqa: SIM115
+        start = file.tell()
+        try:
+            file.writelines(pieces)
+        except BaseException:
+            if self._file is None:
+                file.close()
+                os.remove(partial)
+            else:
+                file.truncate(file.seek(start))
+            raise
+        self._file = file
 
 
-def distinct_edges(edges: Integers) -> Integers:
-    """Each once, with its lower end first, in ascending order."""
-    low, high = np.minimum(*edges.T), np.maximum(*edges.T)
-    first, _ = _distinct_rows(low, high)
-    return np.column_stack([low[first], high[first]])
-
-
-def draw(cages: Cages) -> Drawing:
-    census, listing, frame = cages._census, cages._census.listing, cages._census.located
-    place = np.full(len(census.type_of), -1)
-    place[cages._chosen] = np.arange(len(cages))
-
-    vertex_cages = place[row_numbers(listing.offsets)]
-    shown = np.flatnonzero(vertex_cages >= 0)
-    waters, positions = listing.waters[shown].astype(np.int64), census.positions[shown]
-    images = frame._images(positions - census.vertices[waters]).astype(np.int64)
-    first, inverse = _distinct_rows(waters, *images.T)
-    atom_of = np.zeros(len(vertex_cages), dtype=np.int64)
-    atom_of[shown] = inverse
-
-    corner_cages = row_numbers(listing.face_offsets)[row_numbers(listing.corner_offsets)]
-    following = np.arange(1, len(listing.corners) + 1)
-    following[listing.corner_offsets[1:] - 1] = listing.corner_offsets[:-1]
-    tails = listing.offsets[corner_cages].astype(np.int64) + listing.corners
-    # Each edge is in two faces, once in each direction.
-    once = (tails < tails[following]) & (place[corner_cages] >= 0)
-    edges = atom_of[np.column_stack([tails, tails[following]])[once]]
-
-    inside = census.occupants.guests
-    homes = row_numbers(inside.offsets)
-    guests, homes = inside.values[place[homes] >= 0].astype(np.int64), homes[place[homes] >= 0]
-    guest_positions = frame._next_to(census.shapes.centres[homes], frame.guests[guests])
-    return Drawing(
-        waters[first],
-        positions[first],
-        vertex_cages[shown][first],
-        edges,
-        guests,
-        guest_positions,
-    )
-
-
-def lines(template: str, *columns: Any) -> str:
-    """A line for each row of some columns, formatted at once. A 2-D array is several columns."""
-    table = np.column_stack([np.asarray(column, dtype=object) for column in columns])
-    return (template + "\n") * len(table) % tuple(table.ravel().tolist())
-
-
-def plain_names(names: Any, width: int) -> Any:
+def plain_names(names: Any, width: int) -> Words:
     """Names from the input, as words that mean nothing to any program that reads them."""
-    kinds, inverse = np.unique(np.asarray(names, dtype=str), return_inverse=True)
-    words = [
-        re.sub(r"[^A-Za-z0-9_+-]", "_", kind.replace("type ", "T"))[:width] or "X"
-        for kind in kinds.tolist()
-    ]
-    return np.array(words, dtype=str)[inverse]
+
+    def plain(name: str) -> str:
+        return re.sub(r"[^A-Za-z0-9_+-]", "_", name.replace("type ", "T"))[:width] or "X"
+
+    return respell(names, plain)
 
 
-def vertex_names(cages: Cages, waters: Integers, width: int) -> Any:
+def vertex_names(cages: Cages, waters: Indices, width: int) -> Words:
     """SOL for each water, and its own name for an additive."""
     census, count = cages._census, len(cages._census.located)
-    names = np.array(["SOL"])
+    names = np.full(len(waters), b"SOL", dtype=f"S{width}")
     if census.additives is not None:
-        names = np.append(names, census.located.guest_names[census.additives.guests])
-    return plain_names(names, width)[np.maximum(waters - count + 1, 0)]
+        added = waters >= count
+        guests = census.additives.guests[waters[added] - count]
+        names[added] = plain_names(census.located.guest_names[guests], width)
+    return names

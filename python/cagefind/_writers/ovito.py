@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 
+from .._arrays import Floats, Indices, Integers
 from .._cages import Cages
-from .._census import Rows
 from .._measures.order import measure_order
-from .base import Writer, lines, plain_names
+from .._text import Text, Words, format_rows
+from .._threads import map_slices
+from .base import Writer, plain_names
 
 _STANDARD_TYPES = ("5^12", "5^12 6^2", "5^12 6^4", "5^12 6^8", "4^3 5^6 6^3")
 
@@ -22,38 +25,42 @@ def _word(name: str) -> str:
 class XyzWriter(Writer):
     """The columns are the same in every frame: one for each chosen, or else standard, type."""
 
-    def frame_text(self, cages: Cages) -> str:
+    def frame_text(self, cages: Cages) -> Iterator[Text]:
         census, frame = cages._census, cages._census.located
-        members = Rows(census.listing.offsets, census.listing.waters)
         order = measure_order(frame, threads=census.threads)
-        n_others = len(frame.guests) + len(cages)
-
-        def memberships(some: Cages) -> np.ndarray:
-            return np.bincount(members.of(some._mask), minlength=len(census.vertices))[: len(frame)]
-
-        columns = {"cages:I": memberships(cages)}
-        columns |= {
-            f"in_{_word(name)}:I": memberships(cages[name])
+        counts = {"cages:I": cages._memberships()} | {
+            f"in_{_word(name)}:I": cages._of_types([name])._memberships()
             for name in self.types or _STANDARD_TYPES
         }
-        columns |= {
-            "chill:I": order.water_chill_codes,
-            "f3:R": np.nan_to_num(order.water_f3).round(5),
-        }
+        whole: dict[str, Indices | Integers] = {**counts, "chill:I": order.water_chill_codes}
+        real = {"f3:R": (order.water_f3, 5)}
         if order.water_f4 is not None:
-            columns["f4:R"] = np.nan_to_num(order.water_f4).round(4)
-        centres = np.array([f"cage_{_word(name)}" for name in census.type_names], dtype=str)
-        species = [
-            np.full(len(frame), "O"),
-            plain_names(frame.guest_names, 20),
-            centres[census.type_of[cages._chosen]],
-        ]
-        text = lines(
-            "%s %.4f %.4f %.4f" + " %s" * len(columns),
-            np.concatenate(species),
-            np.vstack([frame.oxygens, frame.guests, cages.centres]),
-            *(np.pad(column, (0, n_others)) for column in columns.values()),
-        )
+            real["f4:R"] = (order.water_f4, 4)
+        columns = [*whole, *real]
+        decimals = "".join(f" %.{places}f" for _, places in real.values())
+        line = f"%s %.4f %.4f %.4f{' %d' * len(whole)}{decimals}\n"
+        cage_names = np.array([f"cage_{_word(name)}" for name in census.type_names], dtype="S")
+
+        def waters(rows: slice) -> Text:
+            return format_rows(
+                line,
+                "O",
+                frame.oxygens[rows],
+                *(column[rows] for column in whole.values()),
+                *(np.nan_to_num(column[rows]) for column, _ in real.values()),
+            )
+
+        def others(species: Words, positions: Floats) -> Text:
+            return format_rows(line, species, positions, *[0] * len(columns))
+
+        def guests(rows: slice) -> Text:
+            return others(plain_names(frame.guest_names[rows], 20), frame.guests[rows])
+
+        def centres(rows: slice) -> Text:
+            chosen = cages._chosen[rows]
+            return others(cage_names[census.type_of[chosen]], all_centres[chosen])
+
+        all_centres = census.shapes.centres
         keys = ["Properties=species:S:1:pos:R:3" + "".join(f":{name}:1" for name in columns)]
         if frame.box is not None:
             keys.insert(
@@ -63,4 +70,7 @@ class XyzWriter(Writer):
         keys += [f"frame={frame.index}"] + (
             [] if frame.time is None else [f"time_ps={frame.time:.10g}"]
         )
-        return f"{len(frame) + n_others}\n{' '.join(keys)}\n{text}"
+        yield f"{len(frame) + len(frame.guests) + len(cages)}\n{' '.join(keys)}\n".encode()
+        yield from map_slices(waters, len(frame), census.threads)
+        yield from map_slices(guests, len(frame.guests), census.threads)
+        yield from map_slices(centres, len(cages), census.threads)

@@ -2,32 +2,56 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .._arrays import Floats, Integers
+from .._arrays import Floats, Indices, Integers
 from .._cages import Cages
+from .._drawing import distinct_edges, draw, draw_guests
 from .._errors import warn
 from .._frame import Frame
-from .base import Writer, distinct_edges, draw, lines, plain_names, vertex_names
+from .._text import Text, format_rows
+from .._threads import map_slices
+from .base import Writer, plain_names, vertex_names
 
 _MOST_ATOMS = 99_999
+
+
+def pdb_atoms(
+    before: int,
+    *,
+    names: ArrayLike,
+    residues: ArrayLike,
+    molecules: Indices | Integers,
+    positions: Floats,
+    b_factors: ArrayLike,
+) -> Text:
+    """The atoms after `before` others. Elements are the first letters of the names."""
+    return format_rows(
+        "HETATM%5d  %-3s %-4s %4d    %8.3f%8.3f%8.3f  1.00%6.2f          %2s\n",
+        np.arange(before + 1, before + len(positions) + 1) % (_MOST_ATOMS + 1),
+        names,
+        residues,
+        molecules % 10_000,
+        positions,
+        np.minimum(b_factors, 999),
+        np.asarray(names).astype("S1"),
+    )
 
 
 def pdb_model(
     number: int,
     frame: Frame,
-    *,
-    names: Any,
-    residues: Any,
-    molecules: Integers,
-    positions: Floats,
-    b_factors: Any,
-    edges: Integers,
+    n_atoms: int,
+    atoms: Iterable[Text],
+    edges: Indices | Integers,
+    threads: int,
     remarks: str = "",
-) -> str:
-    """Elements are the first letters of the names. `edges` index the atoms."""
+) -> Iterator[Text]:
+    """`edges` index the atoms."""
     time = "" if frame.time is None else f" t= {frame.time:.10g}"
     text = f"TITLE     Frame {frame.index}{time}\n"
     if frame.box is not None and all(lengths := np.linalg.norm(frame.box, axis=1)):
@@ -36,53 +60,67 @@ def pdb_model(
         text += "CRYST1{:9.3f}{:9.3f}{:9.3f}{:7.2f}{:7.2f}{:7.2f} P 1           1\n".format(
             *lengths, *angles
         )
-    names = np.asarray(names, dtype=str)
-    atoms = lines(
-        "HETATM%5d  %-3s %-4s %4d    %8.3f%8.3f%8.3f  1.00%6.2f          %2s",
-        np.arange(1, len(names) + 1) % (_MOST_ATOMS + 1),
-        names,
-        residues,
-        molecules % 10_000,
-        positions,
-        np.minimum(b_factors, 999),
-        names.astype("U1"),
-    )
-    if len(names) > _MOST_ATOMS:
+    if n_atoms > _MOST_ATOMS:
         warn(f"PDB numbers only {_MOST_ATOMS:,} atoms, so bonds beyond those have no CONECT record")
-    edges = distinct_edges(edges)
-    bonds = lines("CONECT%5d%5d", edges[edges[:, 1] < _MOST_ATOMS] + 1)
-    return f"{text}{remarks}MODEL {number:8d}\n{atoms}{bonds}ENDMDL\n"
+
+    def numbered(rows: slice) -> Indices:
+        kept = edges[rows].compress(np.maximum(*edges[rows].T) < _MOST_ATOMS, axis=0)
+        return kept.astype(np.uint32)
+
+    bonds = distinct_edges(np.concatenate([*map_slices(numbered, len(edges), threads)]), threads)
+    yield f"{text}{remarks}MODEL {number:8d}\n".encode()
+    yield from atoms
+    yield format_rows("CONECT%5d%5d\n", bonds + 1)
+    yield b"ENDMDL\n"
 
 
 class PdbWriter(Writer):
     """Oxygens, and guests as one atom each. An oxygen's B-factor numbers its cage's type."""
 
-    def frame_text(self, cages: Cages) -> str:
-        frame, drawing = cages._census.located, draw(cages)
-        self._numbers: dict[str, int] = getattr(self, "_numbers", {})
+    def __init__(self, path: str, types: Sequence[str], threads: int = 1) -> None:
+        super().__init__(path, types, threads)
+        self._numbers: dict[str, int] = {}
+
+    def frame_text(self, cages: Cages) -> Iterator[Text]:
         for name in [*self.types, *cages.counts]:
             self._numbers.setdefault(name, len(self._numbers) + 1)
-        type_numbers = np.array(
-            [self._numbers.get(name, 0) for name in cages._census.type_names], dtype=int
-        )
-        type_of = cages._census.type_of[cages._chosen]
-        sizes = [len(drawing.waters), len(drawing.guests)]
-        return pdb_model(
-            self.frames + 1,
-            frame,
-            names=np.repeat(["OW", "C"], sizes),
-            residues=np.append(
-                vertex_names(cages, drawing.waters, 4),
-                plain_names(frame.guest_names[drawing.guests], 4),
-            ),
-            molecules=np.append(drawing.waters, drawing.guests + len(frame)) + 1,
-            positions=np.vstack([drawing.positions, drawing.guest_positions]),
-            b_factors=np.append(type_numbers[type_of[drawing.cage_of]], np.zeros(sizes[1])),
-            edges=drawing.edges,
-            remarks="".join(
-                f"REMARK   1 B-FACTOR {self._numbers[name]} IS {name}\n" for name in cages.counts
-            ),
-        )
+        return self._model(self.frames + 1, cages, dict(self._numbers))
 
-    def closing_text(self) -> str:
-        return "END\n"
+    @staticmethod
+    def _model(number: int, cages: Cages, numbers: dict[str, int]) -> Iterator[Text]:
+        census, frame, drawing = cages._census, cages._census.located, draw(cages)
+        guests, guest_positions = draw_guests(cages)
+        type_numbers = np.array([numbers.get(name, 0) for name in census.type_names], dtype=int)
+
+        def vertices(rows: slice) -> Text:
+            return pdb_atoms(
+                rows.start,
+                names="OW",
+                residues=vertex_names(cages, drawing.waters[rows], 4),
+                molecules=drawing.waters[rows] + 1,
+                positions=drawing.positions[rows],
+                b_factors=type_numbers[census.type_of[drawing.cage_of[rows]]],
+            )
+
+        def lodgers(rows: slice) -> Text:
+            return pdb_atoms(
+                len(drawing.waters) + rows.start,
+                names="C",
+                residues=plain_names(frame.guest_names[guests[rows]], 4),
+                molecules=guests[rows] + (len(frame) + 1),
+                positions=guest_positions[rows],
+                b_factors=0,
+            )
+
+        atoms = chain(
+            map_slices(vertices, len(drawing.waters), census.threads),
+            map_slices(lodgers, len(guests), census.threads),
+        )
+        n_atoms = len(drawing.waters) + len(guests)
+        remarks = "".join(
+            f"REMARK   1 B-FACTOR {numbers[name]} IS {name}\n" for name in cages.counts
+        )
+        yield from pdb_model(number, frame, n_atoms, atoms, drawing.edges, census.threads, remarks)
+
+    def closing_text(self) -> bytes:
+        return b"END\n"

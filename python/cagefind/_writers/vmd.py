@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
+from itertools import chain
+
 from .._arrays import Floats
 from .._cages import Cages
 from .._colours import colour_of
-from .base import Writer, distinct_edges, draw, lines
+from .._drawing import distinct_edges, draw, draw_guests
+from .._text import Text, format_rows
+from .._threads import map_slices
+from .base import Writer
 
+_POINT = "{%.2f %.2f %.2f}"
 _HEAD = """\
 # Cages from cagefind. Run: vmd -e this-file
 # If a trajectory is already loaded as the top molecule, the cages follow its frames.
@@ -86,24 +93,45 @@ namespace eval cagefind {
 """
 
 
-def _on_one_line(form: str, rows: Floats) -> str:
-    """After each line of an unfinished command, VMD scans the whole of it again."""
-    return lines(form, rows).replace("\n", " ").rstrip()
+def _tcl_list(
+    item: str, numbers: Callable[[slice], Floats], count: int, threads: int
+) -> Iterator[Text]:
+    """On one line: after each line of an unfinished command, VMD scans the whole of it again."""
+
+    def items(rows: slice) -> Text:
+        return format_rows(" " + item, numbers(rows))[rows.start == 0 :]
+
+    yield b" {"
+    if count:
+        yield from map_slices(items, count, threads)
+    yield b"}"
+
+
+def _add_command(name: str, cages: Cages) -> Iterator[Text]:
+    threads, drawing, (_, guests) = cages._census.threads, draw(cages), draw_guests(cages)
+    edges = distinct_edges(drawing.edges, threads)
+
+    def ends(rows: slice) -> Floats:
+        return drawing.positions.take(edges[rows], axis=0).reshape(-1, 6)
+
+    rgb = " ".join(f"{byte / 255:.3f}" for byte in bytes.fromhex(colour_of(name)[1:]))
+    yield f"# {name}\ncagefind::add {{{rgb}}}".encode()
+    yield from _tcl_list(f"{_POINT} {_POINT}", ends, len(edges), threads)
+    yield from _tcl_list(_POINT, guests.__getitem__, len(guests), threads)
+    yield b"\n"
+
+
+def _frame_commands(cages: Cages) -> Iterator[Text]:
+    frame = cages._census.located
+    landmark = " ".join(f"{value:.3f}" for value in frame.oxygens[:1].ravel())
+    yield f"cagefind::frame {frame.index} {{{landmark}}}\n".encode()
+    for name, some in cages._by_type().items():
+        yield from _add_command(name, some)
 
 
 class VmdWriter(Writer):
-    def frame_text(self, cages: Cages) -> str:
-        frame = cages._census.located
-        landmark = _on_one_line("%.3f %.3f %.3f", frame.oxygens[:1])
-        text = _HEAD * (self.frames == 0) + f"cagefind::frame {frame.index} {{{landmark}}}\n"
-        for name in cages.counts:
-            drawing = draw(cages[name])
-            ends = drawing.positions[distinct_edges(drawing.edges)].reshape(-1, 6)
-            rgb = " ".join(f"{byte / 255:.3f}" for byte in bytes.fromhex(colour_of(name)[1:]))
-            edges = _on_one_line("{%.2f %.2f %.2f} {%.2f %.2f %.2f}", ends)
-            guests = _on_one_line("{%.2f %.2f %.2f}", drawing.guest_positions)
-            text += f"# {name}\ncagefind::add {{{rgb}}} {{{edges}}} {{{guests}}}\n"
-        return text
+    def frame_text(self, cages: Cages) -> Iterator[Text]:
+        return chain([_HEAD.encode()] * (self.frames == 0), _frame_commands(cages))
 
-    def closing_text(self) -> str:
-        return _TAIL
+    def closing_text(self) -> bytes:
+        return _TAIL.encode()

@@ -98,13 +98,12 @@ Distinct find_kinds(Run& run, Span<Index> labels, Span<Index> offsets) {
   });
 }
 
-Array<Index> find_components(std::size_t count, Span<Index> from, Span<Index> to) {
-  Run run;
+Array<Index> find_components(Run& run, std::size_t count, Span<Index> from, Span<Index> to) {
   check_below(run, from, count);
   check_below(run, to, count);
   DisjointSets sets(run, count);
-  for (std::size_t i = 0; i < std::min(from.size(), to.size()); ++i) sets.join(from[i], to[i]);
-  return sets.labels();
+  run.loop(std::min(from.size(), to.size()), [&](std::size_t i) { sets.join(from[i], to[i]); });
+  return sets.numbered(run).number_of;
 }
 
 }  // namespace cagecore

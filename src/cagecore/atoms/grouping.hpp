@@ -23,6 +23,6 @@ Ragged<Index> group_by_bonds(Run& run, Span<Index> atoms, Span<Vec3> positions, 
 Distinct find_kinds(Run& run, Span<Index> labels, Span<Index> offsets);
 
 // The connected component of each of `count` things, numbered in the order of their first members.
-Array<Index> find_components(std::size_t count, Span<Index> from, Span<Index> to);
+Array<Index> find_components(Run& run, std::size_t count, Span<Index> from, Span<Index> to);
 
 }  // namespace cagecore

@@ -25,6 +25,10 @@ cdef extern from "cagecore/finders/listing.hpp" namespace "cagecore" nogil:
         Span[Vec3] positions
 
     CageList list_cages(Run&, const CCages&) except +raise_error
+    cdef cppclass SharedIndices:
+        pass
+
+    SharedIndices count_memberships(Run&, const CCages&, Span[Index]) except +raise_error
     CCages c_restore_cages "cagecore::restore_cages"(
         Run&, const StoredCages&, Span[Vec3], const CBox&, Index
     ) except +raise_error
@@ -89,6 +93,14 @@ cdef class Cages:
                 as_points(listed.displacements), as_indices(listed.face_offsets),
                 as_indices(listed.faces.offsets), as_array(hand_over(listed.faces.values), "u2"))
 
+    def memberships(self, chosen, int threads):
+        cdef Span[Index] numbers = indices_in(chosen)
+        cdef Call call = Call(threads)
+        cdef SharedIndices counts
+        with nogil:
+            counts = count_memberships(deref(call.run), self.cages, numbers)
+        return as_array(hand_over(counts), "u4")
+
 
 def find_cages_ico(Rings rings not None, int chords, int threads):
     cdef Call call = Call(threads)
@@ -141,13 +153,13 @@ def find_hydration_shells(Rings rings not None, points, double radius, int threa
 
 
 def restore_cages(offsets, waters, positions, face_offsets, corner_offsets, corners, oxygens,
-                  Box box not None, Index first_additive):
+                  Box box not None, Index first_additive, int threads):
     cdef StoredCages stored
     stored.offsets, stored.waters = indices_in(offsets), indices_in(waters)
     stored.positions, stored.face_offsets = points_in(positions), indices_in(face_offsets)
     stored.corner_offsets, stored.corners = indices_in(corner_offsets), indices_in(corners)
     cdef Span[Vec3] points = points_in(oxygens)
-    cdef Call call = Call(1)
+    cdef Call call = Call(threads)
     cdef Cages found = Cages()
     with nogil:
         found.cages = c_restore_cages(deref(call.run), stored, points, box.box, first_additive)

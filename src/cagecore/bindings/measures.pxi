@@ -76,6 +76,7 @@ cdef extern from "cagecore/measures/tracker.hpp" namespace "cagecore" nogil:
     cdef cppclass TrackedFrame:
         Span[Index] offsets, waters, face_offsets, corner_offsets, corners, labels
         Span[Index] guest_offsets, guests, bonds
+        size_t n_guests
 
     cdef cppclass Life:
         pass
@@ -87,16 +88,16 @@ cdef extern from "cagecore/measures/tracker.hpp" namespace "cagecore" nogil:
         pass
 
     cdef cppclass Events:
-        vector[Life] lives
-        vector[Transition] transitions
-        vector[Stay] stays
+        Array[Life] lives
+        Array[Transition] transitions
+        Array[Stay] stays
         size_t births, alive, twra, qwra
 
     cdef cppclass CTracker "cagecore::Tracker":
         CTracker()
         CTracker(int64_t)
-        Events add(const TrackedFrame&) except +raise_error
-        Events finish() except +raise_error
+        Events add(Run&, const TrackedFrame&) except +raise_error
+        Events finish(Run&) except +raise_error
 
 
 def measure_shapes(Cages cages not None, int threads):
@@ -203,8 +204,10 @@ cdef class Tracker:
         self.tracker = CTracker(gap)
 
     def add(self, offsets, waters, face_offsets, corner_offsets, corners, labels, guest_offsets,
-            guests, bonds):
+            guests, size_t n_guests, bonds, int threads):
+        cdef Call call = Call(threads)
         cdef TrackedFrame frame
+        frame.n_guests = n_guests
         frame.offsets, frame.waters = indices_in(offsets), indices_in(waters)
         frame.face_offsets = indices_in(face_offsets)
         frame.corner_offsets, frame.corners = indices_in(corner_offsets), indices_in(corners)
@@ -212,9 +215,12 @@ cdef class Tracker:
         frame.guest_offsets, frame.guests = indices_in(guest_offsets), indices_in(guests)
         cdef Events events
         with nogil:
-            events = self.tracker.add(frame)
+            events = self.tracker.add(deref(call.run), frame)
         return as_events(events)
 
-    def finish(self):
-        cdef Events events = self.tracker.finish()
+    def finish(self, int threads):
+        cdef Call call = Call(threads)
+        cdef Events events
+        with nogil:
+            events = self.tracker.finish(deref(call.run))
         return as_events(events)

@@ -47,7 +47,7 @@ cdef extern from "cagecore/atoms/grouping.hpp" namespace "cagecore" nogil:
     ) except +raise_error
     Distinct c_find_kinds "cagecore::find_kinds"(Run&, Span[Index], Span[Index]) except +raise_error
     Array[Index] c_find_components "cagecore::find_components"(
-        size_t, Span[Index], Span[Index]
+        Run&, size_t, Span[Index], Span[Index]
     ) except +raise_error
 
 cdef extern from "cagecore/atoms/gather.hpp" namespace "cagecore" nogil:
@@ -162,11 +162,12 @@ def find_kinds(labels, offsets, int threads):
     return as_indices(kinds.number_of), as_indices(kinds.firsts)
 
 
-def find_components(size_t count, first, second):
+def find_components(size_t count, first, second, int threads):
+    cdef Call call = Call(threads)
     cdef Span[Index] a = indices_in(first), b = indices_in(second)
     cdef Array[Index] components
     with nogil:
-        components = c_find_components(count, a, b)
+        components = c_find_components(deref(call.run), count, a, b)
     return as_indices(components)
 
 

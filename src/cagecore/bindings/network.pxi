@@ -85,14 +85,14 @@ def find_bonds(oxygens, hydrogens, Box box not None, double cutoff, double angle
 
 
 def bonds_from_pairs(const int64_t[:, ::1] pairs not None, size_t n_waters, oxygens,
-                     Box box not None, Index first_additive):
+                     Box box not None, Index first_additive, int threads):
     cdef Span[Vec3] o = points_in(oxygens)
     if pairs.shape[1] != 2 or (o.size() != 0 and o.size() != n_waters):
         raise CagefindError("bonds are pairs of indices of the frame's waters")
     cdef Span[int64_t] ends
     if pairs.shape[0]:
         ends = Span[int64_t](&pairs[0, 0], 2 * pairs.shape[0])
-    cdef Call call = Call(1)
+    cdef Call call = Call(threads)
     cdef CBonds bonds
     with nogil:
         bonds = c_bonds_from_pairs(deref(call.run), ends, n_waters, o, box.box, first_additive)

@@ -6,7 +6,7 @@
 #include <atomic>
 
 #include "cagecore/base/array.hpp"
-#include "cagecore/blocks/run.hpp"
+#include "cagecore/blocks/select.hpp"
 
 namespace cagecore {
 
@@ -34,13 +34,15 @@ class DisjointSets {
   }
 
   // The set of each member, numbered from 0 in the order of the sets' lowest members.
-  Array<Index> labels() const {
-    Array<Index> labels(parents_.size());
-    Index count = 0;
-    for (Index i = 0; i < parents_.size(); ++i) {
-      labels[i] = parent_of(i) == i ? count++ : labels[parent_of(i)];
-    }
-    return labels;
+  Distinct numbered(Run& run) {
+    const std::size_t size = parents_.size();
+    Distinct sets{Array<Index>(size),
+                  indices_where(run, size, [this](Index i) { return parent_of(i) == i; })};
+    run.loop(sets.firsts.size(), [&](std::size_t k) { sets.number_of[sets.firsts[k]] = Index(k); });
+    run.loop(size, [&](std::size_t i) {
+      if (const Index first = root(Index(i)); first != i) sets.number_of[i] = sets.number_of[first];
+    });
+    return sets;
   }
 
  private:

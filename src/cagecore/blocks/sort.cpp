@@ -112,4 +112,40 @@ Order order_by(Run& run, Span<std::int64_t> keys) {
                     : radix_order<std::uint64_t>(run, parts, keys, least, bits);
 }
 
+Array<Index> sorted_items(Run& run, Span<std::int64_t> keys) {
+  Array<Index> items = order_by(run, keys).items;
+  if (items.empty()) {
+    items.resize(keys.size());
+    run.loop(keys.size(), [&](std::size_t i) { items[i] = Index(i); });
+  }
+  return items;
+}
+
+Array<Index> distinct_pairs(Run& run, Span<Index> ends) {
+  auto pair_of = [&](std::size_t i) { return std::minmax(ends[2 * i], ends[2 * i + 1]); };
+  // Sorting by the lower end leaves only a few pairs to sort for each.
+  Array<std::int64_t> lows(ends.size() / 2);
+  run.loop(lows.size(), [&](std::size_t i) { lows[i] = pair_of(i).first; });
+  const Array<Index> order = sorted_items(run, lows);
+  Array<Index> sorted(2 * order.size()), pairs;
+  run.loop(order.size(),
+           [&](std::size_t i) { std::tie(sorted[2 * i], sorted[2 * i + 1]) = pair_of(order[i]); });
+  pairs.reserve(sorted.size());
+  collect(run, even_blocks(order.size(), 1 << 13), pairs, [&] {
+    return [&, highs = std::vector<Index>()](std::size_t i, Array<Index>& out) mutable {
+      const Index low = sorted[2 * i];
+      if (i > 0 && sorted[2 * i - 2] == low) return;
+      highs.clear();
+      for (; i < order.size() && sorted[2 * i] == low; ++i) highs.push_back(sorted[2 * i + 1]);
+      std::sort(highs.begin(), highs.end());
+      highs.erase(std::unique(highs.begin(), highs.end()), highs.end());
+      for (const Index high : highs) {
+        out.push_back(low);
+        out.push_back(high);
+      }
+    };
+  });
+  return pairs;
+}
+
 }  // namespace cagecore

@@ -15,4 +15,10 @@ struct Order {
 
 Order order_by(Run& run, Span<std::int64_t> keys);
 
+// Those items, also if they came in order.
+Array<Index> sorted_items(Run& run, Span<std::int64_t> keys);
+
+// Of consecutive pairs of numbers: each once, with its lower end first, ascending.
+Array<Index> distinct_pairs(Run& run, Span<Index> ends);
+
 }  // namespace cagecore

@@ -180,6 +180,18 @@ CageList list_cages(Run& run, const Cages& cages) {
   return list;
 }
 
+SharedIndices count_memberships(Run& run, const Cages& cages, Span<Index> chosen) {
+  const Sites& sites = *cages.sites;
+  SharedIndices counts = shared_indices(run, sites.size(), 0);
+  run.loop(chosen.size(), [&](std::size_t i) {
+    if (chosen[i] >= cages.size()) throw Error("a cage index is out of range");
+    for (const Node vertex : cages.surfaces.vertices[chosen[i]]) {
+      ++counts[sites.order[vertex.water]];
+    }
+  });
+  return counts;
+}
+
 Span<Index> stored_row(Span<Index> offsets, Span<Index> values, std::size_t i) {
   check_stored(i + 1 < offsets.size() && offsets[i] <= offsets[i + 1] &&
                offsets[i + 1] <= values.size());
@@ -189,10 +201,11 @@ Span<Index> stored_row(Span<Index> offsets, Span<Index> values, std::size_t i) {
 Cages restore_cages(Run& run, const StoredCages& stored, Span<Vec3> oxygens, const Box& box,
                     Index first_additive) {
   const auto sites =
-      std::make_shared<Sites>(Sites::unsorted(oxygens.size(), oxygens, box, first_additive));
+      std::make_shared<Sites>(Sites::unsorted(run, oxygens.size(), oxygens, box, first_additive));
   check_stored(stored.positions.size() == stored.waters.size());
-  Surfaces surfaces;
-  for (std::size_t cage = 0; cage + 1 < stored.offsets.size(); ++cage) {
+  const std::size_t n_cages = std::max<std::size_t>(stored.offsets.size(), 1) - 1;
+  Surfaces restored;
+  collect_each(run, even_blocks(n_cages, 256), restored, [&](Index cage, Surfaces& surfaces) {
     const Span<Index> waters = stored_row(stored.offsets, stored.waters, cage);
     check_stored(waters.size() >= 3 && waters.size() < 60'000);
     const Vec3* positions = &stored.positions[stored.offsets[cage]];
@@ -214,9 +227,9 @@ Cages restore_cages(Run& run, const StoredCages& stored, Span<Vec3> oxygens, con
         surfaces.packed_faces.values.push_back(static_cast<Local>(vertex));
     }
     surfaces.packed_faces.end_row();
-    check_closed(surfaces.faces(cage), waters.size());
-  }
-  return finish_cages(run, sites, surfaces, false);
+    check_closed(surfaces.faces(surfaces.size() - 1), waters.size());
+  });
+  return finish_cages(run, sites, restored, false);
 }
 
 }  // namespace cagecore

@@ -1,6 +1,7 @@
 // Bonds, rings and cages as plain arrays in the caller's numbering of the waters.
 #pragma once
 
+#include "cagecore/blocks/shared.hpp"
 #include "cagecore/finders/cages.hpp"
 
 namespace cagecore {
@@ -35,6 +36,9 @@ struct CageList {
 };
 
 CageList list_cages(Run& run, const Cages& cages);
+
+// For each water, the number of times that it is a vertex of the chosen cages.
+SharedIndices count_memberships(Run& run, const Cages& cages, Span<Index> chosen);
 
 // The way back, for cages from a results folder, which is not trusted. `positions` has each vertex
 // where its cage needs it; the rest is as in a CageList.

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "cagecore/base/array.hpp"
+#include "cagecore/blocks/run.hpp"
 #include "cagecore/geometry/box.hpp"
 
 namespace cagecore {
@@ -29,11 +30,11 @@ struct Sites {
   Index first_additive = no_index;
 
   // In the caller's own order. `points` may be empty.
-  static Sites unsorted(std::size_t count, Span<Vec3> points, const Box& box,
+  static Sites unsorted(Run& run, std::size_t count, Span<Vec3> points, const Box& box,
                         Index first_additive) {
-    Sites sites{box, {}, Array<Index>(to_index(count)), first_additive};
-    std::iota(sites.order.begin(), sites.order.end(), Index{0});
-    for (const Vec3 point : points) sites.positions.push_back(box.wrap(point));
+    Sites sites{box, Array<Vec3>(points.size()), Array<Index>(to_index(count)), first_additive};
+    run.loop(count, [&](std::size_t i) { sites.order[i] = Index(i); });
+    run.loop(points.size(), [&](std::size_t i) { sites.positions[i] = box.wrap(points[i]); });
     return sites;
   }
 

@@ -95,17 +95,22 @@ Occupants find_occupants(Run& run, const Cages& cages, Span<Vec3> guests) {
   sites.need_positions();
   Occupants occupants;
   if (cages.size() == 0) return occupants;
-  double largest = 1;
-  Polyhedron body;
-  for (std::size_t cage = 0; cage < cages.size(); ++cage) {
-    body.load(sites, cages.surfaces, cage);
-    largest = std::max(largest, body.radius());
-  }
+  const Blocks parts = even_blocks(cages.size(), 256);
+  std::vector<double> radii(parts.size() - 1);
+  run.for_each(radii.size(), [&](std::size_t part, int) {
+    Polyhedron body;
+    double most = 1;
+    for (Index cage = parts[part]; cage < parts[part + 1]; ++cage) {
+      body.load(sites, cages.surfaces, cage);
+      most = std::max(most, body.radius());
+    }
+    radii[part] = most;
+  });
+  const double largest = *std::max_element(radii.begin(), radii.end());
   constexpr double usual = 6, beyond = adsorption_height + adsorption_reach;
   const Nearby near_guests(run, guests, sites.box, usual + beyond, largest + beyond);
   const Nearby near_waters(run, sites.positions, sites.box, usual, largest);
-  collect(run, even_blocks(cages.size(), 256), occupants,
-          [&] { return OccupantSearch(cages, near_guests, near_waters); });
+  collect(run, parts, occupants, [&] { return OccupantSearch(cages, near_guests, near_waters); });
   return occupants;
 }
 

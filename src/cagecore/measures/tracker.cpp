@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "cagecore/blocks/select.hpp"
+#include "cagecore/blocks/shared.hpp"
+#include "cagecore/blocks/sort.hpp"
 #include "cagecore/finders/listing.hpp"
 
 namespace cagecore {
@@ -19,10 +22,18 @@ std::size_t kinship(Span<Index> a, Span<Index> b) {
   return 2 * shared > std::min(a.size(), b.size()) ? shared : 0;
 }
 
+Span<Index> waters_of(const TrackedFrame& frame, std::size_t cage) {
+  return stored_row(frame.offsets, frame.waters, cage);
+}
+
+struct Aggregations {
+  std::size_t twra = 0, qwra = 0;
+};
+
 // Counts a cage's aggregations, and lists the bonds of the rings in its four-ring ones.
-void find_aggregations(const TrackedFrame& frame, std::size_t cage, Events& events,
-                       std::vector<std::pair<Index, Index>>& bonds) {
-  const Span<Index> waters = stored_row(frame.offsets, frame.waters, cage);
+void find_aggregations(const TrackedFrame& frame, std::size_t cage, Aggregations& counts,
+                       Array<Index>& bonds) {
+  const Span<Index> waters = waters_of(frame, cage);
   const Span<Index> faces = stored_row(frame.face_offsets, frame.corner_offsets, cage);
   auto face = [&](std::size_t i) {
     return stored_row(frame.corner_offsets, frame.corners, frame.face_offsets[cage] + i);
@@ -35,14 +46,14 @@ void find_aggregations(const TrackedFrame& frame, std::size_t cage, Events& even
     }
   }
   const auto fourfold = std::count(edges.begin(), edges.end(), 4);
-  events.twra += std::count(edges.begin(), edges.end(), 3);
-  events.qwra += fourfold;
-  bonds.clear();
+  counts.twra += std::count(edges.begin(), edges.end(), 3);
+  counts.qwra += fourfold;
   for (std::size_t i = 0; i < faces.size() && fourfold > 0; ++i) {
     const Span<Index> ring = face(i);
     if (std::none_of(ring.begin(), ring.end(), [&](Index v) { return edges[v] == 4; })) continue;
     for (std::size_t k = 0; k < ring.size(); ++k) {
-      bonds.push_back(std::minmax(waters[ring[k]], waters[ring[(k + 1) % ring.size()]]));
+      const auto [low, high] = std::minmax(waters[ring[k]], waters[ring[(k + 1) % ring.size()]]);
+      bonds.insert(bonds.end(), {low, high});
     }
   }
 }
@@ -60,131 +71,207 @@ bool has_bond(Span<Index> pairs, std::pair<Index, Index> bond) {
 
 }  // namespace
 
-Events Tracker::add(const TrackedFrame& frame) {
+Events Tracker::add(Run& run, const TrackedFrame& frame) {
   ++now_;
   Events events;
-  std::vector<Index> arrivals;
-  const std::vector<Live*> cages = identify(frame, arrivals, events);
-  follow_guests(frame, cages, events);
-  note_departures(frame, arrivals, events);
-  events.alive = live_.size();
+  const Matches matches = match(run, frame);
+  LiveCages next = renew(run, frame, matches.live_of, events);
+  judge_departures(run, frame, matches);
+
+  const Blocks missing = even_blocks(matches.missing.size());
+  auto is_dead = [&](const Live& live) { return now_ - live.life.last > gap_; };
+  collect_each(run, missing, next, [&](Index i, LiveCages& out) {
+    const Index row = matches.missing[i];
+    if (is_dead(live_.each[row])) return;
+    out.each.push_back(live_.each[row]);
+    out.waters.add_row(live_.waters[row]);
+    out.qwra_bonds.add_row(live_.qwra_bonds[row]);
+  });
+  collect_each(run, missing, events.lives, [&](Index i, Array<Life>& out) {
+    if (const Live& live = live_.each[matches.missing[i]]; is_dead(live)) out.push_back(live.life);
+  });
+  collect_each(run, missing, events.transitions, [&](Index i, Array<Transition>& out) {
+    const Live& live = live_.each[matches.missing[i]];
+    if (is_dead(live) && live.life.successor >= 0) out.push_back({live.label, live.life.successor});
+  });
+  live_ = std::move(next);
+  follow_guests(run, frame, events);
+  events.alive = live_.each.size();
   return events;
 }
 
-// The record of each of the frame's cages. `arrivals` are those that the last frame did not have.
-std::vector<Tracker::Live*> Tracker::identify(const TrackedFrame& frame,
-                                              std::vector<Index>& arrivals, Events& events) {
-  std::vector<Live*> cages;
-  Waters waters;
-  for (Index cage = 0; cage < frame.labels.size(); ++cage) {
-    const Span<Index> given = stored_row(frame.offsets, frame.waters, cage);
-    waters.assign(given.begin(), given.end());
-    const std::int64_t label = frame.labels[cage];
-    auto [entry, end] = live_.equal_range(waters);
-    while (entry != end && entry->second.life.last == now_) ++entry;
-    if (entry == end) {
-      entry = live_.insert(end, {waters, {{n_cages_++, label, now_, -2, 0, 0, -1, -1}, label, {}}});
-      events.births += now_ > 0;
+// Sorts the live cages and the frame's together, which puts those with the same waters side by
+// side. In a tiny box there can be several of each; they pair off in order.
+Tracker::Matches Tracker::match(Run& run, const TrackedFrame& frame) const {
+  const Index n_live = Index(live_.each.size()), count = to_index(n_live + frame.labels.size());
+  auto waters = [&](Index i) {
+    return i < n_live ? live_.waters[i] : waters_of(frame, i - n_live);
+  };
+  auto lower = [&](Index a, Index b) {
+    const Span<Index> x = waters(a), y = waters(b);
+    const auto [i, k] = std::mismatch(x.begin(), x.end(), y.begin(), y.end());
+    return i == x.end() ? k != y.end() : k != y.end() && *i < *k;
+  };
+  Array<std::int64_t> lowest(count);
+  run.loop(count, [&](std::size_t i) {
+    const Span<Index> row = waters(Index(i));
+    lowest[i] = row.empty() ? 0 : row[0];
+  });
+  Array<Index> order = sorted_items(run, lowest);
+  Array<Index> starts = indices_where(
+      run, count, [&](Index i) { return i == 0 || lowest[order[i]] != lowest[order[i - 1]]; });
+  starts.push_back(count);
+
+  Matches matches{Array<Index>(frame.labels.size()), {}};
+  collect_each(run, even_blocks(starts.size() - 1), matches.missing, [&](Index k, auto& missing) {
+    Index *first = order.data() + starts[k], *const end = order.data() + starts[k + 1];
+    std::sort(first, end, [&](Index a, Index b) { return a < b ? !lower(b, a) : lower(a, b); });
+    while (first != end) {
+      Index* const last = std::find_if(first + 1, end, [&](Index i) { return lower(*first, i); });
+      Index* const fresh = std::lower_bound(first, last, n_live);
+      for (const Index* cage = fresh; cage != last; ++cage) {
+        matches.live_of[*cage - n_live] = first != fresh ? *first++ : no_index;
+      }
+      missing.insert(missing.end(), first, fresh);
+      first = last;
     }
-    Live& live = entry->second;
-    if (live.life.last != now_ - 1) arrivals.push_back(cage);
-    if (live.label != label) events.transitions.push_back({live.label, label});
-    live.label = label;
-    live.life.last = now_;
-    live.life.successor = live.life.lost_qwra = -1;
-    ++live.life.seen;
-    find_aggregations(frame, cage, events, live.qwra_bonds);
-    cages.push_back(&live);
-  }
-  return cages;
+  });
+  return matches;
+}
+
+// The records of the frame's own cages.
+Tracker::LiveCages Tracker::renew(Run& run, const TrackedFrame& frame, Span<Index> live_of,
+                                  Events& events) {
+  const Blocks blocks = even_blocks(live_of.size());
+  LiveCages next;
+  next.waters.reserve(live_of.size(), frame.waters.size());
+  std::atomic<std::size_t> twra{0}, qwra{0};
+  collect_runs(run, blocks, next, [&] {
+    return [&](Index begin, Index end, LiveCages& out) {
+      Aggregations counts;
+      for (Index cage = begin; cage < end; ++cage) {
+        const std::int64_t label = frame.labels[cage];
+        Life life = live_of[cage] == no_index ? Life{-1, label, now_, now_, 0, 0, -1, -1}
+                                              : live_.each[live_of[cage]].life;
+        life.last = now_;
+        life.successor = life.lost_qwra = -1;
+        ++life.seen;
+        out.each.push_back({life, label});
+        out.waters.add_row(waters_of(frame, cage));
+        find_aggregations(frame, cage, counts, out.qwra_bonds.values);
+        out.qwra_bonds.end_row();
+      }
+      twra += counts.twra;
+      qwra += counts.qwra;
+    };
+  });
+  const Array<Index> born =
+      indices_where(run, live_of.size(), [&](Index cage) { return live_of[cage] == no_index; });
+  run.loop(born.size(), [&](std::size_t i) { next.each[born[i]].life.cage = n_cages_ + i; });
+  n_cages_ += born.size();
+  collect_each(run, blocks, events.transitions, [&](Index cage, Array<Transition>& out) {
+    if (live_of[cage] == no_index) return;
+    const Transition change{live_.each[live_of[cage]].label, frame.labels[cage]};
+    if (change.from != change.to) out.push_back(change);
+  });
+  events.births = now_ > 0 ? born.size() : 0;
+  events.twra = twra;
+  events.qwra = qwra;
+  return next;
 }
 
 // What became of a cage is judged in the first frame without it, and holds if it stays away.
-void Tracker::note_departures(const TrackedFrame& frame, const std::vector<Index>& arrivals,
-                              Events& events) {
-  std::vector<std::pair<Index, Index>> by_water;
-  for (const Index cage : now_ > 0 ? arrivals : std::vector<Index>()) {
-    for (const Index water : stored_row(frame.offsets, frame.waters, cage))
-      by_water.emplace_back(water, cage);
-  }
-  std::sort(by_water.begin(), by_water.end());
-  auto successor = [&](const Waters& waters) {
+void Tracker::judge_departures(Run& run, const TrackedFrame& frame, const Matches& matches) {
+  if (matches.missing.empty()) return;
+  // The vertices of the cages that the last frame did not have.
+  struct Arrivals {
+    Array<std::int64_t> waters;
+    Array<Index> cages;
+    auto columns() { return std::tie(waters, cages); }
+  } arrivals;
+  collect_each(run, even_blocks(frame.labels.size()), arrivals, [&](Index cage, Arrivals& out) {
+    const Index row = matches.live_of[cage];
+    if (row != no_index && live_.each[row].life.last == now_ - 1) return;
+    const Span<Index> waters = waters_of(frame, cage);
+    out.waters.insert(out.waters.end(), waters.begin(), waters.end());
+    out.cages.insert(out.cages.end(), waters.size(), cage);
+  });
+  const Array<Index> by_water = sorted_items(run, arrivals.waters);
+  auto successor = [&](Span<Index> waters) {
     std::pair<std::size_t, std::int64_t> best{0, -1};
     for (const Index water : waters) {
-      auto at = std::lower_bound(by_water.begin(), by_water.end(), std::make_pair(water, Index{0}));
-      for (; at != by_water.end() && at->first == water; ++at) {
-        const std::size_t shared =
-            kinship(waters, stored_row(frame.offsets, frame.waters, at->second));
-        if (shared > best.first) best = {shared, frame.labels[at->second]};
+      auto at = std::partition_point(by_water.begin(), by_water.end(),
+                                     [&](Index i) { return arrivals.waters[i] < water; });
+      for (; at != by_water.end() && arrivals.waters[*at] == water; ++at) {
+        const Index cage = arrivals.cages[*at];
+        const std::size_t shared = kinship(waters, waters_of(frame, cage));
+        if (shared > best.first) best = {shared, frame.labels[cage]};
       }
     }
     return best.second;
   };
-
-  for (auto entry = live_.begin(); entry != live_.end();) {
-    Live& live = entry->second;
-    if (live.life.last == now_ - 1) {
-      live.life.successor = successor(entry->first);
-      if (!live.qwra_bonds.empty()) {
-        live.life.lost_qwra = !std::all_of(live.qwra_bonds.begin(), live.qwra_bonds.end(),
-                                           [&](Bond bond) { return has_bond(frame.bonds, bond); });
-      }
+  run.loop(matches.missing.size(), [&](std::size_t i) {
+    const Index row = matches.missing[i];
+    Life& life = live_.each[row].life;
+    if (life.last != now_ - 1) return;
+    life.successor = successor(live_.waters[row]);
+    const Span<Index> bonds = live_.qwra_bonds[row];
+    for (std::size_t k = 0; k < bonds.size() && life.lost_qwra != 1; k += 2) {
+      life.lost_qwra = !has_bond(frame.bonds, {bonds[k], bonds[k + 1]});
     }
-    if (now_ - live.life.last <= gap_) {
-      ++entry;
-      continue;
-    }
-    events.lives.push_back(live.life);
-    if (live.life.successor >= 0) events.transitions.push_back({live.label, live.life.successor});
-    entry = live_.erase(entry);
-  }
+  });
 }
 
 // A guest whose cage only changes round it has not hopped.
-void Tracker::follow_guests(const TrackedFrame& frame, const std::vector<Live*>& cages,
-                            Events& events) {
-  auto for_each_guest = [&](auto visit) {
-    for (std::size_t cage = 0; cage < cages.size(); ++cage) {
-      for (const Index guest : stored_row(frame.guest_offsets, frame.guests, cage))
-        visit(guest, cage);
-    }
-  };
-  // Where cages overlap, a guest keeps the one that it had.
-  for_each_guest([&](Index guest, std::size_t cage) {
-    const auto entry = lodgers_.find(guest);
-    if (entry != lodgers_.end() && entry->second.stay.cage == cages[cage]->life.cage) {
-      entry->second.stay.last = now_;
+void Tracker::follow_guests(Run& run, const TrackedFrame& frame, Events& events) {
+  lodgers_.resize(std::max(lodgers_.size(), frame.n_guests));
+  auto guests_of = [&](Index cage) { return stored_row(frame.guest_offsets, frame.guests, cage); };
+  // Where cages overlap, a guest keeps the one that it had, and else takes the first.
+  SharedIndices first_cage = shared_indices(run, frame.n_guests, no_index);
+  run.loop(frame.labels.size(), [&](std::size_t cage) {
+    for (const Index guest : guests_of(Index(cage))) {
+      if (guest >= frame.n_guests) throw Error("the stored cages are damaged");
+      lower_to(first_cage[guest], Index(cage));
+      Lodger& lodger = lodgers_[guest];
+      if (lodger.present && lodger.stay.cage == live_.each[cage].life.cage) lodger.stay.last = now_;
     }
   });
-  for_each_guest([&](Index guest, std::size_t cage) {
-    const auto [entry, is_new] = lodgers_.try_emplace(guest);
-    Lodger& lodger = entry->second;
-    if (!is_new && lodger.stay.last == now_) return;
-    const Span<Index> waters = stored_row(frame.offsets, frame.waters, cage);
-    if (!is_new) {
-      if (kinship(lodger.home, waters) == 0) lodger.stay.hopped_to = cages[cage]->life.cage;
-      events.stays.push_back(lodger.stay);
+  collect_each(run, even_blocks(frame.labels.size()), events.stays, [&](Index cage, auto& stays) {
+    const Live& live = live_.each[cage];
+    for (const Index guest : guests_of(cage)) {
+      Lodger& lodger = lodgers_[guest];
+      if (first_cage[guest] != cage || (lodger.present && lodger.stay.last == now_)) continue;
+      const Span<Index> waters = live_.waters[cage];
+      if (std::exchange(lodger.present, true)) {
+        if (kinship(lodger.home, waters) == 0) lodger.stay.hopped_to = live.life.cage;
+        stays.push_back(lodger.stay);
+      }
+      lodger.stay = {guest, live.life.cage, live.label, now_, now_, 0, -1};
+      lodger.home.assign(waters.begin(), waters.end());
     }
-    lodger.stay = {guest, cages[cage]->life.cage, cages[cage]->label, now_, now_, 0, -1};
-    lodger.home.assign(waters.begin(), waters.end());
   });
-  for (auto entry = lodgers_.begin(); entry != lodgers_.end();) {
-    const bool gone = now_ - entry->second.stay.last > gap_;
-    if (gone) events.stays.push_back(entry->second.stay);
-    entry = gone ? lodgers_.erase(entry) : std::next(entry);
-  }
+  collect_each(run, even_blocks(lodgers_.size()), events.stays, [&](Index guest, auto& stays) {
+    Lodger& lodger = lodgers_[guest];
+    if (!lodger.present || now_ - lodger.stay.last <= gap_) return;
+    stays.push_back(lodger.stay);
+    lodger.present = false;
+  });
 }
 
-Events Tracker::finish() {
+Events Tracker::finish(Run& run) {
   Events events;
-  for (auto& entry : std::exchange(live_, {})) {
-    Life& life = events.lives.emplace_back(entry.second.life);
+  const Array<Index> all = match(run, TrackedFrame{}).missing;
+  events.lives.resize(all.size());
+  run.loop(all.size(), [&](std::size_t i) {
+    Life& life = events.lives[i] = live_.each[all[i]].life;
     life.cut_at_end = 1;
     life.successor = life.lost_qwra = -1;
-  }
-  for (auto& entry : std::exchange(lodgers_, {})) {
-    events.stays.emplace_back(entry.second.stay).cut_at_end = 1;
-  }
+  });
+  collect_each(run, even_blocks(lodgers_.size()), events.stays, [&](Index guest, auto& stays) {
+    if (lodgers_[guest].present) stays.emplace_back(lodgers_[guest].stay).cut_at_end = 1;
+  });
+  live_ = {};
+  lodgers_.clear();
   return events;
 }
 

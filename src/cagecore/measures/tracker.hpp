@@ -1,11 +1,12 @@
-// Follows cages and their guests from frame to frame. Memory grows with the live cages only.
+// Follows cages and their guests from frame to frame. Memory grows with those alive only.
 #pragma once
 
 #include <cstdint>
-#include <map>
+#include <tuple>
 #include <vector>
 
 #include "cagecore/base/array.hpp"
+#include "cagecore/blocks/run.hpp"
 
 namespace cagecore {
 
@@ -15,7 +16,8 @@ struct TrackedFrame {
   Span<Index> face_offsets, corner_offsets, corners;  // its faces, as places among those
   Span<Index> labels;                                 // a number for each cage's type and kind
   Span<Index> guest_offsets, guests;
-  Span<Index> bonds;  // ascending pairs; needed only if a cage can have a four-edge vertex
+  std::size_t n_guests = 0;  // in the frame, also outside cages
+  Span<Index> bonds;         // ascending pairs; needed only if a cage can have a four-edge vertex
 };
 
 // Each struct is laid out as a row of an array of int64. Frames count those given, from 0.
@@ -40,9 +42,9 @@ struct Stay {
 
 // What came to an end with one frame.
 struct Events {
-  std::vector<Life> lives;
-  std::vector<Transition> transitions;
-  std::vector<Stay> stays;
+  Array<Life> lives;
+  Array<Transition> transitions;
+  Array<Stay> stays;
   std::size_t births = 0, alive = 0;
   std::size_t twra = 0, qwra = 0;  // vertices of this frame's cages with three and four faces
 };
@@ -52,34 +54,41 @@ class Tracker {
   // A cage, or a guest in it, may be missing for up to `gap` frames in a row.
   explicit Tracker(std::int64_t gap = 0) : gap_(gap) {}
 
-  Events add(const TrackedFrame& frame);
+  Events add(Run& run, const TrackedFrame& frame);
   // Ends all that is left.
-  Events finish();
+  Events finish(Run& run);
 
  private:
-  using Waters = std::vector<Index>;
-  using Bond = std::pair<Index, Index>;
-
   struct Live {
     Life life;
     std::int64_t label;
-    std::vector<Bond> qwra_bonds;  // of all the rings at its four-edge vertices
+  };
+  // The cages of the latest frame, and after them those that are missing from it.
+  struct LiveCages {
+    Array<Live> each;
+    Ragged<Index> waters;
+    Ragged<Index> qwra_bonds;  // as pairs: those of all the rings at its four-edge vertices
+
+    auto columns() { return std::tie(each, waters, qwra_bonds); }
   };
   struct Lodger {
     Stay stay;
-    Waters home;
+    std::vector<Index> home;  // the waters of its cage
+    bool present = false;
+  };
+  struct Matches {
+    Array<Index> live_of;  // for each of the frame's cages, or `no_index`
+    Array<Index> missing;  // the live cages that the frame lacks, in the order of their waters
   };
 
-  std::vector<Live*> identify(const TrackedFrame& frame, std::vector<Index>& arrivals,
-                              Events& events);
-  void note_departures(const TrackedFrame& frame, const std::vector<Index>& arrivals,
-                       Events& events);
-  void follow_guests(const TrackedFrame& frame, const std::vector<Live*>& cages, Events& events);
+  Matches match(Run& run, const TrackedFrame& frame) const;
+  LiveCages renew(Run& run, const TrackedFrame& frame, Span<Index> live_of, Events& events);
+  void judge_departures(Run& run, const TrackedFrame& frame, const Matches& matches);
+  void follow_guests(Run& run, const TrackedFrame& frame, Events& events);
 
   std::int64_t gap_, now_ = -1, n_cages_ = 0;
-  // In a tiny box, two cages can have the same waters.
-  std::multimap<Waters, Live> live_;
-  std::map<Index, Lodger> lodgers_;
+  LiveCages live_;
+  std::vector<Lodger> lodgers_;  // by guest
 };
 
 }  // namespace cagecore

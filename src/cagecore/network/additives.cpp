@@ -10,10 +10,11 @@ constexpr double to_hydrogen = 1.3, to_any = 1.7;
 
 // The atoms that can take part in a hydrogen bond, waters first.
 struct PolarAtoms {
-  std::vector<Vec3> positions;
-  std::vector<Index> vertices, roles;
+  Array<Vec3> positions;
+  Array<Index> vertices, roles;
   Ragged<Vec3> arms;  // unit vectors to each one's hydrogens
 
+  auto columns() { return std::tie(positions, vertices, roles, arms); }
   void end_atom(Vec3 position, std::size_t vertex, Index role) {
     positions.push_back(position);
     vertices.push_back(to_index(vertex));
@@ -50,15 +51,16 @@ Array<std::int64_t> find_additive_bonds(Run& run, Span<Vec3> oxygens, Span<Vec3>
                                         const Additives& additives, const Box& box, double cutoff,
                                         double angle) {
   PolarAtoms polar;
-  for (std::size_t water = 0; water < oxygens.size(); ++water) {
+  collect_each(run, even_blocks(oxygens.size()), polar, [&](std::size_t water, PolarAtoms& out) {
     for (std::size_t h = 2 * water; h < std::min(2 * water + 2, hydrogens.size()); ++h) {
-      polar.arms.values.push_back(unit(box.wrap(hydrogens[h] - oxygens[water])));
+      out.arms.values.push_back(unit(box.wrap(hydrogens[h] - oxygens[water])));
     }
-    polar.end_atom(oxygens[water], water, accepts | (hydrogens.empty() ? donates_bare : donates));
-  }
-  for (std::size_t molecule = 0; molecule + 1 < additives.offsets.size(); ++molecule) {
-    add_molecule(additives, molecule, oxygens.size() + molecule, polar);
-  }
+    out.end_atom(oxygens[water], water, accepts | (hydrogens.empty() ? donates_bare : donates));
+  });
+  const std::size_t n_molecules = std::max<std::size_t>(additives.offsets.size(), 1) - 1;
+  collect_each(run, even_blocks(n_molecules), polar, [&](Index molecule, PolarAtoms& out) {
+    add_molecule(additives, molecule, oxygens.size() + molecule, out);
+  });
 
   const double cosine = angle >= 180 ? -2 : cos_degrees(angle);
   auto gives = [&](Index donor, Index acceptor, Vec3 direction) {

@@ -1,6 +1,7 @@
 #include "cagecore/network/bonds.hpp"
 
 #include "cagecore/blocks/group.hpp"
+#include "cagecore/blocks/sort.hpp"
 #include "cagecore/geometry/cell_list.hpp"
 #include "cagecore/network/bond_tests.hpp"
 
@@ -107,29 +108,30 @@ Bonds find_bonds(Run& run, Span<Vec3> oxygens, Span<Vec3> hydrogens, const Box& 
 Bonds bonds_from_pairs(Run& run, Span<std::int64_t> pairs, std::size_t n_waters, Span<Vec3> oxygens,
                        const Box& box, Index first_additive) {
   const auto sites =
-      std::make_shared<Sites>(Sites::unsorted(n_waters, oxygens, box, first_additive));
+      std::make_shared<Sites>(Sites::unsorted(run, n_waters, oxygens, box, first_additive));
 
-  std::vector<std::pair<Index, Index>> ends;
-  for (std::size_t i = 0; i < pairs.size(); ++i) {
+  Array<Index> given(pairs.size());
+  run.loop(pairs.size(), [&](std::size_t i) {
     if (pairs[i] < 0 || pairs[i] >= std::int64_t(n_waters) || pairs[i] == pairs[i ^ 1]) {
       throw Error("bond " + std::to_string(i / 2) + " must join two different waters from 0 to " +
                   std::to_string(std::int64_t(n_waters) - 1));
     }
-    if (pairs[i] < pairs[i ^ 1]) ends.emplace_back(pairs[i], pairs[i ^ 1]);
-  }
-  std::sort(ends.begin(), ends.end());
-  ends.erase(std::unique(ends.begin(), ends.end()), ends.end());
+    given[i] = static_cast<Index>(pairs[i]);
+  });
+  const Array<Index> ends = distinct_pairs(run, given);
 
   Pairs nearest;
-  double longest = 1e-9;
-  for (const auto& [from, to] : ends) {
+  nearest.resize(ends.size() / 2);
+  std::vector<double> lengths(Run::n_runs(nearest.size()) + 1, 1e-9);  // the longest of each run
+  run.loop(nearest.size(), [&](std::size_t i) {
+    const Index from = nearest.from[i] = ends[2 * i], to = nearest.to[i] = ends[2 * i + 1];
     const Vec3 direct = oxygens.empty() ? Vec3{} : sites->positions[to] - sites->positions[from];
     const Vec3 vector = box.minimum_image(direct);
-    longest = std::max(longest, 1.001 * norm(vector));
-    nearest.from.push_back(from);
-    nearest.to.push_back(to);
-    nearest.shifts.push_back(box.shift_of(vector - direct));
-  }
+    nearest.shifts[i] = box.shift_of(vector - direct);
+    double& most = lengths[i / Run::run_length];
+    if (1.001 * norm(vector) > most) most = 1.001 * norm(vector);
+  });
+  const double longest = *std::max_element(lengths.begin(), lengths.end());
   auto refuse = [](Index water) {
     throw Error("the network is too dense: water " + std::to_string(water) + " has over " +
                 std::to_string(max_bonds) + " bonds");

@@ -1,4 +1,4 @@
-"""Threads that take a frame each."""
+"""Python's threads, for whole frames and for slices of long arrays."""
 
 from __future__ import annotations
 
@@ -8,13 +8,16 @@ from collections.abc import Callable, Generator, Iterable
 from itertools import chain, islice
 from typing import TypeVar
 
-from .. import _core
-from .._errors import CagefindError
+from . import _core
+from ._errors import CagefindError
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
+#: Frames of up to this many waters get a thread each; threads share the work on larger ones.
+SMALL_FRAME = 50_000
 _ITEMS_A_THREAD = 3
+_SLICE = 2**14
 
 
 def map_in_order(
@@ -74,3 +77,16 @@ def map_in_order(
         _core.cancelled_threads.update(workers)
         pool.shutdown(cancel_futures=True)
         _core.cancelled_threads.difference_update(workers)
+
+
+def map_slices(
+    function: Callable[[slice], _Result], count: int, threads: int
+) -> Generator[_Result, None, None]:
+    """Over one or more slices that cover `count` rows, and keep NumPy's work in the cache."""
+    slices = [slice(start, min(start + _SLICE, count)) for start in range(0, count or 1, _SLICE)]
+    return map_in_order(function, slices, min(threads, len(slices)))
+
+
+def threads_within(waters: int, threads: int) -> int:
+    """Of the threads of a run, those that work on one frame."""
+    return threads if waters > SMALL_FRAME else 1

@@ -1,0 +1,64 @@
+# Cages laid out for viewers, and tables as text.
+
+cdef extern from "cagecore/measures/drawing.hpp" namespace "cagecore" nogil:
+    cdef cppclass Drawing:
+        Array[Index] waters, cage_of, edges
+        Array[Vec3] positions
+
+    Drawing c_draw_cages "cagecore::draw_cages"(
+        Run&, const CCages&, Span[Index], Span[Vec3], Span[Vec3]
+    ) except +raise_error
+
+cdef extern from "cagecore/blocks/sort.hpp" namespace "cagecore" nogil:
+    Array[Index] c_distinct_pairs "cagecore::distinct_pairs"(Run&, Span[Index]) except +raise_error
+
+cdef extern from "cagecore/text/rows.hpp" namespace "cagecore" nogil:
+    cdef cppclass Field:
+        string before
+        char kind
+        int width, precision
+        const char* values
+        ptrdiff_t stride
+        size_t item_size
+
+    Array[char] c_format_rows "cagecore::format_rows"(
+        const vector[Field]&, string_view, size_t
+    ) except +raise_error
+
+
+def draw_cages(Cages cages not None, chosen, vertices, reciprocal, int threads):
+    cdef Span[Index] numbers = indices_in(chosen)
+    cdef Span[Vec3] points = points_in(vertices), axes = points_in(reciprocal)
+    cdef Call call = Call(threads)
+    cdef Drawing drawing
+    with nogil:
+        drawing = c_draw_cages(deref(call.run), cages.cages, numbers, points, axes)
+    return (as_indices(drawing.waters), as_points(drawing.positions),
+            as_indices(drawing.cage_of), as_indices(drawing.edges).reshape(-1, 2))
+
+
+def distinct_pairs(ends, int threads):
+    cdef Span[Index] given = indices_in(ends)
+    cdef Call call = Call(threads)
+    cdef Array[Index] pairs
+    with nogil:
+        pairs = c_distinct_pairs(deref(call.run), given)
+    return as_indices(pairs).reshape(-1, 2)
+
+
+def format_rows(list fields not None, bytes ending not None, Py_ssize_t n_rows):
+    """Each field's column is given as bytes, a row a value."""
+    cdef vector[Field] table
+    cdef Field field
+    cdef const uint8_t[:, :] column
+    for field.before, field.kind, field.width, field.precision, column in fields:
+        if column.shape[0] != n_rows or (field.kind != ord("s") and column.shape[1] != 8):
+            raise CagefindError("a column does not fit its table")
+        field.values = <const char*>&column[0, 0]
+        field.stride, field.item_size = column.strides[0], column.shape[1]
+        table.push_back(field)
+    cdef string_view last = text_in(ending)
+    cdef Array[char] text
+    with nogil:
+        text = c_format_rows(table, last, n_rows)
+    return as_array(hand_over(text), "u1").data
