@@ -26,10 +26,10 @@ def _once(bench: Bench, *words: object, threads: int = 1) -> float:
     return bench.find(*words, repeats=1, threads=threads).seconds
 
 
-def _less_start_up(bench: Bench, path: Path, threads: int = 1) -> tuple[float, Timing]:
+def _less_start_up(bench: Bench, path: Path, threads: int = 1, *words: str) -> tuple[float, Timing]:
     """The time of one run, less that of a run on one unit cell just before."""
-    start = _once(bench, _cell(bench), threads=threads)
-    run = bench.find(path, repeats=1, threads=threads)
+    start = _once(bench, _cell(bench), *words, threads=threads)
+    run = bench.find(path, *words, repeats=1, threads=threads)
     return run.seconds - start, run
 
 
@@ -119,7 +119,7 @@ def _plot(points: list[tuple[int, float]]) -> None:
 def parallel(bench: Bench) -> Iterator[str]:
     yield "## Threads and workers\n"
     large, long = bench.large(4, 4, 4), bench.copies(bench.methane(guests=False), 20)
-    frame = cagefind.read(large)
+    frame, short = cagefind.read(large), bench.copies(bench.methane(guests=True), 4)
     dump = bench.input("atoms.lammpstrj", lambda path: path.write_text(dump_text(frame, True)))
 
     def search(threads: int) -> float:
@@ -129,8 +129,8 @@ def parallel(bench: Bench) -> Iterator[str]:
         with ThreadPoolExecutor(copies) as pool:
             return best_of(1, lambda: list(pool.map(search, [1] * copies))) / copies
 
-    def process(path: Path, threads: int) -> float:
-        return _less_start_up(bench, path, threads)[0]
+    def process(path: Path, threads: int, flags: str = "") -> float:
+        return _less_start_up(bench, path, threads, *flags.split())[0]
 
     timers: list[tuple[str, int, Callable[[int], float]]] = [
         ("the search alone, on the amorphous frame", 21, search),
@@ -141,6 +141,11 @@ def parallel(bench: Bench) -> Iterator[str]:
             partial(process, dump),
         ),
         ("1,000 frames as .gro, less start-up", 7, partial(process, long)),
+        *(
+            (f"{name} with `{flags}`, less start-up", pairs, partial(process, path, flags=flags))
+            for name, pairs, path in [("the amorphous frame", 11, large), ("200 frames", 7, short)]
+            for flags in ("--measure all -o out", "--write a.pdb --write a.tcl")
+        ),
         ("the machine's own limit: separate searches side by side, each", 21, side_by_side),
     ]
     rows = [

@@ -170,3 +170,16 @@ def test_random_damage_gives_frames_or_our_error(path, tmp_path):
             assert all(np.isfinite(frame.oxygens).all() for frame in frames)
             outcomes += 1
     assert 0 < outcomes < 150
+
+
+@pytest.mark.parametrize("junk", ["\x1b[32m", " ", "\t", "\xa0"])
+def test_a_pdb_atom_that_is_pushed_aside_is_not_lost(tmp_path, junk):
+    lines = (GROMACS / "sH.pdb").read_text().splitlines(keepends=True)
+    place = next(i for i, line in enumerate(lines) if line.startswith("ATOM")) + 4
+    before, after = "".join(lines[:place]), "".join(lines[place:])
+    (tmp_path / "a.pdb").write_text(before + junk + after, "utf-8")
+    with pytest.raises(CagefindError, match=f"line {place + 1}.*column 1"):
+        cagefind.read(tmp_path / "a.pdb")
+    notes = f"REMARK {lines[place]}#{lines[place]} an ATOM follows\n"
+    (tmp_path / "a.pdb").write_text(before + notes + after)
+    assert len(cagefind.read(tmp_path / "a.pdb")) == len(cagefind.read(GROMACS / "sH.pdb"))

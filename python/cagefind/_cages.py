@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple, overload
 import numpy as np
 
 from . import _core
-from ._arrays import Flags, Floats, Indices, Integers, Strings
+from ._arrays import Bytes, Flags, Floats, Indices, Integers, Strings
 from ._cached import cached_property
-from ._census import KINDS, STRUCTURES, Census
+from ._census import GUEST_CLASSES, KINDS, STRUCTURES, Census
+from ._columns import in_slices, tally
 from ._errors import CagefindError
 from ._frame import Frame
 from ._type_names import type_name, typeset
@@ -248,13 +249,18 @@ class Cages:
         "additive"; "guest", inside one of these cages; "adsorbed" on one; "aqueous", with 16 or
         more waters within 5.4 Å; "gaseous".
         """
-        census = self._census
-        classes = np.where(census.hydration_numbers >= 16, "aqueous", "gaseous").astype("U8")
-        classes[census.occupants.adsorbed.of(self._numbers)] = "adsorbed"
-        classes[census.occupants.guests.of(self._numbers)] = "guest"
+        return np.array(GUEST_CLASSES)[self._guest_codes]
+
+    @cached_property
+    def _guest_codes(self) -> Bytes:
+        """Places in GUEST_CLASSES."""
+        census, code = self._census, GUEST_CLASSES.index
+        codes = np.where(census.hydration_numbers >= 16, code("aqueous"), code("gaseous"))
+        codes[census.occupants.adsorbed.of(self._numbers)] = code("adsorbed")
+        codes[census.occupants.guests.of(self._numbers)] = code("guest")
         if census.additives is not None:
-            classes[census.additives.guests] = "additive"
-        return classes
+            codes[census.additives.guests] = code("additive")
+        return codes.astype(np.uint8)
 
     @property
     def waters(self) -> Integers:
@@ -271,17 +277,33 @@ class Cages:
         table = self._census.links
         place = np.zeros(len(self._mask), dtype=np.int64)
         place[self._chosen] = np.arange(len(self))
-        kept = self._mask[table.pairs].all(axis=1)
+        kept = self._has_link
         structures = np.array(STRUCTURES)[table.structures[kept]]
         return Links(place[table.pairs[kept]], table.face_sizes[kept].astype(np.int64), structures)
 
     @property
     def crystallinity(self) -> dict[str, float]:
         """The share of the links that are those of sI, sII and sH, and their total."""
-        structures = self.links.structures
-        counts = {name: int(np.count_nonzero(structures == name)) for name in STRUCTURES[1:4]}
+        found = self._link_counts
+        counts = {name: found[name] for name in STRUCTURES[1:4]}
         counts = {"total": sum(counts.values()), **counts}
-        return {name: count / max(len(structures), 1) for name, count in counts.items()}
+        return {name: count / max(sum(found.values()), 1) for name, count in counts.items()}
+
+    @cached_property
+    def _has_link(self) -> Flags:
+        """For each link of the census, whether both its cages are among these."""
+        pairs, mask = self._census.links.pairs, self._mask
+
+        def both(rows: slice) -> Flags:
+            return mask.take(pairs[rows, 0]) & mask.take(pairs[rows, 1])
+
+        return in_slices(both, len(pairs), self._census.threads)
+
+    @cached_property
+    def _link_counts(self) -> dict[str, int]:
+        """Of the links among these cages, by structure."""
+        found = tally(self._census.links.structures, self._has_link, threads=self._census.threads)
+        return {name: found[code, True] for code, name in enumerate(STRUCTURES)}
 
     @property
     def structures(self) -> Strings:

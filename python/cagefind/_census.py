@@ -16,6 +16,7 @@ from ._frame import Frame
 
 KINDS = ("sec", "non-sec", "fsic")
 STRUCTURES = ("amorphous", "sI", "sII", "sH", "boundary")
+GUEST_CLASSES = ("guest", "adsorbed", "aqueous", "gaseous", "additive")
 _HYDRATION_RADIUS = 5.4  # ångström, as in FSICA
 
 
@@ -51,7 +52,9 @@ class Rows(NamedTuple):
         return self.offsets[1:][chosen].astype(np.int64) - self.offsets[chosen]
 
     def of(self, chosen: Indices) -> Indices:
-        """The values of some rows."""
+        """The values of some rows, which ascend."""
+        if len(chosen) == len(self.offsets) - 1:
+            return self.values
         sizes = self.sizes(chosen)
         leaps = np.repeat(self.offsets[chosen] - (np.cumsum(sizes) - sizes), sizes)
         values: Indices = self.values[leaps + np.arange(len(leaps))]

@@ -15,6 +15,7 @@ from ._cached import cached_property
 from ._errors import CagefindError
 from ._frame import Frame
 from ._search import Search
+from ._threads import map_slices
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -140,8 +141,14 @@ class Rings:
         return float(planar.mean()) if len(planar) else None
 
     def _planar(self, among: Flags) -> Flags:
-        counted = among & ~self.has_chord & (self.sizes >= 4) & (self.sizes <= 6)
-        return self.deviations[counted] <= _PLANAR
+        (offsets, _, has_chord), deviations = self._listing, self.deviations
+
+        def planar(rows: slice) -> Flags:
+            sizes = np.diff(offsets[rows.start : rows.stop + 1])
+            counted = among[rows] & ~has_chord[rows] & (sizes >= 4) & (sizes <= 6)
+            return (deviations[rows] <= _PLANAR)[counted]
+
+        return np.concatenate([*map_slices(planar, len(self), self._threads)])
 
 
 class Cup(NamedTuple):

@@ -80,10 +80,10 @@ def map_in_order(
 
 
 def map_slices(
-    function: Callable[[slice], _Result], count: int, threads: int
+    function: Callable[[slice], _Result], count: int, threads: int, length: int = _SLICE
 ) -> Generator[_Result, None, None]:
     """Over one or more slices that cover `count` rows, and keep NumPy's work in the cache."""
-    slices = [slice(start, min(start + _SLICE, count)) for start in range(0, count or 1, _SLICE)]
+    slices = [slice(start, min(start + length, count)) for start in range(0, count or 1, length)]
     return map_in_order(function, slices, min(threads, len(slices)))
 
 

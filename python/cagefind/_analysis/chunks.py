@@ -46,12 +46,16 @@ def write_chunk(file: IO[bytes], surveys: list[Survey]) -> None:
     members = {
         "records": _as_bytes([survey.record for survey in surveys]),
         "layouts": _as_bytes(layouts),
-    } | {name: np.concatenate([part.ravel() for part in parts[name]]) for name in sorted(parts)}
+    } | {name: _joined(parts[name]) for name in sorted(parts)}
     # Written member by member, since numpy.savez would stamp each with the time.
     with zipfile.ZipFile(file, "w") as archive:
         for name, array in members.items():
             with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, array, allow_pickle=False)
+
+
+def _joined(parts: list[Any]) -> Any:
+    return parts[0].ravel() if len(parts) == 1 else np.concatenate([p.ravel() for p in parts])
 
 
 def _as_bytes(value: Any) -> Any:

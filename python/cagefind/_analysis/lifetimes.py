@@ -11,6 +11,7 @@ import numpy as np
 from .. import _core
 from .._arrays import Integers, Strings
 from .._census import KINDS
+from .._columns import tally
 from .._errors import CagefindError
 from .._threads import threads_within
 from .stored import as_indices, offsets_of
@@ -31,8 +32,8 @@ class Lifetimes:
         self._tracker = _core.Tracker(gap)
         self._threads, self.sink = threads, sink
         self._labels: dict[tuple[str, str], int] = {}  # a number for each type and kind
-        self._lengths: Counter[tuple[int, int, int]] = Counter()  # label, frames, cut off
-        self._transitions: Counter[tuple[int, int]] = Counter()
+        self._lengths: Counter[tuple[int, ...]] = Counter()  # label, frames, cut off
+        self._transitions: Counter[tuple[int, ...]] = Counter()
         self._first: dict[str, Any] | None = None
         self._last: dict[str, Any] = {}
         self._count = 0
@@ -53,18 +54,18 @@ class Lifetimes:
         self._species, self._count = species, self._count + 1
         lives, transitions, stays, births, alive, twra, qwra = self._tracker.add(
             offsets_of(arrays["cage_sizes"]),
-            as_indices(arrays["cage_waters"]),
+            as_indices(arrays["cage_waters"], self._threads),
             offsets_of(arrays["cage_faces"]),
             offsets_of(arrays["face_sizes"]),
-            as_indices(arrays["face_corners"]),
+            as_indices(arrays["face_corners"], self._threads),
             self._label_cages(survey),
             offsets_of(arrays["cage_guest_counts"]),
-            as_indices(arrays["cage_guests"]),
+            as_indices(arrays["cage_guests"], self._threads),
             len(species),
-            as_indices(arrays.get("bonds", np.empty(0))),
+            as_indices(arrays.get("bonds", np.empty(0)), self._threads),
             self._threads,
         )
-        self._transitions.update(map(tuple, transitions.tolist()))
+        self._transitions.update(tally(*transitions.T, threads=self._threads))
         self._note(lives, stays)
         return {
             "births": births,
@@ -97,10 +98,11 @@ class Lifetimes:
     def _label_cages(self, survey: Survey) -> Any:
         names = survey.arrays["type_names"]
         codes = survey.arrays["types"].astype(np.int64) * len(KINDS) + survey.arrays["kinds"]
-        present, inverse = np.unique(codes, return_inverse=True)
-        keys = [(names[code // len(KINDS)].decode(), KINDS[code % len(KINDS)]) for code in present]
-        labels = [self._labels.setdefault(key, len(self._labels)) for key in keys]
-        return np.array(labels, dtype=np.uint32)[inverse]
+        labels = np.zeros(len(names) * len(KINDS), dtype=np.uint32)
+        for (code,) in sorted(tally(codes, threads=self._threads)):
+            key = names[code // len(KINDS)].decode(), KINDS[code % len(KINDS)]
+            labels[code] = self._labels.setdefault(key, len(self._labels))
+        return labels[codes]
 
     def _spacing(self, key: str) -> float:
         """Between frames, on average so far; NaN if unknown."""
@@ -112,12 +114,7 @@ class Lifetimes:
         cage, label, first, last, seen, cut_at_end, successor, lost_qwra = lives.T
         cut_off = (first == 0) | (cut_at_end == 1)
         self._lengths.update(
-            zip(
-                label.tolist(),
-                (last - first + 1).tolist(),
-                cut_off.astype(int).tolist(),
-                strict=True,
-            )
+            tally(label, last - first + 1, cut_off.view(np.uint8), threads=self._threads)
         )
         if self.sink is None:
             return

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from .._additives import Additives
 from .._arrays import Floats, Indices
 from .._cages import Cages
 from .._census import Census
+from .._columns import convert, in_slices, narrow
 from .._frame import Frame
 from .._network import Bonds
 from .._threads import map_slices
@@ -20,36 +20,30 @@ from .._threads import map_slices
 Arrays = dict[str, NDArray[Any]]
 
 
-def _narrow(values: NDArray[Any]) -> NDArray[Any]:
-    """Whole numbers in the smallest type that holds them."""
-    low, high = int(values.min(initial=0)), int(values.max(initial=0))
-    return values.astype(np.min_scalar_type(high if low >= 0 else min(low, -high - 1)))
-
-
-def _in_slices(rows: Callable[[slice], NDArray[Any]], count: int, threads: int) -> NDArray[Any]:
-    return np.concatenate(list(map_slices(rows, count, threads)))
-
-
 def offsets_of(sizes: NDArray[Any]) -> Indices:
     return np.append(np.uint32(0), np.cumsum(sizes, dtype=np.uint32))
 
 
-def as_indices(values: NDArray[Any]) -> Indices:
-    return np.ascontiguousarray(values.ravel(), dtype=np.uint32)
+def as_indices(values: NDArray[Any], threads: int) -> Indices:
+    return convert(values.ravel(), np.uint32, threads)
+
+
+def _narrowed(arrays: Arrays, threads: int) -> Arrays:
+    return {name: narrow(values, threads) for name, values in arrays.items()}
 
 
 def topology_arrays(cages: Cages) -> Arrays:
     census, listing = cages._census, cages._census.listing
-    return {
-        "type_names": np.array(census.type_names, dtype="S"),
-        "types": _narrow(census.type_of),
-        "kinds": census.kinds,
-        "cage_sizes": _narrow(np.diff(listing.offsets)),
-        "cage_waters": _narrow(listing.waters),
-        "cage_faces": _narrow(np.diff(listing.face_offsets)),
-        "face_sizes": _narrow(np.diff(listing.corner_offsets)),
-        "face_corners": _narrow(listing.corners),
+    numbers: Arrays = {
+        "types": census.type_of,
+        "cage_sizes": np.diff(listing.offsets),
+        "cage_waters": listing.waters,
+        "cage_faces": np.diff(listing.face_offsets),
+        "face_sizes": np.diff(listing.corner_offsets),
+        "face_corners": listing.corners,
     }
+    names = np.array(census.type_names, dtype="S")
+    return {"type_names": names, "kinds": census.kinds} | _narrowed(numbers, census.threads)
 
 
 def _cage_images(census: Census) -> NDArray[Any]:
@@ -59,9 +53,11 @@ def _cage_images(census: Census) -> NDArray[Any]:
 
     def images(rows: slice) -> NDArray[Any]:
         positions = vertices.take(lowest[rows], axis=0) + listing.displacements[rows]
-        return _narrow(frame._images(positions - vertices.take(listing.waters[rows], axis=0)))
+        return narrow(frame._images(positions - vertices.take(listing.waters[rows], axis=0)), 1)
 
-    return _narrow(_in_slices(images, len(lowest), census.threads))
+    return narrow(
+        np.concatenate([*map_slices(images, len(lowest), census.threads)]), census.threads
+    )
 
 
 def _hydrogen_arms(frame: Frame, hydrogens: Floats, threads: int) -> NDArray[Any]:
@@ -70,33 +66,33 @@ def _hydrogen_arms(frame: Frame, hydrogens: Floats, threads: int) -> NDArray[Any
         vectors = frame._next_to(oxygens, hydrogens[rows].reshape(-1, 3)) - oxygens
         return vectors.clip(-1e4, 1e4).astype(np.float16).reshape(-1, 2, 3)
 
-    return _in_slices(arms, len(frame), threads)
+    return in_slices(arms, len(frame), threads)
 
 
 def geometry_arrays(cages: Cages) -> Arrays:
-    census, frame = cages._census, cages._census.located
+    census, frame, threads = cages._census, cages._census.located, cages._census.threads
     arrays: Arrays = {
-        "oxygens": frame.oxygens.astype(np.float32),
-        "guests": frame.guests.astype(np.float32),
+        "oxygens": convert(frame.oxygens, np.float32, threads),
+        "guests": convert(frame.guests, np.float32, threads),
         "guest_names": np.array(frame.guest_names),
         "cage_images": _cage_images(census),
     }
     if frame.hydrogens is not None:
-        arrays["hydrogen_arms"] = _hydrogen_arms(frame, frame.hydrogens, census.threads)
+        arrays["hydrogen_arms"] = _hydrogen_arms(frame, frame.hydrogens, threads)
     if frame.box is not None:
         arrays |= {"box": frame.box, "periodic": np.array(frame.periodic)}
     if census.additives is not None:
-        arrays["additive_guests"] = _narrow(census.additives.guests)
+        arrays["additive_guests"] = narrow(census.additives.guests, threads)
         arrays["additives"] = census.additives.positions.astype(np.float32)
-    return arrays | {name: _narrow(values) for name, values in atom_numbers(frame).items()}
+    return arrays | _narrowed(atom_numbers(frame, threads), threads)
 
 
-def atom_numbers(frame: Frame) -> Arrays:
+def atom_numbers(frame: Frame, threads: int) -> Arrays:
     """The file's indices of the atoms of each water and guest, so far as they are known."""
     source = frame._source
     if source is None or source.layout is None:
         return frame._atom_numbers or {}
-    numbers: Arrays = {"water_atoms": source.layout.water_atoms()}
+    numbers: Arrays = {"water_atoms": source.layout.water_atoms(threads)}
     if source.layout.guest_atoms is not None:
         numbers["guest_atoms"] = source.layout.guest_atoms
         numbers["guest_sizes"] = np.diff(source.solutes.offsets)
@@ -104,24 +100,29 @@ def atom_numbers(frame: Frame) -> Arrays:
 
 
 def tracking_arrays(cages: Cages, bonds: Bonds | None) -> Arrays:
-    guests = cages._census.occupants.guests
-    arrays: Arrays = {
-        "cage_guest_counts": _narrow(np.diff(guests.offsets)),
-        "cage_guests": _narrow(guests.values),
-        "guest_names": np.array(cages._census.located.guest_names),
-    }
+    census, guests = cages._census, cages._census.occupants.guests
+    numbers: Arrays = {"cage_guest_counts": np.diff(guests.offsets), "cage_guests": guests.values}
     # The bonds tell whether the four-ring aggregations of the frame before have survived.
     if bonds is not None:
-        arrays["bonds"] = _narrow(bonds._listing[0])
-    return arrays
+        numbers["bonds"] = bonds._listing[0]
+    return _narrowed(numbers, census.threads) | {
+        "guest_names": np.array(census.located.guest_names)
+    }
 
 
 def restore_cages(arrays: Arrays, record: dict[str, Any], threads: int) -> Cages:
-    oxygens = arrays["oxygens"].astype(np.float64)
+    oxygens = convert(arrays["oxygens"], np.float64, threads)
     arms = arrays.get("hydrogen_arms")
+    if arms is not None and len(arms) != len(oxygens):
+        raise ValueError("its waters lack hydrogens")
+
+    def hydrogens_of(rows: slice) -> Floats:
+        points: Floats = oxygens[rows, None] + arrays["hydrogen_arms"][rows]
+        return points
+
     frame = Frame(
         oxygens,
-        None if arms is None else oxygens[:, None] + arms,
+        None if arms is None else in_slices(hydrogens_of, len(oxygens), threads),
         arrays.get("box"),
         periodic=arrays.get("periodic", False),  # type: ignore[arg-type]
         guests=arrays["guests"],
@@ -137,7 +138,7 @@ def restore_cages(arrays: Arrays, record: dict[str, Any], threads: int) -> Cages
         positions = arrays["additives"].astype(np.float64)
         additives = Additives(arrays["additive_guests"].astype(np.int64), positions)
         vertices = np.vstack([vertices, positions])
-    waters = as_indices(arrays["cage_waters"])
+    waters = as_indices(arrays["cage_waters"], threads)
     images, lattice = arrays["cage_images"], frame._lattice()
     if len(images) != len(waters):
         raise ValueError("its cages lack images")
@@ -149,10 +150,10 @@ def restore_cages(arrays: Arrays, record: dict[str, Any], threads: int) -> Cages
     handle = _core.restore_cages(
         offsets_of(arrays["cage_sizes"]),
         waters,
-        _in_slices(positions_of, len(waters), threads),
+        in_slices(positions_of, len(waters), threads),
         offsets_of(arrays["cage_faces"]),
         offsets_of(arrays["face_sizes"]),
-        as_indices(arrays["face_corners"]),
+        as_indices(arrays["face_corners"], threads),
         vertices,
         frame._core_box(),
         len(frame),

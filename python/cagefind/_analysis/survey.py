@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import zlib
 from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -13,6 +12,7 @@ from .._census import KINDS
 from .._find import cages_of
 from .._frame import Frame
 from .._network import bonds_of, rings_of
+from .crc import crc32
 from .settings import Settings
 from .stored import Arrays, geometry_arrays, topology_arrays, tracking_arrays
 
@@ -59,21 +59,22 @@ class Surveyor(NamedTuple):
 
         arrays: Arrays = {}
         if self.for_folder:
-            arrays["checksum"] = np.array([checksum(frame)], dtype=np.uint32)
-            if self.frames.index(frame.index) % settings.keep_every == 0:
-                arrays |= topology_arrays(cages) | geometry_arrays(cages)
+            arrays["checksum"] = np.array([checksum(frame, threads)], dtype=np.uint32)
+        kept = self.for_folder and self.frames.index(frame.index) % settings.keep_every == 0
+        if kept or "lifetimes" in settings.measures:
+            arrays |= topology_arrays(cages)
+        if kept:
+            arrays |= geometry_arrays(cages)
         if "lifetimes" in settings.measures:
             only_secs = search.method in ("ico", "htr")
-            arrays |= topology_arrays(cages) | tracking_arrays(
-                cages, None if only_secs else rings.bonds
-            )
+            arrays |= tracking_arrays(cages, None if only_secs else rings.bonds)
         return Survey(record, arrays, cages if self.keep_cages else None)
 
     def _survey_large(self, frame: LargeFrame, threads: int) -> Survey:
         from .._out_of_core.search import check_possible, large_record
 
         check_possible(self.settings, self.keep_cages)
-        arrays: Arrays = {"checksum": np.array([checksum(frame)], dtype=np.uint32)}
+        arrays: Arrays = {"checksum": np.array([checksum(frame, threads)], dtype=np.uint32)}
         return Survey(large_record(frame, self.settings, threads), arrays)
 
 
@@ -92,7 +93,7 @@ def basic_record(
     }
 
 
-def checksum(frame: Frame | LargeFrame) -> int:
+def checksum(frame: Frame | LargeFrame, threads: int = 1) -> int:
     """By which a resumed run knows its trajectory again, wherever the file has moved."""
     if isinstance(frame, Frame):
         arrays = [frame.oxygens, frame.hydrogens, frame.guests, frame.box]
@@ -101,5 +102,5 @@ def checksum(frame: Frame | LargeFrame) -> int:
     value = 0
     for array in arrays:
         if array is not None and array.size:
-            value = zlib.crc32(np.ascontiguousarray(array).data, value)
+            value = crc32(np.ascontiguousarray(array).data.cast("B"), value, threads)
     return value

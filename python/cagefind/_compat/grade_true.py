@@ -105,7 +105,8 @@ def _cage_file(cages: Cages) -> bytes:
     assert layout is not None
     assert layout.guest_atoms is not None
     assert positions is not None
-    waters, inside = layout.water_atoms()[cages.waters], cages.guest_classes == "guest"
+    waters = layout.water_atoms(cages._census.threads)[cages.waters]
+    inside = cages.guest_classes == "guest"
     guest_sizes = np.diff(frame._source.solutes.offsets)
     atoms = np.append(waters, layout.guest_atoms[np.repeat(inside, guest_sizes)])
     sizes = np.append(np.full(len(waters), waters.shape[1]), guest_sizes[inside])

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._arrays import Flags, Integers
 from .._cages import Cages
+from .._census import GUEST_CLASSES, KINDS
 
 
 def find_nuclei(cages: Cages, most: int | None = None) -> list[dict[str, Any]]:
@@ -27,30 +28,35 @@ def nucleus_numbers(cages: Cages) -> Integers:
     """Of the clusters that are nuclei, largest first."""
     cluster_of, table = cages._census.clusters
     sizes = np.bincount(cluster_of, minlength=len(table))
-    complete = np.bincount(cluster_of[cages.kinds != "fsic"], minlength=len(table))
+    complete = np.bincount(
+        cluster_of[cages._census.kinds != KINDS.index("fsic")], minlength=len(table)
+    )
     ranked = np.lexsort((-table[:, 0], -sizes))
     return ranked[((sizes > 1) & (complete > 0))[ranked]]
 
 
 def _describe(cages: Cages, cluster: list[float]) -> dict[str, Any]:
     waters, surface, radius = cluster
-    types, classes = cages._census.type_of[cages._chosen], cages.guest_classes
+    census, chosen = cages._census, cages._chosen
+    types, complete = census.type_of[chosen], census.kinds[chosen] != KINDS.index("fsic")
+    inside, adsorbed = (cages._guest_codes == GUEST_CLASSES.index(n) for n in ("guest", "adsorbed"))
 
     def tally(name: str, mask: Flags) -> dict[str, int]:
-        return {name: int(mask.sum()), f"{name}_types": len(set(types[mask].tolist()))}
+        n_types = int(np.count_nonzero(np.bincount(types[mask])))
+        return {name: int(mask.sum()), f"{name}_types": n_types}
 
     return {
         "cages": len(cages),
-        **tally("incomplete", cages.kinds == "fsic"),
-        **tally("complete", cages.kinds != "fsic"),
-        **tally("standard", cages.isomers == "standard"),
+        **tally("incomplete", ~complete),
+        **tally("complete", complete),
+        **tally("standard", census.isomers.standard[census.isomers.isomer_of[chosen]]),
         "occupancy": float((cages.occupancies > 0).mean()),
         "specific_surface": surface / float(cages.volumes.sum()),
         "radius": None if np.isnan(radius) else radius,
         "waters": int(waters),
-        "guests": int((classes == "guest").sum()),
-        "adsorbed": int(((classes == "adsorbed") & ~_in_any_cage(cages)).sum()),
-        "links_per_cage": len(cages.links.pairs) / len(cages),
+        "guests": int(inside.sum()),
+        "adsorbed": int((adsorbed & ~_in_any_cage(cages)).sum()),
+        "links_per_cage": sum(cages._link_counts.values()) / len(cages),
         "crystallinity": cages.crystallinity,
     }
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import _checks, _core
 from .._arrays import Floats, Integers, Strings
+from .._columns import convert
 from .._frame import Frame
 from .._network import as_frame
 from .._search import Search
@@ -58,7 +59,7 @@ def measure_order(frame: Frame, cutoff: float = 3.5, *, threads: int | None = No
     )
     links, mcg1, mcg3 = _core.find_guest_order(frame.guests, frame.oxygens, box, count)
     defined, n_ends = f3[neighbours > 1], int(neighbours.sum())
-    classes = np.bincount(chill, minlength=len(CHILL_CLASSES)).tolist()
+    classes = _core.count_labels(convert(chill, np.uint32, count), len(CHILL_CLASSES), count)
     return Order(
         f3=float(defined.mean()) if len(defined) else None,
         f4=float(np.nansum(f4 * neighbours)) / n_ends if len(f4) and n_ends else None,
@@ -67,6 +68,6 @@ def measure_order(frame: Frame, cutoff: float = 3.5, *, threads: int | None = No
         mcg3=mcg3 if len(links) else None,
         water_f3=f3,
         water_f4=None if frame.hydrogens is None else f4,
-        water_chill_codes=chill.astype(np.int64),
+        water_chill_codes=convert(chill, np.int64, count),
         guest_links=links.astype(np.int64),
     )

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._arrays import Flags, Floats
+from .._arrays import Bytes, Flags, Floats
 from .._cages import Cages
-from .._census import STRUCTURES
+from .._census import GUEST_CLASSES, STRUCTURES
+from .._columns import tally
 from .._network import Rings
 from .nuclei import find_nuclei, nucleus_numbers
 from .order import measure_order
@@ -31,8 +32,8 @@ SHAPE_COLUMNS = {
 }
 
 
-def _tally(values: Any, names: tuple[str, ...] = ()) -> dict[str, int]:
-    return dict.fromkeys(names, 0) | dict(sorted(Counter(values.tolist()).items()))
+def _counts(codes: Bytes, names: tuple[str, ...]) -> dict[str, int]:
+    return dict(zip(names, np.bincount(codes, minlength=len(names)).tolist(), strict=True))
 
 
 def sums_by_type(cages: Cages, values: Floats | Flags) -> dict[str, float]:
@@ -49,28 +50,34 @@ def sums_by_type(cages: Cages, values: Floats | Flags) -> dict[str, float]:
 def _guests(cages: Cages, rings: Rings, settings: Settings) -> Record:
     census, occupancies, counts = cages._census, cages.occupancies, cages.counts
     frame, occupants = census.located, census.occupants
-    classes = cages.guest_classes
-    species = tuple(np.unique(frame.guest_names[census.free_guests]).tolist())
+    classes = _counts(cages._guest_codes, GUEST_CLASSES)
+    by_class = tally(frame.guest_names, cages._guest_codes, threads=census.threads)
+    species = {
+        name: by_class[name, GUEST_CLASSES.index("guest")]
+        for name, code in sorted(by_class)
+        if GUEST_CLASSES[code] != "additive"
+    }
     has_water = np.diff(occupants.waters.offsets) > 0
     occupied = sums_by_type(cages, occupancies > 0)
     by_type: dict[str, Record] = {
         name: {"occupied": int(occupied[name]), "empty": count - int(occupied[name]), "species": {}}
         for name, count in counts.items()
     }
-    homes = np.repeat(np.asarray(cages.types), occupancies).tolist()
-    lodgers = frame.guest_names[occupants.guests.values].tolist()
-    for (home, name), count in sorted(Counter(zip(homes, lodgers, strict=True)).items()):
-        by_type[home]["species"][name] = count
+    homes = np.repeat(census.type_of, occupancies)
+    lodgers = frame.guest_names[occupants.guests.values]
+    for (home, name), count in sorted(tally(homes, lodgers, threads=census.threads).items()):
+        by_type[census.type_names[home]]["species"][name] = count
+    in_walls = int(np.count_nonzero(cages._memberships()[: len(frame)]))
     return {
         "guests": {
             "occupied": int((occupancies > 0).sum()),
             "empty": int((occupancies == 0).sum()),
-            "species": _tally(frame.guest_names[classes == "guest"], species),
+            "species": species,
             "multiple": int((occupancies > 1).sum()),
             "water_filled": int(has_water.sum()),
             "enclosed_waters": len(set(occupants.waters.values.tolist())),
-            "water_fraction": int((cages.waters < len(frame)).sum()) / max(len(frame), 1),
-            "classes": _tally(classes, ("guest", "adsorbed", "aqueous", "gaseous")),
+            "water_fraction": in_walls / max(len(frame), 1),
+            "classes": {name: n for name, n in classes.items() if n or name != "additive"},
             "types": by_type,
         }
     }
@@ -86,7 +93,12 @@ def _shape(cages: Cages, rings: Rings, settings: Settings) -> Record:
 
 
 def isomer_counts(cages: Cages) -> Counter[tuple[str, str]]:
-    return Counter(zip(cages.types.tolist(), cages.isomers.tolist(), strict=True))
+    census, chosen = cages._census, cages._chosen
+    found = tally(census.type_of[chosen], census.isomers.isomer_of[chosen], threads=census.threads)
+    counts: Counter[tuple[str, str]] = Counter()
+    for (number, isomer), count in found.items():
+        counts[census.type_names[number], str(census.isomers.names[isomer])] += count
+    return counts
 
 
 def _isomers(cages: Cages, rings: Rings, settings: Settings) -> Record:
@@ -97,13 +109,13 @@ def _isomers(cages: Cages, rings: Rings, settings: Settings) -> Record:
 
 
 def _links(cages: Cages, rings: Rings, settings: Settings) -> Record:
-    total = len(cages.links.pairs)
+    total = len(cages._census.links.pairs)
     return {
         "links": {
             "total": total,
             "per_cage": total / max(len(cages), 1),
             "crystallinity": cages.crystallinity,
-            "structures": _tally(cages.structures, STRUCTURES),
+            "structures": _counts(cages._census.links.cage_structures, STRUCTURES),
         }
     }
 

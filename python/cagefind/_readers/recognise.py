@@ -10,6 +10,7 @@ import numpy as np
 
 from .. import _core
 from .._arrays import Floats, Indices, Integers, Strings, core_box, take
+from .._columns import in_slices
 from .._errors import CagefindError, warn
 from .._frame import Frame
 from . import guests
@@ -35,19 +36,33 @@ class Layout(NamedTuple):
     #: The file's index of each row of the solutes; None if those come from another file.
     guest_atoms: Indices | None
 
-    def water_atoms(self) -> Integers:
+    def water_atoms(self, threads: int) -> Integers:
         """(waters, sites): all of each water's atoms if they stand together, else O, H and H."""
-        oxygens, hydrogens = self.water.oxygens.astype(np.int64), self.water.hydrogens
-        is_water = np.ones(len(self.atoms.label_of), dtype=bool)
-        is_water[self.water.others] = False
-        known = oxygens[:, None]
-        if hydrogens is not None:
-            known = np.column_stack([oxygens, hydrogens.reshape(-1, 2)])
-        if np.count_nonzero(is_water) % len(oxygens) == 0:
-            runs = np.flatnonzero(is_water).reshape(len(oxygens), -1)
-            if ((runs[:, :1] <= known) & (known <= runs[:, -1:])).all():
-                return runs
-        return known
+        oxygens, hydrogens, others = self.water.oxygens, self.water.hydrogens, self.water.others
+        sites, left_over = divmod(len(self.atoms.label_of) - len(others), len(oxygens))
+        waters_before = others - np.arange(len(others))  # the atoms of water before each other atom
+        stand_together = left_over == 0
+
+        def known(rows: slice) -> Integers:
+            columns = [oxygens[rows, None]]
+            columns += [] if hydrogens is None else [hydrogens.reshape(-1, 2)[rows]]
+            return np.hstack(columns, dtype=np.int64)
+
+        def runs(rows: slice) -> Integers:
+            nonlocal stand_together
+            first, last = sites * rows.start, sites * rows.stop
+            low, high = np.searchsorted(waters_before, [first, last])
+            is_water = np.ones(last + high - first - low, dtype=bool)
+            is_water[others[low:high] - (first + low)] = False
+            atoms: Integers = (first + low + np.flatnonzero(is_water)).reshape(-1, sites)
+            named = known(rows)
+            if not ((atoms[:, :1] <= named) & (named <= atoms[:, -1:])).all():
+                stand_together = False
+            return atoms
+
+        if stand_together:
+            atoms = in_slices(runs, len(oxygens), threads)
+        return atoms if stand_together else in_slices(known, len(oxygens), threads)
 
 
 class Source(NamedTuple):

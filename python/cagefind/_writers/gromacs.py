@@ -98,7 +98,7 @@ class IndexWriter(Writer):
 
     def frame_text(self, cages: Cages) -> Iterator[Text]:
         census, frame, threads = cages._census, cages._census.located, cages._census.threads
-        numbers = atom_numbers(frame)
+        numbers = atom_numbers(frame, threads)
         if "water_atoms" not in numbers:
             raise CagefindError("an index file needs frames as they are in a file, not repeated")
         molecules = None

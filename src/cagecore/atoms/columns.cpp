@@ -2,6 +2,8 @@
 
 #include <cstring>
 #include <mutex>
+#include <string_view>
+#include <unordered_map>
 
 #include "cagecore/blocks/select.hpp"
 
@@ -98,6 +100,18 @@ Array<char> take_rows(Run& run, const char* rows, std::size_t n_rows, std::size_
     default:
       return take_bytes(run, rows, width, chosen);
   }
+}
+
+std::vector<std::pair<std::size_t, std::size_t>> tally_rows(const char* rows, std::size_t n_rows,
+                                                            std::size_t width) {
+  std::unordered_map<std::string_view, std::size_t> places;
+  std::vector<std::pair<std::size_t, std::size_t>> tallies;
+  for (std::size_t i = 0; i < n_rows; ++i) {
+    const auto [entry, is_new] = places.try_emplace({rows + i * width, width}, tallies.size());
+    if (is_new) tallies.emplace_back(i, 0);
+    ++tallies[entry->second].second;
+  }
+  return tallies;
 }
 
 void transform_points(Run& run, Vec3* points, std::size_t count, const Vec3* axes, Vec3 origin) {

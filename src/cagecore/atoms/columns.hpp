@@ -26,6 +26,10 @@ bool all_within(Run& run, Span<double> numbers, double limit);
 Array<char> take_rows(Run& run, const char* rows, std::size_t n_rows, std::size_t width,
                       Span<Index> chosen);
 
+// For each different row of `width` bytes, of which there are few: its first place, and its count.
+std::vector<std::pair<std::size_t, std::size_t>> tally_rows(const char* rows, std::size_t n_rows,
+                                                            std::size_t width);
+
 // Replaces coordinates along three axes by Cartesian ones.
 void transform_points(Run& run, Vec3* points, std::size_t count, const Vec3* axes, Vec3 origin);
 

@@ -7,6 +7,7 @@ from cython.operator cimport dereference as deref
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t
 from libcpp cimport bool
 from libcpp.memory cimport shared_ptr, unique_ptr
+from libcpp.pair cimport pair
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 

@@ -23,6 +23,9 @@ cdef extern from "cagecore/atoms/columns.hpp" namespace "cagecore" nogil:
     Array[char] c_take_rows "cagecore::take_rows"(
         Run&, const char*, size_t, size_t, Span[Index]
     ) except +raise_error
+    vector[pair[size_t, size_t]] c_tally_rows "cagecore::tally_rows"(
+        const char*, size_t, size_t
+    ) except +raise_error
     void c_transform_points "cagecore::transform_points"(
         Run&, Vec3*, size_t, const Vec3*, Vec3
     ) except +raise_error
@@ -90,6 +93,13 @@ def take_rows(const uint8_t[:, ::1] rows not None, chosen, int threads):
             deref(call.run), <const char*>&rows[0, 0], rows.shape[0], rows.shape[1], indices
         )
     return as_array(hand_over(taken), "u1")
+
+
+def tally_rows(const uint8_t[:, ::1] rows not None):
+    cdef vector[pair[size_t, size_t]] tallies
+    with nogil:
+        tallies = c_tally_rows(<const char*>&rows[0, 0], rows.shape[0], rows.shape[1])
+    return tallies
 
 
 def transform_points(double[:, ::1] points not None, axes_and_origin, int threads):

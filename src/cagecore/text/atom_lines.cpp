@@ -137,7 +137,9 @@ class PdbLine {
   explicit PdbLine(Labels& labels) : labels_(labels) {}
 
   Fault operator()(std::string_view line, AtomTable& table) {
-    if (line.substr(0, 4) != "ATOM" && line.substr(0, 6) != "HETATM") return nullptr;
+    if (line.substr(0, 4) != "ATOM" && line.substr(0, 6) != "HETATM") {
+      return hides_atom(line) ? "expected ATOM or HETATM to begin in column 1" : nullptr;
+    }
     if (line.substr(0, 54).find('\t') != line.npos) return read_words(line, table);
     Vec3 point;
     if (line.size() < 54 ||
@@ -157,6 +159,16 @@ class PdbLine {
   }
 
  private:
+  // Whether blanks, colour codes or the like have pushed an atom's record to the right. Skipping
+  // it as an unknown record would lose the atom. A name or a comment sign in front is meant.
+  static bool hides_atom(std::string_view line) {
+    if (line.empty() || (line[0] > ' ' && line[0] <= '~')) return false;
+    const std::size_t start = std::min(line.find("ATOM"), line.find("HETATM"));
+    Vec3 point;
+    return start != line.npos && line.size() >= start + 54 &&
+           read_point(line.substr(start + 30), 8, 0, point);
+  }
+
   // Tabs have taken the columns away: "ATOM 1 OW SOL A 1 0.1 0.2 0.3 ...".
   Fault read_words(std::string_view line, AtomTable& table) {
     const Words words(line);
