@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -175,7 +176,7 @@ class Frame:
 
     def _reciprocal(self) -> Floats:
         """Rows whose dot products with a difference count the box vectors in it."""
-        return np.ascontiguousarray(np.linalg.pinv(self._lattice()).T)
+        return _reciprocal_of(self._lattice().tobytes())
 
     def _images(self, differences: Floats) -> Floats:
         """The whole numbers of box vectors nearest to some differences."""
@@ -185,6 +186,13 @@ class Frame:
     def _next_to(self, anchors: Floats, points: Floats) -> Floats:
         """The images of points that lie close to their anchors."""
         return points - self._images(points - anchors) @ self._lattice()
+
+
+@lru_cache
+def _reciprocal_of(lattice: bytes) -> Floats:
+    """Asked for with each slice and each type of cage, and slower than the work on a small one."""
+    inverse = np.linalg.pinv(np.frombuffer(lattice).reshape(3, 3))
+    return frozen(np.ascontiguousarray(inverse.T, dtype=np.float64))
 
 
 def _check_size(waters: int) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -24,18 +25,27 @@ def format_rows(template: str, *columns: ArrayLike) -> Text:
     It takes %d, %f, %g and %s, with widths and precisions; %g leaves NaN blank. A 2-D array is
     several columns, and a single value stands for a column of it.
     """
-    arrays = [np.asarray(column) for column in columns]
-    flat = [part for array in arrays for part in (array.T if array.ndim == 2 else [array])]
-    (count,) = np.broadcast_shapes(*(column.shape for column in flat))
-    conversions = list(_CONVERSION.finditer(template))
-    fields = []
-    for conversion, column in zip(conversions, flat, strict=True):
-        before, width, precision, kind = conversion.groups()
-        values = np.asarray(column, _DTYPES[kind]).reshape(-1, 1).view(np.uint8)
-        if len(values) != count:
-            values = np.broadcast_to(values, (count, values.shape[1]))
-        fields.append((before.encode(), ord(kind), int(width or 0), int(precision or 6), values))
-    return _core.format_rows(fields, template[conversions[-1].end() :].encode(), count)
+    fields, ending = _parse(template)
+    tables, n_fields = [], 0
+    lengths: set[int] = set()
+    for column in columns:
+        values = np.asarray(column, _DTYPES[chr(fields[n_fields][1])])
+        lengths.update(values.shape[:1])
+        table = values if values.ndim == 2 else values.reshape(-1, 1)
+        tables.append(table[:, :, None].view(np.uint8))
+        n_fields += table.shape[1]
+    (count,) = lengths
+    return _core.format_rows(fields, tables, ending, count)
+
+
+@lru_cache
+def _parse(template: str) -> tuple[list[tuple[bytes, int, int, int]], bytes]:
+    """The text before each conversion, its letter, width and precision; and the rest."""
+    fields = [
+        (before.encode(), ord(kind), int(width or 0), int(precision or 6))
+        for before, width, precision, kind in _CONVERSION.findall(template)
+    ]
+    return fields, _CONVERSION.sub("", template).encode()
 
 
 def respell(names: Any, spell: Callable[[str], str]) -> Words:

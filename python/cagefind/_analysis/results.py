@@ -186,6 +186,8 @@ class Results:
             summaries = self._store.lifetimes(lambda name, block: writers[name].write_block(block))
             for name, table in summaries.items():
                 writers[name].write_block(table)
+        for writer in writers.values():
+            writer.flush()
 
 
 def load(folder: str | os.PathLike[str]) -> Results:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import IO, Any
 
 import numpy as np
@@ -18,6 +18,8 @@ Table = dict[str, NDArray[Any]]
 Record = dict[str, Any]
 
 _CONVERSIONS = {"i": "%d", "u": "%d", "f": "%.10g"}
+# The few rows of each frame are formatted together.
+_ROWS_AT_ONCE, _BLOCKS_AT_ONCE = 2**15, 100
 
 # What a key that a frame lacks stands for: mostly a count of nothing, but no mean.
 _MEANS = re.compile(
@@ -25,12 +27,12 @@ _MEANS = re.compile(
 )
 
 
-def flatten(value: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
+def _flatten(value: Record, prefix: str, row: Record) -> None:
     for key, inner in value.items():
         if isinstance(inner, dict):
-            yield from flatten(inner, f"{prefix}{key}.")
+            _flatten(inner, f"{prefix}{key}.", row)
         else:
-            yield prefix + key, inner
+            row[prefix + key] = inner
 
 
 def row_of(name: str, record: Record) -> Record:
@@ -42,7 +44,7 @@ def row_of(name: str, record: Record) -> Record:
         return {**row, "total": record["total"], **record.get("kinds", {}), **record["counts"]}
     if name == "shape":
         row["planar_rings"] = record["planar_rings"]
-    row.update(flatten(record[name]))
+    _flatten(record[name], "", row)
     if name == "clusters":
         row.pop("nucleus", None)
         row.setdefault("nucleus.cages", 0)
@@ -131,21 +133,31 @@ class CsvWriter:
         self._file, self._threads = file, threads
         self._writer = csv.writer(file, lineterminator="\n")
         self._started = False
+        self._blocks: list[Table] = []
+        self._n_rows = 0
 
     def write_row(self, row: Record) -> None:
         self._start(row)
         self._writer.writerow(map(_cell, row.values()))
 
     def write_block(self, block: Table) -> None:
-        """Of numbers and names, which `as_text` leaves with nothing to quote."""
+        """Of numbers and names, which `as_text` leaves with nothing to quote. Needs `flush`."""
         self._start(block)
-        columns = list(block.values())
+        self._blocks.append(block)
+        self._n_rows += len(next(iter(block.values())))
+        if self._n_rows >= _ROWS_AT_ONCE or len(self._blocks) >= _BLOCKS_AT_ONCE:
+            self.flush()
+
+    def flush(self) -> None:
+        blocks, count = self._blocks, self._n_rows
+        self._blocks, self._n_rows = [], 0
+        columns = list((blocks[0] if len(blocks) == 1 else join(blocks)).values())
 
         def lines(rows: slice) -> str:
             return _as_lines([column[rows] for column in columns])
 
-        if len(columns[0]):
-            self._file.writelines(map_slices(lines, len(columns[0]), self._threads))
+        if count:
+            self._file.writelines(map_slices(lines, count, self._threads))
 
     def _start(self, names: Iterable[str]) -> None:
         if not self._started:

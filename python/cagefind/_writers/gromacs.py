@@ -19,7 +19,7 @@ from .._drawing import draw, draw_guests
 from .._errors import CagefindError
 from .._frame import Frame
 from .._text import Text, format_rows
-from .._threads import map_slices
+from .._threads import SMALL_FRAME, map_slices
 from .base import Writer, plain_names, vertex_names
 
 _NUMBERS_A_LINE = 15
@@ -110,9 +110,10 @@ class IndexWriter(Writer):
 
         def wall_atoms(some: Cages) -> Any:
             # Counting passes over every water of the frame, which a rare type is not worth.
-            is_rare = len(some) * 1000 < len(frame)
+            is_rare = len(frame) > max(SMALL_FRAME, 1000 * len(some))
             vertices = (np.unique(draw(some).waters) if is_rare else some.waters).astype(np.uint32)
-            waters, extra = np.split(vertices, [np.searchsorted(vertices, np.uint32(len(frame)))])
+            n_waters = vertices.searchsorted(np.uint32(len(frame)))
+            waters, extra = vertices[:n_waters], vertices[n_waters:]
             atoms = take(numbers["water_atoms"], waters, threads).ravel()
             if census.additives is None:
                 return atoms
@@ -135,8 +136,8 @@ def _wrapped(atoms: Integers, threads: int) -> Iterator[Text]:
     """Ascending, and counted from 1."""
     order, _ = _core.order_by(atoms, threads)
     atoms = atoms if order is None else take(atoms, order, threads)
-    whole, rest = np.split(atoms, [len(atoms) - len(atoms) % _NUMBERS_A_LINE])
-    table = whole.reshape(-1, _NUMBERS_A_LINE)
+    whole = len(atoms) - len(atoms) % _NUMBERS_A_LINE
+    table, rest = atoms[:whole].reshape(-1, _NUMBERS_A_LINE), atoms[whole:]
     line = " ".join(["%d"] * _NUMBERS_A_LINE) + "\n"
     if len(table):
         yield from map_slices(lambda rows: format_rows(line, table[rows] + 1), len(table), threads)

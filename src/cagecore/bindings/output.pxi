@@ -46,17 +46,25 @@ def distinct_pairs(ends, int threads):
     return as_indices(pairs).reshape(-1, 2)
 
 
-def format_rows(list fields not None, bytes ending not None, Py_ssize_t n_rows):
-    """Each field's column is given as bytes, a row a value."""
+def format_rows(list fields not None, list tables not None, bytes ending not None,
+                Py_ssize_t n_rows):
+    """The tables have the fields' columns, each value as bytes. One row stands for all."""
     cdef vector[Field] table
     cdef Field field
-    cdef const uint8_t[:, :] column
-    for field.before, field.kind, field.width, field.precision, column in fields:
-        if column.shape[0] != n_rows or (field.kind != ord("s") and column.shape[1] != 8):
-            raise CagefindError("a column does not fit its table")
-        field.values = <const char*>&column[0, 0]
-        field.stride, field.item_size = column.strides[0], column.shape[1]
-        table.push_back(field)
+    cdef const uint8_t[:, :, :] values
+    cdef Py_ssize_t column
+    for values in tables:
+        for column in range(values.shape[1]):
+            if table.size() == len(fields) or values.shape[0] not in (1, n_rows):
+                raise CagefindError("a column does not fit its table")
+            field.before, field.kind, field.width, field.precision = fields[table.size()]
+            field.values, field.item_size = <const char*>&values[0, column, 0], values.shape[2]
+            field.stride = 0 if values.shape[0] == 1 else values.strides[0]
+            if field.kind != ord("s") and field.item_size != 8:
+                raise CagefindError("numbers are formatted from 64 bits")
+            table.push_back(field)
+    if table.size() != len(fields):
+        raise CagefindError("a table lacks a column")
     cdef string_view last = text_in(ending)
     cdef Array[char] text
     with nogil:
