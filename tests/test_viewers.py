@@ -291,3 +291,13 @@ def test_a_report_says_what_it_thinned(tmp_path, monkeypatch):
         assert note in page
     scenes = json.loads(re.search(r'application/json">(.*?)</script>', page)[1])["scenes"]
     assert all(sum(len(group["points"]) for group in scene["groups"]) <= 3000 for scene in scenes)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_every_export_has_the_frames_before_a_damaged_chunk(cli, hydrate, tmp_path, threads):
+    cagefind.analyze([hydrate] * 201, output=tmp_path / "out")
+    sorted((tmp_path / "out" / "chunks").iterdir())[1].write_bytes(b"damaged")
+    files = tmp_path / "a.xvg", tmp_path / "a.pdb"
+    outcome = cli("export", tmp_path / "out", *files, "--frames", "::20", "--threads", threads)
+    assert (outcome.status, "is damaged" in outcome.err) == (1, True)
+    assert files[1].read_text().count("ENDMDL") == len(np.loadtxt(files[0], comments="@")) > 1

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from .._errors import CagefindError
 from .options import VIEWER_FILES, Parser, cage_types, frame_range
@@ -42,10 +42,16 @@ def run(words: Sequence[str]) -> None:
         drawings = [writer for writer in writers if writer not in graphs]
         if not places or (drawings and not any(place in kept for place in places)):
             raise CagefindError(f"{arguments.folder} has the cages of none of those frames")
-        for place in places if graphs else ():
-            record = results[place]
-            for graph in graphs:
-                graph.add_counts(record["frame"], record["time"], record["counts"])
-        for cages in results._each_cages(p for p in places if drawings and p in kept):
+
+        def drawn_places() -> Iterator[int]:
+            """The graphs are filled on the way, so that the folder is read once."""
+            for place in places:
+                for graph in graphs:
+                    record = results[place]
+                    graph.add_counts(record["frame"], record["time"], record["counts"])
+                if drawings and place in kept:
+                    yield place
+
+        for cages in results._each_cages(drawn_places()):
             for writer in drawings:
                 writer.add(cages)
