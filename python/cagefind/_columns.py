@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from . import _core
-from ._threads import map_slices
+from ._threads import SLICE, map_slices
 
 # A plain copy or comparison is so quick that shorter slices cost more than they save.
 _LONG_SLICE = 2**18
@@ -18,7 +18,9 @@ _LONG_SLICE = 2**18
 
 def in_slices(rows: Callable[[slice], NDArray[Any]], count: int, threads: int) -> NDArray[Any]:
     """The rows up to `count`, joined. Each slice must give the same type."""
-    first = rows(slice(0, min(count, 1)))
+    if count <= SLICE:
+        return np.ascontiguousarray(rows(slice(0, count)))
+    first = rows(slice(0, 1))
     whole = np.empty((count, *first.shape[1:]), first.dtype)
     for _ in map_slices(lambda part: np.copyto(whole[part], rows(part)), count, threads):
         pass

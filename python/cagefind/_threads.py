@@ -17,7 +17,7 @@ _Result = TypeVar("_Result")
 #: Frames of up to this many waters get a thread each; threads share the work on larger ones.
 SMALL_FRAME = 50_000
 _ITEMS_A_THREAD = 3
-_SLICE = 2**14
+SLICE = 2**14
 
 
 def map_in_order(
@@ -80,7 +80,7 @@ def map_in_order(
 
 
 def map_slices(
-    function: Callable[[slice], _Result], count: int, threads: int, length: int = _SLICE
+    function: Callable[[slice], _Result], count: int, threads: int, length: int = SLICE
 ) -> Generator[_Result, None, None]:
     """Over one or more slices that cover `count` rows, and keep NumPy's work in the cache."""
     slices = [slice(start, min(start + length, count)) for start in range(0, count or 1, length)]

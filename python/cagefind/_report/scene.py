@@ -33,9 +33,7 @@ GUEST_STYLE = {"size": 2.5, "color": "#222222"}
 
 def groups_of(cages: Cages, types: list[str]) -> list[tuple[str, str, Cages]]:
     """A name, a colour and the cages, for each of `types` and for all the others."""
-    groups = [
-        (label(name), colour_of(name), cages[np.asarray(cages.types) == name]) for name in types
-    ]
+    groups = [(label(name), colour_of(name), cages._of_types([name])) for name in types]
     return [*groups, ("other types", OTHER, cages[~np.isin(cages.types, types)])]
 
 

@@ -149,7 +149,7 @@ class XvgWriter(Writer):
     """Written at the end, when all the types are known."""
 
     def __init__(self, path: str, types: Sequence[str], threads: int = 1) -> None:
-        super().__init__(path, types)
+        super().__init__(path, types)  # a frame has no text for threads to format
         self._rows: list[tuple[int, float | None, dict[str, int]]] = []
 
     def frame_text(self, cages: Cages) -> list[Text]:

@@ -1,6 +1,6 @@
 #include "cagecore/blocks/sort.hpp"
 
-#include "cagecore/blocks/collect.hpp"
+#include "cagecore/blocks/select.hpp"
 
 namespace cagecore {
 namespace {
@@ -119,6 +119,14 @@ Array<Index> sorted_items(Run& run, Span<std::int64_t> keys) {
     run.loop(keys.size(), [&](std::size_t i) { items[i] = Index(i); });
   }
   return items;
+}
+
+Ragged<Index> group_by_key(Run& run, Span<std::int64_t> keys) {
+  Array<Index> items = sorted_items(run, keys);
+  Array<Index> starts = indices_where(
+      run, keys.size(), [&](Index i) { return i == 0 || keys[items[i]] != keys[items[i - 1]]; });
+  starts.push_back(to_index(keys.size()));
+  return {std::move(starts), std::move(items)};
 }
 
 Array<Index> distinct_pairs(Run& run, Span<Index> ends) {

@@ -18,6 +18,9 @@ Order order_by(Run& run, Span<std::int64_t> keys);
 // Those items, also if they came in order.
 Array<Index> sorted_items(Run& run, Span<std::int64_t> keys);
 
+// Those items, in a row for each key that occurs.
+Ragged<Index> group_by_key(Run& run, Span<std::int64_t> keys);
+
 // Of consecutive pairs of numbers: each once, with its lower end first, ascending.
 Array<Index> distinct_pairs(Run& run, Span<Index> ends);
 

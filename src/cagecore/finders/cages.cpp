@@ -1,5 +1,7 @@
 #include "cagecore/finders/cages.hpp"
 
+#include <numeric>
+
 #include "cagecore/blocks/group.hpp"
 #include "cagecore/blocks/select.hpp"
 #include "cagecore/finders/polyhedron.hpp"

@@ -1,5 +1,7 @@
 #include "cagecore/finders/listing.hpp"
 
+#include <numeric>
+
 #include "cagecore/blocks/group.hpp"
 
 namespace cagecore {

@@ -1,8 +1,6 @@
 // Points in the order in which the core works on them: neighbours in space lie together in memory.
 #pragma once
 
-#include <numeric>
-
 #include "cagecore/base/array.hpp"
 #include "cagecore/blocks/run.hpp"
 #include "cagecore/geometry/box.hpp"

@@ -45,19 +45,16 @@ struct Atoms {
 
 Atoms find_atoms(Run& run, const Vertices& all, Span<Vec3> given, Span<Vec3> reciprocal) {
   const std::size_t count = all.waters.size();
-  Array<Index> order = sorted_items(run, all.waters);
-  const Array<Index> water_starts = indices_where(run, count, [&](Index i) {
-    return i == 0 || all.waters[order[i]] != all.waters[order[i - 1]];
-  });
+  Ragged<Index> at_water = group_by_key(run, all.waters);
+  Array<Index>& order = at_water.values;
   auto image_of = [&](Index vertex) {
     const Vec3 move = all.positions[vertex] - given[all.waters[vertex]];
     auto along = [&](int axis) { return std::floor(dot(move, reciprocal[axis]) + 0.5); };
     return std::array<double, 3>{along(0), along(1), along(2)};
   };
   Array<std::uint8_t> is_new(count);
-  run.loop(water_starts.size(), [&](std::size_t k) {
-    const std::size_t begin = water_starts[k];
-    const std::size_t end = k + 1 < water_starts.size() ? water_starts[k + 1] : count;
+  run.loop(at_water.size(), [&](std::size_t k) {
+    const std::size_t begin = at_water.offsets[k], end = at_water.offsets[k + 1];
     auto mark = [&] {
       is_new[begin] = true;
       for (std::size_t i = begin + 1; i < end; ++i) {

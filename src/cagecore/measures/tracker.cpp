@@ -109,22 +109,19 @@ Tracker::Matches Tracker::match(Run& run, const TrackedFrame& frame) const {
   };
   auto lower = [&](Index a, Index b) {
     const Span<Index> x = waters(a), y = waters(b);
-    const auto [i, k] = std::mismatch(x.begin(), x.end(), y.begin(), y.end());
-    return i == x.end() ? k != y.end() : k != y.end() && *i < *k;
+    return std::lexicographical_compare(x.begin(), x.end(), y.begin(), y.end());
   };
   Array<std::int64_t> lowest(count);
   run.loop(count, [&](std::size_t i) {
     const Span<Index> row = waters(Index(i));
     lowest[i] = row.empty() ? 0 : row[0];
   });
-  Array<Index> order = sorted_items(run, lowest);
-  Array<Index> starts = indices_where(
-      run, count, [&](Index i) { return i == 0 || lowest[order[i]] != lowest[order[i - 1]]; });
-  starts.push_back(count);
+  Ragged<Index> rows = group_by_key(run, lowest);
 
   Matches matches{Array<Index>(frame.labels.size()), {}};
-  collect_each(run, even_blocks(starts.size() - 1), matches.missing, [&](Index k, auto& missing) {
-    Index *first = order.data() + starts[k], *const end = order.data() + starts[k + 1];
+  collect_each(run, even_blocks(rows.size()), matches.missing, [&](Index k, auto& missing) {
+    Index* first = rows.values.data() + rows.offsets[k];
+    Index* const end = first + rows[k].size();
     std::sort(first, end, [&](Index a, Index b) { return a < b ? !lower(b, a) : lower(a, b); });
     while (first != end) {
       Index* const last = std::find_if(first + 1, end, [&](Index i) { return lower(*first, i); });

@@ -1,12 +1,12 @@
 #include "cagecore/text/rows.hpp"
 
 #include "cagecore/text/format.hpp"
+#include "cagecore/text/numbers.hpp"
 
 namespace cagecore {
 namespace {
 
 constexpr int max_precision = 10;
-constexpr double powers_of_ten[] = {1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10};
 
 template <class T>
 T load(const char* place) {
