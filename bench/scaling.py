@@ -10,7 +10,7 @@ from pathlib import Path
 from time import sleep
 
 import cagefind
-from cagefind._readers.chain import Chain
+from cagefind._input.chain import Chain
 from harness import EXAMPLES, GRO, XTC, Bench, Timing, best_of, median_pair, table
 from inputs import dump_text, gro_lines, with_hydrogens
 

@@ -3,71 +3,71 @@
 import typing as _typing
 from importlib import import_module as _import_module
 
-from ._errors import CagefindError, CagefindWarning
+from cagefind._base.errors import CagefindError, CagefindWarning
 
 __version__ = "0.1.0"
 
 # The module of each public name. They load on first use, so that a command starts with only
 # what it needs, and can set up its process before NumPy does.
 _MODULES = {
-    "Bonds": "_network",
-    "Cage": "_cages",
-    "Cages": "_cages",
-    "Cup": "_network",
-    "Cups": "_network",
-    "Frame": "_frame",
-    "HydrationShells": "_find",
-    "Links": "_cages",
+    "Bonds": "_search.network",
+    "Cage": "_search.cages",
+    "Cages": "_search.cages",
+    "Cup": "_search.network",
+    "Cups": "_search.network",
+    "Frame": "_base.frame",
+    "HydrationShells": "_search.find",
+    "Links": "_search.cages",
     "Order": "_measures.order",
-    "Results": "_analysis.results",
-    "Rings": "_network",
-    "Trajectory": "_trajectory",
-    "analyze": "_analysis.analyze",
-    "find_bonds": "_network",
-    "find_cages": "_find",
-    "find_cups": "_network",
-    "find_hydration_shells": "_find",
+    "Results": "_run.results",
+    "Rings": "_search.network",
+    "Trajectory": "_input.trajectory",
+    "analyze": "_run.analyze",
+    "find_bonds": "_search.network",
+    "find_cages": "_search.find",
+    "find_cups": "_search.network",
+    "find_hydration_shells": "_search.find",
     "find_nuclei": "_measures.nuclei",
-    "find_rings": "_network",
-    "load": "_analysis.results",
+    "find_rings": "_search.network",
+    "load": "_run.results",
     "measure_order": "_measures.order",
     "measure_profile": "_measures.profiles",
-    "read": "_trajectory",
+    "read": "_input.trajectory",
     "run_grade": "_compat.grade",
-    "type_name": "_type_names",
-    "write_cages": "_writers",
-    "write_report": "_report",
+    "type_name": "_base.type_names",
+    "write_cages": "_view.writers",
+    "write_report": "_view.report",
 }
 __all__ = ["CagefindError", "CagefindWarning", *_MODULES]
 
 if _typing.TYPE_CHECKING:
-    from ._analysis.analyze import analyze as analyze
-    from ._analysis.results import Results as Results
-    from ._analysis.results import load as load
-    from ._cages import Cage as Cage
-    from ._cages import Cages as Cages
-    from ._cages import Links as Links
-    from ._compat.grade import run_grade as run_grade
-    from ._find import HydrationShells as HydrationShells
-    from ._find import find_cages as find_cages
-    from ._find import find_hydration_shells as find_hydration_shells
-    from ._frame import Frame as Frame
-    from ._measures.nuclei import find_nuclei as find_nuclei
-    from ._measures.order import Order as Order
-    from ._measures.order import measure_order as measure_order
-    from ._measures.profiles import measure_profile as measure_profile
-    from ._network import Bonds as Bonds
-    from ._network import Cup as Cup
-    from ._network import Cups as Cups
-    from ._network import Rings as Rings
-    from ._network import find_bonds as find_bonds
-    from ._network import find_cups as find_cups
-    from ._network import find_rings as find_rings
-    from ._report import write_report as write_report
-    from ._trajectory import Trajectory as Trajectory
-    from ._trajectory import read as read
-    from ._type_names import type_name as type_name
-    from ._writers import write_cages as write_cages
+    from cagefind._base.frame import Frame as Frame
+    from cagefind._base.type_names import type_name as type_name
+    from cagefind._compat.grade import run_grade as run_grade
+    from cagefind._input.trajectory import Trajectory as Trajectory
+    from cagefind._input.trajectory import read as read
+    from cagefind._measures.nuclei import find_nuclei as find_nuclei
+    from cagefind._measures.order import Order as Order
+    from cagefind._measures.order import measure_order as measure_order
+    from cagefind._measures.profiles import measure_profile as measure_profile
+    from cagefind._run.analyze import analyze as analyze
+    from cagefind._run.results import Results as Results
+    from cagefind._run.results import load as load
+    from cagefind._search.cages import Cage as Cage
+    from cagefind._search.cages import Cages as Cages
+    from cagefind._search.cages import Links as Links
+    from cagefind._search.find import HydrationShells as HydrationShells
+    from cagefind._search.find import find_cages as find_cages
+    from cagefind._search.find import find_hydration_shells as find_hydration_shells
+    from cagefind._search.network import Bonds as Bonds
+    from cagefind._search.network import Cup as Cup
+    from cagefind._search.network import Cups as Cups
+    from cagefind._search.network import Rings as Rings
+    from cagefind._search.network import find_bonds as find_bonds
+    from cagefind._search.network import find_cups as find_cups
+    from cagefind._search.network import find_rings as find_rings
+    from cagefind._view.report import write_report as write_report
+    from cagefind._view.writers import write_cages as write_cages
 else:
 
     def __getattr__(name: str) -> object:

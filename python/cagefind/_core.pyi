@@ -3,7 +3,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import Bytes, Flags, Floats, Indices, Integers
+from cagefind._base.arrays import Bytes, Flags, Floats, Indices, Integers
 
 _Text = bytes | memoryview
 _Rows = tuple[Indices, Indices]

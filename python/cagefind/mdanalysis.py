@@ -9,13 +9,13 @@ from typing import Any
 
 from MDAnalysis.analysis.base import AnalysisBase
 
-from . import _checks
-from ._analysis.lifetimes import Lifetimes
-from ._analysis.results import Results
-from ._analysis.settings import Settings
-from ._analysis.store import MemoryStore
-from ._analysis.survey import Surveyor
-from ._trajectory import Names, Trajectory
+from cagefind._base import checks
+from cagefind._input.trajectory import Names, Trajectory
+from cagefind._run.analyser import Surveyor
+from cagefind._run.lifetimes import Lifetimes
+from cagefind._run.results import Results
+from cagefind._run.settings import Settings
+from cagefind._run.store import MemoryStore
 
 __all__ = ["CageAnalysis"]
 
@@ -50,7 +50,7 @@ class CageAnalysis(AnalysisBase):  # type: ignore[misc]
         self._source = Trajectory(atoms, water=water, guests=guests)
         super().__init__(atoms.universe.trajectory, verbose=verbose)
         self._settings = Settings.from_options(measures, options)
-        self._threads = _checks.thread_count(threads)
+        self._threads = checks.thread_count(threads)
 
     def _prepare(self) -> None:
         self._store = MemoryStore({"settings": self._settings.as_json(), "complete": True})

@@ -2,11 +2,11 @@
 #include <cstdlib>
 #include <string>
 
-#include "cagecore/finders/grade/grade.hpp"
-#include "cagecore/text/atom_lines.hpp"
-#include "cagecore/text/lines.hpp"
-#include "cagecore/text/numbers.hpp"
-#include "cagecore/text/xtc.hpp"
+#include "cagecore/compat/grade/grade.hpp"
+#include "cagecore/io/atom_lines.hpp"
+#include "cagecore/io/lines.hpp"
+#include "cagecore/io/numbers.hpp"
+#include "cagecore/io/xtc.hpp"
 
 namespace {
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from .._errors import CagefindError
-from .._search import Search
-from .main import say
-from .options import Parser, frame_range
-from .summary import Summary
+from cagefind._base.errors import CagefindError
+from cagefind._cli.main import say
+from cagefind._cli.options import Parser, frame_range
+from cagefind._cli.summary import Summary
+from cagefind._search.settings import Search
 
 
 def run(words: Sequence[str]) -> None:
@@ -51,12 +51,12 @@ def run(words: Sequence[str]) -> None:
     add("--threads", type=int, metavar="N")
     arguments = parser.read(words)
 
-    from .. import _checks
+    from cagefind._base import checks
 
     *sizes, deviation = arguments.ring
     smallest, largest = (int(size) if size % 1 == 0 else size for size in sizes)
     try:
-        threads = _checks.thread_count(arguments.threads)
+        threads = checks.thread_count(arguments.threads)
         search = Search(
             "cagen",
             cutoff=arguments.hb[0],
@@ -69,11 +69,11 @@ def run(words: Sequence[str]) -> None:
     except CagefindError as error:
         parser.error(str(error))
 
-    from .._analysis.run import describe
-    from .._analysis.settings import Settings
-    from .._compat.cagen import write_files
-    from .._compat.files import check_outputs
-    from .._trajectory import Trajectory
+    from cagefind._compat.cagen import write_files
+    from cagefind._compat.files import check_outputs
+    from cagefind._input.trajectory import Trajectory
+    from cagefind._run.run import describe
+    from cagefind._run.settings import Settings
 
     outputs = (arguments.rings, arguments.cages, arguments.counts)
     check_outputs(outputs, [arguments.f, arguments.s])

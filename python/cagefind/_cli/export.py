@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from .._errors import CagefindError
-from .options import VIEWER_FILES, Parser, cage_types, frame_range
+from cagefind._base.errors import CagefindError
+from cagefind._cli.options import VIEWER_FILES, Parser, cage_types, frame_range
 
 
 def run(words: Sequence[str]) -> None:
@@ -25,14 +25,14 @@ def run(words: Sequence[str]) -> None:
     add("--threads", type=int, metavar="N", help="(default: OMP_NUM_THREADS, else all CPUs)")
     arguments = parser.read(words)
 
-    from .. import _checks
-    from .._analysis.results import Results
-    from .._analysis.store import FolderStore
-    from .._writers import open_writers
-    from .._writers.gromacs import XvgWriter
+    from cagefind._base import checks
+    from cagefind._run.results import Results
+    from cagefind._run.store import FolderStore
+    from cagefind._view.writers import open_writers
+    from cagefind._view.writers.gromacs import XvgWriter
 
     try:
-        threads = _checks.thread_count(arguments.threads)
+        threads = checks.thread_count(arguments.threads)
     except CagefindError as error:
         parser.error(str(error))
     results = Results(FolderStore(arguments.folder, threads))

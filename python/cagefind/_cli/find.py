@@ -10,17 +10,24 @@ from contextlib import ExitStack, closing
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
-from .. import _checks
-from .._analysis.settings import MEASURES, RUN_OPTIONS, Settings
-from .._errors import CagefindError, warn
-from .._search import METHODS, Search
-from .main import say
-from .options import VIEWER_FILES, Parser, angle_or_none, cage_types, frame_range, ring_sizes
-from .summary import Summary
+from cagefind._base import checks
+from cagefind._base.errors import CagefindError, warn
+from cagefind._cli.main import say
+from cagefind._cli.options import (
+    VIEWER_FILES,
+    Parser,
+    angle_or_none,
+    cage_types,
+    frame_range,
+    ring_sizes,
+)
+from cagefind._cli.summary import Summary
+from cagefind._run.settings import MEASURES, RUN_OPTIONS, Settings
+from cagefind._search.settings import METHODS, Search
 
 if TYPE_CHECKING:
-    from .._analysis.survey import Survey
-    from .._trajectory import Trajectory
+    from cagefind._input.trajectory import Trajectory
+    from cagefind._run.analyser import Survey
 
 _SETTINGS = [field.name for field in fields(Search)] + [*RUN_OPTIONS]
 _READING = ("water", "guests", "guest_file", "box", "units", "repeat")
@@ -112,8 +119,8 @@ def run(words: Sequence[str]) -> None:
     except CagefindError as error:
         parser.error(str(error))
 
-    from .._analysis.run import Run
-    from .._trajectory import Trajectory
+    from cagefind._input.trajectory import Trajectory
+    from cagefind._run.run import Run
 
     reading = {name: getattr(arguments, name) for name in _READING}
     trajectory = Trajectory(arguments.files, arguments.topology, **reading)
@@ -122,9 +129,9 @@ def run(words: Sequence[str]) -> None:
     with ExitStack() as stack:
         writers = []
         if arguments.write:
-            from .._writers import open_writers
+            from cagefind._view.writers import open_writers
 
-            threads = _checks.thread_count(arguments.threads)
+            threads = checks.thread_count(arguments.threads)
             writers = stack.enter_context(
                 open_writers(arguments.write, arguments.types, arguments.overwrite, threads)
             )
@@ -165,9 +172,9 @@ def _settings(arguments: argparse.Namespace) -> Settings:
         raise CagefindError("--box takes 3, 6 or 9 numbers")
     if arguments.box and len(arguments.box) == 9:
         arguments.box = [arguments.box[i : i + 3] for i in (0, 3, 6)]
-    _checks.thread_count(arguments.threads)
+    checks.thread_count(arguments.threads)
     for count in arguments.repeat or ():
-        _checks.whole_number(count, "--repeat", 1)
+        checks.whole_number(count, "--repeat", 1)
     given = {name: value for name, value in vars(arguments).items() if name in _SETTINGS}
     return Settings.from_options(",".join(arguments.measure), given)
 
@@ -178,7 +185,7 @@ def _announce(found: dict[str, str]) -> None:
 
 
 def _connect(address: str) -> Any:
-    from .._extras import need
+    from cagefind._base.extras import need
 
     try:
         return need("distributed", "cluster").Client(address, timeout=20)

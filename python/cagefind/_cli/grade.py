@@ -6,11 +6,11 @@ import os
 import sys
 from collections.abc import Sequence
 
-from .. import __version__
-from .._compat.grade_options import parse
-from .._compat.grade_output import encode
-from .._errors import CagefindError
-from .main import UsageError
+from cagefind import __version__
+from cagefind._base.errors import CagefindError
+from cagefind._cli.main import UsageError
+from cagefind._compat.grade_options import parse
+from cagefind._compat.grade_output import encode
 
 _USAGE = """\
 usage: {program} -i FILE [-o NAME] [options]      (lengths are in nm)
@@ -71,7 +71,7 @@ def run(words: Sequence[str], program: str = "GRADE") -> None:
             print("Error Reading File", file=sys.stderr)
         raise CagefindError(f"{options.input}: {error.strerror}") from None
 
-    from .._compat.grade import write_rows
+    from cagefind._compat.grade import write_rows
 
     for _ in write_rows(options, compat, None, _show):
         pass

@@ -11,8 +11,8 @@ from collections.abc import Callable, Sequence
 from importlib import import_module
 from typing import Any
 
-from .. import __version__
-from .._errors import CagefindError, CagefindWarning
+from cagefind import __version__
+from cagefind._base.errors import CagefindError, CagefindWarning
 
 # Each is a module here with a function run(words).
 _COMMANDS = {
@@ -43,7 +43,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if command in _COMMANDS:
         return _guarded(lambda: import_module(f".{command}", __package__).run(words))
     if command in ("--version", "-V"):
-        from .._core import has_openmp
+        from cagefind._core import has_openmp
 
         print(f"cagefind {__version__} ({'with' if has_openmp() else 'without'} OpenMP)")
         return 0

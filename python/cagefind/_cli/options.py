@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NoReturn
 
-from .._errors import CagefindError
+from cagefind._base.errors import CagefindError
 
 
 class Parser(argparse.ArgumentParser):
@@ -60,7 +60,7 @@ def _sizes(text: str) -> tuple[int, int]:
 
 
 def _types(text: str) -> list[str]:
-    from .._type_names import type_name
+    from cagefind._base.type_names import type_name
 
     return [type_name(word) for word in text.split(",")]
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from .options import Parser
+from cagefind._cli.options import Parser
 
 
 def run(words: Sequence[str]) -> None:
@@ -13,6 +13,6 @@ def run(words: Sequence[str]) -> None:
     parser.add_argument("-o", "--output", metavar="FILE", help="(default: DIR/report.html)")
     arguments = parser.read(words)
 
-    from .._report import write_report
+    from cagefind._view.report import write_report
 
     print(write_report(arguments.folder, arguments.output))

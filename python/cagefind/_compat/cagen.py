@@ -9,17 +9,17 @@ from typing import IO, Any
 
 import numpy as np
 
-from .._analysis.survey import basic_record
-from .._arrays import Integers, row_numbers
-from .._find import cages_of
-from .._frame import Frame
-from .._network import Rings, rings_of
-from .._search import Search
-from .._text import Text
-from .._threads import map_slices
-from .._trajectory import Trajectory
-from .._writers.pdb import PdbWriter, pdb_atoms, pdb_model
-from .files import create
+from cagefind._base.arrays import Integers, row_numbers
+from cagefind._base.frame import Frame
+from cagefind._base.text import Text
+from cagefind._base.threads import map_slices
+from cagefind._compat.files import create
+from cagefind._input.trajectory import Trajectory
+from cagefind._run.analyser import basic_record
+from cagefind._search.find import cages_of
+from cagefind._search.network import Rings, rings_of
+from cagefind._search.settings import Search
+from cagefind._view.writers.pdb import PdbWriter, pdb_atoms, pdb_model
 
 
 def write_files(

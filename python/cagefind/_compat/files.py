@@ -7,7 +7,7 @@ import os
 from collections.abc import Iterable
 from typing import IO
 
-from .._errors import CagefindError
+from cagefind._base.errors import CagefindError
 
 
 def create(path: str) -> IO[bytes]:

@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 from typing import Any
 
-from .. import _checks
-from .._errors import warn
-from . import grade_quirks, grade_true
-from .grade_options import Options
-from .grade_output import Output, Row
+from cagefind._base import checks
+from cagefind._base.errors import warn
+from cagefind._compat import grade_quirks, grade_true
+from cagefind._compat.grade_options import Options
+from cagefind._compat.grade_output import Output, Row
 
 
 def run_grade(
@@ -37,9 +37,9 @@ def run_grade(
     paths = {"input": path, "output": output, "topology": topology}
     given: dict[str, Any] = {name: os.fsdecode(p) for name, p in paths.items() if p is not None}
     for name, real in {"r": r, "d1": d1, "d2": d2}.items():
-        given[name] = None if real is None else _checks.number(real, name)
+        given[name] = None if real is None else checks.number(real, name)
     for name, whole in {"theta": theta, "fr": fr, "dt": dt}.items():
-        given[name] = None if whole is None else _checks.whole_number(whole, name, 0)
+        given[name] = None if whole is None else checks.whole_number(whole, name, 0)
     options = Options(**given, f4=f4)
     options.check()
     return [row.as_dict() for row in write_rows(options, compat, threads, lambda text: None)]
@@ -49,7 +49,7 @@ def write_rows(
     options: Options, compat: bool, threads: int | None, show: Callable[[str], None]
 ) -> Iterator[Row]:
     """Yields each row once it is written; `show` gets the standard output."""
-    count, truth = _checks.thread_count(threads), grade_true.TrueNumbers(options)
+    count, truth = checks.thread_count(threads), grade_true.TrueNumbers(options)
     with Output(options, show) as output:
         if compat and (reason := grade_quirks.outside_domain(options)):
             warn(

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from .._errors import CagefindError
+from cagefind._base.errors import CagefindError
 
 _TEXT_FLAGS = {"-i": "input", "-o": "output", "-s": "topology", "-s1": "s1", "-s2": "s2"}
 _WHOLE_FLAGS, _REAL_FLAGS = ("-dt", "-fr", "-theta"), ("-r", "-d1", "-d2")

@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from typing import IO, Any, NamedTuple
 
-from .._errors import CagefindError
-from .files import check_outputs, create
-from .grade_options import Options
+from cagefind._base.errors import CagefindError
+from cagefind._compat.files import check_outputs, create
+from cagefind._compat.grade_options import Options
 
 TYPES = ("5^12", "5^12 6^2", "5^12 6^4")
 _FILE_TYPES = ("512", "62512", "64512")

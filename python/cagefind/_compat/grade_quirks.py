@@ -8,17 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import _core
-from .._errors import CagefindError
-from .._frame import Frame
-from .._readers import blaming, format_of, is_pipe
-from .._readers.elements import is_water_name
-from .._readers.gro import GroReader
-from .._readers.snapshot import FileIndex, Snapshot
-from .._threads import map_in_order
-from .grade_options import Options
-from .grade_output import Row, decode, encode
-from .grade_true import TrueNumbers
+from cagefind import _core
+from cagefind._base.errors import CagefindError
+from cagefind._base.frame import Frame
+from cagefind._base.threads import map_in_order
+from cagefind._compat.grade_options import Options
+from cagefind._compat.grade_output import Row, decode, encode
+from cagefind._compat.grade_true import TrueNumbers
+from cagefind._input.elements import is_water_name
+from cagefind._input.formats import blaming, format_of, is_pipe
+from cagefind._input.formats.gro import GroReader
+from cagefind._input.snapshot import FileIndex, Snapshot
 
 _MOST_ATOMS = 99_999
 

@@ -9,18 +9,18 @@ from contextlib import closing, suppress
 
 import numpy as np
 
-from .. import _core
-from .._arrays import row_numbers
-from .._cages import Cages
-from .._errors import CagefindError, warn
-from .._find import cages_of
-from .._frame import Frame
-from .._measures.order import measure_order
-from .._network import Rings, rings_of
-from .._search import Search
-from .._threads import map_in_order, map_slices
-from .grade_options import Options
-from .grade_output import TYPES, Row
+from cagefind import _core
+from cagefind._base.arrays import row_numbers
+from cagefind._base.errors import CagefindError, warn
+from cagefind._base.frame import Frame
+from cagefind._base.threads import map_in_order, map_slices
+from cagefind._compat.grade_options import Options
+from cagefind._compat.grade_output import TYPES, Row
+from cagefind._measures.order import measure_order
+from cagefind._search.cages import Cages
+from cagefind._search.find import cages_of
+from cagefind._search.network import Rings, rings_of
+from cagefind._search.settings import Search
 
 
 def _search(options: Options) -> Search:
@@ -39,7 +39,7 @@ def _f4(frame: Frame, search: Search) -> str:
 
 
 def rows(options: Options, threads: int) -> Generator[Row, None, None]:
-    from .._trajectory import Trajectory
+    from cagefind._input.trajectory import Trajectory
 
     search, step, dt = _search(options), abs(options.fr or 1), abs(options.dt or 1)
 
@@ -95,9 +95,9 @@ def _solutes(frame: Frame, options: Options) -> str:
 
 def _cage_file(cages: Cages) -> bytes:
     """The cages' waters and the guests inside them, with the input's names and coordinates."""
-    from .._text import Text
-    from .._writers.base import plain_names
-    from .._writers.gromacs import gro_atoms, gro_frame
+    from cagefind._base.text import Text
+    from cagefind._view.writers.base import plain_names
+    from cagefind._view.writers.gromacs import gro_atoms, gro_frame
 
     frame = cages._census.located
     assert frame._source is not None

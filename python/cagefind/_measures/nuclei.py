@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Flags, Integers
-from .._cages import Cages
-from .._census import GUEST_CLASSES, KINDS
+from cagefind._base.arrays import Flags, Integers
+from cagefind._search.cage_table import GUEST_CLASSES, KINDS
+from cagefind._search.cages import Cages
 
 
 def find_nuclei(cages: Cages, most: int | None = None) -> list[dict[str, Any]]:

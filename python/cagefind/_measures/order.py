@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .. import _checks, _core
-from .._arrays import Floats, Integers, Strings
-from .._columns import convert
-from .._frame import Frame
-from .._network import as_frame
-from .._search import Search
+from cagefind import _core
+from cagefind._base import checks
+from cagefind._base.arrays import Floats, Integers, Strings
+from cagefind._base.columns import convert
+from cagefind._base.frame import Frame
+from cagefind._search.network import as_frame
+from cagefind._search.settings import Search
 
 #: In the order of the core's Chill, which is also that of OVITO's structure types 0 to 5.
 CHILL_CLASSES = (
@@ -52,7 +53,7 @@ class Order:
 
 def measure_order(frame: Frame, cutoff: float = 3.5, *, threads: int | None = None) -> Order:
     """The order parameters of a frame. Neighbours are all oxygens within `cutoff` ångström."""
-    frame, count = as_frame(frame), _checks.thread_count(threads)
+    frame, count = as_frame(frame), checks.thread_count(threads)
     box, reach = frame._core_box(), Search(cutoff=cutoff).cutoff
     f3, f4, neighbours, chill = _core.find_water_order(
         frame.oxygens, frame.hydrogens, box, reach, count

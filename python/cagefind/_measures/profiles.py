@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from .. import _checks
-from .._arrays import Floats, Integers
-from .._cages import Cages
-from .._errors import CagefindError
-from .order import CHILL_CLASSES, Order, measure_order
+from cagefind._base import checks
+from cagefind._base.arrays import Floats, Integers
+from cagefind._base.errors import CagefindError
+from cagefind._measures.order import CHILL_CLASSES, Order, measure_order
+from cagefind._search.cages import Cages
 
 MAX_BINS = 10_000
 
@@ -28,7 +28,7 @@ def measure_profile(
     `mcg_links`, and the share of the waters in each CHILL+ class. With no box, the slabs span the
     waters.
     """
-    k, bins = axis_number(axis), _checks.whole_number(bins, "bins", 1, MAX_BINS)
+    k, bins = axis_number(axis), checks.whole_number(bins, "bins", 1, MAX_BINS)
     frame = cages._census.located
     if len(frame) == 0:
         raise CagefindError("a profile needs some water")

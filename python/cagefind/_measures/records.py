@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._arrays import Bytes, Flags, Floats
-from .._cages import Cages
-from .._census import GUEST_CLASSES, STRUCTURES
-from .._columns import tally
-from .._network import Rings
-from .nuclei import find_nuclei, nucleus_numbers
-from .order import measure_order
-from .profiles import measure_profile
+from cagefind._base.arrays import Bytes, Flags, Floats
+from cagefind._base.columns import tally
+from cagefind._measures.nuclei import find_nuclei, nucleus_numbers
+from cagefind._measures.order import measure_order
+from cagefind._measures.profiles import measure_profile
+from cagefind._search.cage_table import GUEST_CLASSES, STRUCTURES
+from cagefind._search.cages import Cages
+from cagefind._search.network import Rings
 
 if TYPE_CHECKING:
-    from .._analysis.settings import Settings
+    from cagefind._run.settings import Settings
 
 Record = dict[str, Any]
 

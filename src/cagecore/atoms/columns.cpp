@@ -5,7 +5,7 @@
 #include <string_view>
 #include <unordered_map>
 
-#include "cagecore/blocks/select.hpp"
+#include "cagecore/parallel/select.hpp"
 
 namespace cagecore {
 namespace {

@@ -1,7 +1,7 @@
 #include "cagecore/atoms/contacts.hpp"
 
-#include "cagecore/blocks/select.hpp"
 #include "cagecore/geometry/cell_list.hpp"
+#include "cagecore/parallel/select.hpp"
 
 namespace cagecore {
 namespace {

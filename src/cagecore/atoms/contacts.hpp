@@ -3,8 +3,8 @@
 
 #include <memory>
 
-#include "cagecore/blocks/run.hpp"
 #include "cagecore/geometry/sites.hpp"
+#include "cagecore/parallel/run.hpp"
 
 namespace cagecore {
 

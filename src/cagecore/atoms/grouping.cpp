@@ -2,8 +2,8 @@
 
 #include "cagecore/atoms/columns.hpp"
 #include "cagecore/atoms/water_geometry.hpp"
-#include "cagecore/blocks/disjoint_sets.hpp"
-#include "cagecore/blocks/sort.hpp"
+#include "cagecore/parallel/disjoint_sets.hpp"
+#include "cagecore/parallel/sort.hpp"
 
 namespace cagecore {
 namespace {

@@ -2,8 +2,8 @@
 // cover the whole file. It gives a row a molecule, in which the atoms ascend.
 #pragma once
 
-#include "cagecore/blocks/select.hpp"
 #include "cagecore/geometry/box.hpp"
+#include "cagecore/parallel/select.hpp"
 
 namespace cagecore {
 

@@ -5,8 +5,8 @@
 #include <mutex>
 
 #include "cagecore/atoms/columns.hpp"
-#include "cagecore/blocks/group.hpp"
-#include "cagecore/blocks/select.hpp"
+#include "cagecore/parallel/group.hpp"
+#include "cagecore/parallel/select.hpp"
 
 namespace cagecore {
 namespace {

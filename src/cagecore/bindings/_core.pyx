@@ -13,7 +13,7 @@ from libcpp.vector cimport vector
 
 import numpy
 
-from cagefind._errors import CagefindError
+from cagefind._base.errors import CagefindError
 
 include "arrays.pxi"
 include "text.pxi"

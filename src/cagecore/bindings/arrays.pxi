@@ -43,7 +43,7 @@ cdef extern from "cagecore/geometry/box.hpp" namespace "cagecore" nogil:
         CBox()
         CBox(const Vec3*, unsigned) except +raise_error
 
-cdef extern from "cagecore/blocks/run.hpp" namespace "cagecore" nogil:
+cdef extern from "cagecore/parallel/run.hpp" namespace "cagecore" nogil:
     bool c_has_openmp "cagecore::has_openmp"()
 
     cdef cppclass Run:

@@ -1,6 +1,6 @@
 # Work on the columns of a file's atoms.
 
-cdef extern from "cagecore/blocks/sort.hpp" namespace "cagecore" nogil:
+cdef extern from "cagecore/parallel/sort.hpp" namespace "cagecore" nogil:
     const Index no_index
 
     cdef cppclass Order:

@@ -1,6 +1,6 @@
 # The finders, and the cages that they return.
 
-cdef extern from "cagecore/finders/cages.hpp" namespace "cagecore" nogil:
+cdef extern from "cagecore/cages/cages.hpp" namespace "cagecore" nogil:
     cdef cppclass Kind:
         pass
 
@@ -13,7 +13,7 @@ cdef extern from "cagecore/finders/cages.hpp" namespace "cagecore" nogil:
         Array[Kind] kinds
         size_t size() const
 
-cdef extern from "cagecore/finders/listing.hpp" namespace "cagecore" nogil:
+cdef extern from "cagecore/cages/listing.hpp" namespace "cagecore" nogil:
     cdef cppclass CageList:
         Ragged[Index] waters
         Array[Vec3] displacements

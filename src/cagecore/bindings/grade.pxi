@@ -1,6 +1,6 @@
 # GRADE's own analysis, faults included.
 
-cdef extern from "cagecore/finders/grade/grade.hpp" namespace "cagecore::grade" nogil:
+cdef extern from "cagecore/compat/grade/grade.hpp" namespace "cagecore::grade" nogil:
     cdef cppclass GradeOptions "cagecore::grade::Options":
         double r, d1, d2, theta
         bool f4

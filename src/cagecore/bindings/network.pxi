@@ -38,10 +38,10 @@ cdef extern from "cagecore/network/ring_filter.hpp" namespace "cagecore" nogil:
         Run&, const CRings&, const RingFilter&
     ) except +raise_error
 
-cdef extern from "cagecore/finders/cups.hpp" namespace "cagecore" nogil:
+cdef extern from "cagecore/finders/ico/cups.hpp" namespace "cagecore" nogil:
     Ragged[Index] c_find_cups "cagecore::find_cups"(Run&, const CRings&, int) except +raise_error
 
-cdef extern from "cagecore/finders/listing.hpp" namespace "cagecore" nogil:
+cdef extern from "cagecore/cages/listing.hpp" namespace "cagecore" nogil:
     cdef cppclass BondList:
         Array[Index] pairs
         Array[Vec3] vectors

@@ -1,6 +1,6 @@
 # Cages laid out for viewers, and tables as text.
 
-cdef extern from "cagecore/measures/drawing.hpp" namespace "cagecore" nogil:
+cdef extern from "cagecore/cages/drawing.hpp" namespace "cagecore" nogil:
     cdef cppclass Drawing:
         Array[Index] waters, cage_of, edges
         Array[Vec3] positions
@@ -9,10 +9,10 @@ cdef extern from "cagecore/measures/drawing.hpp" namespace "cagecore" nogil:
         Run&, const CCages&, Span[Index], Span[Vec3], Span[Vec3]
     ) except +raise_error
 
-cdef extern from "cagecore/blocks/sort.hpp" namespace "cagecore" nogil:
+cdef extern from "cagecore/parallel/sort.hpp" namespace "cagecore" nogil:
     Array[Index] c_distinct_pairs "cagecore::distinct_pairs"(Run&, Span[Index]) except +raise_error
 
-cdef extern from "cagecore/text/rows.hpp" namespace "cagecore" nogil:
+cdef extern from "cagecore/io/rows.hpp" namespace "cagecore" nogil:
     cdef cppclass Field:
         string before
         char kind

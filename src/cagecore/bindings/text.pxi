@@ -1,6 +1,6 @@
 # From text to atoms.
 
-cdef extern from "cagecore/text/lines.hpp" namespace "cagecore" nogil:
+cdef extern from "cagecore/io/lines.hpp" namespace "cagecore" nogil:
     cdef struct LineCount:
         size_t lines, bytes
 
@@ -8,10 +8,10 @@ cdef extern from "cagecore/text/lines.hpp" namespace "cagecore" nogil:
         Run&, string_view, size_t
     ) except +raise_error
 
-cdef extern from "cagecore/text/file.hpp" namespace "cagecore" nogil:
+cdef extern from "cagecore/io/file.hpp" namespace "cagecore" nogil:
     size_t c_read_at "cagecore::read_at"(Run&, int, int64_t, char*, size_t) except +raise_error
 
-cdef extern from "cagecore/text/xtc.hpp" namespace "cagecore" nogil:
+cdef extern from "cagecore/io/xtc.hpp" namespace "cagecore" nogil:
     cdef cppclass XtcPacking:
         float precision
         int lowest[3]
@@ -22,7 +22,7 @@ cdef extern from "cagecore/text/xtc.hpp" namespace "cagecore" nogil:
         string_view, size_t, const XtcPacking&
     ) except +raise_error
 
-cdef extern from "cagecore/text/atom_lines.hpp" namespace "cagecore" nogil:
+cdef extern from "cagecore/io/atom_lines.hpp" namespace "cagecore" nogil:
     cdef cppclass AtomTable:
         Array[Vec3] positions
         Array[Index] labels, molecules

@@ -1,7 +1,7 @@
 // What one block of the out-of-core search owns of all that it found in its core and halo.
 #pragma once
 
-#include "cagecore/finders/cages.hpp"
+#include "cagecore/cages/cages.hpp"
 
 namespace cagecore {
 

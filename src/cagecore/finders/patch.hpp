@@ -8,7 +8,7 @@
 
 #include "cagecore/base/bits.hpp"
 #include "cagecore/base/simd.hpp"
-#include "cagecore/finders/cages.hpp"
+#include "cagecore/cages/cages.hpp"
 #include "cagecore/network/water_rings.hpp"
 
 namespace cagecore {

@@ -1,7 +1,7 @@
 // The finders of face-saturated cages. All take chordless rings.
 #pragma once
 
-#include "cagecore/finders/cages.hpp"
+#include "cagecore/cages/cages.hpp"
 
 namespace cagecore {
 

@@ -1,6 +1,6 @@
 #include "cagecore/finders/sec.hpp"
 
-#include "cagecore/finders/cups.hpp"
+#include "cagecore/finders/ico/cups.hpp"
 
 namespace cagecore {
 namespace {

@@ -1,7 +1,7 @@
 // The two finders of standard edge-saturated cages. Both return all of them, less repeats.
 #pragma once
 
-#include "cagecore/finders/cages.hpp"
+#include "cagecore/cages/cages.hpp"
 
 namespace cagecore {
 

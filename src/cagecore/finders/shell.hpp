@@ -3,7 +3,7 @@
 #pragma once
 
 #include "cagecore/base/key_table.hpp"
-#include "cagecore/finders/polyhedron.hpp"
+#include "cagecore/cages/polyhedron.hpp"
 
 namespace cagecore {
 

@@ -10,8 +10,8 @@
 #include <array>
 #include <memory>
 
-#include "cagecore/blocks/collect.hpp"
 #include "cagecore/geometry/sites.hpp"
+#include "cagecore/parallel/collect.hpp"
 
 namespace cagecore {
 

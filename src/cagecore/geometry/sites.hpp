@@ -2,8 +2,8 @@
 #pragma once
 
 #include "cagecore/base/array.hpp"
-#include "cagecore/blocks/run.hpp"
 #include "cagecore/geometry/box.hpp"
+#include "cagecore/parallel/run.hpp"
 
 namespace cagecore {
 

@@ -1,8 +1,8 @@
-#include "cagecore/blocks/disjoint_sets.hpp"
-#include "cagecore/blocks/group.hpp"
-#include "cagecore/blocks/shared.hpp"
-#include "cagecore/finders/polyhedron.hpp"
+#include "cagecore/cages/polyhedron.hpp"
 #include "cagecore/measures/links.hpp"
+#include "cagecore/parallel/disjoint_sets.hpp"
+#include "cagecore/parallel/group.hpp"
+#include "cagecore/parallel/shared.hpp"
 
 namespace cagecore {
 namespace {

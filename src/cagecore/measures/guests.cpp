@@ -1,6 +1,6 @@
 #include "cagecore/measures/guests.hpp"
 
-#include "cagecore/finders/polyhedron.hpp"
+#include "cagecore/cages/polyhedron.hpp"
 #include "cagecore/geometry/cell_list.hpp"
 
 namespace cagecore {

@@ -1,7 +1,7 @@
 // Which molecules are in and on which cages.
 #pragma once
 
-#include "cagecore/finders/cages.hpp"
+#include "cagecore/cages/cages.hpp"
 
 namespace cagecore {
 

@@ -6,7 +6,7 @@
 
 #include <map>
 
-#include "cagecore/measures/surface_map.hpp"
+#include "cagecore/cages/surface_map.hpp"
 
 namespace cagecore {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "cagecore/finders/cages.hpp"
+#include "cagecore/cages/cages.hpp"
 
 namespace cagecore {
 

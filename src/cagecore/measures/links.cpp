@@ -1,7 +1,7 @@
 #include "cagecore/measures/links.hpp"
 
-#include "cagecore/blocks/sort.hpp"
-#include "cagecore/measures/surface_map.hpp"
+#include "cagecore/cages/surface_map.hpp"
+#include "cagecore/parallel/sort.hpp"
 
 namespace cagecore {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <array>
 
-#include "cagecore/blocks/disjoint_sets.hpp"
 #include "cagecore/geometry/cell_list.hpp"
+#include "cagecore/parallel/disjoint_sets.hpp"
 
 namespace cagecore {
 namespace {

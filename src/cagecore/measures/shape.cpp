@@ -1,6 +1,6 @@
 #include "cagecore/measures/shape.hpp"
 
-#include "cagecore/finders/polyhedron.hpp"
+#include "cagecore/cages/polyhedron.hpp"
 
 namespace cagecore {
 namespace {

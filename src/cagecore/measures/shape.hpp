@@ -1,7 +1,7 @@
 // The size and form of cages and rings, as FSICA defines them.
 #pragma once
 
-#include "cagecore/finders/cages.hpp"
+#include "cagecore/cages/cages.hpp"
 
 namespace cagecore {
 

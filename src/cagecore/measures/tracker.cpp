@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "cagecore/blocks/select.hpp"
-#include "cagecore/blocks/shared.hpp"
-#include "cagecore/blocks/sort.hpp"
-#include "cagecore/finders/listing.hpp"
+#include "cagecore/cages/listing.hpp"
+#include "cagecore/parallel/select.hpp"
+#include "cagecore/parallel/shared.hpp"
+#include "cagecore/parallel/sort.hpp"
 
 namespace cagecore {
 namespace {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "cagecore/base/array.hpp"
-#include "cagecore/blocks/run.hpp"
+#include "cagecore/parallel/run.hpp"
 
 namespace cagecore {
 

@@ -2,7 +2,7 @@
 
 #include <atomic>
 
-#include "cagecore/blocks/group.hpp"
+#include "cagecore/parallel/group.hpp"
 
 namespace cagecore {
 

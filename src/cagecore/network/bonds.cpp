@@ -1,9 +1,9 @@
 #include "cagecore/network/bonds.hpp"
 
-#include "cagecore/blocks/group.hpp"
-#include "cagecore/blocks/sort.hpp"
 #include "cagecore/geometry/cell_list.hpp"
 #include "cagecore/network/bond_tests.hpp"
+#include "cagecore/parallel/group.hpp"
+#include "cagecore/parallel/sort.hpp"
 
 namespace cagecore {
 namespace {

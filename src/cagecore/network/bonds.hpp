@@ -3,8 +3,8 @@
 
 #include <memory>
 
-#include "cagecore/blocks/collect.hpp"
 #include "cagecore/geometry/sites.hpp"
+#include "cagecore/parallel/collect.hpp"
 
 namespace cagecore {
 

@@ -1,8 +1,8 @@
 // The rings that pass through each water: how a patch finds the face that fills a corner.
 #pragma once
 
-#include "cagecore/blocks/group.hpp"
 #include "cagecore/network/rings.hpp"
+#include "cagecore/parallel/group.hpp"
 
 #ifdef __SSE2__
 #include <emmintrin.h>

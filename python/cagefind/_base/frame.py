@@ -1,0 +1,206 @@
+"""One configuration of water and guests."""
+
+from __future__ import annotations
+
+import math
+import os
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cagefind import _core
+from cagefind._base import checks
+from cagefind._base.arrays import (
+    Floats,
+    Periodic,
+    Strings,
+    as_box,
+    as_floats,
+    as_periodic,
+    as_points,
+    core_box,
+    frozen,
+)
+from cagefind._base.errors import CagefindError
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from cagefind._input.recognise.recogniser import Source
+
+# Beyond this the core's 32-bit tables overflow.
+MAX_WATERS = 500_000_000
+_BYTES_A_WATER = 300
+
+
+class Frame:
+    """Water molecules, guests and a box. Lengths are in ångström; the arrays are read-only copies.
+
+    Parameters
+    ----------
+    oxygens : (n, 3)
+    hydrogens : (n, 2, 3), optional
+        In any periodic image. Without them, bonds go by distance alone.
+    box : optional
+        Three lengths, three lengths and three angles, or the three box vectors as rows.
+    periodic : bool or three of them
+        Whether space repeats along each box vector.
+    guests : (m, 3), optional
+        The centres of the guest molecules.
+    guest_names : a name, or one for each guest
+    time : float, optional
+        In picoseconds.
+    """
+
+    oxygens: Floats
+    hydrogens: Floats | None
+    box: Floats | None
+    periodic: Periodic
+    guests: Floats
+    guest_names: Strings
+    time: float | None
+    #: The simulation's step count, where the file gives one.
+    step: int | None = None
+    #: The frame's number in its trajectory, from 0.
+    index: int = 0
+    _source: Source | None = None
+    #: What a results folder keeps of the source.
+    _atom_numbers: dict[str, Any] | None = None
+
+    def __init__(
+        self,
+        oxygens: ArrayLike,
+        hydrogens: ArrayLike | None = None,
+        box: ArrayLike | None = None,
+        *,
+        periodic: bool | tuple[bool, bool, bool] = True,
+        guests: ArrayLike | None = None,
+        guest_names: ArrayLike = "guest",
+        time: float | None = None,
+    ) -> None:
+        points = as_points(oxygens, "oxygens")
+        pairs = None if hydrogens is None else as_floats(hydrogens, "hydrogens")
+        if pairs is not None and pairs.shape != (len(points), 2, 3):
+            raise CagefindError(
+                f"hydrogens must have shape ({len(points)}, 2, 3), two for each oxygen, "
+                f"not {pairs.shape}"
+            )
+        centres = as_points([] if guests is None else guests, "guests")
+        try:
+            names = np.broadcast_to(np.array(guest_names, dtype=str), len(centres))
+        except ValueError:
+            raise CagefindError(f"guest_names must be one name or {len(centres)}") from None
+        repeats = as_periodic(False if box is None else periodic)
+        rows = None if box is None else as_box(box, repeats)
+        self._adopt(points, pairs, rows, repeats, centres, names)
+        self.time = None if time is None else checks.number(time, "time")
+
+    def _adopt(
+        self,
+        oxygens: Floats,
+        hydrogens: Floats | None,
+        box: Floats | None,
+        periodic: Periodic,
+        guests: Floats,
+        guest_names: Strings,
+    ) -> Frame:
+        """Takes arrays that are already checked, and that nothing else will change."""
+        self.__dict__.update(
+            oxygens=frozen(oxygens),
+            hydrogens=None if hydrogens is None else frozen(hydrogens),
+            box=None if box is None else frozen(box),
+            periodic=periodic,
+            guests=frozen(guests),
+            guest_names=frozen(guest_names),
+        )
+        return self
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in ("oxygens", "hydrogens", "box", "periodic", "guests", "guest_names"):
+            raise AttributeError(f"a Frame's {name} cannot be replaced; make a new Frame")
+        super().__setattr__(name, value)
+
+    def __len__(self) -> int:
+        return len(self.oxygens)
+
+    def __repr__(self) -> str:
+        parts = [f"{len(self)} waters" + (" without hydrogens" if self.hydrogens is None else "")]
+        parts += [f"{len(self.guests)} guests"] if len(self.guests) else []
+        if self.box is None:
+            parts.append("no box")
+        else:
+            lengths = np.linalg.norm(self.box, axis=1)
+            parts.append("box " + " × ".join(f"{length:.4g}" for length in lengths) + " Å")
+        parts += [] if self.time is None else [f"{self.time:g} ps"]
+        return f"<Frame: {', '.join(parts)}>"
+
+    def repeat(self, nx: int, ny: int, nz: int) -> Frame:
+        """The frame repeated along its box vectors. Water i of copy k becomes water k·n + i."""
+        counts = [checks.whole_number(n, "a repeat count", 1) for n in (nx, ny, nz)]
+        if self.box is None:
+            raise CagefindError("a frame with no box cannot be repeated; give one with --box")
+        if any(n > 1 and not repeats for n, repeats in zip(counts, self.periodic, strict=True)):
+            raise CagefindError("a frame cannot be repeated along a side that is not periodic")
+        copies = math.prod(counts)
+        _check_size(copies * max(len(self), len(self.guests), 1))
+        moves = np.indices(counts).reshape(3, -1).T @ self.box
+
+        def tiled(points: Floats) -> Floats:
+            return (moves[:, None] + points.reshape(-1, 3)).reshape(-1, *points.shape[1:])
+
+        frame = Frame.__new__(Frame)._adopt(
+            tiled(self.oxygens),
+            None
+            if self.hydrogens is None
+            else tiled(self._next_to(self.oxygens[:, None], self.hydrogens)),
+            self.box * np.array(counts)[:, None],
+            self.periodic,
+            tiled(self.guests),
+            np.tile(self.guest_names, copies),
+        )
+        frame.time, frame.step, frame.index = self.time, self.step, self.index
+        if self._source is not None:
+            frame._source = self._source.repeated(copies, tiled)
+        return frame
+
+    def _forget_coordinates(self) -> None:
+        """Frees the waters' arrays, for a caller that alone holds the frame and only counts."""
+        self.__dict__.update(oxygens=np.empty((len(self), 0)), hydrogens=None)
+
+    def _core_box(self) -> _core.Box:
+        return core_box(self.box, self.periodic)
+
+    def _lattice(self) -> Floats:
+        """The box vectors, with zeros for those along which space does not repeat."""
+        return np.zeros((3, 3)) if self.box is None else self.box * np.array(self.periodic)[:, None]
+
+    def _reciprocal(self) -> Floats:
+        """Rows whose dot products with a difference count the box vectors in it."""
+        return _reciprocal_of(self._lattice().tobytes())
+
+    def _images(self, differences: Floats) -> Floats:
+        """The whole numbers of box vectors nearest to some differences."""
+        images: Floats = np.rint(differences @ self._reciprocal().T)
+        return images
+
+    def _next_to(self, anchors: Floats, points: Floats) -> Floats:
+        """The images of points that lie close to their anchors."""
+        return points - self._images(points - anchors) @ self._lattice()
+
+
+@lru_cache
+def _reciprocal_of(lattice: bytes) -> Floats:
+    """Asked for with each slice and each type of cage, and slower than the work on a small one."""
+    inverse = np.linalg.pinv(np.frombuffer(lattice).reshape(3, 3))
+    return frozen(np.ascontiguousarray(inverse.T, dtype=np.float64))
+
+
+def _check_size(waters: int) -> None:
+    limit, reason = MAX_WATERS, "the most that one frame can hold"
+    if hasattr(os, "sysconf"):
+        memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+        if 0 < memory // _BYTES_A_WATER < limit:
+            limit, reason = memory // _BYTES_A_WATER, "the most that this machine's memory holds"
+    if waters > limit:
+        raise CagefindError(f"the repeat makes {waters:,} molecules; {limit:,} is {reason}")

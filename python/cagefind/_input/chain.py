@@ -1,0 +1,86 @@
+"""Several files read as one run of frames."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+from cagefind._base.errors import CagefindError, warn
+from cagefind._input.formats import blaming, is_pipe, open_reader
+from cagefind._input.snapshot import CutOffError, FileIndex, Overflow, Reader, Snapshot
+
+
+class Files:
+    """The sources, and what has been learnt of their frames."""
+
+    def __init__(self, sources: Sequence[Any]) -> None:
+        self.sources = list(sources)
+        self.indices = [FileIndex() for _ in self.sources]
+        self.opened = False
+
+    @property
+    def is_stream(self) -> bool:
+        """Whether a source can be read only once."""
+        return any(map(is_pipe, self.sources))
+
+    def count(self) -> int:
+        if any(index.count is None for index in self.indices):
+            with Chain(self, 1) as chain:
+                chain.read(sys.maxsize)
+        return sum(index.count or 0 for index in self.indices)
+
+    def estimate(self) -> int | None:
+        """Of the count, from what has been read so far."""
+        known = [n for i in self.indices if (n := i.estimate if i.count is None else i.count)]
+        return round(sum(known) * len(self.indices) / len(known)) if known else None
+
+
+class Chain:
+    """Keeps one file open at a time."""
+
+    def __init__(self, files: Files, threads: int, overflow: Overflow | None = None) -> None:
+        if files.opened and files.is_stream:
+            raise CagefindError("a pipe can be read only once, from start to end")
+        files.opened = True
+        self._files, self._threads, self._overflow = files, threads, overflow
+        self._reader: Reader | None = None
+
+    def __enter__(self) -> Chain:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._close()
+
+    def _close(self) -> None:
+        if self._reader is not None:
+            self._reader.close()
+            self._reader = None
+
+    def read(self, frame: int) -> tuple[Snapshot, Any, int] | None:
+        """A frame, its source and its number there; None beyond the last."""
+        for i, (source, index) in enumerate(
+            zip(self._files.sources, self._files.indices, strict=True)
+        ):
+            if index.count is None or frame < index.count:
+                try:
+                    with blaming(source):
+                        if snapshot := self._open(source, index).read(frame):
+                            return snapshot, source, frame
+                        if not index.count:
+                            raise CutOffError("the file holds no frames")
+                except CutOffError as error:
+                    # The newest part of a running simulation may not have a whole frame yet.
+                    if i == 0:
+                        raise CagefindError(str(error)) from None
+                    warn(str(error))
+                    index.count = 0
+            frame -= index.count or 0
+        return None
+
+    def _open(self, source: Any, index: FileIndex) -> Reader:
+        if self._reader is None or self._reader.index is not index:
+            self._close()
+            self._reader = open_reader(source, index, self._threads)
+            self._reader.overflow = self._overflow
+        return self._reader

@@ -1,0 +1,135 @@
+"""Opens a file, or an object of another library, with the reader for its format."""
+
+from __future__ import annotations
+
+import os
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any
+
+from cagefind._base.errors import CagefindError
+from cagefind._input.formats.lines import Lines, decode, is_filler
+from cagefind._input.formats.text import is_count
+from cagefind._input.snapshot import FileIndex, Reader
+
+# Each format's module, class and extensions. A module is imported when a file needs it.
+_FORMATS = {
+    "gro": ("gro", "GroReader", ".gro"),
+    "dump": ("dump", "DumpReader", ".lammpstrj .lammpsdump"),
+    "data": ("lammps_data", "DataReader", ".data"),
+    "pdb": ("pdb", "PdbReader", ".pdb .ent"),
+    "xyz": ("xyz", "XyzReader", ".xyz .exyz .extxyz"),
+    "cif": ("cif", "CifReader", ".cif .mmcif .mcif .pdbx"),
+    "xtc": ("xtc", "XtcReader", ".xtc"),
+    "trr": ("trr", "TrrReader", ".trr"),
+    "dcd": ("binary", "DcdReader", ".dcd"),
+    "nc": ("binary", "NetcdfReader", ".nc .ncdf .netcdf"),
+}
+_BY_EXTENSION = {e: name for name, (_, _, listed) in _FORMATS.items() for e in listed.split()}
+#: Formats that hold coordinates alone, and so need a topology.
+BINARY = ("xtc", "trr", "dcd", "nc")
+
+# How a file shows its format when its name does not.
+_SIGNATURES = {
+    "xtc": r"\A\0\0\x07\xcb",
+    "trr": r"\A\0\0\x07\xc9",
+    "dcd": r"\A(?s:.{4}|.{8})CORD",
+    "nc": r"\ACDF[\x01\x02]",
+    "dump": r"\A\s*ITEM:",
+    "data": r"^[ \t]*\d+[ \t]+atom[ \t]+types\b",
+    "cif": r"^_(?:atom_site|cell)[._]",
+    "pdb": r"^(?:ATOM  |HETATM|CRYST1)",
+}
+
+
+def open_reader(source: Any, index: FileIndex, threads: int) -> Reader:
+    if not isinstance(source, str):
+        from cagefind._input.formats import objects
+
+        kind = objects.AseReader if objects.is_ase(source) else objects.MDAnalysisReader
+        return kind(source, index, threads)
+    module, name, _ = _FORMATS[format_of(source)]
+    reader: Reader = getattr(import_module(f".{module}", __name__), name)(source, index, threads)
+    return reader
+
+
+def format_of(path: str) -> str:
+    stem, extension = os.path.splitext(path.lower())
+    compressed = extension in (".gz", ".xz", ".bz2")
+    name = _BY_EXTENSION.get(os.path.splitext(stem)[1] if compressed else extension)
+    if os.path.isfile(path) and os.path.getsize(path) == 0:
+        raise CagefindError("the file is empty")
+    if name in BINARY and compressed:
+        raise CagefindError(f"a compressed {name} file cannot be read; unpack it first")
+    if is_pipe(path):
+        return name or "gro"
+    # LAMMPS users call their dumps anything, .data and .xyz included.
+    return _sniff(path, name) if name in (None, "data", "xyz") else str(name)
+
+
+def is_pipe(source: Any) -> bool:
+    if not isinstance(source, str):
+        return False
+    special = os.path.exists(source) and not os.path.isfile(source) and not os.path.isdir(source)
+    return source == "-" or special
+
+
+def _sniff(path: str, expected: str | None) -> str:
+    with Lines(path) as lines:
+        head = lines.peek(1 << 16).decode("latin-1")
+    for name, signature in _SIGNATURES.items():
+        if (not expected or name == "dump") and re.search(signature, head, re.MULTILINE):
+            return name
+    if expected:
+        return expected
+    first, second, *_ = [*decode(head.encode("latin-1")).split("\n", 2), ""]
+    if is_count(second) and not is_filler(first):
+        return "gro"
+    if is_count(first):
+        return "xyz"
+    raise CagefindError(
+        f"the format is unknown; those that can be read are {' '.join(_BY_EXTENSION)}"
+    )
+
+
+def name_of(source: Any) -> str:
+    if not isinstance(source, str):
+        return f"the {type(source).__name__}"
+    return "standard input" if source == "-" else source
+
+
+@contextmanager
+def blaming(source: Any, frame: int | None = None) -> Iterator[None]:
+    """Puts the name of the file, and the frame if given, before any error."""
+    try:
+        yield
+    except CagefindError as error:
+        where = "" if frame is None else f", frame {frame}"
+        joint = ", " if str(error).startswith(("line ", "frame ")) else ": "
+        raise type(error)(f"{name_of(source)}{where}{joint}{error}") from None
+    except MemoryError:
+        raise CagefindError(f"{name_of(source)}: there is not enough memory to read it") from None
+    except OSError as error:
+        raise CagefindError(f"{name_of(source)}: {error.strerror or error}") from None
+
+
+def as_source(source: Any) -> Any:
+    """A path as text, or an object that has a reader."""
+    if isinstance(source, str | bytes | os.PathLike):
+        path = os.fsdecode(source)
+        if "\0" in path:
+            raise CagefindError(f"{path!r} is not a file name")
+        if path == "-" and sys.stdin is None:
+            raise CagefindError("there is no standard input")
+        return path
+    from cagefind._input.formats import objects
+
+    if objects.is_mdanalysis(source) or objects.is_ase(source):
+        return source
+    raise CagefindError(
+        "expected a file name, an MDAnalysis Universe or AtomGroup, or ASE Atoms, "
+        f"not {type(source).__name__}"
+    )

@@ -1,0 +1,121 @@
+"""LAMMPS dump: ITEM blocks, the last of which names the columns of the atoms."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from cagefind import _core
+from cagefind._base.arrays import Floats, Periodic
+from cagefind._base.errors import CagefindError
+from cagefind._input.formats.text import TextReader, clean, to_numbers
+from cagefind._input.snapshot import CutOffError, Label, Snapshot
+
+# For each of LAMMPS's unit styles: its length in ångström and its time in picoseconds.
+_UNITS = {
+    "real": (1.0, 1e-3),
+    "metal": (1.0, 1.0),
+    "nano": (10.0, 1e3),
+    "electron": (0.52917721, 1e-3),
+    "micro": (1e4, 1e6),
+    "cgs": (1e8, 1e12),
+    "si": (1e10, 1e12),
+}
+_LABEL_COLUMNS = ("type", "typelabel", "element", "mass")
+
+
+class _Bounds(NamedTuple):
+    box: Floats
+    origin: Floats
+    periodic: Periodic
+
+
+class DumpReader(TextReader):
+    """Carries the unit style, which only the first frame states."""
+
+    _label_columns: tuple[str, ...] = ()
+
+    def label(self, text: bytes) -> Label:
+        given = dict(zip(self._label_columns, clean(text).split(" "), strict=False))
+        kind = given.get("type", "")
+        mass = to_numbers([given.get("mass", "")])
+        return Label(
+            name=given.get("typelabel", "" if kind.isdecimal() else kind),
+            element=given.get("element", ""),
+            type=kind,
+            mass=mass[0] if mass else None,
+        )
+
+    def next_frame(self, parse: bool) -> Snapshot | bool:
+        lines = self.lines
+        line = lines.content()
+        if line is None:
+            return False
+        if lines.unterminated and lines.exhausted:
+            raise CutOffError
+        step = count = time = bounds = None
+        while (words := line.lstrip("\ufeff").split())[:2] != ["ITEM:", "ATOMS"]:
+            item = words[1:] if words[:1] == ["ITEM:"] else []
+            if item[:1] == ["TIMESTEP"]:
+                step = int(self.numbers(lines.header(), (1,), "the time step")[0])
+            elif item[:1] == ["TIME"]:
+                time = self.numbers(lines.header(), (1,), "the time")[0]
+            elif item[:1] == ["UNITS"]:
+                self.carried = lines.header().strip()
+            elif item[:3] == ["NUMBER", "OF", "ATOMS"]:
+                count = self.atom_count(lines.header())
+            elif item[:2] == ["BOX", "BOUNDS"]:
+                bounds = self._bounds(item[2:])
+            else:
+                self.fail("an ITEM: line of a dump of atoms (is the last atom count right?)", line)
+            line = lines.header()
+        if count is None or bounds is None:
+            self.fail("NUMBER OF ATOMS and BOX BOUNDS before the atoms", line)
+
+        layout, scaled = self._layout(words[2:])
+        self.scan(lines.rows(count, ends_frame=True), layout if parse else None, count)
+        if not parse:
+            return True
+        positions, atoms = self.take_atoms()
+        unit, picoseconds = _UNITS.get(self.carried, (1.0, None))
+        if scaled or unit != 1:
+            transform = np.vstack([bounds.box, bounds.origin]) if scaled else np.eye(4, 3)
+            _core.transform_points(positions, transform * unit, lines.threads)
+        time = None if time is None or picoseconds is None else time * picoseconds
+        return Snapshot(positions, atoms, bounds.box * unit, bounds.periodic, time, step, unit)
+
+    def _bounds(self, words: list[str]) -> _Bounds:
+        flags = [word == "pp" for word in words if re.fullmatch("[pfsm]{2}", word)]
+        x, y, z = flags if len(flags) == 3 else (True, True, True)
+        size = (4,) if "abc" in words else (3,) if "xy" in words else (2,)
+        expected = f"{size[0]} numbers for the box"
+        rows = np.array([self.numbers(self.lines.header(), size, expected) for _ in range(3)])
+        if "abc" in words:
+            return _Bounds(rows[:, :3].copy(), rows[:, 3], (x, y, z))
+        # The bounds enclose the tilted box.
+        xy, xz, yz = rows[:, 2] if "xy" in words else (0, 0, 0)
+        low = rows[:, 0] - [min(0, xy, xz, xy + xz), min(0, yz), 0]
+        high = rows[:, 1] - [max(0, xy, xz, xy + xz), max(0, yz), 0]
+        box = np.diag(high - low) + np.array([[0, 0, 0], [xy, 0, 0], [xz, yz, 0]])
+        return _Bounds(box, low, (x, y, z))
+
+    def _layout(self, columns: list[str]) -> tuple[str, bool]:
+        """The scanner's layout, and whether the coordinates are fractions of the box."""
+        columns = columns or ["id", "type", "xs", "ys", "zs"]  # as the oldest versions wrote
+        for suffix in ("", "u", "s", "su"):
+            if all(axis + suffix in columns for axis in "xyz"):
+                break
+        else:
+            raise CagefindError(
+                f"line {self.lines.number - 1}: no coordinates among the columns "
+                f"{' '.join(columns)!r}; dump x y z, xu yu zu, xs ys zs or xsu ysu zsu"
+            )
+        roles = {"id": "i", "mol": "m"} | {axis + suffix: axis for axis in "xyz"}
+        roles |= dict.fromkeys(_LABEL_COLUMNS, "l")
+        label_columns = tuple(name for name in dict.fromkeys(columns) if name in _LABEL_COLUMNS)
+        if label_columns != self._label_columns:
+            self._label_columns = label_columns
+            self.forget_labels()
+        return "=" + "".join(roles.pop(name, ".") for name in columns), "s" in suffix

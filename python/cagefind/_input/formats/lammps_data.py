@@ -1,0 +1,112 @@
+"""LAMMPS data: a header of counts and box bounds, then sections such as Masses and Atoms."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from cagefind._base.arrays import Floats
+from cagefind._base.errors import CagefindError
+from cagefind._input.formats.lines import decode, is_filler
+from cagefind._input.formats.text import TextReader, clean, to_numbers
+from cagefind._input.snapshot import Label, Snapshot
+
+_LAYOUTS = {
+    "atomic": "=ilxyz",
+    "charge": "=il.xyz",
+    "molecular": "=imlxyz",
+    "bond": "=imlxyz",
+    "angle": "=imlxyz",
+    "full": "=iml.xyz",
+}
+# Sections with a line for each of something that the header counts.
+_LONG_SECTIONS = {"Velocities": "atoms"} | {
+    name.title(): name for name in ("bonds", "angles", "dihedrals", "impropers")
+}
+
+
+class DataReader(TextReader):
+    def label(self, text: bytes) -> Label:
+        kind = clean(text)
+        kind = next((number for number, name in self._names.items() if name == kind), kind)
+        mass = self._masses.get(kind, self._masses.get(self._names.get(kind, "")))
+        return Label(name=self._names.get(kind, ""), type=kind, mass=mass)
+
+    def next_frame(self, parse: bool) -> Snapshot | bool:
+        if self.position > 0 or self.lines.line() is None:  # the first line is a title
+            return False
+        self._masses: dict[str, float] = {}
+        self._names: dict[str, str] = {}
+        header: dict[str, list[float]] = {}
+        section, has_atoms = "", False
+        while (line := self.lines.content()) is not None:
+            text, _, comment = line.partition("#")
+            words = text.split()
+            if not any(to_numbers([word]) for word in words):
+                section = " ".join(words)
+                has_atoms |= self._read_long(section, comment.split(), header)
+            elif not section:
+                split = next((i for i, word in enumerate(words) if word[0].isalpha()), len(words))
+                values = self.numbers(" ".join(words[:split]), (1, 2, 3), "a count or box bounds")
+                header[" ".join(words[split:])] = values
+            elif section == "Masses":
+                self._masses[words[0]] = self.numbers(" ".join(words[1:]), (1,), "a mass")[0]
+                if len(comment.split()) == 1:
+                    self._names.setdefault(words[0], comment.strip())
+            elif section == "Atom Type Labels":
+                self._names[words[0]] = words[-1]
+            elif section == "Atoms":
+                self.fail(f"only the {header['atoms'][0]:.0f} atoms of the header", line)
+        if not has_atoms:
+            raise CagefindError("there is no Atoms section; is this a LAMMPS data file?")
+        snapshot = Snapshot(*self.take_atoms(), _box(header))
+        return snapshot if parse else True
+
+    def _read_long(self, section: str, comment: list[str], header: dict[str, list[float]]) -> bool:
+        """Takes a section that has a line an atom or a bond. True if it was the atoms."""
+        counted = "atoms" if section == "Atoms" else _LONG_SECTIONS.get(section)
+        if counted is None:
+            return False
+        if counted not in header:
+            self.fail(f"the number of {counted} in the header, before this section", section)
+        count = self.atom_count(f"{header[counted][0]:.0f}")
+        while (ahead := self.lines.peek(4096)) and is_filler(decode(ahead.partition(b"\n")[0])):
+            self.lines.line()
+        layout = self._layout(comment, header) if section == "Atoms" else None
+        self.scan(self.lines.rows(count, ends_frame=True), layout, count)
+        return layout is not None
+
+    def _layout(self, comment: list[str], header: dict[str, list[float]]) -> str:
+        if comment and comment[0] in _LAYOUTS:
+            return _LAYOUTS[comment[0]]
+        sample = re.split(r"\n\s*\n", decode(self.lines.peek(1 << 16)).rpartition("\n")[0])[0]
+        rows = [line.partition("#")[0].split() for line in sample.splitlines()] or [[]]
+        columns = len(rows[0]) - 3 * (len(rows[0]) > 7)  # less the image flags
+        if columns not in (5, 6, 7) or (comment and comment[0] in _OTHER_STYLES):
+            raise CagefindError(
+                f"line {self.lines.number}: the atom style is none of {', '.join(_LAYOUTS)}"
+            )
+        if columns != 6:
+            return _LAYOUTS["atomic" if columns == 5 else "full"]
+        # The third column is a type or a charge, and charges are not all positive whole numbers.
+        types = {str(i + 1) for i in range(min(int(header.get("atom types", [1])[0]), 100_000))}
+        types |= set(self._names.values())
+        is_type = all(row[2] in types for row in rows if len(row) > 2)
+        return _LAYOUTS["molecular" if is_type else "charge"]
+
+
+_OTHER_STYLES = ("sphere", "ellipsoid", "dipole", "hybrid", "template", "peri", "body", "dpd")
+
+
+def _box(header: dict[str, list[float]]) -> Floats | None:
+    try:
+        if "avec" in header:
+            return np.array([header[name] for name in ("avec", "bvec", "cvec")]).reshape(3, 3)
+        if not any(f"{axis}lo {axis}hi" in header for axis in "xyz"):
+            return None
+        x, y, z = (high - low for low, high in (header[f"{k}lo {k}hi"] for k in "xyz"))
+        xy, xz, yz = header.get("xy xz yz", (0, 0, 0))
+    except (KeyError, ValueError):
+        raise CagefindError("the box in the header is incomplete") from None
+    return np.array([[x, 0, 0], [xy, y, 0], [xz, yz, z]])

@@ -1,0 +1,92 @@
+"""Frames from an MDAnalysis Universe or AtomGroup, and from ASE Atoms. Neither is imported here."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from cagefind._base.arrays import as_periodic, box_from_cell
+from cagefind._base.errors import CagefindError
+from cagefind._input.snapshot import Atoms, FileIndex, Label, Reader, Snapshot, atoms_from_labels
+
+
+def is_mdanalysis(source: object) -> bool:
+    return hasattr(source, "universe") and hasattr(source, "atoms")
+
+
+def is_ase(source: object) -> bool:
+    return hasattr(source, "get_chemical_symbols")
+
+
+class MDAnalysisReader(Reader):
+    """Leaves the universe at the frame where it found it."""
+
+    def __init__(self, source: Any, index: FileIndex, threads: int) -> None:
+        super().__init__(source, index, threads)
+        if not hasattr(source.universe, "trajectory"):
+            raise CagefindError("the universe has no coordinates")
+        self._trajectory = source.universe.trajectory
+        self._found_at = self._trajectory.ts.frame
+        self._members: Any = None
+        index.count = len(self._trajectory)
+
+    def read(self, frame: int) -> Snapshot | None:
+        if frame >= len(self._trajectory):
+            return None
+        # Reading the current frame again would undo changes that the caller has made to it.
+        if frame != self._trajectory.ts.frame:
+            self._trajectory[frame]
+        step, group = self._trajectory.ts, self.source.atoms
+        if not np.array_equal(self._members, group.ix):  # an updating selection changes
+            self._members, self._atoms = group.ix.copy(), mdanalysis_atoms(group)
+        has_box = step.dimensions is not None and step.dimensions[:3].any()
+        timed = "time" in step.data or "dt" in step.data
+        return Snapshot(
+            group.positions.astype(np.float64),
+            self._atoms,
+            box_from_cell(*step.dimensions.tolist()) if has_box else None,
+            time=float(step.time) if timed else None,
+        )
+
+    def close(self) -> None:
+        if self._trajectory.ts.frame != self._found_at:
+            self._trajectory[self._found_at]
+
+
+def mdanalysis_atoms(group: Any) -> Atoms:
+    def column(name: str, absent: Any = "") -> list[Any]:
+        return getattr(group, name).tolist() if hasattr(group, name) else [absent] * len(group)
+
+    # MDAnalysis gives 0 or 1 for the masses that it cannot guess.
+    masses = [mass if mass > 1.0 else None for mass in column("masses", 0.0)]
+    types = map(str, column("types"))
+    labels = map(Label, column("resnames"), column("names"), column("elements"), types, masses)
+    return atoms_from_labels(list(labels), group.resindices)
+
+
+class AseReader(Reader):
+    def __init__(self, source: Any, index: FileIndex, threads: int) -> None:
+        super().__init__(source, index, threads)
+        index.count = 1
+
+    def read(self, frame: int) -> Snapshot | None:
+        if frame > 0:
+            return None
+        structure = self.source
+        symbols = structure.get_chemical_symbols()
+        types = structure.arrays.get("type", np.full(len(structure), "")).astype(str).tolist()
+        # From LAMMPS files without masses, ASE takes the type numbers for atomic numbers.
+        if (
+            structure.numbers.astype(str).tolist() == types
+            and max(structure.numbers, default=0) < 8
+        ):
+            symbols = [""] * len(structure)
+        labels = [Label(element=e, type=t) for e, t in zip(symbols, types, strict=True)]
+        box = np.array(structure.cell.array, dtype=np.float64)
+        return Snapshot(
+            np.array(structure.positions, dtype=np.float64, order="C"),
+            atoms_from_labels(labels),
+            box if box.any() else None,
+            as_periodic(structure.pbc),
+        )

@@ -1,0 +1,179 @@
+"""What the readers of all text formats share: finding a frame, and scanning its atoms."""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Callable, Iterable
+from typing import Any, NoReturn
+
+import numpy as np
+
+from cagefind import _core
+from cagefind._base.arrays import Floats, Indices, take
+from cagefind._base.errors import CagefindError, warn
+from cagefind._input.formats.lines import Lines, decode
+from cagefind._input.snapshot import (
+    Atoms,
+    CutOffError,
+    FileIndex,
+    Label,
+    Mark,
+    Reader,
+    Snapshot,
+    threads_for,
+)
+
+MAX_ATOMS = 4_000_000_000
+_FRAMES_A_MARK = 16
+
+
+class TextReader(Reader):
+    """A format need only say how to take the next frame from `lines`."""
+
+    #: What one frame passes on to the next. It is replaced, never changed in place.
+    carried: Any = None
+
+    def __init__(self, source: str, index: FileIndex, threads: int) -> None:
+        super().__init__(source, index, threads)
+        self.lines = Lines(source)
+        self.position = 0  # the number of the next frame
+        self._scanner = _core.AtomScanner()
+        self._labels: list[Label] = []
+        self._sink: Callable[[Floats, Indices], None] | None = None
+
+    def next_frame(self, parse: bool) -> Snapshot | bool:
+        """False at the end of the file; otherwise the frame if `parse`, else True."""
+        raise NotImplementedError
+
+    def label(self, text: bytes) -> Label:
+        """From the scanner's label."""
+        raise NotImplementedError
+
+    def close(self) -> None:
+        self.lines.close()
+
+    def read(self, frame: int) -> Snapshot | None:
+        if self.index.count is not None and frame >= self.index.count:
+            return None
+        self._go_near(frame)
+        while found := self._advance(parse=self.position == frame):
+            if isinstance(found, Snapshot):
+                if fraction := self.lines.fraction_taken():
+                    self.index.estimate = round(self.position / fraction)
+                return found
+        self.index.count = self.position
+        return None
+
+    def _go_near(self, frame: int) -> None:
+        marks = self.index.marks
+        nearest = min(frame // _FRAMES_A_MARK, len(marks) - 1)
+        if marks and not nearest * _FRAMES_A_MARK <= self.position <= frame:
+            self.lines.seek(marks[nearest].offset, marks[nearest].line)
+            self.position, self.carried = nearest * _FRAMES_A_MARK, marks[nearest].carried
+        elif frame < self.position:
+            self.lines.close()
+            self.lines, self.position, self.carried = Lines(self.source), 0, None
+
+    def _advance(self, parse: bool) -> Snapshot | bool:
+        lines, marks = self.lines, self.index.marks
+        if lines.seekable and self.position == len(marks) * _FRAMES_A_MARK:
+            marks.append(Mark(lines.offset, lines.number, self.carried))
+        try:
+            found = self.next_frame(parse)
+            if not found and lines.broke_off:
+                raise CutOffError
+        except CutOffError:
+            if self.position == 0:
+                raise CutOffError(
+                    f"the file ends inside its first frame, after line {lines.number - 1}; "
+                    "it is cut off, or its atom count is wrong"
+                ) from None
+            warn(
+                f"{self.source} is cut off in frame {self.position}; the frames before it are used"
+            )
+            return False
+        self.position += bool(found)
+        return found
+
+    def scan(
+        self, pieces: Iterable[tuple[memoryview, int]], layout: str | None, count: int
+    ) -> None:
+        """Scans atom lines for `take_atoms`, or with no layout just passes over them."""
+        threads = self.lines.threads = threads_for(count, self.threads)
+        self._sink = self.overflow(count) if self.overflow and layout else self._sink
+        for text, first_line in pieces:
+            if layout:
+                self._scanner.scan(
+                    text, layout.encode(), first_line, 0 if self._sink else count, threads
+                )
+                if self._sink:
+                    self._sink(*self._scanner.take(threads)[:2])
+
+    def take_atoms(self) -> tuple[Floats, Atoms]:
+        """The atoms scanned, in the order of their ids if they have them.
+
+        Atoms that overflowed are stood in for by the origin and the three unit vectors, which
+        record how the reader goes on to convert coordinates.
+        """
+        threads = self.lines.threads
+        positions, label_of, molecules, ids = self._scanner.take(threads)
+        self._labels += map(self.label, self._scanner.labels(len(self._labels)))
+        if self._sink:
+            positions, self._sink = np.eye(4, 3, -1), None
+        order, repeated = _core.order_by(ids, threads)
+        if repeated is not None:
+            warn(
+                f"{self.source}, frame {self.position}: atom id {repeated} is used twice; "
+                "every row is kept, but waters may be numbered differently in this frame"
+            )
+        if order is not None:
+            positions, label_of = take(positions, order, threads), take(label_of, order, threads)
+            molecules = take(molecules, order, threads) if len(molecules) else molecules
+        return positions, Atoms(self._labels, label_of, molecules if len(molecules) else None)
+
+    def forget_labels(self) -> None:
+        """For when the scanner's labels come to mean something else."""
+        self._scanner, self._labels = _core.AtomScanner(), []
+
+    def fail(self, expected: str, line: str) -> NoReturn:
+        """Reports the line just taken."""
+        shown = "".join(c if c.isprintable() else "?" for c in line.strip()[:70].expandtabs(1))
+        raise CagefindError(f"line {self.lines.number - 1}: expected {expected}, found '{shown}'")
+
+    def atom_count(self, line: str) -> int:
+        words = line.split()
+        if not is_count(line):
+            self.fail("the number of atoms", line)
+        if len(words[0]) > 18 or int(words[0]) > MAX_ATOMS:
+            self.fail(f"at most {MAX_ATOMS:,} atoms", line)
+        return int(words[0])
+
+    def numbers(self, line: str, counts: tuple[int, ...], expected: str) -> list[float]:
+        """The line as one of these counts of finite numbers, before any comment."""
+        values = to_numbers(line.partition("#")[0].split())
+        if values is None or len(values) not in counts:
+            self.fail(expected, line)
+        return values
+
+
+def is_count(line: str) -> bool:
+    words = line.partition("#")[0].split()
+    return (
+        len(words) == 1
+        and words[0].isascii()
+        and words[0].isdecimal()
+        and "#" not in line.split()[0]
+    )
+
+
+def to_numbers(words: Iterable[str]) -> list[float] | None:
+    try:
+        values = [float(word.replace(",", ".").replace("D", "E")) for word in words]
+    except ValueError:
+        return None
+    return values if all(map(math.isfinite, values)) else None
+
+
+def clean(text: bytes) -> str:
+    return sys.intern(decode(text).strip())

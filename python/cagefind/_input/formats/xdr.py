@@ -1,0 +1,103 @@
+"""Locating the frames of GROMACS's binary formats, xtc and trr, which have no index."""
+
+from __future__ import annotations
+
+import os
+from contextlib import ExitStack
+from typing import NamedTuple
+
+import numpy as np
+
+from cagefind._base.errors import CagefindError
+from cagefind._input.snapshot import FileIndex, Mark, Reader, Snapshot, report_cut
+
+_FRAMES_A_MARK = 16
+# All of a trr's header, and all of an xtc's up to its compressed positions.
+HEADER_BYTES = 92
+
+
+class Header(NamedTuple):
+    size: int  # of the whole frame, in bytes
+    atoms: int  # that have positions
+    step: int
+    time: float
+
+
+class XdrReader(Reader):
+    format: str
+
+    def __init__(self, source: str, index: FileIndex, threads: int) -> None:
+        super().__init__(source, index, threads)
+        self._files = ExitStack()
+        self._file = self._files.enter_context(open(source, "rb", buffering=0))  # noqa: SIM115
+        self._size = os.fstat(self._file.fileno()).st_size
+        self._position = self._offset = 0  # of the next frame
+
+    def close(self) -> None:
+        self._files.close()
+
+    def _header(self, data: bytes) -> Header:
+        """Raises ValueError with the cause, if these bytes cannot start a frame."""
+        raise NotImplementedError
+
+    def _unpack(self, frame: bytes, header: Header) -> Snapshot:
+        """The positions and the box."""
+        raise NotImplementedError
+
+    def read(self, frame: int) -> Snapshot | None:
+        if self.index.count is not None and frame >= self.index.count:
+            return None
+        marks = self.index.marks
+        nearest = min(frame // _FRAMES_A_MARK, len(marks) - 1)
+        if marks and not nearest * _FRAMES_A_MARK <= self._position <= frame:
+            self._position, self._offset = nearest * _FRAMES_A_MARK, marks[nearest].offset
+        while header := self._next_header():
+            start, self._offset = self._offset, self._offset + header.size
+            # A trr may hold velocities or forces more often than positions.
+            if header.atoms == 0:
+                continue
+            if self._position == len(marks) * _FRAMES_A_MARK:
+                marks.append(Mark(start, 0, None))
+            self._position += 1
+            if self._position > frame:
+                self.index.estimate = round(self._position * self._size / self._offset)
+                return self._decode(start, header, frame)
+        self.index.count = self._position
+        return None
+
+    def _next_header(self) -> Header | None:
+        if self._offset == self._size:
+            return None
+        self._file.seek(self._offset)
+        data = self._file.read(HEADER_BYTES)
+        try:
+            header = self._header(data.ljust(HEADER_BYTES, b"\0"))
+        except ValueError as error:
+            if len(data) == HEADER_BYTES:
+                where = f"frame {self._position} (byte {self._offset})"
+                raise CagefindError(
+                    f"{where} is damaged, or this is no {self.format} file: {error}"
+                ) from None
+        else:
+            if self._offset + header.size <= self._size:
+                return header
+        report_cut(self.source, self._position)
+        return None
+
+    def _decode(self, start: int, header: Header, number: int) -> Snapshot:
+        self._file.seek(start)
+        frame = self._file.read(header.size)
+        try:
+            if len(frame) < header.size:
+                raise CagefindError("the file became shorter while it was read")
+            snapshot = self._unpack(frame, header)
+        except CagefindError as error:
+            raise CagefindError(f"frame {number} is damaged: {error}") from None
+        snapshot.time = header.time
+        snapshot.step = header.step if header.step >= 0 else None
+        return snapshot
+
+
+def shortest(value: float) -> float:
+    """The shortest decimal that single precision stores as `value`: 0.1, not 0.10000000149."""
+    return float(str(np.float32(value)))

@@ -1,0 +1,84 @@
+"""xyz, with a box from the extended xyz comment line or from GenIce's %PBC block."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from cagefind._base.arrays import Floats, Periodic
+from cagefind._input.formats.text import TextReader, clean, to_numbers
+from cagefind._input.snapshot import CutOffError, Label, Snapshot
+
+_KEY_VALUE = re.compile(
+    r"""\b(\w{1,32})\s*=\s*("[^"]*"|'[^']*'|\{[^}]*\}|\[\[.*?\]\]|\[[^]]*\]|\S+)"""
+)
+_LAMMPS_STEP = re.compile(r"Timestep:\s*(\d{1,18})")
+# In order of preference: ASE writes both species and Z, OVITO may write only the type.
+_NAME_PROPERTIES = ("species", "element", "type", "z")
+
+
+class XyzReader(TextReader):
+    def label(self, text: bytes) -> Label:
+        name = clean(text)
+        return Label(type=name) if name.isdecimal() else Label(name=name)
+
+    def next_frame(self, parse: bool) -> Snapshot | bool:
+        line = self.lines.content()
+        if line is None:
+            return False
+        count = self.atom_count(line.lstrip("\ufeff"))
+        title = self.lines.header()
+        keys = {key.lower(): value.strip("\"'{}[]") for key, value in _KEY_VALUE.findall(title)}
+        layout = self._layout(keys.get("properties", "species:S:1:pos:R:3"), title)
+        box, periodic = self._lattice(keys, title)
+        box_follows = title.strip().startswith("%PBC")
+        self.scan(self.lines.rows(count, not box_follows), layout if parse else None, count)
+        if box_follows:
+            box = self._vectors()
+        if not parse:
+            return True
+        step = _LAMMPS_STEP.search(title)
+        time = to_numbers([keys.get("time_ps", "")])
+        return Snapshot(
+            *self.take_atoms(),
+            box,
+            periodic,
+            time[0] if time else None,
+            int(step[1]) if step else None,
+        )
+
+    def _layout(self, properties: str, title: str) -> str:
+        fields = properties.lower().split(":")
+        names, widths = fields[::3], fields[2::3]
+        sound = len(fields) % 3 == 0 and all(re.fullmatch("[0-9]{1,4}", width) for width in widths)
+        if not sound or ("pos", "3") not in zip(names, widths, strict=True):
+            self.fail("Properties of the form species:S:1:pos:R:3", title)
+        label = next((name for name in _NAME_PROPERTIES if name in names), None)
+        roles = {("pos", "3"): "xyz", (label, "1"): "l"}
+        pairs = zip(names, widths, strict=True)
+        return "=" + "".join(roles.pop(pair, "." * int(pair[1])) for pair in pairs)
+
+    def _lattice(self, keys: dict[str, str], title: str) -> tuple[Floats | None, Periodic]:
+        flags = [word[0] in "Tt1" for word in re.findall(r"\w+", keys.get("pbc", ""))]
+        x, y, z = flags if len(flags) == 3 else [all(flags)] * 3
+        if "lattice" not in keys:
+            return None, (x, y, z)
+        # Commas are decimal commas if blanks alone part nine numbers, and otherwise part them.
+        values = to_numbers(keys["lattice"].split()) or []
+        if len(values) != 9:
+            values = to_numbers(re.findall(r"[^\s,\[\]]+", keys["lattice"])) or []
+        if len(values) != 9:
+            self.fail("a Lattice of nine numbers", title)
+        return np.array(values).reshape(3, 3) if any(values) else None, (x, y, z)
+
+    def _vectors(self) -> Floats:
+        rows = []
+        for name in ("Vector1", "Vector2", "Vector3"):
+            line = self.lines.content()
+            if line is None:
+                raise CutOffError
+            rows.append(self.numbers(line.strip().removeprefix(name), (3,), f"{name} of the box"))
+        if self.lines.peek(256).lstrip().startswith(b"Offset"):
+            self.lines.content()
+        return np.array(rows)

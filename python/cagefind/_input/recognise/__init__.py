@@ -1,0 +1,1 @@
+"""Which atoms are which molecules, and which of those are water."""

@@ -1,0 +1,127 @@
+"""What every reader returns: a file's atoms, before water and guests are told apart."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cagefind._base.arrays import Floats, Indices, Periodic, take
+from cagefind._base.errors import CagefindError, warn
+
+
+def threads_for(atoms: int, threads: int) -> int:
+    """On a small frame, waking other threads costs more than they save."""
+    return threads if atoms > 100_000 else 1
+
+
+class Label(NamedTuple):
+    """All that a file says of a kind of atom. What it does not say is empty."""
+
+    residue: str = ""
+    name: str = ""
+    element: str = ""
+    type: str = ""
+    mass: float | None = None
+    #: A crystallographic site that is only partly occupied.
+    partial: bool = False
+
+    def matches(self, word: str) -> bool:
+        return word.upper() in (self.name.upper(), self.element.upper(), self.type.upper())
+
+
+class Atoms(NamedTuple):
+    labels: Sequence[Label]
+    label_of: Indices
+    #: A number that neighbouring atoms of one molecule share, where the file has one.
+    molecules: Indices | None = None
+
+    def same_as(self, other: Atoms) -> bool:
+        return self is other or (
+            (self.labels is other.labels or self.labels == other.labels)
+            and np.array_equal(self.label_of, other.label_of)
+            and np.array_equal(self.molecules, other.molecules)  # type: ignore[arg-type]
+        )
+
+    def only(self, atoms: Indices, threads: int) -> Atoms:
+        """With the molecule numbers of only some atoms, and narrow labels: for keeping."""
+        label_of = self.label_of.astype(np.min_scalar_type(len(self.labels)))
+        molecules = None if self.molecules is None else take(self.molecules, atoms, threads)
+        return Atoms(self.labels, label_of, molecules)
+
+
+def atoms_from_labels(labels: Sequence[Label], molecules: Any = None) -> Atoms:
+    """From one label for each atom."""
+    numbers = {label: i for i, label in enumerate(dict.fromkeys(labels))}
+    label_of = np.fromiter(map(numbers.__getitem__, labels), np.uint32, len(labels))
+    return Atoms(
+        list(numbers),
+        label_of,
+        None if molecules is None else np.asarray(molecules, dtype=np.uint32),
+    )
+
+
+@dataclass
+class Snapshot:
+    positions: Floats
+    #: None for formats that hold coordinates alone.
+    atoms: Atoms | None
+    box: Floats | None
+    periodic: Periodic = (True, True, True)
+    time: float | None = None
+    step: int | None = None
+    #: The length in ångström that one unit in the file was taken to be.
+    unit: float = 1.0
+
+
+class Mark(NamedTuple):
+    """Where a frame of a text file starts, and what the frames before it have set."""
+
+    offset: int
+    line: int
+    carried: Any
+
+
+@dataclass
+class FileIndex:
+    """What has been learnt of a file's frames. It outlives the readers of that file."""
+
+    count: int | None = None
+    #: Of the count, for a progress bar.
+    estimate: int | None = None
+    marks: list[Mark] = field(default_factory=list)
+
+
+class CutOffError(CagefindError):
+    """The file ends inside a frame."""
+
+
+def report_cut(path: str, whole_frames: int) -> None:
+    if whole_frames == 0:
+        raise CutOffError("the file ends inside its first frame")
+    warn(f"{path} is cut off in frame {whole_frames}; the frames before it are used")
+
+
+#: Given a frame's number of atoms: None if they fit in memory, else what takes them piece by piece.
+Overflow = Callable[[int], Callable[[Floats, Indices], None] | None]
+
+
+class Reader:
+    """The frames of one file or object, in any order, though fastest in ascending order."""
+
+    #: Only text formats that announce their atom count can honour it.
+    overflow: Overflow | None = None
+
+    def __init__(self, source: Any, index: FileIndex, threads: int) -> None:
+        self.source = source
+        self.index = index
+        self.threads = threads
+
+    def read(self, frame: int) -> Snapshot | None:
+        """None beyond the last whole frame; `index.count` is then set."""
+        raise NotImplementedError
+
+    def close(self) -> None:
+        pass

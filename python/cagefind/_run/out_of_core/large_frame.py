@@ -1,0 +1,170 @@
+"""A frame whose waters come in batches, as often as they are asked for."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from cagefind import _core
+from cagefind._base.arrays import Flags, Floats, Periodic, check_finite, core_box
+from cagefind._base.errors import CagefindError
+from cagefind._base.frame import Frame
+from cagefind._input.recognise.water import WaterFinder
+from cagefind._input.snapshot import Atoms, Snapshot
+from cagefind._run.out_of_core.spill import BATCH, SpilledAtoms
+
+_MOST_WATERS = 10**12
+
+
+@dataclass
+class LargeFrame:
+    #: Each batch is (waters, 3, 3), oxygen first, or (waters, 1, 3) without hydrogens.
+    batches: Callable[[], Iterator[Floats]]
+    waters: int
+    sites: int
+    box: Floats | None
+    periodic: Periodic
+    #: What was taken as water.
+    water: str
+    time: float | None
+    step: int | None
+    index: int = 0
+    #: The memory that it holds, in waters of a search.
+    resident: int = 0
+
+    def __len__(self) -> int:
+        return self.waters
+
+    def repeat(self, nx: int, ny: int, nz: int) -> LargeFrame:
+        counts, box = (nx, ny, nz), self.box
+        if box is None or any(n > 1 and not p for n, p in zip(counts, self.periodic, strict=True)):
+            raise CagefindError("a frame can be repeated only along the periodic sides of a box")
+        if self.waters * math.prod(counts) > _MOST_WATERS:
+            raise CagefindError(f"the repeat makes over {_MOST_WATERS:,} waters")
+
+        def batches() -> Iterator[Floats]:
+            for batch in self.batches():
+                copies = itertools.product(*map(range, counts))
+                while some := list(itertools.islice(copies, max(1, BATCH // max(len(batch), 1)))):
+                    yield (batch + (np.array(some) @ box)[:, None, None]).reshape(-1, self.sites, 3)
+
+        changes = {
+            "batches": batches,
+            "waters": self.waters * math.prod(counts),
+            "box": box * np.array(counts)[:, None],
+        }
+        return LargeFrame(**(vars(self) | changes))
+
+
+def from_frame(frame: Frame) -> LargeFrame:
+    def batches() -> Iterator[Floats]:
+        for start in range(0, len(frame), BATCH):
+            oxygens = frame.oxygens[start : start + BATCH, None]
+            hydrogens = [] if frame.hydrogens is None else [frame.hydrogens[start : start + BATCH]]
+            yield np.concatenate([oxygens, *hydrogens], axis=1)
+
+    water = frame._source.water if frame._source else ""
+    sites = 1 if frame.hydrogens is None else 3
+    return LargeFrame(
+        batches,
+        len(frame),
+        sites,
+        frame.box,
+        frame.periodic,
+        water,
+        frame.time,
+        frame.step,
+        resident=len(frame) // 3,
+    )
+
+
+def from_spill(
+    atoms: SpilledAtoms,
+    probes: Snapshot,
+    named: tuple[str, ...],
+    not_water: tuple[str, ...],
+    use_hydrogens: bool,
+) -> LargeFrame:
+    """`probes` holds the origin and the unit vectors, converted as the reader converts atoms."""
+    origin, matrix = probes.positions[0], probes.positions[1:] - probes.positions[0]
+    as_read = not origin.any() and np.array_equal(matrix, np.eye(3))
+    box = core_box(probes.box, probes.periodic)
+
+    def converted(points: Floats) -> Floats:
+        check_finite(points, "the coordinates")
+        return points if as_read else points @ matrix + origin
+
+    assert probes.atoms is not None
+    positions, label_of = map(np.concatenate, zip(*atoms.sample, strict=True))
+    sample = Atoms(probes.atoms.labels, label_of)
+    is_oxygen, is_hydrogen, water = _roles(sample, converted(positions), box, named, not_water)
+    atoms.sample = []
+    is_hydrogen &= use_hydrogens
+    n_waters, n_hydrogens = (
+        int(atoms.counts[role[: len(atoms.counts)]].sum()) for role in (is_oxygen, is_hydrogen)
+    )
+
+    def batches() -> Iterator[Floats]:
+        oxygens = hydrogens = np.empty((0, 3))  # whose partners are in the next batch
+        for points, labels in zip(atoms.positions.batches(), atoms.label_of.batches(), strict=True):
+            points = converted(points)
+            oxygens = np.vstack([oxygens, points.compress(is_oxygen[labels], axis=0)])
+            if n_hydrogens == 0:
+                yield oxygens[:, None]
+                oxygens = oxygens[:0]
+                continue
+            hydrogens = np.vstack([hydrogens, points.compress(is_hydrogen[labels], axis=0)])
+            count = min(len(oxygens), len(hydrogens) // 2)
+            numbers = np.arange(3 * count, dtype=np.uint32)
+            both = np.vstack([oxygens[:count], hydrogens[: 2 * count]])
+            o, h, broken = _core.gather_waters(both, numbers[:count], numbers[count:], box, 1)
+            oxygens, hydrogens = oxygens[count:], hydrogens[2 * count :]
+            if broken or len(oxygens) + len(hydrogens) > BATCH:
+                raise CagefindError(_OUT_OF_ORDER)
+            yield np.concatenate([o[:, None], h.reshape(-1, 2, 3)], axis=1)
+
+    if n_hydrogens not in (0, 2 * n_waters):
+        raise CagefindError(_OUT_OF_ORDER)
+    sites = 3 if n_hydrogens else 1
+    return LargeFrame(
+        batches, n_waters, sites, probes.box, probes.periodic, water, probes.time, probes.step
+    )
+
+
+_OUT_OF_ORDER = (
+    "a frame too large for --max-memory must list each water's hydrogens near its oxygen, under "
+    "names or types that no guest shares; sort the file by id, or pass --angle none"
+)
+
+
+def _roles(
+    sample: Atoms,
+    positions: Floats,
+    box: _core.Box,
+    named: tuple[str, ...],
+    not_water: tuple[str, ...],
+) -> tuple[Flags, Flags, str]:
+    """For each label, whether it is water's oxygen or hydrogen; and a description."""
+    # The sample's pieces end in the middle of molecules, which is no fault of the file.
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        water = WaterFinder(sample, positions, box, 1).find(named, not_water)
+
+    def per_label(atoms: np.ndarray) -> np.ndarray:
+        return np.bincount(sample.label_of[atoms], minlength=len(sample.labels))
+
+    outside = per_label(water.others)
+    inside = per_label(np.arange(len(positions))) - outside
+    is_oxygen = per_label(water.oxygens) > 0
+    if (outside[is_oxygen] > 0).any():
+        raise CagefindError(
+            "the oxygens of water and of a guest have the same name or type, so this frame cannot "
+            "be read within --max-memory"
+        )
+    is_hydrogen = (np.array(water.elements) == "H") & (inside > 0)
+    return is_oxygen, is_hydrogen, water.description

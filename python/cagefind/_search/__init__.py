@@ -1,0 +1,1 @@
+"""From a frame to its bonds, rings, cups and cages."""

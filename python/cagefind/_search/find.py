@@ -1,0 +1,136 @@
+"""From a frame to its cages."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import fields
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from cagefind import _core
+from cagefind._base import checks
+from cagefind._base.arrays import Floats, Integers, as_floats, as_points
+from cagefind._base.errors import CagefindError
+from cagefind._base.frame import Frame
+from cagefind._search.cage_table import Census
+from cagefind._search.cages import Cages
+from cagefind._search.network import Bonds, Rings, as_frame, rings_of
+from cagefind._search.settings import Search
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+_FINDERS: dict[str, Callable[[_core.Rings, Search, int], _core.Cages]] = {
+    "ico": lambda rings, search, threads: _core.find_cages_ico(rings, search.chords, threads),
+    "htr": lambda rings, search, threads: _core.find_cages_htr(rings, search.chords, threads),
+    "fsica": lambda rings, _, threads: _core.find_cages_fsica(rings, threads),
+    "fsica-grid": lambda rings, search, threads: _core.find_cages_grid(
+        rings, search.grid_spacing, search.grid_radius, threads
+    ),
+    "cagen": lambda rings, search, threads: _core.find_cages_cagen(
+        rings, search.ray_offset, search.ray_angle, threads
+    ),
+}
+
+
+def find_cages(
+    frame: Frame | Bonds | Rings | ArrayLike,
+    method: str = "ico",
+    cutoff: float = 3.5,
+    angle: float | None = 30,
+    rings: tuple[int, int] | None = None,
+    chords: int = 3,
+    threads: int | None = None,
+    *,
+    block_size: float | None = None,
+    d1: float | None = None,
+    d2: float | None = None,
+    theta: float | None = None,
+    deviation: float | None = None,
+    grid_spacing: float = 1.0,
+    grid_radius: float = 12.0,
+    ray_offset: float = 1.0,
+    ray_angle: float = 85.0,
+    additives: str | Iterable[str] = (),
+    donors: str | Iterable[str] = (),
+    acceptors: str | Iterable[str] = (),
+) -> Cages:
+    """The cages of a frame, of its `Bonds` or `Rings`, or of a network given as (m, 2) pairs.
+
+    Parameters
+    ----------
+    method
+        "ico" or "htr" for the standard edge-saturated cages; "fsica" or "fsica-grid" for all
+        face-saturated ones; "cagen" for those that cagen's rays find.
+    cutoff, angle
+        As for `find_bonds`.
+    rings
+        The smallest and the largest face: (4, 6), but (3, 6) for FSICA and (4, 7) for cagen.
+    chords
+        For "ico" and "htr", how many faces of a cage may have a bond across them.
+    threads
+        By default OMP_NUM_THREADS, or else every CPU that the process may use.
+    block_size
+        The width in ångström of the blocks that threads share out. It changes no result.
+    d1, d2, theta
+        GRADE's filters for deformed pentagons and hexagons, in ångström and degrees.
+    deviation
+        cagen's filter: drops rings with a water further than this from their plane.
+    grid_spacing, grid_radius
+        For "fsica-grid", in ångström.
+    ray_offset, ray_angle
+        For "cagen": how far from a ring its rays start, and how far from its normal they go.
+    additives, donors, acceptors
+        Names of guest molecules that may be vertices, and of their atoms that donate and accept
+        hydrogen bonds, if not those that their elements suggest.
+    """
+    arguments = locals()
+    search = Search(**{field.name: arguments[field.name] for field in fields(Search)})
+    count = checks.thread_count(threads)
+    return cages_of(rings_of(frame, search, count), search, count)
+
+
+def cages_of(rings: Rings, search: Search, threads: int) -> Cages:
+    if search.method not in ("ico", "htr") and rings._search.needs_chords:
+        raise CagefindError(f"{search.method} takes chordless rings; find them with chords=0")
+    handle = _FINDERS[search.method](rings._handle, search, threads)
+    return Cages(Census(handle, rings.bonds.frame, rings.bonds._additives, threads))
+
+
+class HydrationShells(NamedTuple):
+    """The result of `find_hydration_shells`, with an entry for each point."""
+
+    #: The share of a shell's waters that have three or more edges in it.
+    zeta_v: Floats
+    #: The share of its edges that have exactly two faces.
+    zeta_e: Floats
+    #: Their product: 1 for a complete cage.
+    zeta_c: Floats
+    waters: list[Integers]
+
+
+def find_hydration_shells(
+    frame: Frame,
+    points: ArrayLike | None = None,
+    *,
+    radius: float = 12.0,
+    cutoff: float = 3.5,
+    angle: float | None = 30,
+    threads: int | None = None,
+) -> HydrationShells:
+    """FSICA's indices for the rings in sight of each point, or of each guest, closed or not."""
+    search = Search("fsica-grid", cutoff, angle, grid_radius=radius)
+    count = checks.thread_count(threads)
+    frame = as_frame(frame)
+    sites = (
+        frame.guests
+        if points is None
+        else as_points(np.atleast_2d(as_floats(points, "points")), "points")
+    )
+    rings = rings_of(frame, search, count)._handle
+    offsets, waters, zeta_v, zeta_e = _core.find_hydration_shells(
+        rings, sites, search.grid_radius, count
+    )
+    shells = np.split(waters.astype(np.int64), offsets[1:])[:-1]
+    return HydrationShells(zeta_v, zeta_e, zeta_v * zeta_e, shells)

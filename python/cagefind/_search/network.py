@@ -1,0 +1,306 @@
+"""The stages before the cages: bonds, rings and cups."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from cagefind import _core
+from cagefind._base import checks
+from cagefind._base.arrays import Flags, Floats, Indices, Integers, frozen
+from cagefind._base.cached import cached_property
+from cagefind._base.errors import CagefindError
+from cagefind._base.frame import Frame
+from cagefind._base.threads import map_slices
+from cagefind._search.additives import Additives, find_additives
+from cagefind._search.settings import Search
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+# In ångström. Large enough to keep scheduling cheap, small enough that a
+# frame of a few thousand waters still has a block for each thread.
+_BLOCK_SIZE = 14.0
+_NO_INDEX = 2**32 - 1
+# A ring is planar if no water is further from its plane than this, in ångström. The threshold is
+# ours: it gives FSICA's fractions, 1 in a hydrate and 0.14 in the liquid.
+_PLANAR = 0.35
+
+
+class Bonds:
+    """A network of bonds between waters: the result of `find_bonds`, or one of your own.
+
+    Parameters
+    ----------
+    pairs : (m, 2)
+        Indices of waters, in any order; a bond listed twice counts once.
+    frame : Frame, optional
+        Each bond then goes to the nearest periodic image. Without a frame the network is a plain
+        graph: a cycle round a small box counts as a ring, and repeated cages are not dropped.
+    """
+
+    frame: Frame | None
+    _cutoff = Search.cutoff
+    _additives: Additives | None = None
+    _threads = 1
+
+    def __init__(self, pairs: ArrayLike, frame: Frame | None = None) -> None:
+        ends = _as_pairs(pairs)
+        self.frame = None if frame is None else as_frame(frame)
+        if self.frame is None:
+            count = int(ends.max(initial=-1)) + 1
+            if count > 1_000_000 + 100 * len(ends):
+                raise CagefindError(f"{len(ends)} bonds name water {count - 1}; number them from 0")
+            self._handle = _core.bonds_from_pairs(
+                ends, max(count, 0), None, _core.Box(), _NO_INDEX, 1
+            )
+        else:
+            oxygens, box = self.frame.oxygens, self.frame._core_box()
+            self._handle = _core.bonds_from_pairs(ends, len(oxygens), oxygens, box, _NO_INDEX, 1)
+
+    def __len__(self) -> int:
+        return len(self._handle)
+
+    def __repr__(self) -> str:
+        return f"<Bonds: {len(self)}>"
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.pairs, dtype=dtype)
+
+    @cached_property
+    def _listing(self) -> tuple[Indices, Floats]:
+        return self._handle.listing(self._threads)
+
+    @cached_property
+    def pairs(self) -> Integers:
+        """(m, 2): each bond once, lower water first. In a tiny box a pair can have several."""
+        return frozen(self._listing[0].astype(np.int64))
+
+    @property
+    def vectors(self) -> Floats:
+        """(m, 3): from the first oxygen of each pair to the bonded image of the second."""
+        if self.frame is None:
+            raise CagefindError("bonds given without a frame have no vectors")
+        return frozen(self._listing[1])
+
+
+class Rings:
+    """The result of `find_rings`. `rings[i]` is the waters of one ring, in order round it."""
+
+    def __init__(self, handle: _core.Rings, bonds: Bonds, search: Search, threads: int) -> None:
+        self._handle = handle
+        self._threads = threads
+        self._search = search
+        self.bonds = bonds
+
+    def __len__(self) -> int:
+        return len(self._handle)
+
+    def __getitem__(self, index: int) -> Integers:
+        offsets, waters, _ = self._listing
+        ring = range(len(self))[operator.index(index)]
+        return waters[offsets[ring] : offsets[ring + 1]].astype(np.int64)
+
+    def __iter__(self) -> Iterator[Integers]:
+        return map(self.__getitem__, range(len(self)))
+
+    def __repr__(self) -> str:
+        return f"<Rings: {len(self)}, chordless by size {self.counts}>"
+
+    @cached_property
+    def _listing(self) -> tuple[Indices, Indices, Flags]:
+        return self._handle.listing(self._threads)
+
+    @property
+    def counts(self) -> dict[int, int]:
+        """The number of chordless rings of each size searched."""
+        counts = self._handle.counts(self._threads)
+        return {
+            size: counts[size] for size in range(self._search.sizes[0], self._search.sizes[1] + 1)
+        }
+
+    @property
+    def sizes(self) -> Integers:
+        return np.diff(self._listing[0]).astype(np.int64)
+
+    @property
+    def has_chord(self) -> Flags:
+        return frozen(self._listing[2])
+
+    @cached_property
+    def deviations(self) -> Floats:
+        """For each ring, the furthest that a water lies from its plane, in ångström."""
+        return frozen(_core.ring_deviations(self._handle, self._threads))
+
+    @property
+    def planar_fraction(self) -> float | None:
+        """Of the chordless 4- to 6-rings; None if there are none."""
+        planar = self._planar(np.ones(len(self), dtype=bool))
+        return float(planar.mean()) if len(planar) else None
+
+    def _planar(self, among: Flags) -> Flags:
+        (offsets, _, has_chord), deviations = self._listing, self.deviations
+
+        def planar(rows: slice) -> Flags:
+            sizes = np.diff(offsets[rows.start : rows.stop + 1])
+            counted = among[rows] & ~has_chord[rows] & (sizes >= 4) & (sizes <= 6)
+            return (deviations[rows] <= _PLANAR)[counted]
+
+        return np.concatenate([*map_slices(planar, len(self), self._threads)])
+
+
+class Cup(NamedTuple):
+    """Indices of rings. Lateral i lies on the edge from water i of the bottom ring to the next."""
+
+    bottom: int
+    laterals: tuple[int, ...]
+
+
+class Cups:
+    """The result of `find_cups`: a sequence of `Cup`, whose indices point into `rings`."""
+
+    def __init__(self, offsets: Indices, members: Indices, rings: Rings) -> None:
+        self._offsets = offsets
+        self._members = members
+        self.rings = rings
+
+    def __len__(self) -> int:
+        return len(self._offsets) - 1
+
+    def __getitem__(self, index: int) -> Cup:
+        cup = range(len(self))[operator.index(index)]
+        bottom, *laterals = self._members[self._offsets[cup] : self._offsets[cup + 1]].tolist()
+        return Cup(bottom, tuple(laterals))
+
+    def __iter__(self) -> Iterator[Cup]:
+        return map(self.__getitem__, range(len(self)))
+
+    def __repr__(self) -> str:
+        return f"<Cups: {len(self)}>"
+
+
+def find_bonds(
+    frame: Frame, cutoff: float = 3.5, angle: float | None = 30, *, threads: int | None = None
+) -> Bonds:
+    """The hydrogen bonds of a frame.
+
+    Two waters are bonded if their oxygens are at most `cutoff` Å apart and an O-H of either is at
+    most `angle` degrees from the line between them. Without hydrogens, or with `angle=None`,
+    distance alone decides.
+    """
+    search = Search(cutoff=cutoff, angle=angle)
+    return bonds_of(as_frame(frame), search, checks.thread_count(threads))
+
+
+def find_rings(
+    source: Frame | Bonds | ArrayLike,
+    rings: tuple[int, int] = (4, 6),
+    *,
+    cutoff: float = 3.5,
+    angle: float | None = 30,
+    chords: int = 3,
+    threads: int | None = None,
+) -> Rings:
+    """The rings of a frame, of its `Bonds`, or of a network given as (m, 2) pairs.
+
+    `rings` is the smallest and the largest size, from 3 to 12. Rings with one chord are included,
+    since cages may have them as faces, unless `chords` is 0.
+    """
+    search = Search(cutoff=cutoff, angle=angle, rings=rings, chords=chords)
+    return rings_of(source, search, checks.thread_count(threads))
+
+
+def find_cups(
+    source: Frame | Bonds | Rings | ArrayLike,
+    rings: tuple[int, int] = (4, 6),
+    *,
+    cutoff: float = 3.5,
+    angle: float | None = 30,
+    chords: int = 3,
+    threads: int | None = None,
+) -> Cups:
+    """Every cup with at most `chords` rings that have a chord.
+
+    A cup is a bottom ring with one lateral ring on each edge, where neighbouring laterals share
+    one edge.
+    """
+    search = Search(cutoff=cutoff, angle=angle, rings=rings, chords=chords)
+    count = checks.thread_count(threads)
+    found = rings_of(source, search, count)
+    return Cups(*_core.find_cups(found._handle, search.chords, count), found)
+
+
+def as_frame(source: Any) -> Frame:
+    if isinstance(source, Frame):
+        return source
+    if hasattr(source, "universe") or hasattr(source, "get_chemical_symbols"):
+        from cagefind._input.trajectory import read
+
+        return read(source)
+    raise CagefindError(
+        f"expected a Frame, not {type(source).__name__}; make one with cagefind.read(path) or "
+        "cagefind.Frame(oxygens, hydrogens, box)"
+    )
+
+
+def bonds_of(source: Any, search: Search, threads: int) -> Bonds:
+    """The bonds of a frame, or those that the caller brought."""
+    if isinstance(source, Bonds):
+        return source
+    if isinstance(source, np.ndarray | list | tuple | set):
+        return Bonds(list(source) if isinstance(source, set) else source)
+    frame = as_frame(source)
+    bonds = Bonds.__new__(Bonds)
+    bonds.frame = frame
+    bonds._cutoff, bonds._threads = search.cutoff, threads
+    bonds._handle = _core.find_bonds(
+        frame.oxygens,
+        None if search.angle is None else frame.hydrogens,
+        frame._core_box(),
+        search.cutoff,
+        search.angle or 180,
+        search.block_size or _BLOCK_SIZE,
+        threads,
+    )
+    if search.additives:
+        bonds._additives, extra = find_additives(frame, search, threads)
+        pairs = np.concatenate([bonds._handle.listing(threads)[0], extra])
+        vertices = np.concatenate([frame.oxygens, bonds._additives.positions])
+        box = frame._core_box()
+        bonds._handle = _core.bonds_from_pairs(
+            pairs, len(vertices), vertices, box, len(frame), threads
+        )
+    return bonds
+
+
+def rings_of(source: Any, search: Search, threads: int) -> Rings:
+    """The rings of an earlier stage, or those that the caller brought, less any filtered out."""
+    if isinstance(source, Rings):
+        rings = source
+    else:
+        bonds = bonds_of(source, search, threads)
+        handle = _core.find_rings(bonds._handle, *search.sizes, search.needs_chords, threads)
+        rings = Rings(handle, bonds, search, threads)
+    limits = search.ring_limits(rings.bonds._cutoff)
+    if limits is None:
+        return rings
+    handle = _core.filter_rings(rings._handle, *limits, threads)
+    return Rings(handle, rings.bonds, rings._search, threads)
+
+
+def _as_pairs(pairs: Any) -> Integers:
+    try:
+        given = np.asarray(pairs)
+    except ValueError:
+        raise CagefindError("bonds must be pairs of water indices") from None
+    if given.size == 0:
+        return np.empty((0, 2), dtype=np.int64)
+    if given.ndim != 2 or given.shape[1] != 2 or given.dtype.kind not in "iu":
+        raise CagefindError(
+            f"bonds must be whole numbers of shape (m, 2), not {given.dtype} of shape "
+            f"{given.shape}; for coordinates, make a cagefind.Frame"
+        )
+    return np.array(given, dtype=np.int64, order="C")

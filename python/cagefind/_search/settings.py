@@ -1,0 +1,109 @@
+"""The settings of one search for cages, checked once."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from cagefind._base import checks
+from cagefind._base.errors import CagefindError
+
+# For each method: its usual ring sizes, and the largest that it takes.
+_RING_SIZES = {
+    "ico": ((4, 6), 12),
+    "htr": ((4, 6), 12),
+    "fsica": ((3, 6), 8),
+    "fsica-grid": ((3, 6), 8),
+    "cagen": ((4, 7), 8),
+}
+METHODS = tuple(_RING_SIZES)
+
+# The limits (above, at most) of the settings that are plain numbers.
+_LIMITS = {
+    "cutoff": (0, 1000),
+    "angle": (0, 180),
+    "block_size": (0, math.inf),
+    "d1": (-math.inf, math.inf),
+    "d2": (-math.inf, math.inf),
+    "theta": (-math.inf, math.inf),
+    "deviation": (0, math.inf),
+    "grid_spacing": (0.09, 12),
+    "grid_radius": (1.41, 30),
+    "ray_offset": (0, 10),
+    "ray_angle": (0, 90),
+}
+
+
+@dataclass(frozen=True)
+class Search:
+    """The arguments of `find_cages`, which describes them."""
+
+    method: str = "ico"
+    cutoff: float = 3.5
+    angle: float | None = 30
+    rings: tuple[int, int] | None = None
+    chords: int = 3
+    block_size: float | None = None
+    d1: float | None = None
+    d2: float | None = None
+    theta: float | None = None
+    deviation: float | None = None
+    grid_spacing: float = 1.0
+    grid_radius: float = 12.0
+    ray_offset: float = 1.0
+    ray_angle: float = 85.0
+    additives: tuple[str, ...] = ()
+    donors: tuple[str, ...] = ()
+    acceptors: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.method, str) or self.method not in METHODS:
+            raise CagefindError(f"unknown method {self.method!r}; choose from {', '.join(METHODS)}")
+        checked: dict[str, Any] = {
+            "rings": self._checked_rings(),
+            "chords": checks.whole_number(self.chords, "chords", 0),
+        }
+        for name, limits in _LIMITS.items():
+            value = getattr(self, name)
+            if value is not None or (name != "angle" and getattr(Search, name) is not None):
+                checked[name] = checks.number(value, name, *limits)
+        for name in ("additives", "donors", "acceptors"):
+            checked[name] = checks.names(getattr(self, name), name)
+        if (checked["donors"] or checked["acceptors"]) and not checked["additives"]:
+            raise CagefindError(
+                "donors and acceptors are atoms of additives; name the additives too"
+            )
+        self.__dict__.update(checked)
+
+    def _checked_rings(self) -> tuple[int, int]:
+        usual, most = _RING_SIZES[self.method]
+        try:
+            smallest, largest = usual if self.rings is None else self.rings
+        except (TypeError, ValueError):
+            raise CagefindError(
+                f"rings must be the smallest and the largest size, like (4, 6), not {self.rings!r}"
+            ) from None
+        smallest = checks.whole_number(smallest, "the smallest ring size", 3, most)
+        name = f"the largest ring size for {self.method}"
+        return smallest, checks.whole_number(largest, name, smallest, most)
+
+    @property
+    def sizes(self) -> tuple[int, int]:
+        assert self.rings is not None
+        return self.rings
+
+    @property
+    def needs_chords(self) -> bool:
+        return self.method in ("ico", "htr") and self.chords > 0
+
+    def ring_limits(self, cutoff: float) -> tuple[float, float, float, float] | None:
+        """The core's RingFilter, if any filter is set. GRADE's diagonals scale with the cutoff."""
+        if (self.d1, self.d2, self.theta, self.deviation) == (None, None, None, None):
+            return None
+        return (
+            -math.inf if self.d1 is None else 1.6 * cutoff - self.d1,
+            -math.inf if self.d2 is None else 2 * cutoff - self.d2,
+            math.inf if self.theta is None else self.theta,
+            math.inf if self.deviation is None else self.deviation,
+        )

@@ -1,0 +1,1 @@
+"""Figures, the report, viewer files and notebook output."""

@@ -1,0 +1,66 @@
+"""Tables and figures for notebooks."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cagefind._base.extras import need
+
+if TYPE_CHECKING:
+    from cagefind._run.results import Results
+    from cagefind._search.cages import Cages
+
+_MOST_ROWS = 20
+
+
+def html_table(caption: str, header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
+    def row(cells: Sequence[Any], tag: str) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
+
+    shown = [*rows[:_MOST_ROWS], *[[f"{len(rows) - _MOST_ROWS} more"]] * (len(rows) > _MOST_ROWS)]
+    body = "".join(row(cells, "td") for cells in shown)
+    return f"<table><caption>{escape(caption)}</caption>{row(header, 'th')}{body}</table>"
+
+
+def dataframe(columns: dict[str, Any]) -> Any:
+    return need("pandas", "report").DataFrame(columns)
+
+
+def cages_dataframe(cages: Cages) -> Any:
+    columns = {
+        "type": np.asarray(cages.types),
+        "kind": cages.kinds,
+        "isomer": cages.isomers,
+        "structure": cages.structures,
+        "cluster": cages.clusters,
+    }
+    if cages.frame is None:
+        return dataframe(columns)
+    return dataframe(
+        columns
+        | dict(zip("xyz", cages.centres.T, strict=True))
+        | {
+            "area": cages.areas,
+            "volume": cages.volumes,
+            "vertex_radius": cages.vertex_radii,
+            "face_radius": cages.face_radii,
+            "convex": cages.convex,
+            "guests": cages.occupancies,
+        }
+    )
+
+
+def plot_cages(cages: Cages) -> Any:
+    from cagefind._view.scene import scene_figure
+
+    return need("plotly.graph_objects", "report").Figure(scene_figure(cages))
+
+
+def plot_counts(results: Results) -> Any:
+    from cagefind._view.figures import Series, counts_figure
+
+    return need("plotly.graph_objects", "report").Figure(counts_figure(Series(results)))

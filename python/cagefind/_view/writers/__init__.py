@@ -1,0 +1,63 @@
+"""Cages as files for viewers and other tools."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+
+from cagefind._base import checks
+from cagefind._base.errors import CagefindError
+from cagefind._base.type_names import type_name
+from cagefind._search.cages import Cages
+from cagefind._view.writers.base import Writer
+from cagefind._view.writers.gromacs import GroWriter, IndexWriter, XvgWriter
+from cagefind._view.writers.ovito import XyzWriter
+from cagefind._view.writers.pdb import PdbWriter
+from cagefind._view.writers.vmd import VmdWriter
+
+_WRITERS: dict[str, type[Writer]] = {
+    ".pdb": PdbWriter,
+    ".gro": GroWriter,
+    ".ndx": IndexWriter,
+    ".xvg": XvgWriter,
+    ".xyz": XyzWriter,
+    ".extxyz": XyzWriter,
+    ".tcl": VmdWriter,
+    ".vmd": VmdWriter,
+}
+
+
+def write_cages(
+    path: str | os.PathLike[str],
+    cages: Cages | Iterable[Cages],
+    types: str | Iterable[str] | None = None,
+    *,
+    overwrite: bool = False,
+) -> None:
+    """Writes the cages of one frame or of many, whole, in the format that the extension names.
+
+    The formats are .pdb, .gro, .ndx, .xvg, .xyz (extended, for OVITO) and .tcl (for VMD).
+    """
+    chosen = [type_name(word) for word in checks.names(types, "types")]
+    with open_writers([os.fsdecode(path)], chosen, overwrite) as (writer,):
+        for each in [cages] if isinstance(cages, Cages) else cages:
+            writer.add(each)
+
+
+@contextmanager
+def open_writers(
+    paths: Sequence[str], types: Sequence[str] | None, overwrite: bool, threads: int = 1
+) -> Iterator[list[Writer]]:
+    """A file is not touched before it has a frame, and is completed also after an error."""
+    with ExitStack() as stack:
+        writers = []
+        for path in dict.fromkeys(paths):
+            kind = _WRITERS.get(os.path.splitext(path)[1].lower())
+            if kind is None:
+                raise CagefindError(f"cannot write {path}: the formats are {' '.join(_WRITERS)}")
+            if os.path.lexists(path) and not overwrite:
+                raise CagefindError(f"{path} exists; pass --overwrite to replace it")
+            writers.append(kind(path, types or (), threads))
+            stack.callback(writers[-1].close)
+        yield writers

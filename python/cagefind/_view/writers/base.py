@@ -1,0 +1,105 @@
+"""What the writers share: the file, the choice of types, and names that are safe in it."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable, Sequence
+from typing import IO, Any
+
+import numpy as np
+
+from cagefind._base.arrays import Indices
+from cagefind._base.errors import CagefindError
+from cagefind._base.text import Text, Words, respell
+from cagefind._base.threads import SMALL_FRAME, map_in_order
+from cagefind._search.cages import Cages
+
+# Small frames wait until there are this many, and are then formatted side by side.
+_FRAMES_A_THREAD = 4
+
+
+class Writer:
+    def __init__(self, path: str, types: Sequence[str], threads: int = 1) -> None:
+        self.path, self.types, self._threads = path, types, threads
+        self._waiting: list[Iterable[Text]] = []
+        self.frames = 0
+        self._file: IO[bytes] | None = None
+
+    def frame_text(self, cages: Cages) -> Iterable[Text]:
+        """In pieces, which are made as they are taken, on any thread and maybe frames later."""
+        raise NotImplementedError
+
+    def closing_text(self) -> bytes:
+        return b""
+
+    def add(self, cages: Cages) -> None:
+        pieces = self.frame_text(cages._of_types(self.types) if self.types else cages)
+        is_small = len(cages._census.located) <= SMALL_FRAME
+        if self._file is not None and self._threads > 1 and is_small:
+            self._waiting.append(pieces)
+            if len(self._waiting) >= _FRAMES_A_THREAD * self._threads:
+                self._write_waiting()
+        else:
+            self._write_waiting()
+            self._write(pieces)
+        self.frames += 1
+
+    def close(self) -> None:
+        if self._file is None:
+            return
+        try:
+            self._write_waiting()
+        finally:
+            self._write([self.closing_text()], last=True)
+
+    def _write_waiting(self) -> None:
+        waiting, self._waiting = self._waiting, []
+        for pieces in map_in_order(list, waiting, self._threads):
+            self._write(pieces)
+
+    def _write(self, pieces: Iterable[Text], last: bool = False) -> None:
+        # Under another name until the end, in case it replaces a file that is still being read.
+        partial = self.path + ".partial"
+        try:
+            self._append(pieces, partial)
+            if last and self._file is not None:
+                self._file.close()
+                os.replace(partial, self.path)
+        except OSError as error:
+            raise CagefindError(f"cannot write {self.path}: {error.strerror}") from None
+
+    def _append(self, pieces: Iterable[Text], partial: str) -> None:
+        """All the pieces or none, so that a run that is stopped leaves whole frames."""
+        file = self._file or open(partial, "wb")  # noqa: SIM115
+        start = file.tell()
+        try:
+            file.writelines(pieces)
+        except BaseException:
+            if self._file is None:
+                file.close()
+                os.remove(partial)
+            else:
+                file.truncate(file.seek(start))
+            raise
+        self._file = file
+
+
+def plain_names(names: Any, width: int) -> Words:
+    """Names from the input, as words that mean nothing to any program that reads them."""
+
+    def plain(name: str) -> str:
+        return re.sub(r"[^A-Za-z0-9_+-]", "_", name.replace("type ", "T"))[:width] or "X"
+
+    return respell(names, plain)
+
+
+def vertex_names(cages: Cages, waters: Indices, width: int) -> Words:
+    """SOL for each water, and its own name for an additive."""
+    census, count = cages._census, len(cages._census.located)
+    names = np.full(len(waters), b"SOL", dtype=f"S{width}")
+    if census.additives is not None:
+        added = waters >= count
+        guests = census.additives.guests[waters[added] - count]
+        names[added] = plain_names(census.located.guest_names[guests], width)
+    return names

@@ -1,0 +1,194 @@
+"""Coordinates, index groups and graphs for GROMACS's tools."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cagefind import _core
+from cagefind._base.arrays import Floats, Indices, Integers, take
+from cagefind._base.errors import CagefindError
+from cagefind._base.frame import Frame
+from cagefind._base.text import Text, format_rows
+from cagefind._base.threads import SMALL_FRAME, map_slices
+from cagefind._run.stored import atom_numbers, offsets_of
+from cagefind._search.cage_table import Rows
+from cagefind._search.cages import Cages
+from cagefind._view.drawing import draw, draw_guests
+from cagefind._view.writers.base import Writer, plain_names, vertex_names
+
+_NUMBERS_A_LINE = 15
+
+
+def gro_atoms(
+    before: int, molecules: Integers, residues: ArrayLike, names: ArrayLike, positions: Floats
+) -> Text:
+    """The atoms after `before` others. `molecules` count from 1; `positions` are in ångström."""
+    return format_rows(
+        "%5d%-5s%5s%5d%8.3f%8.3f%8.3f\n",
+        molecules % 100_000,
+        residues,
+        names,
+        np.arange(before + 1, before + len(positions) + 1) % 100_000,
+        positions / 10,
+    )
+
+
+def gro_frame(title: str, frame: Frame, n_atoms: int, atoms: Iterable[Text]) -> Iterator[Text]:
+    time = "" if frame.time is None else f" t= {frame.time:.10g}"
+    yield f"{title}{time}\n{n_atoms}\n".encode()
+    yield from atoms
+    box = (np.zeros((3, 3)) if frame.box is None else frame.box / 10).ravel()[
+        [0, 4, 8, 1, 2, 3, 5, 6, 7]
+    ]
+    box_line = "".join(f" {value:9.5f}" for value in (box if box[3:].any() else box[:3]))
+    yield f"{box_line}\n".encode()
+
+
+class GroWriter(Writer):
+    """Each guest is one atom, at its centre."""
+
+    def frame_text(self, cages: Cages) -> Iterator[Text]:
+        frame, threads, drawing = cages._census.located, cages._census.threads, draw(cages)
+        guests, guest_positions = draw_guests(cages)
+        n_waters = int(np.searchsorted(drawing.waters, np.uint32(len(frame))))
+        n_sites = 1 if frame.hydrogens is None else 3
+
+        def waters(rows: slice) -> Text:
+            chosen, sites = drawing.waters[rows], drawing.positions[rows, None]
+            if frame.hydrogens is not None:
+                oxygens = frame.oxygens.take(chosen, axis=0).repeat(2, axis=0)
+                hydrogens = frame.hydrogens.take(chosen, axis=0).reshape(-1, 3)
+                arms = (frame._next_to(oxygens, hydrogens) - oxygens).reshape(-1, 2, 3)
+                sites = np.concatenate([sites, sites + arms], axis=1)
+            molecules = np.arange(rows.start, rows.stop).repeat(n_sites) + 1
+            names = np.tile([b"OW", b"HW1", b"HW2"][:n_sites], len(chosen))
+            return gro_atoms(n_sites * rows.start, molecules, "SOL", names, sites.reshape(-1, 3))
+
+        def single_atoms(before: int, residues: Any, positions: Floats) -> Text:
+            """`before` counts molecules."""
+            molecules = before + 1 + np.arange(len(positions))
+            return gro_atoms(before + n_waters * (n_sites - 1), molecules, residues, "C", positions)
+
+        def additives(rows: slice) -> Text:
+            names = vertex_names(cages, drawing.waters[n_waters:][rows], 5)
+            return single_atoms(n_waters + rows.start, names, drawing.positions[n_waters:][rows])
+
+        def lodgers(rows: slice) -> Text:
+            names = plain_names(frame.guest_names[guests[rows]], 5)
+            return single_atoms(len(drawing.waters) + rows.start, names, guest_positions[rows])
+
+        n_additives = len(drawing.waters) - n_waters
+        atoms = chain(
+            map_slices(waters, n_waters, threads),
+            map_slices(additives, n_additives, threads),
+            map_slices(lodgers, len(guests), threads),
+        )
+        n_atoms = n_sites * n_waters + n_additives + len(guests)
+        yield from gro_frame(f"Cages of frame {frame.index}", frame, n_atoms, atoms)
+
+
+class IndexWriter(Writer):
+    """For each frame, a group for each type, for all cages, and for their guests."""
+
+    def frame_text(self, cages: Cages) -> Iterator[Text]:
+        census, frame, threads = cages._census, cages._census.located, cages._census.threads
+        numbers = atom_numbers(frame, threads)
+        if "water_atoms" not in numbers:
+            raise CagefindError("an index file needs frames as they are in a file, not repeated")
+        molecules = None
+        if "guest_atoms" in numbers:
+            molecules = Rows(offsets_of(numbers["guest_sizes"]), numbers["guest_atoms"])
+
+        def guest_atoms(guests: Any) -> Indices:
+            return np.empty(0, np.uint32) if molecules is None else molecules.of(np.unique(guests))
+
+        def wall_atoms(some: Cages) -> Any:
+            # Counting passes over every water of the frame, which a rare type is not worth.
+            is_rare = len(frame) > max(SMALL_FRAME, 1000 * len(some))
+            vertices = (np.unique(draw(some).waters) if is_rare else some.waters).astype(np.uint32)
+            n_waters = vertices.searchsorted(np.uint32(len(frame)))
+            waters, extra = vertices[:n_waters], vertices[n_waters:]
+            atoms = take(numbers["water_atoms"], waters, threads).ravel()
+            if census.additives is None:
+                return atoms
+            return np.append(atoms, guest_atoms(census.additives.guests[extra - len(frame)]))
+
+        def group(name: str, atoms: Any) -> Iterator[Text]:
+            if len(atoms):
+                yield f"[ frame{frame.index}_{name.translate(_GROUP_NAME)} ]\n".encode()
+                yield from _wrapped(atoms.astype(np.int64), threads)
+
+        for name, some in [*cages._by_type().items(), ("cages", cages)]:
+            yield from group(name, wall_atoms(some))
+        yield from group("guests", guest_atoms(census.occupants.guests.of(cages._numbers)))
+
+
+_GROUP_NAME = str.maketrans(" ", "_", "[]")
+
+
+def _wrapped(atoms: Integers, threads: int) -> Iterator[Text]:
+    """Ascending, and counted from 1."""
+    order, _ = _core.order_by(atoms, threads)
+    atoms = atoms if order is None else take(atoms, order, threads)
+    whole = len(atoms) - len(atoms) % _NUMBERS_A_LINE
+    table, rest = atoms[:whole].reshape(-1, _NUMBERS_A_LINE), atoms[whole:]
+    line = " ".join(["%d"] * _NUMBERS_A_LINE) + "\n"
+    if len(table):
+        yield from map_slices(lambda rows: format_rows(line, table[rows] + 1), len(table), threads)
+    if len(rest):
+        yield (" ".join(map(str, (rest + 1).tolist())) + "\n").encode()
+
+
+class XvgWriter(Writer):
+    """Written at the end, when all the types are known."""
+
+    def __init__(self, path: str, types: Sequence[str], threads: int = 1) -> None:
+        super().__init__(path, types)  # a frame has no text for threads to format
+        self._rows: list[tuple[int, float | None, dict[str, int]]] = []
+
+    def frame_text(self, cages: Cages) -> list[Text]:
+        frame = cages._census.located
+        self._rows.append((frame.index, frame.time, cages.counts))
+        return []
+
+    def add_counts(self, frame: int, time: float | None, counts: dict[str, int]) -> None:
+        """For a frame whose cages are not at hand."""
+        self._rows.append(
+            (frame, time, {n: c for n, c in counts.items() if not self.types or n in self.types})
+        )
+        self._write([])
+
+    def closing_text(self) -> bytes:
+        totals: Counter[str] = Counter()
+        for *_, counts in self._rows:
+            totals.update(counts)
+        names = list(self.types) or sorted(totals, key=lambda name: (-totals[name], name))
+        timed = all(time is not None for _, time, _ in self._rows)
+        header = [
+            '@    title "Cages"',
+            f'@    xaxis  label "{"Time (ps)" if timed else "Frame"}"',
+            '@    yaxis  label "Number of cages"',
+            "@TYPE xy",
+            "@ legend on",
+            *(f'@ s{i} legend "{name}"' for i, name in enumerate(["total", *names])),
+        ]
+        rows = [
+            " ".join(
+                map(
+                    str,
+                    [
+                        time if timed else frame,
+                        sum(counts.values()),
+                        *(counts.get(n, 0) for n in names),
+                    ],
+                )
+            )
+            for frame, time, counts in self._rows
+        ]
+        return "\n".join([*header, *rows, ""]).encode()

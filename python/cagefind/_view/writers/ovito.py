@@ -1,0 +1,76 @@
+"""Extended xyz for OVITO: every water, every guest, and a particle at each cage's centre."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from cagefind._base.arrays import Floats, Indices, Integers
+from cagefind._base.text import Text, Words, format_rows
+from cagefind._base.threads import map_slices
+from cagefind._measures.order import measure_order
+from cagefind._search.cages import Cages
+from cagefind._view.writers.base import Writer, plain_names
+
+_STANDARD_TYPES = ("5^12", "5^12 6^2", "5^12 6^4", "5^12 6^8", "4^3 5^6 6^3")
+
+
+def _word(name: str) -> str:
+    """5^12 6^2 as 5_12_6_2."""
+    return re.sub(r"\W+", "_", name).strip("_")
+
+
+class XyzWriter(Writer):
+    """The columns are the same in every frame: one for each chosen, or else standard, type."""
+
+    def frame_text(self, cages: Cages) -> Iterator[Text]:
+        census, frame = cages._census, cages._census.located
+        order = measure_order(frame, threads=census.threads)
+        counts = {"cages:I": cages._memberships()} | {
+            f"in_{_word(name)}:I": cages._of_types([name])._memberships()
+            for name in self.types or _STANDARD_TYPES
+        }
+        whole: dict[str, Indices | Integers] = {**counts, "chill:I": order.water_chill_codes}
+        real = {"f3:R": (order.water_f3, 5)}
+        if order.water_f4 is not None:
+            real["f4:R"] = (order.water_f4, 4)
+        columns = [*whole, *real]
+        decimals = "".join(f" %.{places}f" for _, places in real.values())
+        line = f"%s %.4f %.4f %.4f{' %d' * len(whole)}{decimals}\n"
+        cage_names = np.array([f"cage_{_word(name)}" for name in census.type_names], dtype="S")
+
+        def waters(rows: slice) -> Text:
+            return format_rows(
+                line,
+                "O",
+                frame.oxygens[rows],
+                *(column[rows] for column in whole.values()),
+                *(np.nan_to_num(column[rows]) for column, _ in real.values()),
+            )
+
+        def others(species: Words, positions: Floats) -> Text:
+            return format_rows(line, species, positions, *[0] * len(columns))
+
+        def guests(rows: slice) -> Text:
+            return others(plain_names(frame.guest_names[rows], 20), frame.guests[rows])
+
+        def centres(rows: slice) -> Text:
+            chosen = cages._chosen[rows]
+            return others(cage_names[census.type_of[chosen]], all_centres[chosen])
+
+        all_centres = census.shapes.centres
+        keys = ["Properties=species:S:1:pos:R:3" + "".join(f":{name}:1" for name in columns)]
+        if frame.box is not None:
+            keys.insert(
+                0, 'Lattice="{}"'.format(" ".join(f"{value:.6f}" for value in frame.box.ravel()))
+            )
+            keys.append('pbc="{}"'.format(" ".join("FT"[repeats] for repeats in frame.periodic)))
+        keys += [f"frame={frame.index}"] + (
+            [] if frame.time is None else [f"time_ps={frame.time:.10g}"]
+        )
+        yield f"{len(frame) + len(frame.guests) + len(cages)}\n{' '.join(keys)}\n".encode()
+        yield from map_slices(waters, len(frame), census.threads)
+        yield from map_slices(guests, len(frame.guests), census.threads)
+        yield from map_slices(centres, len(cages), census.threads)

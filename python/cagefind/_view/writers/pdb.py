@@ -1,0 +1,126 @@
+"""PDB with CONECT records, a model a frame."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cagefind._base.arrays import Floats, Indices, Integers
+from cagefind._base.errors import warn
+from cagefind._base.frame import Frame
+from cagefind._base.text import Text, format_rows
+from cagefind._base.threads import map_slices
+from cagefind._search.cages import Cages
+from cagefind._view.drawing import distinct_edges, draw, draw_guests
+from cagefind._view.writers.base import Writer, plain_names, vertex_names
+
+_MOST_ATOMS = 99_999
+
+
+def pdb_atoms(
+    before: int,
+    *,
+    names: ArrayLike,
+    residues: ArrayLike,
+    molecules: Indices | Integers,
+    positions: Floats,
+    b_factors: ArrayLike,
+) -> Text:
+    """The atoms after `before` others. Elements are the first letters of the names."""
+    return format_rows(
+        "HETATM%5d  %-3s %-4s %4d    %8.3f%8.3f%8.3f  1.00%6.2f          %2s\n",
+        np.arange(before + 1, before + len(positions) + 1) % (_MOST_ATOMS + 1),
+        names,
+        residues,
+        molecules % 10_000,
+        positions,
+        np.minimum(b_factors, 999),
+        np.asarray(names).astype("S1"),
+    )
+
+
+def pdb_model(
+    number: int,
+    frame: Frame,
+    n_atoms: int,
+    atoms: Iterable[Text],
+    edges: Indices | Integers,
+    threads: int,
+    remarks: str = "",
+) -> Iterator[Text]:
+    """`edges` index the atoms."""
+    time = "" if frame.time is None else f" t= {frame.time:.10g}"
+    text = f"TITLE     Frame {frame.index}{time}\n"
+    if frame.box is not None and all(lengths := np.linalg.norm(frame.box, axis=1)):
+        a, b, c = frame.box / lengths[:, None]
+        angles = np.degrees(np.arccos([b @ c, a @ c, a @ b]))
+        text += "CRYST1{:9.3f}{:9.3f}{:9.3f}{:7.2f}{:7.2f}{:7.2f} P 1           1\n".format(
+            *lengths, *angles
+        )
+    if n_atoms > _MOST_ATOMS:
+        warn(f"PDB numbers only {_MOST_ATOMS:,} atoms, so bonds beyond those have no CONECT record")
+
+    def numbered(rows: slice) -> Indices:
+        kept = edges[rows].compress(np.maximum(*edges[rows].T) < _MOST_ATOMS, axis=0)
+        return kept.astype(np.uint32)
+
+    bonds = distinct_edges(np.concatenate([*map_slices(numbered, len(edges), threads)]), threads)
+    yield f"{text}{remarks}MODEL {number:8d}\n".encode()
+    yield from atoms
+    yield format_rows("CONECT%5d%5d\n", bonds + 1)
+    yield b"ENDMDL\n"
+
+
+class PdbWriter(Writer):
+    """Oxygens, and guests as one atom each. An oxygen's B-factor numbers its cage's type."""
+
+    def __init__(self, path: str, types: Sequence[str], threads: int = 1) -> None:
+        super().__init__(path, types, threads)
+        self._numbers: dict[str, int] = {}
+
+    def frame_text(self, cages: Cages) -> Iterator[Text]:
+        for name in [*self.types, *cages.counts]:
+            self._numbers.setdefault(name, len(self._numbers) + 1)
+        return self._model(self.frames + 1, cages, dict(self._numbers))
+
+    @staticmethod
+    def _model(number: int, cages: Cages, numbers: dict[str, int]) -> Iterator[Text]:
+        census, frame, drawing = cages._census, cages._census.located, draw(cages)
+        guests, guest_positions = draw_guests(cages)
+        type_numbers = np.array([numbers.get(name, 0) for name in census.type_names], dtype=int)
+
+        def vertices(rows: slice) -> Text:
+            return pdb_atoms(
+                rows.start,
+                names="OW",
+                residues=vertex_names(cages, drawing.waters[rows], 4),
+                molecules=drawing.waters[rows] + 1,
+                positions=drawing.positions[rows],
+                b_factors=type_numbers[census.type_of[drawing.cage_of[rows]]],
+            )
+
+        def lodgers(rows: slice) -> Text:
+            return pdb_atoms(
+                len(drawing.waters) + rows.start,
+                names="C",
+                residues=plain_names(frame.guest_names[guests[rows]], 4),
+                molecules=guests[rows] + (len(frame) + 1),
+                positions=guest_positions[rows],
+                b_factors=0,
+            )
+
+        atoms = chain(
+            map_slices(vertices, len(drawing.waters), census.threads),
+            map_slices(lodgers, len(guests), census.threads),
+        )
+        n_atoms = len(drawing.waters) + len(guests)
+        remarks = "".join(
+            f"REMARK   1 B-FACTOR {numbers[name]} IS {name}\n" for name in cages.counts
+        )
+        yield from pdb_model(number, frame, n_atoms, atoms, drawing.edges, census.threads, remarks)
+
+    def closing_text(self) -> bytes:
+        return b"END\n"

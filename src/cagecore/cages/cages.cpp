@@ -1,0 +1,175 @@
+#include "cagecore/cages/cages.hpp"
+
+#include <numeric>
+
+#include "cagecore/cages/polyhedron.hpp"
+#include "cagecore/cages/repeats.hpp"
+#include "cagecore/parallel/group.hpp"
+#include "cagecore/parallel/select.hpp"
+
+namespace cagecore {
+namespace {
+
+struct Summary {
+  CageType type;
+  Kind kind;
+  bool inside_out;
+  Index lowest_water;   // this and the next by the caller's numbering
+  Index sum_of_waters;  // it may wrap round; it only breaks ties
+};
+
+struct Summaries {
+  Array<Summary> each;
+  Array<Vec3> centres;  // empty without positions
+  Array<double> cage_degrees;
+
+  auto columns() { return std::tie(each, centres, cage_degrees); }
+};
+
+class Summariser {
+ public:
+  Summariser(const Sites& sites, const Surfaces& surfaces) : sites_(sites), surfaces_(surfaces) {}
+
+  void operator()(Index cage, Summaries& out) {
+    Summary summary{{}, Kind::sec, false, no_index, 0};
+    const Span<Node> vertices = surfaces_.vertices[cage];
+    if (cage + 2 < surfaces_.size() && !sites_.positions.empty()) {
+      for (const Node ahead : surfaces_.vertices[cage + 2])
+        prefetch(&sites_.positions[ahead.water]);
+    }
+    edges_.assign(vertices.size(), 0);
+    for (const Span<Local> face : surfaces_.faces(cage)) {
+      ++summary.type.faces[face.size()];
+      for (const Local vertex : face) ++edges_[vertex];
+    }
+    for (std::size_t i = 0; i < vertices.size(); ++i) {
+      const Index water = sites_.order[vertices[i].water];
+      summary.lowest_water = std::min(summary.lowest_water, water);
+      summary.sum_of_waters += water;
+      summary.type.has_additive |= water >= sites_.first_additive;
+      summary.type.two_edge_vertices += edges_[i] == 2;
+      if (edges_[i] > 3) summary.kind = Kind::non_sec;
+    }
+    if (summary.type.two_edge_vertices > 0) summary.kind = Kind::fsic;
+    if (!sites_.positions.empty()) {
+      shape_.load(sites_, surfaces_, cage);
+      summary.inside_out = shape_.volume() < 0;
+      out.centres.push_back(shape_.centre());
+    }
+    out.cage_degrees.push_back(1 - double(summary.type.two_edge_vertices) / vertices.size());
+    out.each.push_back(summary);
+  }
+
+ private:
+  const Sites& sites_;
+  const Surfaces& surfaces_;
+  Polyhedron shape_;
+  std::vector<int> edges_;  // at each vertex
+};
+
+// The candidates that are no repeats, in their final order.
+Array<Index> choose(Run& run, const Sites& sites, const Surfaces& candidates,
+                    const Summaries& summaries, bool drop_repeats) {
+  const Array<std::uint8_t> repeats =
+      sites.positions.empty() || !drop_repeats
+          ? Array<std::uint8_t>(candidates.size(), 0)
+          : find_repeats(run, sites, candidates, summaries.centres, summaries.cage_degrees);
+  // Dealt into rows by the high bits of the lowest water, which leaves little to sort in each.
+  struct Ranked {
+    Index lowest_water, sum_of_waters, cage;
+  };
+  constexpr int low_bits = 6;
+  Ragged<Ranked> rows = group_by_row<Ranked>(
+      run, (sites.size() >> low_bits) + 1, candidates.size(), [&](Index cage, auto visit) {
+        const Summary& summary = summaries.each[cage];
+        if (repeats[cage]) return;
+        visit(summary.lowest_water >> low_bits,
+              Ranked{summary.lowest_water, summary.sum_of_waters, cage});
+      });
+  Array<Index> chosen(rows.values.size());
+  run.loop(rows.size(), [&](std::size_t row) {
+    const Index begin = rows.offsets[row], end = rows.offsets[row + 1];
+    std::sort(rows.values.begin() + begin, rows.values.begin() + end, [](Ranked a, Ranked b) {
+      return std::tie(a.lowest_water, a.sum_of_waters, a.cage) <
+             std::tie(b.lowest_water, b.sum_of_waters, b.cage);
+    });
+    for (Index i = begin; i < end; ++i) chosen[i] = rows.values[i].cage;
+  });
+  return chosen;
+}
+
+void assign_types(Run& run, Span<Summary> summaries, Span<Index> chosen, Cages& cages) {
+  Distinct types =
+      number_distinct(run, chosen.size(), [&](Index i) { return summaries[chosen[i]].type; });
+  for (const Index first : types.firsts) cages.types.push_back(summaries[chosen[first]].type);
+  cages.type_of = std::move(types.number_of);
+  cages.kinds.resize(chosen.size());
+  run.loop(chosen.size(), [&](std::size_t i) { cages.kinds[i] = summaries[chosen[i]].kind; });
+}
+
+template <class T>
+Ragged<T> take_rows(Run& run, const Ragged<T>& rows, Span<Index> chosen) {
+  Ragged<T> taken{zeros(run, chosen.size() + 1), {}};
+  run.loop(chosen.size(), [&](std::size_t i) { taken.offsets[i] = Index(rows[chosen[i]].size()); });
+  taken.values.resize(to_offsets(run, taken.offsets.data(), taken.offsets.size()));
+  run.loop(chosen.size(), [&](std::size_t i) {
+    const Span<T> ahead = rows[chosen[std::min(i + 6, chosen.size() - 1)]], row = rows[chosen[i]];
+    for (const T* at : {ahead.begin(), ahead.begin() + ahead.size() / 2, ahead.end()}) prefetch(at);
+    std::copy(row.begin(), row.end(), taken.values.data() + taken.offsets[i]);
+  });
+  return taken;
+}
+
+}  // namespace
+
+std::string CageType::name() const {
+  std::string text;
+  for (int size = min_ring_size; size <= max_ring_size; ++size) {
+    if (faces[size] == 0) continue;
+    text += (text.empty() ? "" : " ") + std::to_string(size) + "^" + std::to_string(faces[size]);
+  }
+  if (two_edge_vertices > 0) text = "[" + text + "]_" + std::to_string(two_edge_vertices);
+  return has_additive ? "a-" + text : text;
+}
+
+std::size_t Cages::first_vertex(std::size_t cage) const {
+  const Span<Node> vertices = surfaces.vertices[cage];
+  auto key = [&](Node node) { return make_key(sites->order[node.water], node.shift); };
+  auto lower = [&](Node a, Node b) { return key(a) < key(b); };
+  return std::min_element(vertices.begin(), vertices.end(), lower) - vertices.begin();
+}
+
+Array<Index> Cages::face_offsets(Run& run) const {
+  Array<Index> offsets = zeros(run, size() + 1);
+  run.loop(size(), [&](std::size_t cage) {
+    const auto& faces = types[type_of[cage]].faces;
+    offsets[cage] = std::accumulate(faces.begin(), faces.end(), Index{0});
+  });
+  to_offsets(run, offsets.data(), offsets.size());
+  return offsets;
+}
+
+Cages finish_cages(Run& run, std::shared_ptr<const Sites> sites, const Surfaces& candidates,
+                   bool drop_repeats) {
+  Summaries summaries;
+  summaries.each.reserve(candidates.size());
+  collect(run, even_blocks(candidates.size(), 256), summaries,
+          [&] { return Summariser(*sites, candidates); });
+  const Array<Index> chosen = choose(run, *sites, candidates, summaries, drop_repeats);
+
+  Cages cages{sites, {}, {}, {}, {}};
+  assign_types(run, summaries.each, chosen, cages);
+  cages.surfaces.vertices = take_rows(run, candidates.vertices, chosen);
+  Ragged<Local>& faces = cages.surfaces.packed_faces =
+      take_rows(run, candidates.packed_faces, chosen);
+  run.loop(chosen.size(), [&](std::size_t i) {
+    if (!summaries.each[chosen[i]].inside_out) return;
+    Local* const end = faces.values.data() + faces.offsets[i + 1];
+    for (Local* face = faces.values.data() + faces.offsets[i]; face != end; face += 1 + *face) {
+      std::reverse(face + 1, face + 1 + *face);
+    }
+  });
+  return cages;
+}
+
+}  // namespace cagecore

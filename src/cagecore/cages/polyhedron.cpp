@@ -1,0 +1,67 @@
+#include "cagecore/cages/polyhedron.hpp"
+
+namespace cagecore {
+
+void Polyhedron::load(const Sites& sites, const Surfaces& surfaces, std::size_t cage) {
+  faces_ = surfaces.faces(cage);
+  const Span<Node> vertices = surfaces.vertices[cage];
+  points_.resize(vertices.size());
+  Vec3 sum{0, 0, 0};
+  for (std::size_t i = 0; i < vertices.size(); ++i) sum += points_[i] = sites.position(vertices[i]);
+  centre_ = sum / static_cast<double>(points_.size());
+  for (Vec3& point : points_) point -= centre_;
+}
+
+Vec3 Polyhedron::face_centre(Span<Local> face) const {
+  Vec3 sum{0, 0, 0};
+  for (const Local vertex : face) sum += points_[vertex];
+  return sum / static_cast<double>(face.size());
+}
+
+double Polyhedron::mean_edge() const {
+  double sum = 0, count = 0;
+  for_each_triangle([&](Vec3, Vec3 a, Vec3 b) {
+    sum += norm(b - a);
+    ++count;
+  });
+  return sum / count;
+}
+
+// The triangles of a face have its centre in common, and two edges' cross products make one.
+double Polyhedron::volume() const {
+  double sum = 0;
+  for (const Span<Local> face : faces_) {
+    Vec3 area{0, 0, 0}, corners{0, 0, 0}, before = points_[face.back()];
+    for (std::size_t i = 0; i < face.size(); i += 2) {
+      const Vec3 here = points_[face[i]], after = points_[face[std::min(i + 1, face.size() - 1)]];
+      area += cross(here, after - before);
+      corners += here + after;
+      before = after;
+    }
+    corners -= before * static_cast<int>(face.size() % 2);
+    sum += dot(corners, area) / static_cast<int>(face.size());
+  }
+  return sum / 6;
+}
+
+double Polyhedron::radius() const {
+  double most = 0;
+  for (const Vec3 point : points_) most = std::max(most, norm2(point));
+  return std::sqrt(most);
+}
+
+// The winding number along a ray. Two triangles compute opposite values for their common edge, so
+// a ray cannot slip between them; its direction is one that no lattice has.
+bool Polyhedron::contains(Vec3 point) const {
+  constexpr Vec3 ray{0.5377, 0.3188, 0.7805};
+  int winding = 0;
+  for_each_triangle([&](Vec3 middle, Vec3 a, Vec3 b) {
+    const Vec3 p = middle - point, q = a - point, r = b - point;
+    const Vec3 qr = cross(q, r);
+    const bool u = dot(ray, qr) > 0, v = dot(ray, cross(r, p)) > 0, w = dot(ray, cross(p, q)) > 0;
+    if (u == v && v == w && (dot(p, qr) > 0) == u) winding += u ? 1 : -1;
+  });
+  return winding != 0;
+}
+
+}  // namespace cagecore

@@ -1,0 +1,15 @@
+// Reading a file on several threads. From the page cache, one thread cannot keep up with the
+// scanners.
+#pragma once
+
+#include <cstdint>
+
+#include "cagecore/parallel/run.hpp"
+
+namespace cagecore {
+
+// Fills the buffer from `offset` in an open file, without moving the file's position. Returns how
+// many bytes it read; fewer at the end, on an error, or where the system cannot read like this.
+std::size_t read_at(Run& run, int descriptor, std::uint64_t offset, char* buffer, std::size_t size);
+
+}  // namespace cagecore
