@@ -18,7 +18,7 @@ _MODULES = {
     "Frame": "_base.frame",
     "HydrationShells": "_search.find",
     "Links": "_search.cages",
-    "Order": "_measures.order",
+    "Order": "_measures.order_parameters",
     "Results": "_run.results",
     "Rings": "_search.network",
     "Trajectory": "_input.trajectory",
@@ -27,11 +27,11 @@ _MODULES = {
     "find_cages": "_search.find",
     "find_cups": "_search.network",
     "find_hydration_shells": "_search.find",
-    "find_nuclei": "_measures.nuclei",
+    "find_nuclei": "_measures.clusters",
     "find_rings": "_search.network",
     "load": "_run.results",
-    "measure_order": "_measures.order",
-    "measure_profile": "_measures.profiles",
+    "measure_order": "_measures.order_parameters",
+    "measure_profile": "_measures.order_parameters",
     "read": "_input.trajectory",
     "run_grade": "_compat.grade",
     "type_name": "_base.type_names",
@@ -46,10 +46,10 @@ if _typing.TYPE_CHECKING:
     from cagefind._compat.grade import run_grade as run_grade
     from cagefind._input.trajectory import Trajectory as Trajectory
     from cagefind._input.trajectory import read as read
-    from cagefind._measures.nuclei import find_nuclei as find_nuclei
-    from cagefind._measures.order import Order as Order
-    from cagefind._measures.order import measure_order as measure_order
-    from cagefind._measures.profiles import measure_profile as measure_profile
+    from cagefind._measures.clusters import find_nuclei as find_nuclei
+    from cagefind._measures.order_parameters import Order as Order
+    from cagefind._measures.order_parameters import measure_order as measure_order
+    from cagefind._measures.order_parameters import measure_profile as measure_profile
     from cagefind._run.analyze import analyze as analyze
     from cagefind._run.results import Results as Results
     from cagefind._run.results import load as load

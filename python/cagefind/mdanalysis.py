@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterable
-from contextlib import ExitStack
 from typing import Any
 
 from MDAnalysis.analysis.base import AnalysisBase
 
 from cagefind._base import checks
-from cagefind._input.trajectory import Names, Trajectory
-from cagefind._run.analyser import Surveyor
-from cagefind._run.lifetimes import Lifetimes
+from cagefind._input.frame_source import FrameReader
+from cagefind._input.trajectory import Names, Trajectory, frame_source_of
+from cagefind._run.analyser import Analyser, Job
+from cagefind._run.collector import Collector
 from cagefind._run.results import Results
-from cagefind._run.settings import Settings
+from cagefind._run.settings import check_settings
 from cagefind._run.store import MemoryStore
 
 __all__ = ["CageAnalysis"]
@@ -47,29 +46,27 @@ class CageAnalysis(AnalysisBase):  # type: ignore[misc]
         verbose: bool = False,
         **options: Any,
     ) -> None:
-        self._source = Trajectory(atoms, water=water, guests=guests)
+        self._source = frame_source_of(Trajectory(atoms, water=water, guests=guests))
         super().__init__(atoms.universe.trajectory, verbose=verbose)
-        self._settings = Settings.from_options(measures, options)
+        self._settings = check_settings(measures, options)
         self._threads = checks.thread_count(threads)
+
+    def run(self, *arguments: Any, **keywords: Any) -> Any:
+        """As that of any MDAnalysis analysis."""
+        with FrameReader(self._source, self._threads) as self._reader:
+            return super().run(*arguments, **keywords)
 
     def _prepare(self) -> None:
         self._store = MemoryStore({"settings": self._settings.as_json(), "complete": True})
-        self._lifetimes = Lifetimes(
-            self._settings.gap, self._threads, lambda *event: self._store.events.append(event)
-        )
-        self._open = ExitStack()
-        self._read = self._open.enter_context(self._source._reading(self._threads))
+        self._analyser = Analyser(Job(self._settings))
+        self._collector = Collector(self._settings, self._threads, self._store.add)
 
     def _single_frame(self) -> None:
-        frame = self._read(self._ts.frame)
+        frame = self._reader.read(self._ts.frame)
         assert frame is not None
-        survey = Surveyor(self._settings)(frame, self._threads)
-        if "lifetimes" in self._settings.measures:
-            survey.record["lifetimes"] = self._lifetimes.add(survey)
-        self._store.lines.append(json.dumps(survey.record))
+        self._collector.add(self._analyser(frame, self._threads))
 
     def _conclude(self) -> None:
-        self._open.close()
-        self._store.summaries = self._lifetimes.finish()
+        self._collector.flush()
         records = self.results.records = Results(self._store)
         self.results.total, self.results.counts = records.total, records.counts

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any, TypeVar, cast
+from collections.abc import Iterator
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,10 +17,14 @@ Indices = NDArray[np.uint32]
 Bytes = NDArray[np.uint8]
 Flags = NDArray[np.bool_]
 Strings = NDArray[np.str_]
+Arrays = dict[str, NDArray[Any]]
 Periodic = tuple[bool, bool, bool]
 
 # In ångström. Here a double still resolves 1e-4 Å.
 MAX_LENGTH = 1e12
+
+# Rows that are worked on at once, where all of them would take too much memory.
+_SLICE = 2**14
 
 _Array = TypeVar("_Array", bound=NDArray[Any])
 
@@ -120,15 +125,38 @@ def core_box(box: Floats | None, periodic: Periodic) -> _core.Box:
     return _core.Box(box, periodic[0] + 2 * periodic[1] + 4 * periodic[2])
 
 
-def take(array: _Array, chosen: Indices, threads: int) -> _Array:
-    """`array[chosen]`, on threads."""
-    if threads == 1 or array.size == 0:
-        return cast(_Array, array.take(chosen, axis=0))
-    rows = np.ascontiguousarray(array).reshape(len(array), -1).view(np.uint8)
-    taken = _core.take_rows(rows, chosen, threads).view(array.dtype)
-    return cast(_Array, taken.reshape(len(chosen), *array.shape[1:]))
+def slices(count: int) -> Iterator[slice]:
+    """One or more that cover `count` rows."""
+    return (slice(start, min(start + _SLICE, count)) for start in range(0, count or 1, _SLICE))
+
+
+def offsets_of(sizes: NDArray[Any]) -> Indices:
+    """From the sizes of some rows: where each starts, and where the last ends."""
+    return np.append(np.uint32(0), np.cumsum(sizes, dtype=np.uint32))
 
 
 def row_numbers(offsets: NDArray[np.integer[Any]]) -> Integers:
     """For rows held as offsets and values, the row of each value."""
     return np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
+
+
+class Rows(NamedTuple):
+    """Compressed sparse rows: row i is values[offsets[i]:offsets[i + 1]]."""
+
+    offsets: Indices
+    values: Indices
+
+    def row(self, i: int) -> Integers:
+        return self.values[self.offsets[i] : self.offsets[i + 1]].astype(np.int64)
+
+    def sizes(self, chosen: Indices | Integers) -> Integers:
+        return self.offsets[1:][chosen].astype(np.int64) - self.offsets[chosen]
+
+    def of(self, chosen: Indices) -> Indices:
+        """The values of some rows, which ascend."""
+        if len(chosen) == len(self.offsets) - 1:
+            return self.values
+        sizes = self.sizes(chosen)
+        leaps = np.repeat(self.offsets[chosen] - (np.cumsum(sizes) - sizes), sizes)
+        values: Indices = self.values[leaps + np.arange(len(leaps))]
+        return values

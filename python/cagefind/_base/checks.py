@@ -22,7 +22,8 @@ def number(value: Any, name: str, low: float = -math.inf, high: float = math.inf
     except OverflowError:
         converted = math.inf
     if not (math.isfinite(converted) and low < converted <= high):
-        limits = [f"above {low:g}"] * (low > -math.inf) + [f"at most {high:g}"] * (high < math.inf)
+        bounds = {"above": low, "at most": high}
+        limits = [f"{word} {bound:g}" for word, bound in bounds.items() if math.isfinite(bound)]
         raise CagefindError(f"{name} must be {' and '.join(limits) or 'finite'}, not {converted:g}")
     return converted
 

@@ -1,12 +1,21 @@
-"""The package's exception and warning."""
+"""The package's exceptions and warning."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
 class CagefindError(Exception):
     """Input that cannot be used. The message names the cause."""
 
     __module__ = "cagefind"
+
+
+class DamagedError(CagefindError):
+    """Stored results that no version of cagefind can have written."""
 
 
 class CagefindWarning(UserWarning):
@@ -16,4 +25,19 @@ class CagefindWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, CagefindWarning, stacklevel=3)
+    messages = _collected.get()
+    if messages is None:
+        warnings.warn(message, CagefindWarning, stacklevel=3)
+    else:
+        messages.append(message)
+
+
+@contextmanager
+def collecting_warnings() -> Iterator[list[str]]:
+    """Lists this thread's warnings, and shows none. warnings.catch_warnings is not thread-safe."""
+    messages: list[str] = []
+    token = _collected.set(messages)
+    try:
+        yield messages
+    finally:
+        _collected.reset(token)

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import math
 import os
-from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cagefind import _core
 from cagefind._base import checks
 from cagefind._base.arrays import (
+    Arrays,
     Floats,
     Periodic,
     Strings,
@@ -27,11 +26,12 @@ from cagefind._base.errors import CagefindError
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from cagefind._input.recognise.recogniser import Source
+    from cagefind._base.source import Source
 
 # Beyond this the core's 32-bit tables overflow.
 MAX_WATERS = 500_000_000
 _BYTES_A_WATER = 300
+_ARRAYS = ("oxygens", "hydrogens", "box", "guests", "guest_names")
 
 
 class Frame:
@@ -66,7 +66,7 @@ class Frame:
     index: int = 0
     _source: Source | None = None
     #: What a results folder keeps of the source.
-    _atom_numbers: dict[str, Any] | None = None
+    _atom_numbers: Arrays | None = None
 
     def __init__(
         self,
@@ -93,31 +93,26 @@ class Frame:
             raise CagefindError(f"guest_names must be one name or {len(centres)}") from None
         repeats = as_periodic(False if box is None else periodic)
         rows = None if box is None else as_box(box, repeats)
-        self._adopt(points, pairs, rows, repeats, centres, names)
+        self.__setstate__(
+            {
+                "oxygens": points,
+                "hydrogens": pairs,
+                "box": rows,
+                "periodic": repeats,
+                "guests": centres,
+                "guest_names": names,
+            }
+        )
         self.time = None if time is None else checks.number(time, "time")
 
-    def _adopt(
-        self,
-        oxygens: Floats,
-        hydrogens: Floats | None,
-        box: Floats | None,
-        periodic: Periodic,
-        guests: Floats,
-        guest_names: Strings,
-    ) -> Frame:
-        """Takes arrays that are already checked, and that nothing else will change."""
-        self.__dict__.update(
-            oxygens=frozen(oxygens),
-            hydrogens=None if hydrogens is None else frozen(hydrogens),
-            box=None if box is None else frozen(box),
-            periodic=periodic,
-            guests=frozen(guests),
-            guest_names=frozen(guest_names),
-        )
-        return self
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        for name in _ARRAYS:
+            if state[name] is not None:
+                frozen(state[name])
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name in ("oxygens", "hydrogens", "box", "periodic", "guests", "guest_names"):
+        if name in _ARRAYS or name == "periodic":
             raise AttributeError(f"a Frame's {name} cannot be replaced; make a new Frame")
         super().__setattr__(name, value)
 
@@ -149,51 +144,76 @@ class Frame:
         def tiled(points: Floats) -> Floats:
             return (moves[:, None] + points.reshape(-1, 3)).reshape(-1, *points.shape[1:])
 
-        frame = Frame.__new__(Frame)._adopt(
+        frame = adopt_arrays(
             tiled(self.oxygens),
-            None
-            if self.hydrogens is None
-            else tiled(self._next_to(self.oxygens[:, None], self.hydrogens)),
+            None if self.hydrogens is None else tiled(nearest_hydrogens(self, slice(None))),
             self.box * np.array(counts)[:, None],
             self.periodic,
             tiled(self.guests),
             np.tile(self.guest_names, copies),
+            source=None if self._source is None else self._source.repeated(copies, tiled),
         )
         frame.time, frame.step, frame.index = self.time, self.step, self.index
-        if self._source is not None:
-            frame._source = self._source.repeated(copies, tiled)
         return frame
 
-    def _forget_coordinates(self) -> None:
-        """Frees the waters' arrays, for a caller that alone holds the frame and only counts."""
-        self.__dict__.update(oxygens=np.empty((len(self), 0)), hydrogens=None)
 
-    def _core_box(self) -> _core.Box:
-        return core_box(self.box, self.periodic)
+def adopt_arrays(
+    oxygens: Floats,
+    hydrogens: Floats | None,
+    box: Floats | None,
+    periodic: Periodic,
+    guests: Floats,
+    guest_names: Strings,
+    *,
+    source: Source | None = None,
+) -> Frame:
+    """A Frame, from arrays that are already checked and that nothing else will change."""
+    frame = Frame.__new__(Frame)
+    frame.__setstate__(
+        {
+            "oxygens": oxygens,
+            "hydrogens": hydrogens,
+            "box": box,
+            "periodic": periodic,
+            "guests": guests,
+            "guest_names": guest_names,
+            "time": None,
+            "_source": source,
+        }
+    )
+    return frame
 
-    def _lattice(self) -> Floats:
-        """The box vectors, with zeros for those along which space does not repeat."""
-        return np.zeros((3, 3)) if self.box is None else self.box * np.array(self.periodic)[:, None]
 
-    def _reciprocal(self) -> Floats:
-        """Rows whose dot products with a difference count the box vectors in it."""
-        return _reciprocal_of(self._lattice().tobytes())
-
-    def _images(self, differences: Floats) -> Floats:
-        """The whole numbers of box vectors nearest to some differences."""
-        images: Floats = np.rint(differences @ self._reciprocal().T)
-        return images
-
-    def _next_to(self, anchors: Floats, points: Floats) -> Floats:
-        """The images of points that lie close to their anchors."""
-        return points - self._images(points - anchors) @ self._lattice()
+def source_of(frame: Frame) -> Source | None:
+    return frame._source
 
 
-@lru_cache
-def _reciprocal_of(lattice: bytes) -> Floats:
-    """Asked for with each slice and each type of cage, and slower than the work on a small one."""
-    inverse = np.linalg.pinv(np.frombuffer(lattice).reshape(3, 3))
-    return frozen(np.ascontiguousarray(inverse.T, dtype=np.float64))
+def atom_numbers(frame: Frame) -> Arrays:
+    """The file's indices of the atoms of each molecule, so far as they are known.
+
+    "water_atoms" has a row a water. "guest_atoms" lists those of each guest in turn, and
+    "guest_sizes" says how many each has.
+    """
+    if frame._source is None or frame._source.layout is None:
+        return frame._atom_numbers or {}
+    return frame._source.layout.atom_numbers
+
+
+def set_atom_numbers(frame: Frame, numbers: Arrays) -> None:
+    frame._atom_numbers = numbers
+
+
+def nearest_hydrogens(frame: Frame, waters: Any) -> Floats:
+    """Those of some waters, each in the image next to its oxygen."""
+    assert frame.hydrogens is not None
+    oxygens, hydrogens = frame.oxygens[waters].repeat(2, axis=0), frame.hydrogens[waters]
+    box = core_box(frame.box, frame.periodic)
+    return box.next_to(oxygens, hydrogens.reshape(-1, 3)).reshape(-1, 2, 3)
+
+
+def forget_coordinates(frame: Frame) -> None:
+    """Frees the waters' arrays, for a caller that alone holds the frame and only counts."""
+    frame.__dict__.update(oxygens=np.empty((len(frame), 0)), hydrogens=None)
 
 
 def _check_size(waters: int) -> None:

@@ -15,15 +15,16 @@ from cagefind import _core
 Text = bytes | memoryview
 Words = NDArray[np.bytes_]
 
-_CONVERSION = re.compile(r"([^%]*)%(-?\d+)?(?:\.(\d+))?([dfgs])")
-_DTYPES = {"d": "i8", "f": "f8", "g": "f8", "s": "S"}
+_CONVERSION = re.compile(r"([^%]*)%(-?\d+)?(?:\.(\d+))?([dfgis])")
+_DTYPES = {"d": "i8", "f": "f8", "g": "f8", "i": "f8", "s": "S"}
 
 
 def format_rows(template: str, *columns: ArrayLike) -> Text:
-    """The template, filled in for each row. Python's lock is free meanwhile.
+    """The template, filled in for each row. The GIL is free meanwhile.
 
-    It takes %d, %f, %g and %s, with widths and precisions; %g leaves NaN blank. A 2-D array is
-    several columns, and a single value stands for a column of it.
+    It takes %d, %f, %g and %s, with widths and precisions, and %i for whole numbers held as
+    doubles. %g and %i leave NaN blank. A 2-D array is several columns, and a single value stands
+    for a column of it.
     """
     fields, ending = _parse(template)
     tables, n_fields = [], 0

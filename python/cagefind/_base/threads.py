@@ -1,4 +1,4 @@
-"""Python's threads, for whole frames and for slices of long arrays."""
+"""Python's threads, for whole frames."""
 
 from __future__ import annotations
 
@@ -17,7 +17,6 @@ _Result = TypeVar("_Result")
 #: Frames of up to this many waters get a thread each; threads share the work on larger ones.
 SMALL_FRAME = 50_000
 _ITEMS_A_THREAD = 3
-SLICE = 2**14
 
 
 def map_in_order(
@@ -26,7 +25,7 @@ def map_in_order(
     """Like map, on threads. Taking the next items overlaps with the work on earlier ones.
 
     The caller's thread is one of them: it takes the items, and works when it would have to wait.
-    One thread more than there are CPUs would be put aside while it held Python's lock.
+    One thread more than there are CPUs would be put aside while it held the GIL.
     """
     remaining = iter(items)
     first = list(islice(remaining, 1))
@@ -77,14 +76,6 @@ def map_in_order(
         _core.cancelled_threads.update(workers)
         pool.shutdown(cancel_futures=True)
         _core.cancelled_threads.difference_update(workers)
-
-
-def map_slices(
-    function: Callable[[slice], _Result], count: int, threads: int, length: int = SLICE
-) -> Generator[_Result, None, None]:
-    """Over one or more slices that cover `count` rows, and keep NumPy's work in the cache."""
-    slices = [slice(start, min(start + length, count)) for start in range(0, count or 1, length)]
-    return map_in_order(function, slices, min(threads, len(slices)))
 
 
 def threads_within(waters: int, threads: int) -> int:

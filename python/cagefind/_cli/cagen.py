@@ -4,11 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from cagefind._base import checks
 from cagefind._base.errors import CagefindError
-from cagefind._cli.main import say
+from cagefind._cli.main import say_found
 from cagefind._cli.options import Parser, frame_range
 from cagefind._cli.summary import Summary
-from cagefind._search.settings import Search
+from cagefind._compat.cagen import write_files
+from cagefind._compat.files import check_outputs
+from cagefind._input.trajectory import Trajectory, frame_source_of
+from cagefind._run.run import NO_FRAMES, describe
+from cagefind._run.settings import check_settings
 
 
 def run(words: Sequence[str]) -> None:
@@ -51,41 +56,32 @@ def run(words: Sequence[str]) -> None:
     add("--threads", type=int, metavar="N")
     arguments = parser.read(words)
 
-    from cagefind._base import checks
-
     *sizes, deviation = arguments.ring
     smallest, largest = (int(size) if size % 1 == 0 else size for size in sizes)
     try:
         threads = checks.thread_count(arguments.threads)
-        search = Search(
-            "cagen",
-            cutoff=arguments.hb[0],
-            angle=arguments.hb[1],
-            rings=(smallest, largest),
-            deviation=deviation,
-            ray_offset=arguments.cage[0],
-            ray_angle=arguments.cage[1],
-        )
+        search = {
+            "method": "cagen",
+            "cutoff": arguments.hb[0],
+            "angle": arguments.hb[1],
+            "rings": (smallest, largest),
+            "deviation": deviation,
+            "ray_offset": arguments.cage[0],
+            "ray_angle": arguments.cage[1],
+        }
+        settings = check_settings((), search)
     except CagefindError as error:
         parser.error(str(error))
-
-    from cagefind._compat.cagen import write_files
-    from cagefind._compat.files import check_outputs
-    from cagefind._input.trajectory import Trajectory
-    from cagefind._run.run import describe
-    from cagefind._run.settings import Settings
 
     outputs = (arguments.rings, arguments.cages, arguments.counts)
     check_outputs(outputs, [arguments.f, arguments.s])
     water = ":".join(filter(None, [arguments.wat, arguments.oxy]))
     trajectory = Trajectory(arguments.f, arguments.s, water=water)[arguments.frames]
-    summary = Summary()
-    for frame, record in write_files(trajectory, search, threads, *outputs):
-        for name, text in () if summary.first else describe(frame, Settings(search)).items():
-            say(f"{name + ':':8}{text}")
+    summary = Summary(settings)
+    for frame, record in write_files(frame_source_of(trajectory), settings, threads, *outputs):
+        if summary.n_frames == 0:
+            say_found(describe(frame, settings.search))
         summary.add(record)
-    if not summary.first:
-        raise CagefindError(
-            "no frames were chosen; the trajectory has fewer than --frames asks for"
-        )
+    if summary.n_frames == 0:
+        raise CagefindError(NO_FRAMES)
     print(summary.table())

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from cagefind._base.errors import CagefindError
 from cagefind._cli.options import VIEWER_FILES, Parser, cage_types, frame_range
@@ -26,8 +26,8 @@ def run(words: Sequence[str]) -> None:
     arguments = parser.read(words)
 
     from cagefind._base import checks
-    from cagefind._run.results import Results
     from cagefind._run.store import FolderStore
+    from cagefind._search.cages import selection_of
     from cagefind._view.writers import open_writers
     from cagefind._view.writers.gromacs import XvgWriter
 
@@ -35,23 +35,18 @@ def run(words: Sequence[str]) -> None:
         threads = checks.thread_count(arguments.threads)
     except CagefindError as error:
         parser.error(str(error))
-    results = Results(FolderStore(arguments.folder, threads))
-    places, kept = range(len(results))[arguments.frames], results._kept()
+    store = FolderStore(arguments.folder, threads)
+    places, kept = range(len(store))[arguments.frames], store.kept()
     with open_writers(arguments.files, arguments.types, arguments.overwrite, threads) as writers:
         graphs = [writer for writer in writers if isinstance(writer, XvgWriter)]
         drawings = [writer for writer in writers if writer not in graphs]
         if not places or (drawings and not any(place in kept for place in places)):
             raise CagefindError(f"{arguments.folder} has the cages of none of those frames")
-
-        def drawn_places() -> Iterator[int]:
-            """The graphs are filled on the way, so that the folder is read once."""
-            for place in places:
-                for graph in graphs:
-                    record = results[place]
-                    graph.add_counts(record["frame"], record["time"], record["counts"])
-                if drawings and place in kept:
-                    yield place
-
-        for cages in results._each_cages(drawn_places()):
-            for writer in drawings:
-                writer.add(cages)
+        for place in places:
+            for graph in graphs:
+                record = store.record(place)
+                graph.add_counts(record["frame"], record["time"], record["counts"])
+            if drawings and place in kept:
+                cages = selection_of(store.cages(place))
+                for writer in drawings:
+                    writer.add(cages)

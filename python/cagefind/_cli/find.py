@@ -5,14 +5,14 @@ from __future__ import annotations
 import argparse
 import json
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, closing
-from dataclasses import fields
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
 from cagefind._base import checks
 from cagefind._base.errors import CagefindError, warn
-from cagefind._cli.main import say
+from cagefind._base.records import Records
+from cagefind._cli.main import say_found
 from cagefind._cli.options import (
     VIEWER_FILES,
     Parser,
@@ -22,14 +22,18 @@ from cagefind._cli.options import (
     ring_sizes,
 )
 from cagefind._cli.summary import Summary
-from cagefind._run.settings import MEASURES, RUN_OPTIONS, Settings
-from cagefind._search.settings import METHODS, Search
+from cagefind._input.frame_source import FrameSource
+from cagefind._input.trajectory import Trajectory, frame_source_of
+from cagefind._measures.table import MEASURES, all_options
+from cagefind._run.analyser import AnalysedFrame
+from cagefind._run.run import Observer, Run
+from cagefind._run.settings import Settings, check_settings, keywords
+from cagefind._search.cages import selection_of
+from cagefind._search.methods import METHODS
 
 if TYPE_CHECKING:
-    from cagefind._input.trajectory import Trajectory
-    from cagefind._run.analyser import Survey
+    from cagefind._view.writers.base import Writer
 
-_SETTINGS = [field.name for field in fields(Search)] + [*RUN_OPTIONS]
 _READING = ("water", "guests", "guest_file", "box", "units", "repeat")
 
 
@@ -84,9 +88,14 @@ def _parser() -> Parser:
         metavar="NAME,...",
         help=f"{', '.join(MEASURES)} or all",
     )
-    add("--gap", type=int, metavar="N", help="frames that a cage may be missing and live on (0)")
-    add("--profile", choices=("x", "y", "z"), help="profiles of order and cages along this axis")
-    add("--bins", type=int, metavar="N", help="slabs in a profile (25)")
+    for option in all_options():
+        add(
+            f"--{option.name.replace('_', '-')}",
+            type=option.parse,
+            metavar=option.metavar,
+            choices=option.choices,
+            help=option.help,
+        )
 
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print a line of JSON for each frame")
@@ -119,13 +128,10 @@ def run(words: Sequence[str]) -> None:
     except CagefindError as error:
         parser.error(str(error))
 
-    from cagefind._input.trajectory import Trajectory
-    from cagefind._run.run import Run
-
     reading = {name: getattr(arguments, name) for name in _READING}
     trajectory = Trajectory(arguments.files, arguments.topology, **reading)
     trajectory = trajectory[arguments.frames] if arguments.frames else trajectory
-    summary = Summary()
+    source, summary = frame_source_of(trajectory), Summary(settings)
     with ExitStack() as stack:
         writers = []
         if arguments.write:
@@ -135,26 +141,14 @@ def run(words: Sequence[str]) -> None:
             writers = stack.enter_context(
                 open_writers(arguments.write, arguments.types, arguments.overwrite, threads)
             )
-        job = Run(
-            trajectory,
-            settings,
-            output=arguments.output,
-            overwrite=arguments.overwrite,
-            resume=arguments.resume,
-            threads=arguments.threads,
-            client=arguments.scheduler and stack.enter_context(_connect(arguments.scheduler)),
-            keep_cages=bool(writers),
-            announce=_announce,
-        )
-        surveys = stack.enter_context(closing(iter(job)))
-        for survey in _with_progress(surveys, trajectory, arguments.json, stack):
-            if arguments.json:
-                print(json.dumps(survey.record), flush=True)
-            summary.add(survey.record)
-            for writer in writers:
-                assert survey.cages is not None
-                writer.add(survey.cages)
-    if summary.last["waters"] > 20 and summary.sums["bonds"] == 0:
+        client = arguments.scheduler and stack.enter_context(_connect(arguments.scheduler))
+        terminal = _Terminal(summary, writers, arguments.json, source, stack)
+        job = Run(source, settings, threads=arguments.threads, client=client, observer=terminal)
+        if arguments.output is None:
+            job.without_folder()
+        else:
+            job.into_folder(arguments.output, arguments.overwrite, arguments.resume)
+    if summary.last["waters"] > 20 and summary.n_bonds == 0:
         warn("no two waters are bonded; check --cutoff, and the file's unit of length (--units)")
     if not arguments.json:
         print(summary.table())
@@ -175,13 +169,9 @@ def _settings(arguments: argparse.Namespace) -> Settings:
     checks.thread_count(arguments.threads)
     for count in arguments.repeat or ():
         checks.whole_number(count, "--repeat", 1)
-    given = {name: value for name, value in vars(arguments).items() if name in _SETTINGS}
-    return Settings.from_options(",".join(arguments.measure), given)
-
-
-def _announce(found: dict[str, str]) -> None:
-    for name, text in found.items():
-        say(f"{name + ':':8}{text}")
+    known = keywords()
+    given = {name: value for name, value in vars(arguments).items() if name in known}
+    return check_settings(",".join(arguments.measure), given)
 
 
 def _connect(address: str) -> Any:
@@ -193,18 +183,49 @@ def _connect(address: str) -> Any:
         raise CagefindError(f"cannot reach the Dask scheduler at {address}: {error}") from None
 
 
-def _with_progress(
-    surveys: Iterator[Survey], trajectory: Trajectory, prints_lines: bool, stack: ExitStack
-) -> Iterator[Survey]:
-    # Lines on the same terminal show the progress themselves, and would tear a bar.
-    if not sys.stderr.isatty() or (prints_lines and sys.stdout.isatty()):
-        yield from surveys
-        return
-    from tqdm import tqdm
+class _Terminal(Observer):
+    """Prints what is found as the run goes, and feeds the summary and the viewer files."""
 
-    bar = stack.enter_context(tqdm(unit=" frames", leave=False))
-    for survey in surveys:
-        estimate = trajectory._estimate()
-        bar.total = estimate and max(estimate, bar.n + 1)
-        bar.update()
-        yield survey
+    def __init__(
+        self,
+        summary: Summary,
+        writers: list[Writer],
+        prints_json: bool,
+        source: FrameSource,
+        stack: ExitStack,
+    ) -> None:
+        self._summary, self._writers, self._prints_json = summary, writers, prints_json
+        self.needs_cages = bool(writers)
+        self._source, self._bar = source, None
+        # Lines on the same terminal show the progress themselves, and would tear a bar.
+        if sys.stderr.isatty() and not (prints_json and sys.stdout.isatty()):
+            from tqdm import tqdm
+
+            self._bar = stack.enter_context(tqdm(unit=" frames", leave=False))
+
+    def on_found(self, found: dict[str, str]) -> None:
+        say_found(found)
+
+    def on_resume(self, earlier: Iterable[Records]) -> None:
+        for records in earlier:
+            self._summary.add(records)
+            self._advance(len(records))
+            if self._prints_json:
+                print(*map(json.dumps, records), sep="\n", flush=True)
+
+    def on_frame(self, frame: AnalysedFrame) -> None:
+        self._advance(1)
+        if self._prints_json:
+            print(json.dumps(frame.record()), flush=True)
+        for writer in self._writers:
+            assert frame.cages is not None
+            writer.add(selection_of(frame.cages))
+
+    def on_records(self, records: Records) -> None:
+        self._summary.add(records)
+
+    def _advance(self, n_frames: int) -> None:
+        if self._bar is not None:
+            estimate = self._source.estimate()
+            self._bar.total = estimate and max(estimate, self._bar.n + n_frames)
+            self._bar.update(n_frames)

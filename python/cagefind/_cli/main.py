@@ -50,11 +50,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     if command in ("--help", "-h"):
         print(_HELP, end="")
         return 0
-    print(
-        _HELP + f"\ncagefind: error: unknown command {command!r}\n" * bool(command),
-        end="",
-        file=sys.stderr,
-    )
+    print(_HELP, end="", file=sys.stderr)
+    if command:
+        print(f"\ncagefind: error: unknown command {command!r}", file=sys.stderr)
     return 2
 
 
@@ -74,10 +72,22 @@ def say(text: str) -> None:
     bars.tqdm.write(line, file=sys.stderr) if bars else print(line, file=sys.stderr)
 
 
+def say_found(found: dict[str, str]) -> None:
+    for name, text in found.items():
+        say(f"{name + ':':8}{text}")
+
+
+def _skip_last_collection() -> None:
+    """Spares Python a search of every module for garbage as it leaves."""
+    # gemmi 0.7.0 to 0.7.3 would list each of its objects that was not collected as leaked.
+    if "gemmi" not in sys.modules:
+        gc.freeze()
+
+
 def _guarded(command: Callable[[], None]) -> int:
-    # Nothing here multiplies large matrices, and OpenBLAS's idle threads would take a CPU.
     if "numpy" not in sys.modules:
-        atexit.register(gc.freeze)  # or Python would search every module for garbage as it leaves
+        atexit.register(_skip_last_collection)
+        # Nothing here multiplies large matrices, and OpenBLAS's idle threads would take a CPU.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         gc.set_threshold(100_000)  # imports make many objects and no garbage
     if hasattr(sys.stdout, "reconfigure"):

@@ -5,56 +5,40 @@ from __future__ import annotations
 from collections import Counter
 from typing import Any
 
-_MOST_TYPES = 12
-# A line for each of these that was measured, with its place in a record.
-_HEADLINES = {
-    "SECs": ("kinds", "sec"),
-    "non-SECs": ("kinds", "non-sec"),
-    "FSICs": ("kinds", "fsic"),
-    "occupied": ("guests", "occupied"),
-    "empty": ("guests", "empty"),
-    "planar rings": ("planar_rings",),
-    "5^12 volume": ("shape", "5^12", "volume"),
-    "standard 5^12 6^4": ("isomers", "5^12 6^4", "standard"),
-    "links a cage": ("links", "per_cage"),
-    "crystallinity": ("links", "crystallinity", "total"),
-    "clusters": ("clusters", "count"),
-    "largest cluster": ("clusters", "largest"),
-    "F3": ("order", "f3"),
-    "F4": ("order", "f4"),
-    "MCG-1": ("order", "mcg"),
-    "births": ("lifetimes", "births"),
-    "deaths": ("lifetimes", "deaths"),
-}
+import numpy as np
 
-
-def _look_up(record: dict[str, Any], path: tuple[str, ...]) -> Any:
-    value: Any = record
-    for key in path:
-        value = None if value is None else value.get(key)
-    return value
+from cagefind._base.records import Record, Records
+from cagefind._measures.charts import MOST_TYPES, look_up
+from cagefind._measures.counts import COUNTS
+from cagefind._run.settings import Settings
 
 
 class Summary:
-    def __init__(self) -> None:
-        self.first: dict[str, Any] = {}
-        self.last: dict[str, Any] = {}
-        self.sums: dict[str, float] = Counter()  # type: ignore[assignment]
-        self._frames: Counter[str] = Counter()  # in which each sum has a term
+    def __init__(self, settings: Settings) -> None:
+        measures = (COUNTS, *settings.measures)
+        self._lines = {name: path for each in measures for name, path in each.summary.items()}
+        self.n_frames = self.n_bonds = 0
+        self.first: Record = {}
+        self.last: Record = {}
+        self._sums = dict.fromkeys(self._lines, 0.0)
+        self._terms: Counter[str] = Counter()  # of each sum
         self._types: Counter[str] = Counter()
 
-    def add(self, record: dict[str, Any]) -> None:
-        self.first, self.last = self.first or record, record
-        self._types.update(record["counts"])
-        for name, path in [("bonds", ("bonds",)), *_HEADLINES.items()]:
-            if path[0] in record and (value := _look_up(record, path)) is not None:
-                self.sums[name] += value
-                self._frames[name] += 1
+    def add(self, records: Records) -> None:
+        self.first, self.last = self.first or records[0], records[-1]
+        self.n_frames += len(records)
+        self.n_bonds += int(records.column("bonds", absent=0).sum())
+        self._types.update(records.totals("counts"))
+        for name, path in self._lines.items():
+            values = records.column(*path)
+            known = values[~np.isnan(values)].tolist()
+            self._sums[name] = sum(known, self._sums[name])
+            self._terms[name] += len(known)
 
     def table(self) -> str:
-        frames = self._frames["bonds"]
+        frames = self.n_frames
         ranked = sorted(self._types, key=lambda name: (-self._types[name], name))
-        most = len(ranked) if len(ranked) <= 2 * _MOST_TYPES else _MOST_TYPES
+        most = len(ranked) if len(ranked) <= 2 * MOST_TYPES else MOST_TYPES
         groups = {name: [name] for name in ranked[:most]}
         if ranked[most:]:
             groups[f"{len(ranked) - most} other types"] = ranked[most:]
@@ -64,11 +48,12 @@ class Summary:
         for label, names in groups.items():
             ends = [sum(end["counts"].get(n, 0) for n in names) for end in (self.first, self.last)]
             rows.append((label, *ends, f"{sum(self._types[n] for n in names) / frames:.2f}"))
-        measured = [name for name in _HEADLINES if self._frames[name]]
-        rows += [("",) * 4] * bool(measured)
+        measured = [name for name in self._lines if self._terms[name]]
+        if measured:
+            rows.append(("", "", "", ""))
         for name in measured:
-            ends = [_look_up(end, _HEADLINES[name]) for end in (self.first, self.last)]
-            rows.append((name, *map(_spell, ends), _spell(self.sums[name] / self._frames[name])))
+            ends = [look_up(end, self._lines[name]) for end in (self.first, self.last)]
+            rows.append((name, *map(_spell, ends), _spell(self._sums[name] / self._terms[name])))
 
         width = max(len(row[0]) for row in rows)
         lines = [f"{row[0]:{width}}{row[1]:>10}{row[2]:>10}{row[3]:>12}".rstrip() for row in rows]
@@ -77,7 +62,7 @@ class Summary:
                 f"{row[0]:{width}}{row[1]:>10}".rstrip()
                 for row in [("cage type", "count"), *rows[1:]]
             ]
-        return "\n".join([*lines, "", f"{frames} frame{'s' * (frames != 1)}"])
+        return "\n".join([*lines, "", "1 frame" if frames == 1 else f"{frames} frames"])
 
 
 def _spell(value: float | None) -> str:

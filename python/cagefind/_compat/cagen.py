@@ -5,52 +5,58 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 
-from cagefind._base.arrays import Integers, row_numbers
+from cagefind import _core
+from cagefind._base.arrays import Integers, row_numbers, slices
 from cagefind._base.frame import Frame
+from cagefind._base.records import Record, Records
 from cagefind._base.text import Text
-from cagefind._base.threads import map_slices
 from cagefind._compat.files import create
-from cagefind._input.trajectory import Trajectory
-from cagefind._run.analyser import basic_record
-from cagefind._search.find import cages_of
-from cagefind._search.network import Rings, rings_of
-from cagefind._search.settings import Search
+from cagefind._input.frame_source import FrameSource
+from cagefind._run.analyser import Analyser, Job
+from cagefind._run.settings import Settings
+from cagefind._search.cages import selection_of
+from cagefind._search.network import core_rings, rings_of
 from cagefind._view.writers.pdb import PdbWriter, pdb_atoms, pdb_model
 
 
 def write_files(
-    trajectory: Trajectory,
-    search: Search,
+    source: FrameSource,
+    settings: Settings,
     threads: int,
     ring_path: str,
     cage_path: str,
     count_path: str,
-) -> Iterator[tuple[Frame, dict[str, Any]]]:
+) -> Iterator[tuple[Frame, Records]]:
     """Yields each frame and its record once it is written."""
-    records: list[dict[str, Any]] = []
+    records: list[Record] = []
     files: list[IO[bytes]] = []
     cage_text = PdbWriter(cage_path, ())
+    analyser, search = Analyser(Job(settings, keeps_cages=True)), settings.search
     with ExitStack() as stack:
-        for frame in stack.enter_context(closing(trajectory._frames(threads))):
-            rings = rings_of(frame, search, threads)
-            cages = cages_of(rings, search, threads)
+        for frame in stack.enter_context(closing(source.frames(threads))):
+            rings, prepared, _ = core_rings(rings_of(frame, search, threads))
+            assert prepared is not None
+            analysed = analyser.analyse(prepared, rings, threads)
+            assert analysed.cages is not None
             if not files:
                 files = [stack.enter_context(create(p)) for p in (ring_path, cage_path, count_path)]
                 stack.callback(_finish, files, records)
             cage_text.frames = len(records)
-            ring_model = b"".join(_ring_model(len(records) + 1, frame, rings, search.ray_offset))
-            cage_model = b"".join(cage_text.frame_text(cages))
+            ring_model = b"".join(
+                _ring_model(len(records) + 1, frame, rings, search.ray_offset, threads)
+            )
+            cage_model = b"".join(cage_text.frame_text(selection_of(analysed.cages)))
             files[0].write(ring_model)
             files[1].write(cage_model)
-            records.append(basic_record(frame, len(rings.bonds), rings.counts, cages.counts))
-            yield frame, records[-1]
+            records.append(analysed.record())
+            yield frame, Records(analysed.result.record())
 
 
-def _finish(files: list[IO[bytes]], records: list[dict[str, Any]]) -> None:
+def _finish(files: list[IO[bytes]], records: list[Record]) -> None:
     totals: Counter[str] = Counter()
     for record in records:
         totals.update(record["counts"])
@@ -64,11 +70,13 @@ def _finish(files: list[IO[bytes]], records: list[dict[str, Any]]) -> None:
         file.write(text.encode())
 
 
-def _ring_model(number: int, frame: Frame, rings: Rings, offset: float) -> Iterator[Text]:
+def _ring_model(
+    number: int, frame: Frame, rings: _core.Rings, offset: float, threads: int
+) -> Iterator[Text]:
     """Each ring is a residue: its oxygens, a P at its centre, and an H at the end of its normal."""
-    offsets = rings._listing[0].astype(np.int64)
-    oxygens, centres, normals = rings._handle.geometry(rings._threads)
-    deviations, threads = rings.deviations, rings._threads
+    offsets = rings.listing(threads)[0].astype(np.int64)
+    oxygens, centres, normals = rings.geometry(threads)
+    deviations = rings.deviations(threads)
     residues = np.array([f"R{size}" for size in range(np.diff(offsets).max(initial=0) + 1)], "S")
 
     def layout(rows: slice) -> tuple[int, Integers, Integers]:
@@ -107,7 +115,7 @@ def _ring_model(number: int, frame: Frame, rings: Rings, offset: float) -> Itera
         number,
         frame,
         len(oxygens) + 2 * len(rings),
-        map_slices(atoms, len(rings), threads),
-        np.concatenate([*map_slices(edges, len(rings), threads)]),
+        map(atoms, slices(len(rings))),
+        np.concatenate([*map(edges, slices(len(rings)))]),
         threads,
     )

@@ -16,7 +16,7 @@ from cagefind._compat.grade_options import Options
 from cagefind._compat.grade_output import Row, decode, encode
 from cagefind._compat.grade_true import TrueNumbers
 from cagefind._input.elements import is_water_name
-from cagefind._input.formats import blaming, format_of, is_pipe
+from cagefind._input.formats import errors_name_file, format_of, is_pipe
 from cagefind._input.formats.gro import GroReader
 from cagefind._input.snapshot import FileIndex, Snapshot
 
@@ -52,7 +52,10 @@ class _VerbatimReader(GroReader):
 def _texts(options: Options) -> Generator[_Text, None, None]:
     assert options.input is not None
     time, count = "", None
-    with blaming(options.input), closing(_VerbatimReader(options.input, FileIndex(), 1)) as reader:
+    with (
+        errors_name_file(options.input),
+        closing(_VerbatimReader(options.input, FileIndex(), 1)) as reader,
+    ):
         for index in range(0, 2**62, abs(options.fr or 1)):
             snapshot = reader.read(index)
             if snapshot is None:
@@ -75,7 +78,7 @@ def outside_domain(options: Options) -> str:
     assert options.input is not None
     if is_pipe(options.input):
         raise CagefindError(f"{options.input} is a pipe; GRADE needs a file")
-    with blaming(options.input):
+    with errors_name_file(options.input):
         if format_of(options.input) != "gro":
             return "it is not a .gro file"
     with closing(_texts(options)) as texts:

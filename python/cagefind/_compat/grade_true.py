@@ -10,16 +10,16 @@ from contextlib import closing, suppress
 import numpy as np
 
 from cagefind import _core
-from cagefind._base.arrays import row_numbers
+from cagefind._base.arrays import row_numbers, slices
 from cagefind._base.errors import CagefindError, warn
-from cagefind._base.frame import Frame
-from cagefind._base.threads import map_in_order, map_slices
+from cagefind._base.frame import Frame, atom_numbers, source_of
+from cagefind._base.threads import map_in_order
 from cagefind._compat.grade_options import Options
 from cagefind._compat.grade_output import TYPES, Row
-from cagefind._measures.order import measure_order
+from cagefind._measures.order_parameters import measure_order
 from cagefind._search.cages import Cages
 from cagefind._search.find import cages_of
-from cagefind._search.network import Rings, rings_of
+from cagefind._search.network import Rings, core_rings, rings_of
 from cagefind._search.settings import Search
 
 
@@ -39,7 +39,7 @@ def _f4(frame: Frame, search: Search) -> str:
 
 
 def rows(options: Options, threads: int) -> Generator[Row, None, None]:
-    from cagefind._input.trajectory import Trajectory
+    from cagefind._input.trajectory import Trajectory, frame_source_of
 
     search, step, dt = _search(options), abs(options.fr or 1), abs(options.dt or 1)
 
@@ -68,14 +68,14 @@ def rows(options: Options, threads: int) -> Generator[Row, None, None]:
             ],
         )
 
-    trajectory = Trajectory(options.input, options.topology)[::step]
-    with closing(trajectory._frames(threads, keep_atoms=True)) as frames:
+    source = frame_source_of(Trajectory(options.input, options.topology)[::step])
+    with closing(source.frames(threads, keep_atoms=True)) as frames:
         yield from map_in_order(analyse, frames, threads)
 
 
 def _count_cups(rings: Rings) -> list[int]:
     """Of chordless rings: those with five pentagons on a pentagon, and six on a hexagon."""
-    offsets, members = _core.find_cups(rings._handle, 0, 1)
+    offsets, members = _core.find_cups(core_rings(rings).core, 0, 1)
     is_pentagon = rings.sizes[members] == 5
     pentagons = np.bincount(row_numbers(offsets), is_pentagon, len(offsets) - 1)
     on_pentagon = is_pentagon[offsets[:-1]]
@@ -83,8 +83,9 @@ def _count_cups(rings: Rings) -> list[int]:
 
 
 def _solutes(frame: Frame, options: Options) -> str:
-    assert frame._source is not None
-    atoms = Counter(np.repeat(frame.guest_names, np.diff(frame._source.solutes.offsets)).tolist())
+    source = source_of(frame)
+    assert source is not None
+    atoms = Counter(np.repeat(frame.guest_names, np.diff(source.solutes.offsets)).tolist())
     renamed = {1: options.s1, 2: options.s2}
     parts = [
         f"solute{i}: {renamed.get(i) or name} {n} atoms"
@@ -99,27 +100,23 @@ def _cage_file(cages: Cages) -> bytes:
     from cagefind._view.writers.base import plain_names
     from cagefind._view.writers.gromacs import gro_atoms, gro_frame
 
-    frame = cages._census.located
-    assert frame._source is not None
-    layout, positions = frame._source.layout, frame._source.positions
-    assert layout is not None
-    assert layout.guest_atoms is not None
-    assert positions is not None
-    waters = layout.water_atoms(cages._census.threads)[cages.waters]
-    inside = cages.guest_classes == "guest"
-    guest_sizes = np.diff(frame._source.solutes.offsets)
-    atoms = np.append(waters, layout.guest_atoms[np.repeat(inside, guest_sizes)])
+    frame = cages.frame
+    assert frame is not None
+    source, numbers = source_of(frame), atom_numbers(frame)
+    assert source is not None
+    assert source.layout is not None
+    assert source.positions is not None
+    names, positions = source.layout.atoms, source.positions
+    waters = numbers["water_atoms"][cages.waters]
+    inside, guest_sizes = cages.guest_classes == "guest", numbers["guest_sizes"]
+    atoms = np.append(waters, numbers["guest_atoms"][np.repeat(inside, guest_sizes)])
     sizes = np.append(np.full(len(waters), waters.shape[1]), guest_sizes[inside])
 
-    labels, label_of = layout.atoms.labels, layout.atoms.label_of[atoms]
-    residues = np.array([label.residue for label in labels])[label_of]
+    label_of = names.label_of[atoms]
+    residues = np.array(names.residues)[label_of]
     guessed = np.repeat(np.append(np.full(len(waters), "SOL"), frame.guest_names[inside]), sizes)
-    names = [
-        a.name or a.element or e or a.type
-        for a, e in zip(labels, layout.water.elements, strict=False)
-    ]
     molecules = np.repeat(np.arange(1, len(sizes) + 1), sizes)
-    words = plain_names(names, 5)
+    words = plain_names(names.names, 5)
 
     def lines(rows: slice) -> Text:
         given = np.where(residues[rows] == "", guessed[rows], residues[rows])
@@ -131,7 +128,7 @@ def _cage_file(cages: Cages) -> bytes:
             positions[atoms[rows]],
         )
 
-    pieces = map_slices(lines, len(atoms), cages._census.threads)
+    pieces = map(lines, slices(len(atoms)))
     return b"".join(gro_frame("Generated by cagefind :", frame, len(atoms), pieces))
 
 

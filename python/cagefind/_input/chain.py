@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from cagefind._base.errors import CagefindError, warn
-from cagefind._input.formats import blaming, is_pipe, open_reader
+from cagefind._input.formats import errors_name_file, is_pipe, open_reader
 from cagefind._input.snapshot import CutOffError, FileIndex, Overflow, Reader, Snapshot
 
 
@@ -64,7 +64,7 @@ class Chain:
         ):
             if index.count is None or frame < index.count:
                 try:
-                    with blaming(source):
+                    with errors_name_file(source):
                         if snapshot := self._open(source, index).read(frame):
                             return snapshot, source, frame
                         if not index.count:

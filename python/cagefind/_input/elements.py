@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from cagefind._core import AtomRole
 from cagefind._input.snapshot import Label
 
 #: A site without a nucleus, such as TIP4P's charge. Not a symbol of any element.
@@ -102,8 +103,15 @@ def is_water_name(residue: str) -> bool:
 
 def roles_of(labels: Sequence[Label], elements: Sequence[str]) -> bytes:
     """For each label, the core's AtomRole."""
-    roles = {"": 0, "O": 1, "H": 2, VIRTUAL: 4}
+    roles = {
+        "": AtomRole.UNKNOWN_ELEMENT,
+        "O": AtomRole.OXYGEN,
+        "H": AtomRole.HYDROGEN,
+        VIRTUAL: AtomRole.VIRTUAL_SITE,
+    }
     return bytes(
-        3 if element == "C" and label.name else roles.get(element, 5)
+        AtomRole.NAMED_CARBON
+        if element == "C" and label.name
+        else roles.get(element, AtomRole.OTHER_ELEMENT)
         for label, element in zip(labels, elements, strict=True)
     )

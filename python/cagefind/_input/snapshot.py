@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cagefind._base.arrays import Floats, Indices, Periodic, take
+from cagefind._base.arrays import Floats, Indices, Periodic
 from cagefind._base.errors import CagefindError, warn
 
 
@@ -45,10 +45,10 @@ class Atoms(NamedTuple):
             and np.array_equal(self.molecules, other.molecules)  # type: ignore[arg-type]
         )
 
-    def only(self, atoms: Indices, threads: int) -> Atoms:
+    def only(self, atoms: Indices) -> Atoms:
         """With the molecule numbers of only some atoms, and narrow labels: for keeping."""
         label_of = self.label_of.astype(np.min_scalar_type(len(self.labels)))
-        molecules = None if self.molecules is None else take(self.molecules, atoms, threads)
+        molecules = None if self.molecules is None else self.molecules.take(atoms)
         return Atoms(self.labels, label_of, molecules)
 
 
@@ -74,6 +74,8 @@ class Snapshot:
     step: int | None = None
     #: The length in ångström that one unit in the file was taken to be.
     unit: float = 1.0
+    #: If the positions are not Cartesian ones in ångström yet: their three axes and their origin.
+    transform: Floats | None = None
 
 
 class Mark(NamedTuple):

@@ -8,14 +8,14 @@ from typing import Any
 from cagefind._base.errors import CagefindError
 from cagefind._base.extras import need
 from cagefind._input.chain import Chain, Files
-from cagefind._input.formats import BINARY, blaming, format_of
+from cagefind._input.formats import BINARY, errors_name_file, format_of
 from cagefind._input.snapshot import Atoms
 
 _THROUGH_MDANALYSIS = (".tpr", ".psf", ".prmtop", ".parm7")
 
 
 def read_topology(source: Any) -> Atoms:
-    with blaming(source):
+    with errors_name_file(source):
         if isinstance(source, str) and source.lower().endswith(_THROUGH_MDANALYSIS):
             return _through_mdanalysis(source)
         if isinstance(source, str) and format_of(source) in BINARY:

@@ -1,74 +1,95 @@
-"""Order parameters: F3, F4, CHILL+ and MCG."""
+"""The measure `order`: F3, F4, CHILL+ and MCG, and with an axis their profiles."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
 
 import numpy as np
 
-from cagefind import _core
-from cagefind._base import checks
-from cagefind._base.arrays import Floats, Integers, Strings
-from cagefind._base.columns import convert
-from cagefind._base.frame import Frame
-from cagefind._search.network import as_frame
-from cagefind._search.settings import Search
+from cagefind._base import checks, papers
+from cagefind._base.errors import CagefindError
+from cagefind._base.records import Records, path_of
+from cagefind._measures.charts import Chart, Graph, Heatmap, Series, look_up
+from cagefind._measures.measure import Block, Events, Measure, Option, Tabulator
 
-#: In the order of the core's Chill, which is also that of OVITO's structure types 0 to 5.
-CHILL_CLASSES = (
-    "other",
-    "hexagonal_ice",
-    "cubic_ice",
-    "interfacial_ice",
-    "hydrate",
-    "interfacial_hydrate",
+AXES = ("x", "y", "z")
+# Of a heatmap, along each side.
+_MOST_CELLS = 200
+
+
+def check_axis(axis: object) -> str:
+    if axis not in AXES:
+        raise CagefindError(f"the axis of a profile must be x, y or z, not {axis!r}")
+    return str(axis)
+
+
+def check_bins(bins: object) -> int:
+    return checks.whole_number(bins, "bins", 1, 10_000)
+
+
+class _Profiles(Tabulator):
+    name, option = "profiles", "profile"
+
+    def add(self, records: Records, events: Events | None) -> Block | None:
+        paths = [path for path in map(path_of, records.pointers) if path[0] == "profile"]
+        if not paths:
+            return None
+        columns = {path[-1]: records.lists(*path).ravel() for path in paths}
+        bins = records.lists(*paths[0]).shape[1]
+        frames, times = records.column("frame").astype(np.int64), records.column("time")
+        return {"frame": frames.repeat(bins), "time": times.repeat(bins)} | columns
+
+
+def _figures(series: Series) -> Iterator[Chart]:
+    means = {"F4": series.get("order", "f4"), "F3": series.get("order", "f3")}
+    yield Graph("Order parameters", "Mean value (dimensionless)", means)
+    classes = {
+        key.replace("_", " "): series.get("order", "chill", key)
+        for key in reversed(series.members("order", "chill"))
+        if key != "other"
+    }
+    yield Graph("CHILL+ classes", "Number of waters", classes)
+    if series.members("profile"):
+        yield _heatmap(series, "cage_density", "Cage density profile", "Cages per nm³")
+        name = "F3" if means["F4"][0] is None else "F4"
+        yield _heatmap(series, name.lower(), f"{name} profile", name)
+
+
+def _heatmap(series: Series, key: str, title: str, z_title: str) -> Heatmap:
+    positions = look_up(series.records[-1], ("profile", "position"))
+    stride, every = (-(-len(items) // _MOST_CELLS) for items in (series.records, positions))
+    rows = [look_up(record, ("profile", key))[::every] for record in series.records[::stride]]
+    x, y, z = series.x[::stride], positions[::every], np.array(rows, dtype=float).T.round(4)
+    return Heatmap(title, series.x_title, "Position (Å)", z_title, x, y, z)
+
+
+ORDER = Measure(
+    "order",
+    keys={
+        "order.f3": "",
+        "order.f4": "",
+        "order.chill.*": "",
+        "order.mcg": "",
+        "order.mcg3": "",
+        "profile.*": "",
+        "profile.position": "Å",
+        "profile.cage_density": "nm⁻³",
+    },
+    options=(
+        Option(
+            "profile",
+            None,
+            lambda axis: None if axis is None else check_axis(axis),
+            "profiles of order and cages along this axis",
+            parse=str,
+            metavar=None,
+            choices=AXES,
+            turns_on=True,
+        ),
+        Option("bins", 25, check_bins, "slabs in a profile (25)"),
+    ),
+    summary={"F3": ("order", "f3"), "F4": ("order", "f4"), "MCG-1": ("order", "mcg")},
+    figures=_figures,
+    tables=(_Profiles,),
+    papers=(papers.F3, papers.F4, papers.CHILL_PLUS, papers.MCG),
 )
-
-
-@dataclass(frozen=True, eq=False)
-class Order:
-    """The result of `measure_order`. What is undefined is None, or NaN in an array."""
-
-    #: The mean over waters with two or more neighbours.
-    f3: float | None
-    #: The mean over pairs of neighbours.
-    f4: float | None
-    #: The number of waters in each CHILL+ class.
-    chill: dict[str, int]
-    #: MCG-1 and MCG-3: the largest cluster of guests with at least one link, and three.
-    mcg: int | None
-    mcg3: int | None
-    water_f3: Floats = field(repr=False)
-    water_f4: Floats | None = field(repr=False)
-    #: For each water, an index into `list(chill)`.
-    water_chill_codes: Integers = field(repr=False)
-    #: For each guest, the number of others that it is mutually coordinated with.
-    guest_links: Integers = field(repr=False)
-
-    @property
-    def water_chill(self) -> Strings:
-        """Each water's CHILL+ class."""
-        return np.array(CHILL_CLASSES)[self.water_chill_codes]
-
-
-def measure_order(frame: Frame, cutoff: float = 3.5, *, threads: int | None = None) -> Order:
-    """The order parameters of a frame. Neighbours are all oxygens within `cutoff` ångström."""
-    frame, count = as_frame(frame), checks.thread_count(threads)
-    box, reach = frame._core_box(), Search(cutoff=cutoff).cutoff
-    f3, f4, neighbours, chill = _core.find_water_order(
-        frame.oxygens, frame.hydrogens, box, reach, count
-    )
-    links, mcg1, mcg3 = _core.find_guest_order(frame.guests, frame.oxygens, box, count)
-    defined, n_ends = f3[neighbours > 1], int(neighbours.sum())
-    classes = _core.count_labels(convert(chill, np.uint32, count), len(CHILL_CLASSES), count)
-    return Order(
-        f3=float(defined.mean()) if len(defined) else None,
-        f4=float(np.nansum(f4 * neighbours)) / n_ends if len(f4) and n_ends else None,
-        chill=dict(zip(CHILL_CLASSES, classes, strict=True)),
-        mcg=mcg1 if len(links) else None,
-        mcg3=mcg3 if len(links) else None,
-        water_f3=f3,
-        water_f4=None if frame.hydrogens is None else f4,
-        water_chill_codes=convert(chill, np.int64, count),
-        guest_links=links.astype(np.int64),
-    )

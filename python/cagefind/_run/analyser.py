@@ -1,106 +1,178 @@
-"""All the work on one frame that needs no other frame."""
+"""All the work on one frame that needs no other frame. It is one call to the core."""
 
 from __future__ import annotations
 
+import math
+import sys
 from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from cagefind._base.frame import Frame
-from cagefind._run.crc import crc32
+from cagefind import _core
+from cagefind._base.arrays import Arrays
+from cagefind._base.frame import Frame, atom_numbers, forget_coordinates
+from cagefind._base.records import Record, Records
+from cagefind._base.threads import SMALL_FRAME
+from cagefind._measures.table import all_options
 from cagefind._run.settings import Settings
-from cagefind._run.stored import Arrays, geometry_arrays, topology_arrays, tracking_arrays
-from cagefind._search.cage_table import KINDS
+from cagefind._search.additives import AdditiveFinder
+from cagefind._search.cage_table import CageTable, Selection
 from cagefind._search.cages import Cages
-from cagefind._search.find import cages_of
-from cagefind._search.network import bonds_of, rings_of
+from cagefind._search.methods import METHODS
+from cagefind._search.prepared import PreparedFrame, prepare
 
 if TYPE_CHECKING:
     from cagefind._run.out_of_core.large_frame import LargeFrame
 
 
-class Survey(NamedTuple):
-    #: The frame's line of JSON.
-    record: dict[str, Any]
-    #: What the results folder and the lifetimes need.
-    arrays: Arrays
-    #: Only where asked for, since they hold the frame and cannot be sent between machines.
+class AnalysedFrame(NamedTuple):
+    number: int
+    n_waters: int
+    result: _core.FrameResult
+    #: If the folder keeps its cages: the names of its guests, and the atoms of its molecules.
+    molecules: Arrays | None = None
+    #: Only where they were asked for.
     cages: Cages | None = None
 
+    def record(self) -> Record:
+        return Records(self.result.record())[0]
 
-class Surveyor(NamedTuple):
+
+class Job(NamedTuple):
+    """What is wanted of each frame."""
+
     settings: Settings
     for_folder: bool = False
-    keep_cages: bool = False
-    #: The numbers of the run's frames in their files.
-    frames: range = range(2**62)
+    keeps_cages: bool = False
+    #: Of the run's frames in their files.
+    numbers: range = range(sys.maxsize)
     #: Whether the frames were read for this run, so that nobody else holds them.
     owns_frames: bool = False
 
-    def __call__(self, frame: Frame | LargeFrame, threads: int) -> Survey:
+
+class Analyser:
+    """Several threads may call one at once."""
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        settings, search = job.settings, job.settings.search
+        method = METHODS[search.method]
+        self._find_additives = AdditiveFinder(search)
+        self._network = search.network_options(search.cutoff)
+        self._in_python = [measure.compute for measure in settings.measures if measure.compute]
+        self._only_counts = not (job.for_folder or job.keeps_cages or settings.measures)
+        self._plan = _core.Plan(
+            search.method,
+            self._network,
+            search.finder_options(),
+            [each.name for each in settings.measures if not (each.tracks or each.compute)],
+            _core_options(settings),
+            counts_kinds=method.counts_kinds,
+            finds_only_secs=method.finds_only_secs,
+            tracks=settings.tracks,
+            for_folder=job.for_folder,
+        )
+
+    def __call__(self, frame: Frame | LargeFrame, threads: int) -> AnalysedFrame:
         if not isinstance(frame, Frame):
-            return self._survey_large(frame, threads)
-        settings, search = self.settings, self.settings.search
-        bonds = bonds_of(frame, search, threads)
-        if self.owns_frames and not (self.for_folder or self.keep_cages or settings.measures):
-            frame._forget_coordinates()  # a quarter of the peak memory; the bonds have their own
-        rings = rings_of(bonds, search, threads)
-        cages = cages_of(rings, search, threads)
-        record = basic_record(frame, len(rings.bonds), rings.counts, cages.counts)
-        if search.method.startswith("fsica"):
-            kinds = np.bincount(cages._census.kinds, minlength=len(KINDS)).tolist()
-            record["kinds"] = dict(zip(KINDS, kinds, strict=True))
-        if settings.measures:
-            from cagefind._measures.records import RECORDERS
+            result = self._by_blocks(frame, threads)
+        elif self._only_counts and self.job.owns_frames and len(frame) > SMALL_FRAME:
+            result = self._count_and_forget(frame, threads)
+        else:
+            return self.analyse(self._prepare(frame), None, threads)
+        return AnalysedFrame(frame.index, len(frame), result)
 
-            for name in settings.measures:
-                record |= RECORDERS[name](cages, rings, settings) if name in RECORDERS else {}
+    def analyse(
+        self, prepared: PreparedFrame, rings: _core.Rings | None, threads: int
+    ) -> AnalysedFrame:
+        """The rings are found unless they are given."""
+        job, frame = self.job, prepared.frame
+        is_kept = job.for_folder and job.numbers.index(frame.index) % job.settings.keep_every == 0
+        result, table = _core.analyse_frame(
+            self._plan,
+            _header(frame),
+            prepared.core,
+            prepared.additive_atoms,
+            rings,
+            is_kept,
+            job.keeps_cages or bool(self._in_python),
+            threads,
+        )
+        cages = None
+        if table is not None:
+            cages = Cages(Selection(CageTable(table, prepared, threads)))
+            for compute in self._in_python:
+                more = Records.from_dicts([compute(cages, job.settings.options)])
+                result.extend_record(more.arrays)
+        return AnalysedFrame(
+            frame.index,
+            len(frame),
+            result,
+            _molecules(prepared) if is_kept else None,
+            cages if job.keeps_cages else None,
+        )
 
-        arrays: Arrays = {}
-        if self.for_folder:
-            arrays["checksum"] = np.array([checksum(frame, threads)], dtype=np.uint32)
-        kept = self.for_folder and self.frames.index(frame.index) % settings.keep_every == 0
-        if kept or "lifetimes" in settings.measures:
-            arrays |= topology_arrays(cages)
-        if kept:
-            arrays |= geometry_arrays(cages)
-        if "lifetimes" in settings.measures:
-            only_secs = search.method in ("ico", "htr")
-            arrays |= tracking_arrays(cages, None if only_secs else rings.bonds)
-        return Survey(record, arrays, cages if self.keep_cages else None)
+    def _prepare(self, frame: Frame) -> PreparedFrame:
+        return prepare(frame, self.job.settings.search.cutoff, self._find_additives(frame))
 
-    def _survey_large(self, frame: LargeFrame, threads: int) -> Survey:
-        from cagefind._run.out_of_core.search import check_possible, large_record
+    def _count_and_forget(self, frame: Frame, threads: int) -> _core.FrameResult:
+        """Bonds have their own coordinates, and the frame's are a quarter of the peak memory."""
+        prepared = self._prepare(frame)
+        bonds = _core.find_bonds(prepared.core, prepared.additive_atoms, self._network, threads)
+        del prepared
+        forget_coordinates(frame)
+        rings = _core.find_rings(bonds, self._network, threads)
+        header = _header(frame)
+        return _core.analyse_frame(self._plan, header, None, None, rings, False, False, threads)[0]
 
-        check_possible(self.settings, self.keep_cages)
-        arrays: Arrays = {"checksum": np.array([checksum(frame, threads)], dtype=np.uint32)}
-        return Survey(large_record(frame, self.settings, threads), arrays)
+    def _by_blocks(self, frame: LargeFrame, threads: int) -> _core.FrameResult:
+        from cagefind._run.out_of_core.search import add_blocks, check_possible
+
+        check_possible(self.job.settings, self.job.keeps_cages)
+        total = _core.BlockSum(_header(frame))
+        add_blocks(total, self._plan, frame, self.job.settings, threads)
+        return total.result(checksum(frame) if self.job.for_folder else 0)
 
 
-def basic_record(
-    frame: Frame | LargeFrame, bonds: int, rings: dict[int, int], counts: dict[str, int]
-) -> dict[str, Any]:
-    record: dict[str, Any] = {"frame": frame.index, "time": frame.time}
-    if frame.time is None and frame.step is not None:
-        record["step"] = frame.step
-    return record | {
-        "waters": len(frame),
-        "bonds": bonds,
-        "rings": {str(size): count for size, count in rings.items()},
-        "total": sum(counts.values()),
-        "counts": counts,
+def _core_options(settings: Settings) -> dict[str, float]:
+    """A choice goes as its place among the choices, and None is left out."""
+    return {
+        option.name: option.choices.index(value) if option.choices else value
+        for option in all_options()
+        if (value := settings.options[option.name]) is not None
     }
 
 
-def checksum(frame: Frame | LargeFrame, threads: int = 1) -> int:
-    """By which a resumed run knows its trajectory again, wherever the file has moved."""
+def _header(frame: Frame | LargeFrame) -> dict[str, float]:
+    return {
+        "index": frame.index,
+        "time": math.nan if frame.time is None else frame.time,
+        "step": math.nan if frame.step is None else frame.step,
+        "n_waters": len(frame),
+    }
+
+
+def _molecules(prepared: PreparedFrame) -> Arrays:
+    molecules = {"guest_names": prepared.frame.guest_names, **atom_numbers(prepared.frame)}
+    if prepared.additives is not None:
+        molecules["additive_guests"] = prepared.additives.guests
+    return molecules
+
+
+def identifying_arrays(frame: Frame | LargeFrame) -> list[NDArray[Any]]:
+    """Those by which a resumed run knows a frame again, wherever the file has moved."""
     if isinstance(frame, Frame):
         arrays = [frame.oxygens, frame.hydrogens, frame.guests, frame.box]
     else:
         arrays = [*islice(frame.batches(), 4), frame.box]
+    return [np.ascontiguousarray(array).ravel() for array in arrays if array is not None]
+
+
+def checksum(frame: Frame | LargeFrame) -> int:
+    """For a Frame, the one that the core stores."""
     value = 0
-    for array in arrays:
-        if array is not None and array.size:
-            value = crc32(np.ascontiguousarray(array).data.cast("B"), value, threads)
+    for array in identifying_arrays(frame):
+        value = _core.checksum(array, value)
     return value

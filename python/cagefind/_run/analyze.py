@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import json
 import os
 from collections.abc import Iterable
-from contextlib import closing
 from typing import Any
 
+from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame
-from cagefind._input.trajectory import Trajectory
+from cagefind._input.frame_source import FrameSource
+from cagefind._input.trajectory import Trajectory, frame_source_of
 from cagefind._run.results import Results, load
 from cagefind._run.run import Run
-from cagefind._run.settings import Settings
+from cagefind._run.settings import check_settings
 from cagefind._run.store import MemoryStore
 
 
@@ -45,35 +45,24 @@ def analyze(
         every so many frames in the folder; `max_memory`, such as "1G", above which a frame of a
         Trajectory is searched block by block from disk.
     """
-    run = Run(
-        _as_frames(trajectory),
-        Settings.from_options(measures, options),
-        output=output,
-        overwrite=overwrite,
-        resume=resume,
-        threads=threads,
-        client=client,
-    )
+    frames, settings = _as_frames(trajectory), check_settings(measures, options)
+    run = Run(frames, settings, threads=threads, client=client)
     if output is not None:
-        for _ in run:
-            pass
+        run.into_folder(output, overwrite, resume)
         return load(output)
+    if resume:
+        raise CagefindError("only a run with a results folder (-o) can be resumed")
     store = MemoryStore(run.description)
-    if run.lifetimes is not None:
-        run.lifetimes.sink = lambda *event: store.events.append(event)
-    with closing(iter(run)) as surveys:
-        store.lines += (json.dumps(survey.record) for survey in surveys)
-    if run.lifetimes is not None:
-        store.summaries = run.lifetimes.finish()
+    run.without_folder(store.add)
     store.run["complete"] = True
     return Results(store)
 
 
-def _as_frames(source: Any) -> Trajectory | Iterable[Frame]:
-    if isinstance(source, Trajectory):
-        return source
+def _as_frames(source: Any) -> FrameSource | Iterable[Frame]:
     if isinstance(source, Frame):
         return [source]
-    if isinstance(source, list | tuple):
-        return source if source and isinstance(source[0], Frame) else Trajectory(source)
-    return source if hasattr(source, "__next__") else Trajectory(source)
+    is_list = isinstance(source, list | tuple) and source and isinstance(source[0], Frame)
+    if is_list or hasattr(source, "__next__"):
+        frames: Iterable[Frame] = source
+        return frames
+    return frame_source_of(source if isinstance(source, Trajectory) else Trajectory(source))

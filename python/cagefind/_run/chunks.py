@@ -1,104 +1,106 @@
-"""The files that hold a run's frames: plain .npz archives, read without pickle."""
+"""The arrays of a chunk of format 2, as records, events and cages. docs/results.md lists them."""
 
 from __future__ import annotations
 
-import json
-import os
-import re
-import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 
-from cagefind._base.errors import CagefindError
-from cagefind._run.analyser import Survey
+from cagefind import _core
+from cagefind._base.arrays import Arrays, Floats
+from cagefind._base.errors import CagefindError, DamagedError
+from cagefind._base.frame import Frame, set_atom_numbers
+from cagefind._base.records import Record, Records
+from cagefind._measures.measure import Events
+from cagefind._run.molecules import MoleculeSets
+from cagefind._search.additives import Additives
+from cagefind._search.cage_table import CageTable, Selection
+from cagefind._search.cages import Cages
+from cagefind._search.prepared import PreparedFrame, prepare
 
-_NAME = re.compile(r"(\d{9,})\.npz")
-
-
-def chunk_name(first: int) -> str:
-    """From the place in the run of the chunk's first frame."""
-    return f"{first:09d}.npz"
-
-
-def list_chunks(directory: str) -> list[tuple[int, str]]:
-    names = os.listdir(directory) if os.path.isdir(directory) else []
-    found = [(int(m[1]), os.path.join(directory, m[0])) for m in map(_NAME.fullmatch, names) if m]
-    return sorted(found)
-
-
-def write_chunk(file: IO[bytes], surveys: list[Survey]) -> None:
-    """Each array is joined over the frames. One that equals the last frame's is stored once."""
-    parts: dict[str, list[Any]] = {}
-    latest: dict[str, list[Any]] = {}
-    sizes: dict[str, int] = {}
-    layouts = []
-    for survey in surveys:
-        for name, array in survey.arrays.items():
-            earlier = parts.setdefault(name, [])
-            if not earlier or not np.array_equal(earlier[-1], array):
-                earlier.append(array)
-                latest[name] = [sizes.get(name, 0), list(array.shape)]
-                sizes[name] = sizes.get(name, 0) + array.size
-        layouts.append({name: latest[name] for name in sorted(survey.arrays)})
-    members = {
-        "records": _as_bytes([survey.record for survey in surveys]),
-        "layouts": _as_bytes(layouts),
-    } | {name: _joined(parts[name]) for name in sorted(parts)}
-    # Written member by member, since numpy.savez would stamp each with the time.
-    with zipfile.ZipFile(file, "w") as archive:
-        for name, array in members.items():
-            with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as member:
-                np.lib.format.write_array(member, array, allow_pickle=False)
+#: The arrays that hold the records, the events, and the tracker's state.
+OF_RECORDS = frozenset(Records.from_dicts([]).arrays)
+OF_EVENTS = frozenset({*_core.Tracker(0).cut_off(), "label_types", "label_kinds", "species"})
+OF_TRACKER = frozenset(_core.Tracker(0).state())
 
 
-def _joined(parts: list[Any]) -> Any:
-    return parts[0].ravel() if len(parts) == 1 else np.concatenate([p.ravel() for p in parts])
+def records_in(arrays: Arrays) -> Records:
+    records = Records(_core.load_records(arrays))
+    if not np.isfinite(records.column("frame") + records.column("total")).all():
+        raise DamagedError("a record is incomplete")
+    return records
 
 
-def _as_bytes(value: Any) -> Any:
-    return np.frombuffer(json.dumps(value, separators=(",", ":")).encode(), np.uint8)
+def events_in(arrays: Arrays, places: range, cut_off: Arrays | None = None) -> Events:
+    """Those of the frames at `places`, and after them any that the end of the run cuts off."""
+    events = _core.load_events(arrays)
+    if cut_off is not None:
+        events = {name: np.concatenate([ended, cut_off[name]]) for name, ended in events.items()}
+    if not arrays.keys() >= OF_EVENTS:
+        raise DamagedError("its events lack their names")
+    types, species = (
+        np.char.decode(arrays[n], "utf-8").tolist() for n in ("label_types", "species")
+    )
+    lives, transitions, stays = events["lives"], events["transitions"], events["stays"]
+    labels = range(len(types))
+    for allowed, *columns in (
+        (places, lives["ended"], stays["ended"]),
+        (range(places.stop), lives["first"], lives["last"] - lives["first"]),
+        (labels, lives["label"], stays["label"], transitions["before"], transitions["after"]),
+        (range(-1, len(types)), lives["successor"]),
+        (range(len(species)), stays["species"]),
+        (range(len(_core.KINDS)), arrays["label_kinds"]),
+    ):
+        for column in columns:
+            if len(column) and not allowed.start <= column.min() <= column.max() < allowed.stop:
+                raise DamagedError("its events do not fit its frames")
+    kinds = [_core.KINDS[kind] for kind in arrays["label_kinds"].tolist()]
+    return Events(lives, transitions, stays, types, kinds, species)
 
 
-@contextmanager
-def reading(path: str) -> Iterator[None]:
-    """Turns whatever a damaged file causes into one error."""
+class StoredCages:
+    """Those of a chunk's frames, which are given by their places in it."""
+
+    def __init__(self, arrays: Arrays) -> None:
+        self._frames, self._molecules = _core.StoredFrames(arrays), MoleculeSets(arrays)
+        self._layouts = self._frames.layouts()
+        self._rows = {place: row for row, place in enumerate(self._layouts["place"].tolist())}
+
+    def __contains__(self, place: int) -> bool:
+        return place in self._rows
+
+    def restore(self, place: int, record: Record, threads: int) -> Cages:
+        row = self._rows[place]
+        layout = self._layouts[row]
+        ends = np.cumsum([layout[key] for key in ("n_waters", "n_hydrogens", "n_guests")])
+        oxygens, hydrogens, guests, additives = np.split(self._frames.points(row), ends)
+        prepared = restore_frame(
+            record,
+            self._molecules.at(place),
+            additives,
+            oxygens=oxygens,
+            hydrogens=hydrogens.reshape(-1, 2, 3) if len(hydrogens) else None,
+            box=layout["box"] if layout["has_box"] else None,
+            periodic=[layout["periodic"] >> axis & 1 for axis in range(3)],
+            guests=guests,
+        )
+        table = self._frames.cages(row, prepared.core, threads)
+        return Cages(Selection(CageTable(table, prepared, threads)))
+
+
+def restore_frame(
+    record: Record, molecules: Arrays, additives: Floats | None, **arguments: Any
+) -> PreparedFrame:
+    """`arguments` are those of a Frame, and `additives` their positions."""
     try:
-        yield
-    except (
-        OSError,
-        ValueError,
-        KeyError,
-        IndexError,
-        TypeError,
-        EOFError,
-        MemoryError,
-        zipfile.BadZipFile,
-    ) as error:
-        raise CagefindError(f"{path} is damaged ({type(error).__name__}: {error})") from None
-
-
-def read_records(path: str) -> list[dict[str, Any]]:
-    with reading(path), open(path, "rb") as file, np.load(file, allow_pickle=False) as archive:
-        records: list[dict[str, Any]] = json.loads(archive["records"].tobytes())
-        if not all({"frame", "time", "total", "counts"} <= set(record) for record in records):
-            raise ValueError("a record is incomplete")
-        return records
-
-
-def read_chunk(path: str) -> list[Survey]:
-    with reading(path), open(path, "rb") as file, np.load(file, allow_pickle=False) as archive:
-        members = {name: archive[name] for name in archive.files}
-        records, layouts = (json.loads(members[name].tobytes()) for name in ("records", "layouts"))
-        return [
-            Survey(
-                record,
-                {
-                    name: members[name][start : start + int(np.prod(shape))].reshape(shape)
-                    for name, (start, shape) in layout.items()
-                },
-            )
-            for record, layout in zip(records, layouts, strict=True)
-        ]
+        frame = Frame(
+            **arguments, guest_names=molecules.get("guest_names", ()), time=record["time"]
+        )
+    except CagefindError as error:
+        raise DamagedError(str(error)) from None
+    frame.index, frame.step = record["frame"], record.get("step")
+    known = molecules.keys() & {"water_atoms", "guest_atoms", "guest_sizes"}
+    set_atom_numbers(frame, {name: molecules[name] for name in known})
+    if additives is None or "additive_guests" not in molecules:
+        return prepare(frame)
+    return prepare(frame, additives=Additives(molecules["additive_guests"], additives))

@@ -11,32 +11,29 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import IO, Any
 
 from cagefind._base.errors import CagefindError, warn
-from cagefind._run.analyser import Survey
-from cagefind._run.chunks import chunk_name, list_chunks, read_chunk, write_chunk
-from cagefind._run.results import Results
-from cagefind._run.store import FolderStore, read_run, table_names
-from cagefind._view.report import is_report
+from cagefind._measures.table import table_names
+from cagefind._run.archives import chunk_name, list_chunks, naming_damage, write_archive
+from cagefind._run.collector import Collector, NewChunk
+from cagefind._run.store import FORMAT, FolderStore, read_run
+from cagefind._run.tables import write_tables
 
 _LOCK, _PARTIAL = ".lock", ".partial"
-_FRAMES_A_CHUNK, _WATERS_A_CHUNK = 100, 100_000
+_REPORT_SIGNATURE = b'name="generator" content="cagefind'
+# How file systems say that they have no fsync.
+_UNSUPPORTED = (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP)
 # What may differ when a run is resumed, since the frames' checksums or nothing depend on it.
 _FREE_TO_CHANGE = ("block_size", "files", "topology", "guest_files", "stop")
 
 
 class Folder:
-    """Holds the folder's lock from its making until `close`."""
+    """Other runs are locked out from its making until `close`."""
 
-    def __init__(
-        self, path: str, run: dict[str, Any], overwrite: bool, resume: bool, threads: int
-    ) -> None:
+    def __init__(self, path: str, run: dict[str, Any], overwrite: bool, resume: bool) -> None:
         if overwrite and resume:
             raise CagefindError("a run cannot both resume and overwrite")
-        self.path, self.run, self._threads = path, run, threads
+        self.path, self.run = path, run
         self._chunks = os.path.join(path, "chunks")
-        self._pending: list[Survey] = []
-        self._first = 0  # the place in the run of the first pending frame
-        self._unsaved = False
-        self.started = False
+        self._is_started, self._can_sync = False, True
         #: The frames that an earlier run has done.
         self.earlier: FolderStore | None = None
         self._made = not os.path.lexists(path)
@@ -64,7 +61,7 @@ class Folder:
         if not overwrite and not (resume and "run.json" in names):
             if _LOCK in names and not hasattr(self, "_lock"):
                 _lock(self.path).close()  # a run in progress is the better thing to report
-            remedy = "--resume to continue it, or " * ("run.json" in names)
+            remedy = "--resume to continue it, or " if "run.json" in names else ""
             raise CagefindError(
                 f"{self.path} is not empty; pass {remedy}--overwrite, or choose another"
             )
@@ -91,92 +88,94 @@ class Folder:
                     )
         self.earlier = earlier
         self.run["found"] = earlier.run.get("found")
-        if earlier.chunks:
-            # The last chunk is filled up, so that the folder ends as an unbroken run's would.
-            self._first, last = earlier.chunks[-1]
-            self._pending = read_chunk(last)
 
-    def add(self, survey: Survey) -> None:
+    def start(self, collector: Collector) -> None:
+        """Called once the input has given a new frame; only then do old results go."""
+        earlier = self.earlier
+        if earlier is not None:
+            tracker = earlier.last_tracker() if earlier.tracks else None
+            with naming_damage(self.path):
+                collector.resume(len(earlier), tracker, earlier.last_chunk())
         with self._writing():
-            if not self.started:
-                self.start()
-            if self._is_full():
-                self._first += len(self._pending)
-                self._pending = []
-            self._pending.append(survey._replace(cages=None))
-            self._unsaved = True
-            if self._is_full():
-                self._save_chunk()
+            if earlier is None and self._has("run.json"):
+                self._remove_results()
+            # The format is raised before any chunk of it is written.
+            self._write_run(FORMAT, 0 if earlier is None else earlier.run["frames"], False)
+            os.makedirs(self._chunks, exist_ok=True)
+        self._is_started = True
 
-    def start(self) -> None:
-        """Old results go only now that the new input has given a frame."""
-        if self.earlier is None and self._has("run.json"):
-            stale = self._own_files()
-            self._write_run(read_run(self.path) | {"frames": 0, "complete": False})
-            for _, path in reversed(list_chunks(self._chunks)):
+    def _remove_results(self) -> None:
+        stale = self._own_files()
+        self._write_json(read_run(self.path) | {"frames": 0, "complete": False})
+        for _, path in reversed(list_chunks(self._chunks)):
+            os.remove(path)
+        for name in filter(self._has, {*stale, "report.html"} - {"run.json"}):
+            path = os.path.join(self.path, name)
+            if name != "report.html" or is_report(path):
                 os.remove(path)
-            for name in filter(self._has, {*stale, "report.html"} - {"run.json"}):
-                path = os.path.join(self.path, name)
-                if name != "report.html" or is_report(path):
-                    os.remove(path)
-        frames = 0 if self.earlier is None else self.earlier.run["frames"]
-        self._write_run(self.run | {"frames": frames, "complete": False})
-        os.makedirs(self._chunks, exist_ok=True)
-        self.started = True
 
-    def _is_full(self) -> bool:
-        waters = sum(survey.record["waters"] for survey in self._pending)
-        return len(self._pending) >= _FRAMES_A_CHUNK or waters >= _WATERS_A_CHUNK
+    def save(self, chunk: NewChunk) -> None:
+        path = os.path.join(self._chunks, chunk_name(chunk.first))
+        with self._writing(), self._replacing(path) as file:
+            write_archive(file, chunk.arrays)
 
-    def _save_chunk(self) -> None:
-        with self._replacing(os.path.join(self._chunks, chunk_name(self._first)), "wb") as file:
-            write_chunk(file, self._pending)
-        self._unsaved = False
-
-    def finish(self, complete: bool, most_frames: int = sys.maxsize) -> None:
-        """Saves the frames in hand, and writes the tables unless they cover over `most_frames`."""
+    def finish(self, complete: bool) -> None:
+        """Writes the tables, unless an earlier run has left them as they would be."""
+        if not (self._is_started or complete):
+            return
+        store = FolderStore(self.path)
+        are_current = store.run["complete"] and all(map(self._has, _file_names(self.run)))
         with self._writing():
-            if complete and not self.started:
-                self.start()
-            if self._unsaved:
-                self._save_chunk()
-            if not self.started or self._first + len(self._pending) > most_frames:
-                return
-            results = Results(FolderStore(self.path, self._threads))
-            with ExitStack() as files:
-                results._write_tables(
-                    lambda name: files.enter_context(
-                        self._replacing(os.path.join(self.path, f"{name}.csv"), "w")
+            if not are_current:
+                with ExitStack() as files:
+                    write_tables(
+                        store,
+                        lambda name: files.enter_context(
+                            self._replacing(os.path.join(self.path, f"{name}.csv"))
+                        ),
                     )
-                )
-            self._write_run(self.run | {"frames": len(results), "complete": complete})
+            self._write_run(store.run["format"], len(store), complete)
 
     def close(self) -> None:
-        if self._made and not self.started:
+        if self._made and not self._is_started:
             with suppress(OSError):
                 os.remove(os.path.join(self.path, _LOCK))
                 os.rmdir(self.path)
         self._lock.close()
 
-    def _write_run(self, run: dict[str, Any]) -> None:
-        with self._replacing(os.path.join(self.path, "run.json"), "w") as file:
-            json.dump(run, file, indent=2)
-            file.write("\n")
+    def _write_run(self, version: int, frames: int, complete: bool) -> None:
+        self._write_json({"format": version, **self.run, "frames": frames, "complete": complete})
+
+    def _write_json(self, run: dict[str, Any]) -> None:
+        with self._replacing(os.path.join(self.path, "run.json")) as file:
+            file.write(f"{json.dumps(run, indent=2)}\n".encode())
 
     @contextmanager
-    def _replacing(self, path: str, mode: str) -> Iterator[IO[Any]]:
+    def _replacing(self, path: str) -> Iterator[IO[bytes]]:
         """The file appears whole, by a rename, or not at all."""
-        text: dict[str, Any] = {} if "b" in mode else {"encoding": "utf-8", "newline": ""}
         try:
-            with open(path + _PARTIAL, mode, **text) as file:
+            with open(path + _PARTIAL, "wb") as file:
                 yield file
                 file.flush()
-                os.fsync(file.fileno())
+                self._sync(file)
             os.replace(path + _PARTIAL, path)
         except BaseException:
             with suppress(OSError):
                 os.remove(path + _PARTIAL)
             raise
+
+    def _sync(self, file: IO[bytes]) -> None:
+        try:
+            if self._can_sync:
+                os.fsync(file.fileno())
+        except OSError as error:
+            if error.errno not in _UNSUPPORTED:
+                raise
+            self._can_sync = False
+            warn(
+                f"the file system of {self.path} has no fsync, so a power cut may damage the "
+                "newest results"
+            )
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
@@ -184,8 +183,15 @@ class Folder:
             yield
         except OSError as error:
             full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-            remedy = "; make room on the disk, then run again with --resume" * full
+            remedy = "; make room on the disk, then run again with --resume" if full else ""
             raise CagefindError(f"cannot write to {self.path}: {error.strerror}{remedy}") from None
+
+
+def is_report(path: str) -> bool:
+    """Whether cagefind wrote it, and so may replace it."""
+    with open(path, "rb") as file:
+        head = file.read(500)
+    return _REPORT_SIGNATURE in head or not head
 
 
 def _file_names(run: dict[str, Any]) -> list[str]:

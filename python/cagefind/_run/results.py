@@ -4,24 +4,19 @@ from __future__ import annotations
 
 import operator
 import os
-from collections.abc import Callable, Generator, Iterable, Iterator
-from functools import cached_property
-from typing import IO, Any
+from collections.abc import Iterator
+from itertools import chain
+from typing import Any
 
 import numpy as np
 
 from cagefind._base import checks
-from cagefind._base.arrays import Floats, Integers
-from cagefind._base.errors import CagefindError
-from cagefind._base.threads import SMALL_FRAME, map_in_order, threads_within
+from cagefind._base.arrays import Arrays, Floats, Integers
+from cagefind._base.cached import cached_property
 from cagefind._base.type_names import typeset
-from cagefind._measures.nuclei import find_stages
-from cagefind._run.analyser import Survey
-from cagefind._run.chunks import reading
-from cagefind._run.lifetimes import EVENT_TABLES, SUMMARY_TABLES
-from cagefind._run.store import FolderStore, Store, table_names
-from cagefind._run.stored import restore_cages
-from cagefind._run.tables import Columns, CsvWriter, Table, frame_table, join, profile_rows, row_of
+from cagefind._measures.table import table_names
+from cagefind._run.store import FolderStore, Store
+from cagefind._run.tables import read_table, series_of
 from cagefind._search.cages import Cages
 
 
@@ -38,7 +33,7 @@ class Results:
         return len(self._store)
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
-        return iter(self._store)
+        return chain.from_iterable(self._store.each_records())
 
     def __getitem__(self, place: int) -> dict[str, Any]:
         return self._store.record(range(len(self))[operator.index(place)])
@@ -63,7 +58,7 @@ class Results:
         return bool(self._store.run["complete"])
 
     @cached_property
-    def _counts(self) -> Table:
+    def _counts(self) -> Arrays:
         return self.table("counts")
 
     @property
@@ -93,67 +88,11 @@ class Results:
 
     def table(self, name: str = "counts") -> dict[str, Any]:
         """The columns of one of the CSV files, as arrays. An empty cell is NaN."""
-        if name not in self.tables:
-            raise CagefindError(
-                f"these results have no table {name!r}, only {', '.join(self.tables)}"
-            )
-        if name in SUMMARY_TABLES:
-            return self._lifetime_summaries[name]
-        if name in EVENT_TABLES:
-            blocks: list[Table] = []
-            self._store.lifetimes(
-                lambda kind, block: blocks.append(block) if kind == name else None
-            )
-            return join(blocks)
-        if name == "profiles":
-            return join([profile_rows(record) for record in self])
-        if name == "nucleation":
-            return self._nucleation()
-        return frame_table(name, self._store)
-
-    @cached_property
-    def _lifetime_summaries(self) -> dict[str, Table]:
-        return self._store.lifetimes(None)
-
-    def _nucleation(self) -> Table:
-        rows = [(r["frame"], (r["clusters"]["nucleus"] or {}).get("cages", 0)) for r in self]
-        frames, sizes = np.array(rows, dtype=np.int64).reshape(-1, 2).T
-        return {
-            key: np.array(
-                [frames[n] if n is not None and key.endswith("frame") else n], dtype=float
-            )
-            for key, n in find_stages(sizes).items()
-        }
+        return read_table(self._store, name)
 
     def cages(self, place: int) -> Cages:
-        """The cages of one frame, with that frame, from the folder and in single precision."""
-        return self._restore(self._store.survey(range(len(self))[operator.index(place)]))
-
-    def _restore(self, survey: Survey) -> Cages:
-        record, arrays, _ = survey
-        if "oxygens" not in arrays:
-            raise CagefindError(
-                f"the cages of frame {record['frame']} were not kept, only their counts"
-            )
-        with reading(f"frame {record['frame']} of the results folder"):
-            return restore_cages(
-                arrays, record, threads_within(record["waters"], self._store.threads)
-            )
-
-    def _each_cages(self, places: Iterable[int]) -> Generator[Cages, None, None]:
-        """Small frames are restored side by side."""
-        surveys = map(self._store.survey, places)
-        for first in surveys:
-            yield self._restore(first)
-            if first.record["waters"] <= SMALL_FRAME:
-                yield from map_in_order(self._restore, surveys, self._store.threads)
-
-    def _kept(self) -> range:
-        """The places of the frames whose cages `cages` can give."""
-        has_cages = isinstance(self._store, FolderStore) and len(self) > 0
-        if not has_cages or "oxygens" not in self._store.survey(0).arrays:
-            return range(0)
-        return range(0, len(self), self.settings["keep_every"])
+        """The cages of one frame, with that frame. Coordinates are the folder's, to 0.01 Å."""
+        return self._store.cages(range(len(self))[operator.index(place)])
 
     def to_dataframe(self, name: str = "counts") -> Any:
         """One of the tables as a pandas DataFrame."""
@@ -165,29 +104,7 @@ class Results:
         """A plotly figure of the number of cages of each type over time."""
         from cagefind._view.notebook import plot_counts
 
-        return plot_counts(self)
-
-    def _write_tables(self, open_table: Callable[[str], IO[str]]) -> None:
-        """Streams every table, so that memory does not grow with the run."""
-        writers = {name: CsvWriter(open_table(name), self._store.threads) for name in self.tables}
-        per_frame = [Columns(name) for name in ["counts", *self.settings["measures"]]]
-        for record in self:
-            for columns in per_frame:
-                columns.add(record)
-        blanks = {columns.name: columns.absent() for columns in per_frame}
-        for record in self:
-            for name, blank in blanks.items():
-                writers[name].write_row(blank | row_of(name, record))
-            if "profiles" in writers:
-                writers["profiles"].write_block(profile_rows(record))
-        if "nucleation" in writers:
-            writers["nucleation"].write_block(self._nucleation())
-        if "lifetimes" in writers:
-            summaries = self._store.lifetimes(lambda name, block: writers[name].write_block(block))
-            for name, table in summaries.items():
-                writers[name].write_block(table)
-        for writer in writers.values():
-            writer.flush()
+        return plot_counts(series_of(self._store))
 
 
 def load(folder: str | os.PathLike[str]) -> Results:

@@ -6,184 +6,199 @@ import os
 from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, closing, suppress
+from copy import copy
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from cagefind import __version__
 from cagefind._base import checks
 from cagefind._base.errors import CagefindError
-from cagefind._base.frame import Frame
+from cagefind._base.frame import Frame, source_of
+from cagefind._base.records import Records
+from cagefind._input.frame_source import FrameSource
 from cagefind._input.recognise.recogniser import describe_guests
-from cagefind._input.trajectory import Trajectory
-from cagefind._run.analyser import Survey, Surveyor, checksum
-from cagefind._run.schedule import frames_of, reading, survey_here, survey_with_dask
+from cagefind._run.analyser import AnalysedFrame, Job
+from cagefind._run.collector import Collector, NewChunk
+from cagefind._run.schedule import analyse_here, analyse_with_dask, frames_of, open_frames
 from cagefind._run.settings import Settings
-from cagefind._search.network import as_frame
+from cagefind._search.prepared import as_frame
+from cagefind._search.settings import Search
 
 if TYPE_CHECKING:
-    from cagefind._run.folder import Folder
     from cagefind._run.out_of_core.large_frame import LargeFrame
     from cagefind._run.store import FolderStore
+
+NO_FRAMES = "no frames were chosen; the trajectory has fewer than --frames asks for"
 
 # After Ctrl-C, tables of more frames than this would take over a moment, and wait for --resume.
 _FRAMES_IN_A_MOMENT = 100
 _FRAMES_TO_RECOGNISE = 8
 
 
-class Run:
-    """Iterating it does the work, and gives every frame's survey, those of an earlier run too."""
+class Observer:
+    """Is told of a run's progress."""
 
+    #: Whether each frame should come with its cages.
+    needs_cages = False
+
+    def on_found(self, found: dict[str, str]) -> None:
+        """As `describe` gives it, for the first frame that is analysed."""
+
+    def on_resume(self, earlier: Iterable[Records]) -> None:
+        """With the records of the frames that an earlier run did."""
+
+    def on_frame(self, frame: AnalysedFrame) -> None:
+        """For each new frame, in order."""
+
+    def on_records(self, records: Records) -> None:
+        """With those of the new frames of a chunk."""
+
+
+class Run:
     def __init__(
         self,
-        frames: Trajectory | Iterable[Frame],
+        frames: FrameSource | Iterable[Frame],
         settings: Settings,
         *,
-        output: str | os.PathLike[str] | None = None,
-        overwrite: bool = False,
-        resume: bool = False,
         threads: int | None = None,
         client: Any = None,
-        keep_cages: bool = False,
-        announce: Callable[[dict[str, str]], None] | None = None,
+        observer: Observer | None = None,
     ) -> None:
-        if resume and output is None:
-            raise CagefindError("only a run with a results folder (-o) can be resumed")
-        if client is not None and not isinstance(frames, Trajectory):
+        if client is not None and not isinstance(frames, FrameSource):
             raise CagefindError("Dask workers read the trajectory themselves; pass a Trajectory")
         self._frames, self._settings, self._client = frames, settings, client
-        self._output = None if output is None else os.fsdecode(output)
-        self._overwrite, self._resume, self._announce = overwrite, resume, announce
+        self._observer = observer or Observer()
         # A Dask worker has one thread for each task.
         self._threads = checks.thread_count(1 if client and threads is None else threads)
-        self._surveyor = Surveyor(settings, output is not None, keep_cages)
-        if isinstance(frames, Trajectory):
-            self._surveyor = self._surveyor._replace(frames=frames._range, owns_frames=True)
+        self._job = Job(settings, keeps_cages=self._observer.needs_cages)
+        if isinstance(frames, FrameSource):
+            self._job = self._job._replace(numbers=frames.numbers, owns_frames=True)
+        #: For run.json.
         self.description: dict[str, Any] = {
             "program": "cagefind",
             "version": __version__,
             "settings": settings.as_json(),
-            "input": frames._description() if isinstance(frames, Trajectory) else {},
+            "input": frames.description() if isinstance(frames, FrameSource) else {},
             "found": None,
         }
-        self.lifetimes = None
-        if "lifetimes" in settings.measures:
-            from cagefind._run.lifetimes import Lifetimes
 
-            self.lifetimes = Lifetimes(settings.gap, self._threads)
+    def without_folder(self, keep: Callable[[NewChunk], None] | None = None) -> None:
+        collector = self._collector(keep)
+        with ExitStack() as stack:
+            for frame in self._analysed(self._job, None, stack):
+                collector.add(frame)
+                self._observer.on_frame(frame)
+        _finish(collector)
 
-    def __iter__(self) -> Generator[Survey, None, None]:
-        if self._output is None:
-            return self._surveys(None)
-        return self._into_folder(self._output)
-
-    def _into_folder(self, path: str) -> Generator[Survey, None, None]:
+    def into_folder(self, path: str | os.PathLike[str], overwrite: bool, resume: bool) -> None:
         from cagefind._run.folder import Folder
-        from cagefind._run.store import FORMAT
 
-        self.description = {"format": FORMAT} | self.description
-        folder = Folder(path, self.description, self._overwrite, self._resume, self._threads)
-        with closing(folder):
+        job = self._job._replace(for_folder=True)
+        with closing(Folder(os.fsdecode(path), self.description, overwrite, resume)) as folder:
+            collector = self._collector(folder.save)
             try:
-                yield from self._surveys(folder)
-            except CagefindError:
+                with ExitStack() as stack:
+                    frames = self._analysed(job, folder.earlier, stack)
+                    if folder.earlier is not None:
+                        self._observer.on_resume(folder.earlier.each_records())
+                    for count, frame in enumerate(frames):
+                        if count == 0:
+                            folder.start(collector)
+                        collector.add(frame)
+                        self._observer.on_frame(frame)
+                if folder.earlier is None or len(folder.earlier) == 0 or len(collector):
+                    _finish(collector)
+            except BaseException as error:
                 with suppress(CagefindError):
-                    folder.finish(complete=False)
-                raise
-            except BaseException:
-                with suppress(CagefindError):
-                    folder.finish(complete=False, most_frames=_FRAMES_IN_A_MOMENT)
+                    collector.flush()
+                    if isinstance(error, CagefindError) or len(collector) <= _FRAMES_IN_A_MOMENT:
+                        folder.finish(complete=False)
                 raise
             folder.finish(complete=True)
 
-    def _surveys(self, folder: Folder | None) -> Generator[Survey, None, None]:
-        earlier = None if folder is None else folder.earlier
-        count = 0 if earlier is None else len(earlier)
-        with ExitStack() as stack:
-            surveys = stack.enter_context(closing(self._new_surveys(count, earlier, stack)))
-            if earlier is not None:
-                for survey in earlier.surveys():
-                    if self.lifetimes is not None:
-                        self.lifetimes.add(survey)
-                    yield survey
-            for survey in surveys:
-                if self.lifetimes is not None:
-                    survey.record["lifetimes"] = self.lifetimes.add(survey)
-                if folder is not None:
-                    folder.add(survey)
-                count += 1
-                yield survey
-        if count == 0:
-            raise CagefindError(
-                "no frames were chosen; the trajectory has fewer than --frames asks for"
-            )
+    def _collector(self, keep: Callable[[NewChunk], None] | None) -> Collector:
+        def deliver(chunk: NewChunk) -> None:
+            if keep is not None:
+                keep(chunk)
+            self._observer.on_records(Records(chunk.arrays).after(chunk.n_earlier))
 
-    def _new_surveys(
-        self, done: int, earlier: FolderStore | None, stack: ExitStack
-    ) -> Generator[Survey, None, None]:
-        frames: Iterator[Frame]
-        if not isinstance(self._frames, Trajectory):
-            frames = map(_numbered, enumerate(self._frames))
+        return Collector(self._settings, self._threads, deliver)
+
+    def _analysed(
+        self, job: Job, earlier: FolderStore | None, stack: ExitStack
+    ) -> Iterator[AnalysedFrame]:
+        """The frames after those of an earlier run, whose input is checked at once."""
+        source, done = self._frames, 0 if earlier is None else len(earlier)
+        analysed: Generator[AnalysedFrame, None, None]
+        if not isinstance(source, FrameSource):
+            given = map(_numbered, enumerate(source))
             if earlier is not None:
-                _check_same(earlier, range(done), islice(frames, done))
-            return survey_here(self._noting_first(frames), self._surveyor, self._threads)
+                _check_same(earlier, range(done), given)
+            analysed = analyse_here(self._noting_first(given), job, self._threads)
+            return stack.enter_context(closing(analysed))
 
         if earlier is not None and done:
-            last = done - 1
-            places = sorted(
-                {last * i // _FRAMES_TO_RECOGNISE for i in range(_FRAMES_TO_RECOGNISE + 1)}
-            )
-            numbers = self._frames._range
-            with reading(self._frames, self._settings, self._threads) as read:
-                _check_same(earlier, places, (read(numbers[p]) for p in places if p < len(numbers)))
-        rest = self._frames[done:]
-        if self._client is not None:
-            with closing(frames_of(rest[:1], self._settings, 1)) as first:
-                next(self._noting_first(first), None)
-            return survey_with_dask(rest, self._surveyor, self._client, self._threads)
-        frames = stack.enter_context(closing(frames_of(rest, self._settings, self._threads)))
-        return survey_here(self._noting_first(frames), self._surveyor, self._threads)
+            steps, numbers = _FRAMES_TO_RECOGNISE, source.numbers
+            places = sorted({(done - 1) * i // steps for i in range(steps + 1)})
+            with closing(open_frames(source, self._settings, self._threads)) as reader:
+                some = (reader.read(numbers[place]) for place in places if place < len(numbers))
+                _check_same(earlier, places, some)
+        rest = source.select(slice(done, None))
+        if self._client is None:
+            frames = stack.enter_context(closing(frames_of(rest, self._settings, self._threads)))
+            analysed = analyse_here(self._noting_first(frames), job, self._threads)
+        else:
+            with closing(frames_of(rest, self._settings, 1)) as frames:
+                next(self._noting_first(frames), None)
+            analysed = analyse_with_dask(rest, job, self._client, self._threads)
+        return stack.enter_context(closing(analysed))
 
-    def _noting_first(self, frames: Iterator[Frame]) -> Iterator[Frame]:
+    def _noting_first(self, frames: Iterator[Frame | LargeFrame]) -> Iterator[Frame | LargeFrame]:
         for frame in islice(frames, 1):
-            found = describe(frame, self._settings)
+            found = describe(frame, self._settings.search)
             self.description["found"] = self.description["found"] or found
-            if self._announce:
-                self._announce(found)
+            self._observer.on_found(found)
             yield frame
             del frame
         yield from frames
 
 
+def _finish(collector: Collector) -> None:
+    if len(collector) == 0:
+        raise CagefindError(NO_FRAMES)
+    collector.flush()
+
+
 def _numbered(pair: tuple[int, Any]) -> Frame:
     """Frames that the caller brings are numbered as they come."""
-    frame = Frame.__new__(Frame)
-    frame.__dict__.update(as_frame(pair[1]).__dict__, index=pair[0])
+    frame = copy(as_frame(pair[1]))
+    frame.index = pair[0]
     return frame
 
 
 def _check_same(
-    earlier: FolderStore, places: Iterable[int], frames: Iterator[Frame | None]
+    earlier: FolderStore, places: Iterable[int], frames: Iterator[Frame | LargeFrame | None]
 ) -> None:
     for place in places:
-        frame, before = next(frames, None), earlier.survey(place)
-        if frame is None or checksum(frame) != before.arrays["checksum"][0]:
+        frame = next(frames, None)
+        if frame is None or not earlier.was_run_on(place, frame):
             state = "missing" if frame is None else "different"
             raise CagefindError(
                 f"cannot resume {earlier.path}: it was run on another input "
-                f"(frame {before.record['frame']} is {state})"
+                f"(frame {earlier.record(place)['frame']} is {state})"
             )
 
 
-def describe(frame: Frame | LargeFrame, settings: Settings) -> dict[str, str]:
+def describe(frame: Frame | LargeFrame, search: Search) -> dict[str, str]:
     """What was taken as water and as guests, and the bond rule, for a person to check."""
     if isinstance(frame, Frame):
-        water, fault = (frame._source.water, frame._source.fault) if frame._source else ("", "")
-        species = frame._source.species if frame._source else Counter(frame.guest_names.tolist())
+        source = source_of(frame)
+        water, fault = (source.water, source.fault) if source else ("", "")
+        species = source.species if source else Counter(frame.guest_names.tolist())
         guests, has_hydrogens = describe_guests(species), frame.hydrogens is not None
     else:
         water, fault, has_hydrogens = frame.water, "", frame.sites > 1
         guests = "not kept, since the frame is searched block by block from disk"
-    search = settings.search
     rule = f"O-O at most {search.cutoff:g} Å"
     if search.angle is None:
         rule += ", by distance alone"
@@ -191,8 +206,11 @@ def describe(frame: Frame | LargeFrame, settings: Settings) -> dict[str, str]:
         rule += f", by distance alone ({fault or 'the water has no hydrogens'})"
     else:
         rule += f" and H-O-O at most {search.angle:g}°"
+    if frame.box is None:
+        rule += "; there is no box, so nothing is periodic"
+    molecules = f"{len(frame)} molecules"
     return {
-        "water": f"{len(frame)} molecules" + f" ({water})" * bool(water),
+        "water": f"{molecules} ({water})" if water else molecules,
         "guests": guests,
-        "bonds": rule + "; there is no box, so nothing is periodic" * (frame.box is None),
+        "bonds": rule,
     }

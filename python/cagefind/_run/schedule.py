@@ -1,109 +1,131 @@
-"""Who surveys which frame. Every way gives the same surveys in the same order."""
+"""Who analyses which frame. Every way gives the same results in the same order."""
 
 from __future__ import annotations
 
 import copy
 import os
 from collections import deque
-from collections.abc import Callable, Generator, Iterator
-from contextlib import AbstractContextManager, closing
-from typing import Any
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from cagefind._base.errors import CagefindError
+from cagefind._base.errors import CagefindError, collecting_warnings, warn
 from cagefind._base.frame import Frame
 from cagefind._base.threads import SMALL_FRAME, map_in_order
-from cagefind._input.trajectory import Trajectory, until_none
-from cagefind._run.analyser import Survey, Surveyor
+from cagefind._input.chain import Files
+from cagefind._input.frame_source import FrameReader, FrameSource, until_none
+from cagefind._run.analyser import AnalysedFrame, Analyser, Job
 from cagefind._run.settings import Settings
+
+if TYPE_CHECKING:
+    from cagefind._run.out_of_core.large_frame import LargeFrame
+    from cagefind._run.out_of_core.reading import LimitedReader
 
 _WATERS_A_TASK = 300_000
 
 
-def reading(
-    trajectory: Trajectory, settings: Settings, threads: int
-) -> AbstractContextManager[Callable[[int], Any]]:
-    """Gives a function from a frame's number to a Frame, a LargeFrame, or None beyond the last."""
+def open_frames(
+    source: FrameSource, settings: Settings, threads: int
+) -> FrameReader | LimitedReader:
     if settings.max_memory is None:
-        return trajectory._reading(threads)
-    from cagefind._run.out_of_core.reading import limited_reading
+        return FrameReader(source, threads)
+    from cagefind._run.out_of_core.reading import LimitedReader
 
-    return limited_reading(trajectory, settings, threads)
+    return LimitedReader(source, settings, threads)
 
 
 def frames_of(
-    trajectory: Trajectory, settings: Settings, threads: int
-) -> Generator[Any, None, None]:
-    with reading(trajectory, settings, threads) as read_frame:
-        yield from until_none(map(read_frame, trajectory._range))
+    source: FrameSource, settings: Settings, threads: int
+) -> Generator[Frame | LargeFrame, None, None]:
+    with closing(open_frames(source, settings, threads)) as reader:
+        yield from until_none(reader.read, source.numbers)
 
 
-def survey_here(
-    frames: Iterator[Frame], surveyor: Surveyor, threads: int
-) -> Generator[Survey, None, None]:
-    def survey(frame: Frame, threads: int = 1) -> Survey:
+def analyse_here(
+    frames: Iterator[Frame | LargeFrame], job: Job, threads: int
+) -> Generator[AnalysedFrame, None, None]:
+    analyser = Analyser(job)
+
+    def analyse(frame: Frame | LargeFrame, threads: int = 1) -> AnalysedFrame:
         try:
-            return surveyor(frame, threads)
+            return analyser(frame, threads)
         except CagefindError as error:
             raise CagefindError(f"frame {frame.index}: {error}") from None
 
     # The first frame may be the only one, so it has all the threads.
     for frame in frames:
-        small = len(frame) <= SMALL_FRAME and surveyor.settings.max_memory is None
-        done = survey(frame, threads)
+        small = len(frame) <= SMALL_FRAME and job.settings.max_memory is None
+        done = analyse(frame, threads)
         del frame  # before the next is read
         yield done
         if small:
-            yield from map_in_order(survey, frames, threads)
+            yield from map_in_order(analyse, frames, threads)
 
 
-def survey_with_dask(
-    trajectory: Trajectory, surveyor: Surveyor, client: Any, threads: int
-) -> Generator[Survey, None, None]:
+def analyse_with_dask(
+    source: FrameSource, job: Job, client: Any, threads: int
+) -> Generator[AnalysedFrame, None, None]:
     """Workers read their own frames. Dask runs a task again if its worker dies."""
-    files = [trajectory._files, trajectory._guest_files]
-    if any(f and (f.is_stream or not all(isinstance(s, str) for s in f.sources)) for f in files):
-        raise CagefindError("Dask workers read the trajectory themselves, so it must be in files")
-    count = len(trajectory)  # this also notes where frames start, for the workers to seek to
+    for files in filter(None, (source.files, source.guest_files)):
+        if files.is_stream or not all(isinstance(path, str) for path in files.sources):
+            raise CagefindError(
+                "Dask workers read the trajectory themselves, so it must be in files"
+            )
+    count = source.n_frames()  # this also notes where frames start, for the workers to seek to
     if count == 0:
         return
-    with closing(frames_of(trajectory, surveyor.settings, 1)) as frames:
+    with closing(frames_of(source, job.settings, 1)) as frames:
         step = max(1, min(100, _WATERS_A_TASK // len(next(frames))))
-    trajectory = copy.deepcopy(trajectory)
-    for each in filter(None, (trajectory._files, trajectory._guest_files)):
-        each.sources = [os.path.abspath(path) for path in each.sources]
+    guest_files = source.guest_files and _from_anywhere(source.guest_files)
+    source = source._replace(files=_from_anywhere(source.files), guest_files=guest_files)
     pending: deque[Any] = deque()
     starts = deque(range(0, count, step))
-    try:
-        while starts or pending:
+    warned: set[str] = set()
+    while starts or pending:
+        try:
             room = 4 * max(1, sum(client.nthreads().values()))
             while starts and len(pending) < room:
-                part = trajectory[starts[0] : starts.popleft() + step]
-                pending.append(client.submit(_Task(part, surveyor, threads), pure=False))
-            surveys, failure = pending.popleft().result()
-            yield from surveys
-            if failure:
-                raise CagefindError(failure)
-    except (CagefindError, GeneratorExit, KeyboardInterrupt):
-        raise
-    except Exception as error:  # from Dask, whose errors have no common base
-        raise CagefindError(f"the Dask cluster failed: {type(error).__name__}: {error}") from error
-    finally:
-        for future in pending:
-            future.release()
+                part = source.select(slice(starts[0], starts.popleft() + step))
+                pending.append(client.submit(_Task(part, job, threads), pure=False))
+            outcome: _Outcome = pending.popleft().result()
+        except Exception as error:  # from Dask, whose errors have no common base
+            cause = f"{type(error).__name__}: {error}"
+            raise CagefindError(f"the Dask cluster failed: {cause}") from error
+        for message in outcome.warnings:
+            if message not in warned:
+                warned.add(message)
+                warn(message)
+        yield from outcome.frames
+        if outcome.failure:
+            raise CagefindError(outcome.failure)
+
+
+def _from_anywhere(files: Files) -> Files:
+    """For workers in another directory."""
+    files = copy.deepcopy(files)
+    files.sources = [os.path.abspath(path) for path in files.sources]
+    return files
+
+
+class _Outcome(NamedTuple):
+    frames: list[AnalysedFrame]
+    warnings: list[str]
+    #: The error that ended the frames early, if any.
+    failure: str
 
 
 class _Task:
     """An object rather than arguments, which Dask would search for tasks of its own."""
 
-    def __init__(self, part: Trajectory, surveyor: Surveyor, threads: int) -> None:
-        self.part, self.surveyor, self.threads = part, surveyor, threads
+    def __init__(self, part: FrameSource, job: Job, threads: int) -> None:
+        self.part, self.job, self.threads = part, job, threads
 
-    def __call__(self) -> tuple[list[Survey], str]:
-        """The surveys, and the error that ended them early, if any."""
-        surveys: list[Survey] = []
-        try:
-            with closing(frames_of(self.part, self.surveyor.settings, self.threads)) as frames:
-                surveys += survey_here(frames, self.surveyor, self.threads)
-        except CagefindError as error:
-            return surveys, str(error)
-        return surveys, ""
+    def __call__(self) -> _Outcome:
+        done: list[AnalysedFrame] = []
+        with collecting_warnings() as warnings:
+            try:
+                with closing(frames_of(self.part, self.job.settings, self.threads)) as frames:
+                    done += analyse_here(frames, self.job, self.threads)
+            except CagefindError as error:
+                return _Outcome(done, warnings, str(error))
+        return _Outcome(done, warnings, "")

@@ -5,133 +5,247 @@ from __future__ import annotations
 import json
 import os
 from bisect import bisect_right
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from cagefind._base.errors import CagefindError
-from cagefind._run.analyser import Survey
-from cagefind._run.chunks import list_chunks, read_chunk, read_records, reading
-from cagefind._run.lifetimes import EVENT_TABLES, SUMMARY_TABLES, Lifetimes
-from cagefind._run.tables import Record, Table
+from cagefind import _core
+from cagefind._base.arrays import Arrays
+from cagefind._base.errors import CagefindError, DamagedError
+from cagefind._base.frame import Frame
+from cagefind._base.records import Record, Records
+from cagefind._base.threads import threads_within
+from cagefind._measures.measure import Events
+from cagefind._measures.table import measures_of
+from cagefind._run import chunks, format_1
+from cagefind._run.analyser import checksum, identifying_arrays
+from cagefind._run.archives import list_chunks, naming_damage, read_archive
+from cagefind._run.collector import NewChunk
+from cagefind._search.cages import Cages
 
-#: Raise it, and add a migration and a fixture, whenever an older release's folder would be misread.
-FORMAT = 1
+if TYPE_CHECKING:
+    from cagefind._run.out_of_core.large_frame import LargeFrame
+
+#: Raise it, and add a fixture, whenever an older release would misread a folder.
+FORMAT = 2
+
+_OF_RECORDS = chunks.OF_RECORDS | {format_1.RECORDS}
+_OF_TABLES = _OF_RECORDS | chunks.OF_EVENTS | chunks.OF_TRACKER
 
 
-def table_names(settings: dict[str, Any]) -> list[str]:
-    measures = settings["measures"]
-    names = ["counts", *measures]
-    names += ["nucleation"] * ("clusters" in measures) + ["profiles"] * bool(settings["profile"])
-    return names + [*EVENT_TABLES, *SUMMARY_TABLES] * ("lifetimes" in measures)
+class Batch(NamedTuple):
+    """What tables are made from, for the frames of one chunk."""
+
+    records: Records
+    events: Events | None
 
 
 class Store:
-    """Iterating it gives the records, any number of times."""
+    """The chunks of a run, and its description as run.json has it."""
 
-    def __init__(self, run: dict[str, Any], threads: int = 1) -> None:
+    def __init__(self, run: dict[str, Any], threads: int) -> None:
         self.run, self.threads = run, threads
-
-    def __len__(self) -> int:
-        raise NotImplementedError
-
-    def __iter__(self) -> Iterator[Record]:
-        raise NotImplementedError
-
-    def record(self, place: int) -> Record:
-        raise NotImplementedError
-
-    def survey(self, place: int) -> Survey:
-        raise NotImplementedError
-
-    def lifetimes(self, sink: Callable[[str, Table], None] | None) -> dict[str, Table]:
-        """Passes the events to `sink`, and returns the summary tables."""
-        raise NotImplementedError
-
-
-class MemoryStore(Store):
-    """Records are kept as text, which takes a tenth of the room."""
-
-    def __init__(self, run: dict[str, Any]) -> None:
-        super().__init__(run)
-        self.lines: list[str] = []
-        self.events: list[tuple[str, Table]] = []
-        self.summaries: dict[str, Table] = {}
-
-    def __len__(self) -> int:
-        return len(self.lines)
-
-    def __iter__(self) -> Iterator[Record]:
-        return map(json.loads, self.lines)
-
-    def record(self, place: int) -> Record:
-        record: Record = json.loads(self.lines[place])
-        return record
-
-    def survey(self, place: int) -> Survey:
-        raise CagefindError(
-            "the cages themselves are kept only in a folder; pass output= to analyze"
-        )
-
-    def lifetimes(self, sink: Callable[[str, Table], None] | None) -> dict[str, Table]:
-        for name, block in self.events if sink else ():
-            sink(name, block)  # type: ignore[misc]
-        return self.summaries
-
-
-class FolderStore(Store):
-    def __init__(self, path: str, threads: int = 1) -> None:
-        super().__init__(read_run(path), threads)
-        self.path = path
-        self.chunks = list_chunks(os.path.join(path, "chunks"))
+        #: For each chunk, the place in the run of its first frame.
+        self._firsts: list[int] = []
         self._count = 0
-        if self.chunks:
-            self._count = self.chunks[-1][0] + len(read_records(self.chunks[-1][1]))
-        if (self.chunks and self.chunks[0][0] != 0) or self._count < self.run["frames"]:
-            raise CagefindError(f"{path} is damaged: some of its chunks are missing")
-        self._cached: tuple[int, list[Survey]] = (-1, [])
+        self._latest: tuple[int, Records] | None = None
 
     def __len__(self) -> int:
         return self._count
 
-    def _each(self, read: Callable[[str], list[Any]]) -> Iterator[Any]:
-        count = 0
-        for first, path in self.chunks:
-            if first != count:
-                raise CagefindError(f"{self.path} is damaged: the chunk before {path} is missing")
-            # A run that is still going may have added to the last chunk since it was counted.
-            items = read(path)[: self._count - first]
-            count += len(items)
-            yield from items
+    @property
+    def tracks(self) -> bool:
+        return any(measure.tracks for measure in measures_of(self.run["settings"]))
 
-    def __iter__(self) -> Iterator[Record]:
-        return self._each(read_records)
+    def name_of(self, chunk: int) -> str:
+        raise NotImplementedError
 
-    def surveys(self) -> Iterator[Survey]:
-        return self._each(read_chunk)
+    def _arrays(self, chunk: int, names: frozenset[str] | None) -> Arrays:
+        """At least those among `names` that the chunk has; all for None."""
+        raise NotImplementedError
+
+    def cages(self, place: int) -> Cages:
+        raise NotImplementedError
+
+    def kept(self) -> range:
+        """The places of the frames whose cages `cages` can give."""
+        return range(0)
 
     def record(self, place: int) -> Record:
-        return self.survey(place).record
+        chunk, row = self._locate(place)
+        latest = self._latest
+        if latest is None or latest[0] != chunk:
+            latest = self._latest = chunk, self._records(chunk, self._arrays(chunk, _OF_RECORDS))
+        return latest[1][row]
 
-    def survey(self, place: int) -> Survey:
-        first, path = self.chunks[bisect_right(self.chunks, place, key=lambda c: c[0]) - 1]
-        if self._cached[0] != first:
-            self._cached = (first, read_chunk(path))
-        with reading(path):
-            return self._cached[1][place - first]
+    def each_records(self) -> Iterator[Records]:
+        for chunk in range(len(self._firsts)):
+            yield self._records(chunk, self._arrays(chunk, _OF_RECORDS))
 
-    def lifetimes(self, sink: Callable[[str, Table], None] | None) -> dict[str, Table]:
-        lifetimes = Lifetimes(self.run["settings"]["gap"], self.threads, sink)
-        for survey in self.surveys():
-            lifetimes.add(survey)
-        return lifetimes.finish()
+    def batches(self, with_events: bool) -> Iterator[Batch]:
+        """One at least. The last one's events include those that the end of the run cuts off."""
+        if not self._firsts:
+            tracker = _core.Tracker(0)
+            none = chunks.events_in(tracker.cut_off() | tracker.state(), range(0))
+            yield Batch(Records.from_dicts([]), none)
+        elif not with_events:
+            yield from (Batch(records, None) for records in self.each_records())
+        else:
+            for chunk, (records, arrays) in enumerate(self._tracked()):
+                places = self._places(chunk)
+                with naming_damage(self.name_of(chunk)):
+                    cut_off = self._tracker(arrays).cut_off() if places.stop == len(self) else None
+                    events = chunks.events_in(arrays, places, cut_off)
+                yield Batch(records, events)
+
+    def _tracked(self) -> Iterator[tuple[Records, Arrays]]:
+        """With the arrays of each chunk's events, and for the last one the tracker's state."""
+        tracker, last = self._tracker(None), len(self._firsts) - 1
+        for chunk in range(last + 1):
+            arrays = self._arrays(
+                chunk, _OF_TABLES if chunk == last else _OF_RECORDS | chunks.OF_EVENTS
+            )
+            records = self._records(chunk, arrays)
+            if format_1.RECORDS in arrays:
+                with naming_damage(self.name_of(chunk)):
+                    arrays = format_1.replay(tracker, self._arrays(chunk, None), records)
+            yield records, arrays
+
+    def _tracker(self, state: Arrays | None) -> _core.Tracker:
+        return _core.Tracker(self.run["settings"]["gap"], state)
+
+    def _records(self, chunk: int, arrays: Arrays) -> Records:
+        with naming_damage(self.name_of(chunk)):
+            records = _records_in(arrays)
+            if len(records) != len(self._places(chunk)):
+                raise DamagedError("the chunk after it is missing")
+        return records
+
+    def _places(self, chunk: int) -> range:
+        is_last = chunk + 1 == len(self._firsts)
+        return range(self._firsts[chunk], self._count if is_last else self._firsts[chunk + 1])
+
+    def _locate(self, place: int) -> tuple[int, int]:
+        """A frame's chunk, and its place in that."""
+        chunk = bisect_right(self._firsts, place) - 1
+        return chunk, place - self._firsts[chunk]
+
+
+class MemoryStore(Store):
+    def __init__(self, run: dict[str, Any]) -> None:
+        super().__init__(run, 1)
+        self._chunks: list[Arrays] = []
+
+    def add(self, chunk: NewChunk) -> None:
+        if self._chunks:  # only the last state of the tracker is ever needed
+            for name in chunks.OF_TRACKER - chunks.OF_EVENTS:
+                self._chunks[-1].pop(name, None)
+        self._chunks.append({n: array for n, array in chunk.arrays.items() if n in _OF_TABLES})
+        self._firsts.append(chunk.first)
+        self._count = chunk.first + len(chunk.arrays["checksums"])
+
+    def name_of(self, chunk: int) -> str:
+        return "a result in memory"
+
+    def _arrays(self, chunk: int, names: frozenset[str] | None) -> Arrays:
+        return self._chunks[chunk]
+
+    def cages(self, place: int) -> Cages:
+        raise CagefindError(
+            "the cages themselves are kept only in a folder; pass output= to analyze"
+        )
+
+
+class FolderStore(Store):
+    """The frames that the folder has when this is made. Each chunk may be of either format."""
+
+    def __init__(self, path: str, threads: int = 1) -> None:
+        super().__init__(read_run(path), threads)
+        self.path = path
+        listed = list_chunks(os.path.abspath(os.path.join(path, "chunks")))
+        self._firsts, self._paths = [first for first, _ in listed], [name for _, name in listed]
+        self._stored: tuple[int, chunks.StoredCages | format_1.StoredCages] | None = None
+        #: Read now, since a run that is still going may add to the last chunk.
+        self._last: Arrays = {}
+        if listed:
+            self._last = read_archive(self._paths[-1], _OF_TABLES)
+            with naming_damage(self._paths[-1]):
+                self._count = self._firsts[-1] + len(_records_in(self._last))
+        if any(self._firsts[:1]) or self._count < self.run["frames"]:
+            raise CagefindError(f"{path} is damaged: some of its chunks are missing")
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_stored": None, "_latest": None}
+
+    def name_of(self, chunk: int) -> str:
+        return self._paths[chunk]
+
+    def _arrays(self, chunk: int, names: frozenset[str] | None) -> Arrays:
+        if names is not None and names <= _OF_TABLES and chunk + 1 == len(self._paths):
+            return self._last
+        return read_archive(self._paths[chunk], names)
+
+    def cages(self, place: int) -> Cages:
+        (chunk, row), record = self._locate(place), self.record(place)
+        stored = self._stored_cages(chunk)
+        if row not in stored:
+            raise CagefindError(
+                f"the cages of frame {record['frame']} were not kept, only their counts"
+            )
+        with naming_damage(self._paths[chunk]):
+            return stored.restore(row, record, threads_within(record["waters"], self.threads))
+
+    def kept(self) -> range:
+        has_cages = len(self) > 0 and 0 in self._stored_cages(0)
+        return range(0, len(self) if has_cages else 0, self.run["settings"]["keep_every"])
+
+    def _stored_cages(self, chunk: int) -> chunks.StoredCages | format_1.StoredCages:
+        stored = self._stored
+        if stored is None or stored[0] != chunk:
+            arrays = self._arrays(chunk, None)
+            kind = format_1.StoredCages if format_1.RECORDS in arrays else chunks.StoredCages
+            with naming_damage(self._paths[chunk]):
+                stored = self._stored = chunk, kind(arrays)
+        return stored[1]
+
+    def was_run_on(self, place: int, frame: Frame | LargeFrame) -> bool:
+        chunk, row = self._locate(place)
+        arrays = self._arrays(chunk, frozenset({"checksums", "checksum", "layouts"}))
+        with naming_damage(self._paths[chunk]):
+            if "checksums" in arrays:
+                stored, own = arrays["checksums"].tolist(), checksum(frame)
+            else:
+                stored = format_1.checksums(arrays)
+                own = format_1.checksum(identifying_arrays(frame))
+            if row >= len(stored):
+                raise DamagedError("the chunk after it is missing")
+        return bool(stored[row] == own)
+
+    def last_chunk(self) -> Arrays | None:
+        """All its arrays, if more frames can be added to it."""
+        can_grow = self._paths and format_1.RECORDS not in self._last
+        return read_archive(self._paths[-1]) if can_grow else None
+
+    def last_tracker(self) -> _core.Tracker:
+        """As the last frame left it."""
+        state = self._last
+        if format_1.RECORDS in state:
+            for _, arrays in self._tracked():
+                state = arrays
+        with naming_damage(self.path):
+            return self._tracker(state or None)
+
+
+def _records_in(arrays: Arrays) -> Records:
+    return chunks.records_in(format_1.as_columns(arrays) if format_1.RECORDS in arrays else arrays)
 
 
 def read_run(folder: str) -> dict[str, Any]:
     path = os.path.join(folder, "run.json")
     if not os.path.isfile(path):
         raise CagefindError(f"{folder} is not a results folder: it has no run.json")
-    with reading(path), open(path, encoding="utf-8") as file:
-        run: dict[str, Any] = json.load(file)
+    try:
+        with open(path, encoding="utf-8") as file:
+            run: dict[str, Any] = json.load(file)
         if run["program"] != "cagefind":
             raise ValueError("it is another program's")
         if run["format"] > FORMAT:
@@ -139,7 +253,23 @@ def read_run(folder: str) -> dict[str, Any]:
                 f"{folder} has format {run['format']}, from cagefind {run['version']}; "
                 f"this version reads up to format {FORMAT}, so upgrade it"
             )
-        sound = isinstance(run["frames"], int) and isinstance(run["input"], dict)
-        if not sound or not all(str(name).isidentifier() for name in table_names(run["settings"])):
+        if not _makes_sense(run):
             raise ValueError("its settings make no sense")
+    except OSError as error:
+        raise CagefindError(f"cannot read {path}: {error.strerror}") from None
+    except (ValueError, KeyError, TypeError) as error:
+        raise CagefindError(f"{path} is damaged ({type(error).__name__}: {error})") from None
     return run
+
+
+def _makes_sense(run: dict[str, Any]) -> bool:
+    """The names of the measures become those of files."""
+    settings = run["settings"]
+    counts = (run["frames"], settings["gap"], settings["keep_every"] - 1)
+    return (
+        all(isinstance(count, int) and 0 <= count < 2**62 for count in counts)
+        and all(isinstance(part, dict) for part in (run["input"], run["found"] or {}))
+        and isinstance(run["complete"], bool)
+        and all(map(str.isidentifier, settings["measures"]))
+        and isinstance(settings["method"], str)
+    )

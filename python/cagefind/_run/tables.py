@@ -1,165 +1,104 @@
-"""Tables from the records of a run, and their CSV files."""
+"""The tables of a run, as arrays and as CSV files."""
 
 from __future__ import annotations
 
-import csv
 import re
-from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import lru_cache, partial
 from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cagefind._base.arrays import Arrays, slices
+from cagefind._base.errors import CagefindError
 from cagefind._base.text import format_rows, respell
-from cagefind._base.threads import map_slices
+from cagefind._measures.charts import Series
+from cagefind._measures.measure import Block, Coded
+from cagefind._measures.table import measures_of, table_names, tabulators_of
+from cagefind._run.frame_table import FrameTable
+from cagefind._run.store import Store
 
-Table = dict[str, NDArray[Any]]
-Record = dict[str, Any]
-
-_CONVERSIONS = {"i": "%d", "u": "%d", "f": "%.10g"}
-# The few rows of each frame are formatted together.
-_ROWS_AT_ONCE, _BLOCKS_AT_ONCE = 2**15, 100
-
-# What a key that a frame lacks stands for: mostly a count of nothing, but no mean.
-_MEANS = re.compile(
-    r"^(shape|order)\.|^clusters\.nucleus\.(occupancy|specific_surface|radius|links_per_cage|crystallinity)"
-)
+_REAL = "%.10g"
+_CONVERSIONS = {"i": "%d", "u": "%d", "f": _REAL, "S": "%s"}
 
 
-def _flatten(value: Record, prefix: str, row: Record) -> None:
-    for key, inner in value.items():
-        if isinstance(inner, dict):
-            _flatten(inner, f"{prefix}{key}.", row)
-        else:
-            row[prefix + key] = inner
+def read_table(store: Store, name: str) -> Arrays:
+    settings = store.run["settings"]
+    for measure in measures_of(settings):
+        if measure.name == name:
+            return FrameTable(measure).as_arrays(batch.records for batch in store.batches(False))
+    for kind, measure in tabulators_of(settings).items():
+        if kind.name == name:
+            tabulator = kind()
+            blocks = [tabulator.add(*batch) for batch in store.batches(measure.tracks)]
+            return _joined([block for block in (*blocks, tabulator.finish()) if block])
+    names = ", ".join(table_names(settings))
+    raise CagefindError(f"these results have no table {name!r}, only {names}")
 
 
-def row_of(name: str, record: Record) -> Record:
-    """A frame's row in the table of a measure, or in "counts"."""
-    row: Record = {key: record[key] for key in ("frame", "time", "step") if key in record}
-    if name == "counts":
-        row |= {"waters": record["waters"], "bonds": record["bonds"]}
-        row |= {f"rings_{size}": count for size, count in record["rings"].items()}
-        return {**row, "total": record["total"], **record.get("kinds", {}), **record["counts"]}
-    if name == "shape":
-        row["planar_rings"] = record["planar_rings"]
-    _flatten(record[name], "", row)
-    if name == "clusters":
-        row.pop("nucleus", None)
-        row.setdefault("nucleus.cages", 0)
-    return row
+def series_of(store: Store) -> Series:
+    return Series(store.each_records(), len(store), partial(read_table, store))
 
 
-class Columns:
-    """The columns of a table with a row a frame, which are known only once all frames are."""
+def _joined(blocks: list[Block]) -> Arrays:
+    def spelled(column: NDArray[Any] | Coded) -> NDArray[Any]:
+        return np.array(column.names, str)[column.codes] if isinstance(column, Coded) else column
 
-    def __init__(self, name: str) -> None:
-        self.name = name
-        self._seen: dict[str, None] = {"frame": None, "time": None}
-        self._types: Counter[str] = Counter()
-
-    def add(self, record: Record) -> None:
-        self._seen.update(dict.fromkeys(row_of(self.name, record)))
-        if self.name == "counts":
-            self._types.update(record["counts"])
-
-    def absent(self) -> Record:
-        """Each column, with its value for a frame that lacks it. Types come commonest first."""
-        names = [name for name in self._seen if name not in self._types]
-        names += sorted(self._types, key=lambda name: (-self._types[name], name))
-        return {
-            name: None if name in ("time", "step") or _MEANS.match(f"{self.name}.{name}") else 0
-            for name in names
-        }
+    names = blocks[0] if blocks else ()
+    return {name: np.concatenate([spelled(block[name]) for block in blocks]) for name in names}
 
 
-def frame_table(
-    name: str, records: Iterable[Record], columns: Iterable[str] | None = None
-) -> Table:
-    """`records` is iterated twice."""
-    found = Columns(name)
-    for record in records:
-        found.add(record)
-    absent = found.absent()
-    values: dict[str, list[Any]] = {key: [] for key in columns or absent}
-    for record in records:
-        row = row_of(name, record)
-        for key, column in values.items():
-            column.append(row.get(key, absent.get(key)))
-    return {
-        key: np.array(column, float if None in column else None) for key, column in values.items()
-    }
+def write_tables(store: Store, open_table: Callable[[str], IO[bytes]]) -> None:
+    """Chunk by chunk, so that memory does not grow with the run."""
+    settings = store.run["settings"]
+    tables = {FrameTable(measure): open_table(measure.name) for measure in measures_of(settings)}
+    others = {kind(): _BlockWriter(open_table(kind.name)) for kind in tabulators_of(settings)}
+    for batch in store.batches(store.tracks):
+        for table in tables:
+            table.pick(batch.records)
+        for tabulator, writer in others.items():
+            writer.write(tabulator.add(*batch))
+    for tabulator, writer in others.items():
+        writer.write(tabulator.finish())
+
+    lines = {}
+    for table, file in tables.items():
+        file.write(_header(table.names))
+        lines[table] = ",".join(_REAL if real else "%i" for real in table.are_fractional) + "\n"
+    for records in store.each_records():
+        for table, file in tables.items():
+            file.write(format_rows(lines[table], table.fill(table.pick(records))))
 
 
-def profile_rows(record: Record) -> Table:
-    columns = {name: np.array(values, dtype=float) for name, values in record["profile"].items()}
-    bins = len(columns["position"])
-    time = np.full(bins, record["time"], dtype=float)
-    return {"frame": np.full(bins, record["frame"]), "time": time} | columns
-
-
-def join(blocks: list[Table]) -> Table:
-    return (
-        {key: np.concatenate([block[key] for block in blocks]) for key in blocks[0]}
-        if blocks
-        else {}
-    )
-
-
-def as_text(text: str) -> str:
-    """Names come from the input, and no spreadsheet may take one for a formula."""
+@lru_cache(maxsize=1 << 12)
+def _as_text(text: str) -> str:
+    """With nothing to quote. Names come from the input, and none may pass for a formula."""
     plain = re.sub(r"[^\w ^\[\].+-]", "_", text)
     return "'" + plain if plain.lstrip()[:1] in ("+", "-") else plain
 
 
-def _cell(value: Any) -> Any:
-    if isinstance(value, float):
-        return "" if value != value else f"{value:.10g}"
-    return as_text(value) if isinstance(value, str) else value
+def _header(names: Iterable[str]) -> bytes:
+    return (",".join(map(_as_text, names)) + "\n").encode()
 
 
-def _as_lines(columns: list[NDArray[Any]]) -> str:
-    conversions = [_CONVERSIONS.get(column.dtype.kind, "%s") for column in columns]
-    cells = [
-        respell(column, as_text) if conversion == "%s" else column
-        for column, conversion in zip(columns, conversions, strict=True)
-    ]
-    return str(format_rows(",".join(conversions) + "\n", *cells), "utf-8")
+def _as_cells(column: NDArray[Any] | Coded) -> NDArray[Any]:
+    if isinstance(column, Coded):
+        return np.array([_as_text(name).encode() for name in column.names], "S")[column.codes]
+    return respell(column, _as_text) if column.dtype.kind == "U" else column
 
 
-class CsvWriter:
-    def __init__(self, file: IO[str], threads: int = 1) -> None:
-        self._file, self._threads = file, threads
-        self._writer = csv.writer(file, lineterminator="\n")
-        self._started = False
-        self._blocks: list[Table] = []
-        self._n_rows = 0
+class _BlockWriter:
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file, self._has_header = file, False
 
-    def write_row(self, row: Record) -> None:
-        self._start(row)
-        self._writer.writerow(map(_cell, row.values()))
-
-    def write_block(self, block: Table) -> None:
-        """Of numbers and names, which `as_text` leaves with nothing to quote. Needs `flush`."""
-        self._start(block)
-        self._blocks.append(block)
-        self._n_rows += len(next(iter(block.values())))
-        if self._n_rows >= _ROWS_AT_ONCE or len(self._blocks) >= _BLOCKS_AT_ONCE:
-            self.flush()
-
-    def flush(self) -> None:
-        blocks, count = self._blocks, self._n_rows
-        self._blocks, self._n_rows = [], 0
-        columns = list((blocks[0] if len(blocks) == 1 else join(blocks)).values())
-
-        def lines(rows: slice) -> str:
-            return _as_lines([column[rows] for column in columns])
-
-        if count:
-            self._file.writelines(map_slices(lines, count, self._threads))
-
-    def _start(self, names: Iterable[str]) -> None:
-        if not self._started:
-            self._writer.writerow(map(as_text, names))
-            self._started = True
+    def write(self, block: Block | None) -> None:
+        if block is None:
+            return
+        if not self._has_header:
+            self._file.write(_header(block))
+            self._has_header = True
+        columns = [*map(_as_cells, block.values())]
+        line = ",".join(_CONVERSIONS[column.dtype.kind] for column in columns) + "\n"
+        for rows in slices(len(columns[0])):
+            self._file.write(format_rows(line, *(column[rows] for column in columns)))

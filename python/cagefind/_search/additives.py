@@ -2,78 +2,83 @@
 
 from __future__ import annotations
 
-from enum import IntFlag
 from typing import NamedTuple
 
 import numpy as np
 
 from cagefind import _core
-from cagefind._base.arrays import Flags, Floats, Indices, Integers, Strings, row_numbers
+from cagefind._base.arrays import Flags, Floats, Indices, Integers, Strings, offsets_of, row_numbers
 from cagefind._base.errors import CagefindError
-from cagefind._base.frame import Frame
+from cagefind._base.frame import Frame, source_of
+from cagefind._base.source import Solutes
+from cagefind._core import Role
 from cagefind._search.settings import Search
-
-
-class _Role(IntFlag):
-    """As in the core's additives.hpp."""
-
-    IS_HYDROGEN = 1
-    DONATES = 2
-    DONATES_BARE = 4
-    ACCEPTS = 8
-    ACCEPTS_UNLESS_FULL = 16
 
 
 class Additives(NamedTuple):
     """Additive k is vertex len(frame) + k."""
 
     #: Which of the frame's guests they are.
-    guests: Integers
+    guests: Indices
     #: The mean of each one's donor and acceptor atoms.
     positions: Floats
+    #: For finding their bonds. Cages that have been stored have none.
+    atoms: _core.AdditiveAtoms | None = None
 
 
-def find_additives(frame: Frame, search: Search, threads: int) -> tuple[Additives, Integers]:
-    """The additives that the search names, and their bonds as pairs of vertices."""
-    if frame._source is None:
-        raise CagefindError("additives need their atoms, so the frame must be read from a file")
-    solutes = frame._source.solutes
-    species = np.char.upper(frame.guest_names)
+class _Chosen(NamedTuple):
+    guests: Indices
+    #: Their atoms, as rows of the solutes, and where each molecule starts among those.
+    members: Indices
+    offsets: Indices
+    roles: Indices
+
+
+class AdditiveFinder:
+    """Finds the additives that a search names. What is learnt of one frame serves for the next."""
+
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self._known: tuple[Strings, _Chosen] | None = None
+
+    def __call__(self, frame: Frame) -> Additives | None:
+        if not self._search.additives:
+            return None
+        source, known = source_of(frame), self._known
+        if source is None:
+            raise CagefindError("additives need their atoms, so the frame must be read from a file")
+        if known is None or known[0] is not source.solutes.names:
+            chosen = _choose(self._search, frame.guest_names, source.solutes)
+            known = self._known = source.solutes.names, chosen
+        guests, members, offsets, roles = known[1]
+        atoms = _core.AdditiveAtoms(source.solutes.positions, members, offsets, roles)
+        return Additives(guests, atoms.centres(), atoms)
+
+
+def _choose(search: Search, guest_names: Strings, solutes: Solutes) -> _Chosen:
+    species = np.char.upper(guest_names)
     for name in search.additives:
         if name.upper() not in species:
-            found = ", ".join(np.unique(frame.guest_names).tolist()) or "nothing"
+            found = ", ".join(np.unique(guest_names).tolist()) or "nothing"
             raise CagefindError(
                 f"--additives {name} matches nothing; besides water there is {found}"
             )
     chosen = np.isin(species, [name.upper() for name in search.additives])
     sizes = np.diff(solutes.offsets)
-    atoms = np.repeat(chosen, sizes)
-    offsets = np.append(0, np.cumsum(sizes[chosen])).astype(np.uint32)
+    atoms = np.flatnonzero(np.repeat(chosen, sizes))
+    offsets = offsets_of(sizes[chosen])
     molecule = row_numbers(offsets)
-    names = solutes.names[atoms]
-    roles = _roles(search, species[chosen][molecule], names, solutes.elements[atoms], molecule)
+    names, elements = solutes.names[atoms], solutes.elements[atoms]
+    roles = _roles(search, species[chosen][molecule], names, elements, molecule)
 
-    polar = roles > _Role.IS_HYDROGEN
-    n_polar = np.bincount(molecule, polar)
+    n_polar = np.bincount(molecule, roles > Role.IS_HYDROGEN)
     if not n_polar.all():
         raise CagefindError(
-            f"the additive {frame.guest_names[chosen][n_polar.argmin()]} has no N, O or halide; "
+            f"the additive {guest_names[chosen][n_polar.argmin()]} has no N, O or halide; "
             "name its atoms with --donors and --acceptors"
         )
-    positions = solutes.positions[atoms]
-    centres = np.add.reduceat(positions * polar[:, None], offsets[:-1]) / n_polar[:, None]
-    pairs = _core.find_additive_bonds(
-        frame.oxygens,
-        frame.hydrogens,
-        positions,
-        offsets,
-        roles,
-        frame._core_box(),
-        search.cutoff,
-        search.angle or 180,
-        threads,
-    )
-    return Additives(np.flatnonzero(chosen), centres), pairs
+    guests = np.flatnonzero(chosen)
+    return _Chosen(guests.astype(np.uint32), atoms.astype(np.uint32), offsets, roles)
 
 
 def _roles(
@@ -100,10 +105,10 @@ def _roles(
     bare = (np.bincount(molecule, is_hydrogen) == 0)[molecule]
     is_ion = (np.bincount(molecule) == 1)[molecule]
     donors, guessed = named(search.donors, "--donors")
-    roles = np.where(donors & bare, _Role.DONATES_BARE, 0)
-    roles |= _Role.DONATES * (donors | (guessed & np.isin(elements, ["N", "O", "F"])))
+    roles = np.where(donors & bare, Role.DONATES_BARE, 0)
+    roles |= Role.DONATES * (donors | (guessed & np.isin(elements, ["N", "O", "F"])))
     acceptors, guessed = named(search.acceptors, "--acceptors")
     usual = np.isin(elements, ["O", "F"]) | (is_ion & np.isin(elements, ["Cl", "Br", "I"]))
-    roles |= _Role.ACCEPTS * (acceptors | (guessed & usual))
-    roles |= _Role.ACCEPTS_UNLESS_FULL * (guessed & (elements == "N"))
-    return np.where(is_hydrogen, _Role.IS_HYDROGEN, roles).astype(np.uint32)
+    roles |= Role.ACCEPTS * (acceptors | (guessed & usual))
+    roles |= Role.ACCEPTS_UNLESS_FULL * (guessed & (elements == "N"))
+    return np.where(is_hydrogen, Role.IS_HYDROGEN, roles).astype(np.uint32)

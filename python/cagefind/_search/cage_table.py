@@ -1,23 +1,19 @@
-"""All the cages that one search found, which every selection of them shares."""
+"""All the cages that one search found, and selections of them."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cagefind import _core
-from cagefind._base.arrays import Bytes, Flags, Floats, Indices, Integers, Strings, frozen
+from cagefind._base.arrays import Arrays, Bytes, Floats, Indices, Integers, Rows, Strings, frozen
 from cagefind._base.cached import cached_property
 from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame
-from cagefind._search.additives import Additives
-
-KINDS = ("sec", "non-sec", "fsic")
-STRUCTURES = ("amorphous", "sI", "sII", "sH", "boundary")
-GUEST_CLASSES = ("guest", "adsorbed", "aqueous", "gaseous", "additive")
-_HYDRATION_RADIUS = 5.4  # ångström, as in FSICA
+from cagefind._search.prepared import PreparedFrame
 
 
 class Listing(NamedTuple):
@@ -39,48 +35,14 @@ class Listing(NamedTuple):
         return np.split(self.corners[starts[0] : starts[-1]], starts[1:-1] - starts[0])
 
 
-class Rows(NamedTuple):
-    """Row i is values[offsets[i]:offsets[i + 1]]."""
-
-    offsets: Indices
-    values: Indices
-
-    def row(self, i: int) -> Integers:
-        return self.values[self.offsets[i] : self.offsets[i + 1]].astype(np.int64)
-
-    def sizes(self, chosen: Indices) -> Integers:
-        return self.offsets[1:][chosen].astype(np.int64) - self.offsets[chosen]
-
-    def of(self, chosen: Indices) -> Indices:
-        """The values of some rows, which ascend."""
-        if len(chosen) == len(self.offsets) - 1:
-            return self.values
-        sizes = self.sizes(chosen)
-        leaps = np.repeat(self.offsets[chosen] - (np.cumsum(sizes) - sizes), sizes)
-        values: Indices = self.values[leaps + np.arange(len(leaps))]
-        return values
-
-
 class Occupants(NamedTuple):
     guests: Rows
     waters: Rows
-    adsorbed: Rows
-
-
-class Shapes(NamedTuple):
-    centres: Floats
-    areas: Floats
-    volumes: Floats
-    vertex_radii: Floats
-    face_radii: Floats
-    convexities: Floats
-    zeta_v: Floats
 
 
 class Isomers(NamedTuple):
     codes: Strings
     names: Strings
-    standard: Flags
     #: For each cage, an index into the others.
     isomer_of: Indices
 
@@ -92,90 +54,123 @@ class LinkTable(NamedTuple):
     cage_structures: Bytes
 
 
-class Census:
-    """Each measure is computed for all the cages when it is first needed."""
+class CageTable:
+    """The core's CageTable as arrays. Each is computed for all the cages when first needed."""
 
-    def __init__(
-        self, handle: _core.Cages, frame: Frame | None, additives: Additives | None, threads: int
-    ) -> None:
-        self.handle, self.frame, self.additives, self.threads = handle, frame, additives, threads
-        self.type_names, self.type_of, self.kinds = handle.types()
+    def __init__(self, core: _core.CageTable, prepared: PreparedFrame | None, threads: int) -> None:
+        self.core, self.prepared, self.threads = core, prepared, threads
+        self.additives = None if prepared is None else prepared.additives
+        self.type_names, self.type_of, self.kinds = core.types()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return unpack_table, (self.core.packed(self.threads), self.prepared, self.threads)
 
     @property
-    def located(self) -> Frame:
-        if self.frame is None:
+    def located(self) -> PreparedFrame:
+        if self.prepared is None:
             raise CagefindError("these cages have no positions: their bonds came without a frame")
-        return self.frame
-
-    @cached_property
-    def vertices(self) -> Floats:
-        """The positions that cages' waters index: the oxygens, then any additives."""
-        oxygens = self.located.oxygens
-        return oxygens if self.additives is None else np.vstack([oxygens, self.additives.positions])
-
-    @cached_property
-    def free_guests(self) -> Indices:
-        """The frame's guests that are no additives."""
-        every = np.arange(len(self.located.guests), dtype=np.uint32)
-        return every if self.additives is None else np.delete(every, self.additives.guests)
+        return self.prepared
 
     @cached_property
     def listing(self) -> Listing:
-        return Listing(*self.handle.listing(self.threads))
-
-    @cached_property
-    def _anchors(self) -> Floats:
-        return self.vertices[self.listing.waters[self.listing.offsets[:-1]]]
+        return Listing(*self.core.listing(self.threads))
 
     @cached_property
     def positions(self) -> Floats:
         """Of every vertex in the listing."""
-        sizes = np.diff(self.listing.offsets)
-        return frozen(np.repeat(self._anchors, sizes, axis=0) + self.listing.displacements)
+        listing, vertices = self.listing, self.located.frame.oxygens
+        if self.additives is not None:
+            vertices = np.vstack([vertices, self.additives.positions])
+        anchors = vertices[listing.waters[listing.offsets[:-1]]]
+        return frozen(np.repeat(anchors, np.diff(listing.offsets), axis=0) + listing.displacements)
 
     @cached_property
-    def shapes(self) -> Shapes:
-        table = _core.measure_shapes(self.handle, self.threads)
-        return Shapes(frozen(self._anchors + table[:, :3]), *table[:, 3:].T)
+    def shapes(self) -> NDArray[Any]:
+        """With the fields of the core's Shape."""
+        return self.core.shapes(self.threads)
 
     @cached_property
     def occupants(self) -> Occupants:
-        free = self.free_guests
-        inside, waters, adsorbed = _core.find_occupants(
-            self.handle, self.located.guests[free], self.threads
-        )
-        return Occupants(
-            Rows(inside[0], free[inside[1]]), Rows(*waters), Rows(adsorbed[0], free[adsorbed[1]])
-        )
-
-    @cached_property
-    def hydration_numbers(self) -> Indices:
-        frame = self.located
-        box = frame._core_box()
-        return _core.count_near(frame.guests, frame.oxygens, box, _HYDRATION_RADIUS, self.threads)
-
-    @cached_property
-    def _core_isomers(self) -> _core.Isomers:
-        return _core.Isomers(self.handle, self.threads)
+        guests, waters = self.core.occupants(self.threads)
+        return Occupants(Rows(*guests), Rows(*waters))
 
     @cached_property
     def isomers(self) -> Isomers:
-        from hashlib import sha256
-
-        codes, standards, isomer_of = self._core_isomers.listing()
-        digests = np.array([sha256(code.encode()).hexdigest()[:10] for code in codes], dtype=str)
-        names = np.where(standards > 0, "standard", np.char.add("x", digests))
-        return Isomers(np.array(codes, dtype=str), names, standards > 0, isomer_of)
-
-    @cached_property
-    def _core_links(self) -> _core.Links:
-        return _core.Links(self.handle, self._core_isomers, self.threads)
+        codes, names, isomer_of = self.core.isomers(self.threads)
+        return Isomers(np.array(codes, dtype=str), np.array(names, dtype=str), isomer_of)
 
     @cached_property
     def links(self) -> LinkTable:
-        return LinkTable(*self._core_links.listing())
+        return LinkTable(*self.core.links(self.threads))
+
+
+def unpack_table(packed: Arrays, prepared: PreparedFrame | None, threads: int) -> CageTable:
+    """From the arrays of the core's PackedCages."""
+    core = _core.unpack_cages(packed, None if prepared is None else prepared.core, threads)
+    return CageTable(core, prepared, threads)
+
+
+class Selection:
+    """Some cages of a table: what a `Cages` is to the rest of the package."""
+
+    def __init__(self, table: CageTable, chosen: Integers | None = None) -> None:
+        self.table = table
+        #: Their numbers in the table, in the user's order.
+        self.chosen = np.arange(len(table.type_of)) if chosen is None else chosen
+
+    def __len__(self) -> int:
+        return len(self.chosen)
+
+    def __getitem__(self, key: Any) -> Selection:
+        return Selection(self.table, self.chosen[key])
+
+    @property
+    def frame(self) -> Frame:
+        return self.table.located.frame
+
+    @property
+    def type_of(self) -> Indices:
+        return self.table.type_of[self.chosen]
 
     @cached_property
-    def clusters(self) -> tuple[Indices, Floats]:
-        """Each cage's cluster, and each cluster's waters, open surface and radius."""
-        return _core.find_clusters(self.handle, self._core_links, self.threads)
+    def numbers(self) -> Indices:
+        """`chosen`, each once and ascending."""
+        ascending = (self.chosen[1:] > self.chosen[:-1]).all()
+        return (self.chosen if ascending else np.unique(self.chosen)).astype(np.uint32)
+
+    def counts(self) -> dict[str, int]:
+        """The number of each type, commonest first."""
+        names = self.table.type_names
+        counts = np.bincount(self.type_of, minlength=len(names)).tolist()
+        ranked = sorted(zip(counts, names, strict=True), key=lambda pair: (-pair[0], pair[1]))
+        return {name: count for count, name in ranked if count}
+
+    def by_type(self) -> dict[str, Selection]:
+        """In the order of `counts`, and in one pass, since a frame can have hundreds of types."""
+        names, type_of = self.table.type_names, self.type_of
+        order = np.argsort(type_of.astype(np.min_scalar_type(len(names))), kind="stable")
+        ends = np.cumsum(np.bincount(type_of, minlength=len(names)))
+        places = dict(zip(names, np.split(order, ends), strict=False))
+        return {name: self[places[name]] for name in self.counts()}
+
+    def of_types(self, names: Sequence[str], invert: bool = False) -> Selection:
+        wanted = np.isin(np.array(self.table.type_names, dtype=str), names, invert=invert)
+        return self[wanted[self.type_of]]
+
+    def memberships(self) -> Indices:
+        """For each water and additive, how often it is a vertex of these cages."""
+        return self.table.core.memberships(self.numbers)
+
+    def links(self) -> LinkTable:
+        """Those among these cages, with `pairs` as places in `chosen`."""
+        links = self.table.links
+        places = np.full(len(self.table.type_of), -1)
+        places[self.chosen] = np.arange(len(self))
+        pairs = places[links.pairs]
+        kept = np.minimum(*pairs.T) >= 0
+        return LinkTable(
+            pairs[kept].astype(np.uint32),
+            links.face_sizes[kept],
+            links.structures[kept],
+            links.cage_structures[self.chosen],
+        )

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 import numpy as np
 
 from cagefind import _core
-from cagefind._base.arrays import Bytes, Flags, Floats, Indices, Integers, Strings
+from cagefind._base.arrays import Flags, Floats, Integers, Strings
 from cagefind._base.cached import cached_property
-from cagefind._base.columns import in_slices, tally
 from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame
 from cagefind._base.type_names import type_name, typeset
-from cagefind._search.cage_table import GUEST_CLASSES, KINDS, STRUCTURES, Census
+from cagefind._core import GUEST_CLASSES, KINDS, STRUCTURES
+from cagefind._search.cage_table import CageTable, Selection
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -37,8 +37,8 @@ class _TypeNames(np.ndarray[Any, np.dtype[np.str_]]):
 class Cage:
     """One cage of a `Cages`."""
 
-    def __init__(self, census: Census, number: int) -> None:
-        self._census = census
+    def __init__(self, table: CageTable, number: int) -> None:
+        self._table = table
         self._number = number
 
     def __repr__(self) -> str:
@@ -47,44 +47,44 @@ class Cage:
     @property
     def type(self) -> str:
         """As in "5^12 6^2"."""
-        return self._census.type_names[int(self._census.type_of[self._number])]
+        return self._table.type_names[int(self._table.type_of[self._number])]
 
     @property
     def kind(self) -> str:
         """ "sec", "non-sec" or "fsic"."""
-        return KINDS[self._census.kinds[self._number]]
+        return KINDS[int(self._table.kinds[self._number])]
 
     @property
     def waters(self) -> Integers:
         """Indices into `frame.oxygens`, ascending. In a tiny box, one can occur twice."""
-        listing = self._census.listing
+        listing = self._table.listing
         return listing.waters[listing.vertices(self._number)].astype(np.int64)
 
     @property
     def faces(self) -> list[tuple[int, ...]]:
         """The waters of each face, anticlockwise as seen from outside."""
         waters = self.waters
-        return [tuple(waters[face].tolist()) for face in self._census.listing.faces(self._number)]
+        return [tuple(waters[face].tolist()) for face in self._table.listing.faces(self._number)]
 
     @property
     def positions(self) -> Floats:
         """Of `waters`, with the cage whole and its first water where the frame has it."""
-        return self._census.positions[self._census.listing.vertices(self._number)]
+        return self._table.positions[self._table.listing.vertices(self._number)]
 
     @property
     def centre(self) -> Floats:
         """The mean of `positions`."""
-        return np.array(self._census.shapes.centres[self._number])
+        return np.array(self._table.shapes["centre"][self._number])
 
     @property
     def guests(self) -> Integers:
         """Indices into `frame.guests`, of those whose centres are inside."""
-        return self._census.occupants.guests.row(self._number)
+        return self._table.occupants.guests.row(self._number)
 
     @property
     def enclosed_waters(self) -> Integers:
         """Indices into `frame.oxygens`, of those inside."""
-        return self._census.occupants.waters.row(self._number)
+        return self._table.occupants.waters.row(self._number)
 
 
 class Links(NamedTuple):
@@ -104,15 +104,18 @@ class Cages:
     The measures are arrays with an entry a cage, computed on first use. Lengths are in ångström.
     """
 
-    def __init__(self, census: Census, chosen: Integers | None = None) -> None:
-        self._census = census
-        self._chosen = np.arange(len(census.type_of)) if chosen is None else chosen
+    def __init__(self, selection: Selection) -> None:
+        self._selection = selection
+        self._table, self._chosen = selection.table, selection.chosen
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Cages, (self._selection,)
 
     def __len__(self) -> int:
         return len(self._chosen)
 
     def __iter__(self) -> Iterator[Cage]:
-        return (Cage(self._census, number) for number in self._chosen.tolist())
+        return (Cage(self._table, number) for number in self._chosen.tolist())
 
     @overload
     def __getitem__(self, key: int | np.integer[Any]) -> Cage: ...
@@ -120,11 +123,11 @@ class Cages:
     def __getitem__(self, key: slice | ArrayLike) -> Cages: ...
     def __getitem__(self, key: Any) -> Cage | Cages:
         if isinstance(key, int | np.integer):
-            return Cage(self._census, int(self._chosen[operator.index(key)]))
-        chosen = self._chosen[self.types == key if isinstance(key, str) else key]
-        if chosen.ndim != 1:
+            return Cage(self._table, int(self._chosen[operator.index(key)]))
+        selection = self._selection[self.types == key if isinstance(key, str) else key]
+        if selection.chosen.ndim != 1:
             raise CagefindError("cages are selected by a mask, a slice, indices or a type name")
-        return Cages(self._census, chosen)
+        return Cages(selection)
 
     def __repr__(self) -> str:
         counts = [f"{count} × {name}" for name, count in self.counts.items()]
@@ -134,88 +137,67 @@ class Cages:
     @property
     def frame(self) -> Frame | None:
         """None for the cages of a network that was given without one."""
-        return self._census.frame
+        return None if self._table.prepared is None else self._table.prepared.frame
 
     @property
     def counts(self) -> dict[str, int]:
         """The number of each type, commonest first."""
-        names = self._census.type_names
-        counts = np.bincount(self._census.type_of[self._chosen], minlength=len(names)).tolist()
-        ranked = sorted(zip(counts, names, strict=True), key=lambda pair: (-pair[0], pair[1]))
-        return {name: count for count, name in ranked if count}
+        return self._selection.counts()
 
     @cached_property
     def types(self) -> Strings:
         """The type of each cage. `cages.types == "51262"` accepts any spelling."""
-        names = np.array(self._census.type_names, dtype=str)
-        return names[self._census.type_of[self._chosen]].view(_TypeNames)
+        names = np.array(self._table.type_names, dtype=str)
+        return names[self._table.type_of[self._chosen]].view(_TypeNames)
 
     @property
     def kinds(self) -> Strings:
         """ "sec", "non-sec" or "fsic" for each cage."""
-        return np.array(KINDS)[self._census.kinds[self._chosen]]
+        return np.array(KINDS)[self._table.kinds[self._chosen]]
 
-    def _by_type(self) -> dict[str, Cages]:
-        """In the order of `counts`, and in one pass, since a frame can have hundreds of types."""
-        names, type_of = self._census.type_names, self._census.type_of[self._chosen]
-        order = np.argsort(type_of.astype(np.min_scalar_type(len(names))), kind="stable")
-        ends = np.cumsum(np.bincount(type_of, minlength=len(names)))
-        chosen = dict(zip(names, np.split(self._chosen[order], ends), strict=False))
-        return {name: Cages(self._census, chosen[name]) for name in self.counts}
-
-    def _of_types(self, names: Sequence[str]) -> Cages:
-        wanted = np.isin(np.array(self._census.type_names, dtype=str), names)
-        return self[wanted[self._census.type_of[self._chosen]]]
-
-    @cached_property
-    def _numbers(self) -> Indices:
-        """Of these cages in the census, each once and ascending."""
-        ascending = (self._chosen[1:] > self._chosen[:-1]).all()
-        return (self._chosen if ascending else np.unique(self._chosen)).astype(np.uint32)
-
-    @cached_property
-    def _mask(self) -> Flags:
-        mask = np.zeros(len(self._census.type_of), dtype=bool)
-        mask[self._chosen] = True
-        return mask
+    def _shape(self, name: str) -> Floats:
+        values: Floats = self._table.shapes[name][self._chosen]
+        return values
 
     @property
     def centres(self) -> Floats:
         """(n, 3): the mean of each cage's oxygens."""
-        return self._census.shapes.centres[self._chosen]
+        return self._shape("centre")
 
     @property
     def areas(self) -> Floats:
-        return self._census.shapes.areas[self._chosen]
+        """The surface area of each cage, in Å²."""
+        return self._shape("area")
 
     @property
     def volumes(self) -> Floats:
-        return self._census.shapes.volumes[self._chosen]
+        """The volume of each cage, in Å³."""
+        return self._shape("volume")
 
     @property
     def vertex_radii(self) -> Floats:
         """The mean distance from the centre to the vertices."""
-        return self._census.shapes.vertex_radii[self._chosen]
+        return self._shape("vertex_radius")
 
     @property
     def face_radii(self) -> Floats:
         """The mean distance from the centre to the centres of the faces."""
-        return self._census.shapes.face_radii[self._chosen]
+        return self._shape("face_radius")
 
     @property
     def convexities(self) -> Floats:
         """Over all faces, the least share of the other vertices on one side of the face's plane."""
-        return self._census.shapes.convexities[self._chosen]
+        return self._shape("convexity")
 
     @property
     def convex(self) -> Flags:
         """FSICA's criterion: a convexity above 0.8."""
-        return self.convexities > 0.8
+        return self.convexities > _core.CONVEX_ABOVE
 
     @property
     def zeta_v(self) -> Floats:
         """The share of vertices with three or more edges."""
-        return self._census.shapes.zeta_v[self._chosen]
+        return self._shape("zeta_v")
 
     @property
     def zeta_e(self) -> Floats:
@@ -230,17 +212,17 @@ class Cages:
     @property
     def isomer_codes(self) -> Strings:
         """Equal exactly for cages of the same topology, mirror images alike, in any version."""
-        return self._census.isomers.codes[self._census.isomers.isomer_of[self._chosen]]
+        return self._table.isomers.codes[self._table.isomers.isomer_of[self._chosen]]
 
     @property
     def isomers(self) -> Strings:
         """ "standard" for the five cages of sI, sII and sH, else a short digest of the code."""
-        return self._census.isomers.names[self._census.isomers.isomer_of[self._chosen]]
+        return self._table.isomers.names[self._table.isomers.isomer_of[self._chosen]]
 
     @property
     def occupancies(self) -> Integers:
         """The number of guests in each cage."""
-        return np.diff(self._census.occupants.guests.offsets).astype(np.int64)[self._chosen]
+        return self._table.occupants.guests.sizes(self._chosen)
 
     @property
     def guest_classes(self) -> Strings:
@@ -249,74 +231,39 @@ class Cages:
         "additive"; "guest", inside one of these cages; "adsorbed" on one; "aqueous", with 16 or
         more waters within 5.4 Å; "gaseous".
         """
-        return np.array(GUEST_CLASSES)[self._guest_codes]
-
-    @cached_property
-    def _guest_codes(self) -> Bytes:
-        """Places in GUEST_CLASSES."""
-        census, code = self._census, GUEST_CLASSES.index
-        codes = np.where(census.hydration_numbers >= 16, code("aqueous"), code("gaseous"))
-        codes[census.occupants.adsorbed.of(self._numbers)] = code("adsorbed")
-        codes[census.occupants.guests.of(self._numbers)] = code("guest")
-        if census.additives is not None:
-            codes[census.additives.guests] = code("additive")
-        return codes.astype(np.uint8)
+        codes = self._table.core.guest_classes(self._selection.numbers, self._table.threads)
+        return np.array(GUEST_CLASSES)[codes]
 
     @property
     def waters(self) -> Integers:
         """The waters that are in any of these cages, ascending."""
-        return np.flatnonzero(self._memberships())
-
-    def _memberships(self) -> Indices:
-        """For each water and additive, how often it is a vertex of these cages."""
-        return self._census.handle.memberships(self._numbers, self._census.threads)
+        return np.flatnonzero(self._selection.memberships())
 
     @cached_property
     def links(self) -> Links:
-        """Among these cages."""
-        table = self._census.links
-        place = np.zeros(len(self._mask), dtype=np.int64)
-        place[self._chosen] = np.arange(len(self))
-        kept = self._has_link
-        structures = np.array(STRUCTURES)[table.structures[kept]]
-        return Links(place[table.pairs[kept]], table.face_sizes[kept].astype(np.int64), structures)
+        """The pairs of these cages that share a face."""
+        pairs, face_sizes, structures, _ = self._selection.links()
+        names = np.array(STRUCTURES)[structures]
+        return Links(pairs.astype(np.int64), face_sizes.astype(np.int64), names)
 
     @property
     def crystallinity(self) -> dict[str, float]:
         """The share of the links that are those of sI, sII and sH, and their total."""
-        found = self._link_counts
-        counts = {name: found[name] for name in STRUCTURES[1:4]}
+        structures = self._selection.links().structures
+        counts = {n: int((structures == STRUCTURES.index(n)).sum()) for n in ("sI", "sII", "sH")}
         counts = {"total": sum(counts.values()), **counts}
-        return {name: count / max(sum(found.values()), 1) for name, count in counts.items()}
-
-    @cached_property
-    def _has_link(self) -> Flags:
-        """For each link of the census, whether both its cages are among these."""
-        pairs, mask = self._census.links.pairs, self._mask
-
-        def both(rows: slice) -> Flags:
-            return mask.take(pairs[rows, 0]) & mask.take(pairs[rows, 1])
-
-        return in_slices(both, len(pairs), self._census.threads)
-
-    @cached_property
-    def _link_counts(self) -> dict[str, int]:
-        """Of the links among these cages, by structure."""
-        found = tally(self._census.links.structures, self._has_link, threads=self._census.threads)
-        return {name: found[code, True] for code, name in enumerate(STRUCTURES)}
+        return {name: count / max(len(structures), 1) for name, count in counts.items()}
 
     @property
     def structures(self) -> Strings:
         """From each cage's links: "sI", "sII", "sH", "boundary" if several, else "amorphous"."""
-        return np.array(STRUCTURES)[self._census.links.cage_structures[self._chosen]]
+        return np.array(STRUCTURES)[self._table.links.cage_structures[self._chosen]]
 
     @property
     def clusters(self) -> Integers:
         """For each cage, the number of its set of linked cages among these."""
-        first, second = np.ascontiguousarray(self.links.pairs.T, dtype=np.uint32)
-        return _core.find_components(len(self), first, second, self._census.threads).astype(
-            np.int64
-        )
+        first, second = np.ascontiguousarray(self._selection.links().pairs.T)
+        return _core.find_components(len(self), first, second, self._table.threads).astype(np.int64)
 
     def to_dataframe(self) -> Any:
         """A pandas DataFrame with a row a cage."""
@@ -328,10 +275,14 @@ class Cages:
         """A plotly figure of the cages in 3D, coloured by type."""
         from cagefind._view.notebook import plot_cages
 
-        return plot_cages(self)
+        return plot_cages(self._selection)
 
     def _repr_html_(self) -> str:
         from cagefind._view.notebook import html_table
 
         rows = [(typeset(name), count) for name, count in self.counts.items()]
         return html_table(f"{len(self)} cages", ("type", "count"), rows)
+
+
+def selection_of(cages: Cages) -> Selection:
+    return cages._selection

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import fields
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -13,25 +13,15 @@ from cagefind._base import checks
 from cagefind._base.arrays import Floats, Integers, as_floats, as_points
 from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame
-from cagefind._search.cage_table import Census
+from cagefind._search.cage_table import CageTable, Selection
 from cagefind._search.cages import Cages
-from cagefind._search.network import Bonds, Rings, as_frame, rings_of
+from cagefind._search.methods import METHODS
+from cagefind._search.network import Bonds, Rings, core_rings, rings_of
+from cagefind._search.prepared import as_frame
 from cagefind._search.settings import Search
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
-
-_FINDERS: dict[str, Callable[[_core.Rings, Search, int], _core.Cages]] = {
-    "ico": lambda rings, search, threads: _core.find_cages_ico(rings, search.chords, threads),
-    "htr": lambda rings, search, threads: _core.find_cages_htr(rings, search.chords, threads),
-    "fsica": lambda rings, _, threads: _core.find_cages_fsica(rings, threads),
-    "fsica-grid": lambda rings, search, threads: _core.find_cages_grid(
-        rings, search.grid_spacing, search.grid_radius, threads
-    ),
-    "cagen": lambda rings, search, threads: _core.find_cages_cagen(
-        rings, search.ray_offset, search.ray_angle, threads
-    ),
-}
 
 
 def find_cages(
@@ -92,10 +82,12 @@ def find_cages(
 
 
 def cages_of(rings: Rings, search: Search, threads: int) -> Cages:
-    if search.method not in ("ico", "htr") and rings._search.needs_chords:
+    core, prepared, has_chords = core_rings(rings)
+    if has_chords and not METHODS[search.method].finds_only_secs:
         raise CagefindError(f"{search.method} takes chordless rings; find them with chords=0")
-    handle = _FINDERS[search.method](rings._handle, search, threads)
-    return Cages(Census(handle, rings.bonds.frame, rings.bonds._additives, threads))
+    frame = None if prepared is None else prepared.core
+    table = _core.find_cages(core, search.method, search.finder_options(), frame, threads)
+    return Cages(Selection(CageTable(table, prepared, threads)))
 
 
 class HydrationShells(NamedTuple):
@@ -128,7 +120,7 @@ def find_hydration_shells(
         if points is None
         else as_points(np.atleast_2d(as_floats(points, "points")), "points")
     )
-    rings = rings_of(frame, search, count)._handle
+    rings = core_rings(rings_of(frame, search, count)).core
     offsets, waters, zeta_v, zeta_e = _core.find_hydration_shells(
         rings, sites, search.grid_radius, count
     )

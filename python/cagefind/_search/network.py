@@ -10,24 +10,16 @@ import numpy as np
 
 from cagefind import _core
 from cagefind._base import checks
-from cagefind._base.arrays import Flags, Floats, Indices, Integers, frozen
+from cagefind._base.arrays import Flags, Floats, Indices, Integers, core_box, frozen
 from cagefind._base.cached import cached_property
 from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame
-from cagefind._base.threads import map_slices
-from cagefind._search.additives import Additives, find_additives
+from cagefind._search.additives import AdditiveFinder
+from cagefind._search.prepared import PreparedFrame, as_frame, prepare
 from cagefind._search.settings import Search
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, DTypeLike, NDArray
-
-# In ångström. Large enough to keep scheduling cheap, small enough that a
-# frame of a few thousand waters still has a block for each thread.
-_BLOCK_SIZE = 14.0
-_NO_INDEX = 2**32 - 1
-# A ring is planar if no water is further from its plane than this, in ångström. The threshold is
-# ours: it gives FSICA's fractions, 1 in a hydrate and 0.14 in the liquid.
-_PLANAR = 0.35
 
 
 class Bonds:
@@ -43,8 +35,7 @@ class Bonds:
     """
 
     frame: Frame | None
-    _cutoff = Search.cutoff
-    _additives: Additives | None = None
+    _prepared: PreparedFrame | None = None
     _threads = 1
 
     def __init__(self, pairs: ArrayLike, frame: Frame | None = None) -> None:
@@ -54,12 +45,11 @@ class Bonds:
             count = int(ends.max(initial=-1)) + 1
             if count > 1_000_000 + 100 * len(ends):
                 raise CagefindError(f"{len(ends)} bonds name water {count - 1}; number them from 0")
-            self._handle = _core.bonds_from_pairs(
-                ends, max(count, 0), None, _core.Box(), _NO_INDEX, 1
-            )
+            self._handle = _core.bonds_from_pairs(ends, max(count, 0), None, _core.Box())
         else:
-            oxygens, box = self.frame.oxygens, self.frame._core_box()
-            self._handle = _core.bonds_from_pairs(ends, len(oxygens), oxygens, box, _NO_INDEX, 1)
+            oxygens, box = self.frame.oxygens, core_box(self.frame.box, self.frame.periodic)
+            self._handle = _core.bonds_from_pairs(ends, len(oxygens), oxygens, box)
+            self._prepared = prepare(self.frame)
 
     def __len__(self) -> int:
         return len(self._handle)
@@ -72,7 +62,7 @@ class Bonds:
 
     @cached_property
     def _listing(self) -> tuple[Indices, Floats]:
-        return self._handle.listing(self._threads)
+        return self._handle.listing(True, self._threads)
 
     @cached_property
     def pairs(self) -> Integers:
@@ -133,23 +123,13 @@ class Rings:
     @cached_property
     def deviations(self) -> Floats:
         """For each ring, the furthest that a water lies from its plane, in ångström."""
-        return frozen(_core.ring_deviations(self._handle, self._threads))
+        return frozen(self._handle.deviations(self._threads))
 
     @property
     def planar_fraction(self) -> float | None:
         """Of the chordless 4- to 6-rings; None if there are none."""
-        planar = self._planar(np.ones(len(self), dtype=bool))
-        return float(planar.mean()) if len(planar) else None
-
-    def _planar(self, among: Flags) -> Flags:
-        (offsets, _, has_chord), deviations = self._listing, self.deviations
-
-        def planar(rows: slice) -> Flags:
-            sizes = np.diff(offsets[rows.start : rows.stop + 1])
-            counted = among[rows] & ~has_chord[rows] & (sizes >= 4) & (sizes <= 6)
-            return (deviations[rows] <= _PLANAR)[counted]
-
-        return np.concatenate([*map_slices(planar, len(self), self._threads)])
+        fraction = self._handle.planar_fraction(self._threads)
+        return None if np.isnan(fraction) else fraction
 
 
 class Cup(NamedTuple):
@@ -233,19 +213,6 @@ def find_cups(
     return Cups(*_core.find_cups(found._handle, search.chords, count), found)
 
 
-def as_frame(source: Any) -> Frame:
-    if isinstance(source, Frame):
-        return source
-    if hasattr(source, "universe") or hasattr(source, "get_chemical_symbols"):
-        from cagefind._input.trajectory import read
-
-        return read(source)
-    raise CagefindError(
-        f"expected a Frame, not {type(source).__name__}; make one with cagefind.read(path) or "
-        "cagefind.Frame(oxygens, hydrogens, box)"
-    )
-
-
 def bonds_of(source: Any, search: Search, threads: int) -> Bonds:
     """The bonds of a frame, or those that the caller brought."""
     if isinstance(source, Bonds):
@@ -253,42 +220,37 @@ def bonds_of(source: Any, search: Search, threads: int) -> Bonds:
     if isinstance(source, np.ndarray | list | tuple | set):
         return Bonds(list(source) if isinstance(source, set) else source)
     frame = as_frame(source)
+    prepared = prepare(frame, search.cutoff, AdditiveFinder(search)(frame))
+    options = search.network_options(search.cutoff)
     bonds = Bonds.__new__(Bonds)
-    bonds.frame = frame
-    bonds._cutoff, bonds._threads = search.cutoff, threads
-    bonds._handle = _core.find_bonds(
-        frame.oxygens,
-        None if search.angle is None else frame.hydrogens,
-        frame._core_box(),
-        search.cutoff,
-        search.angle or 180,
-        search.block_size or _BLOCK_SIZE,
-        threads,
-    )
-    if search.additives:
-        bonds._additives, extra = find_additives(frame, search, threads)
-        pairs = np.concatenate([bonds._handle.listing(threads)[0], extra])
-        vertices = np.concatenate([frame.oxygens, bonds._additives.positions])
-        box = frame._core_box()
-        bonds._handle = _core.bonds_from_pairs(
-            pairs, len(vertices), vertices, box, len(frame), threads
-        )
+    bonds.frame, bonds._prepared, bonds._threads = frame, prepared, threads
+    bonds._handle = _core.find_bonds(prepared.core, prepared.additive_atoms, options, threads)
     return bonds
 
 
 def rings_of(source: Any, search: Search, threads: int) -> Rings:
     """The rings of an earlier stage, or those that the caller brought, less any filtered out."""
-    if isinstance(source, Rings):
-        rings = source
-    else:
-        bonds = bonds_of(source, search, threads)
-        handle = _core.find_rings(bonds._handle, *search.sizes, search.needs_chords, threads)
-        rings = Rings(handle, bonds, search, threads)
-    limits = search.ring_limits(rings.bonds._cutoff)
-    if limits is None:
-        return rings
-    handle = _core.filter_rings(rings._handle, *limits, threads)
-    return Rings(handle, rings.bonds, rings._search, threads)
+    bonds = source.bonds if isinstance(source, Rings) else bonds_of(source, search, threads)
+    cutoff = Search.cutoff if bonds._prepared is None else bonds._prepared.cutoff
+    if not isinstance(source, Rings):
+        handle = _core.find_rings(bonds._handle, search.network_options(cutoff), threads)
+        return Rings(handle, bonds, search, threads)
+    if not search.filters_rings:
+        return source
+    handle = _core.filter_rings(source._handle, search.ring_filter(cutoff), threads)
+    return Rings(handle, bonds, source._search, threads)
+
+
+class CoreRings(NamedTuple):
+    """What a `Rings` is to the rest of the package."""
+
+    core: _core.Rings
+    prepared: PreparedFrame | None
+    has_chords: bool
+
+
+def core_rings(rings: Rings) -> CoreRings:
+    return CoreRings(rings._handle, rings.bonds._prepared, rings._search.needs_chords)
 
 
 def _as_pairs(pairs: Any) -> Integers:

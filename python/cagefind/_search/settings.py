@@ -8,16 +8,11 @@ from typing import Any
 
 from cagefind._base import checks
 from cagefind._base.errors import CagefindError
+from cagefind._search.methods import METHODS
 
-# For each method: its usual ring sizes, and the largest that it takes.
-_RING_SIZES = {
-    "ico": ((4, 6), 12),
-    "htr": ((4, 6), 12),
-    "fsica": ((3, 6), 8),
-    "fsica-grid": ((3, 6), 8),
-    "cagen": ((4, 7), 8),
-}
-METHODS = tuple(_RING_SIZES)
+# In ångström. Large enough to keep scheduling cheap, small enough that a frame of a few thousand
+# waters still has a block for each thread.
+_BLOCK_SIZE = 14.0
 
 # The limits (above, at most) of the settings that are plain numbers.
 _LIMITS = {
@@ -77,7 +72,7 @@ class Search:
         self.__dict__.update(checked)
 
     def _checked_rings(self) -> tuple[int, int]:
-        usual, most = _RING_SIZES[self.method]
+        usual, most = METHODS[self.method].rings, METHODS[self.method].largest_ring
         try:
             smallest, largest = usual if self.rings is None else self.rings
         except (TypeError, ValueError):
@@ -95,15 +90,34 @@ class Search:
 
     @property
     def needs_chords(self) -> bool:
-        return self.method in ("ico", "htr") and self.chords > 0
+        return METHODS[self.method].finds_only_secs and self.chords > 0
 
-    def ring_limits(self, cutoff: float) -> tuple[float, float, float, float] | None:
-        """The core's RingFilter, if any filter is set. GRADE's diagonals scale with the cutoff."""
-        if (self.d1, self.d2, self.theta, self.deviation) == (None, None, None, None):
-            return None
-        return (
-            -math.inf if self.d1 is None else 1.6 * cutoff - self.d1,
-            -math.inf if self.d2 is None else 2 * cutoff - self.d2,
-            math.inf if self.theta is None else self.theta,
-            math.inf if self.deviation is None else self.deviation,
-        )
+    @property
+    def filters_rings(self) -> bool:
+        return (self.d1, self.d2, self.theta, self.deviation) != (None, None, None, None)
+
+    def ring_filter(self, cutoff: float) -> dict[str, float]:
+        """The core's RingFilter. GRADE's diagonals scale with the cutoff of the bonds."""
+        return {
+            "pentagon_diagonal": -math.inf if self.d1 is None else 1.6 * cutoff - self.d1,
+            "hexagon_diagonal": -math.inf if self.d2 is None else 2 * cutoff - self.d2,
+            "theta": math.inf if self.theta is None else self.theta,
+            "deviation": math.inf if self.deviation is None else self.deviation,
+        }
+
+    def network_options(self, cutoff: float) -> dict[str, Any]:
+        """The core's NetworkOptions."""
+        return {
+            "angle": self.angle or 180,
+            "block_size": self.block_size or _BLOCK_SIZE,
+            "min_ring": self.sizes[0],
+            "max_ring": self.sizes[1],
+            "chords": self.needs_chords,
+            "filtered": self.filters_rings,
+            "filter": self.ring_filter(cutoff),
+        }
+
+    def finder_options(self) -> dict[str, Any]:
+        """The core's FinderOptions."""
+        names = ("chords", "grid_spacing", "grid_radius", "ray_offset", "ray_angle")
+        return {name: getattr(self, name) for name in names}

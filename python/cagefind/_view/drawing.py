@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cagefind import _core
-from cagefind._base.arrays import Floats, Indices
-from cagefind._search.cages import Cages
+from cagefind._base.arrays import Floats, Indices, core_box
+from cagefind._search.cage_table import Selection
 
 
 class Drawing(NamedTuple):
@@ -17,34 +17,26 @@ class Drawing(NamedTuple):
     #: Ascending, so that additives come last.
     waters: Indices
     positions: Floats
-    #: For each of those, the first cage that has it, as a number in the census.
+    #: For each of those, the first cage that has it, as a number in the table.
     cage_of: Indices
     #: (m, 2) indices into `waters`; a shared edge is listed for every cage.
     edges: Indices
 
 
-def draw(cages: Cages) -> Drawing:
-    census = cages._census
-    return Drawing(
-        *_core.draw_cages(
-            census.handle,
-            cages._numbers,
-            census.vertices,
-            census.located._reciprocal(),
-            census.threads,
-        )
-    )
+def draw(cages: Selection) -> Drawing:
+    return Drawing(*_core.draw_cages(cages.table.core, cages.numbers, cages.table.threads))
 
 
-def draw_guests(cages: Cages) -> tuple[Indices, Floats]:
+def draw_guests(cages: Selection) -> tuple[Indices, Floats]:
     """Indices into the frame's guests, cage by cage, and their images inside the cages."""
-    census, frame = cages._census, cages._census.located
+    table, frame = cages.table, cages.frame
     if len(frame.guests) == 0:
         return np.empty(0, dtype=np.uint32), np.empty((0, 3))
-    inside = census.occupants.guests
-    guests = inside.of(cages._numbers)
-    homes = np.repeat(cages._numbers, inside.sizes(cages._numbers))
-    return guests, frame._next_to(census.shapes.centres[homes], frame.guests[guests])
+    inside = table.occupants.guests
+    guests = inside.of(cages.numbers)
+    homes = np.repeat(cages.numbers, inside.sizes(cages.numbers))
+    box = core_box(frame.box, frame.periodic)
+    return guests, box.next_to(table.shapes["centre"][homes], frame.guests[guests])
 
 
 def distinct_edges(edges: Indices, threads: int) -> Indices:

@@ -11,7 +11,8 @@ import numpy as np
 from cagefind._base.extras import need
 
 if TYPE_CHECKING:
-    from cagefind._run.results import Results
+    from cagefind._measures.charts import Series
+    from cagefind._search.cage_table import Selection
     from cagefind._search.cages import Cages
 
 _MOST_ROWS = 20
@@ -21,7 +22,9 @@ def html_table(caption: str, header: Sequence[str], rows: Sequence[Sequence[Any]
     def row(cells: Sequence[Any], tag: str) -> str:
         return "<tr>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
 
-    shown = [*rows[:_MOST_ROWS], *[[f"{len(rows) - _MOST_ROWS} more"]] * (len(rows) > _MOST_ROWS)]
+    shown = list(rows[:_MOST_ROWS])
+    if len(rows) > _MOST_ROWS:
+        shown.append([f"{len(rows) - _MOST_ROWS} more"])
     body = "".join(row(cells, "td") for cells in shown)
     return f"<table><caption>{escape(caption)}</caption>{row(header, 'th')}{body}</table>"
 
@@ -54,13 +57,14 @@ def cages_dataframe(cages: Cages) -> Any:
     )
 
 
-def plot_cages(cages: Cages) -> Any:
+def plot_cages(cages: Selection) -> Any:
     from cagefind._view.scene import scene_figure
 
     return need("plotly.graph_objects", "report").Figure(scene_figure(cages))
 
 
-def plot_counts(results: Results) -> Any:
-    from cagefind._view.figures import Series, counts_figure
+def plot_counts(series: Series) -> Any:
+    from cagefind._measures.counts import cages_over_time
+    from cagefind._view.figures import as_figure
 
-    return need("plotly.graph_objects", "report").Figure(counts_figure(Series(results)))
+    return need("plotly.graph_objects", "report").Figure(as_figure(cages_over_time(series), series))

@@ -5,54 +5,39 @@ from __future__ import annotations
 import json
 import os
 from importlib import resources
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from cagefind import __version__
+from cagefind._base import checks
 from cagefind._base.errors import CagefindError
 from cagefind._base.extras import need
 from cagefind._base.type_names import typeset
-
-if TYPE_CHECKING:
-    from cagefind._run.results import Results
+from cagefind._measures.charts import MOST_TYPES
+from cagefind._measures.measure import Measure
+from cagefind._measures.table import measures_of
+from cagefind._run.folder import is_report
+from cagefind._run.store import FolderStore
+from cagefind._run.tables import series_of
+from cagefind._search.cages import selection_of
+from cagefind._search.methods import METHODS
+from cagefind._view.figures import as_figure
+from cagefind._view.scene import GUEST_STYLE, LAYOUT, central, packed_scene
 
 # A vertex takes about 35 bytes and plotly 5 MB, so the page stays under 20 MB.
 _MOST_VERTICES, _MOST_IN_A_SCENE, _MOST_SCENES = 280_000, 70_000, 40
-_SIGNATURE = b'name="generator" content="cagefind'
-
-_PAPERS = {
-    "ico": "Y. Hao et al., J. Phys. Chem. B 125, 1282 (2021), doi:10.1021/acs.jpcb.0c08964",
-    "htr": "Y. Liu et al., Nanotechnol. Rev. 11, 699 (2022), doi:10.1515/ntrev-2022-0044",
-    "fsica": "G.-J. Guo et al., Phys. Chem. Chem. Phys. 13, 12048 (2011), doi:10.1039/c1cp20070d",
-    "cagen": "Jicun Li, cagen (2022), github.com/Jerkwin/gmxtools",
-    "F3": "L. A. Báez and P. Clancy, Ann. N.Y. Acad. Sci. 715, 177 (1994)",
-    "F4": "P. M. Rodger, T. R. Forester and W. Smith, Fluid Phase Equilib. 116, 326 (1996)",
-    "CHILL+": "A. H. Nguyen and V. Molinero, J. Phys. Chem. B 119, 9369 (2015)",
-    "MCG": "B. C. Barnes et al., J. Chem. Phys. 140, 164506 (2014)",
-}
-_SOURCES = {
-    "fsica-grid": ["fsica"],
-    "isomers": ["htr"],
-    "order": ["F3", "F4", "CHILL+", "MCG"],
-    "lifetimes": ["ico"],
-}
-_SOURCES |= {measure: ["fsica"] for measure in ("guests", "shape", "links", "clusters")}
 
 
 def write_report(
     folder: str | os.PathLike[str], output: str | os.PathLike[str] | None = None
 ) -> str:
     """Writes the report of a results folder, by default as its report.html. Returns the path."""
-    from cagefind._run.chunks import reading
-    from cagefind._run.results import load
-
-    results = load(folder)
+    store = FolderStore(os.fsdecode(folder), checks.thread_count(None))
     path = os.fsdecode(output or os.path.join(folder, "report.html"))
-    if len(results) == 0:
+    if len(store) == 0:
         raise CagefindError(f"{os.fsdecode(folder)} has no frames yet")
-    with reading(os.fsdecode(folder)):
-        page = _page(results, os.path.basename(os.path.abspath(folder)))
+    page = _page(store, os.path.basename(os.path.abspath(folder)))
     try:
         if os.path.lexists(path) and not is_report(path):
             raise CagefindError(f"{path} exists and is no cagefind report; choose another with -o")
@@ -63,20 +48,12 @@ def write_report(
     return path
 
 
-def is_report(path: str) -> bool:
-    with open(path, "rb") as file:
-        head = file.read(500)
-    return _SIGNATURE in head or not head
-
-
-def _page(results: Results, title: str) -> str:
-    from cagefind._view.figures import MOST_TYPES, Series, counts_figure, measure_figures
-    from cagefind._view.scene import GUEST_STYLE, LAYOUT
-
+def _page(store: FolderStore, title: str) -> str:
     jinja, plotly = need("jinja2", "report"), need("plotly.offline", "report")
-    series, run = Series(results), results._store.run
-    figures = [("Cages over time", counts_figure(series)), *measure_figures(series, results)]
-    scenes, thinned = _scenes(results, series.types)
+    series, run, settings = series_of(store), store.run, store.run["settings"]
+    measures = measures_of(settings)
+    charts = [chart for each in measures if each.figures for chart in each.figures(series)]
+    scenes, thinned = _scenes(store, series.types)
     if series.stride > 1:
         thinned.append(f"The graphs show one frame in {series.stride}; the tables have them all.")
     if len(series.all_types) > MOST_TYPES:
@@ -84,14 +61,14 @@ def _page(results: Results, title: str) -> str:
             f"The {MOST_TYPES} commonest of {len(series.all_types)} types are shown by name."
         )
     data = {
-        "figures": [figure for _, figure in figures],
+        "figures": [as_figure(chart, series) for chart in charts],
         "scenes": scenes,
         "layout": LAYOUT,
         "guests": GUEST_STYLE,
     }
 
-    settings = results.settings
-    used = [settings["method"], *settings["measures"]]
+    papers = [METHODS[settings["method"]].paper] if settings["method"] in METHODS else []
+    papers += [paper for measure in measures for paper in measure.papers]
     template = resources.files("cagefind._view").joinpath("report.html").read_text(encoding="utf-8")
     page: str = (
         jinja.Environment(autoescape=True)
@@ -99,11 +76,11 @@ def _page(results: Results, title: str) -> str:
         .render(
             version=__version__,
             title=title,
-            frames=len(results),
-            complete=results.complete,
+            frames=len(store),
+            complete=run["complete"],
             found=run["found"] or {},
             means={typeset(name): mean for name, mean in list(series.means.items())[:4]},
-            titles=[name for name, _ in figures],
+            titles=[chart.title for chart in charts],
             scenes=len(scenes),
             thinned=thinned,
             settings={
@@ -111,10 +88,8 @@ def _page(results: Results, title: str) -> str:
                 for name, value in (run["input"] | settings).items()
                 if value not in (None, [])
             },
-            papers=[
-                _PAPERS[key]
-                for key in dict.fromkeys(k for name in used for k in _SOURCES.get(name, [name]))
-            ],
+            units=_units(measures),
+            papers=list(dict.fromkeys(papers)),
             plotly=plotly.get_plotlyjs(),
             # With no "<" left, nothing in the data can end its script element.
             data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
@@ -127,31 +102,31 @@ def _spell(value: Any) -> str:
     return ", ".join(map(str, value)) if isinstance(value, list) else str(value)
 
 
-def _scenes(results: Results, types: list[str]) -> tuple[list[dict[str, Any]], list[str]]:
-    """The frames of the 3D view, and what was left out of it."""
-    from cagefind._view.scene import central, packed_scene
+def _units(measures: list[Measure]) -> dict[str, str]:
+    return {key: unit for measure in measures for key, unit in measure.keys.items() if unit}
 
-    kept = results._kept()
+
+def _scenes(store: FolderStore, types: list[str]) -> tuple[list[dict[str, Any]], list[str]]:
+    """The frames of the 3D view, and what was left out of it."""
+    kept = store.kept()
     if not kept:
         return [], ["The folder holds counts but no cages, so there is no 3D view."]
-    samples = [
-        results._store.survey(place).arrays for place in {kept[0], kept[len(kept) // 2], kept[-1]}
-    ]
-    vertices = min(max(len(arrays["cage_waters"]) for arrays in samples), _MOST_IN_A_SCENE)
-    count = min(len(kept), _MOST_SCENES, _MOST_VERTICES // max(int(1.2 * vertices), 1))
-    scenes, cropped = [], False
+    samples = (store.cages(place) for place in sorted({kept[0], kept[len(kept) // 2], kept[-1]}))
+    vertices = max(len(selection_of(cages).table.listing.waters) for cages in samples)
+    room = _MOST_VERTICES // max(int(1.2 * min(vertices, _MOST_IN_A_SCENE)), 1)
+    count = min(len(kept), _MOST_SCENES, room)
+    scenes, is_cropped = [], False
     for i in np.linspace(len(kept) - 1, 0, count).round().astype(int)[::-1].tolist():
-        cages = results.cages(kept[i])
+        cages = selection_of(store.cages(kept[i]))
         shown = central(cages, min(_MOST_VERTICES // count, _MOST_IN_A_SCENE))
-        frame = cages._census.located
-        time = "" if frame.time is None else f", {frame.time:g} ps"
-        part = f"{len(shown):,} of " * (len(shown) < len(cages))
-        cropped |= bool(part)
-        scenes.append(
-            packed_scene(shown, types)
-            | {"caption": f"Frame {frame.index}{time}: {part}{len(cages):,} cages"}
-        )
-    notes = [f"The 3D view shows {count} of {len(results):,} frames."] * (count < len(results))
-    return scenes, notes + [
-        "Where cages are too many, the 3D view shows those in the middle."
-    ] * cropped
+        time = "" if cages.frame.time is None else f", {cages.frame.time:g} ps"
+        part = f"{len(shown):,} of " if len(shown) < len(cages) else ""
+        is_cropped |= bool(part)
+        caption = f"Frame {cages.frame.index}{time}: {part}{len(cages):,} cages"
+        scenes.append(packed_scene(shown, types) | {"caption": caption})
+    notes = []
+    if count < len(store):
+        notes.append(f"The 3D view shows {count} of {len(store):,} frames.")
+    if is_cropped:
+        notes.append("Where cages are too many, the 3D view shows those in the middle.")
+    return scenes, notes

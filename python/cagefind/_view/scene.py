@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from cagefind._search.cages import Cages
+from cagefind._measures.charts import MOST_TYPES
+from cagefind._search.cage_table import Selection
 from cagefind._view.colours import OTHER, colour_of
 from cagefind._view.drawing import distinct_edges, draw, draw_guests
-from cagefind._view.figures import MOST_TYPES, Figure, label
+from cagefind._view.figures import Figure, label
 
 LAYOUT = {
     "scene": {
@@ -31,20 +32,20 @@ LAYOUT = {
 GUEST_STYLE = {"size": 2.5, "color": "#222222"}
 
 
-def groups_of(cages: Cages, types: list[str]) -> list[tuple[str, str, Cages]]:
+def groups_of(cages: Selection, types: list[str]) -> list[tuple[str, str, Selection]]:
     """A name, a colour and the cages, for each of `types` and for all the others."""
-    groups = [(label(name), colour_of(name), cages._of_types([name])) for name in types]
-    return [*groups, ("other types", OTHER, cages[~np.isin(cages.types, types)])]
+    groups = [(label(name), colour_of(name), cages.of_types([name])) for name in types]
+    return [*groups, ("other types", OTHER, cages.of_types(types, invert=True))]
 
 
-def _edges(cages: Cages) -> tuple[Any, Any]:
+def _edges(cages: Selection) -> tuple[Any, Any]:
     drawing = draw(cages)
-    return drawing.positions, distinct_edges(drawing.edges, cages._census.threads)
+    return drawing.positions, distinct_edges(drawing.edges, cages.table.threads)
 
 
-def scene_figure(cages: Cages) -> Figure:
+def scene_figure(cages: Selection) -> Figure:
     traces: list[dict[str, Any]] = []
-    for name, colour, some in groups_of(cages, list(cages.counts)[:MOST_TYPES]):
+    for name, colour, some in groups_of(cages, list(cages.counts())[:MOST_TYPES]):
         if len(some):
             points, edges = _edges(some)
             # A gap after each edge lifts the pen.
@@ -56,7 +57,7 @@ def scene_figure(cages: Cages) -> Figure:
     return {"data": [trace | {"type": "scatter3d"} for trace in traces], "layout": LAYOUT}
 
 
-def packed_scene(cages: Cages, types: list[str]) -> dict[str, Any]:
+def packed_scene(cages: Selection, types: list[str]) -> dict[str, Any]:
     """For the report's script, with lengths as whole tenths of an ångström."""
 
     def tenths(points: Any) -> list[int]:
@@ -76,11 +77,11 @@ def packed_scene(cages: Cages, types: list[str]) -> dict[str, Any]:
     return {"groups": groups, "guests": tenths(draw_guests(cages)[1])}
 
 
-def central(cages: Cages, most_vertices: int) -> Cages:
+def central(cages: Selection, most_vertices: int) -> Selection:
     """The cages of a cube in the middle, if all of them are too many to draw."""
-    sizes = np.diff(cages._census.listing.offsets)[cages._chosen]
+    sizes = np.diff(cages.table.listing.offsets)[cages.chosen]
     if sizes.sum() <= most_vertices:
         return cages
-    centres = cages.centres
+    centres = cages.table.shapes["centre"][cages.chosen]
     nearest = np.argsort(np.abs(centres - np.median(centres, axis=0)).max(axis=1), kind="stable")
     return cages[np.sort(nearest[np.cumsum(sizes[nearest]) <= most_vertices])]

@@ -1,6 +1,8 @@
 #include "cagecore/atoms/gather.hpp"
 
-#include "cagecore/atoms/columns.hpp"
+#include <cstring>
+
+#include "cagecore/atoms/labels.hpp"
 
 namespace cagecore {
 namespace {
@@ -53,6 +55,31 @@ Molecules gather_molecules(Run& run, Span<Vec3> atoms, Span<Index> members, Span
     molecules.centres[m] = sum / (offsets[m + 1] - offsets[m]);
   });
   return molecules;
+}
+
+bool all_within(Run& run, Span<double> numbers, double limit) {
+  // As whole numbers, the sizes of doubles keep their order, and NaN comes last.
+  auto size_of = [](double number) {
+    std::uint64_t bits;
+    std::memcpy(&bits, &number, sizeof bits);
+    return bits & ~std::uint64_t{0} >> 1;
+  };
+  constexpr std::size_t length = 1 << 15;
+  std::atomic<std::uint64_t> margins{0};  // negative if any is
+  run.for_each((numbers.size() + length - 1) / length, [&](std::size_t part, int) {
+    const Span<double> some(&numbers[part * length],
+                            std::min(length, numbers.size() - part * length));
+    std::uint64_t here = 0;
+    for (const double number : some) here |= size_of(limit) - size_of(number);
+    margins |= here;
+  });
+  return margins >> 63 == 0;
+}
+
+void transform_points(Run& run, Vec3* points, std::size_t count, const Vec3* axes, Vec3 origin) {
+  run.loop(count, [=, a = axes[0], b = axes[1], c = axes[2]](std::size_t i) {
+    points[i] = a * points[i].x + b * points[i].y + c * points[i].z + origin;
+  });
 }
 
 }  // namespace cagecore

@@ -26,4 +26,10 @@ struct Molecules {
 Molecules gather_molecules(Run& run, Span<Vec3> atoms, Span<Index> members, Span<Index> offsets,
                            const Box& box);
 
+// Whether no number is NaN or larger in size than `limit`.
+bool all_within(Run& run, Span<double> numbers, double limit);
+
+// Replaces coordinates along three axes, such as fractions of the box, by Cartesian ones.
+void transform_points(Run& run, Vec3* points, std::size_t count, const Vec3* axes, Vec3 origin);
+
 }  // namespace cagecore

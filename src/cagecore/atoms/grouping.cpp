@@ -1,6 +1,6 @@
 #include "cagecore/atoms/grouping.hpp"
 
-#include "cagecore/atoms/columns.hpp"
+#include "cagecore/atoms/labels.hpp"
 #include "cagecore/atoms/water_geometry.hpp"
 #include "cagecore/parallel/disjoint_sets.hpp"
 #include "cagecore/parallel/sort.hpp"

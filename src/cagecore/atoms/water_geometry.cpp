@@ -4,7 +4,7 @@
 #include <map>
 #include <mutex>
 
-#include "cagecore/atoms/columns.hpp"
+#include "cagecore/atoms/labels.hpp"
 #include "cagecore/parallel/group.hpp"
 #include "cagecore/parallel/select.hpp"
 
@@ -122,8 +122,8 @@ FreeCounts WaterGeometry::find_free(Run& run, Span<std::uint8_t> roles) {
   FreeCounts counts;
   for (std::size_t first = 0; first < n_classes; first += 4) {
     counts.whole.push_back(sizes[first + 3]);
-    counts.wet.push_back(sizes[first + 2] + counts.whole.back());
-    counts.free.push_back(sizes[first + 1] + counts.wet.back());
+    counts.with_hydrogen.push_back(sizes[first + 2] + counts.whole.back());
+    counts.free.push_back(sizes[first + 1] + counts.with_hydrogen.back());
   }
   return counts;
 }

@@ -32,7 +32,7 @@ struct WaterShape {
 
 // For each label, its atoms that are bonded to no heavy atom: all, with a hydrogen, and with two.
 struct FreeCounts {
-  std::vector<std::size_t> free, wet, whole;
+  std::vector<std::size_t> free, with_hydrogen, whole;
 };
 
 struct Claim {

@@ -70,7 +70,7 @@ struct Span {
   const T& back() const { return first[count - 1]; }
 };
 
-// Rows of varying length: row i is values[offsets[i]] up to values[offsets[i + 1]].
+// Compressed sparse rows: row i is values[offsets[i]] up to values[offsets[i + 1]].
 template <class T>
 struct Ragged {
   Array<Index> offsets{0};
@@ -99,5 +99,22 @@ struct Ragged {
     values.clear();
   }
 };
+
+// A struct that leaves the core, for the results folder or another process, has a member
+// arrays(visit) that calls visit(name, member) for each array, number or list of strings in it.
+// Offsets are passed wrapped in this, and travel as the sizes of their rows.
+struct RowSizes {
+  Array<Index>& offsets;
+};
+
+// For what comes back that way, which is not trusted.
+inline void check_stored(bool sound) {
+  if (!sound) throw Damaged("its arrays do not fit together");
+}
+
+template <class T>
+void check_stored(const Ragged<T>& rows, std::size_t n_rows) {
+  check_stored(rows.size() == n_rows && rows.offsets.back() == rows.values.size());
+}
 
 }  // namespace cagecore

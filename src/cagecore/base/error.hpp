@@ -13,6 +13,11 @@ struct Error : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+// Stored results that no version of cagefind can have written.
+struct Damaged : Error {
+  using Error::Error;
+};
+
 // The caller asked to stop.
 struct Interrupted : std::exception {};
 

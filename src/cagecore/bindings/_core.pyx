@@ -4,23 +4,29 @@
 from cpython.buffer cimport PyBuffer_FillInfo
 from cpython.ref cimport PyObject
 from cython.operator cimport dereference as deref
-from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libcpp cimport bool
+from libcpp.map cimport map
 from libcpp.memory cimport shared_ptr, unique_ptr
-from libcpp.pair cimport pair
 from libcpp.string cimport string
+from libcpp.utility cimport move
 from libcpp.vector cimport vector
+
+import enum
+import threading
 
 import numpy
 
-from cagefind._base.errors import CagefindError
+from cagefind._base.errors import CagefindError, DamagedError
 
 include "arrays.pxi"
+include "frame.pxi"
 include "text.pxi"
 include "atoms.pxi"
 include "molecules.pxi"
 include "network.pxi"
 include "cages.pxi"
 include "measures.pxi"
+include "pipeline.pxi"
 include "output.pxi"
 include "grade.pxi"

@@ -1,4 +1,4 @@
-# Arrays in and out, the box, and the threads of a call.
+# Arrays in and out, errors, and the threads of a call.
 
 cdef extern from "<string_view>" namespace "std" nogil:
     cdef cppclass string_view:
@@ -11,6 +11,7 @@ cdef extern from "cagecore/base/array.hpp" namespace "cagecore" nogil:
     cdef cppclass Array[T]:
         Array()
         size_t size()
+        T& operator[](size_t)
 
     cdef cppclass Span[T]:
         Span()
@@ -24,24 +25,34 @@ cdef extern from "cagecore/base/array.hpp" namespace "cagecore" nogil:
 
 cdef extern from "cagecore/bindings/glue.hpp" namespace "cagecore::glue" nogil:
     PyObject* error_type
+    PyObject* damage_type
     PyObject* cancelled
     void raise_error()
     bool interrupted()
 
-    cdef cppclass Memory:
-        void* data
+    # A std::array of C strings, of any length.
+    cdef cppclass Names:
+        pass
+
+    vector[string] as_strings(const Names&)
+
+cdef extern from "cagecore/bindings/buffers.hpp" namespace "cagecore::glue" nogil:
+    cdef cppclass Buffer:
+        string name, dtype
+        const void* data
         size_t bytes
+        vector[string] strings
 
-    Memory hand_over[V](V&) except +raise_error
-    shared_ptr[const T] share[T](T&) except +raise_error
+    Buffer hand_over[V](V&) except +raise_error
+    Buffer view_of[V, Owner](const V&, const Owner&) except +raise_error
+    shared_ptr[T] share[T](T&) except +raise_error
+    vector[Buffer] take_arrays[T](T&) except +raise_error
+    vector[Buffer] copy_arrays[T](const T&) except +raise_error
+    void load_arrays[T](T&, const vector[Buffer]&) except +raise_error
 
-cdef extern from "cagecore/geometry/box.hpp" namespace "cagecore" nogil:
+cdef extern from "cagecore/geometry/vec3.hpp" namespace "cagecore" nogil:
     cdef struct Vec3:
         double x, y, z
-
-    cdef cppclass CBox "cagecore::Box":
-        CBox()
-        CBox(const Vec3*, unsigned) except +raise_error
 
 cdef extern from "cagecore/parallel/run.hpp" namespace "cagecore" nogil:
     bool c_has_openmp "cagecore::has_openmp"()
@@ -56,6 +67,7 @@ cdef extern from "cagecore/base/simd.hpp" namespace "cagecore" nogil:
     Simd c_simd_level "cagecore::simd_level"()
 
 error_type = <PyObject*>CagefindError
+damage_type = <PyObject*>DamagedError
 cancelled_threads = set()
 cancelled = <PyObject*>cancelled_threads
 
@@ -77,46 +89,89 @@ cdef class Call:
         self.run.reset(new Run(threads, interrupted))
 
 
-cdef class Box:
-    cdef CBox box
-
-    def __cinit__(self, const double[:, ::1] rows=None, unsigned periodic=0):
-        if rows is not None:
-            if rows.shape[0] != 3 or rows.shape[1] != 3:
-                raise CagefindError("a box has three vectors of three numbers")
-            self.box = CBox(<const Vec3*>&rows[0, 0], periodic)
-
-
 cdef class Owner:
     """Owns the memory behind a NumPy array."""
 
-    cdef Memory memory
+    cdef Buffer buffer
 
     def __getbuffer__(self, Py_buffer* view, int flags):
-        PyBuffer_FillInfo(view, self, self.memory.data, self.memory.bytes, 0, flags)
+        PyBuffer_FillInfo(view, self, <void*>self.buffer.data, self.buffer.bytes, 0, flags)
 
 
-cdef object as_array(Memory memory, dtype, int columns=0):
+cdef dict dtypes = {}
+
+
+cdef object as_dtype(bytes text):
+    """From the text that dtype_of gives."""
+    if text not in dtypes:
+        members = [tuple(word.split(":")) for word in text.decode().split()]
+        dtypes[text] = numpy.dtype(members if b":" in text else text.decode())
+    return dtypes[text]
+
+
+cdef object as_array(const Buffer& buffer):
+    dtype = as_dtype(buffer.dtype)
+    if dtype.kind == "S":
+        return numpy.array(buffer.strings, dtype)
+    if buffer.bytes == 0:
+        return numpy.empty(0, dtype)
     cdef Owner owner = Owner()
-    owner.memory = memory
-    array = numpy.frombuffer(owner, dtype) if memory.bytes else numpy.empty(0, dtype)
-    return array.reshape(-1, columns) if columns else array
+    owner.buffer = buffer
+    return numpy.frombuffer(owner, dtype)
+
+
+cdef dict as_arrays(const vector[Buffer]& buffers):
+    cdef size_t i
+    return {buffers[i].name.decode(): as_array(buffers[i]) for i in range(buffers.size())}
 
 
 cdef object as_points(Array[Vec3]& points):
-    return as_array(hand_over(points), "f8", 3)
+    return as_array(hand_over(points))
 
 
 cdef object as_indices(Array[Index]& indices):
-    return as_array(hand_over(indices), "u4")
+    return as_array(hand_over(indices))
 
 
 cdef tuple as_rows(Ragged[Index]& rows):
     return as_indices(rows.offsets), as_indices(rows.values)
 
 
-cdef object as_doubles(Array[double]& values):
-    return as_array(hand_over(values), "f8")
+cdef tuple as_names(const vector[string]& names):
+    return tuple([names[i].decode() for i in range(names.size())])
+
+
+cdef class Given:
+    """Arrays from outside, in the dtypes of the struct that they will be loaded into."""
+
+    cdef vector[Buffer] buffers
+    cdef list converted  # keeps the buffers' memory alive
+
+
+cdef Given given_for(vector[Buffer] wanted, arrays):
+    """`wanted` are the arrays of an empty struct. The given ones may have narrower numbers."""
+    cdef Given given = Given()
+    cdef const uint8_t[::1] memory
+    cdef size_t i
+    given.converted = []
+    for i in range(wanted.size()):
+        name, dtype = wanted[i].name.decode(), as_dtype(wanted[i].dtype)
+        if name not in arrays:
+            raise DamagedError(f"it has no {name}")
+        array = arrays[name]
+        is_text = dtype.kind == "S"
+        fits = array.dtype.kind == "S" if is_text else numpy.can_cast(array.dtype, dtype)
+        if not fits or array.dtype.names != dtype.names:
+            raise DamagedError(f"its {name} have the type {array.dtype}")
+        if is_text:
+            wanted[i].strings = array.ravel().tolist()
+            continue
+        given.converted.append(numpy.ascontiguousarray(array, dtype).ravel().view("u1"))
+        memory = given.converted[len(given.converted) - 1]
+        wanted[i].bytes = memory.shape[0]
+        wanted[i].data = &memory[0] if memory.shape[0] else NULL
+    given.buffers = move(wanted)
+    return given
 
 
 cdef Span[Vec3] points_in(const double[:, ::1] points) except *:
@@ -134,6 +189,12 @@ cdef Span[Vec3] hydrogens_in(hydrogens, size_t n_waters) except *:
     # Reshaping an array that is not contiguous would leave this pointing at a copy.
     assert hydrogens is None or hydrogens.flags.c_contiguous
     return points
+
+
+cdef Span[double] doubles_in(const double[::1] numbers) noexcept:
+    if numbers is None or numbers.shape[0] == 0:
+        return Span[double]()
+    return Span[double](&numbers[0], numbers.shape[0])
 
 
 cdef Span[Index] indices_in(const uint32_t[::1] indices) noexcept:

@@ -1,145 +1,222 @@
-# The finders, and the cages that they return.
+# The finders, and the table of the cages that one of them found.
 
 cdef extern from "cagecore/cages/cages.hpp" namespace "cagecore" nogil:
+    const Names kind_names
+
     cdef cppclass Kind:
         pass
 
-    cdef cppclass CageType:
-        string name() except +raise_error
-
     cdef cppclass CCages "cagecore::Cages":
-        vector[CageType] types
         Array[Index] type_of
         Array[Kind] kinds
-        size_t size() const
 
-cdef extern from "cagecore/cages/listing.hpp" namespace "cagecore" nogil:
+cdef extern from "cagecore/cages/restore.hpp" namespace "cagecore" nogil:
     cdef cppclass CageList:
         Ragged[Index] waters
         Array[Vec3] displacements
         Array[Index] face_offsets
         Ragged[uint16_t] faces
+        void check() except +raise_error
 
-    cdef cppclass StoredCages:
-        Span[Index] offsets, waters, face_offsets, corner_offsets, corners
-        Span[Vec3] positions
-
-    CageList list_cages(Run&, const CCages&) except +raise_error
-    cdef cppclass SharedIndices:
+    cdef cppclass PackedCages:
         pass
 
-    SharedIndices count_memberships(Run&, const CCages&, Span[Index]) except +raise_error
-    CCages c_restore_cages "cagecore::restore_cages"(
-        Run&, const StoredCages&, Span[Vec3], const CBox&, Index
+    CageList list_cages(Run&, const CCages&) except +raise_error
+    Array[Index] count_memberships(const CCages&, Span[Index]) except +raise_error
+    PackedCages pack_cages(Run&, const CCages&) except +raise_error
+    CCages c_unpack_cages "cagecore::unpack_cages"(
+        Run&, const PackedCages&, const CFrame*
     ) except +raise_error
 
-cdef extern from "cagecore/finders/sec.hpp" namespace "cagecore" nogil:
-    CCages c_find_cages_ico "cagecore::find_cages_ico"(
-        Run&, const CRings&, int
-    ) except +raise_error
-    CCages c_find_cages_htr "cagecore::find_cages_htr"(
-        Run&, const CRings&, int
-    ) except +raise_error
+cdef extern from "cagecore/finders/finders.hpp" namespace "cagecore" nogil:
+    cdef struct FinderOptions:
+        int chords
+        double grid_spacing, grid_radius, ray_offset, ray_angle
 
-cdef extern from "cagecore/finders/saturated.hpp" namespace "cagecore" nogil:
+    ctypedef CCages (*Finder)(Run&, const CRings&, const FinderOptions&) except +raise_error
+    const Finder find_cages_ico, find_cages_htr, find_cages_fsica, find_cages_grid, find_cages_cagen
+
     cdef cppclass HydrationShells:
         Ragged[Index] waters
         Array[double] zeta_v, zeta_e
 
-    CCages c_find_cages_fsica "cagecore::find_cages_fsica"(Run&, const CRings&) except +raise_error
-    CCages c_find_cages_grid "cagecore::find_cages_grid"(
-        Run&, const CRings&, double, double
-    ) except +raise_error
-    CCages c_find_cages_cagen "cagecore::find_cages_cagen"(
-        Run&, const CRings&, double, double
-    ) except +raise_error
     HydrationShells c_find_hydration_shells "cagecore::find_hydration_shells"(
         Run&, const CRings&, Span[Vec3], double
     ) except +raise_error
 
-cdef extern from "cagecore/blocks/ownership.hpp" namespace "cagecore" nogil:
-    cdef cppclass Region:
+cdef extern from "cagecore/measures/cage_table.hpp" namespace "cagecore" nogil:
+    const double convex_above
+    const Names structure_names, guest_class_names
+
+    cdef cppclass Shape:
         pass
 
-    cdef cppclass Owned:
-        size_t darts
-        vector[size_t] ring_counts
-        Array[uint8_t] rings, cages
+    cdef cppclass Structure:
+        pass
 
-    Owned c_find_owned "cagecore::find_owned"(
-        Run&, const CRings&, const CCages&, const Region&
+    cdef cppclass GuestClass:
+        pass
+
+    cdef cppclass Occupants:
+        Ragged[Index] guests, waters
+
+    cdef cppclass Isomers:
+        vector[string] codes, names
+        Array[Index] isomer_of
+
+    cdef cppclass Links:
+        Array[Index] pairs
+        Array[uint8_t] face_sizes
+        Array[Structure] structures, cage_structures
+
+    cdef cppclass CCageTable "cagecore::CageTable":
+        CCageTable(CCages, Neighbours*) except +raise_error
+        CCages cages
+        vector[string] type_names
+        const Array[Shape]& shapes(Run&) except +raise_error
+        const Occupants& occupants(Run&) except +raise_error
+        const Isomers& isomers(Run&) except +raise_error
+        const Links& links(Run&) except +raise_error
+
+    Array[GuestClass] classify_guests(
+        Run&, const Occupants&, Span[Index], Neighbours&
     ) except +raise_error
 
+KINDS = as_names(as_strings(kind_names))
+STRUCTURES = as_names(as_strings(structure_names))
+GUEST_CLASSES = as_names(as_strings(guest_class_names))
+CONVEX_ABOVE = convex_above
 
-cdef class Cages:
-    cdef CCages cages
+cdef map[string, Finder] finders
+finders[b"ico"] = find_cages_ico
+finders[b"htr"] = find_cages_htr
+finders[b"fsica"] = find_cages_fsica
+finders[b"fsica-grid"] = find_cages_grid
+finders[b"cagen"] = find_cages_cagen
 
-    def __len__(self):
-        return self.cages.size()
+
+cdef class CageTable:
+    """Its arrays are views of the core's, and must not be written to."""
+
+    cdef shared_ptr[CCageTable] table
+    cdef Frame frame  # None for the cages of a network without positions
+    cdef object lock
+
+    cdef Frame located(self):
+        if self.frame is None:
+            raise CagefindError("these cages have no positions: their bonds came without a frame")
+        return self.frame
 
     def types(self):
-        cdef Array[Index] type_of = self.cages.type_of
-        cdef Array[Kind] kinds = self.cages.kinds
-        cdef size_t i
-        names = [self.cages.types[i].name().decode() for i in range(self.cages.types.size())]
-        return names, as_indices(type_of), as_array(hand_over(kinds), "u1")
+        cdef CCageTable* table = self.table.get()
+        return (as_names(table.type_names), as_array(view_of(table.cages.type_of, self.table)),
+                as_array(view_of(table.cages.kinds, self.table)))
 
     def listing(self, int threads):
         cdef Call call = Call(threads)
         cdef CageList listed
         with nogil:
-            listed = list_cages(deref(call.run), self.cages)
+            listed = list_cages(deref(call.run), deref(self.table).cages)
         return (as_indices(listed.waters.offsets), as_indices(listed.waters.values),
                 as_points(listed.displacements), as_indices(listed.face_offsets),
-                as_indices(listed.faces.offsets), as_array(hand_over(listed.faces.values), "u2"))
+                as_indices(listed.faces.offsets), as_array(hand_over(listed.faces.values)))
 
-    def memberships(self, chosen, int threads):
-        cdef Span[Index] numbers = indices_in(chosen)
+    def packed(self, int threads):
         cdef Call call = Call(threads)
-        cdef SharedIndices counts
+        cdef PackedCages packed
         with nogil:
-            counts = count_memberships(deref(call.run), self.cages, numbers)
-        return as_array(hand_over(counts), "u4")
+            packed = pack_cages(deref(call.run), deref(self.table).cages)
+        return as_arrays(take_arrays(packed))
+
+    def memberships(self, chosen):
+        cdef Span[Index] numbers = indices_in(chosen)
+        cdef Array[Index] counts
+        with nogil:
+            counts = count_memberships(deref(self.table).cages, numbers)
+        return as_indices(counts)
+
+    def shapes(self, int threads):
+        cdef Call call = Call(threads)
+        cdef const Array[Shape]* shapes
+        with self.lock, nogil:
+            shapes = &deref(self.table).shapes(deref(call.run))
+        return as_array(view_of(deref(shapes), self.table))
+
+    def occupants(self, int threads):
+        cdef Call call = Call(threads)
+        cdef const Occupants* found
+        with self.lock, nogil:
+            found = &deref(self.table).occupants(deref(call.run))
+        return self.rows(found.guests), self.rows(found.waters)
+
+    cdef tuple rows(self, const Ragged[Index]& rows):
+        return (as_array(view_of(rows.offsets, self.table)),
+                as_array(view_of(rows.values, self.table)))
+
+    def guest_classes(self, chosen, int threads):
+        cdef Span[Index] numbers = indices_in(chosen)
+        cdef Neighbours* neighbours = self.located().neighbours.get()
+        cdef Call call = Call(threads)
+        cdef const Occupants* found
+        cdef Array[GuestClass] classes
+        with self.lock, nogil:
+            found = &deref(self.table).occupants(deref(call.run))
+            classes = classify_guests(deref(call.run), deref(found), numbers, deref(neighbours))
+        return as_array(hand_over(classes))
+
+    def isomers(self, int threads):
+        cdef Call call = Call(threads)
+        cdef const Isomers* isomers
+        with self.lock, nogil:
+            isomers = &deref(self.table).isomers(deref(call.run))
+        return (as_names(isomers.codes), as_names(isomers.names),
+                as_array(view_of(isomers.isomer_of, self.table)))
+
+    def links(self, int threads):
+        cdef Call call = Call(threads)
+        cdef const Links* links
+        with self.lock, nogil:
+            links = &deref(self.table).links(deref(call.run))
+        return (as_array(view_of(links.pairs, self.table)).reshape(-1, 2),
+                as_array(view_of(links.face_sizes, self.table)),
+                as_array(view_of(links.structures, self.table)),
+                as_array(view_of(links.cage_structures, self.table)))
 
 
-def find_cages_ico(Rings rings not None, int chords, int threads):
+cdef CageTable wrap_table(CCageTable* table, Frame frame):
+    cdef CageTable wrapped = CageTable()
+    wrapped.table.reset(table)
+    wrapped.frame = frame
+    wrapped.lock = threading.Lock() if frame is None else frame.lock
+    return wrapped
+
+
+cdef CageTable new_table(CCages& cages, Frame frame):
+    cdef Neighbours* neighbours = <Neighbours*>NULL if frame is None else frame.neighbours.get()
+    return wrap_table(new CCageTable(move(cages), neighbours), frame)
+
+
+def find_cages(Rings rings not None, str method, FinderOptions options, Frame frame, int threads):
+    """`frame` is the one that the rings were found in, if any."""
+    cdef Finder finder = finders.at(method.encode())
     cdef Call call = Call(threads)
-    cdef Cages found = Cages()
+    cdef CCages cages
     with nogil:
-        found.cages = c_find_cages_ico(deref(call.run), rings.rings, chords)
-    return found
+        cages = finder(deref(call.run), rings.rings, options)
+    return new_table(cages, frame)
 
 
-def find_cages_htr(Rings rings not None, int chords, int threads):
+def unpack_cages(arrays, Frame frame, int threads):
+    """The way back from CageTable.packed."""
+    cdef PackedCages packed
+    cdef Given given = given_for(take_arrays(packed), arrays)
+    cdef const CFrame* located = <const CFrame*>NULL if frame is None else &frame.frame
     cdef Call call = Call(threads)
-    cdef Cages found = Cages()
+    cdef CCages cages
     with nogil:
-        found.cages = c_find_cages_htr(deref(call.run), rings.rings, chords)
-    return found
-
-
-def find_cages_fsica(Rings rings not None, int threads):
-    cdef Call call = Call(threads)
-    cdef Cages found = Cages()
-    with nogil:
-        found.cages = c_find_cages_fsica(deref(call.run), rings.rings)
-    return found
-
-
-def find_cages_grid(Rings rings not None, double spacing, double radius, int threads):
-    cdef Call call = Call(threads)
-    cdef Cages found = Cages()
-    with nogil:
-        found.cages = c_find_cages_grid(deref(call.run), rings.rings, spacing, radius)
-    return found
-
-
-def find_cages_cagen(Rings rings not None, double offset, double angle, int threads):
-    cdef Call call = Call(threads)
-    cdef Cages found = Cages()
-    with nogil:
-        found.cages = c_find_cages_cagen(deref(call.run), rings.rings, offset, angle)
-    return found
+        load_arrays(packed, given.buffers)
+        cages = c_unpack_cages(deref(call.run), packed, located)
+    return new_table(cages, frame)
 
 
 def find_hydration_shells(Rings rings not None, points, double radius, int threads):
@@ -149,31 +226,4 @@ def find_hydration_shells(Rings rings not None, points, double radius, int threa
     with nogil:
         shells = c_find_hydration_shells(deref(call.run), rings.rings, sites, radius)
     return (as_indices(shells.waters.offsets), as_indices(shells.waters.values),
-            as_doubles(shells.zeta_v), as_doubles(shells.zeta_e))
-
-
-def restore_cages(offsets, waters, positions, face_offsets, corner_offsets, corners, oxygens,
-                  Box box not None, Index first_additive, int threads):
-    cdef StoredCages stored
-    stored.offsets, stored.waters = indices_in(offsets), indices_in(waters)
-    stored.positions, stored.face_offsets = points_in(positions), indices_in(face_offsets)
-    stored.corner_offsets, stored.corners = indices_in(corner_offsets), indices_in(corners)
-    cdef Span[Vec3] points = points_in(oxygens)
-    cdef Call call = Call(threads)
-    cdef Cages found = Cages()
-    with nogil:
-        found.cages = c_restore_cages(deref(call.run), stored, points, box.box, first_additive)
-    return found
-
-
-def find_owned(Rings rings not None, Cages cages not None, const double[:, ::1] region not None,
-               int threads):
-    if region.shape[0] != 5 or region.shape[1] != 3:
-        raise CagefindError("a region is three normals, and its low and high ends")
-    cdef Call call = Call(threads)
-    cdef Owned owned
-    with nogil:
-        owned = c_find_owned(deref(call.run), rings.rings, cages.cages,
-                             deref(<const Region*>&region[0, 0]))
-    return (owned.darts, owned.ring_counts, as_array(hand_over(owned.rings), "?"),
-            as_array(hand_over(owned.cages), "?"))
+            as_array(hand_over(shells.zeta_v)), as_array(hand_over(shells.zeta_e)))

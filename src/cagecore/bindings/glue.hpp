@@ -1,16 +1,19 @@
-// What the Cython layer needs from C++ to pass errors, signals and arrays across.
+// What the Cython layer needs from C++ to pass errors and signals across.
 #pragma once
 
 #include <Python.h>
 
 #include <memory>
 #include <string>
+#include <vector>
 
-#include "cagecore/base/array.hpp"
+#include "cagecore/base/error.hpp"
 
 namespace cagecore::glue {
 
-inline PyObject* error_type = nullptr;  // CagefindError, set on import
+// CagefindError and DamagedError, set on import.
+inline PyObject* error_type = nullptr;
+inline PyObject* damage_type = nullptr;
 
 // The set of Python threads whose searches should stop. Signals reach only the main thread.
 inline PyObject* cancelled = nullptr;
@@ -21,6 +24,8 @@ inline void raise_error() {
     throw;
   } catch (const Interrupted&) {
     if (!PyErr_Occurred()) PyErr_SetNone(PyExc_KeyboardInterrupt);
+  } catch (const Damaged& error) {
+    if (!PyErr_Occurred()) PyErr_SetString(damage_type, error.what());
   } catch (const Error& error) {
     if (!PyErr_Occurred()) PyErr_SetString(error_type, error.what());
   } catch (const std::bad_alloc&) {
@@ -41,23 +46,10 @@ inline bool interrupted() {
   return raised;
 }
 
-// The memory of an array, kept alive for NumPy to view.
-struct Memory {
-  std::shared_ptr<void> owner;
-  void* data = nullptr;
-  std::size_t bytes = 0;
-};
-
-// Takes the contents of `values`, without a copy.
-template <class Vector>
-Memory hand_over(Vector& values) {
-  auto owner = std::make_shared<std::remove_reference_t<Vector>>(std::move(values));
-  return {owner, owner->data(), owner->size() * sizeof(*owner->data())};
-}
-
-template <class T>
-auto share(T& value) {
-  return std::make_shared<const std::remove_reference_t<T>>(std::move(value));
+// The names of an enum's values, in their order.
+template <class Names>
+std::vector<std::string> as_strings(const Names& names) {
+  return {names.begin(), names.end()};
 }
 
 }  // namespace cagecore::glue

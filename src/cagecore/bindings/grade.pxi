@@ -42,7 +42,7 @@ cdef class GradeFrame:
 
     def water(self):
         cdef vector[Vec3] sites = self.frame.water
-        return as_array(hand_over(sites), "f8", 3)
+        return as_array(hand_over(sites))
 
     def analyse(self, double r, double d1, double d2, double theta, bool f4, bool all_files):
         cdef GradeOptions options

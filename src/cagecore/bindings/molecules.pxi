@@ -8,13 +8,15 @@ cdef extern from "cagecore/atoms/contacts.hpp" namespace "cagecore" nogil:
 cdef extern from "cagecore/atoms/water_geometry.hpp" namespace "cagecore" nogil:
     const double longest_oh
     const double bond_reach
+    const uint8_t unknown_element, oxygen, hydrogen, named_carbon, virtual_site, other_element
+    const uint8_t no_atoms, free_atoms, all_atoms
 
     cdef cppclass WaterShape:
         Index centre, first_arm, second_arm
         size_t count
 
     cdef cppclass FreeCounts:
-        vector[size_t] free, wet, whole
+        vector[size_t] free, with_hydrogen, whole
 
     cdef cppclass Claim:
         Array[Index] oxygens, others
@@ -67,6 +69,23 @@ cdef extern from "cagecore/atoms/gather.hpp" namespace "cagecore" nogil:
 
 LONGEST_OH = longest_oh
 BOND_REACH = bond_reach
+AtomRole = enum.IntEnum(
+    "AtomRole",
+    {
+        "UNKNOWN_ELEMENT": unknown_element,
+        "OXYGEN": oxygen,
+        "HYDROGEN": hydrogen,
+        "NAMED_CARBON": named_carbon,
+        "VIRTUAL_SITE": virtual_site,
+        "OTHER_ELEMENT": other_element,
+    },
+    module=__name__,
+)
+Choice = enum.IntEnum(
+    "Choice",
+    {"NO_ATOMS": no_atoms, "FREE_ATOMS": free_atoms, "ALL_ATOMS": all_atoms},
+    module=__name__,
+)
 
 
 def count_touching(atoms, Box box not None, double reach, int threads):
@@ -103,7 +122,7 @@ cdef class WaterGeometry:
         cdef FreeCounts counts
         with nogil:
             counts = deref(self.geometry).find_free(deref(self.call.run), of_label)
-        return counts.free, counts.wet, counts.whole
+        return counts.free, counts.with_hydrogen, counts.whole
 
     def claim(self, bytes choices not None):
         cdef Span[uint8_t] of_label = bytes_in(choices)

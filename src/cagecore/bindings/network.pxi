@@ -4,20 +4,8 @@ cdef extern from "cagecore/network/bonds.hpp" namespace "cagecore" nogil:
     cdef cppclass CBonds "cagecore::Bonds":
         size_t size() const
 
-    CBonds c_find_bonds "cagecore::find_bonds"(
-        Run&, Span[Vec3], Span[Vec3], const CBox&, double, double, double
-    ) except +raise_error
     CBonds c_bonds_from_pairs "cagecore::bonds_from_pairs"(
-        Run&, Span[int64_t], size_t, Span[Vec3], const CBox&, Index
-    ) except +raise_error
-
-cdef extern from "cagecore/network/additives.hpp" namespace "cagecore" nogil:
-    cdef cppclass Additives:
-        Span[Vec3] atoms
-        Span[Index] offsets, roles
-
-    Array[int64_t] c_find_additive_bonds "cagecore::find_additive_bonds"(
-        Run&, Span[Vec3], Span[Vec3], const Additives&, const CBox&, double, double
+        Run&, Span[int64_t], size_t, Span[Vec3], const CBox&
     ) except +raise_error
 
 cdef extern from "cagecore/network/rings.hpp" namespace "cagecore" nogil:
@@ -26,14 +14,22 @@ cdef extern from "cagecore/network/rings.hpp" namespace "cagecore" nogil:
         size_t size() const
         vector[size_t] counts(Run&) except +raise_error
 
-    CRings c_find_rings "cagecore::find_rings"(
-        Run&, shared_ptr[const CBonds], int, int, bool
-    ) except +raise_error
-
-cdef extern from "cagecore/network/ring_filter.hpp" namespace "cagecore" nogil:
-    cdef cppclass RingFilter:
+cdef extern from "cagecore/network/network.hpp" namespace "cagecore" nogil:
+    cdef struct RingFilter:
         double pentagon_diagonal, hexagon_diagonal, theta, deviation
 
+    cdef struct NetworkOptions:
+        double angle, block_size
+        int min_ring, max_ring
+        bool chords, filtered
+        RingFilter filter
+
+    shared_ptr[const CBonds] find_hydrogen_bonds(
+        Run&, Neighbours&, const CAdditiveAtoms&, const NetworkOptions&
+    ) except +raise_error
+    CRings find_filtered_rings(
+        Run&, shared_ptr[const CBonds], const NetworkOptions&
+    ) except +raise_error
     CRings c_filter_rings "cagecore::filter_rings"(
         Run&, const CRings&, const RingFilter&
     ) except +raise_error
@@ -41,7 +37,7 @@ cdef extern from "cagecore/network/ring_filter.hpp" namespace "cagecore" nogil:
 cdef extern from "cagecore/finders/ico/cups.hpp" namespace "cagecore" nogil:
     Ragged[Index] c_find_cups "cagecore::find_cups"(Run&, const CRings&, int) except +raise_error
 
-cdef extern from "cagecore/cages/listing.hpp" namespace "cagecore" nogil:
+cdef extern from "cagecore/network/listing.hpp" namespace "cagecore" nogil:
     cdef cppclass BondList:
         Array[Index] pairs
         Array[Vec3] vectors
@@ -50,8 +46,12 @@ cdef extern from "cagecore/cages/listing.hpp" namespace "cagecore" nogil:
         Array[Vec3] points, centres, normals
 
     RingGeometry list_ring_geometry(Run&, const CRings&) except +raise_error
-    BondList list_bonds(Run&, const CBonds&) except +raise_error
+    BondList list_bonds(Run&, const CBonds&, bool) except +raise_error
     Ragged[Index] list_rings(Run&, const CRings&) except +raise_error
+
+cdef extern from "cagecore/measures/shape.hpp" namespace "cagecore" nogil:
+    Array[double] ring_deviations(Run&, const CRings&) except +raise_error
+    double planar_fraction(Run&, const CRings&) except +raise_error
 
 
 cdef class Bonds:
@@ -60,56 +60,38 @@ cdef class Bonds:
     def __len__(self):
         return deref(self.bonds).size()
 
-    def listing(self, int threads):
+    def listing(self, bool with_vectors, int threads):
         cdef Call call = Call(threads)
         cdef BondList listed
         with nogil:
-            listed = list_bonds(deref(call.run), deref(self.bonds))
+            listed = list_bonds(deref(call.run), deref(self.bonds), with_vectors)
         return as_indices(listed.pairs).reshape(-1, 2), as_points(listed.vectors)
 
 
-cdef Bonds wrap_bonds(CBonds& bonds):
-    cdef Bonds wrapped = Bonds.__new__(Bonds)
-    wrapped.bonds = share[CBonds](bonds)
-    return wrapped
-
-
-def find_bonds(oxygens, hydrogens, Box box not None, double cutoff, double angle,
-               double block_size, int threads):
-    cdef Span[Vec3] o = points_in(oxygens), h = hydrogens_in(hydrogens, o.size())
+def find_bonds(Frame frame not None, AdditiveAtoms additives, NetworkOptions options, int threads):
+    cdef CAdditiveAtoms atoms = additives_in(additives, frame)
     cdef Call call = Call(threads)
-    cdef CBonds bonds
-    with nogil:
-        bonds = c_find_bonds(deref(call.run), o, h, box.box, cutoff, angle, block_size)
-    return wrap_bonds(bonds)
+    cdef Bonds found = Bonds()
+    with frame.lock, nogil:
+        found.bonds = find_hydrogen_bonds(deref(call.run), deref(frame.neighbours), atoms, options)
+    return found
 
 
 def bonds_from_pairs(const int64_t[:, ::1] pairs not None, size_t n_waters, oxygens,
-                     Box box not None, Index first_additive, int threads):
+                     Box box not None):
     cdef Span[Vec3] o = points_in(oxygens)
     if pairs.shape[1] != 2 or (o.size() != 0 and o.size() != n_waters):
         raise CagefindError("bonds are pairs of indices of the frame's waters")
     cdef Span[int64_t] ends
     if pairs.shape[0]:
         ends = Span[int64_t](&pairs[0, 0], 2 * pairs.shape[0])
-    cdef Call call = Call(threads)
+    cdef Call call = Call(1)
     cdef CBonds bonds
     with nogil:
-        bonds = c_bonds_from_pairs(deref(call.run), ends, n_waters, o, box.box, first_additive)
-    return wrap_bonds(bonds)
-
-
-def find_additive_bonds(oxygens, hydrogens, atoms, offsets, roles, Box box not None,
-                        double cutoff, double angle, int threads):
-    cdef Span[Vec3] o = points_in(oxygens), h = hydrogens_in(hydrogens, o.size())
-    cdef Additives additives
-    additives.atoms = points_in(atoms)
-    additives.offsets, additives.roles = indices_in(offsets), indices_in(roles)
-    cdef Call call = Call(threads)
-    cdef Array[int64_t] pairs
-    with nogil:
-        pairs = c_find_additive_bonds(deref(call.run), o, h, additives, box.box, cutoff, angle)
-    return as_array(hand_over(pairs), "i8", 2)
+        bonds = c_bonds_from_pairs(deref(call.run), ends, n_waters, o, box.box)
+    cdef Bonds found = Bonds()
+    found.bonds = <shared_ptr[const CBonds]>share(bonds)
+    return found
 
 
 cdef class Rings:
@@ -132,7 +114,7 @@ cdef class Rings:
         with nogil:
             listed = list_rings(deref(call.run), self.rings)
         return (as_indices(listed.offsets), as_indices(listed.values),
-                as_array(hand_over(has_chord), "?"))
+                as_array(hand_over(has_chord)).view("?"))
 
     def geometry(self, int threads):
         cdef Call call = Call(threads)
@@ -141,20 +123,30 @@ cdef class Rings:
             listed = list_ring_geometry(deref(call.run), self.rings)
         return as_points(listed.points), as_points(listed.centres), as_points(listed.normals)
 
+    def deviations(self, int threads):
+        cdef Call call = Call(threads)
+        cdef Array[double] deviations
+        with nogil:
+            deviations = ring_deviations(deref(call.run), self.rings)
+        return as_array(hand_over(deviations))
 
-def find_rings(Bonds bonds not None, int min_size, int max_size, bool chords, int threads):
+    def planar_fraction(self, int threads):
+        cdef Call call = Call(threads)
+        cdef double fraction
+        with nogil:
+            fraction = planar_fraction(deref(call.run), self.rings)
+        return fraction
+
+
+def find_rings(Bonds bonds not None, NetworkOptions options, int threads):
     cdef Call call = Call(threads)
     cdef Rings found = Rings()
     with nogil:
-        found.rings = c_find_rings(deref(call.run), bonds.bonds, min_size, max_size, chords)
+        found.rings = find_filtered_rings(deref(call.run), bonds.bonds, options)
     return found
 
 
-def filter_rings(Rings rings not None, double pentagon_diagonal, double hexagon_diagonal,
-                 double theta, double deviation, int threads):
-    cdef RingFilter limits
-    limits.pentagon_diagonal, limits.hexagon_diagonal = pentagon_diagonal, hexagon_diagonal
-    limits.theta, limits.deviation = theta, deviation
+def filter_rings(Rings rings not None, RingFilter limits, int threads):
     cdef Call call = Call(threads)
     cdef Rings kept = Rings()
     with nogil:

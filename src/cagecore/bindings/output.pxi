@@ -6,7 +6,7 @@ cdef extern from "cagecore/cages/drawing.hpp" namespace "cagecore" nogil:
         Array[Vec3] positions
 
     Drawing c_draw_cages "cagecore::draw_cages"(
-        Run&, const CCages&, Span[Index], Span[Vec3], Span[Vec3]
+        Run&, const CCages&, Span[Index], const CFrame&
     ) except +raise_error
 
 cdef extern from "cagecore/parallel/sort.hpp" namespace "cagecore" nogil:
@@ -26,13 +26,13 @@ cdef extern from "cagecore/io/rows.hpp" namespace "cagecore" nogil:
     ) except +raise_error
 
 
-def draw_cages(Cages cages not None, chosen, vertices, reciprocal, int threads):
+def draw_cages(CageTable cages not None, chosen, int threads):
     cdef Span[Index] numbers = indices_in(chosen)
-    cdef Span[Vec3] points = points_in(vertices), axes = points_in(reciprocal)
+    cdef const CFrame* frame = &cages.located().frame
     cdef Call call = Call(threads)
     cdef Drawing drawing
     with nogil:
-        drawing = c_draw_cages(deref(call.run), cages.cages, numbers, points, axes)
+        drawing = c_draw_cages(deref(call.run), deref(cages.table).cages, numbers, deref(frame))
     return (as_indices(drawing.waters), as_points(drawing.positions),
             as_indices(drawing.cage_of), as_indices(drawing.edges).reshape(-1, 2))
 
@@ -69,4 +69,4 @@ def format_rows(list fields not None, list tables not None, bytes ending not Non
     cdef Array[char] text
     with nogil:
         text = c_format_rows(table, last, n_rows)
-    return as_array(hand_over(text), "u1").data
+    return as_array(hand_over(text)).view("u1").data

@@ -79,7 +79,7 @@ cdef class AtomScanner:
         with nogil:
             table = self.scanner.take(deref(call.run))
         return (as_points(table.positions), as_indices(table.labels),
-                as_indices(table.molecules), as_array(hand_over(table.ids), "i8"))
+                as_indices(table.molecules), as_array(hand_over(table.ids)))
 
     def labels(self, size_t start):
         cdef size_t i

@@ -18,7 +18,7 @@ struct Region {
 
 // A ring or a cage belongs to the region that has its centre, and half of a bond to each end's.
 struct Owned {
-  std::size_t darts = 0;
+  std::size_t darts = 0;                 // twice the bonds
   std::vector<std::size_t> ring_counts;  // chordless, by size
   Array<std::uint8_t> rings, cages;      // whether each is owned
 };

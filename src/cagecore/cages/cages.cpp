@@ -132,6 +132,12 @@ std::string CageType::name() const {
   return has_additive ? "a-" + text : text;
 }
 
+std::vector<std::string> Cages::type_names() const {
+  std::vector<std::string> names;
+  for (const CageType& type : types) names.push_back(type.name());
+  return names;
+}
+
 std::size_t Cages::first_vertex(std::size_t cage) const {
   const Span<Node> vertices = surfaces.vertices[cage];
   auto key = [&](Node node) { return make_key(sites->order[node.water], node.shift); };

@@ -12,6 +12,11 @@ namespace cagecore {
 // The number of a vertex among those of one cage.
 using Local = std::uint16_t;
 
+// The corner that follows another round a face.
+inline std::size_t next_corner(std::size_t corner, std::size_t size) {
+  return corner + 1 == size ? 0 : corner + 1;
+}
+
 // The faces of one cage, stored as each face's size followed by its vertices. All faces turn the
 // same way; in finished Cages, anticlockwise as seen from outside.
 class Faces {
@@ -44,6 +49,7 @@ struct Surfaces {
 };
 
 enum class Kind : std::uint8_t { sec, non_sec, fsic };
+inline constexpr std::array kind_names{"sec", "non-sec", "fsic"};
 
 struct CageType {
   std::array<Local, max_ring_size + 1> faces{};  // by size
@@ -67,6 +73,7 @@ struct Cages {
   Array<Kind> kinds;
 
   std::size_t size() const { return surfaces.size(); }
+  std::vector<std::string> type_names() const;
   // The place among a cage's vertices of its lowest water, by the caller's numbering.
   std::size_t first_vertex(std::size_t cage) const;
   // If all faces were in one list: where those of each cage start, and then their number.

@@ -14,7 +14,7 @@ struct Vertices {
   Array<Vec3> positions;
 };
 
-Vertices place_vertices(Run& run, const Cages& cages, Span<Index> chosen, Span<Vec3> given) {
+Vertices place_vertices(Run& run, const Cages& cages, Span<Index> chosen, const Frame& frame) {
   const Sites& sites = *cages.sites;
   Array<Index> offsets = zeros(run, chosen.size() + 1);
   run.loop(chosen.size(), [&](std::size_t i) {
@@ -27,7 +27,7 @@ Vertices place_vertices(Run& run, const Cages& cages, Span<Index> chosen, Span<V
   run.loop(chosen.size(), [&](std::size_t i) {
     const Span<Node> nodes = cages.surfaces.vertices[chosen[i]];
     const Node lowest = nodes[cages.first_vertex(chosen[i])];
-    const Vec3 anchor = given[sites.order[lowest.water]], origin = sites.position(lowest);
+    const Vec3 anchor = frame.vertex(sites.order[lowest.water]), origin = sites.position(lowest);
     Index vertex = all.offsets[i];
     for (const Node node : nodes) {
       all.cage_of[vertex] = chosen[i];
@@ -43,14 +43,12 @@ struct Atoms {
   Array<Index> vertices, starts;
 };
 
-Atoms find_atoms(Run& run, const Vertices& all, Span<Vec3> given, Span<Vec3> reciprocal) {
+Atoms find_atoms(Run& run, const Vertices& all, const Frame& frame) {
   const std::size_t count = all.waters.size();
   Ragged<Index> at_water = group_by_key(run, all.waters);
   Array<Index>& order = at_water.values;
   auto image_of = [&](Index vertex) {
-    const Vec3 move = all.positions[vertex] - given[all.waters[vertex]];
-    auto along = [&](int axis) { return std::floor(dot(move, reciprocal[axis]) + 0.5); };
-    return std::array<double, 3>{along(0), along(1), along(2)};
+    return frame.box.image_of(all.positions[vertex] - frame.vertex(all.waters[vertex]));
   };
   Array<std::uint8_t> is_new(count);
   run.loop(at_water.size(), [&](std::size_t k) {
@@ -72,14 +70,9 @@ Atoms find_atoms(Run& run, const Vertices& all, Span<Vec3> given, Span<Vec3> rec
 
 }  // namespace
 
-Drawing draw_cages(Run& run, const Cages& cages, Span<Index> chosen, Span<Vec3> vertices,
-                   Span<Vec3> reciprocal) {
-  cages.sites->need_positions();
-  if (vertices.size() != cages.sites->size() || reciprocal.size() != 3) {
-    throw Error("the frame is that of other cages");
-  }
-  const Vertices all = place_vertices(run, cages, chosen, vertices);
-  const Atoms atoms = find_atoms(run, all, vertices, reciprocal);
+Drawing draw_cages(Run& run, const Cages& cages, Span<Index> chosen, const Frame& frame) {
+  const Vertices all = place_vertices(run, cages, chosen, frame);
+  const Atoms atoms = find_atoms(run, all, frame);
   const std::size_t n_atoms = atoms.starts.size();
   Drawing drawing{Array<Index>(n_atoms), Array<Index>(n_atoms), Array<Vec3>(n_atoms), {}};
   Array<Index> atom_of(all.waters.size());

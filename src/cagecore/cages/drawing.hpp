@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cagecore/cages/cages.hpp"
+#include "cagecore/geometry/frame.hpp"
 
 namespace cagecore {
 
@@ -13,9 +14,7 @@ struct Drawing {
   Array<Index> edges;  // pairs of atoms; a shared edge is listed for every cage
 };
 
-// Each cage is whole, with its lowest water where `vertices` has it. `chosen` ascends. The three
-// `reciprocal` vectors count the box vectors in a difference.
-Drawing draw_cages(Run& run, const Cages& cages, Span<Index> chosen, Span<Vec3> vertices,
-                   Span<Vec3> reciprocal);
+// Each cage is whole, with its lowest water where the frame has it. `chosen` ascends.
+Drawing draw_cages(Run& run, const Cages& cages, Span<Index> chosen, const Frame& frame);
 
 }  // namespace cagecore

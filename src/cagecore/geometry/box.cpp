@@ -31,25 +31,34 @@ void reduce(std::vector<Vec3>& basis) {
   }
 }
 
+Basis reciprocal_of(const Basis& basis) {
+  const auto [a, b, c] = basis;
+  const double volume = dot(a, cross(b, c));
+  if (!std::isnormal(volume)) throw Error("the box is flat: its vectors enclose no volume");
+  return {cross(b, c) / volume, cross(c, a) / volume, cross(a, b) / volume};
+}
+
 }  // namespace
 
-Box::Box(const Vec3* rows, unsigned periodic) {
+Box::Box(const Vec3* rows, unsigned periodic)
+    : rows_{rows[0], rows[1], rows[2]}, has_rows_(true), periodic_rows_(periodic) {
   std::vector<Vec3> basis;
   for (int axis = 0; axis < 3; ++axis) {
     if (periodic >> axis & 1) basis.push_back(rows[axis]);
   }
   if (basis.empty()) return;
   reduce(basis);
-  for (std::size_t axis = 0; axis < basis.size(); ++axis) periodic_[axis] = true;
+  std::size_t n_periodic = basis.size();
+  for (std::size_t axis = 0; axis < n_periodic; ++axis) periodic_[axis] = true;
   if (basis.size() == 1) basis.push_back(perpendicular(basis[0]));
   if (basis.size() == 2) basis.push_back(unit(cross(basis[0], basis[1])));
 
-  const double volume = dot(basis[0], cross(basis[1], basis[2]));
-  if (!std::isnormal(volume)) throw Error("the box is flat: its vectors enclose no volume");
+  vectors_ = {basis[0], basis[1], basis[2]};
+  reciprocal_ = reciprocal_of(vectors_);
   for (int axis = 0; axis < 3; ++axis) {
-    vectors_[axis] = basis[axis];
-    reciprocal_[axis] = cross(basis[(axis + 1) % 3], basis[(axis + 2) % 3]) / volume;
+    cell_[axis] = periodic >> axis & 1 ? rows[axis] : basis[n_periodic++];
   }
+  reciprocal_cell_ = reciprocal_of(cell_);
   const auto [a, b, c] = vectors_;
   rectangular_ =
       periodic_[2] && a.y == 0 && a.z == 0 && b.x == 0 && b.z == 0 && c.x == 0 && c.y == 0;
@@ -95,6 +104,18 @@ Shift Box::shift_of(Vec3 translation) const {
     return periodic_[axis] ? static_cast<int>(nearest_whole(fraction(translation, axis))) : 0;
   };
   return make_shift(whole(0), whole(1), whole(2));
+}
+
+std::array<double, 3> Box::image_of(Vec3 difference) const {
+  auto along = [&](int axis) {
+    return periodic_rows_ >> axis & 1 ? nearest_whole(dot(difference, reciprocal_cell_[axis])) : 0;
+  };
+  return {along(0), along(1), along(2)};
+}
+
+Vec3 Box::next_to(Vec3 anchor, Vec3 point) const {
+  const auto [i, j, k] = image_of(point - anchor);
+  return point - (cell_[0] * i + cell_[1] * j + cell_[2] * k);
 }
 
 }  // namespace cagecore

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdint>
 
+#include "cagecore/base/array.hpp"
 #include "cagecore/geometry/vec3.hpp"
 
 namespace cagecore {
@@ -16,6 +17,8 @@ constexpr int shift_base = 40;
 constexpr Shift make_shift(int i, int j, int k) {
   return static_cast<Shift>(i + shift_base * (j + shift_base * k));
 }
+
+using Basis = std::array<Vec3, 3>;
 
 class Box {
  public:
@@ -62,6 +65,20 @@ class Box {
   // The shift nearest to a translation.
   Shift shift_of(Vec3 translation) const;
 
+  // The rest go by the vectors as they were given, which are those that a user knows.
+
+  // Empty if there is no box.
+  Span<Vec3> rows() const { return {rows_.data(), has_rows_ ? rows_.size() : 0}; }
+  // Bit k says whether space repeats along row k.
+  unsigned periodic_rows() const { return periodic_rows_; }
+  // The rows, with unit vectors at right angles in place of those that do not repeat.
+  const Basis& cell() const { return cell_; }
+  const Basis& reciprocal_cell() const { return reciprocal_cell_; }
+  // The whole numbers of each row that come nearest to a difference.
+  std::array<double, 3> image_of(Vec3 difference) const;
+  // The image of a point that lies close to an anchor.
+  Vec3 next_to(Vec3 anchor, Vec3 point) const;
+
  private:
   // Without SSE4.1, std::nearbyint is a library call. Beyond 2^51 the result is only close.
   static double nearest_whole(double value) {
@@ -69,8 +86,10 @@ class Box {
     return (value + magic) - magic;
   }
 
-  std::array<Vec3, 3> vectors_{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
-  std::array<Vec3, 3> reciprocal_ = vectors_;
+  Basis vectors_{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}}, reciprocal_ = vectors_;
+  Basis rows_{}, cell_ = vectors_, reciprocal_cell_ = vectors_;
+  bool has_rows_ = false;
+  unsigned periodic_rows_ = 0;
   std::array<bool, 3> periodic_{};
   bool rectangular_ = false;  // periodic along x, y and z, which spares two thirds of the sums
 };

@@ -47,6 +47,11 @@ Extent extent_of(Run& run, Span<Vec3> points, const Box& box, int axis) {
   return {*least, *greatest};
 }
 
+[[noreturn]] void refuse_thin(double width, double reach) {
+  throw Error("the box is only " + rounded(width) + " Å wide, too thin for a search " +
+              rounded(reach) + " Å around each molecule; are its lengths in nm, not Å?");
+}
+
 }  // namespace
 
 CellList::CellList(Run& run, Span<Vec3> points, const Box& box, double reach) : reach_(reach) {
@@ -94,10 +99,7 @@ void CellList::lay_out(Run& run, Span<Vec3> points) {
     axis.origin = low;
     extents[k] = high - low;
     const double fit = extents[k] * box.width(k) / (reach_ * margin);
-    if (axis.periodic && !(fit * max_span >= 1)) {
-      throw Error("the box is only " + rounded(box.width(k)) + " Å wide, too thin for a search " +
-                  rounded(reach_) + " Å around each molecule; are its lengths in nm, not Å?");
-    }
+    if (axis.periodic && !(fit * max_span >= 1)) refuse_thin(box.width(k), reach_);
     axis.span = axis.periodic && fit < 1 ? static_cast<int>(std::ceil(1 / fit)) : 1;
     axis.cells = axis.entries = static_cast<std::int64_t>(std::min(std::max(1.0, fit), max_cells));
   }
@@ -267,6 +269,61 @@ Span<Stretch> CellList::Sweep::at_layer_end(Index site, std::int64_t cz) {
     }
   }
   return outer_;
+}
+
+// The table entries that the ball reaches along axis k; along z, as levels joined where they can
+// be.
+void CellList::BallQuery::list_ranges(int k, double fraction, double radius) {
+  const Axis& axis = cells_.axes_[k];
+  const double width = cells_.sites_->box.width(k), half = radius * margin / width;
+  std::int64_t cell = axis.cell(fraction - half), last = axis.cell(fraction + half);
+  int image = 0;
+  if (axis.periodic) {
+    if (half > max_span) refuse_thin(width, radius);
+    // Counted from an image so far below that truncation rounds down.
+    image = -max_span - 1;
+    cell = static_cast<std::int64_t>((fraction - half - axis.origin - image) * axis.cells);
+    last = static_cast<std::int64_t>((fraction + half - axis.origin - image) * axis.cells);
+  }
+  std::vector<Range>& ranges = ranges_[k];
+  ranges.clear();
+  for (; last >= 0; cell -= axis.cells, last -= axis.cells, ++image) {
+    // In a folded table, cells further on would bring the same entries again.
+    const std::int64_t first = std::max<std::int64_t>(cell, 0);
+    for (std::int64_t i = first; i < std::min({last + 1, axis.cells, first + axis.entries}); ++i) {
+      const Index entry = k == 2 ? cells_.levels_[axis.entry(i)] : axis.entry(i);
+      if (k == 2 && i > first && ranges.back().end == entry) {
+        ++ranges.back().end;
+      } else {
+        ranges.push_back({entry, entry + 1, image});
+      }
+    }
+  }
+}
+
+Span<CellList::BallQuery::Hit> CellList::BallQuery::operator()(Vec3 point, double radius) {
+  const Box& box = cells_.sites_->box;
+  const Vec3* const positions = cells_.sites_->positions.data();
+  for (int k = 0; k < 3; ++k) list_ranges(k, box.fraction(point, k), radius);
+  std::size_t count = 0;
+  for (const Range& z : ranges_[2]) {
+    for (const Range& x : ranges_[0]) {
+      for (const Range& y : ranges_[1]) {
+        const Index* const starts = &cells_.starts_[cells_.column(x.begin, y.begin)];
+        const Index begin = starts[z.begin], end = starts[z.end];
+        if (hits_.size() < count + (end - begin)) hits_.resize(2 * (count + (end - begin)));
+        const Shift shift = make_shift(x.image, y.image, z.image);
+        const Vec3 translation = box.translation(x.image, y.image, z.image);
+        Hit* const hits = hits_.data();
+        for (Index site = begin; site < end; ++site) {
+          const Vec3 vector = (positions[site] - point) + translation;
+          hits[count] = {{site, shift}, vector};
+          count += norm2(vector) <= radius * radius;  // a branch would be mispredicted
+        }
+      }
+    }
+  }
+  return {hits_.data(), count};
 }
 
 }  // namespace cagecore

@@ -26,6 +26,8 @@ class Speller {
         return fixed(load<double>(value), field.precision);
       case 'g':
         return general(load<double>(value), field.precision);
+      case 'i':
+        return std::isnan(load<double>(value)) ? "" : fixed(load<double>(value), 0);
       default:
         return {value, std::size_t(std::find(value, value + field.item_size, '\0') - value)};
     }

@@ -12,7 +12,8 @@ namespace cagecore {
 // One conversion of a printf template, and the column that it is applied to.
 struct Field {
   std::string before;  // the text since the field before
-  // 'd' for int64, 's' for bytes padded with zeros, 'f' and 'g' for doubles; 'g' leaves NaN blank.
+  // 'd' for int64, 's' for bytes padded with zeros, 'f' and 'g' for doubles, and 'i' for doubles
+  // that are whole. The last two leave NaN blank.
   char kind;
   int width;  // negative to align left, as printf has it
   int precision;

@@ -1,5 +1,6 @@
+#include "cagecore/measures/clusters.hpp"
+
 #include "cagecore/cages/polyhedron.hpp"
-#include "cagecore/measures/links.hpp"
 #include "cagecore/parallel/disjoint_sets.hpp"
 #include "cagecore/parallel/group.hpp"
 #include "cagecore/parallel/shared.hpp"
@@ -108,7 +109,6 @@ Array<std::uint8_t> first_meetings(Run& run, const Cages& cages, Span<Index> clu
 Clusters find_clusters(Run& run, const Cages& cages, const Links& links) {
   const Sites& sites = *cages.sites;
   sites.need_positions();
-  if (links.shared.size() != cages.size()) throw Error("the links are those of other cages");
   DisjointSets linked(run, cages.size());
   run.loop(links.pairs.size() / 2,
            [&](std::size_t i) { linked.join(links.pairs[2 * i], links.pairs[2 * i + 1]); });
@@ -140,10 +140,10 @@ Clusters find_clusters(Run& run, const Cages& cages, const Links& links) {
     };
   });
   const std::size_t n_clusters = sets.firsts.size();
-  const Ragged<Index> members = group_by_row<Index>(
+  Ragged<Index> members = group_by_row<Index>(
       run, n_clusters, cages.size(),
       [&](Index rank, auto visit) { visit(sets.number_of[walk.cages[rank]], walk.cages[rank]); });
-  Clusters clusters{std::move(sets.number_of), Array<Cluster>(n_clusters)};
+  Clusters clusters{std::move(sets.number_of), Array<Cluster>(n_clusters), {}};
   Array<Vec3> means(n_clusters);
   run.loop(n_clusters, [&](std::size_t k) {
     Cluster& cluster = clusters.each[k] = {0, 0, 0};
@@ -168,6 +168,7 @@ Clusters find_clusters(Run& run, const Cages& cages, const Links& links) {
     if (std::isnan(radius)) return;
     for (const Index cage : members[k]) radius = std::max(radius, reaches[cage]);
   });
+  clusters.cages = std::move(members);
   return clusters;
 }
 

@@ -1,12 +1,17 @@
 #include "cagecore/measures/guests.hpp"
 
+#include <numeric>
+
+#include "cagecore/cages/listing.hpp"
 #include "cagecore/cages/polyhedron.hpp"
-#include "cagecore/geometry/cell_list.hpp"
+#include "cagecore/measures/measure.hpp"
 
 namespace cagecore {
 namespace {
 
-constexpr double adsorption_height = 3, adsorption_reach = 3;
+// FSICA's, in ångström. A guest with enough waters within the hydration radius is aqueous.
+constexpr double adsorption_height = 3, adsorption_reach = 3, hydration_radius = 5.4;
+constexpr std::size_t aqueous_waters = 16;
 
 void end_sorted_row(Ragged<Index>& rows) {
   const auto first = rows.values.begin() + rows.offsets.back();
@@ -15,114 +20,191 @@ void end_sorted_row(Ragged<Index>& rows) {
   rows.end_row();
 }
 
-// Cages come in all sizes, so each searches the finest of a few cell lists that covers it.
-class Nearby {
- public:
-  Nearby(Run& run, Span<Vec3> points, const Box& box, double usual, double largest) {
-    for (double reach = usual; reaches_.empty() || reaches_.back() < largest; reach *= 2) {
-      reaches_.push_back(std::min(reach, largest));
-      lists_.emplace_back(run, points, box, reaches_.back());
-    }
-  }
-
-  // Calls visit(point, vector from `centre` to an image of it) for all within `radius`.
-  template <class Visit>
-  void for_each(Vec3 centre, double radius, Visit visit) const {
-    const CellList& cells =
-        lists_[std::lower_bound(reaches_.begin(), reaches_.end() - 1, radius) - reaches_.begin()];
-    cells.for_each_near(cells.sites().box.wrap(centre), [&](Node node, Vec3 vector) {
-      if (norm2(vector) <= radius * radius) visit(cells.sites().order[node.water], vector);
-    });
-  }
-
- private:
-  std::vector<double> reaches_;
-  std::vector<CellList> lists_;
-};
-
 class OccupantSearch {
  public:
-  OccupantSearch(const Cages& cages, const Nearby& guests, const Nearby& waters)
-      : cages_(cages), guests_(guests), waters_(waters) {}
+  OccupantSearch(const Cages& cages, const Frame& frame, const CellList& guests,
+                 const CellList& waters)
+      : cages_(cages),
+        frame_(frame),
+        guest_of_(guests.sites().order),
+        water_of_(waters.sites().order),
+        near_guests_(guests),
+        near_waters_(waters) {}
 
   void operator()(Index cage, Occupants& out) {
-    const Sites& sites = *cages_.sites;
-    body_.load(sites, cages_.surfaces, cage);
+    body_.load(*cages_.sites, cages_.surfaces, cage);
+    const Vec3 centre = frame_.box.wrap(body_.centre());
     const double radius = body_.radius();
-    place_adsorption_sites();
-    const double furthest = radius + adsorption_height + adsorption_reach;
-    guests_.for_each(body_.centre(), furthest, [&](Index guest, Vec3 vector) {
-      if (norm2(vector) < radius * radius && body_.contains(vector)) {
-        return out.guests.values.push_back(guest);
-      }
-      bool adsorbed = false;
-      for (const Vec3 site : sites_)
-        adsorbed |= norm2(vector - site) <= adsorption_reach * adsorption_reach;
-      if (adsorbed) out.adsorbed.values.push_back(guest);
-    });
-    waters_.for_each(body_.centre(), radius, [&](Index water, Vec3 vector) {
-      bool in_wall = false;
-      for (const Node vertex : cages_.surfaces.vertices[cage]) in_wall |= vertex.water == water;
-      if (!in_wall && sites.order[water] < sites.first_additive && body_.contains(vector)) {
-        out.waters.values.push_back(sites.order[water]);
-      }
-    });
+    if (!guest_of_.empty()) find_guests(centre, radius, out);
+    find_waters(cage, centre, radius, out.waters.values);
     for (Ragged<Index>* rows : {&out.guests, &out.waters, &out.adsorbed}) end_sorted_row(*rows);
   }
 
  private:
-  void place_adsorption_sites() {
+  void find_guests(Vec3 centre, double radius, Occupants& out) {
+    // The margin keeps rounding from losing a guest that is just within reach of a site.
+    const double furthest = place_adsorption_sites() + adsorption_reach + 1e-6;
+    const Span<Index> additives = frame_.additive_guests;
+    for (const auto& [node, vector] : near_guests_(centre, std::max(furthest, radius))) {
+      const Index guest = guest_of_[node.water];
+      if (std::binary_search(additives.begin(), additives.end(), guest)) continue;
+      if (norm2(vector) < radius * radius && body_.contains(vector)) {
+        out.guests.values.push_back(guest);
+        continue;
+      }
+      double nearest = INFINITY;
+      for (const Vec3 site : sites_) nearest = std::min(nearest, norm2(vector - site));
+      if (nearest <= adsorption_reach * adsorption_reach) out.adsorbed.values.push_back(guest);
+    }
+  }
+
+  void find_waters(Index cage, Vec3 centre, double radius, Array<Index>& inside) {
+    walls_.clear();
+    for (const Node vertex : cages_.surfaces.vertices[cage]) {
+      walls_.push_back(cages_.sites->order[vertex.water]);
+    }
+    for (const auto& [node, vector] : near_waters_(centre, radius)) {
+      const Index water = water_of_[node.water];
+      Index in_wall = 0;
+      for (const Index wall : walls_) in_wall |= wall == water;
+      if (!in_wall && body_.contains(vector)) inside.push_back(water);
+    }
+  }
+
+  // Returns how far the furthest is from the cage's centre.
+  double place_adsorption_sites() {
     sites_.clear();
+    double furthest = 0;
     for (const Span<Local> face : body_.faces()) {
       Vec3 normal{0, 0, 0};
       Local from = face.back();
       for (const Local to : face)
         normal += cross(body_.points()[std::exchange(from, to)], body_.points()[to]);
       sites_.push_back(body_.face_centre(face) + unit(normal) * adsorption_height);
+      furthest = std::max(furthest, norm2(sites_.back()));
     }
+    return std::sqrt(furthest);
   }
 
   const Cages& cages_;
-  const Nearby &guests_, &waters_;
+  const Frame& frame_;
+  Span<Index> guest_of_, water_of_;  // by site
+  CellList::BallQuery near_guests_, near_waters_;
   Polyhedron body_;
   std::vector<Vec3> sites_;
+  std::vector<Index> walls_;
 };
+
+void record_types(const CageTable& table, const Occupants& occupants, const Species& species,
+                  Record& types) {
+  struct Tally {
+    double occupied = 0, empty = 0;
+    std::map<Index, double> guests;  // by species
+  };
+  std::vector<Tally> tallies(table.type_names.size());
+  for (std::size_t cage = 0; cage < table.cages.size(); ++cage) {
+    Tally& tally = tallies[table.cages.type_of[cage]];
+    ++(occupants.guests[cage].empty() ? tally.empty : tally.occupied);
+    for (const Index guest : occupants.guests[cage]) ++tally.guests[species.of_guest[guest]];
+  }
+  for (std::size_t type = 0; type < tallies.size(); ++type) {
+    Record& of_type = types.object(table.type_names[type]);
+    of_type.add_count("occupied", tallies[type].occupied);
+    of_type.add_count("empty", tallies[type].empty);
+    Record& by_name = of_type.object("species", Record::Order::by_name);
+    for (const auto& [one, count] : tallies[type].guests)
+      by_name.add_count(species.names[one], count);
+  }
+}
+
+// Every species is listed, also with none inside a cage, unless it is an additive.
+void record_species(const Species& species, Span<GuestClass> classes, Record& by_name) {
+  std::map<Index, double> inside;
+  for (std::size_t guest = 0; guest < classes.size(); ++guest) {
+    if (classes[guest] == GuestClass::additive) continue;
+    inside[species.of_guest[guest]] += classes[guest] == GuestClass::guest;
+  }
+  for (const auto& [one, count] : inside) by_name.add_count(species.names[one], count);
+}
+
+double rows_longer_than(const Ragged<Index>& rows, std::size_t length) {
+  std::size_t count = 0;
+  for (std::size_t row = 0; row < rows.size(); ++row) count += rows[row].size() > length;
+  return count;
+}
 
 }  // namespace
 
-Occupants find_occupants(Run& run, const Cages& cages, Span<Vec3> guests) {
-  const Sites& sites = *cages.sites;
-  sites.need_positions();
+Occupants find_occupants(Run& run, const Cages& cages, Neighbours& neighbours) {
   Occupants occupants;
   if (cages.size() == 0) return occupants;
-  const Blocks parts = even_blocks(cages.size(), 256);
-  std::vector<double> radii(parts.size() - 1);
-  run.for_each(radii.size(), [&](std::size_t part, int) {
-    Polyhedron body;
-    double most = 1;
-    for (Index cage = parts[part]; cage < parts[part + 1]; ++cage) {
-      body.load(sites, cages.surfaces, cage);
-      most = std::max(most, body.radius());
-    }
-    radii[part] = most;
-  });
-  const double largest = *std::max_element(radii.begin(), radii.end());
-  constexpr double usual = 6, beyond = adsorption_height + adsorption_reach;
-  const Nearby near_guests(run, guests, sites.box, usual + beyond, largest + beyond);
-  const Nearby near_waters(run, sites.positions, sites.box, usual, largest);
-  collect(run, parts, occupants, [&] { return OccupantSearch(cages, near_guests, near_waters); });
+  const CellList &guests = neighbours.guest_cells(run), &waters = neighbours.water_cells(run);
+  collect(run, even_blocks(cages.size(), 256), occupants,
+          [&] { return OccupantSearch(cages, neighbours.frame(), guests, waters); });
   return occupants;
 }
 
-Array<Index> count_near(Run& run, Span<Vec3> centres, Span<Vec3> points, const Box& box,
-                        double radius) {
-  Array<Index> counts(centres.size(), 0);
-  if (centres.empty()) return counts;
-  const CellList cells(run, points, box, radius);
-  run.loop(centres.size(), [&](std::size_t i) {
-    cells.for_each_near(box.wrap(centres[i]), [&](Node, Vec3) { ++counts[i]; });
+Array<GuestClass> classify_guests(Run& run, const Occupants& occupants, Span<Index> chosen,
+                                  Neighbours& neighbours) {
+  const Frame& frame = neighbours.frame();
+  Array<GuestClass> classes(frame.guests.size(), GuestClass::gaseous);
+  for (const Index cage : chosen) {
+    if (cage >= occupants.guests.size()) throw Error("a cage index is out of range");
+    for (const Index guest : occupants.adsorbed[cage]) {
+      if (classes[guest] != GuestClass::guest) classes[guest] = GuestClass::adsorbed;
+    }
+    for (const Index guest : occupants.guests[cage]) classes[guest] = GuestClass::guest;
+  }
+  for (const Index guest : frame.additive_guests) classes[guest] = GuestClass::additive;
+  if (classes.empty()) return classes;
+
+  const CellList& waters = neighbours.water_cells(run);
+  const Blocks parts = even_blocks(classes.size());
+  run.for_each(parts.size() - 1, [&](std::size_t part, int) {
+    CellList::BallQuery near(waters);
+    for (Index guest = parts[part]; guest < parts[part + 1]; ++guest) {
+      if (classes[guest] == GuestClass::gaseous &&
+          near(frame.box.wrap(frame.guests[guest]), hydration_radius).size() >= aqueous_waters) {
+        classes[guest] = GuestClass::aqueous;
+      }
+    }
   });
-  return counts;
+  return classes;
+}
+
+void record_guests(Run& run, const MeasureInput& input, Record& record) {
+  CageTable& table = input.table;
+  const Occupants& occupants = table.occupants(run);
+  Array<Index> all(table.cages.size());
+  std::iota(all.begin(), all.end(), Index{0});
+  const Array<GuestClass> classes = classify_guests(run, occupants, all, table.neighbours());
+  const Species species = find_species(table.frame());
+
+  Record& guests = record.object("guests");
+  const double occupied = rows_longer_than(occupants.guests, 0);
+  guests.add_count("occupied", occupied);
+  guests.add_count("empty", all.size() - occupied);
+  record_species(species, classes, guests.object("species", Record::Order::by_name));
+  guests.add_count("multiple", rows_longer_than(occupants.guests, 1));
+  guests.add_count("water_filled", rows_longer_than(occupants.waters, 0));
+
+  Array<Index> enclosed = occupants.waters.values;
+  std::sort(enclosed.begin(), enclosed.end());
+  guests.add_count("enclosed_waters",
+                   std::unique(enclosed.begin(), enclosed.end()) - enclosed.begin());
+  const std::size_t n_waters = table.frame().oxygens.size();
+  const Array<Index> memberships = count_memberships(table.cages, all);
+  const auto in_no_wall = std::count(memberships.begin(), memberships.begin() + n_waters, 0u);
+  guests.add_mean("water_fraction", n_waters - in_no_wall, std::max<std::size_t>(n_waters, 1));
+
+  Record& by_class = guests.object("classes");
+  for (std::size_t i = 0; i < guest_class_names.size(); ++i) {
+    const auto count = std::count(classes.begin(), classes.end(), GuestClass(i));
+    if (count > 0 || GuestClass(i) != GuestClass::additive) {
+      by_class.add_count(guest_class_names[i], count);
+    }
+  }
+  record_types(table, occupants, species, guests.object("types", Record::Order::by_type));
 }
 
 }  // namespace cagecore

@@ -2,10 +2,14 @@
 #pragma once
 
 #include "cagecore/cages/cages.hpp"
+#include "cagecore/network/neighbours.hpp"
 
 namespace cagecore {
 
-// Each has a row a cage, ascending.
+struct MeasureInput;
+class Record;
+
+// Each has a row a cage, ascending. An additive is in none.
 struct Occupants {
   Ragged<Index> guests;    // whose centres are inside the cage
   Ragged<Index> waters;    // likewise, by the caller's numbering
@@ -14,10 +18,17 @@ struct Occupants {
   auto columns() { return std::tie(guests, waters, adsorbed); }
 };
 
-Occupants find_occupants(Run& run, const Cages& cages, Span<Vec3> guests);
+Occupants find_occupants(Run& run, const Cages& cages, Neighbours& neighbours);
 
-// For each of `centres`, the number of `points` within `radius`.
-Array<Index> count_near(Run& run, Span<Vec3> centres, Span<Vec3> points, const Box& box,
-                        double radius);
+// FSICA's classes, and ours for a molecule that may be part of a wall.
+enum class GuestClass : std::uint8_t { guest, adsorbed, aqueous, gaseous, additive };
+inline constexpr std::array guest_class_names{"guest", "adsorbed", "aqueous", "gaseous",
+                                              "additive"};
+
+// Each guest's class, if only the chosen cages count.
+Array<GuestClass> classify_guests(Run& run, const Occupants& occupants, Span<Index> chosen,
+                                  Neighbours& neighbours);
+
+void record_guests(Run& run, const MeasureInput& input, Record& record);
 
 }  // namespace cagecore

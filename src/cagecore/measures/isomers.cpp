@@ -5,8 +5,11 @@
 #include "cagecore/measures/isomers.hpp"
 
 #include <map>
+#include <unordered_map>
 
+#include "cagecore/base/digests.hpp"
 #include "cagecore/cages/surface_map.hpp"
+#include "cagecore/measures/measure.hpp"
 
 namespace cagecore {
 namespace {
@@ -54,117 +57,150 @@ std::string spell(const Walk& walk, std::size_t n_vertices) {
   return code;
 }
 
-struct Findings {
-  Ragged<char> codes;
-  Array<Standard> standards;
-
-  auto columns() { return std::tie(codes, standards); }
+// What a surface is, whichever waters it has.
+struct Topology {
+  std::string code, digest;
+  Standard standard;
 };
+using Topologies = std::vector<std::shared_ptr<const Topology>>;
 
 class Coder {
  public:
   explicit Coder(const Cages& cages) : cages_(cages) {}
 
-  void operator()(Index cage, Findings& out) {
+  // Also fills in the cage's part of Isomers::beyond.
+  std::shared_ptr<const Topology> operator()(Index cage, std::uint8_t* beyond) {
     map_.load(cages_.surfaces, cage);
-    choose_starts();
-    // Any one walk identifies the surface, so the search for the least is done once for each.
-    walk(starts_[0], false, nullptr);
-    auto [entry, is_new] = known_.try_emplace(walk_);
-    if (is_new) entry->second = {spell(least_walk(), map_.n_vertices()), standard_of(map_)};
-    const auto& [code, standard] = entry->second;
-    out.codes.add_row({code.data(), code.size()});
-    const bool plain =
-        cages_.kinds[cage] == Kind::sec && !cages_.types[cages_.type_of[cage]].has_additive;
-    out.standards.push_back(plain ? standard : Standard::none);
+    choose_starts(beyond);
+    walk(starts_[0], false);
+    // Any one walk identifies the surface, and the same few come in frame after frame. So each
+    // thread remembers them, and searches for the least walk only once for each.
+    constexpr std::size_t most_known = 4096;
+    thread_local std::unordered_map<Walk, std::shared_ptr<const Topology>> known;
+    if (const auto entry = known.find(walk_); entry != known.end()) return entry->second;
+    if (known.size() == most_known) known.clear();
+    const Walk first = walk_;
+    const std::string code = spell(least_walk(), map_.n_vertices());
+    return known[first] = std::make_shared<const Topology>(
+               Topology{code, "x" + sha256_prefix(code).substr(0, 10), standard_of(map_)});
   }
 
  private:
-  void choose_starts() {
+  void choose_starts(std::uint8_t* beyond) {
     constexpr int n_sizes = max_ring_size + 1;
     std::array<Index, n_sizes * n_sizes> counts{};
-    auto pair_of = [&](Index i) { return map_[i].face_size * n_sizes + map_.beyond(i); };
-    for (Index i = 0; i < map_.size(); ++i) ++counts[pair_of(i)];
-    int rarest = pair_of(0);
-    for (int pair = 0; pair < n_sizes * n_sizes; ++pair) {
-      if (counts[pair] > 0 && counts[pair] <= counts[rarest]) rarest = pair;
-    }
-    turn_[0].resize(map_.size());
-    turn_[1].resize(map_.size());
-    starts_.clear();
-    for (Index i = 0; i < map_.size(); ++i) {
+    const Index size = map_.size();
+    pairs_.resize(size);
+    turn_[0].resize(size);
+    turn_[1].resize(size);
+    for (Index i = 0; i < size; ++i) {
+      ++counts[pairs_[i] = map_[i].face_size * n_sizes + map_.beyond(i)];
       turn_[1][turn_[0][i] = map_[map_[i].twin].next] = i;
-      if (pair_of(i) == rarest) starts_.push_back(i);
     }
+    // The count of a pair, above the pair negated: the least is the one to start from.
+    std::uint64_t rarest = ~std::uint64_t{0};
+    for (const Index pair : pairs_) {
+      rarest = std::min(rarest, std::uint64_t{counts[pair]} << 32 | ~pair);
+    }
+    starts_.resize(size);
+    std::size_t n_starts = 0;
+    for (Index i = 0; i < size; ++i) {
+      starts_[n_starts] = i;
+      n_starts += pairs_[i] == ~Index(rarest);
+      *++beyond = static_cast<std::uint8_t>(map_.beyond(i));
+      beyond += map_[i].next < i;  // past the size of the next face
+    }
+    starts_.resize(n_starts);
   }
 
   Walk least_walk() {
     Walk least = walk_;
     for (const Index start : starts_) {
-      if (walk(start, false, &least)) least = walk_;
+      walk(start, false);
+      least = std::min(least, walk_);
       // In the mirror image, near and far side change places.
-      if (walk(map_[start].twin, true, &least)) least = walk_;
+      walk(map_[start].twin, true);
+      least = std::min(least, walk_);
     }
     return least;
   }
 
-  // Fills walk_. Given a rival, gives up once it is beaten, and says whether it came out lower.
-  bool walk(Index start, bool mirrored, const Walk* rival) {
+  // Fills walk_. Whether a vertex is new is a toss-up, so nothing here branches on it.
+  void walk(Index start, bool mirrored) {
     numbers_.assign(map_.n_vertices(), 0);
-    entries_.assign(1, start);
+    entries_.resize(map_.n_vertices() + 1);
+    walk_.resize(map_.size() + map_.n_vertices());
+    const Index* const turn = turn_[mirrored].data();
+    entries_[0] = start;
     numbers_[map_[start].from] = 1;
-    walk_.clear();
-    bool lower = !rival;
-    auto write = [&](char16_t number) {
-      if (!lower && number > (*rival)[walk_.size()]) return false;
-      lower = lower || number < (*rival)[walk_.size()];
-      walk_ += number;
-      return true;
-    };
-    const std::vector<Index>& turn = turn_[mirrored];
-    for (std::size_t i = 0; i < entries_.size(); ++i) {
+    std::size_t n_entries = 1, length = 0;
+    for (std::size_t i = 0; i < n_entries; ++i) {
       const Index entry = entries_[i];
       Index edge = i == 0 ? entry : turn[entry];
       do {
         char16_t& number = numbers_[map_[edge].to];
-        if (number == 0) {
-          entries_.push_back(map_[edge].twin);
-          number = static_cast<char16_t>(entries_.size());
-        }
-        if (!write(number)) return false;
+        const bool is_new = number == 0;
+        entries_[n_entries] = map_[edge].twin;
+        n_entries += is_new;
+        walk_[length++] = number = static_cast<char16_t>(number + is_new * n_entries);
       } while ((edge = turn[edge]) != entry);
-      write(0);
+      walk_[length++] = 0;
     }
-    return lower;
+    walk_.resize(length);
   }
 
   const Cages& cages_;
   SurfaceMap map_;
-  std::vector<Index> turn_[2];  // the next half-edge round a vertex, one way and the other
-  std::vector<Index> starts_, entries_;
+  Array<Index> turn_[2];  // the next half-edge round a vertex, one way and the other
+  Array<Index> pairs_;    // the sizes of the faces on each half-edge's two sides, as one number
+  Array<Index> starts_, entries_;
   std::vector<char16_t> numbers_;
   Walk walk_;
-  std::map<Walk, std::pair<std::string, Standard>> known_;
 };
 
 }  // namespace
 
 Isomers find_isomers(Run& run, const Cages& cages) {
-  Findings findings;
-  collect(run, even_blocks(cages.size(), 256), findings, [&] { return Coder(cages); });
-  Isomers isomers;
-  std::map<std::pair<std::string_view, Standard>, Index> numbers;
-  for (std::size_t cage = 0; cage < cages.size(); ++cage) {
-    const std::string_view code(findings.codes[cage].begin(), findings.codes[cage].size());
-    const auto [entry, is_new] =
-        numbers.try_emplace({code, findings.standards[cage]}, static_cast<Index>(numbers.size()));
-    if (is_new) {
-      isomers.codes.emplace_back(code);
-      isomers.standards.push_back(findings.standards[cage]);
+  const Ragged<Local>& faces = cages.surfaces.packed_faces;
+  Isomers isomers{{}, {}, {}, Array<Index>(cages.size()), Array<std::uint8_t>(faces.values.size())};
+  Topologies topologies(cages.size());
+  const Blocks parts = even_blocks(cages.size(), 512);
+  run.for_each(parts.size() - 1, [&](std::size_t part, int) {
+    Coder coder(cages);
+    for (Index cage = parts[part]; cage < parts[part + 1]; ++cage) {
+      topologies[cage] = coder(cage, &isomers.beyond[faces.offsets[cage]]);
     }
-    isomers.isomer_of.push_back(entry->second);
+  });
+  // A cage with an additive in its wall is never a standard one.
+  std::unordered_map<std::string_view, Index> numbers[2];
+  for (std::size_t cage = 0; cage < cages.size(); ++cage) {
+    const Topology& topology = *topologies[cage];
+    const bool is_standard = topology.standard != Standard::none &&
+                             cages.kinds[cage] == Kind::sec &&
+                             !cages.types[cages.type_of[cage]].has_additive;
+    const auto [entry, is_new] =
+        numbers[is_standard].try_emplace(topology.code, Index(isomers.codes.size()));
+    if (is_new) {
+      isomers.codes.push_back(topology.code);
+      isomers.names.push_back(is_standard ? "standard" : topology.digest);
+      isomers.standards.push_back(is_standard ? topology.standard : Standard::none);
+    }
+    isomers.isomer_of[cage] = entry->second;
   }
   return isomers;
+}
+
+void record_isomers(Run& run, const MeasureInput& input, Record& record) {
+  const Isomers& isomers = input.table.isomers(run);
+  std::map<std::pair<Index, Index>, double> counts;  // by type and isomer
+  for (std::size_t cage = 0; cage < isomers.isomer_of.size(); ++cage) {
+    if (input.owns_cage(cage)) ++counts[{input.table.cages.type_of[cage], isomers.isomer_of[cage]}];
+  }
+  Record& types = record.object("isomers", Record::Order::by_type);
+  for (const auto& [which, count] : counts) {
+    types.object(input.table.type_names[which.first], Record::Order::by_name)
+        .add_count(isomers.names[which.second], count);
+  }
 }
 
 }  // namespace cagecore

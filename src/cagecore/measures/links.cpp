@@ -1,21 +1,25 @@
 #include "cagecore/measures/links.hpp"
 
-#include "cagecore/cages/surface_map.hpp"
+#include "cagecore/base/digests.hpp"
+#include "cagecore/measures/measure.hpp"
 #include "cagecore/parallel/sort.hpp"
 
 namespace cagecore {
 namespace {
 
-// One cage's face, read from its lowest vertex towards the lower of that vertex's neighbours, so
-// that both cages on it read it alike.
+// One cage's face.
 struct FaceOfCage {
   Index lowest_water;
   Shift shift;  // of that water
-  std::uint8_t size;
-  std::uint64_t signature;  // of all its vertices, relative to the lowest
-  Index cage, number;
-  // A bit for each edge: whether the face of this cage beyond it is a square, or a hexagon.
-  std::uint16_t squares, hexagons;
+  std::uint8_t size, lowest_corner;
+  std::uint64_t signature;  // of its edges, relative to the lowest vertex; alike for both its cages
+  Index cage;
+  Index number, start;  // its place among all cages' faces, and its first corner's in their packing
+};
+
+// A bit for each edge of a face: whether the cage's face beyond it is a square, or a hexagon.
+struct Surroundings {
+  unsigned squares = 0, hexagons = 0;
 };
 
 struct Link {
@@ -25,49 +29,60 @@ struct Link {
   Structure structure;
 };
 
-class FaceLister {
- public:
-  explicit FaceLister(const Cages& cages) : cages_(cages) {}
-
-  void operator()(Index cage, Array<FaceOfCage>& faces) {
-    map_.load(cages_.surfaces, cage);
-    const Span<Node> vertices = cages_.surfaces.vertices[cage];
-    Index number = 0;
-    for (Index first = 0; first < map_.size(); first += map_[first].face_size) {
-      const int size = map_[first].face_size;
-      auto edge = [&](int i) { return first + i - (i >= size) * size; };
-      auto node = [&](int i) { return vertices[map_[edge(i)].from]; };
-      int lowest = 0;
-      for (int i = 1; i < size; ++i) lowest = node(i).key() < node(lowest).key() ? i : lowest;
-      const bool forward = node(lowest + 1).key() < node(lowest + size - 1).key();
-      const Node origin = node(lowest);
-      FaceOfCage face{origin.water, origin.shift, std::uint8_t(size), 0, cage, number++, 0, 0};
-      for (int step = 1; step <= size; ++step) {
-        const int at = forward ? lowest + step : lowest + size - step;
-        face.signature = (face.signature ^ face.signature >> 31) * 0x9e3779b97f4a7c15u +
-                         static_cast<std::uint64_t>(node(at).moved(-origin.shift).key());
-        const int beyond = map_.beyond(edge(forward ? at - 1 : at));
-        face.squares = static_cast<std::uint16_t>(2 * face.squares + (beyond == 4));
-        face.hexagons = static_cast<std::uint16_t>(2 * face.hexagons + (beyond == 6));
-      }
-      faces.push_back(face);
+void list_faces(const Cages& cages, Index cage, Index number, FaceOfCage* faces) {
+  const Span<Node> vertices = cages.surfaces.vertices[cage];
+  for (const Span<Local> face : cages.surfaces.faces(cage)) {
+    Key least = std::numeric_limits<Key>::max();  // a vertex's key, above its corner
+    for (std::size_t i = 0; i < face.size(); ++i) {
+      least = std::min(least, vertices[face[i]].key() * 16 + Key(i));
     }
+    const auto lowest = static_cast<std::uint8_t>(least & 15);
+    const Node origin = vertices[face[lowest]];
+    auto hash = [&](Local vertex) { return mix_bits(vertices[vertex].key() - origin.shift + 1); };
+    std::uint64_t signature = 0, from = hash(face.back());
+    for (const Local vertex : face) {
+      const std::uint64_t to = hash(vertex);
+      signature += mix_bits(std::exchange(from, to) ^ to);
+    }
+    const auto start = Index(face.begin() - cages.surfaces.packed_faces.values.data());
+    faces[number] = {origin.water, origin.shift, std::uint8_t(face.size()), lowest, signature, cage,
+                     number,       start};
+    ++number;
   }
+}
 
- private:
-  const Cages& cages_;
-  SurfaceMap map_;
-};
+// Read from the face's lowest vertex towards the lower of that vertex's neighbours, so that both
+// cages on it read it alike.
+Surroundings surroundings_of(const Cages& cages, const Isomers& isomers, const FaceOfCage& face) {
+  const int size = face.size, lowest = face.lowest_corner;
+  auto corner = [&](int i) { return face.start + i - (i >= size) * size; };
+  auto key = [&](int i) {
+    return cages.surfaces.vertices[face.cage][cages.surfaces.packed_faces.values[corner(i)]].key();
+  };
+  const bool forward = key(lowest + 1) < key(lowest + size - 1);
+  Surroundings around;
+  for (int step = 0; step < size; ++step) {
+    const int beyond = isomers.beyond[corner(forward ? lowest + step : lowest + size - 1 - step)];
+    around.squares = 2 * around.squares + (beyond == 4);
+    around.hexagons = 2 * around.hexagons + (beyond == 6);
+  }
+  return around;
+}
 
 int count_bits(unsigned bits) { return bits == 0 ? 0 : 1 + count_bits(bits & (bits - 1)); }
 
 // FSICA's Table 5. D-5-D is in sII and in sH; it is given to sII here, and reconsidered later.
-Structure classify(Standard a, Standard b, FaceOfCage on_a, FaceOfCage on_b) {
+Structure classify(const Cages& cages, const Isomers& isomers, const FaceOfCage& face_a,
+                   const FaceOfCage& face_b) {
   using S = Standard;
-  if (a > b) return classify(b, a, on_b, on_a);
+  const S a = isomers.standard(face_a.cage), b = isomers.standard(face_b.cage);
+  if (a == S::none || b == S::none) return Structure::amorphous;
+  if (a > b) return classify(cages, isomers, face_b, face_a);
   auto is = [&](S first, int size, S second) {
-    return a == first && on_a.size == size && b == second;
+    return a == first && face_a.size == size && b == second;
   };
+  const Surroundings on_a = surroundings_of(cages, isomers, face_a),
+                     on_b = surroundings_of(cages, isomers, face_b);
   if (is(S::D, 5, S::T) || is(S::T, 6, S::T)) return Structure::sI;
   if (is(S::T, 5, S::T)) {
     // Each cage has a hexagon on one edge; those two edges must meet in one vertex.
@@ -96,13 +111,14 @@ void sort_by(Run& run, Array<T>& items, KeyOf key_of) {
 }
 
 // One for each face that two cages have, in ascending order of the first cage. Fills `shared`.
-Array<Link> match_faces(Run& run, const Cages& cages, Span<Standard> standards,
+Array<Link> match_faces(Run& run, const Cages& cages, const Isomers& isomers,
                         Ragged<std::uint8_t>& shared) {
   shared.offsets = cages.face_offsets(run);
   shared.values.resize(shared.offsets.back());
-  Array<FaceOfCage> faces;
-  faces.reserve(shared.values.size());
-  collect(run, even_blocks(cages.size(), 256), faces, [&] { return FaceLister(cages); });
+  Array<FaceOfCage> faces(shared.values.size());
+  run.loop(cages.size(), [&](std::size_t cage) {
+    list_faces(cages, Index(cage), shared.offsets[cage], faces.data());
+  });
   sort_by(run, faces, [](const FaceOfCage& face) { return face.lowest_water; });
 
   Array<Link> found;
@@ -112,7 +128,7 @@ Array<Link> match_faces(Run& run, const Cages& cages, Span<Standard> standards,
     const Index water = faces[first].lowest_water;
     if (first > 0 && faces[first - 1].lowest_water == water) return;
     auto is_shared = [&](const FaceOfCage& face) -> std::uint8_t& {
-      return shared.values[shared.offsets[face.cage] + face.number];
+      return shared.values[face.number];
     };
     for (std::size_t j = first; j < faces.size() && faces[j].lowest_water == water; ++j) {
       const FaceOfCage& b = faces[j];
@@ -120,8 +136,8 @@ Array<Link> match_faces(Run& run, const Cages& cages, Span<Standard> standards,
       for (const FaceOfCage& a : Span<FaceOfCage>(&faces[first], j - first)) {
         if (a.signature != b.signature) continue;
         const int shift = a.cage == b.cage ? std::abs(a.shift - b.shift) : a.shift - b.shift;
-        out.push_back({a.cage, b.cage, static_cast<Shift>(shift), a.size,
-                       classify(standards[a.cage], standards[b.cage], a, b)});
+        out.push_back(
+            {a.cage, b.cage, static_cast<Shift>(shift), a.size, classify(cages, isomers, a, b)});
         is_shared(a) = is_shared(b) = 1;
       }
     }
@@ -141,20 +157,21 @@ void merge_links(std::vector<Link>& found, Links& links) {
       links.structures.back() = Structure::amorphous;  // no crystal's cages share two faces
       continue;
     }
-    links.pairs.insert(links.pairs.end(), {link.a, link.b});
+    links.pairs.push_back(link.a);
+    links.pairs.push_back(link.b);
     links.shifts.push_back(link.shift);
     links.face_sizes.push_back(link.size);
     links.structures.push_back(link.structure);
   }
 }
 
-void label_structures(Run& run, Span<Standard> standards, Links& links) {
+void label_structures(Run& run, const Isomers& isomers, Links& links) {
   auto bit = [](Structure structure) { return 1u << static_cast<int>(structure); };
   auto is_d5d = [&](std::size_t link) {
-    return standards[links.pairs[2 * link]] == Standard::D &&
-           standards[links.pairs[2 * link + 1]] == Standard::D;
+    return isomers.standard(links.pairs[2 * link]) == Standard::D &&
+           isomers.standard(links.pairs[2 * link + 1]) == Standard::D;
   };
-  std::vector<std::atomic<unsigned>> found(standards.size());  // the structures of a cage's links
+  std::vector<std::atomic<unsigned>> found(isomers.isomer_of.size());  // each cage's structures
   auto note = [&](bool d5d) {
     run.loop(links.pairs.size(), [&](std::size_t end) {
       const unsigned structure = is_d5d(end / 2) == d5d ? bit(links.structures[end / 2]) : 0;
@@ -182,13 +199,8 @@ void label_structures(Run& run, Span<Standard> standards, Links& links) {
 }  // namespace
 
 Links find_links(Run& run, const Cages& cages, const Isomers& isomers) {
-  if (isomers.isomer_of.size() != cages.size()) throw Error("the isomers are those of other cages");
-  Array<Standard> standards(cages.size());
-  run.loop(cages.size(),
-           [&](std::size_t cage) { standards[cage] = isomers.standards[isomers.isomer_of[cage]]; });
-
   Links links;
-  const Array<Link> found = match_faces(run, cages, standards, links.shared);
+  const Array<Link> found = match_faces(run, cages, isomers, links.shared);
   collect(run, even_blocks(found.size()), links, [&] {
     return [&, of_cage = std::vector<Link>()](Index first, Links& out) mutable {
       if (first > 0 && found[first - 1].a == found[first].a) return;
@@ -199,8 +211,32 @@ Links find_links(Run& run, const Cages& cages, const Isomers& isomers) {
       merge_links(of_cage, out);
     };
   });
-  label_structures(run, standards, links);
+  label_structures(run, isomers, links);
   return links;
+}
+
+void record_crystallinity(const LinkCounts& links, Record& record) {
+  const std::int64_t crystalline = links[1] + links[2] + links[3];
+  const double all = std::max<std::int64_t>(links[0] + crystalline, 1);
+  Record& shares = record.object("crystallinity");
+  shares.set_real("total", crystalline / all);
+  for (std::size_t i = 1; i < links.size(); ++i)
+    shares.set_real(structure_names[i], links[i] / all);
+}
+
+void record_links(Run& run, const MeasureInput& input, Record& record) {
+  const Links& links = input.table.links(run);
+  const Array<Structure>& of_cage = links.cage_structures;
+  LinkCounts counts{};
+  for (const Structure structure : links.structures) ++counts[std::size_t(structure)];
+  Record& out = record.object("links");
+  out.add_count("total", links.structures.size());
+  out.add_mean("per_cage", links.structures.size(), std::max<std::size_t>(of_cage.size(), 1));
+  record_crystallinity(counts, out);
+  for (std::size_t i = 0; i < structure_names.size(); ++i) {
+    out.object("structures")
+        .add_count(structure_names[i], std::count(of_cage.begin(), of_cage.end(), Structure(i)));
+  }
 }
 
 }  // namespace cagecore

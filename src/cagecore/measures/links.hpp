@@ -1,4 +1,4 @@
-// Cages that share a face, the crystal structures that their links belong to, and their clusters.
+// Cages that share a face, and the crystal structures that their links belong to.
 #pragma once
 
 #include "cagecore/measures/isomers.hpp"
@@ -7,6 +7,7 @@ namespace cagecore {
 
 // `boundary` is for a cage with links of more than one crystal structure.
 enum class Structure : std::uint8_t { amorphous, sI, sII, sH, boundary };
+inline constexpr std::array structure_names{"amorphous", "sI", "sII", "sH", "boundary"};
 
 // Two cages are linked once, however many faces they share; in a small box, once for each image.
 struct Links {
@@ -23,18 +24,12 @@ struct Links {
 
 Links find_links(Run& run, const Cages& cages, const Isomers& isomers);
 
-// Laid out as a row of an (n, 3) array of doubles.
-struct Cluster {
-  double waters;
-  double surface_area;  // of the faces that no two cages share
-  double radius;        // to the furthest water from their mean; NaN if it reaches round the box
-};
+// Links, by their Structure.
+using LinkCounts = std::array<std::int64_t, 4>;
 
-struct Clusters {
-  Array<Index> cluster_of;  // numbered in the order of their first cages
-  Array<Cluster> each;
-};
+// Adds the share of the links that are those of each crystal, and the total of those.
+void record_crystallinity(const LinkCounts& links, Record& record);
 
-Clusters find_clusters(Run& run, const Cages& cages, const Links& links);
+void record_links(Run& run, const MeasureInput& input, Record& record);
 
 }  // namespace cagecore

@@ -1,8 +1,10 @@
 #include "cagecore/measures/order.hpp"
 
 #include <array>
+#include <numeric>
 
-#include "cagecore/geometry/cell_list.hpp"
+#include "cagecore/measures/measure.hpp"
+#include "cagecore/measures/profile.hpp"
 #include "cagecore/parallel/disjoint_sets.hpp"
 
 namespace cagecore {
@@ -52,7 +54,9 @@ double angular_order(Span<Vec3> directions) {
 double torsion_order(const Vec3* mine, const Vec3* theirs, Vec3 axis) {
   const Vec3 near = mine[norm2(mine[1] - axis) > norm2(mine[0] - axis)];
   const Vec3 far = theirs[norm2(theirs[1] + axis) > norm2(theirs[0] + axis)];
-  const double cosine = dot(unit(cross(axis, near)), unit(cross(axis, far)));
+  const Vec3 first = cross(axis, near), second = cross(axis, far);
+  const double lengths = std::sqrt(norm2(first) * norm2(second));
+  const double cosine = lengths > 0 ? dot(first, second) / lengths : 0;
   return (4 * cosine * cosine - 3) * cosine;
 }
 
@@ -68,92 +72,167 @@ Index largest_cluster(Run& run, Span<Index> pairs, const Array<Index>& links, In
   return *std::max_element(sizes.begin(), sizes.end());
 }
 
-}  // namespace
-
-WaterOrder find_water_order(Run& run, Span<Vec3> oxygens, Span<Vec3> hydrogens, const Box& box,
-                            double cutoff) {
-  const Bonds bonds = find_bonds(run, oxygens, {}, box, cutoff, 180, 4 * cutoff);
-  const Sites& sites = *bonds.sites;
+void measure_waters(Run& run, Neighbours& neighbours, OrderParameters& order) {
+  const Frame& frame = neighbours.frame();
+  const Bonds& pairs = *neighbours.within_cutoff(run);
+  const Sites& sites = *pairs.sites;
   const std::size_t n = sites.size();
+  order.f3.resize(n);
+  order.f4.resize(frame.hydrogens.empty() ? 0 : n);
+  order.n_neighbours.resize(n);
+  order.chill.resize(n);
   auto vector = [&](std::size_t water, const Dart& dart) {
     return sites.position(dart.water, dart.shift) - sites.positions[water];
   };
-  WaterOrder order{Array<double>(n), Array<double>(hydrogens.empty() ? 0 : n), Array<Index>(n),
-                   Array<Chill>(n)};
   Array<Harmonics> q3(n);
-  Array<Vec3> arms(hydrogens.size());
+  Array<Vec3> arms(frame.hydrogens.size());
   run.loop(n, [&](std::size_t water) {
     const std::size_t i = sites.order[water];
     Vec3 directions[max_bonds];
     Index count = 0;
     Harmonics sum{};
-    for (const Dart& dart : bonds.darts[water]) {
-      add_harmonics(directions[count++] = unit(vector(water, dart)), sum);
-    }
+    for (const Dart& dart : pairs.darts[water]) directions[count++] = unit(vector(water, dart));
+    for (Index k = 0; k < count; ++k) add_harmonics(directions[k], sum);
     const double scale = 1 / std::sqrt(product(sum, sum));
     for (std::size_t m = 0; m < sum.size(); ++m) q3[water][m] = sum[m] * scale;
-    order.neighbours[i] = count;
+    order.n_neighbours[i] = count;
     order.f3[i] = angular_order({directions, count});
     for (std::size_t h = 0; h < 2 && !arms.empty(); ++h) {
-      arms[2 * water + h] = box.wrap(hydrogens[2 * i + h] - oxygens[i]);
+      arms[2 * water + h] = frame.box.wrap(frame.hydrogens[2 * i + h] - frame.oxygens[i]);
+    }
+  });
+  // A torsion is the same from both its ends, so the lower water works it out for both.
+  Array<double> torsions(arms.empty() ? 0 : pairs.darts.values.size());
+  run.loop(arms.size() / 2, [&](std::size_t water) {
+    const Span<Dart> darts = pairs.darts[water];
+    for (auto port = Port(darts.size()); port-- > 0 && darts[port].water >= water;) {
+      const Dart& dart = darts[port];
+      torsions[pairs.dart(Index(water), port)] = torsions[pairs.dart(dart.water, dart.back)] =
+          torsion_order(&arms[2 * water], &arms[2 * std::size_t{dart.water}], vector(water, dart));
     }
   });
   run.loop(n, [&](std::size_t water) {
-    const Span<Dart> darts = bonds.darts[water];
+    const Span<Dart> darts = pairs.darts[water];
+    const std::size_t i = sites.order[water];
     int staggered = 0, eclipsed = 0;
-    double torsions = 0;
-    for (const Dart& dart : darts) {
-      const double c = product(q3[water], q3[dart.water]);
+    for (std::size_t k = 0; k < 4 && darts.size() == 4; ++k) {
+      const double c = product(q3[water], q3[darts[k].water]);
       staggered += c < -0.8;
       eclipsed += (c > -0.35) & (c < 0.25);
-      if (arms.empty()) continue;
-      torsions +=
-          torsion_order(&arms[2 * water], &arms[2 * std::size_t{dart.water}], vector(water, dart));
     }
-    const std::size_t i = sites.order[water];
-    order.chill[i] = darts.size() == 4 ? classify(staggered, eclipsed) : Chill::other;
-    if (!arms.empty()) order.f4[i] = darts.empty() ? NAN : torsions / darts.size();
+    order.chill[i] = classify(staggered, eclipsed);
+    if (arms.empty()) return;
+    const double* const first = &torsions[pairs.darts.offsets[water]];
+    order.f4[i] =
+        darts.empty() ? NAN : std::accumulate(first, first + darts.size(), 0.0) / darts.size();
   });
+}
+
+// Lists the pairs of guests that have enough waters between them.
+class GuestLinker {
+ public:
+  GuestLinker(const CellList& guests, const CellList& waters)
+      : guests_(guests.sites()), near_guests_(guests), near_waters_(waters) {}
+
+  void operator()(Index guest, Array<Index>& pairs) {
+    const Span<Hit> waters = near_waters_(guests_.positions[guest], water_reach);
+    if (waters.size() < least_waters) return;
+    lengths_.resize(waters.size());
+    ahead_.resize(waters.size());
+    for (std::size_t i = 0; i < waters.size(); ++i) lengths_[i] = norm2(waters[i].vector);
+    for (const auto& [other, axis] : near_guests_(guests_.positions[guest], guest_reach)) {
+      if (other.key() <= make_key(guest, 0) || !are_linked(waters, axis)) continue;
+      pairs.push_back(guests_.order[guest]);
+      pairs.push_back(guests_.order[other.water]);
+    }
+  }
+
+ private:
+  using Hit = CellList::BallQuery::Hit;
+  static constexpr double guest_reach = 9, water_reach = 6;
+  static constexpr std::size_t least_waters = 5;
+
+  // Within 45° of the axis: the square of the cosine is at least a half.
+  static bool in_cone(double along, double length2, double axis2) {
+    return (along > 0) & (2 * along * along >= length2 * axis2);
+  }
+
+  bool are_linked(Span<Hit> waters, Vec3 axis) {
+    const double axis2 = norm2(axis);
+    std::size_t n_ahead = 0, between = 0;
+    for (std::size_t i = 0; i < waters.size(); ++i) {
+      ahead_[n_ahead] = Index(i);
+      n_ahead += in_cone(dot(waters[i].vector, axis), lengths_[i], axis2);
+    }
+    if (n_ahead < least_waters) return false;
+    for (std::size_t k = 0; k < n_ahead; ++k) {
+      const Vec3 back = axis - waters[ahead_[k]].vector;
+      between +=
+          (norm2(back) <= water_reach * water_reach) & in_cone(dot(back, axis), norm2(back), axis2);
+    }
+    return between >= least_waters;
+  }
+
+  const Sites& guests_;
+  CellList::BallQuery near_guests_, near_waters_;
+  Array<double> lengths_;  // squared, to each water
+  Array<Index> ahead_;     // the waters in the first guest's cone
+};
+
+void measure_guests(Run& run, Neighbours& neighbours, OrderParameters& order) {
+  order.guest_links.assign(neighbours.frame().guests.size(), 0);
+  if (order.guest_links.empty()) return;
+  const CellList &guests = neighbours.guest_cells(run), &waters = neighbours.water_cells(run);
+  Array<Index> pairs;
+  collect(run, even_blocks(order.guest_links.size(), 256), pairs,
+          [&] { return GuestLinker(guests, waters); });
+  for (const Index guest : pairs) ++order.guest_links[guest];
+  order.mcg1 = largest_cluster(run, pairs, order.guest_links, 1);
+  order.mcg3 = largest_cluster(run, pairs, order.guest_links, 3);
+}
+
+}  // namespace
+
+OrderParameters measure_order(Run& run, Neighbours& neighbours) {
+  OrderParameters order;
+  measure_waters(run, neighbours, order);
+  measure_guests(run, neighbours, order);
   return order;
 }
 
-GuestOrder find_guest_order(Run& run, Span<Vec3> guests, Span<Vec3> oxygens, const Box& box) {
-  constexpr double guest_reach = 9, water_reach = 6;
-  constexpr int least_waters = 5;
-  GuestOrder order{Array<Index>(guests.size(), 0)};
-  if (guests.empty()) return order;
-  const CellList near_guests(run, guests, box, guest_reach),
-      near_waters(run, oxygens, box, water_reach);
-  const Sites& sites = near_guests.sites();
+void OrderParameters::summarise(Record& out) const {
+  double f3_sum = 0, f3_waters = 0, f4_sum = 0, f4_ends = 0;
+  std::array<std::size_t, chill_names.size()> classes{};
+  for (std::size_t water = 0; water < f3.size(); ++water) {
+    const Index count = n_neighbours[water];
+    ++classes[std::size_t(chill[water])];
+    if (count > 1) {
+      f3_sum += f3[water];
+      ++f3_waters;
+    }
+    if (count > 0 && !f4.empty()) {
+      f4_sum += f4[water] * count;
+      f4_ends += count;
+    }
+  }
+  out.add_mean("f3", f3_sum, f3_waters);
+  out.add_mean("f4", f4_sum, f4_ends);
+  for (std::size_t i = 0; i < classes.size(); ++i) {
+    out.object("chill").add_count(chill_names[i], classes[i]);
+  }
+  for (const auto& [key, size] : {std::pair("mcg", mcg1), std::pair("mcg3", mcg3)}) {
+    guest_links.empty() ? out.set_real(key, NAN) : out.add_count(key, size);
+  }
+}
 
-  // Within 45° of the axis: the square of the cosine is at least a half.
-  auto in_cone = [](double along, double length2, double axis2) {
-    return (along > 0) & (2 * along * along >= length2 * axis2);
-  };
-  Array<Index> pairs;
-  collect(run, even_blocks(guests.size(), 256), pairs, [&] {
-    return [&, waters = std::vector<Vec3>()](Index guest, Array<Index>& out) mutable {
-      waters.clear();
-      near_waters.for_each_near(sites.positions[guest], [&](Node, Vec3 v) { waters.push_back(v); });
-      if (waters.size() < least_waters) return;
-      near_guests.for_each_near(sites.positions[guest], [&](Node other, Vec3 axis) {
-        if (other.key() <= make_key(guest, 0)) return;
-        int between = 0;
-        for (const Vec3 water : waters) {
-          const Vec3 back = axis - water;
-          between += (norm2(back) <= water_reach * water_reach) &
-                     in_cone(dot(water, axis), norm2(water), norm2(axis)) &
-                     in_cone(dot(back, axis), norm2(back), norm2(axis));
-        }
-        if (between >= least_waters)
-          out.insert(out.end(), {sites.order[guest], sites.order[other.water]});
-      });
-    };
-  });
-  for (const Index guest : pairs) ++order.links[guest];
-  order.mcg1 = largest_cluster(run, pairs, order.links, 1);
-  order.mcg3 = largest_cluster(run, pairs, order.links, 3);
-  return order;
+void record_order(Run& run, const MeasureInput& input, Record& record) {
+  const OrderParameters order = measure_order(run, input.table.neighbours());
+  order.summarise(record.object("order"));
+  if (input.options.count("profile") == 0) return;
+  Array<Vec3> centres;
+  for (const Shape& shape : input.table.shapes(run)) centres.push_back(shape.centre);
+  record_profile(input.table.frame(), centres, order, int(input.options.at("profile")),
+                 std::size_t(input.options.at("bins")), record.object("profile"));
 }
 
 }  // namespace cagecore

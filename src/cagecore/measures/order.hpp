@@ -1,10 +1,14 @@
 // Order parameters that need no cages.
 #pragma once
 
-#include "cagecore/network/bonds.hpp"
+#include "cagecore/network/neighbours.hpp"
 
 namespace cagecore {
 
+struct MeasureInput;
+class Record;
+
+// In the order of OVITO's structure types 0 to 5.
 enum class Chill : std::uint8_t {
   other,
   hexagonal_ice,
@@ -13,26 +17,37 @@ enum class Chill : std::uint8_t {
   hydrate,
   interfacial_hydrate
 };
+inline constexpr std::array chill_names{"other",           "hexagonal_ice", "cubic_ice",
+                                        "interfacial_ice", "hydrate",       "interfacial_hydrate"};
 
-// A value for each water, by the caller's numbering; NaN where it is undefined.
-struct WaterOrder {
+// The arrays go by the caller's numbering, with NaN where a value is undefined.
+struct OrderParameters {
+  // For each water, whose neighbours are all oxygens within the cutoff.
   Array<double> f3;  // Báez and Clancy's angular order parameter
   Array<double> f4;  // the mean over the water's pairs; empty without hydrogens
-  Array<Index> neighbours;
+  Array<Index> n_neighbours;
   Array<Chill> chill;  // Nguyen and Molinero's CHILL+
-};
 
-// Neighbours are all oxygens within `cutoff`, whatever their hydrogens do.
-WaterOrder find_water_order(Run& run, Span<Vec3> oxygens, Span<Vec3> hydrogens, const Box& box,
-                            double cutoff);
-
-// Mutually coordinated guests (Barnes et al., J. Chem. Phys. 140, 164506, 2014).
-struct GuestOrder {
-  Array<Index> links;  // of each guest
+  // Mutually coordinated guests (Barnes et al., J. Chem. Phys. 140, 164506, 2014).
+  Array<Index> guest_links;
   // The largest connected set of guests that each have at least one link, and at least three.
   Index mcg1 = 0, mcg3 = 0;
+
+  // Adds the frame's means and counts.
+  void summarise(Record& out) const;
+
+  template <class Visit>
+  void arrays(Visit&& visit) {
+    visit("f3", f3);
+    visit("f4", f4);
+    visit("chill", chill);
+    visit("guest_links", guest_links);
+  }
 };
 
-GuestOrder find_guest_order(Run& run, Span<Vec3> guests, Span<Vec3> oxygens, const Box& box);
+OrderParameters measure_order(Run& run, Neighbours& neighbours);
+
+// Adds "order", and with the option "profile" that too.
+void record_order(Run& run, const MeasureInput& input, Record& record);
 
 }  // namespace cagecore

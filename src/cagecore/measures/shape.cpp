@@ -1,9 +1,14 @@
 #include "cagecore/measures/shape.hpp"
 
 #include "cagecore/cages/polyhedron.hpp"
+#include "cagecore/measures/measure.hpp"
 
 namespace cagecore {
 namespace {
+
+// A ring is planar if no water is further from its plane than this, in ångström. The threshold is
+// ours: it gives FSICA's fractions, 1 in a hydrate and 0.14 in the liquid.
+constexpr double planar_deviation = 0.35;
 
 // The share of the vertices, less the face's own, on the fuller side of its plane.
 double fuller_side(Span<Vec3> points, Span<Local> face, Vec3 middle, Vec3 normal) {
@@ -17,13 +22,15 @@ double fuller_side(Span<Vec3> points, Span<Local> face, Vec3 middle, Vec3 normal
 
 class ShapeMeter {
  public:
-  explicit ShapeMeter(const Cages& cages) : cages_(cages) {}
+  ShapeMeter(const Cages& cages, const Frame& frame) : cages_(cages), frame_(frame) {}
 
   void operator()(Index cage, Array<Shape>& shapes) {
     const Sites& sites = *cages_.sites;
     body_.load(sites, cages_.surfaces, cage);
     const Span<Vec3> points = body_.points();
-    Shape shape{-points[cages_.first_vertex(cage)], 0, body_.volume(), 0, 0, 1, 0};
+    const std::size_t first = cages_.first_vertex(cage);
+    const Vec3 anchor = frame_.vertex(sites.order[cages_.surfaces.vertices[cage][first].water]);
+    Shape shape{anchor - points[first], 0, body_.volume(), 0, 0, 1, 0};
     edges_.assign(points.size(), 0);
     double n_faces = 0;
     for (const Span<Local> face : body_.faces()) {
@@ -51,16 +58,39 @@ class ShapeMeter {
 
  private:
   const Cages& cages_;
+  const Frame& frame_;
   Polyhedron body_;
   std::vector<int> edges_;
 };
 
+struct Planarity {
+  double planar, judged;  // rings
+};
+
+template <class Owns>
+Planarity count_planar(Run& run, const Rings& rings, Owns owns) {
+  rings.sites().need_positions();
+  std::atomic<std::size_t> planar{0}, judged{0};
+  const Blocks parts = even_blocks(rings.size());
+  run.for_each(parts.size() - 1, [&](std::size_t part, int) {
+    std::size_t planar_here = 0, judged_here = 0;
+    for (Index ring = parts[part]; ring < parts[part + 1]; ++ring) {
+      const std::size_t size = rings.corners[ring].size();
+      if (rings.has_chord[ring] || size < 4 || size > 6 || !owns(ring)) continue;
+      planar_here += Polygon(rings, ring).deviation() <= planar_deviation;
+      ++judged_here;
+    }
+    planar += planar_here;
+    judged += judged_here;
+  });
+  return {double(planar), double(judged)};
+}
+
 }  // namespace
 
-Array<Shape> measure_shapes(Run& run, const Cages& cages) {
-  cages.sites->need_positions();
+Array<Shape> measure_shapes(Run& run, const Cages& cages, const Frame& frame) {
   Array<Shape> shapes;
-  collect(run, even_blocks(cages.size(), 256), shapes, [&] { return ShapeMeter(cages); });
+  collect(run, even_blocks(cages.size(), 256), shapes, [&] { return ShapeMeter(cages, frame); });
   return shapes;
 }
 
@@ -70,6 +100,43 @@ Array<double> ring_deviations(Run& run, const Rings& rings) {
   run.loop(rings.size(),
            [&](std::size_t ring) { deviations[ring] = Polygon(rings, ring).deviation(); });
   return deviations;
+}
+
+double planar_fraction(Run& run, const Rings& rings) {
+  const auto [planar, judged] = count_planar(run, rings, [](Index) { return true; });
+  return judged > 0 ? planar / judged : NAN;
+}
+
+void record_shape(Run& run, const MeasureInput& input, Record& record) {
+  const Array<Shape>& shapes = input.table.shapes(run);
+  struct Sums {
+    double cages, area, volume, vertex_radius, face_radius, convex;
+  };
+  std::vector<Sums> by_type(input.table.type_names.size());
+  for (std::size_t cage = 0; cage < shapes.size(); ++cage) {
+    if (!input.owns_cage(cage)) continue;
+    Sums& sums = by_type[input.table.cages.type_of[cage]];
+    ++sums.cages;
+    sums.area += shapes[cage].area;
+    sums.volume += shapes[cage].volume;
+    sums.vertex_radius += shapes[cage].vertex_radius;
+    sums.face_radius += shapes[cage].face_radius;
+    sums.convex += shapes[cage].convexity > convex_above;
+  }
+  Record& types = record.object("shape", Record::Order::by_type);
+  for (std::size_t type = 0; type < by_type.size(); ++type) {
+    const Sums& sums = by_type[type];
+    if (sums.cages == 0) continue;
+    Record& means = types.object(input.table.type_names[type]);
+    means.add_mean("area", sums.area, sums.cages);
+    means.add_mean("volume", sums.volume, sums.cages);
+    means.add_mean("vertex_radius", sums.vertex_radius, sums.cages);
+    means.add_mean("face_radius", sums.face_radius, sums.cages);
+    means.add_mean("convex", sums.convex, sums.cages);
+  }
+  const auto [planar, judged] =
+      count_planar(run, input.rings, [&](Index ring) { return input.owns_ring(ring); });
+  record.add_mean("planar_rings", planar, judged);
 }
 
 }  // namespace cagecore

@@ -2,21 +2,32 @@
 #pragma once
 
 #include "cagecore/cages/cages.hpp"
+#include "cagecore/geometry/frame.hpp"
 
 namespace cagecore {
 
-// Laid out as a row of an (n, 9) array of doubles.
+struct MeasureInput;
+class Record;
+
+// FSICA's criterion for a convex cage.
+constexpr double convex_above = 0.8;
+
 struct Shape {
-  Vec3 centre;  // from the cage's first listed water
+  Vec3 centre;  // with the cage's lowest water where the frame has it
   double area, volume, vertex_radius, face_radius;
   // Over all faces, the least share of the other vertices on the fuller side of the face's plane.
   double convexity;
   double zeta_v;  // the share of vertices with three or more edges
 };
 
-Array<Shape> measure_shapes(Run& run, const Cages& cages);
+Array<Shape> measure_shapes(Run& run, const Cages& cages, const Frame& frame);
 
 // For each ring, the furthest that a water lies from its plane.
 Array<double> ring_deviations(Run& run, const Rings& rings);
+
+// The share of the chordless 4- to 6-rings that are planar; NaN if there are none.
+double planar_fraction(Run& run, const Rings& rings);
+
+void record_shape(Run& run, const MeasureInput& input, Record& record);
 
 }  // namespace cagecore

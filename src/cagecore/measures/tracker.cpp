@@ -2,16 +2,14 @@
 
 #include <algorithm>
 
-#include "cagecore/cages/listing.hpp"
 #include "cagecore/parallel/select.hpp"
-#include "cagecore/parallel/shared.hpp"
 #include "cagecore/parallel/sort.hpp"
 
 namespace cagecore {
 namespace {
 
 // The waters that two cages share, if that is over half of the smaller one's; else 0.
-std::size_t kinship(Span<Index> a, Span<Index> b) {
+std::size_t n_shared_waters(Span<Index> a, Span<Index> b) {
   std::size_t shared = 0;
   for (std::size_t i = 0, j = 0; i < a.size() && j < b.size();) {
     const Index x = a[i], y = b[j];
@@ -22,37 +20,29 @@ std::size_t kinship(Span<Index> a, Span<Index> b) {
   return 2 * shared > std::min(a.size(), b.size()) ? shared : 0;
 }
 
-Span<Index> waters_of(const TrackedFrame& frame, std::size_t cage) {
-  return stored_row(frame.offsets, frame.waters, cage);
-}
-
+// Vertices where three rings meet, and four (Hao et al.).
 struct Aggregations {
   std::size_t twra = 0, qwra = 0;
 };
 
 // Counts a cage's aggregations, and lists the bonds of the rings in its four-ring ones.
-void find_aggregations(const TrackedFrame& frame, std::size_t cage, Aggregations& counts,
+void find_aggregations(const CageList& cages, std::size_t cage, Aggregations& counts,
                        Array<Index>& bonds) {
-  const Span<Index> waters = waters_of(frame, cage);
-  const Span<Index> faces = stored_row(frame.face_offsets, frame.corner_offsets, cage);
-  auto face = [&](std::size_t i) {
-    return stored_row(frame.corner_offsets, frame.corners, frame.face_offsets[cage] + i);
-  };
+  const Span<Index> waters = cages.waters[cage];
+  const Index first = cages.face_offsets[cage], end = cages.face_offsets[cage + 1];
   std::vector<int> edges(waters.size(), 0);
-  for (std::size_t i = 0; i < faces.size(); ++i) {
-    for (const Index vertex : face(i)) {
-      if (vertex >= waters.size()) throw Error("the stored cages are damaged");
-      ++edges[vertex];
-    }
+  for (Index i = cages.faces.offsets[first]; i < cages.faces.offsets[end]; ++i) {
+    ++edges[cages.faces.values[i]];
   }
   const auto fourfold = std::count(edges.begin(), edges.end(), 4);
   counts.twra += std::count(edges.begin(), edges.end(), 3);
   counts.qwra += fourfold;
-  for (std::size_t i = 0; i < faces.size() && fourfold > 0; ++i) {
-    const Span<Index> ring = face(i);
-    if (std::none_of(ring.begin(), ring.end(), [&](Index v) { return edges[v] == 4; })) continue;
+  for (Index face = first; face < end && fourfold > 0; ++face) {
+    const Span<Local> ring = cages.faces[face];
+    if (std::none_of(ring.begin(), ring.end(), [&](Local v) { return edges[v] == 4; })) continue;
     for (std::size_t k = 0; k < ring.size(); ++k) {
-      const auto [low, high] = std::minmax(waters[ring[k]], waters[ring[(k + 1) % ring.size()]]);
+      const auto [low, high] =
+          std::minmax(waters[ring[k]], waters[ring[next_corner(k, ring.size())]]);
       bonds.insert(bonds.end(), {low, high});
     }
   }
@@ -69,44 +59,135 @@ bool has_bond(Span<Index> pairs, std::pair<Index, Index> bond) {
   return false;
 }
 
+void check_kinds(Span<Kind> kinds, std::size_t count) {
+  check_stored(kinds.size() == count);
+  for (const Kind kind : kinds) check_stored(std::size_t(kind) < kind_names.size());
+}
+
+void check_indices(Span<Index> indices, std::size_t count) {
+  for (const Index i : indices) check_stored(i < count);
+}
+
 }  // namespace
 
-Events Tracker::add(Run& run, const TrackedFrame& frame) {
-  ++now_;
-  Events events;
-  const Matches matches = match(run, frame);
-  LiveCages next = renew(run, frame, matches.live_of, events);
-  judge_departures(run, frame, matches);
+void TrackedFrame::check(const CageList& cages) const {
+  check_stored(type_of.size() == cages.size());
+  check_indices(type_of, type_names.size());
+  check_kinds(kinds, cages.size());
+  check_stored(guests, cages.size());
+  check_indices(guests.values, species.of_guest.size());
+  check_indices(species.of_guest, species.names.size());
+}
 
-  const Blocks missing = even_blocks(matches.missing.size());
-  auto is_dead = [&](const Live& live) { return now_ - live.life.last > gap_; };
-  collect_each(run, missing, next, [&](Index i, LiveCages& out) {
-    const Index row = matches.missing[i];
-    if (is_dead(live_.each[row])) return;
-    out.each.push_back(live_.each[row]);
-    out.waters.add_row(live_.waters[row]);
-    out.qwra_bonds.add_row(live_.qwra_bonds[row]);
-  });
-  collect_each(run, missing, events.lives, [&](Index i, Array<Life>& out) {
-    if (const Live& live = live_.each[matches.missing[i]]; is_dead(live)) out.push_back(live.life);
-  });
-  collect_each(run, missing, events.transitions, [&](Index i, Array<Transition>& out) {
-    const Live& live = live_.each[matches.missing[i]];
-    if (is_dead(live) && live.life.successor >= 0) out.push_back({live.label, live.life.successor});
-  });
-  live_ = std::move(next);
-  follow_guests(run, frame, events);
-  events.alive = live_.each.size();
-  return events;
+Tracker::Tracker(std::int64_t gap, TrackerState state) : gap_(gap), state_(std::move(state)) {
+  const LiveCages& live = state_.live;
+  auto is_frame = [&](std::int64_t frame) { return frame >= 0 && frame <= state_.now; };
+  constexpr std::int64_t most = std::int64_t{1} << 60;
+  check_stored(state_.now >= -1 && state_.now < most && state_.n_cages < most);
+  check_kinds(state_.label_kinds, state_.label_types.size());
+  check_stored(live.labels.size() == live.lives.size());
+  check_indices(live.labels, state_.label_types.size());
+  check_stored(live.waters, live.lives.size());
+  check_stored(live.qwra_bonds, live.lives.size());
+  for (const Index offset : live.qwra_bonds.offsets) check_stored(offset % 2 == 0);
+  for (const Life& life : live.lives) check_stored(is_frame(life.last) && life.seen < most);
+  for (const Stay& stay : state_.stays) check_stored(stay.cage < 0 || is_frame(stay.last));
+  check_stored(state_.homes, state_.stays.size());
+
+  for (Index label = 0; label < state_.label_types.size(); ++label) {
+    labels_[{state_.label_types[label], state_.label_kinds[label]}] = label;
+  }
+  for (std::size_t guest = 0; guest < state_.homes.size(); ++guest) {
+    homes_.emplace_back(state_.homes[guest].begin(), state_.homes[guest].end());
+  }
+  state_.homes = {};
+}
+
+TrackerState Tracker::state() const {
+  TrackerState state = state_;
+  for (const std::vector<Index>& home : homes_) state.homes.add_row(home);
+  return state;
+}
+
+void Tracker::check_fits(const TrackedFrame& frame) const {
+  if (state_.now >= 0 &&
+      (frame.n_waters != state_.n_waters || frame.species.of_guest.size() != state_.stays.size())) {
+    throw Error("lifetimes need the same molecules in every frame");
+  }
+}
+
+Record Tracker::add(Run& run, const CageList& cages, const TrackedFrame& frame, Events& events) {
+  check_fits(frame);
+  if (state_.now < 0) {
+    state_.n_waters = frame.n_waters;
+    state_.stays.assign(frame.species.of_guest.size(), Stay{0, 0, -1, 0, 0, 0, 0, 0, -1});
+    homes_.resize(state_.stays.size());
+  }
+  const std::int64_t now = ++state_.now;
+  const std::size_t n_lives = events.lives.size(), n_transitions = events.transitions.size(),
+                    n_stays = events.stays.size();
+  const Array<Index> labels = label_cages(frame);
+  const Matches matches = match(run, cages.waters);
+  Renewal next = renew(run, cages, labels, matches.live_of, events);
+  judge_departures(run, cages.waters, labels, frame.bonds, matches);
+
+  LiveCages& live = state_.live;
+  for (const Index row : matches.missing) {
+    Life& life = live.lives[row];
+    if (now - life.last <= gap_) {
+      next.live.lives.push_back(life);
+      next.live.labels.push_back(live.labels[row]);
+      next.live.waters.add_row(live.waters[row]);
+      next.live.qwra_bonds.add_row(live.qwra_bonds[row]);
+      continue;
+    }
+    life.ended = now;
+    events.lives.push_back(life);
+    if (life.successor >= 0) events.transitions.push_back({live.labels[row], life.successor});
+  }
+  live = std::move(next.live);
+  follow_guests(frame, events);
+
+  Record record;
+  Record& out = record.object("lifetimes");
+  out.add_count("births", now > 0 ? next.births : 0);
+  out.add_count("deaths", events.lives.size() - n_lives);
+  out.add_count("alive", live.lives.size());
+  out.add_count("transitions", events.transitions.size() - n_transitions);
+  out.add_count("hops", std::count_if(events.stays.begin() + n_stays, events.stays.end(),
+                                      [](const Stay& stay) { return stay.hopped_to >= 0; }));
+  out.add_count("twra", next.twra);
+  out.add_count("qwra", next.qwra);
+  return record;
+}
+
+Array<Index> Tracker::label_cages(const TrackedFrame& frame) {
+  Array<Index> known(frame.type_names.size() * kind_names.size(), no_index);
+  Array<Index> labels(frame.kinds.size());
+  for (std::size_t cage = 0; cage < labels.size(); ++cage) {
+    const Kind kind = frame.kinds[cage];
+    Index& label = known[frame.type_of[cage] * kind_names.size() + std::size_t(kind)];
+    if (label == no_index) {
+      const std::string& type = frame.type_names[frame.type_of[cage]];
+      const auto [entry, is_new] =
+          labels_.try_emplace({type, kind}, Index(state_.label_types.size()));
+      if (is_new) {
+        state_.label_types.push_back(type);
+        state_.label_kinds.push_back(kind);
+      }
+      label = entry->second;
+    }
+    labels[cage] = label;
+  }
+  return labels;
 }
 
 // Sorts the live cages and the frame's together, which puts those with the same waters side by
 // side. In a tiny box there can be several of each; they pair off in order.
-Tracker::Matches Tracker::match(Run& run, const TrackedFrame& frame) const {
-  const Index n_live = Index(live_.each.size()), count = to_index(n_live + frame.labels.size());
-  auto waters = [&](Index i) {
-    return i < n_live ? live_.waters[i] : waters_of(frame, i - n_live);
-  };
+Tracker::Matches Tracker::match(Run& run, const Ragged<Index>& of_frame) const {
+  const LiveCages& live = state_.live;
+  const Index n_live = Index(live.lives.size()), count = to_index(n_live + of_frame.size());
+  auto waters = [&](Index i) { return i < n_live ? live.waters[i] : of_frame[i - n_live]; };
   auto lower = [&](Index a, Index b) {
     const Span<Index> x = waters(a), y = waters(b);
     return std::lexicographical_compare(x.begin(), x.end(), y.begin(), y.end());
@@ -118,7 +199,7 @@ Tracker::Matches Tracker::match(Run& run, const TrackedFrame& frame) const {
   });
   Ragged<Index> rows = group_by_key(run, lowest);
 
-  Matches matches{Array<Index>(frame.labels.size()), {}};
+  Matches matches{Array<Index>(of_frame.size()), {}};
   collect_each(run, even_blocks(rows.size()), matches.missing, [&](Index k, auto& missing) {
     Index* first = rows.values.data() + rows.offsets[k];
     Index* const end = first + rows[k].size();
@@ -136,139 +217,151 @@ Tracker::Matches Tracker::match(Run& run, const TrackedFrame& frame) const {
   return matches;
 }
 
-// The records of the frame's own cages.
-Tracker::LiveCages Tracker::renew(Run& run, const TrackedFrame& frame, Span<Index> live_of,
-                                  Events& events) {
-  const Blocks blocks = even_blocks(live_of.size());
-  LiveCages next;
-  next.waters.reserve(live_of.size(), frame.waters.size());
+// The lives of the frame's own cages.
+Tracker::Renewal Tracker::renew(Run& run, const CageList& cages, Span<Index> labels,
+                                Span<Index> live_of, Events& events) {
+  const std::int64_t now = state_.now;
+  Renewal next{
+      {Array<Life>(cages.size()), {labels.begin(), labels.end()}, cages.waters, {}}, 0, 0, 0};
+  for (std::size_t cage = 0; cage < cages.size(); ++cage) {
+    const Index row = live_of[cage];
+    Life& life = next.live.lives[cage];
+    if (row == no_index) {
+      life = {state_.n_cages++, labels[cage], now, now, -1, 0, 0, -1, -1};
+      ++next.births;
+    } else {
+      life = state_.live.lives[row];
+      const Transition change{state_.live.labels[row], labels[cage]};
+      if (change.before != change.after) events.transitions.push_back(change);
+    }
+    life.last = now;
+    life.successor = life.lost_qwra = -1;
+    ++life.seen;
+  }
   std::atomic<std::size_t> twra{0}, qwra{0};
-  collect_runs(run, blocks, next, [&] {
-    return [&](Index begin, Index end, LiveCages& out) {
+  collect_runs(run, even_blocks(cages.size()), next.live.qwra_bonds, [&] {
+    return [&](Index begin, Index end, Ragged<Index>& bonds) {
       Aggregations counts;
       for (Index cage = begin; cage < end; ++cage) {
-        const std::int64_t label = frame.labels[cage];
-        Life life = live_of[cage] == no_index ? Life{-1, label, now_, now_, 0, 0, -1, -1}
-                                              : live_.each[live_of[cage]].life;
-        life.last = now_;
-        life.successor = life.lost_qwra = -1;
-        ++life.seen;
-        out.each.push_back({life, label});
-        out.waters.add_row(waters_of(frame, cage));
-        find_aggregations(frame, cage, counts, out.qwra_bonds.values);
-        out.qwra_bonds.end_row();
+        if (state_.label_kinds[labels[cage]] == Kind::sec) {
+          counts.twra += cages.waters[cage].size();
+        } else {
+          find_aggregations(cages, cage, counts, bonds.values);
+        }
+        bonds.end_row();
       }
       twra += counts.twra;
       qwra += counts.qwra;
     };
   });
-  const Array<Index> born =
-      indices_where(run, live_of.size(), [&](Index cage) { return live_of[cage] == no_index; });
-  run.loop(born.size(), [&](std::size_t i) { next.each[born[i]].life.cage = n_cages_ + i; });
-  n_cages_ += born.size();
-  collect_each(run, blocks, events.transitions, [&](Index cage, Array<Transition>& out) {
-    if (live_of[cage] == no_index) return;
-    const Transition change{live_.each[live_of[cage]].label, frame.labels[cage]};
-    if (change.from != change.to) out.push_back(change);
-  });
-  events.births = now_ > 0 ? born.size() : 0;
-  events.twra = twra;
-  events.qwra = qwra;
+  next.twra = twra;
+  next.qwra = qwra;
   return next;
 }
 
 // What became of a cage is judged in the first frame without it, and holds if it stays away.
-void Tracker::judge_departures(Run& run, const TrackedFrame& frame, const Matches& matches) {
+void Tracker::judge_departures(Run& run, const Ragged<Index>& waters, Span<Index> labels,
+                               Span<Index> bonds, const Matches& matches) {
   if (matches.missing.empty()) return;
-  // The vertices of the cages that the last frame did not have.
-  struct Arrivals {
-    Array<std::int64_t> waters;
-    Array<Index> cages;
-    auto columns() { return std::tie(waters, cages); }
-  } arrivals;
-  collect_each(run, even_blocks(frame.labels.size()), arrivals, [&](Index cage, Arrivals& out) {
+  LiveCages& live = state_.live;
+  const std::int64_t before = state_.now - 1;
+  // The cages that the last frame did not have, at each water. They are added last to first, so
+  // that each chain ascends.
+  struct Arrival {
+    Index cage, next;
+  };
+  Array<Arrival> arrivals;
+  Array<Index> first_at;
+  for (auto cage = Index(labels.size()); cage-- > 0;) {
     const Index row = matches.live_of[cage];
-    if (row != no_index && live_.each[row].life.last == now_ - 1) return;
-    const Span<Index> waters = waters_of(frame, cage);
-    out.waters.insert(out.waters.end(), waters.begin(), waters.end());
-    out.cages.insert(out.cages.end(), waters.size(), cage);
-  });
-  const Array<Index> by_water = sorted_items(run, arrivals.waters);
-  auto successor = [&](Span<Index> waters) {
+    if (row != no_index && live.lives[row].last == before) continue;
+    for (const Index water : waters[cage]) {
+      if (water >= first_at.size()) first_at.resize(water + std::size_t{1}, no_index);
+      arrivals.push_back({cage, std::exchange(first_at[water], to_index(arrivals.size()))});
+    }
+  }
+  auto successor = [&](Span<Index> gone) {
     std::pair<std::size_t, std::int64_t> best{0, -1};
-    for (const Index water : waters) {
-      auto at = std::partition_point(by_water.begin(), by_water.end(),
-                                     [&](Index i) { return arrivals.waters[i] < water; });
-      for (; at != by_water.end() && arrivals.waters[*at] == water; ++at) {
-        const Index cage = arrivals.cages[*at];
-        const std::size_t shared = kinship(waters, waters_of(frame, cage));
-        if (shared > best.first) best = {shared, frame.labels[cage]};
+    Index latest = no_index;
+    for (const Index water : gone) {
+      if (water >= first_at.size()) continue;
+      for (Index at = first_at[water]; at != no_index; at = arrivals[at].next) {
+        const Index cage = arrivals[at].cage;
+        if (std::exchange(latest, cage) == cage) continue;
+        const std::size_t shared = n_shared_waters(gone, waters[cage]);
+        if (shared > best.first) best = {shared, labels[cage]};
       }
     }
     return best.second;
   };
   run.loop(matches.missing.size(), [&](std::size_t i) {
     const Index row = matches.missing[i];
-    Life& life = live_.each[row].life;
-    if (life.last != now_ - 1) return;
-    life.successor = successor(live_.waters[row]);
-    const Span<Index> bonds = live_.qwra_bonds[row];
-    for (std::size_t k = 0; k < bonds.size() && life.lost_qwra != 1; k += 2) {
-      life.lost_qwra = !has_bond(frame.bonds, {bonds[k], bonds[k + 1]});
+    Life& life = live.lives[row];
+    if (life.last != before) return;
+    life.successor = successor(live.waters[row]);
+    const Span<Index> needed = live.qwra_bonds[row];
+    for (std::size_t k = 0; k < needed.size() && life.lost_qwra != 1; k += 2) {
+      life.lost_qwra = !has_bond(bonds, {needed[k], needed[k + 1]});
     }
   });
 }
 
 // A guest whose cage only changes round it has not hopped.
-void Tracker::follow_guests(Run& run, const TrackedFrame& frame, Events& events) {
-  lodgers_.resize(std::max(lodgers_.size(), frame.n_guests));
-  auto guests_of = [&](Index cage) { return stored_row(frame.guest_offsets, frame.guests, cage); };
+void Tracker::follow_guests(const TrackedFrame& frame, Events& events) {
+  const std::int64_t now = state_.now;
+  const LiveCages& live = state_.live;
+  Array<Stay>& stays = state_.stays;
+  std::vector<std::int64_t> species;
+  for (const std::string& name : frame.species.names) {
+    auto& known = state_.species;
+    species.push_back(std::find(known.begin(), known.end(), name) - known.begin());
+    if (std::size_t(species.back()) == known.size()) known.push_back(name);
+  }
+  for (std::size_t guest = 0; guest < stays.size(); ++guest) {
+    stays[guest].guest = guest;
+    stays[guest].species = species[frame.species.of_guest[guest]];
+    stays[guest].ended = now;
+  }
+
   // Where cages overlap, a guest keeps the one that it had, and else takes the first.
-  SharedIndices first_cage = shared_indices(run, frame.n_guests, no_index);
-  run.loop(frame.labels.size(), [&](std::size_t cage) {
-    for (const Index guest : guests_of(Index(cage))) {
-      if (guest >= frame.n_guests) throw Error("the stored cages are damaged");
-      lower_to(first_cage[guest], Index(cage));
-      Lodger& lodger = lodgers_[guest];
-      if (lodger.present && lodger.stay.cage == live_.each[cage].life.cage) lodger.stay.last = now_;
+  for (std::size_t cage = 0; cage < frame.guests.size(); ++cage) {
+    for (const Index guest : frame.guests[cage]) {
+      if (stays[guest].cage == live.lives[cage].cage) stays[guest].last = now;
     }
-  });
-  collect_each(run, even_blocks(frame.labels.size()), events.stays, [&](Index cage, auto& stays) {
-    const Live& live = live_.each[cage];
-    for (const Index guest : guests_of(cage)) {
-      Lodger& lodger = lodgers_[guest];
-      if (first_cage[guest] != cage || (lodger.present && lodger.stay.last == now_)) continue;
-      const Span<Index> waters = live_.waters[cage];
-      if (std::exchange(lodger.present, true)) {
-        if (kinship(lodger.home, waters) == 0) lodger.stay.hopped_to = live.life.cage;
-        stays.push_back(lodger.stay);
+  }
+  for (std::size_t cage = 0; cage < frame.guests.size(); ++cage) {
+    const std::int64_t number = live.lives[cage].cage;
+    const Span<Index> waters = live.waters[cage];
+    for (const Index guest : frame.guests[cage]) {
+      Stay& stay = stays[guest];
+      if (stay.cage >= 0) {
+        if (stay.last == now) continue;
+        if (n_shared_waters(homes_[guest], waters) == 0) stay.hopped_to = number;
+        events.stays.push_back(stay);
       }
-      lodger.stay = {guest, live.life.cage, live.label, now_, now_, 0, -1};
-      lodger.home.assign(waters.begin(), waters.end());
+      stay = {guest, stay.species, number, live.labels[cage], now, now, now, 0, -1};
+      homes_[guest].assign(waters.begin(), waters.end());
     }
-  });
-  collect_each(run, even_blocks(lodgers_.size()), events.stays, [&](Index guest, auto& stays) {
-    Lodger& lodger = lodgers_[guest];
-    if (!lodger.present || now_ - lodger.stay.last <= gap_) return;
-    stays.push_back(lodger.stay);
-    lodger.present = false;
-  });
+  }
+  for (Stay& stay : stays) {
+    if (stay.cage < 0 || now - stay.last <= gap_) continue;
+    events.stays.push_back(stay);
+    stay.cage = -1;
+    homes_[stay.guest].clear();
+  }
 }
 
-Events Tracker::finish(Run& run) {
+Events Tracker::cut_off(Run& run) const {
   Events events;
-  const Array<Index> all = match(run, TrackedFrame{}).missing;
-  events.lives.resize(all.size());
-  run.loop(all.size(), [&](std::size_t i) {
-    Life& life = events.lives[i] = live_.each[all[i]].life;
+  for (const Index row : match(run, {}).missing) {
+    Life& life = events.lives.emplace_back(state_.live.lives[row]);
+    life.ended = state_.now;
     life.cut_at_end = 1;
     life.successor = life.lost_qwra = -1;
-  });
-  collect_each(run, even_blocks(lodgers_.size()), events.stays, [&](Index guest, auto& stays) {
-    if (lodgers_[guest].present) stays.emplace_back(lodgers_[guest].stay).cut_at_end = 1;
-  });
-  live_ = {};
-  lodgers_.clear();
+  }
+  for (const Stay& stay : state_.stays) {
+    if (stay.cage >= 0) events.stays.emplace_back(stay).cut_at_end = 1;
+  }
   return events;
 }
 

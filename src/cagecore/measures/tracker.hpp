@@ -1,94 +1,150 @@
 // Follows cages and their guests from frame to frame. Memory grows with those alive only.
 #pragma once
 
-#include <cstdint>
+#include <map>
 #include <tuple>
-#include <vector>
 
-#include "cagecore/base/array.hpp"
-#include "cagecore/parallel/run.hpp"
+#include "cagecore/cages/listing.hpp"
+#include "cagecore/geometry/frame.hpp"
+#include "cagecore/measures/record.hpp"
 
 namespace cagecore {
 
-// One frame's cages as plain arrays, as in a CageList; they may come from a results folder.
+// What the tracker needs of a frame, besides the listing of its cages.
 struct TrackedFrame {
-  Span<Index> offsets, waters;                        // each cage's waters, ascending
-  Span<Index> face_offsets, corner_offsets, corners;  // its faces, as places among those
-  Span<Index> labels;                                 // a number for each cage's type and kind
-  Span<Index> guest_offsets, guests;
-  std::size_t n_guests = 0;  // in the frame, also outside cages
-  Span<Index> bonds;         // ascending pairs; needed only if a cage can have a four-edge vertex
+  std::int64_t n_waters = 0;
+  std::vector<std::string> type_names;
+  Array<Index> type_of;
+  Array<Kind> kinds;
+  Ragged<Index> guests;  // inside each cage
+  Species species;
+  Array<Index> bonds;  // ascending pairs; needed only if a cage can have a four-edge vertex
+
+  template <class Visit>
+  void arrays(Visit&& visit) {
+    visit("n_waters", n_waters);
+    visit("type_names", type_names);
+    visit("types", type_of);
+    visit("kinds", kinds);
+    visit("cage_guest_counts", RowSizes{guests.offsets});
+    visit("cage_guests", guests.values);
+    visit("species_names", species.names);
+    visit("guest_species", species.of_guest);
+    visit("bonds", bonds);
+  }
+  // Throws Damaged unless it fits these cages.
+  void check(const CageList& cages) const;
 };
 
-// Each struct is laid out as a row of an array of int64. Frames count those given, from 0.
+// Frames count those given, from 0, and `ended` is the one in which an end became certain. A label
+// is a type and a kind of cage.
 struct Life {
   std::int64_t cage, label;  // the label at birth
-  std::int64_t first, last, seen;
+  std::int64_t first, last, ended, seen;
   std::int64_t cut_at_end;
   std::int64_t successor;  // the label of the cage that it turned into, or -1
   std::int64_t lost_qwra;  // 1 or 0 for a cage that died with a four-ring aggregation, else -1
 };
 
 struct Transition {
-  std::int64_t from, to;
+  std::int64_t before, after;  // labels
 };
 
 struct Stay {
-  std::int64_t guest, cage, label;
-  std::int64_t first, last;
+  std::int64_t guest, species, cage, label;
+  std::int64_t first, last, ended;
   std::int64_t cut_at_end;
   std::int64_t hopped_to;  // the cage that the guest moved to, or -1
 };
 
-// What came to an end with one frame.
+// What has come to an end, in the order in which it did.
 struct Events {
   Array<Life> lives;
   Array<Transition> transitions;
   Array<Stay> stays;
-  std::size_t births = 0, alive = 0;
-  std::size_t twra = 0, qwra = 0;  // vertices of this frame's cages with three and four faces
+
+  template <class Visit>
+  void arrays(Visit&& visit) {
+    visit("lives", lives);
+    visit("transitions", transitions);
+    visit("stays", stays);
+  }
+};
+
+// The cages of the latest frame, and after them those that are missing from it.
+struct LiveCages {
+  Array<Life> lives;
+  Array<Index> labels;  // as last seen
+  Ragged<Index> waters;
+  Ragged<Index> qwra_bonds;  // as pairs: those of all the rings at its four-edge vertices
+};
+
+// All that a tracker knows, from which another can carry on.
+struct TrackerState {
+  std::int64_t now = -1, n_cages = 0, n_waters = 0;
+  // These only grow, so the numbers in earlier events stay valid.
+  std::vector<std::string> label_types, species;
+  Array<Kind> label_kinds;
+  LiveCages live;
+  Array<Stay> stays;    // by guest; the cage is -1 for one that is in none
+  Ragged<Index> homes;  // by guest: the waters of that cage
+
+  template <class Visit>
+  void arrays(Visit&& visit) {
+    visit("tracker_frame", now);
+    visit("tracker_cages", n_cages);
+    visit("tracker_waters", n_waters);
+    visit("label_types", label_types);
+    visit("label_kinds", label_kinds);
+    visit("species", species);
+    visit("open_lives", live.lives);
+    visit("open_labels", live.labels);
+    visit("open_water_counts", RowSizes{live.waters.offsets});
+    visit("open_waters", live.waters.values);
+    visit("open_qwra_counts", RowSizes{live.qwra_bonds.offsets});
+    visit("open_qwra_bonds", live.qwra_bonds.values);
+    visit("open_stays", stays);
+    visit("home_water_counts", RowSizes{homes.offsets});
+    visit("home_waters", homes.values);
+  }
 };
 
 class Tracker {
  public:
-  // A cage, or a guest in it, may be missing for up to `gap` frames in a row.
-  explicit Tracker(std::int64_t gap = 0) : gap_(gap) {}
+  // A cage, or a guest in it, may be missing for up to `gap` frames in a row. Throws Damaged unless
+  // the state is sound.
+  explicit Tracker(std::int64_t gap = 0, TrackerState state = {});
 
-  Events add(Run& run, const TrackedFrame& frame);
-  // Ends all that is left.
-  Events finish(Run& run);
+  // Throws unless the frame has as many molecules as those before it.
+  void check_fits(const TrackedFrame& frame) const;
+  // Appends what the frame ends to `events`, and returns its record under "lifetimes".
+  Record add(Run& run, const CageList& cages, const TrackedFrame& frame, Events& events);
+  // What would end if the run did now.
+  Events cut_off(Run& run) const;
+  TrackerState state() const;
 
  private:
-  struct Live {
-    Life life;
-    std::int64_t label;
-  };
-  // The cages of the latest frame, and after them those that are missing from it.
-  struct LiveCages {
-    Array<Live> each;
-    Ragged<Index> waters;
-    Ragged<Index> qwra_bonds;  // as pairs: those of all the rings at its four-edge vertices
-
-    auto columns() { return std::tie(each, waters, qwra_bonds); }
-  };
-  struct Lodger {
-    Stay stay;
-    std::vector<Index> home;  // the waters of its cage
-    bool present = false;
-  };
   struct Matches {
     Array<Index> live_of;  // for each of the frame's cages, or `no_index`
     Array<Index> missing;  // the live cages that the frame lacks, in the order of their waters
   };
+  struct Renewal {
+    LiveCages live;
+    std::size_t births, twra, qwra;
+  };
 
-  Matches match(Run& run, const TrackedFrame& frame) const;
-  LiveCages renew(Run& run, const TrackedFrame& frame, Span<Index> live_of, Events& events);
-  void judge_departures(Run& run, const TrackedFrame& frame, const Matches& matches);
-  void follow_guests(Run& run, const TrackedFrame& frame, Events& events);
+  Array<Index> label_cages(const TrackedFrame& frame);
+  Matches match(Run& run, const Ragged<Index>& waters) const;
+  Renewal renew(Run& run, const CageList& cages, Span<Index> labels, Span<Index> live_of,
+                Events& events);
+  void judge_departures(Run& run, const Ragged<Index>& waters, Span<Index> labels,
+                        Span<Index> bonds, const Matches& matches);
+  void follow_guests(const TrackedFrame& frame, Events& events);
 
-  std::int64_t gap_, now_ = -1, n_cages_ = 0;
-  LiveCages live_;
-  std::vector<Lodger> lodgers_;  // by guest
+  std::int64_t gap_;
+  TrackerState state_;  // but for its homes, which are kept below, where each can be replaced
+  std::vector<std::vector<Index>> homes_;
+  std::map<std::pair<std::string, Kind>, Index> labels_;
 };
 
 }  // namespace cagecore

@@ -23,33 +23,45 @@ struct PolarAtoms {
   }
 };
 
-void add_molecule(const Additives& additives, std::size_t molecule, std::size_t vertex,
+void add_molecule(const AdditiveAtoms& additives, std::size_t molecule, std::size_t vertex,
                   PolarAtoms& polar) {
   const Index begin = additives.offsets[molecule], end = additives.offsets[molecule + 1];
-  if (end > std::min(additives.atoms.size(), additives.roles.size())) {
-    throw Error("an atom index is out of range");
-  }
   for (Index atom = begin; atom < end; ++atom) {
     Index role = additives.roles[atom];
     if (role <= is_hydrogen) continue;
     int neighbours = -1;
     for (Index other = begin; other < end; ++other) {
-      const Vec3 arm = additives.atoms[other] - additives.atoms[atom];
+      const Vec3 arm = additives.position(other) - additives.position(atom);
       neighbours += norm(arm) < to_any;
       if ((role & donates) && additives.roles[other] == is_hydrogen && norm(arm) < to_hydrogen) {
         polar.arms.values.push_back(unit(arm));
       }
     }
     if ((role & accepts_unless_full) && neighbours < 4) role |= accepts;
-    polar.end_atom(additives.atoms[atom], vertex, role);
+    polar.end_atom(additives.position(atom), vertex, role);
   }
 }
 
 }  // namespace
 
+Array<Vec3> locate_additives(const AdditiveAtoms& additives) {
+  Array<Vec3> centres(additives.size());
+  for (std::size_t molecule = 0; molecule < centres.size(); ++molecule) {
+    Vec3 sum{0, 0, 0};
+    double count = 0;
+    for (Index atom = additives.offsets[molecule]; atom < additives.offsets[molecule + 1]; ++atom) {
+      if (additives.roles[atom] <= is_hydrogen) continue;
+      sum += additives.position(atom);
+      ++count;
+    }
+    centres[molecule] = {sum.x / count, sum.y / count, sum.z / count};
+  }
+  return centres;
+}
+
 Array<std::int64_t> find_additive_bonds(Run& run, Span<Vec3> oxygens, Span<Vec3> hydrogens,
-                                        const Additives& additives, const Box& box, double cutoff,
-                                        double angle) {
+                                        const AdditiveAtoms& additives, const Box& box,
+                                        double cutoff, double angle) {
   PolarAtoms polar;
   collect_each(run, even_blocks(oxygens.size()), polar, [&](std::size_t water, PolarAtoms& out) {
     for (std::size_t h = 2 * water; h < std::min(2 * water + 2, hydrogens.size()); ++h) {
@@ -57,8 +69,7 @@ Array<std::int64_t> find_additive_bonds(Run& run, Span<Vec3> oxygens, Span<Vec3>
     }
     out.end_atom(oxygens[water], water, accepts | (hydrogens.empty() ? donates_bare : donates));
   });
-  const std::size_t n_molecules = std::max<std::size_t>(additives.offsets.size(), 1) - 1;
-  collect_each(run, even_blocks(n_molecules), polar, [&](Index molecule, PolarAtoms& out) {
+  collect_each(run, even_blocks(additives.size()), polar, [&](Index molecule, PolarAtoms& out) {
     add_molecule(additives, molecule, oxygens.size() + molecule, out);
   });
 

@@ -82,17 +82,22 @@ Ragged<Dart> to_darts(Run& run, const Pairs& pairs, std::size_t n_waters, Refuse
 
 }  // namespace
 
-Bonds find_bonds(Run& run, Span<Vec3> oxygens, Span<Vec3> hydrogens, const Box& box, double cutoff,
-                 double angle, double block_size) {
+CellList cells_for_bonds(Run& run, Span<Vec3> oxygens, const Box& box, double cutoff) {
   if (box.least_width() * max_cutoff_per_width < cutoff) {
     throw Error("the box is only " + rounded(box.least_width()) +
                 " Å wide, under a third of the cutoff of " + rounded(cutoff) +
                 " Å; are its lengths in nm, not Å (--units nm)?");
   }
-  const double reach = cutoff + 1e-9;
-  const CellList cells(run, oxygens, box, reach);
+  return CellList(run, oxygens, box, cutoff + 1e-9);
+}
+
+Bonds find_bonds(Run& run, const CellList& cells, Span<Vec3> oxygens, Span<Vec3> hydrogens,
+                 double cutoff, double angle, double block_size) {
   const std::size_t n = oxygens.size();
-  Bonds bonds{cells.shared_sites(), cells.blocks(block_size), {}, box.least_width() / reach};
+  Bonds bonds{cells.shared_sites(),
+              cells.blocks(block_size),
+              {},
+              cells.sites().box.least_width() / cells.reach()};
   const Pairs pairs =
       find_pairs(run, cells, bonds.blocks,
                  BondTest(run, cells.sites(), oxygens, hydrogens, cutoff, angle), cutoff);

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "cagecore/geometry/sites.hpp"
+#include "cagecore/geometry/cell_list.hpp"
 #include "cagecore/parallel/collect.hpp"
 
 namespace cagecore {
@@ -37,9 +37,12 @@ struct Bonds {
   Index dart(Index water, Port port) const { return darts.offsets[water] + port; }
 };
 
+// The cell list of some oxygens in which to look for their bonds.
+CellList cells_for_bonds(Run& run, Span<Vec3> oxygens, const Box& box, double cutoff);
+
 // `hydrogens` holds two for each oxygen, in any image, or is empty for bonds by distance alone.
-Bonds find_bonds(Run& run, Span<Vec3> oxygens, Span<Vec3> hydrogens, const Box& box, double cutoff,
-                 double angle, double block_size);
+Bonds find_bonds(Run& run, const CellList& cells, Span<Vec3> oxygens, Span<Vec3> hydrogens,
+                 double cutoff, double angle, double block_size);
 
 // A network given as consecutive pairs of indices below `n_waters`. Each bond goes to the nearest
 // image, and one listed twice counts once. `oxygens` may be empty.

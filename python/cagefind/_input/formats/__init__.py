@@ -102,7 +102,7 @@ def name_of(source: Any) -> str:
 
 
 @contextmanager
-def blaming(source: Any, frame: int | None = None) -> Iterator[None]:
+def errors_name_file(source: Any, frame: int | None = None) -> Iterator[None]:
     """Puts the name of the file, and the frame if given, before any error."""
     try:
         yield

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cagefind import _core
 from cagefind._base.arrays import Floats, Periodic
 from cagefind._base.errors import CagefindError
 from cagefind._input.formats.text import TextReader, clean, to_numbers
@@ -33,7 +32,7 @@ class _Bounds(NamedTuple):
 
 
 class DumpReader(TextReader):
-    """Carries the unit style, which only the first frame states."""
+    """Reads LAMMPS dumps of atoms."""
 
     _label_columns: tuple[str, ...] = ()
 
@@ -63,7 +62,7 @@ class DumpReader(TextReader):
             elif item[:1] == ["TIME"]:
                 time = self.numbers(lines.header(), (1,), "the time")[0]
             elif item[:1] == ["UNITS"]:
-                self.carried = lines.header().strip()
+                self.carried = lines.header().strip()  # only the first frame states it
             elif item[:3] == ["NUMBER", "OF", "ATOMS"]:
                 count = self.atom_count(lines.header())
             elif item[:2] == ["BOX", "BOUNDS"]:
@@ -80,11 +79,12 @@ class DumpReader(TextReader):
             return True
         positions, atoms = self.take_atoms()
         unit, picoseconds = _UNITS.get(self.carried, (1.0, None))
+        transform = None
         if scaled or unit != 1:
-            transform = np.vstack([bounds.box, bounds.origin]) if scaled else np.eye(4, 3)
-            _core.transform_points(positions, transform * unit, lines.threads)
+            transform = unit * (np.vstack([bounds.box, bounds.origin]) if scaled else np.eye(4, 3))
         time = None if time is None or picoseconds is None else time * picoseconds
-        return Snapshot(positions, atoms, bounds.box * unit, bounds.periodic, time, step, unit)
+        box = bounds.box * unit
+        return Snapshot(positions, atoms, box, bounds.periodic, time, step, unit, transform)
 
     def _bounds(self, words: list[str]) -> _Bounds:
         flags = [word == "pp" for word in words if re.fullmatch("[pfsm]{2}", word)]

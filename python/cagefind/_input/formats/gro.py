@@ -24,7 +24,7 @@ def time_and_step(title: str) -> tuple[float | None, int | None]:
 
 
 class GroReader(TextReader):
-    """Carries the decimals of the last box's last number."""
+    """Reads GROMACS .gro files."""
 
     def label(self, text: bytes) -> Label:
         return Label(residue=clean(text[:5]), name=clean(text[5:]))
@@ -62,7 +62,7 @@ class GroReader(TextReader):
         places = decimals(words[-1]) if words else -1
         if self.lines.unterminated and self.lines.exhausted:
             self._check_whole(words, places)
-        self.carried = (len(words), places)
+        self.carried = (len(words), places)  # by which the next frame's box is judged to be whole
         expected = f"the box (3 or 9 numbers) after the {count} atoms that the header announces"
         values = [*self.numbers(" ".join(words) or line, (3, 9), expected), 0, 0, 0, 0, 0, 0]
         ax, by, cz, ay, az, bx, bz, cx, cy = values[:9]

@@ -7,10 +7,8 @@ import sys
 from collections.abc import Callable, Iterable
 from typing import Any, NoReturn
 
-import numpy as np
-
 from cagefind import _core
-from cagefind._base.arrays import Floats, Indices, take
+from cagefind._base.arrays import Floats, Indices
 from cagefind._base.errors import CagefindError, warn
 from cagefind._input.formats.lines import Lines, decode
 from cagefind._input.snapshot import (
@@ -111,16 +109,11 @@ class TextReader(Reader):
                     self._sink(*self._scanner.take(threads)[:2])
 
     def take_atoms(self) -> tuple[Floats, Atoms]:
-        """The atoms scanned, in the order of their ids if they have them.
-
-        Atoms that overflowed are stood in for by the origin and the three unit vectors, which
-        record how the reader goes on to convert coordinates.
-        """
+        """The atoms scanned, in the order of their ids if they have them. None that overflowed."""
         threads = self.lines.threads
         positions, label_of, molecules, ids = self._scanner.take(threads)
         self._labels += map(self.label, self._scanner.labels(len(self._labels)))
-        if self._sink:
-            positions, self._sink = np.eye(4, 3, -1), None
+        self._sink = None
         order, repeated = _core.order_by(ids, threads)
         if repeated is not None:
             warn(
@@ -128,8 +121,8 @@ class TextReader(Reader):
                 "every row is kept, but waters may be numbered differently in this frame"
             )
         if order is not None:
-            positions, label_of = take(positions, order, threads), take(label_of, order, threads)
-            molecules = take(molecules, order, threads) if len(molecules) else molecules
+            positions, label_of = positions.take(order, axis=0), label_of.take(order)
+            molecules = molecules.take(order) if len(molecules) else molecules
         return positions, Atoms(self._labels, label_of, molecules if len(molecules) else None)
 
     def forget_labels(self) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cagefind import _core
-from cagefind._base.arrays import Floats, Indices, take
+from cagefind._base.arrays import Floats, Indices, offsets_of
 from cagefind._input.elements import BEAD, VIRTUAL, roles_of
 from cagefind._input.snapshot import Atoms, Label
 
@@ -52,7 +52,7 @@ def find_molecules(
     offsets, members = _group_as_numbered(atoms, others, waters, threads) or _core.group_by_bonds(
         others, positions, box, atoms.label_of, roles_of(atoms.labels, elements), threads
     )
-    label_of = take(atoms.label_of, members, threads)
+    label_of = atoms.label_of.take(members)
     kind_of, examples = _core.find_kinds(label_of, offsets, threads)
     kinds = []
     for example in examples.tolist():
@@ -73,7 +73,7 @@ def select(molecules: Molecules, words: Collection[str]) -> Molecules:
     wanted = np.zeros(len(molecules.kinds), bool)
     wanted[[i for word in words for i in named(molecules.kinds, word)]] = True
     chosen, sizes = wanted.take(molecules.kind_of), np.diff(molecules.offsets)
-    offsets = np.append(0, np.cumsum(sizes[chosen])).astype(np.uint32)
+    offsets = offsets_of(sizes[chosen])
     members = molecules.members[np.repeat(chosen, sizes)]
     return Molecules(members, offsets, molecules.kind_of[chosen], molecules.kinds)
 
@@ -111,4 +111,4 @@ def _name(labels: list[Label], elements: list[str]) -> str:
         return ("type " if kinds[0].isdecimal() else "") + "+".join(kinds)
     counts = Counter(element for element in elements if element != VIRTUAL)
     hill = sorted(counts, key=lambda e: ("C" in counts and e != "C", "C" in counts and e != "H", e))
-    return "".join(element + str(counts[element]) * (counts[element] > 1) for element in hill)
+    return "".join(f"{e}{counts[e]}" if counts[e] > 1 else e for e in hill)

@@ -3,90 +3,19 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from cagefind import _core
-from cagefind._base.arrays import Floats, Indices, Integers, Strings, core_box, take
-from cagefind._base.columns import in_slices
+from cagefind._base.arrays import Floats, Indices, Strings, core_box
 from cagefind._base.errors import CagefindError, warn
-from cagefind._base.frame import Frame
+from cagefind._base.frame import Frame, adopt_arrays
+from cagefind._base.source import AtomNames, Layout, Solutes, Source
 from cagefind._input.elements import element_of
 from cagefind._input.recognise import guests
 from cagefind._input.recognise.water import Gathered, Water, WaterFinder
 from cagefind._input.snapshot import Atoms, Snapshot, threads_for
-
-
-class Solutes(NamedTuple):
-    """The atoms of the guests, each molecule whole: guest g has rows offsets[g]:offsets[g + 1]."""
-
-    positions: Floats
-    offsets: Indices
-    names: Strings
-    elements: Strings
-
-
-class Layout(NamedTuple):
-    """Which of a file's atoms are which molecules."""
-
-    atoms: Atoms
-    water: Water
-    #: The file's index of each row of the solutes; None if those come from another file.
-    guest_atoms: Indices | None
-
-    def water_atoms(self, threads: int) -> Integers:
-        """(waters, sites): all of each water's atoms if they stand together, else O, H and H."""
-        oxygens, hydrogens, others = self.water.oxygens, self.water.hydrogens, self.water.others
-        sites, left_over = divmod(len(self.atoms.label_of) - len(others), len(oxygens))
-        waters_before = others - np.arange(len(others))  # the atoms of water before each other atom
-        stand_together = left_over == 0
-
-        def known(rows: slice) -> Integers:
-            columns = [oxygens[rows, None]]
-            columns += [] if hydrogens is None else [hydrogens.reshape(-1, 2)[rows]]
-            return np.hstack(columns, dtype=np.int64)
-
-        def runs(rows: slice) -> Integers:
-            nonlocal stand_together
-            first, last = sites * rows.start, sites * rows.stop
-            low, high = np.searchsorted(waters_before, [first, last])
-            is_water = np.ones(last + high - first - low, dtype=bool)
-            is_water[others[low:high] - (first + low)] = False
-            atoms: Integers = (first + low + np.flatnonzero(is_water)).reshape(-1, sites)
-            named = known(rows)
-            if not ((atoms[:, :1] <= named) & (named <= atoms[:, -1:])).all():
-                stand_together = False
-            return atoms
-
-        if stand_together:
-            atoms = in_slices(runs, len(oxygens), threads)
-        return atoms if stand_together else in_slices(known, len(oxygens), threads)
-
-
-class Source(NamedTuple):
-    """What a Frame remembers of the file that it came from."""
-
-    #: What was taken as water, for a person to check.
-    water: str
-    #: Why the frame has no hydrogens although the file has some.
-    fault: str
-    solutes: Solutes
-    #: How many guests have each name.
-    species: Counter[str]
-    #: None after a repeat.
-    layout: Layout | None
-    #: Of all the file's atoms, where they were asked for.
-    positions: Floats | None = None
-
-    def repeated(self, copies: int, tiled: Callable[[Floats], Floats]) -> Source:
-        old = self.solutes
-        offsets = np.append(0, np.cumsum(np.tile(np.diff(old.offsets), copies))).astype(np.uint32)
-        names, elements = np.tile(old.names, copies), np.tile(old.elements, copies)
-        solutes = Solutes(tiled(old.positions), offsets, names, elements)
-        species = Counter({name: count * copies for name, count in self.species.items()})
-        return Source(self.water, self.fault, solutes, species, None)
 
 
 class _Guests(NamedTuple):
@@ -103,8 +32,19 @@ class _Guests(NamedTuple):
 
 
 class Recogniser:
-    def __init__(self, water: tuple[str, ...], guest_words: tuple[str, ...], threads: int) -> None:
+    """`same_atoms` says that all frames have the same atoms; `keep_atoms` keeps their positions."""
+
+    def __init__(
+        self,
+        water: tuple[str, ...],
+        guest_words: tuple[str, ...],
+        threads: int,
+        *,
+        same_atoms: bool,
+        keep_atoms: bool,
+    ) -> None:
         self._water_words, self._guest_words, self.threads = water, guest_words, threads
+        self._same_atoms, self._keep_atoms = same_atoms, keep_atoms
         self._atoms: Atoms | None = None
         self._separate_atoms: Atoms | None = None
 
@@ -113,7 +53,7 @@ class Recogniser:
         assert snapshot.atoms is not None
         box = core_box(snapshot.box, snapshot.periodic)
         gathered = None
-        if self._atoms is not None and self._has_same_atoms(snapshot.atoms):
+        if self._atoms is not None and (self._same_atoms or self._has_same_atoms(snapshot.atoms)):
             gathered = self._gather(snapshot, box)
         # Hydrogens can change oxygens: in reactive runs, and in dumps whose rows have no ids.
         if gathered is None or gathered[2]:
@@ -124,26 +64,25 @@ class Recogniser:
                 "the O-H bonds are under 0.2 Å long; the lengths are probably in nm but were read "
                 "as Å (--units nm)"
             )
-        assert self._atoms is not None
         if separate is not None:
             self._learn_separate(separate, box)
         centres, solutes = self._guests.gather(
             separate or snapshot, box, self._threads(snapshot.atoms)
         )
-        frame = Frame.__new__(Frame)._adopt(
+        water, positions = self._water, snapshot.positions if self._keep_atoms else None
+        species = self._guests.species
+        frame = adopt_arrays(
             oxygens,
             hydrogens.reshape(-1, 2, 3) if len(hydrogens) else None,
             snapshot.box,
             snapshot.periodic,
             centres,
             self._guests.names,
+            source=Source(
+                water.description, water.fault, solutes, species, self._layout, positions
+            ),
         )
         frame.time, frame.step = snapshot.time, snapshot.step
-        water = self._water
-        layout = Layout(self._atoms, water, None if separate else self._guests.molecules.members)
-        frame._source = Source(
-            water.description, water.fault, solutes, self._guests.species, layout
-        )
         return frame
 
     def _threads(self, atoms: Atoms) -> int:
@@ -163,17 +102,26 @@ class Recogniser:
         water = self._water
         if water.fault:
             warn(f"{water.fault}, so bonds go by distance alone")
+        guest_atoms = None
         if with_guests:
             self._learn_guests(snapshot, box, water.elements, water.others, water.oxygens)
-        self._atoms = snapshot.atoms.only(water.others, self._threads(snapshot.atoms))
+            guest_atoms = self._guests.molecules.offsets, self._guests.molecules.members
+        atoms = self._atoms = snapshot.atoms.only(water.others)
+        names = AtomNames(
+            atoms.label_of,
+            [label.residue for label in atoms.labels],
+            [
+                label.name or label.element or element or label.type
+                for label, element in zip(atoms.labels, water.elements, strict=True)
+            ],
+        )
+        self._layout = Layout(names, water.oxygens, water.hydrogens, water.others, guest_atoms)
         return finder.gathered or self._gather(snapshot, box)
 
     def _has_same_atoms(self, atoms: Atoms) -> bool:
         assert self._atoms is not None
         same_count = len(atoms.label_of) == len(self._atoms.label_of)
-        return same_count and self._atoms.same_as(
-            atoms.only(self._water.others, self._threads(atoms))
-        )
+        return same_count and self._atoms.same_as(atoms.only(self._water.others))
 
     def _learn_separate(self, snapshot: Snapshot, box: _core.Box) -> None:
         atoms = snapshot.atoms
@@ -207,16 +155,14 @@ class Recogniser:
                 )
         if self._guest_words:
             molecules = guests.select(molecules, self._guest_words)
-        label_of = take(atoms.label_of, molecules.members, threads)
+        label_of = atoms.label_of.take(molecules.members)
         names = np.array([label.name or label.element or label.type for label in atoms.labels], str)
         self._guests = _Guests(
             molecules,
-            take(
-                np.array([kind.name for kind in molecules.kinds], str), molecules.kind_of, threads
-            ),
+            np.array([kind.name for kind in molecules.kinds], str).take(molecules.kind_of),
             molecules.species(threads),
-            take(names, label_of, threads),
-            take(np.array(elements, str), label_of, threads),
+            names.take(label_of),
+            np.array(elements, str).take(label_of),
         )
 
 

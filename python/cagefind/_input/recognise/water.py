@@ -9,17 +9,15 @@ from typing import NamedTuple, NoReturn
 import numpy as np
 
 from cagefind import _core
-from cagefind._base.arrays import Floats, Indices, take
+from cagefind._base.arrays import Floats, Indices
 from cagefind._base.cached import cached_property
 from cagefind._base.errors import CagefindError, warn
-from cagefind._core import BOND_REACH, LONGEST_OH
+from cagefind._core import BOND_REACH, LONGEST_OH, Choice
 from cagefind._input.elements import BEAD, VIRTUAL, element_of, is_water_name, roles_of
 from cagefind._input.snapshot import Atoms, Label
 
 # In ångström. Water's nearest neighbours are at 2.8, and those of guests at 3.6 or more.
 _BEAD_SPACING = 3.3
-# As the core's Choice numbers them.
-_FREE_ATOMS, _ALL_ATOMS = 1, 2
 
 _OXYGEN_NAMES = ("OW", "OH2", "OICE")
 
@@ -87,10 +85,10 @@ class WaterFinder:
             kind = f"residue {label.residue}" if label.residue else _kind(label)
             tally[kind] += self.counts[i]
             names.setdefault(kind, []).extend([label.name] if label.residue else [])
-        listed = [
-            f"{kind} ({count} atoms{': ' * bool(names[kind])}{' '.join(sorted(names[kind])[:8])})"
-            for kind, count in tally.most_common(12)
-        ]
+        listed = []
+        for kind, count in tally.most_common(12):
+            atoms = f": {' '.join(sorted(names[kind])[:8])}" if names[kind] else ""
+            listed.append(f"{kind} ({count} atoms{atoms})")
         more = f" and {len(tally) - 12} more" if len(tally) > 12 else ""
         return f"the file has {', '.join(listed)}{more}"
 
@@ -196,7 +194,7 @@ class WaterFinder:
         self._infer_elements()
         choices = self._choose(allowed, forced)
         oxygens, others, has_hydrogens, oxygens_touch = self._geometry.claim(
-            bytes(choices.get(i, 0) for i in range(len(self.labels)))
+            bytes(choices.get(i, Choice.NO_ATOMS) for i in range(len(self.labels)))
         )
         if oxygens_touch:
             warn(f"some oxygens are within {BOND_REACH} Å of another; is the box the right one?")
@@ -207,22 +205,24 @@ class WaterFinder:
         water = water._replace(description=f"oxygen {description}, hydrogens found by distance")
         return self._with_hydrogens(water, self._having(self.present, "H"))
 
-    def _choose(self, allowed: list[int], forced: bool) -> dict[int, int]:
+    def _choose(self, allowed: list[int], forced: bool) -> dict[int, Choice]:
         """The labels of water's oxygens, and whether to take only their unbonded atoms."""
-        free, wet, whole = self._geometry.find_free(roles_of(self.labels, self.elements))
+        free, with_hydrogen, whole = self._geometry.find_free(roles_of(self.labels, self.elements))
         oxygens = self._having(allowed, "O")
         if any(not self.labels[i].partial for i in oxygens):
             oxygens = [i for i in oxygens if not self.labels[i].partial]
-        if labels := [i for i in oxygens if whole[i] > 0 and wet[i] > free[i] / 2]:
+        if labels := [i for i in oxygens if whole[i] > 0 and with_hydrogen[i] > free[i] / 2]:
             # In a crystal, a water site may simply have had no hydrogens located.
             labels += [i for i in oxygens if free[i] and not self.labels[i].type]
-            return dict.fromkeys(labels, _FREE_ATOMS)
+            return dict.fromkeys(labels, Choice.FREE_ATOMS)
         if forced:
             labels = [i for i in allowed if self.elements[i] not in ("H", VIRTUAL)] or allowed
             any_free = any(free[i] for i in self._having(labels, "O"))
-            return dict.fromkeys(labels, _FREE_ATOMS if any_free else _ALL_ATOMS)
+            return dict.fromkeys(labels, Choice.FREE_ATOMS if any_free else Choice.ALL_ATOMS)
         labels = self._bare_waters(allowed, [i for i in oxygens if free[i]], free)
-        return {i: _FREE_ATOMS if self.elements[i] == "O" else _ALL_ATOMS for i in labels}
+        return {
+            i: Choice.FREE_ATOMS if self.elements[i] == "O" else Choice.ALL_ATOMS for i in labels
+        }
 
     def _infer_elements(self) -> None:
         """A bare type is oxygen if its atoms have the shape of water, and its partners hydrogen."""
@@ -253,12 +253,12 @@ class WaterFinder:
 
     def _forms_network(self, label: int) -> bool:
         """Whether most atoms of a label are as close to one another as waters are."""
-        threads = self.threads
-        points = take(self.positions, self._atoms([label]), threads)
-        if len(points) > 50_000:
-            x, y, z = points[len(points) // 2].tolist()
-            points = points[_core.select_in_cube(points, x, y, z, 100, threads)]
-        return _core.count_touching(points, self.box, _BEAD_SPACING, threads) > len(points) / 2
+        points = self.positions.take(self._atoms([label]), axis=0)
+        if len(points) > 50_000:  # a cube of 100 Å tells as much
+            middle = points[len(points) // 2].copy()
+            for axis in range(3):
+                points = points.compress(np.abs(points[:, axis] - middle[axis]) < 50, axis=0)
+        return _core.count_touching(points, self.box, _BEAD_SPACING, self.threads) > len(points) / 2
 
     def _give_up(self, candidates: list[int]) -> NoReturn:
         if candidates:

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cagefind._base.arrays import Floats, Periodic
+from cagefind._base.arrays import Floats, Periodic, core_box
 from cagefind._base.errors import CagefindError
-from cagefind._base.frame import Frame
+from cagefind._base.frame import Frame, adopt_arrays
 from cagefind._run.out_of_core.large_frame import LargeFrame
 from cagefind._run.out_of_core.spill import Spill
 
@@ -33,8 +33,7 @@ class Block(NamedTuple):
 class Cutter:
     def __init__(self, frame: LargeFrame, capacity: int, halo: float) -> None:
         self._frame, self._capacity, self._halo = frame, capacity, halo
-        self._rows = _complete(frame)
-        reciprocal = np.linalg.inv(self._rows).T
+        self._rows, reciprocal = core_box(frame.box, frame.periodic).cell()
         self._widths = 1 / np.linalg.norm(reciprocal, axis=1)
         self._normals = reciprocal * self._widths[:, None]
 
@@ -123,7 +122,7 @@ class Cutter:
         for batch in spill.batches():
             rows = slice(start, start := start + len(batch))
             oxygens[rows], hydrogens[rows] = batch[:, 0], batch[:, 1:]
-        return Frame.__new__(Frame)._adopt(
+        return adopt_arrays(
             oxygens,
             hydrogens if hydrogens.size else None,
             self._rows.copy(),
@@ -131,16 +130,6 @@ class Cutter:
             np.empty((0, 3)),
             np.empty(0, str),
         )
-
-
-def _complete(frame: LargeFrame) -> Floats:
-    """The box vectors, with unit vectors at right angles where space does not repeat."""
-    periodic = np.array(frame.periodic)
-    if frame.box is None or not periodic.any():
-        return np.eye(3)
-    rows = frame.box.copy()
-    rows[~periodic] = np.linalg.svd(rows[periodic])[2][periodic.sum() :]
-    return rows
 
 
 def _unbounded(block: Block) -> Block:

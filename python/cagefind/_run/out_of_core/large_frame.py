@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import itertools
 import math
-import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from cagefind import _core
-from cagefind._base.arrays import Flags, Floats, Periodic, check_finite, core_box
-from cagefind._base.errors import CagefindError
-from cagefind._base.frame import Frame
+from cagefind._base.arrays import Flags, Floats, Periodic, core_box
+from cagefind._base.errors import CagefindError, collecting_warnings
+from cagefind._base.frame import Frame, source_of
+from cagefind._input.frame_source import FrameReader
 from cagefind._input.recognise.water import WaterFinder
 from cagefind._input.snapshot import Atoms, Snapshot
 from cagefind._run.out_of_core.spill import BATCH, SpilledAtoms
@@ -68,7 +68,8 @@ def from_frame(frame: Frame) -> LargeFrame:
             hydrogens = [] if frame.hydrogens is None else [frame.hydrogens[start : start + BATCH]]
             yield np.concatenate([oxygens, *hydrogens], axis=1)
 
-    water = frame._source.water if frame._source else ""
+    source = source_of(frame)
+    water = source.water if source else ""
     sites = 1 if frame.hydrogens is None else 3
     return LargeFrame(
         batches,
@@ -84,25 +85,20 @@ def from_frame(frame: Frame) -> LargeFrame:
 
 
 def from_spill(
-    atoms: SpilledAtoms,
-    probes: Snapshot,
-    named: tuple[str, ...],
-    not_water: tuple[str, ...],
-    use_hydrogens: bool,
+    atoms: SpilledAtoms, snapshot: Snapshot, reader: FrameReader, use_hydrogens: bool
 ) -> LargeFrame:
-    """`probes` holds the origin and the unit vectors, converted as the reader converts atoms."""
-    origin, matrix = probes.positions[0], probes.positions[1:] - probes.positions[0]
-    as_read = not origin.any() and np.array_equal(matrix, np.eye(3))
-    box = core_box(probes.box, probes.periodic)
-
-    def converted(points: Floats) -> Floats:
-        check_finite(points, "the coordinates")
-        return points if as_read else points @ matrix + origin
-
-    assert probes.atoms is not None
+    """`snapshot` has the frame's box and labels, but none of its atoms."""
+    reader.settle(snapshot)
+    box = core_box(snapshot.box, snapshot.periodic)
+    assert snapshot.atoms is not None
     positions, label_of = map(np.concatenate, zip(*atoms.sample, strict=True))
-    sample = Atoms(probes.atoms.labels, label_of)
-    is_oxygen, is_hydrogen, water = _roles(sample, converted(positions), box, named, not_water)
+    is_oxygen, is_hydrogen, water = _roles(
+        Atoms(snapshot.atoms.labels, label_of),
+        reader.convert(positions, snapshot),
+        box,
+        reader.source.water,
+        reader.source.guests,
+    )
     atoms.sample = []
     is_hydrogen &= use_hydrogens
     n_waters, n_hydrogens = (
@@ -112,7 +108,7 @@ def from_spill(
     def batches() -> Iterator[Floats]:
         oxygens = hydrogens = np.empty((0, 3))  # whose partners are in the next batch
         for points, labels in zip(atoms.positions.batches(), atoms.label_of.batches(), strict=True):
-            points = converted(points)
+            points = reader.convert(points, snapshot)
             oxygens = np.vstack([oxygens, points.compress(is_oxygen[labels], axis=0)])
             if n_hydrogens == 0:
                 yield oxygens[:, None]
@@ -132,7 +128,14 @@ def from_spill(
         raise CagefindError(_OUT_OF_ORDER)
     sites = 3 if n_hydrogens else 1
     return LargeFrame(
-        batches, n_waters, sites, probes.box, probes.periodic, water, probes.time, probes.step
+        batches,
+        n_waters,
+        sites,
+        snapshot.box,
+        snapshot.periodic,
+        water,
+        snapshot.time,
+        snapshot.step,
     )
 
 
@@ -151,8 +154,7 @@ def _roles(
 ) -> tuple[Flags, Flags, str]:
     """For each label, whether it is water's oxygen or hydrogen; and a description."""
     # The sample's pieces end in the middle of molecules, which is no fault of the file.
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with collecting_warnings():
         water = WaterFinder(sample, positions, box, 1).find(named, not_water)
 
     def per_label(atoms: np.ndarray) -> np.ndarray:

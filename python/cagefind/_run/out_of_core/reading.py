@@ -3,64 +3,55 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
+from cagefind._base.arrays import Floats, Indices
 from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame
-from cagefind._input.chain import Chain
-from cagefind._input.formats import blaming
-from cagefind._input.recognise.recogniser import Recogniser
-from cagefind._input.trajectory import Trajectory
+from cagefind._input.formats import errors_name_file
+from cagefind._input.frame_source import FrameReader, FrameSource
 from cagefind._run.out_of_core.large_frame import LargeFrame, from_frame, from_spill
 from cagefind._run.out_of_core.spill import Budget, SpilledAtoms
 from cagefind._run.settings import Settings
 
 
-@contextmanager
-def limited_reading(
-    trajectory: Trajectory, settings: Settings, threads: int
-) -> Iterator[Callable[[int], Frame | LargeFrame | None]]:
-    """As Trajectory._reading."""
-    assert settings.max_memory is not None
-    budget = Budget(settings.max_memory, bool(settings.measures))
-    repeat = trajectory._repeat
-    spilled: list[SpilledAtoms] = []
+class LimitedReader:
+    """As a FrameReader."""
 
-    def overflow(count: int) -> Callable[..., None] | None:
-        if count <= budget.atoms:
-            return None
-        if trajectory._atoms is not None:
-            raise CagefindError(
-                "a frame too large for --max-memory must name its own atoms; leave out -s"
-            )
-        spilled[:] = [SpilledAtoms()]
-        return spilled[0].add
+    def __init__(self, source: FrameSource, settings: Settings, threads: int) -> None:
+        assert settings.max_memory is not None
+        self._budget = Budget(settings.max_memory, bool(settings.measures))
+        self._uses_hydrogens = settings.search.angle is not None
+        self._reader = FrameReader(source, threads, overflow=self._overflow)
+        self._spilled: SpilledAtoms | None = None
 
-    def read_frame(number: int) -> Frame | LargeFrame | None:
-        found = chain.read(number)
+    def close(self) -> None:
+        self._reader.close()
+
+    def read(self, number: int) -> Frame | LargeFrame | None:
+        reader, repeat = self._reader, self._reader.source.repeat
+        found = reader.chain.read(number)
+        spilled, self._spilled = self._spilled, None
         if found is None:
             return None
         frame: Frame | LargeFrame
-        if spilled:
-            with blaming(found[1], found[2]):
-                probes, use_hydrogens = (
-                    trajectory._settled(found[0]),
-                    settings.search.angle is not None,
-                )
-                frame = from_spill(
-                    spilled.pop(), probes, trajectory._water, trajectory._guests, use_hydrogens
-                )
+        if spilled is not None:
+            snapshot, file, place = found
+            with errors_name_file(file, place):
+                frame = from_spill(spilled, snapshot, reader, self._uses_hydrogens)
         else:
-            frame = trajectory._recognised(found, number, recogniser, guests)
-            if len(frame) * math.prod(repeat or ()) > budget.waters:
+            frame = reader.recognise(found, number)
+            if len(frame) * math.prod(repeat or ()) > self._budget.waters:
                 frame = from_frame(frame)
         frame.index = number
         return frame if repeat is None else frame.repeat(*repeat)
 
-    recogniser = Recogniser(trajectory._water, trajectory._guests, threads)
-    with (
-        Chain(trajectory._files, threads, overflow) as chain,
-        trajectory._guest_chain(threads) as guests,
-    ):
-        yield read_frame
+    def _overflow(self, n_atoms: int) -> Callable[[Floats, Indices], None] | None:
+        if n_atoms <= self._budget.atoms:
+            return None
+        if self._reader.source.atoms is not None:
+            raise CagefindError(
+                "a frame too large for --max-memory must name its own atoms; leave out -s"
+            )
+        self._spilled = SpilledAtoms()
+        return self._spilled.add

@@ -23,7 +23,7 @@ class Budget:
     def __init__(self, max_memory: int, measures: bool) -> None:
         room = max(max_memory - _BASE, max_memory // 4)
         self.atoms = room // _TO_READ
-        self.waters = room // (_TO_SEARCH + _TO_MEASURE * measures)
+        self.waters = room // (_TO_SEARCH + _TO_MEASURE if measures else _TO_SEARCH)
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from cagefind._base.arrays import Indices
 from cagefind._base.errors import CagefindError
 from cagefind._base.text import Text, Words, respell
 from cagefind._base.threads import SMALL_FRAME, map_in_order
-from cagefind._search.cages import Cages
+from cagefind._search.cage_table import Selection
 
 # Small frames wait until there are this many, and are then formatted side by side.
 _FRAMES_A_THREAD = 4
@@ -26,16 +26,16 @@ class Writer:
         self.frames = 0
         self._file: IO[bytes] | None = None
 
-    def frame_text(self, cages: Cages) -> Iterable[Text]:
+    def frame_text(self, cages: Selection) -> Iterable[Text]:
         """In pieces, which are made as they are taken, on any thread and maybe frames later."""
         raise NotImplementedError
 
     def closing_text(self) -> bytes:
         return b""
 
-    def add(self, cages: Cages) -> None:
-        pieces = self.frame_text(cages._of_types(self.types) if self.types else cages)
-        is_small = len(cages._census.located) <= SMALL_FRAME
+    def add(self, cages: Selection) -> None:
+        pieces = self.frame_text(cages.of_types(self.types) if self.types else cages)
+        is_small = len(cages.frame) <= SMALL_FRAME
         if self._file is not None and self._threads > 1 and is_small:
             self._waiting.append(pieces)
             if len(self._waiting) >= _FRAMES_A_THREAD * self._threads:
@@ -94,12 +94,12 @@ def plain_names(names: Any, width: int) -> Words:
     return respell(names, plain)
 
 
-def vertex_names(cages: Cages, waters: Indices, width: int) -> Words:
+def vertex_names(cages: Selection, waters: Indices, width: int) -> Words:
     """SOL for each water, and its own name for an additive."""
-    census, count = cages._census, len(cages._census.located)
+    table, count = cages.table, len(cages.frame)
     names = np.full(len(waters), b"SOL", dtype=f"S{width}")
-    if census.additives is not None:
+    if table.additives is not None:
         added = waters >= count
-        guests = census.additives.guests[waters[added] - count]
-        names[added] = plain_names(census.located.guest_names[guests], width)
+        guests = table.additives.guests[waters[added] - count]
+        names[added] = plain_names(cages.frame.guest_names[guests], width)
     return names

@@ -10,15 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cagefind import _core
-from cagefind._base.arrays import Floats, Indices, Integers, take
+from cagefind._base.arrays import Floats, Indices, Integers, Rows, offsets_of, slices
 from cagefind._base.errors import CagefindError
-from cagefind._base.frame import Frame
+from cagefind._base.frame import Frame, atom_numbers, nearest_hydrogens
 from cagefind._base.text import Text, format_rows
-from cagefind._base.threads import SMALL_FRAME, map_slices
-from cagefind._run.stored import atom_numbers, offsets_of
-from cagefind._search.cage_table import Rows
-from cagefind._search.cages import Cages
+from cagefind._base.threads import SMALL_FRAME
+from cagefind._search.cage_table import Selection
 from cagefind._view.drawing import draw, draw_guests
 from cagefind._view.writers.base import Writer, plain_names, vertex_names
 
@@ -53,8 +50,8 @@ def gro_frame(title: str, frame: Frame, n_atoms: int, atoms: Iterable[Text]) -> 
 class GroWriter(Writer):
     """Each guest is one atom, at its centre."""
 
-    def frame_text(self, cages: Cages) -> Iterator[Text]:
-        frame, threads, drawing = cages._census.located, cages._census.threads, draw(cages)
+    def frame_text(self, cages: Selection) -> Iterator[Text]:
+        frame, drawing = cages.frame, draw(cages)
         guests, guest_positions = draw_guests(cages)
         n_waters = int(np.searchsorted(drawing.waters, np.uint32(len(frame))))
         n_sites = 1 if frame.hydrogens is None else 3
@@ -62,9 +59,7 @@ class GroWriter(Writer):
         def waters(rows: slice) -> Text:
             chosen, sites = drawing.waters[rows], drawing.positions[rows, None]
             if frame.hydrogens is not None:
-                oxygens = frame.oxygens.take(chosen, axis=0).repeat(2, axis=0)
-                hydrogens = frame.hydrogens.take(chosen, axis=0).reshape(-1, 3)
-                arms = (frame._next_to(oxygens, hydrogens) - oxygens).reshape(-1, 2, 3)
+                arms = nearest_hydrogens(frame, chosen) - frame.oxygens[chosen, None]
                 sites = np.concatenate([sites, sites + arms], axis=1)
             molecules = np.arange(rows.start, rows.stop).repeat(n_sites) + 1
             names = np.tile([b"OW", b"HW1", b"HW2"][:n_sites], len(chosen))
@@ -79,15 +74,15 @@ class GroWriter(Writer):
             names = vertex_names(cages, drawing.waters[n_waters:][rows], 5)
             return single_atoms(n_waters + rows.start, names, drawing.positions[n_waters:][rows])
 
-        def lodgers(rows: slice) -> Text:
+        def guest_atoms(rows: slice) -> Text:
             names = plain_names(frame.guest_names[guests[rows]], 5)
             return single_atoms(len(drawing.waters) + rows.start, names, guest_positions[rows])
 
         n_additives = len(drawing.waters) - n_waters
         atoms = chain(
-            map_slices(waters, n_waters, threads),
-            map_slices(additives, n_additives, threads),
-            map_slices(lodgers, len(guests), threads),
+            map(waters, slices(n_waters)),
+            map(additives, slices(n_additives)),
+            map(guest_atoms, slices(len(guests))),
         )
         n_atoms = n_sites * n_waters + n_additives + len(guests)
         yield from gro_frame(f"Cages of frame {frame.index}", frame, n_atoms, atoms)
@@ -96,9 +91,9 @@ class GroWriter(Writer):
 class IndexWriter(Writer):
     """For each frame, a group for each type, for all cages, and for their guests."""
 
-    def frame_text(self, cages: Cages) -> Iterator[Text]:
-        census, frame, threads = cages._census, cages._census.located, cages._census.threads
-        numbers = atom_numbers(frame, threads)
+    def frame_text(self, cages: Selection) -> Iterator[Text]:
+        table, frame = cages.table, cages.frame
+        numbers = atom_numbers(frame)
         if "water_atoms" not in numbers:
             raise CagefindError("an index file needs frames as they are in a file, not repeated")
         molecules = None
@@ -108,39 +103,40 @@ class IndexWriter(Writer):
         def guest_atoms(guests: Any) -> Indices:
             return np.empty(0, np.uint32) if molecules is None else molecules.of(np.unique(guests))
 
-        def wall_atoms(some: Cages) -> Any:
+        def wall_atoms(some: Selection) -> Any:
             # Counting passes over every water of the frame, which a rare type is not worth.
             is_rare = len(frame) > max(SMALL_FRAME, 1000 * len(some))
-            vertices = (np.unique(draw(some).waters) if is_rare else some.waters).astype(np.uint32)
-            n_waters = vertices.searchsorted(np.uint32(len(frame)))
+            vertices = (
+                np.unique(draw(some).waters) if is_rare else np.flatnonzero(some.memberships())
+            )
+            n_waters = vertices.searchsorted(len(frame))
             waters, extra = vertices[:n_waters], vertices[n_waters:]
-            atoms = take(numbers["water_atoms"], waters, threads).ravel()
-            if census.additives is None:
+            atoms = numbers["water_atoms"].take(waters, axis=0).ravel()
+            if table.additives is None:
                 return atoms
-            return np.append(atoms, guest_atoms(census.additives.guests[extra - len(frame)]))
+            return np.append(atoms, guest_atoms(table.additives.guests[extra - len(frame)]))
 
         def group(name: str, atoms: Any) -> Iterator[Text]:
             if len(atoms):
                 yield f"[ frame{frame.index}_{name.translate(_GROUP_NAME)} ]\n".encode()
-                yield from _wrapped(atoms.astype(np.int64), threads)
+                yield from _wrapped(atoms.astype(np.int64))
 
-        for name, some in [*cages._by_type().items(), ("cages", cages)]:
+        for name, some in [*cages.by_type().items(), ("cages", cages)]:
             yield from group(name, wall_atoms(some))
-        yield from group("guests", guest_atoms(census.occupants.guests.of(cages._numbers)))
+        yield from group("guests", guest_atoms(table.occupants.guests.of(cages.numbers)))
 
 
 _GROUP_NAME = str.maketrans(" ", "_", "[]")
 
 
-def _wrapped(atoms: Integers, threads: int) -> Iterator[Text]:
+def _wrapped(atoms: Integers) -> Iterator[Text]:
     """Ascending, and counted from 1."""
-    order, _ = _core.order_by(atoms, threads)
-    atoms = atoms if order is None else take(atoms, order, threads)
+    atoms = np.sort(atoms, kind="stable")  # which is quick for a few ascending runs
     whole = len(atoms) - len(atoms) % _NUMBERS_A_LINE
     table, rest = atoms[:whole].reshape(-1, _NUMBERS_A_LINE), atoms[whole:]
     line = " ".join(["%d"] * _NUMBERS_A_LINE) + "\n"
     if len(table):
-        yield from map_slices(lambda rows: format_rows(line, table[rows] + 1), len(table), threads)
+        yield from (format_rows(line, table[rows] + 1) for rows in slices(len(table)))
     if len(rest):
         yield (" ".join(map(str, (rest + 1).tolist())) + "\n").encode()
 
@@ -152,9 +148,9 @@ class XvgWriter(Writer):
         super().__init__(path, types)  # a frame has no text for threads to format
         self._rows: list[tuple[int, float | None, dict[str, int]]] = []
 
-    def frame_text(self, cages: Cages) -> list[Text]:
-        frame = cages._census.located
-        self._rows.append((frame.index, frame.time, cages.counts))
+    def frame_text(self, cages: Selection) -> list[Text]:
+        frame = cages.frame
+        self._rows.append((frame.index, frame.time, cages.counts()))
         return []
 
     def add_counts(self, frame: int, time: float | None, counts: dict[str, int]) -> None:

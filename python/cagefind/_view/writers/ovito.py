@@ -7,11 +7,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cagefind._base.arrays import Floats, Indices, Integers
+from cagefind._base.arrays import Floats, Indices, Integers, slices
 from cagefind._base.text import Text, Words, format_rows
-from cagefind._base.threads import map_slices
-from cagefind._measures.order import measure_order
-from cagefind._search.cages import Cages
+from cagefind._measures.order_parameters import measure_order
+from cagefind._search.cage_table import Selection
 from cagefind._view.writers.base import Writer, plain_names
 
 _STANDARD_TYPES = ("5^12", "5^12 6^2", "5^12 6^4", "5^12 6^8", "4^3 5^6 6^3")
@@ -25,11 +24,11 @@ def _word(name: str) -> str:
 class XyzWriter(Writer):
     """The columns are the same in every frame: one for each chosen, or else standard, type."""
 
-    def frame_text(self, cages: Cages) -> Iterator[Text]:
-        census, frame = cages._census, cages._census.located
-        order = measure_order(frame, threads=census.threads)
-        counts = {"cages:I": cages._memberships()} | {
-            f"in_{_word(name)}:I": cages._of_types([name])._memberships()
+    def frame_text(self, cages: Selection) -> Iterator[Text]:
+        table, frame = cages.table, cages.frame
+        order = measure_order(frame, threads=table.threads)
+        counts = {"cages:I": cages.memberships()} | {
+            f"in_{_word(name)}:I": cages.of_types([name]).memberships()
             for name in self.types or _STANDARD_TYPES
         }
         whole: dict[str, Indices | Integers] = {**counts, "chill:I": order.water_chill_codes}
@@ -39,7 +38,7 @@ class XyzWriter(Writer):
         columns = [*whole, *real]
         decimals = "".join(f" %.{places}f" for _, places in real.values())
         line = f"%s %.4f %.4f %.4f{' %d' * len(whole)}{decimals}\n"
-        cage_names = np.array([f"cage_{_word(name)}" for name in census.type_names], dtype="S")
+        cage_names = np.array([f"cage_{_word(name)}" for name in table.type_names], dtype="S")
 
         def waters(rows: slice) -> Text:
             return format_rows(
@@ -57,10 +56,10 @@ class XyzWriter(Writer):
             return others(plain_names(frame.guest_names[rows], 20), frame.guests[rows])
 
         def centres(rows: slice) -> Text:
-            chosen = cages._chosen[rows]
-            return others(cage_names[census.type_of[chosen]], all_centres[chosen])
+            chosen = cages.chosen[rows]
+            return others(cage_names[table.type_of[chosen]], all_centres[chosen])
 
-        all_centres = census.shapes.centres
+        all_centres = table.shapes["centre"]
         keys = ["Properties=species:S:1:pos:R:3" + "".join(f":{name}:1" for name in columns)]
         if frame.box is not None:
             keys.insert(
@@ -71,6 +70,6 @@ class XyzWriter(Writer):
             [] if frame.time is None else [f"time_ps={frame.time:.10g}"]
         )
         yield f"{len(frame) + len(frame.guests) + len(cages)}\n{' '.join(keys)}\n".encode()
-        yield from map_slices(waters, len(frame), census.threads)
-        yield from map_slices(guests, len(frame.guests), census.threads)
-        yield from map_slices(centres, len(cages), census.threads)
+        yield from map(waters, slices(len(frame)))
+        yield from map(guests, slices(len(frame.guests)))
+        yield from map(centres, slices(len(cages)))

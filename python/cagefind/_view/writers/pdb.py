@@ -8,12 +8,11 @@ from itertools import chain
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cagefind._base.arrays import Floats, Indices, Integers
+from cagefind._base.arrays import Floats, Indices, Integers, slices
 from cagefind._base.errors import warn
 from cagefind._base.frame import Frame
 from cagefind._base.text import Text, format_rows
-from cagefind._base.threads import map_slices
-from cagefind._search.cages import Cages
+from cagefind._search.cage_table import Selection
 from cagefind._view.drawing import distinct_edges, draw, draw_guests
 from cagefind._view.writers.base import Writer, plain_names, vertex_names
 
@@ -67,7 +66,7 @@ def pdb_model(
         kept = edges[rows].compress(np.maximum(*edges[rows].T) < _MOST_ATOMS, axis=0)
         return kept.astype(np.uint32)
 
-    bonds = distinct_edges(np.concatenate([*map_slices(numbered, len(edges), threads)]), threads)
+    bonds = distinct_edges(np.concatenate([*map(numbered, slices(len(edges)))]), threads)
     yield f"{text}{remarks}MODEL {number:8d}\n".encode()
     yield from atoms
     yield format_rows("CONECT%5d%5d\n", bonds + 1)
@@ -81,16 +80,16 @@ class PdbWriter(Writer):
         super().__init__(path, types, threads)
         self._numbers: dict[str, int] = {}
 
-    def frame_text(self, cages: Cages) -> Iterator[Text]:
-        for name in [*self.types, *cages.counts]:
+    def frame_text(self, cages: Selection) -> Iterator[Text]:
+        for name in [*self.types, *cages.counts()]:
             self._numbers.setdefault(name, len(self._numbers) + 1)
         return self._model(self.frames + 1, cages, dict(self._numbers))
 
     @staticmethod
-    def _model(number: int, cages: Cages, numbers: dict[str, int]) -> Iterator[Text]:
-        census, frame, drawing = cages._census, cages._census.located, draw(cages)
+    def _model(number: int, cages: Selection, numbers: dict[str, int]) -> Iterator[Text]:
+        table, frame, drawing = cages.table, cages.frame, draw(cages)
         guests, guest_positions = draw_guests(cages)
-        type_numbers = np.array([numbers.get(name, 0) for name in census.type_names], dtype=int)
+        type_numbers = np.array([numbers.get(name, 0) for name in table.type_names], dtype=int)
 
         def vertices(rows: slice) -> Text:
             return pdb_atoms(
@@ -99,10 +98,10 @@ class PdbWriter(Writer):
                 residues=vertex_names(cages, drawing.waters[rows], 4),
                 molecules=drawing.waters[rows] + 1,
                 positions=drawing.positions[rows],
-                b_factors=type_numbers[census.type_of[drawing.cage_of[rows]]],
+                b_factors=type_numbers[table.type_of[drawing.cage_of[rows]]],
             )
 
-        def lodgers(rows: slice) -> Text:
+        def guest_atoms(rows: slice) -> Text:
             return pdb_atoms(
                 len(drawing.waters) + rows.start,
                 names="C",
@@ -113,14 +112,14 @@ class PdbWriter(Writer):
             )
 
         atoms = chain(
-            map_slices(vertices, len(drawing.waters), census.threads),
-            map_slices(lodgers, len(guests), census.threads),
+            map(vertices, slices(len(drawing.waters))),
+            map(guest_atoms, slices(len(guests))),
         )
         n_atoms = len(drawing.waters) + len(guests)
         remarks = "".join(
-            f"REMARK   1 B-FACTOR {numbers[name]} IS {name}\n" for name in cages.counts
+            f"REMARK   1 B-FACTOR {numbers[name]} IS {name}\n" for name in cages.counts()
         )
-        yield from pdb_model(number, frame, n_atoms, atoms, drawing.edges, census.threads, remarks)
+        yield from pdb_model(number, frame, n_atoms, atoms, drawing.edges, table.threads, remarks)
 
     def closing_text(self) -> bytes:
         return b"END\n"

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from itertools import chain
 
-from cagefind._base.arrays import Floats
+from cagefind._base.arrays import Floats, slices
 from cagefind._base.text import Text, format_rows
-from cagefind._base.threads import map_slices
-from cagefind._search.cages import Cages
+from cagefind._search.cage_table import Selection
 from cagefind._view.colours import colour_of
 from cagefind._view.drawing import distinct_edges, draw, draw_guests
 from cagefind._view.writers.base import Writer
@@ -93,9 +92,7 @@ namespace eval cagefind {
 """
 
 
-def _tcl_list(
-    item: str, numbers: Callable[[slice], Floats], count: int, threads: int
-) -> Iterator[Text]:
+def _tcl_list(item: str, numbers: Callable[[slice], Floats], count: int) -> Iterator[Text]:
     """On one line: after each line of an unfinished command, VMD scans the whole of it again."""
 
     def items(rows: slice) -> Text:
@@ -103,12 +100,12 @@ def _tcl_list(
 
     yield b" {"
     if count:
-        yield from map_slices(items, count, threads)
+        yield from map(items, slices(count))
     yield b"}"
 
 
-def _add_command(name: str, cages: Cages) -> Iterator[Text]:
-    threads, drawing, (_, guests) = cages._census.threads, draw(cages), draw_guests(cages)
+def _add_command(name: str, cages: Selection) -> Iterator[Text]:
+    threads, drawing, (_, guests) = cages.table.threads, draw(cages), draw_guests(cages)
     edges = distinct_edges(drawing.edges, threads)
 
     def ends(rows: slice) -> Floats:
@@ -116,22 +113,22 @@ def _add_command(name: str, cages: Cages) -> Iterator[Text]:
 
     rgb = " ".join(f"{byte / 255:.3f}" for byte in bytes.fromhex(colour_of(name)[1:]))
     yield f"# {name}\ncagefind::add {{{rgb}}}".encode()
-    yield from _tcl_list(f"{_POINT} {_POINT}", ends, len(edges), threads)
-    yield from _tcl_list(_POINT, guests.__getitem__, len(guests), threads)
+    yield from _tcl_list(f"{_POINT} {_POINT}", ends, len(edges))
+    yield from _tcl_list(_POINT, guests.__getitem__, len(guests))
     yield b"\n"
 
 
-def _frame_commands(cages: Cages) -> Iterator[Text]:
-    frame = cages._census.located
+def _frame_commands(cages: Selection) -> Iterator[Text]:
+    frame = cages.frame
     landmark = " ".join(f"{value:.3f}" for value in frame.oxygens[:1].ravel())
     yield f"cagefind::frame {frame.index} {{{landmark}}}\n".encode()
-    for name, some in cages._by_type().items():
+    for name, some in cages.by_type().items():
         yield from _add_command(name, some)
 
 
 class VmdWriter(Writer):
-    def frame_text(self, cages: Cages) -> Iterator[Text]:
-        return chain([_HEAD.encode()] * (self.frames == 0), _frame_commands(cages))
+    def frame_text(self, cages: Selection) -> Iterator[Text]:
+        return chain([] if self.frames else [_HEAD.encode()], _frame_commands(cages))
 
     def closing_text(self) -> bytes:
         return _TAIL.encode()

@@ -1,4 +1,4 @@
-#include "cagecore/finders/saturated.hpp"
+#include "cagecore/finders/finders.hpp"
 #include "cagecore/finders/shell.hpp"
 #include "cagecore/finders/view.hpp"
 #include "cagecore/network/bond_rings.hpp"
@@ -67,7 +67,8 @@ class RaySearch {
 
 }  // namespace
 
-Cages find_cages_cagen(Run& run, const Rings& rings, double offset, double angle) {
+Cages find_cages_cagen(Run& run, const Rings& rings, const FinderOptions& options) {
+  const double offset = options.ray_offset, angle = options.ray_angle;
   const BondRings bond_rings = find_bond_rings(run, rings);
   const Array<std::uint8_t> left = peel_rings(run, rings, bond_rings);
   const Scene scene(run, rings, left, sight);

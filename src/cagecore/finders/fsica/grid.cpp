@@ -2,7 +2,7 @@
 // in the same void are pooled, so that a cage too bent to be seen whole from anywhere is found too.
 #include <set>
 
-#include "cagecore/finders/saturated.hpp"
+#include "cagecore/finders/finders.hpp"
 #include "cagecore/finders/shell.hpp"
 #include "cagecore/finders/view.hpp"
 #include "cagecore/network/bond_rings.hpp"
@@ -200,7 +200,8 @@ void pool_views(Run& run, const Rings& rings, const BondRings& bond_rings,
 
 }  // namespace
 
-Cages find_cages_grid(Run& run, const Rings& rings, double spacing, double radius) {
+Cages find_cages_grid(Run& run, const Rings& rings, const FinderOptions& options) {
+  const double spacing = options.grid_spacing, radius = options.grid_radius;
   const BondRings bond_rings = find_bond_rings(run, rings);
   Array<std::uint8_t> left = peel_rings(run, rings, bond_rings);
   run.loop(rings.size(), [&](std::size_t ring) { left[ring] &= !cuts_a_cube(rings, Index(ring)); });

@@ -1,9 +1,9 @@
 // FSICA without a grid: stepping from ring to ring traces a void's wall, and one that closes is a
 // cage.
+#include "cagecore/finders/finders.hpp"
 #include "cagecore/finders/fsica/walls.hpp"
+#include "cagecore/finders/ico/overlap.hpp"
 #include "cagecore/finders/patch.hpp"
-#include "cagecore/finders/saturated.hpp"
-#include "cagecore/finders/sec.hpp"
 #include "cagecore/finders/shell.hpp"
 
 namespace cagecore {
@@ -154,7 +154,7 @@ Surfaces find_candidates(Run& run, const Rings& rings) {
 
 }  // namespace
 
-Cages find_cages_fsica(Run& run, const Rings& rings) {
+Cages find_cages_fsica(Run& run, const Rings& rings, const FinderOptions&) {
   return finish_cages(run, rings.bonds->sites, find_candidates(run, rings));
 }
 

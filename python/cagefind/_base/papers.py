@@ -1,0 +1,10 @@
+"""The papers that the methods and measures come from, as a report cites them."""
+
+ICO = "Y. Hao et al., J. Phys. Chem. B 125, 1282 (2021), doi:10.1021/acs.jpcb.0c08964"
+HTR = "Y. Liu et al., Nanotechnol. Rev. 11, 699 (2022), doi:10.1515/ntrev-2022-0044"
+FSICA = "G.-J. Guo et al., Phys. Chem. Chem. Phys. 13, 12048 (2011), doi:10.1039/c1cp20070d"
+CAGEN = "Jicun Li, cagen (2022), github.com/Jerkwin/gmxtools"
+F3 = "L. A. Báez and P. Clancy, Ann. N.Y. Acad. Sci. 715, 177 (1994)"
+F4 = "P. M. Rodger, T. R. Forester and W. Smith, Fluid Phase Equilib. 116, 326 (1996)"
+CHILL_PLUS = "A. H. Nguyen and V. Molinero, J. Phys. Chem. B 119, 9369 (2015)"
+MCG = "B. C. Barnes et al., J. Chem. Phys. 140, 164506 (2014)"

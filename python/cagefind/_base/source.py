@@ -1,0 +1,91 @@
+"""What a Frame remembers of the file that it came from."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from cagefind._base.arrays import Arrays, Floats, Indices, Strings, offsets_of
+from cagefind._base.cached import cached_property
+
+
+class Solutes(NamedTuple):
+    """The atoms of the guests, each molecule whole: guest g has rows offsets[g]:offsets[g + 1]."""
+
+    positions: Floats
+    offsets: Indices
+    names: Strings
+    elements: Strings
+
+
+class AtomNames(NamedTuple):
+    """Atom i has the residue and the name at label_of[i]."""
+
+    label_of: Indices
+    residues: list[str]
+    names: list[str]
+
+
+class Layout:
+    """Which of a file's atoms are which molecules. Frames with the same molecules share one.
+
+    `others` are the atoms that are no part of a water, and `guests` the offsets and the atoms of
+    the guests, or None if those come from another file.
+    """
+
+    def __init__(
+        self,
+        atoms: AtomNames,
+        oxygens: Indices,
+        hydrogens: Indices | None,
+        others: Indices,
+        guests: tuple[Indices, Indices] | None,
+    ) -> None:
+        self.atoms = atoms
+        self._oxygens, self._hydrogens, self._others = oxygens, hydrogens, others
+        self._guests = guests
+
+    @cached_property
+    def atom_numbers(self) -> Arrays:
+        """As the function of that name in frame.py describes them."""
+        numbers: Arrays = {"water_atoms": self._water_atoms()}
+        if self._guests is not None:
+            offsets, members = self._guests
+            numbers |= {"guest_atoms": members, "guest_sizes": np.diff(offsets)}
+        return numbers
+
+    def _water_atoms(self) -> Indices:
+        """All of each water's atoms if they stand together, else its O, H and H."""
+        known = self._oxygens[:, None]
+        if self._hydrogens is not None:
+            known = np.hstack([known, self._hydrogens.reshape(-1, 2)])
+        in_water = np.delete(np.arange(len(self.atoms.label_of), dtype=np.uint32), self._others)
+        if len(in_water) % len(known):
+            return known
+        runs = in_water.reshape(len(known), -1)
+        return runs if ((runs[:, :1] <= known) & (known <= runs[:, -1:])).all() else known
+
+
+class Source(NamedTuple):
+    #: What was taken as water, for a person to check.
+    water: str
+    #: Why the frame has no hydrogens although the file has some.
+    fault: str
+    solutes: Solutes
+    #: How many guests have each name.
+    species: Counter[str]
+    #: None after a repeat.
+    layout: Layout | None
+    #: Of all the file's atoms, where they were asked for.
+    positions: Floats | None = None
+
+    def repeated(self, copies: int, tiled: Callable[[Floats], Floats]) -> Source:
+        old = self.solutes
+        offsets = offsets_of(np.tile(np.diff(old.offsets), copies))
+        names, elements = np.tile(old.names, copies), np.tile(old.elements, copies)
+        solutes = Solutes(tiled(old.positions), offsets, names, elements)
+        species = Counter({name: count * copies for name, count in self.species.items()})
+        return Source(self.water, self.fault, solutes, species, None)

@@ -1,0 +1,40 @@
+"""The counts of bonds, rings and cages, which every run has."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cagefind._measures.charts import Chart, Graph, Series
+from cagefind._measures.measure import Measure
+
+OTHER_TYPES = "other types"
+
+
+def cages_over_time(series: Series) -> Graph:
+    total = series.get("total", absent=0)
+    by_type = {name: series.get("counts", name, absent=0) for name in series.types}
+    if len(series.all_types) > len(series.types):
+        by_type[OTHER_TYPES] = (np.array(total) - np.sum(list(by_type.values()), axis=0)).tolist()
+    return Graph("Cages over time", "Number of cages", {"total": total} | by_type, by_type=True)
+
+
+def _figures(series: Series) -> Iterator[Chart]:
+    yield cages_over_time(series)
+    if kinds := series.members("kinds"):
+        lines = {kind: series.get("kinds", kind) for kind in kinds}
+        yield Graph("Kinds of cage", "Number of cages", lines)
+
+
+COUNTS = Measure(
+    "counts",
+    keys=dict.fromkeys(("waters", "bonds", "rings.*", "total", "kinds.*", "counts.*"), ""),
+    summary={
+        "SECs": ("kinds", "sec"),
+        "non-SECs": ("kinds", "non-sec"),
+        "FSICs": ("kinds", "fsic"),
+    },
+    figures=_figures,
+    by_blocks=True,
+)

@@ -1,0 +1,47 @@
+"""The measure `guests`: what is inside the cages, and where the other guests are."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from cagefind._base import papers
+from cagefind._measures.charts import Chart, Graph, Series
+from cagefind._measures.measure import Measure
+
+
+def _figures(series: Series) -> Iterator[Chart]:
+    def occupancy(*path: str) -> list[float | None]:
+        pairs = zip(
+            series.get(*path, "occupied", absent=0),
+            series.get(*path, "empty", absent=0),
+            strict=True,
+        )
+        return [round(full / (full + empty), 4) if full + empty else None for full, empty in pairs]
+
+    lines = {"all": occupancy("guests")}
+    lines |= {name: occupancy("guests", "types", name) for name in series.types[:5]}
+    yield Graph("Occupancy", "Fraction of cages occupied", lines, by_type=True)
+    species = series.members("guests", "species")[:5]
+    lines = {name: series.get("guests", "species", name) for name in species}
+    yield Graph("Guests in cages", "Number of molecules", lines)
+
+
+GUESTS = Measure(
+    "guests",
+    keys={
+        "guests.occupied": "",
+        "guests.empty": "",
+        "guests.species.*": "",
+        "guests.multiple": "",
+        "guests.water_filled": "",
+        "guests.enclosed_waters": "",
+        "guests.water_fraction": "",
+        "guests.classes.*": "",
+        "guests.types.*.occupied": "",
+        "guests.types.*.empty": "",
+        "guests.types.*.species.*": "",
+    },
+    summary={"occupied": ("guests", "occupied"), "empty": ("guests", "empty")},
+    figures=_figures,
+    papers=(papers.FSICA,),
+)

@@ -1,0 +1,32 @@
+"""The measure `links`: cages that share a face, and the crystal structures that they make."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from cagefind._base import papers
+from cagefind._measures.charts import Chart, Graph, Series
+from cagefind._measures.measure import Measure
+
+
+def _figures(series: Series) -> Iterator[Chart]:
+    path = ("links", "crystallinity")
+    shares = {key: series.get(*path, key) for key in series.members(*path)}
+    yield Graph("Crystallinity", "Fraction of links", shares)
+
+
+LINKS = Measure(
+    "links",
+    keys={
+        "links.total": "",
+        "links.per_cage": "",
+        "links.crystallinity.*": "",
+        "links.structures.*": "",
+    },
+    summary={
+        "links a cage": ("links", "per_cage"),
+        "crystallinity": ("links", "crystallinity", "total"),
+    },
+    figures=_figures,
+    papers=(papers.FSICA,),
+)

@@ -1,0 +1,91 @@
+"""What a measure declares. The command line, the tables, the report and the adapters read that."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    from cagefind._base.arrays import Integers
+    from cagefind._base.records import Path, Record, Records
+    from cagefind._measures.charts import Chart, Series
+    from cagefind._search.cages import Cages
+
+
+class Option(NamedTuple):
+    """A keyword of `analyze`, and the flag of the same name. The core gets it as a number."""
+
+    name: str
+    default: Any
+    #: Returns the value to use, or raises CagefindError.
+    check: Callable[[Any], Any]
+    help: str
+    #: From the flag's text.
+    parse: Callable[[str], Any] = int
+    metavar: str | None = "N"
+    choices: tuple[str, ...] | None = None
+    #: Whether giving it asks for its measure too.
+    turns_on: bool = False
+
+
+class Events(NamedTuple):
+    """What the tracker saw end in some frames, with the fields of the core's structs."""
+
+    lives: NDArray[Any]
+    transitions: NDArray[Any]
+    stays: NDArray[Any]
+    #: Those of each label.
+    types: list[str]
+    kinds: list[str]
+    species: list[str]
+
+
+class Coded(NamedTuple):
+    """A long column of a few different names."""
+
+    names: list[str]
+    codes: Integers
+
+
+#: Rows of a table, by column.
+Block = Mapping[str, "NDArray[Any] | Coded"]
+
+
+class Tabulator:
+    """Makes a table other than a measure's own, from the chunks of a run in their order."""
+
+    name: ClassVar[str]
+    #: The option without which there is no such table.
+    option: ClassVar[str | None] = None
+
+    def add(self, records: Records, events: Events | None) -> Block | None:
+        """The rows that are known so far. There are events if the measure `tracks`."""
+        raise NotImplementedError
+
+    def finish(self) -> Block | None:
+        """The rest."""
+        return None
+
+
+class Measure(NamedTuple):
+    #: Also that of its kernel in the core, and of its table with a row a frame.
+    name: str
+    #: What it adds to a record, each with its unit, in the order of its table. Dots part the keys
+    #: of a path, and * stands for a name, such as a cage type.
+    keys: Mapping[str, str]
+    options: tuple[Option, ...] = ()
+    #: Its lines in the summary that `cagefind find` prints.
+    summary: Mapping[str, Path] = {}
+    figures: Callable[[Series], Iterable[Chart]] | None = None
+    tables: tuple[type[Tabulator], ...] = ()
+    papers: tuple[str, ...] = ()
+    #: Whether its kernel can add up the blocks of a frame that is larger than memory.
+    by_blocks: bool = False
+    #: Whether it comes from the tracker, which takes the frames in order, and not from a kernel.
+    tracks: bool = False
+    #: In place of a kernel, to try a measure out in Python: its keys, from the cages and options.
+    compute: Callable[[Cages, Mapping[str, Any]], Record] | None = None
+    #: For an object that can be null, the member that its table then gives as 0.
+    null_objects: Mapping[Path, str] = {}

@@ -1,0 +1,46 @@
+"""The table of measures."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from cagefind._measures.clusters import CLUSTERS
+from cagefind._measures.counts import COUNTS
+from cagefind._measures.guests import GUESTS
+from cagefind._measures.isomers import ISOMERS
+from cagefind._measures.lifetimes import LIFETIMES
+from cagefind._measures.links import LINKS
+from cagefind._measures.measure import Measure, Option, Tabulator
+from cagefind._measures.order import ORDER
+from cagefind._measures.shape import SHAPE
+
+#: In the order of their keys in a record.
+MEASURES = {
+    measure.name: measure for measure in (GUESTS, SHAPE, ISOMERS, LINKS, CLUSTERS, ORDER, LIFETIMES)
+}
+
+
+def all_options() -> list[Option]:
+    return [option for measure in MEASURES.values() for option in measure.options]
+
+
+def measures_of(settings: Mapping[str, Any]) -> list[Measure]:
+    """Those of a run, after the counts. One that this version lacks still has its table."""
+    names = settings["measures"]
+    return [COUNTS, *(MEASURES.get(name) or Measure(name, {name: ""}) for name in names)]
+
+
+def tabulators_of(settings: Mapping[str, Any]) -> dict[type[Tabulator], Measure]:
+    return {
+        kind: measure
+        for measure in measures_of(settings)
+        for kind in measure.tables
+        if kind.option is None or settings.get(kind.option) is not None
+    }
+
+
+def table_names(settings: Mapping[str, Any]) -> list[str]:
+    return [each.name for each in measures_of(settings)] + [
+        kind.name for kind in tabulators_of(settings)
+    ]

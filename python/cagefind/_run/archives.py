@@ -1,0 +1,93 @@
+"""The files of chunks: plain .npz archives, read without pickle."""
+
+from __future__ import annotations
+
+import errno
+import io
+import os
+import re
+import struct
+import zipfile
+import zlib
+from collections.abc import Container, Iterator
+from contextlib import contextmanager
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cagefind._base.arrays import Arrays
+from cagefind._base.errors import CagefindError, DamagedError
+
+_NAME = re.compile(r"(\d{9,})\.npz")
+# What zipfile and NumPy raise for bytes that are no archive of arrays.
+_MALFORMED = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, ValueError, RuntimeError)
+
+
+def chunk_name(first: int) -> str:
+    """From the place in the run of the chunk's first frame."""
+    return f"{first:09d}.npz"
+
+
+def list_chunks(directory: str) -> list[tuple[int, str]]:
+    names = os.listdir(directory) if os.path.isdir(directory) else []
+    found = [(int(m[1]), os.path.join(directory, m[0])) for m in map(_NAME.fullmatch, names) if m]
+    return sorted(found)
+
+
+def write_archive(file: IO[bytes], arrays: Arrays) -> None:
+    """The same arrays give the same bytes, whereas numpy.savez stamps each with the time."""
+    with zipfile.ZipFile(file, "w") as archive:
+        for name in sorted(arrays):
+            member = io.BytesIO()
+            np.lib.format.write_array(member, _narrowed(arrays[name]), allow_pickle=False)
+            # The coordinates are compressed already.
+            method = zipfile.ZIP_STORED if name == "coordinates" else zipfile.ZIP_DEFLATED
+            archive.writestr(zipfile.ZipInfo(f"{name}.npy"), member.getbuffer(), method, 1)
+
+
+def _narrowed(array: NDArray[Any]) -> NDArray[Any]:
+    """Whole numbers in the smallest type that holds them."""
+    if array.dtype.names is None:
+        return np.ascontiguousarray(array, _least_type(array))
+    names = array.dtype.names
+    return array.astype([(n, _least_type(array[n]), array.dtype[n].shape) for n in names])
+
+
+def _least_type(array: NDArray[Any]) -> np.dtype[Any]:
+    if array.dtype.kind not in "iu" or array.itemsize == 1:
+        return array.dtype
+    least = np.result_type(*map(np.min_scalar_type, (array.min(initial=0), array.max(initial=0))))
+    return least if least.itemsize < array.itemsize else array.dtype
+
+
+def read_archive(path: str, names: Container[str] | None = None) -> Arrays:
+    """All its arrays, or those among `names`."""
+    arrays = {}
+    try:
+        with zipfile.ZipFile(path) as archive:
+            for member in archive.namelist():
+                name = member.removesuffix(".npy")
+                if names is None or name in names:
+                    data = io.BytesIO(archive.read(member))
+                    arrays[name] = np.lib.format.read_array(data, allow_pickle=False)
+    except _MALFORMED as error:
+        raise _damage(path, error) from None
+    except OSError as error:
+        if error.errno in (None, errno.EINVAL):  # such as a seek to before the file's start
+            raise _damage(path, error) from None
+        raise CagefindError(f"cannot read {path}: {error.strerror}") from None
+    return arrays
+
+
+@contextmanager
+def naming_damage(path: str) -> Iterator[None]:
+    """Says in which file a check has found a fault."""
+    try:
+        yield
+    except DamagedError as error:
+        raise _damage(path, error) from None
+
+
+def _damage(path: str, error: Exception) -> CagefindError:
+    return CagefindError(f"{path} is damaged: {error}")

@@ -1,0 +1,129 @@
+"""A measure's table with a row a frame, from the columns of the records."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from cagefind._base.arrays import Arrays, Floats, Integers
+from cagefind._base.cached import cached_property
+from cagefind._base.records import COUNT, REAL, Path, Records, path_of
+from cagefind._measures.measure import Measure
+
+_LEADING = ("frame", "time", "step")
+
+
+@dataclass
+class _Column:
+    name: str
+    #: The place of its top key among the measure's.
+    group: int
+    is_type: bool
+    #: What it holds for a frame that lacks it: a count of nothing, but no mean.
+    absent: float
+    is_fractional: bool = False
+    total: float = 0
+
+
+class Cells(NamedTuple):
+    """The values that some records have for one table."""
+
+    n_rows: int
+    rows: Integers
+    columns: Integers
+    values: Floats
+
+
+class FrameTable:
+    """The columns are known once every chunk has been through `pick`; only then can it `fill`."""
+
+    def __init__(self, measure: Measure) -> None:
+        self._measure = measure
+        self._keys = list(dict.fromkeys([*_LEADING, *(key.split(".")[0] for key in measure.keys)]))
+        self._columns: list[_Column] = []
+        self._by_path: dict[Path, int] = {}
+        #: For each of the records' columns that has been met: its number here, or -1.
+        self._numbers: dict[tuple[bytes, int], int] = {}
+        self._add(("frame",), COUNT)
+        self._add(("time",), REAL)
+
+    def pick(self, records: Records) -> Cells:
+        keys = list(zip(records.pointers, records.kinds, strict=True))
+        for key in keys:
+            if key not in self._numbers:
+                self._numbers[key] = self._add(path_of(key[0]), key[1])
+        numbers = np.array([*map(self._numbers.__getitem__, keys)], np.int64)
+        values = records.values
+        for source in np.flatnonzero(numbers >= 0).tolist():
+            column, total = self._columns[numbers[source]], records.sums[source]
+            if total == total:
+                column.total += total
+                column.is_fractional |= keys[source][1] == REAL
+            elif path_of(keys[source][0]) in self._measure.null_objects:
+                values = np.where(records.columns == source, 0, values)
+        columns = numbers.take(records.columns)
+        cells = np.flatnonzero(columns >= 0)
+        return Cells(len(records), records.rows[cells], columns[cells], values[cells])
+
+    def _add(self, path: Path, kind: int) -> int:
+        if path in self._measure.null_objects:
+            path, kind = (*path, self._measure.null_objects[path]), COUNT
+        if path[0] not in self._keys or kind not in (COUNT, REAL):
+            return -1
+        if path not in self._by_path:
+            self._by_path[path] = len(self._columns)
+            absent = 0 if kind == COUNT and path != ("step",) else np.nan
+            group, is_type = self._keys.index(path[0]), path[0] == "counts"
+            self._columns.append(_Column(self._name_of(path), group, is_type, absent))
+        return self._by_path[path]
+
+    def _name_of(self, path: Path) -> str:
+        if path[0] == "rings":
+            return "_".join(path)
+        return ".".join(path[1:] if path[1:] and path[0] in (self._measure.name, "kinds") else path)
+
+    @cached_property
+    def _order(self) -> list[int]:
+        """By the measure's keys, and then as they were met; but types come commonest first."""
+
+        def rank(number: int) -> tuple[int, float, str]:
+            column = self._columns[number]
+            if column.is_type:
+                return column.group, -column.total, column.name
+            return column.group, number, ""
+
+        return sorted(range(len(self._columns)), key=rank)
+
+    @property
+    def names(self) -> list[str]:
+        return [self._columns[number].name for number in self._order]
+
+    @property
+    def are_fractional(self) -> list[bool]:
+        return [self._columns[number].is_fractional for number in self._order]
+
+    @cached_property
+    def _layout(self) -> tuple[Integers, Floats]:
+        """The place of each column in a row, and the row of a frame that lacks them all."""
+        return np.argsort(self._order), np.array(
+            [self._columns[n].absent for n in self._order], float
+        )
+
+    def fill(self, cells: Cells) -> Floats:
+        places, blank = self._layout
+        rows = np.tile(blank, (cells.n_rows, 1))
+        rows[cells.rows, places[cells.columns]] = cells.values
+        return rows
+
+    def as_arrays(self, chunks: Iterable[Records]) -> Arrays:
+        picked = [self.pick(records) for records in chunks]
+        columns = np.concatenate([self.fill(cells) for cells in picked]).T
+        return {
+            name: column.astype(float if is_fractional or np.isnan(column).any() else np.int64)
+            for name, is_fractional, column in zip(
+                self.names, self.are_fractional, columns, strict=True
+            )
+        }

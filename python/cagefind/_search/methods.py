@@ -1,0 +1,28 @@
+"""The table of methods. Each has a finder of the same name in the core."""
+
+from typing import NamedTuple
+
+from cagefind._base import papers
+
+
+class Method(NamedTuple):
+    paper: str
+    #: The smallest and the largest face, unless the user chooses others.
+    rings: tuple[int, int]
+    #: The largest face that can be chosen.
+    largest_ring: int
+    #: Whether it finds only standard edge-saturated cages, whose faces may have chords.
+    finds_only_secs: bool = False
+    #: Whether its records count the cages of each kind.
+    counts_kinds: bool = False
+    #: Whether a frame larger than memory can be searched block by block.
+    by_blocks: bool = True
+
+
+METHODS = {
+    "ico": Method(papers.ICO, (4, 6), 12, finds_only_secs=True),
+    "htr": Method(papers.HTR, (4, 6), 12, finds_only_secs=True),
+    "fsica": Method(papers.FSICA, (3, 6), 8, counts_kinds=True),
+    "fsica-grid": Method(papers.FSICA, (3, 6), 8, counts_kinds=True, by_blocks=False),
+    "cagen": Method(papers.CAGEN, (4, 7), 8),
+}

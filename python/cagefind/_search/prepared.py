@@ -1,0 +1,58 @@
+"""A frame as the core takes it."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from cagefind import _core
+from cagefind._base.arrays import core_box
+from cagefind._base.errors import CagefindError
+from cagefind._base.frame import Frame
+from cagefind._search.additives import Additives
+from cagefind._search.settings import Search
+
+
+class PreparedFrame(NamedTuple):
+    frame: Frame
+    #: In ångström: the longest O-O distance between neighbours.
+    cutoff: float
+    additives: Additives | None
+    #: Holds the cell lists that the search and the measures share.
+    core: _core.Frame
+
+    @property
+    def additive_atoms(self) -> _core.AdditiveAtoms | None:
+        return None if self.additives is None else self.additives.atoms
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        additives = None if self.additives is None else self.additives._replace(atoms=None)
+        return prepare, (self.frame, self.cutoff, additives)
+
+
+def prepare(
+    frame: Frame, cutoff: float = Search.cutoff, additives: Additives | None = None
+) -> PreparedFrame:
+    core = _core.Frame(
+        frame.oxygens,
+        frame.hydrogens,
+        frame.guests,
+        frame.guest_names,
+        core_box(frame.box, frame.periodic),
+        cutoff,
+        None if additives is None else additives.guests,
+        None if additives is None else additives.positions,
+    )
+    return PreparedFrame(frame, cutoff, additives, core)
+
+
+def as_frame(source: Any) -> Frame:
+    if isinstance(source, Frame):
+        return source
+    if hasattr(source, "universe") or hasattr(source, "get_chemical_symbols"):
+        from cagefind._input.trajectory import read
+
+        return read(source)
+    raise CagefindError(
+        f"expected a Frame, not {type(source).__name__}; make one with cagefind.read(path) or "
+        "cagefind.Frame(oxygens, hydrogens, box)"
+    )

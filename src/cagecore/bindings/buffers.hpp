@@ -1,0 +1,115 @@
+// Arrays on their way to NumPy and back: one at a time, or all those of a struct by their names.
+#pragma once
+
+#include <cstring>
+#include <memory>
+
+#include "cagecore/bindings/dtypes.hpp"
+
+namespace cagecore::glue {
+
+// The memory of an array, kept alive for NumPy to view.
+struct Buffer {
+  std::string name, dtype;
+  std::shared_ptr<const void> owner;
+  const void* data = nullptr;
+  std::size_t bytes = 0;
+  std::vector<std::string> strings;  // in place of the memory, if the dtype is "S"
+};
+
+// Of an array that `owner` holds and never changes.
+template <class Vector, class Owner>
+Buffer view_of(const Vector& values, const Owner& owner) {
+  using T = typename Vector::value_type;
+  return {"", dtype_of<T>(), owner, values.data(), values.size() * sizeof(T), {}};
+}
+
+template <class T>
+auto share(T& value) {
+  return std::make_shared<std::remove_reference_t<T>>(std::move(value));
+}
+
+// Takes the contents of `values`, without a copy.
+template <class Vector>
+Buffer hand_over(Vector& values) {
+  const auto owner = share(values);
+  return view_of(*owner, owner);
+}
+
+class Exporter {
+ public:
+  template <class T>
+  void operator()(const char* name, Array<T>& values) {
+    buffers.emplace_back(hand_over(values)).name = name;
+  }
+  template <class T>
+  void operator()(const char* name, T& value) {
+    Array<T> one{value};
+    (*this)(name, one);
+  }
+  void operator()(const char* name, RowSizes rows) {
+    Array<Index> sizes(rows.offsets.size() - 1);
+    for (std::size_t i = 0; i < sizes.size(); ++i) sizes[i] = rows.offsets[i + 1] - rows.offsets[i];
+    (*this)(name, sizes);
+  }
+  void operator()(const char* name, std::vector<std::string>& strings) {
+    buffers.push_back({name, "S", nullptr, nullptr, 0, std::move(strings)});
+  }
+
+  std::vector<Buffer> buffers;
+};
+
+// Fills a struct from buffers with the order and the dtypes that Exporter gives them.
+class Loader {
+ public:
+  explicit Loader(const std::vector<Buffer>& buffers) : next_(buffers.data()) {}
+
+  template <class T>
+  void operator()(const char*, Array<T>& values) {
+    values.resize(next_->bytes / sizeof(T));
+    check_stored(values.size() * sizeof(T) == next_->bytes);
+    if (!values.empty()) std::memcpy(values.data(), next_->data, next_->bytes);
+    ++next_;
+  }
+  template <class T>
+  void operator()(const char* name, T& value) {
+    Array<T> one;
+    (*this)(name, one);
+    check_stored(one.size() == 1);
+    value = one[0];
+  }
+  void operator()(const char* name, RowSizes rows) {
+    Array<Index> sizes;
+    (*this)(name, sizes);
+    rows.offsets.assign(1, 0);
+    for (const Index size : sizes) {
+      check_stored(size < no_index - rows.offsets.back());
+      rows.offsets.push_back(rows.offsets.back() + size);
+    }
+  }
+  void operator()(const char*, std::vector<std::string>& strings) { strings = next_++->strings; }
+
+ private:
+  const Buffer* next_;
+};
+
+// Takes the arrays of a struct, and leaves it as new.
+template <class T>
+std::vector<Buffer> take_arrays(T& value) {
+  Exporter exporter;
+  std::exchange(value, {}).arrays(exporter);
+  return std::move(exporter.buffers);
+}
+
+template <class T>
+std::vector<Buffer> copy_arrays(const T& value) {
+  std::decay_t<T> copy = value;
+  return take_arrays(copy);
+}
+
+template <class T>
+void load_arrays(T& value, const std::vector<Buffer>& buffers) {
+  value.arrays(Loader(buffers));
+}
+
+}  // namespace cagecore::glue

@@ -1,0 +1,195 @@
+# A frame's whole work, and the chunks that its results are gathered in.
+
+cdef extern from "cagecore/pipeline/chunk.hpp" namespace "cagecore" nogil:
+    cdef cppclass Search:
+        NetworkOptions network
+        Finder finder
+        FinderOptions options
+
+    cdef cppclass CPlan "cagecore::Plan":
+        Search search
+        vector[Measure] measures
+        map[string, double] options
+        bool counts_kinds, finds_only_secs, tracks, for_folder
+
+    cdef struct FrameHeader:
+        double index, time, step, n_waters
+
+    cdef cppclass CFrameResult "cagecore::FrameResult":
+        RecordColumns record
+        uint64_t checksum
+
+    CFrameResult c_analyse_frame "cagecore::analyse_frame"(
+        Run&, const CPlan&, FrameHeader, Neighbours*, const CAdditiveAtoms&, const CRings*, bool,
+        unique_ptr[CCageTable]*
+    ) except +raise_error
+
+    cdef cppclass Region:
+        pass
+
+    cdef cppclass CBlockSum "cagecore::BlockSum":
+        CBlockSum(FrameHeader) except +raise_error
+        void add(Run&, const CPlan&, Neighbours&, const Region&) except +raise_error
+        RecordColumns record() except +raise_error
+
+    cdef cppclass FrameLayout:
+        pass
+
+    Array[Vec3] unpack_points(const FrameLayout&, Span[int64_t]) except +raise_error
+
+    cdef cppclass CStoredFrames "cagecore::StoredFrames":
+        Array[FrameLayout] layouts
+        void check() except +raise_error
+        CCages restore(Run&, size_t, const CFrame&) except +raise_error
+
+    cdef cppclass CoordinateReader:
+        Span[int64_t] read(const CStoredFrames&, size_t) except +raise_error
+
+    cdef cppclass CChunk "cagecore::Chunk":
+        Array[uint64_t] checksums
+        bool is_whole
+        void add(Run&, CFrameResult&, CTracker*) except +raise_error
+        void reopen() except +raise_error
+
+
+cdef class Plan:
+    cdef CPlan plan
+
+    def __cinit__(self, str method, NetworkOptions network, FinderOptions finder_options,
+                  list measures, dict options, *, bool counts_kinds, bool finds_only_secs,
+                  bool tracks, bool for_folder):
+        self.plan.search.network, self.plan.search.options = network, finder_options
+        self.plan.search.finder = finders.at(method.encode())
+        for name in measures:
+            self.plan.measures.push_back(kernels.at(name.encode()))
+        self.plan.options = {name.encode(): value for name, value in options.items()}
+        self.plan.counts_kinds, self.plan.finds_only_secs = counts_kinds, finds_only_secs
+        self.plan.tracks, self.plan.for_folder = tracks, for_folder
+
+
+cdef class FrameResult:
+    cdef CFrameResult result
+
+    def __init__(self, arrays=None):
+        cdef Given given
+        if arrays is not None:
+            given = given_for(take_arrays(self.result), arrays)
+            load_arrays(self.result, given.buffers)
+
+    def __reduce__(self):
+        return FrameResult, (as_arrays(copy_arrays(self.result)),)
+
+    def record(self):
+        return as_arrays(copy_arrays(self.result.record))
+
+    def extend_record(self, arrays):
+        cdef RecordColumns more = records_in(arrays)
+        self.result.record.extend_last(more)
+
+
+def analyse_frame(Plan plan not None, FrameHeader header, Frame frame, AdditiveAtoms additives,
+                  Rings rings, bool is_kept, bool keeps_table, int threads):
+    """Given its rings, a plan that only counts needs no frame. No other thread may use `frame`."""
+    if frame is None and (rings is None or plan.plan.for_folder or plan.plan.tracks or is_kept):
+        raise CagefindError("this analysis needs the frame")
+    cdef Neighbours* neighbours = <Neighbours*>NULL if frame is None else frame.neighbours.get()
+    cdef CAdditiveAtoms atoms = additives_in(additives, frame)
+    cdef const CRings* found = <const CRings*>NULL if rings is None else &rings.rings
+    cdef unique_ptr[CCageTable] table
+    cdef Call call = Call(threads)
+    cdef FrameResult done = FrameResult.__new__(FrameResult)
+    with nogil:
+        done.result = c_analyse_frame(deref(call.run), plan.plan, header, neighbours, atoms, found,
+                                      is_kept, &table if keeps_table else NULL)
+    return done, wrap_table(table.release(), frame) if keeps_table else None
+
+
+cdef class BlockSum:
+    cdef unique_ptr[CBlockSum] sum
+
+    def __cinit__(self, FrameHeader header):
+        self.sum.reset(new CBlockSum(header))
+
+    def add(self, Plan plan not None, Frame block not None, region, int threads):
+        """The rows of `region` are the three normals of the block's core, and its two corners."""
+        cdef Span[Vec3] rows = points_in(region)
+        if rows.size() * sizeof(Vec3) != sizeof(Region):
+            raise CagefindError("a region has five rows")
+        cdef Call call = Call(threads)
+        with nogil:
+            deref(self.sum).add(
+                deref(call.run), plan.plan, deref(block.neighbours), deref(<const Region*>&rows[0])
+            )
+
+    def result(self, uint64_t checksum):
+        cdef FrameResult done = FrameResult.__new__(FrameResult)
+        done.result.record, done.result.checksum = deref(self.sum).record(), checksum
+        return done
+
+
+cdef class Chunk:
+    cdef CChunk chunk
+
+    def __init__(self, arrays=None):
+        cdef Given given
+        if arrays is not None:
+            given = given_for(take_arrays(self.chunk), arrays)
+            load_arrays(self.chunk, given.buffers)
+            self.chunk.reopen()
+
+    def __len__(self):
+        return self.chunk.checksums.size()
+
+    def add(self, FrameResult done not None, Tracker tracker, int threads):
+        """Uses the result up, but for its record."""
+        cdef CTracker* follower = <CTracker*>NULL if tracker is None else &tracker.tracker
+        # Ctrl-C waits, since it would leave the frame half added.
+        cdef unique_ptr[Run] run = unique_ptr[Run](new Run(threads, NULL))
+        with nogil:
+            self.chunk.add(deref(run), done.result, follower)
+
+    def take(self):
+        """Its arrays. It is then empty again."""
+        if not self.chunk.is_whole:
+            raise CagefindError("there was not enough memory to keep the last frames")
+        cdef vector[Buffer] buffers
+        with nogil:
+            buffers = take_arrays(self.chunk)
+        return as_arrays(buffers)
+
+
+cdef class StoredFrames:
+    cdef CStoredFrames frames
+    cdef CoordinateReader reader
+    cdef object lock  # of the reader
+
+    def __cinit__(self, arrays):
+        cdef Given given = given_for(take_arrays(self.frames), arrays)
+        load_arrays(self.frames, given.buffers)
+        self.frames.check()
+        self.lock = threading.Lock()
+
+    cdef void check_row(self, size_t row) except *:
+        if row >= self.frames.layouts.size():
+            raise IndexError(row)
+
+    def layouts(self):
+        cdef Array[FrameLayout] layouts = self.frames.layouts
+        return as_array(hand_over(layouts))
+
+    def points(self, size_t row):
+        self.check_row(row)
+        cdef Span[int64_t] coordinates
+        cdef Array[Vec3] points
+        with self.lock, nogil:
+            coordinates = self.reader.read(self.frames, row)
+            points = unpack_points(self.frames.layouts[row], coordinates)
+        return as_points(points)
+
+    def cages(self, size_t row, Frame frame not None, int threads):
+        self.check_row(row)
+        cdef Call call = Call(threads)
+        cdef CCages cages
+        with nogil:
+            cages = self.frames.restore(deref(call.run), row, frame.frame)
+        return new_table(cages, frame)

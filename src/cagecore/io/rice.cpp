@@ -1,0 +1,114 @@
+#include "cagecore/io/rice.hpp"
+
+#include <algorithm>
+
+#include "cagecore/base/bits.hpp"
+
+namespace cagecore {
+namespace {
+
+// Each block has its own number of low bits, so that a water that is wrapped round the box costs
+// only its neighbours in the list.
+constexpr std::size_t block = 16;
+constexpr int header_bits = 6, max_low_bits = 54;
+// The quotients of a block sum to under twice its length.
+constexpr std::size_t most_bytes_a_block = 1 + (block * (max_low_bits + 3) + header_bits) / 8;
+
+// 0, -1, 1, -2 as 0, 1, 2, 3.
+std::uint64_t zigzag(std::uint64_t value) { return value << 1 ^ (0 - (value >> 63)); }
+std::uint64_t unzigzag(std::uint64_t code) { return code >> 1 ^ (0 - (code & 1)); }
+
+std::uint64_t low_part(std::uint64_t bits, int count) {
+  return bits & ((std::uint64_t{1} << count) - 1);
+}
+
+// Lowest bit first. It writes up to eight bytes beyond its end.
+struct BitWriter {
+  std::uint8_t* next;
+  std::uint64_t waiting = 0;
+  int n_waiting = 0;
+
+  // Up to 56 bits.
+  void put(std::uint64_t bits, int count) {
+    const std::uint64_t word = waiting | bits << n_waiting;
+    const int total = n_waiting + count;
+    std::uint8_t* const out = next;
+    for (int i = 0; i < 8; ++i) out[i] = static_cast<std::uint8_t>(word >> 8 * i);
+    *this = {out + (total >> 3), word >> (total & 56), total & 7};
+  }
+};
+
+// The 56 or more bits from one on. Beyond the end there are zeros.
+std::uint64_t peek(Span<std::uint8_t> bytes, std::size_t bit) {
+  const std::size_t first = bit / 8;
+  std::uint64_t word = 0;
+  auto add = [&](std::size_t i) { word |= std::uint64_t{bytes[first + i]} << 8 * i; };
+  if (first + 8 <= bytes.size()) {
+    for (std::size_t i = 0; i < 8; ++i) add(i);
+  } else {
+    for (std::size_t i = 0; first + i < bytes.size(); ++i) add(i);
+  }
+  return word >> bit % 8;
+}
+
+}  // namespace
+
+void rice_encode(Span<std::int64_t> values, Span<std::int64_t> previous,
+                 Array<std::uint8_t>& bytes) {
+  // Room for the worst case would be several times the frame, so a piece is coded at a time.
+  constexpr std::size_t blocks_a_piece = 64;
+  std::uint8_t piece[blocks_a_piece * most_bytes_a_block + 8];
+  BitWriter writer{piece};
+  for (std::size_t first = 0; first < values.size(); first += block) {
+    const std::size_t count = std::min(block, values.size() - first);
+    std::uint64_t codes[block], sum = 0;
+    for (std::size_t i = 0; i < count; ++i) {
+      const std::uint64_t before = previous.empty() ? 0 : previous[first + i];
+      sum += codes[i] = zigzag(values[first + i] - before);
+    }
+    if (sum / block >> max_low_bits != 0) throw Error("a coordinate is too large to store");
+    int low_bits = 0;
+    while (sum / (2 * block) >> low_bits != 0) ++low_bits;
+    writer.put(low_bits, header_bits);
+    for (std::size_t i = 0; i < count; ++i) {
+      const auto quotient = static_cast<int>(codes[i] >> low_bits);
+      const std::uint64_t tail = low_part(codes[i], low_bits) << 1 | 1;
+      if (quotient + low_bits < 56) {
+        writer.put(tail << quotient, quotient + 1 + low_bits);
+      } else {
+        writer.put(0, quotient);
+        writer.put(tail, 1 + low_bits);
+      }
+    }
+    if ((first / block + 1) % blocks_a_piece == 0) {
+      bytes.insert(bytes.end(), piece, std::exchange(writer.next, piece));
+    }
+  }
+  writer.put(0, 7);
+  bytes.insert(bytes.end(), piece, writer.next);
+}
+
+Array<std::int64_t> rice_decode(Span<std::uint8_t> bytes, std::size_t count,
+                                Span<std::int64_t> previous) {
+  check_stored(count / 8 <= bytes.size() && (previous.empty() || previous.size() == count));
+  Array<std::int64_t> values(count);
+  std::size_t bit = 0;
+  for (std::size_t first = 0; first < count; first += block) {
+    const auto low_bits = static_cast<int>(low_part(peek(bytes, bit), header_bits));
+    check_stored(low_bits <= max_low_bits);
+    bit += header_bits;
+    for (std::size_t i = first; i < std::min(count, first + block); ++i) {
+      const std::uint64_t ahead = peek(bytes, bit);
+      check_stored(ahead != 0);
+      const std::uint64_t quotient = lowest_bit(ahead);
+      bit += quotient + 1;
+      const std::uint64_t code = quotient << low_bits | low_part(peek(bytes, bit), low_bits);
+      bit += low_bits;
+      values[i] = static_cast<std::int64_t>(unzigzag(code) + (previous.empty() ? 0 : previous[i]));
+    }
+  }
+  check_stored((bit + 7) / 8 == bytes.size());
+  return values;
+}
+
+}  // namespace cagecore

@@ -1,0 +1,13 @@
+// Order and cage density in slabs along a box vector, for growth and melting fronts.
+#pragma once
+
+#include "cagecore/measures/order.hpp"
+
+namespace cagecore {
+
+// Adds a list for each quantity, with an item for each of `bins` slabs across box vector `axis`.
+// Where space does not repeat, the slabs span the waters. `centres` are those of the cages.
+void record_profile(const Frame& frame, Span<Vec3> centres, const OrderParameters& order, int axis,
+                    std::size_t bins, Record& out);
+
+}  // namespace cagecore

@@ -1,0 +1,81 @@
+// A frame's record: the numbers that become its JSON, and its row in each table.
+#pragma once
+
+#include <array>
+#include <list>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+
+#include "cagecore/base/array.hpp"
+
+namespace cagecore {
+
+// A `list` has a value for each item, and an `object` stands for one that has no members.
+enum class ValueKind : std::uint8_t { count, real, list, object };
+inline constexpr std::array value_kind_names{"count", "real", "list", "object"};
+
+// The records of some frames. A column is a JSON Pointer (RFC 6901) and a kind. Each frame lists
+// the columns that it has, in the order of its JSON, and their values, with NaN for null.
+struct RecordColumns {
+  std::vector<std::string> pointers;
+  Array<ValueKind> kinds;
+  Ragged<Index> columns;  // a row a frame
+  Array<double> values;   // one for each of those
+
+  template <class Visit>
+  void arrays(Visit&& visit) {
+    visit("column_pointers", pointers);
+    visit("column_kinds", kinds);
+    visit("record_sizes", RowSizes{columns.offsets});
+    visit("record_columns", columns.values);
+    visit("record_values", values);
+  }
+  void check() const;
+  // Adds the one frame of `more` to the last frame of these.
+  void extend_last(const RecordColumns& more);
+};
+
+// Joins records, so that each column is named once.
+class RecordJoiner {
+ public:
+  void add(const RecordColumns& records);
+
+  RecordColumns joined;
+
+ private:
+  std::array<std::unordered_map<std::string, Index>, value_kind_names.size()> numbers_;
+};
+
+// A JSON object whose numbers add up, so that the blocks of a large frame can each add their share.
+class Record {
+ public:
+  // `by_type` is for members named after cage types: they come as in "counts", commonest first.
+  enum class Order { as_added, by_name, by_type };
+
+  // The member, which is made if it is new.
+  Record& object(std::string_view key, Order order = Order::as_added);
+  void add_count(std::string_view key, double count);
+  // The sum of the sums over that of the weights, or null if that is zero.
+  void add_mean(std::string_view key, double sum, double weight);
+  // These two cannot add up, and so are for measures of whole frames. NaN is null.
+  void set_real(std::string_view key, double value) { add_mean(key, value, 1); }
+  void set_list(std::string_view key, Span<double> values);
+
+  RecordColumns as_columns() const;
+
+ private:
+  using TypeCounts = std::unordered_map<std::string_view, double>;
+
+  Record& member(std::string_view key, ValueKind kind);
+  void write(const TypeCounts& counts, std::string& pointer, RecordColumns& out) const;
+
+  std::string key_;
+  ValueKind kind_ = ValueKind::object;
+  Order order_ = Order::as_added;
+  double sum_ = 0, weight_ = 0;
+  std::vector<double> items_;
+  std::list<Record> members_;  // a list, so that references to them last
+};
+
+}  // namespace cagecore

@@ -1,0 +1,98 @@
+#include "cagecore/pipeline/analyse.hpp"
+
+#include "cagecore/network/listing.hpp"
+
+namespace cagecore {
+namespace {
+
+Record start_record(FrameHeader header) {
+  Record record;
+  record.add_count("frame", header.index);
+  record.set_real("time", header.time);
+  if (std::isnan(header.time) && !std::isnan(header.step)) record.add_count("step", header.step);
+  record.add_count("waters", header.n_waters);
+  return record;
+}
+
+// `ring_counts` is by size.
+void record_counts(const Plan& plan, const MeasureInput& input, double n_bonds,
+                   const std::vector<std::size_t>& ring_counts, Record& record) {
+  const Cages& cages = input.table.cages;
+  record.add_count("bonds", n_bonds);
+  for (int size = plan.search.network.min_ring; size <= plan.search.network.max_ring; ++size) {
+    record.object("rings").add_count(std::to_string(size), ring_counts[size]);
+  }
+  std::vector<std::size_t> by_type(cages.types.size());
+  std::array<std::size_t, kind_names.size()> by_kind{};
+  for (std::size_t cage = 0; cage < cages.size(); ++cage) {
+    by_type[cages.type_of[cage]] += input.owns_cage(cage);
+    by_kind[std::size_t(cages.kinds[cage])] += input.owns_cage(cage);
+  }
+  record.add_count("total", by_kind[0] + by_kind[1] + by_kind[2]);
+  Record& counts = record.object("counts", Record::Order::by_type);
+  for (std::size_t type = 0; type < by_type.size(); ++type) {
+    if (by_type[type] > 0) counts.add_count(input.table.type_names[type], by_type[type]);
+  }
+  for (std::size_t kind = 0; kind < by_kind.size() && plan.counts_kinds; ++kind) {
+    record.object("kinds").add_count(kind_names[kind], by_kind[kind]);
+  }
+}
+
+Rings search_rings(Run& run, const Plan& plan, Neighbours& neighbours,
+                   const AdditiveAtoms& additives) {
+  const NetworkOptions& options = plan.search.network;
+  return find_filtered_rings(run, find_hydrogen_bonds(run, neighbours, additives, options),
+                             options);
+}
+
+TrackedFrame track(Run& run, const Plan& plan, const Bonds& bonds, CageTable& table) {
+  // The bonds tell whether the four-ring aggregations of the frame before have survived.
+  return {std::int64_t(table.frame().oxygens.size()),
+          table.type_names,
+          table.cages.type_of,
+          table.cages.kinds,
+          table.occupants(run).guests,
+          find_species(table.frame()),
+          plan.finds_only_secs ? Array<Index>() : list_bonds(run, bonds, false).pairs};
+}
+
+}  // namespace
+
+FrameResult analyse_frame(Run& run, const Plan& plan, FrameHeader header, Neighbours* neighbours,
+                          const AdditiveAtoms& additives, const Rings* rings, bool is_kept,
+                          std::unique_ptr<CageTable>* table) {
+  std::optional<Rings> own_rings;
+  if (!rings) rings = &own_rings.emplace(search_rings(run, plan, *neighbours, additives));
+  auto found =
+      std::make_unique<CageTable>(plan.search.finder(run, *rings, plan.search.options), neighbours);
+
+  const MeasureInput input{*rings, *found, plan.options, {}, {}};
+  Record record = start_record(header);
+  record_counts(plan, input, rings->bonds->size(), rings->counts(run), record);
+  for (const Measure measure : plan.measures) measure(run, input, record);
+
+  FrameResult result;
+  result.record = record.as_columns();
+  if (plan.tracks) result.tracked = track(run, plan, *rings->bonds, *found);
+  own_rings.reset();
+  if (plan.for_folder) result.checksum = found->frame().checksum();
+  if (plan.tracks || is_kept) result.cages = list_cages(run, found->cages);
+  if (is_kept) result.packed = pack_frame(run, found->frame(), result.cages);
+  result.is_kept = is_kept;
+  result.cages.displacements = Array<Vec3>();
+  if (table) *table = std::move(found);
+  return result;
+}
+
+BlockSum::BlockSum(FrameHeader header) : record_(start_record(header)) {}
+
+void BlockSum::add(Run& run, const Plan& plan, Neighbours& block, const Region& core) {
+  const Rings rings = search_rings(run, plan, block, {});
+  CageTable table(plan.search.finder(run, rings, plan.search.options), &block);
+  const Owned owned = find_owned(run, rings, table.cages, core);
+  const MeasureInput input{rings, table, plan.options, owned.rings, owned.cages};
+  record_counts(plan, input, owned.darts / 2.0, owned.ring_counts, record_);
+  for (const Measure measure : plan.measures) measure(run, input, record_);
+}
+
+}  // namespace cagecore

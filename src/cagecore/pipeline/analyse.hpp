@@ -1,0 +1,74 @@
+// All the work on one frame that needs no other frame: the search, the measures and the packing.
+#pragma once
+
+#include "cagecore/blocks/ownership.hpp"
+#include "cagecore/finders/finders.hpp"
+#include "cagecore/measures/measure.hpp"
+#include "cagecore/measures/tracker.hpp"
+#include "cagecore/network/network.hpp"
+#include "cagecore/pipeline/packed_frame.hpp"
+
+namespace cagecore {
+
+struct Search {
+  NetworkOptions network;
+  Finder finder;
+  FinderOptions options;
+};
+
+// What is done with every frame of a run.
+struct Plan {
+  Search search;
+  std::vector<Measure> measures;
+  MeasureOptions options;
+  bool counts_kinds;  // whether a record has "kinds"
+  bool finds_only_secs;
+  bool tracks;  // whether lifetimes are measured
+  bool for_folder;
+};
+
+// What a record says of a frame before any search. NaN stands for what the file does not give.
+struct FrameHeader {
+  double index, time, step, n_waters;
+};
+
+struct FrameResult {
+  RecordColumns record;
+  // The rest is only there if the tracker or the folder needs it.
+  std::uint64_t checksum = 0;
+  CageList cages;
+  TrackedFrame tracked;
+  std::int64_t is_kept = false;  // whether the folder stores its cages
+  PackedFrame packed;
+
+  template <class Visit>
+  void arrays(Visit&& visit) {
+    record.arrays(visit);
+    visit("checksum", checksum);
+    cages.arrays(visit);
+    tracked.arrays(visit);
+    visit("is_kept", is_kept);
+    packed.arrays(visit);
+  }
+};
+
+// The rings are found unless they are given. If they are, and the plan only counts, `neighbours`
+// may be null. The cages are left in `table`, unless that is null.
+FrameResult analyse_frame(Run& run, const Plan& plan, FrameHeader header, Neighbours* neighbours,
+                          const AdditiveAtoms& additives, const Rings* rings, bool is_kept,
+                          std::unique_ptr<CageTable>* table);
+
+// The record of a frame that is searched block by block.
+class BlockSum {
+ public:
+  explicit BlockSum(FrameHeader header);
+
+  // `block` has a halo round its `core`, and only what the core owns is added.
+  void add(Run& run, const Plan& plan, Neighbours& block, const Region& core);
+  RecordColumns record() const { return record_.as_columns(); }
+
+ private:
+  Record record_;
+};
+
+}  // namespace cagecore

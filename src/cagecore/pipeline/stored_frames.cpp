@@ -1,0 +1,79 @@
+#include "cagecore/pipeline/stored_frames.hpp"
+
+#include "cagecore/base/digests.hpp"
+#include "cagecore/io/rice.hpp"
+
+namespace cagecore {
+namespace {
+
+std::uint64_t hash_of(Span<Index> waters) {
+  std::uint64_t hash = 0;
+  for (const Index water : waters) hash += mix_bits(water);
+  return hash;
+}
+
+// What a frame's coordinates are changes from, given those of the frame before.
+Span<std::int64_t> reference_for(Span<FrameLayout> layouts, std::size_t row,
+                                 Span<std::int64_t> before) {
+  return row > 0 && layouts[row].is_like(layouts[row - 1]) ? before : Span<std::int64_t>();
+}
+
+}  // namespace
+
+void StoredFrames::check() const {
+  cages.check();
+  check_stored(frame_cages, layouts.size());
+  check_stored(far_vertices, layouts.size());
+  check_stored(coordinates, layouts.size());
+  for (const FrameLayout& layout : layouts) {
+    for (const std::int64_t count : {layout.n_waters, layout.n_guests, layout.n_additives}) {
+      check_stored(count >= 0 && count < no_index);
+    }
+    check_stored(layout.per_angstrom > 0 &&
+                 (layout.n_hydrogens == 0 || layout.n_hydrogens == 2 * layout.n_waters));
+  }
+}
+
+Span<std::int64_t> CoordinateReader::read(const StoredFrames& frames, std::size_t row) {
+  if (row + 1 < n_read_) n_read_ = 0;
+  for (; n_read_ <= row; ++n_read_) {
+    latest_ = rice_decode(frames.coordinates[n_read_], 3 * frames.layouts[n_read_].n_points(),
+                          reference_for(frames.layouts, n_read_, latest_));
+  }
+  return latest_;
+}
+
+FrameStorer::FrameStorer(StoredFrames earlier) : frames(std::move(earlier)) {
+  for (Index cage = 0; cage < frames.cages.size(); ++cage) {
+    numbers_.emplace(hash_of(frames.cages.waters[cage]), cage);
+  }
+  if (frames.layouts.empty()) return;
+  CoordinateReader reader;
+  const Span<std::int64_t> last = reader.read(frames, frames.layouts.size() - 1);
+  latest_.assign(last.begin(), last.end());
+}
+
+void FrameStorer::add(std::size_t place, PackedFrame& packed, const CageList& cages) {
+  frames.layouts.emplace_back(packed.layout).place = place;
+  rice_encode(packed.coordinates, reference_for(frames.layouts, frames.layouts.size() - 1, latest_),
+              frames.coordinates.values);
+  frames.coordinates.end_row();
+  latest_ = std::move(packed.coordinates);
+  frames.far_vertices.add_row(packed.far_vertices);
+
+  for (std::size_t cage = 0; cage < cages.size(); ++cage) {
+    const std::uint64_t hash = hash_of(cages.waters[cage]);
+    const auto [first, last] = numbers_.equal_range(hash);
+    auto same = std::find_if(first, last, [&](const auto& entry) {
+      return frames.cages.is_same(entry.second, cages, cage);
+    });
+    if (same == last) {
+      same = numbers_.emplace(hash, to_index(frames.cages.size()));
+      frames.cages.add(cages, cage);
+    }
+    frames.frame_cages.values.push_back(same->second);
+  }
+  frames.frame_cages.end_row();
+}
+
+}  // namespace cagecore
