@@ -1,5 +1,6 @@
 """Guests, shapes, isomers, links, clusters, order parameters and additives."""
 
+import hashlib
 from collections import Counter, defaultdict
 
 import networkx as nx
@@ -21,7 +22,7 @@ from builders import (
     with_hydrogens,
 )
 from cagefind import Frame
-from cagefind._measures.nuclei import find_stages
+from cagefind._measures.clusters import find_stages
 
 LINKS = {
     "sI": {
@@ -199,6 +200,12 @@ def test_isomer_codes_are_graph_isomorphism(methane, nucleation):
                 assert not any(nx.vf2pp_is_isomorphic(graph, other) for other in known.values())
                 known[code] = graph
     assert len(examples["5^12 6^4"]) == 2
+
+
+def test_isomer_names_are_digests_of_their_codes(methane):
+    cages = cagefind.find_cages(methane, "fsica")
+    for name, code in zip(cages.isomers, cages.isomer_codes, strict=True):
+        assert name in ("standard", "x" + hashlib.sha256(code.encode()).hexdigest()[:10])
 
 
 def test_isomer_names_never_change(methane):

@@ -7,7 +7,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import cagefind
-from builders import EXAMPLES, NUCLEATION
+from builders import EXAMPLES, NUCLEATION, crystal, dump_text
 
 WORDS = [
     *[EXAMPLES / "methane.xtc"] * 12,
@@ -45,6 +45,14 @@ def test_an_error_on_a_worker(client, tmp_path):
     assert len(cagefind.load(tmp_path / "out")) == 2
 
 
+def test_a_warning_on_a_worker(client, tmp_path):
+    cell = crystal("sI", 2, 2, 2)
+    text = dump_text([1] * len(cell), cell.oxygens, cell.box.diagonal())
+    (tmp_path / "a.lammpstrj").write_text(text * 2 + text.replace("\n2 1 ", "\n1 1 "))
+    with pytest.warns(cagefind.CagefindWarning, match="every row is kept"):
+        assert len(cagefind.analyze(tmp_path / "a.lammpstrj", client=client)) == 3
+
+
 def test_the_same_folder_although_a_worker_is_killed(client, cli, start, tmp_path):
     process = start(
         "find", *WORDS, "-o", tmp_path / "far", "--json", "--scheduler", client.scheduler.address
@@ -55,7 +63,7 @@ def test_the_same_folder_although_a_worker_is_killed(client, cli, start, tmp_pat
     process.communicate(timeout=300)
     assert process.returncode == cli("find", *WORDS, "-o", tmp_path / "near").status == 0
     near = [path for path in (tmp_path / "near").rglob("*") if path.is_file()]
-    assert len(near) > 20
+    assert len(near) == 15
     for path in near:
         assert (
             path.read_bytes()

@@ -1,7 +1,9 @@
 """The results folder: what it holds, and that nothing is ever lost."""
 
 import csv
+import errno
 import json
+import os
 import random
 import shutil
 import sys
@@ -71,19 +73,6 @@ def test_cages_of_a_tiny_box_and_of_every_other_frame(tmp_path):
     assert results.cages(0).crystallinity["sH"] == 1
     with pytest.raises(CagefindError, match="not kept"):
         results.cages(1)
-
-
-def test_a_folder_of_format_1_opens_whole(cli, tmp_path):
-    folder = shutil.copytree(DATA / "format-1", tmp_path / "old")
-    results = cagefind.load(folder)
-    assert (results.total.tolist(), results[1]["links"]["total"]) == ([6, 6, 6], 40)
-    assert results.cages(2).counts == {"5^12": 3, "4^3 5^6 6^3": 2, "5^12 6^8": 1}
-    for name in results.tables:
-        assert ",".join(results.table(name)) == (folder / f"{name}.csv").read_text().splitlines()[0]
-    assert cli("report", folder).status == cli("export", folder, tmp_path / "a.ndx").status == 0
-    assert (
-        len(cli("find", SMALL, SMALL, "-o", folder, "--resume", "--json", *EVERYTHING).records) == 6
-    )
 
 
 def test_nothing_is_overwritten_unasked(cli, tmp_path):
@@ -164,7 +153,7 @@ def test_a_full_disk(cli, start, tmp_path):
     import resource
 
     def limit():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (2_000_000, 2_000_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))
 
     process = start("find", NUCLEATION, "-o", tmp_path / "a", preexec_fn=limit)
     assert "make room on the disk, then run again with --resume" in process.communicate()[1]
@@ -172,6 +161,77 @@ def test_a_full_disk(cli, start, tmp_path):
     cli("find", NUCLEATION, "-o", tmp_path / "a", "--resume")
     cli("find", NUCLEATION, "-o", tmp_path / "b")
     assert contents(tmp_path / "a") == contents(tmp_path / "b")
+
+
+def failing(code):
+    def fail(*_, **__):
+        raise OSError(code, os.strerror(code))
+
+    return fail
+
+
+@pytest.mark.parametrize("code", [errno.EINVAL, errno.ENOSYS, errno.ENOTSUP])
+def test_a_file_system_without_fsync(tmp_path, monkeypatch, code):
+    monkeypatch.setattr(os, "fsync", failing(code))
+    with pytest.warns(cagefind.CagefindWarning, match="no fsync") as caught:
+        assert cagefind.analyze(SMALL, output=tmp_path).complete
+    assert len(caught) == 1
+
+
+def test_a_failed_fsync_is_an_error(tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "fsync", failing(errno.EIO))
+    with pytest.raises(CagefindError, match="cannot write"):
+        cagefind.analyze(SMALL, output=tmp_path)
+
+
+def test_only_what_is_damaged_is_called_so(tmp_path, monkeypatch):
+    cagefind.analyze(SMALL, output=tmp_path)
+    with monkeypatch.context() as patch:
+        patch.setattr("cagefind._view.report.as_figure", lambda *_: {}["a bug"])
+        with pytest.raises(KeyError, match="a bug"):
+            cagefind.write_report(tmp_path)
+    monkeypatch.setattr("zipfile.ZipFile", failing(errno.EACCES))
+    with pytest.raises(CagefindError, match=r"^cannot read .*: Permission denied$"):
+        cagefind.load(tmp_path)
+
+
+def use_all_of(folder):
+    results = cagefind.load(folder)
+    return list(results), [*map(results.table, results.tables)], results.cages(-1).to_dataframe()
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_damage_anywhere_in_a_chunk_is_named(tmp_path, version):
+    folder = shutil.copytree(DATA / f"format-{version}", tmp_path / "copy")
+    chunk, rng = folder / "chunks" / "000000000.npz", random.Random(0)
+    data, (records, *_), n_named = chunk.read_bytes(), use_all_of(folder), 0
+    for _ in range(150):
+        place = rng.randrange(len(data))
+        rest = bytes([data[place] ^ 1 << rng.randrange(8)]) + data[place + 1 :]
+        chunk.write_bytes(data[:place] + (rest if rng.random() < 0.9 else b""))
+        try:
+            assert use_all_of(folder)[0] == records
+        except CagefindError as error:
+            assert "000000000.npz is damaged" in str(error)
+            n_named += 1
+    assert n_named > 75
+
+
+def test_arrays_that_do_not_fit_together(tmp_path):
+    folder = shutil.copytree(DATA / "format-2", tmp_path / "copy")
+    chunk = folder / "chunks" / "000000000.npz"
+    with np.load(chunk) as archive:
+        arrays = dict(archive)
+    refused = set()
+    for name, array in arrays.items():
+        raised = np.frombuffer(bytes(b ^ 0x21 for b in array.tobytes()), array.dtype)
+        for wrong in (array[:-1], array[:0], raised if array.dtype.kind in "iuV" else array):
+            np.savez(chunk, **arrays | {name: wrong})
+            try:
+                use_all_of(folder)
+            except CagefindError:
+                refused.add(name)
+    assert refused >= {"coordinates", "layouts", "record_columns", "open_lives", "frame_cages"}
 
 
 def test_two_runs_cannot_share_a_folder(cli, start, tmp_path):
@@ -192,7 +252,7 @@ def test_folders_that_cannot_be_trusted(tmp_path):
         np.savez(chunk, **arrays | {name: arrays[name] + np.uint8(100)})
         with pytest.raises(CagefindError, match="damaged"):
             cagefind.load(tmp_path).cages(0)
-    np.savez(chunk, **arrays | {"records": np.array([print], dtype=object)})
+    np.savez(chunk, **arrays | {"record_values": np.array([print], dtype=object)})
     with pytest.raises(CagefindError, match="allow_pickle"):
         cagefind.load(tmp_path)
     chunk.unlink()

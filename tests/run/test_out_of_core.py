@@ -11,7 +11,7 @@ from cagefind._run.out_of_core import search, spill
 @pytest.fixture(autouse=True)
 def blocks(monkeypatch, tmp_path):
     """A budget and a halo small enough to cut a small frame. Lists the blocks' sizes."""
-    sizes, add = [], search._Totals.add
+    sizes, prepare = [], search.prepare
 
     def budget(self, *_):
         self.atoms, self.waters = 15_000, 9_000
@@ -19,7 +19,7 @@ def blocks(monkeypatch, tmp_path):
     monkeypatch.setattr(spill.Budget, "__init__", budget)
     monkeypatch.setattr(search, "_HALO", 14 / 3.5)
     monkeypatch.setattr(
-        search._Totals, "add", lambda *args: (sizes.append(len(args[2])), add(*args))
+        search, "prepare", lambda *args: sizes.append(len(args[0])) or prepare(*args)
     )
     (tmp_path / "scratch").mkdir()
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "scratch"))

@@ -14,6 +14,7 @@ from playwright.sync_api import sync_playwright
 import cagefind
 import cagefind._view.report
 from builders import EXAMPLES, METHANE, NUCLEATION, atoms_of, gro_text
+from cagefind._input.frame_source import FrameReader
 from cagefind.mdanalysis import CageAnalysis
 
 pytestmark = pytest.mark.filterwarnings(
@@ -200,6 +201,15 @@ def test_the_mdanalysis_class():
     assert analysis.results.records.table("cage_lives")["frames"].sum() == 1233
 
 
+def test_a_failed_mdanalysis_run_closes_its_reader(monkeypatch):
+    universe = MDAnalysis.Universe(EXAMPLES / "methane.gro", EXAMPLES / "methane.xtc")
+    analysis, closed = CageAnalysis(universe, additives="THF"), []
+    monkeypatch.setattr(FrameReader, "close", lambda reader: closed.append(reader))
+    with pytest.raises(cagefind.CagefindError, match="THF"):
+        analysis.run()
+    assert len(closed) == 1
+
+
 @pytest.fixture(scope="module")
 def browser():
     path = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -281,7 +291,7 @@ def test_text_from_the_input_stays_text(browser, cli, hostile, tmp_path):
 
 
 def test_a_report_says_what_it_thinned(tmp_path, monkeypatch):
-    monkeypatch.setattr("cagefind._view.figures._MOST_POINTS", 2)
+    monkeypatch.setattr("cagefind._measures.charts.MOST_POINTS", 2)
     monkeypatch.setattr(cagefind._view.report, "_MOST_IN_A_SCENE", 1000)
     monkeypatch.setattr(cagefind._view.report, "_MOST_VERTICES", 2500)
     cagefind.analyze(cagefind.Trajectory(NUCLEATION)[::5], output=tmp_path)

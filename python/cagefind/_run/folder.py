@@ -100,13 +100,14 @@ class Folder:
             if earlier is None and self._has("run.json"):
                 self._remove_results()
             # The format is raised before any chunk of it is written.
-            self._write_run(FORMAT, 0 if earlier is None else earlier.run["frames"], False)
+            frames = 0 if earlier is None else earlier.run["frames"]
+            self._write_run(self._described(FORMAT, frames, complete=False))
             os.makedirs(self._chunks, exist_ok=True)
         self._is_started = True
 
     def _remove_results(self) -> None:
         stale = self._own_files()
-        self._write_json(read_run(self.path) | {"frames": 0, "complete": False})
+        self._write_run(read_run(self.path) | {"frames": 0, "complete": False})
         for _, path in reversed(list_chunks(self._chunks)):
             os.remove(path)
         for name in filter(self._has, {*stale, "report.html"} - {"run.json"}):
@@ -134,7 +135,9 @@ class Folder:
                             self._replacing(os.path.join(self.path, f"{name}.csv"))
                         ),
                     )
-            self._write_run(store.run["format"], len(store), complete)
+            run = self._described(store.run["format"], len(store), complete)
+            if run != store.run:
+                self._write_run(run)
 
     def close(self) -> None:
         if self._made and not self._is_started:
@@ -143,10 +146,10 @@ class Folder:
                 os.rmdir(self.path)
         self._lock.close()
 
-    def _write_run(self, version: int, frames: int, complete: bool) -> None:
-        self._write_json({"format": version, **self.run, "frames": frames, "complete": complete})
+    def _described(self, version: int, frames: int, complete: bool) -> dict[str, Any]:
+        return {"format": version, **self.run, "frames": frames, "complete": complete}
 
-    def _write_json(self, run: dict[str, Any]) -> None:
+    def _write_run(self, run: dict[str, Any]) -> None:
         with self._replacing(os.path.join(self.path, "run.json")) as file:
             file.write(f"{json.dumps(run, indent=2)}\n".encode())
 

@@ -10,7 +10,7 @@ namespace {
 // Each block has its own number of low bits, so that a water that is wrapped round the box costs
 // only its neighbours in the list.
 constexpr std::size_t block = 16;
-constexpr int header_bits = 6, max_low_bits = 54;
+constexpr int header_bits = 6, max_low_bits = 55;
 // The quotients of a block sum to under twice its length.
 constexpr std::size_t most_bytes_a_block = 1 + (block * (max_low_bits + 3) + header_bits) / 8;
 

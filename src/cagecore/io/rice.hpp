@@ -8,7 +8,7 @@
 namespace cagecore {
 
 // Appends the differences of `values` from `previous`, which is as long, or empty for zeros. Each
-// difference must be under 2^53 in size.
+// difference must be under 2^54 in size.
 void rice_encode(Span<std::int64_t> values, Span<std::int64_t> previous,
                  Array<std::uint8_t>& bytes);
 

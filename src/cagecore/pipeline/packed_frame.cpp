@@ -9,12 +9,14 @@ constexpr double longest_arm = 1.5;
 // Halves go away from zero. Without SSE4.1, std::llround is a library call.
 std::int64_t nearest(double value) { return std::int64_t(value + std::copysign(0.5, value)); }
 
-// Whether the file has only hundredths of an ångström, as .gro and xtc usually do.
-bool is_in_hundredths(Span<Vec3> points) {
-  auto off = [](double x) { return std::abs(100 * x - nearest(100 * x)); };
-  return std::all_of(points.begin(), points.end(), [&](Vec3 point) {
-    return std::max({off(point.x), off(point.y), off(point.z)}) <= 0.05;
-  });
+// The file's own, if it has only hundredths or thousandths of an ångström, as .gro and xtc do.
+std::int64_t units_per_angstrom(Span<Vec3> points) {
+  for (const std::int64_t units : {100, 1000}) {
+    auto off = [&](double x) { return std::abs(units * x - nearest(units * x)); };
+    auto is_exact = [&](Vec3 p) { return std::max({off(p.x), off(p.y), off(p.z)}) <= 0.05; };
+    if (std::all_of(points.begin(), points.end(), is_exact)) return units;
+  }
+  return 10000;
 }
 
 }  // namespace
@@ -27,7 +29,7 @@ PackedFrame pack_frame(Run& run, const Frame& frame, const CageList& cages) {
                      count(frame.hydrogens),
                      count(frame.guests),
                      count(frame.additives),
-                     is_in_hundredths(frame.oxygens) ? 100 : 1000,
+                     units_per_angstrom(frame.oxygens),
                      !rows.empty(),
                      frame.box.periodic_rows(),
                      {}};

@@ -1,7 +1,4 @@
-"""The formatter, tallies and checksums, against Python's own."""
-
-import zlib
-from collections import Counter
+"""The core's formatter, against Python's own."""
 
 import numpy as np
 import pytest
@@ -9,9 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cagefind import _core
-from cagefind._base.columns import narrow, tally
 from cagefind._base.text import format_rows
-from cagefind._run.crc import crc32
 
 # Multiples of 0.0005 lie at or next to the ties of rounding.
 REALS = st.floats() | st.floats(-2e4, 2e4) | st.integers(-(10**7), 10**7).map(lambda n: n / 2000)
@@ -33,6 +28,10 @@ def test_general_numbers_leave_nan_blank(reals):
     assert format_rows("%.10g,", reals) == expected.encode()
 
 
+def test_whole_numbers_held_as_doubles():
+    assert format_rows("%i,", [0, -3, np.nan, 2.0**53]) == b"0,-3,,9007199254740992,"
+
+
 def test_tables_and_single_values_are_columns():
     table = np.arange(12).reshape(3, 4)[::-1, ::2]
     assert format_rows("%s %d %d;", "O", table) == b"O 8 10;O 4 6;O 0 2;"
@@ -41,27 +40,9 @@ def test_tables_and_single_values_are_columns():
 
 @pytest.mark.parametrize("threads", [1, 3])
 @pytest.mark.parametrize("count", [0, 1, 70_000])
-def test_tallies_and_distinct_pairs(count, threads):
+def test_distinct_pairs(count, threads):
     random = np.random.default_rng(count)
-    names, flags = random.choice(["CH4", "CO2", "é"], count), random.random(count) < 0.3
-    assert tally(names, flags, threads=threads) == Counter(
-        zip(names.tolist(), flags.tolist(), strict=True)
-    )
     pairs = random.integers(0, 300, (count, 2), dtype=np.uint32)
     assert np.array_equal(
         _core.distinct_pairs(pairs.ravel(), threads), np.unique(np.sort(pairs), axis=0)
     )
-
-
-@pytest.mark.parametrize(("last", "dtype"), [(255, "u1"), (256, "u2"), (-1, "i1"), (-129, "i2")])
-def test_one_late_value_decides_the_type(last, dtype):
-    values = np.append(np.ones(599_999, dtype=np.int64), last).reshape(-1, 3)
-    narrowed = narrow(values, 3)
-    assert narrowed.dtype == dtype
-    assert np.array_equal(narrowed, values)
-
-
-@pytest.mark.parametrize("size", [0, 2**21 + 1, 2**22, 7_000_003])
-def test_checksums_on_threads_are_zlibs(size):
-    data = np.random.default_rng(size).bytes(size)
-    assert crc32(memoryview(data), 12345, 3) == zlib.crc32(data, 12345)

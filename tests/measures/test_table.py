@@ -1,0 +1,77 @@
+"""The table of measures is all that a new one has to join."""
+
+import json
+from fnmatch import fnmatchcase
+
+import pytest
+
+import cagefind
+from builders import METHANE
+from cagefind._base import checks
+from cagefind._base.records import OBJECT, Records, path_of
+from cagefind._measures.charts import Graph
+from cagefind._measures.counts import COUNTS
+from cagefind._measures.measure import Measure, Option
+from cagefind._measures.table import MEASURES
+
+TOY = Measure(
+    "toy",
+    keys={"toy.roomy": "", "toy.largest": "Å³"},
+    options=(Option("roomy_above", 200, lambda v: checks.number(v, "roomy_above"), "Å³", float),),
+    summary={"roomy cages": ("toy", "roomy")},
+    figures=lambda series: [Graph("Roomy cages", "Number", {"roomy": series.get("toy", "roomy")})],
+    papers=("The toy's paper",),
+    compute=lambda cages, options: {
+        "toy": {
+            "roomy": (cages.volumes > options["roomy_above"]).sum(),
+            "largest": cages.volumes.max(),
+        }
+    },
+)
+
+
+def test_a_toy_measure_is_everywhere(cli, tmp_path, monkeypatch):
+    frames = cagefind.Trajectory(METHANE[0], METHANE[2])[:3]
+    volumes = [cagefind.find_cages(frame).volumes for frame in frames]
+    roomy = [int((each > 250).sum()) for each in volumes]
+    words = ["find", *METHANE, "--frames", ":3", "--measure", "toy,links", "--roomy-above", 250]
+
+    with monkeypatch.context() as patch:
+        patch.setitem(MEASURES, "toy", TOY)
+        records = cli(*words, "--json", "-o", tmp_path).records
+        summary = [line.split() for line in cli(*words).out.splitlines()]
+        assert cli("report", tmp_path).status == 0
+        assert "toy" in cagefind.analyze(frames, "all")[0]
+
+    assert [record["toy"] for record in records] == [
+        {"roomy": n, "largest": each.max()} for n, each in zip(roomy, volumes, strict=True)
+    ]
+    assert (tmp_path / "toy.csv").read_text().splitlines()[:2] == [
+        "frame,time,roomy,largest",
+        f"0,0,{roomy[0]},{volumes[0].max():.10g}",
+    ]
+    assert ["roomy", "cages", str(roomy[0]), str(roomy[2]), f"{sum(roomy) / 3:.3f}"] in summary
+    page = (tmp_path / "report.html").read_text()
+    for text in ("Roomy cages", "The toy&#39;s paper", "toy.largest in Å³", "roomy_above"):
+        assert text in page
+    assert f'"y":{json.dumps(roomy, separators=(",", ":"))}' in page
+
+    # A version that lacks the measure still reads its folder.
+    assert cagefind.load(tmp_path).table("toy")["roomy"].tolist() == roomy
+    assert cli("report", tmp_path).status == 0
+
+
+@pytest.mark.parametrize("name", MEASURES)
+def test_a_measure_declares_the_keys_that_it_gives(methane, name):
+    def keys(measures, **options):
+        records = Records.from_dicts(cagefind.analyze(methane, measures, method="fsica", **options))
+        columns = zip(records.pointers, records.kinds, strict=True)
+        return {".".join(path_of(pointer)) for pointer, kind in columns if kind != OBJECT}
+
+    def assert_match(given, declared):
+        assert all(any(fnmatchcase(key, pattern) for pattern in declared) for key in given)
+        assert all(any(fnmatchcase(key, pattern) for key in given) for pattern in declared)
+
+    counts = keys(())
+    assert_match(counts - {"frame", "time"}, COUNTS.keys)
+    assert_match(keys(name, profile="z" if name == "order" else None) - counts, MEASURES[name].keys)
