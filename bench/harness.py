@@ -114,7 +114,7 @@ class Bench:
         return self.time([script("cagefind"), "find", *words, "--json"], repeats, records, threads)
 
     def run_trace(self, path: Path) -> Timing:
-        """Its result is a row a frame: SECs, non-SECs, incomplete cages, others, each type."""
+        """Its result is one row per frame: SECs, non-SECs, incomplete cages, others, each type."""
         command = [self.trace, "-w", path, "-r", 0.35, "-th", 30, "-mr", 6, "-nt", 1]
         return self.time(
             command, read=lambda folder: np.loadtxt(folder / "cage.txt", int, ndmin=2)[:, 1:]

@@ -12,7 +12,7 @@ from cagefind import Bonds, Frame
 FSICA = ["fsica", "fsica-grid"]
 
 
-def census(source, method, **options):
+def counts_by_kind(source, method, **options):
     return Counter(
         (cage.type, cage.kind) for cage in cagefind.find_cages(source, method, **options)
     )
@@ -32,11 +32,11 @@ def first_face(points):
 @pytest.mark.parametrize("method", FSICA)
 class TestBuiltByHand:
     def test_prisms(self, method):
-        assert census(Frame(prism(4, 2.85)), method) == {("4^6", "sec"): 1}
-        assert census(Frame(prism(5, 2.85)), method) == {("4^5 5^2", "sec"): 1}
+        assert counts_by_kind(Frame(prism(4, 2.85)), method) == {("4^6", "sec"): 1}
+        assert counts_by_kind(Frame(prism(5, 2.85)), method) == {("4^5 5^2", "sec"): 1}
 
     def test_a_cube_too_small_for_a_guest(self, method):
-        assert census(Frame(prism(4, 2.7)), method) == {}
+        assert counts_by_kind(Frame(prism(4, 2.7)), method) == {}
 
     def test_adamantane(self, method):
         """The void of cubic ice."""
@@ -53,7 +53,7 @@ class TestBuiltByHand:
         kept = [(1, 2), (3, 5), (0, 3), (1, 4)]
         middles = [(corners[a] + corners[b]) / 2 * [1.5, 1.5, 1] for a, b in split]
         pairs = kept + [(end, 6 + i) for i, edge in enumerate(split) for end in edge]
-        assert census(Bonds(pairs, Frame([*corners, *middles])), method) == {
+        assert counts_by_kind(Bonds(pairs, Frame([*corners, *middles])), method) == {
             ("[5^2 6^3]_5", "fsic"): 1
         }
 
@@ -67,7 +67,7 @@ class TestBuiltByHand:
             if pair != [a, b]
         ]
         bonds = Bonds([*pairs, (a, 20), (b, 20)], Frame(points))
-        assert census(bonds, method) == {("[5^10 6^2]_1", "fsic"): 1}
+        assert counts_by_kind(bonds, method) == {("[5^10 6^2]_1", "fsic"): 1}
 
     def test_one_four_edge_vertex(self, method):
         """A dodecahedron with one edge shrunk to a point."""
@@ -76,20 +76,20 @@ class TestBuiltByHand:
         pairs = cagefind.find_bonds(Frame(points)).pairs
         pairs = np.where(pairs == b, a, pairs)
         points[a], points[b] = (points[a] + points[b]) / 2, 99
-        assert census(Bonds(pairs[pairs[:, 0] != pairs[:, 1]], Frame(points)), method) == {
+        assert counts_by_kind(Bonds(pairs[pairs[:, 0] != pairs[:, 1]], Frame(points)), method) == {
             ("4^2 5^10", "non-sec"): 1
         }
 
     def test_a_chord_comes_back_by_merging_its_triangle(self, method):
         face = first_face(dodecahedron())
-        assert census(wired(dodecahedron(), add=[(face[0], face[2])]), method) == {
+        assert counts_by_kind(wired(dodecahedron(), add=[(face[0], face[2])]), method) == {
             ("5^12", "sec"): 1
         }
 
     def test_an_independent_triangle_stays(self, method):
         points = prism(3, 5.2) * [1, 1, 0.6]
         pairs = [(0, 1), (1, 2), (0, 2), (3, 4), (4, 5), (3, 5), (0, 3), (1, 4), (2, 5)]
-        assert census(Bonds(pairs, Frame(points)), method) == {("3^2 4^3", "sec"): 1}
+        assert counts_by_kind(Bonds(pairs, Frame(points)), method) == {("3^2 4^3", "sec"): 1}
 
     @pytest.mark.parametrize("walls", [[], [0], [0, 2]])
     def test_a_water_inside(self, method, walls):
@@ -111,7 +111,7 @@ class TestBuiltByHand:
             [points, 0.6 * (points[a] + points[b]), 0.4 * points[list(far)].mean(axis=0)]
         )
         bonds = Bonds([*pairs, (a, 20), (b, 20), (far[0], 21), (far[2], 21)], Frame(points))
-        assert census(bonds, method) == {("[5^10 6^2]_1", "fsic"): 1}
+        assert counts_by_kind(bonds, method) == {("[5^10 6^2]_1", "fsic"): 1}
 
 
 def test_the_voids_of_cubic_ice_are_just_too_small():

@@ -112,8 +112,8 @@ def test_htr_and_ico_agree_and_fsica_loses_no_plain_sec(name, sigma, cutoff, see
         return [cage.faces for cage in cagefind.find_cages(frame, method, cutoff, **options)]
 
     assert faces("htr") == faces("ico")
-    census = faces("fsica")
-    assert all(cage in census for cage in faces("ico", chords=0) if len(cage) > 8)
+    of_fsica = faces("fsica")
+    assert all(cage in of_fsica for cage in faces("ico", chords=0) if len(cage) > 8)
 
 
 def at_every_level(*command, **options):
@@ -122,7 +122,7 @@ def at_every_level(*command, **options):
         subprocess.check_output(
             [sys.executable, *command], env=os.environ | {"CAGEFIND_SIMD": level}, **options
         )
-        for level in ("baseline", "avx2", "avx512")
+        for level in ("baseline", "avx2")
     }
 
 

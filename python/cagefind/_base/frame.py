@@ -191,7 +191,7 @@ def source_of(frame: Frame) -> Source | None:
 def atom_numbers(frame: Frame) -> Arrays:
     """The file's indices of the atoms of each molecule, so far as they are known.
 
-    "water_atoms" has a row a water. "guest_atoms" lists those of each guest in turn, and
+    "water_atoms" has one row per water. "guest_atoms" lists those of each guest in turn, and
     "guest_sizes" says how many each has.
     """
     if frame._source is None or frame._source.layout is None:

@@ -93,9 +93,11 @@ class Output(ExitStack):
 
 
 def _report(row: Row) -> str:
-    text = f" frame#: {row.frame}, {row.stamp}{' ps' * bool(row.stamp)}\n{row.solutes}"
+    stamp = f"{row.stamp} ps" if row.stamp else ""
+    text = f" frame#: {row.frame}, {stamp}\n{row.solutes}"
     text += "ring[5]: {}\nring[6]: {}\n".format(*row.rings)
-    text += "\n**NO RINGS FOUND!**\n\n" * (not any(row.rings))
+    if not any(row.rings):
+        text += "\n**NO RINGS FOUND!**\n\n"
     for name, count in zip(("5⁶", "6¹5⁶"), row.cups, strict=True):
         text += f"# {name} \t cup: {count}\n" if count else f"\n**NO {name} CUPS FOUND**\n\n"
     return text + "# 5¹²\tcage: {}\n# 6²5¹²\tcage: {}\n# 6⁴5¹²\tcage: {}\n\n".format(*row.cages)

@@ -35,7 +35,9 @@ def _standard_cages(rings: Rings, search: Search) -> list[Cages]:
 
 def _f4(frame: Frame, search: Search) -> str:
     f4 = measure_order(frame, search.cutoff, threads=1).f4
-    return "nan" if f4 is None else f"{' ' * (f4 > 0)}{f4:g}"
+    if f4 is None:
+        return "nan"
+    return f" {f4:g}" if f4 > 0 else f"{f4:g}"
 
 
 def rows(options: Options, threads: int) -> Generator[Row, None, None]:

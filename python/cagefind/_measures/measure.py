@@ -70,7 +70,7 @@ class Tabulator:
 
 
 class Measure(NamedTuple):
-    #: Also that of its kernel in the core, and of its table with a row a frame.
+    #: Also that of its kernel in the core, and of its table with one row per frame.
     name: str
     #: What it adds to a record, each with its unit, in the order of its table. Dots part the keys
     #: of a path, and * stands for a name, such as a cage type.

@@ -1,1 +1,1 @@
-"""From a trajectory to results: frames are surveyed in any order, and collected in theirs."""
+"""From a trajectory to results: frames are analysed in any order, and collected in theirs."""

@@ -1,4 +1,4 @@
-"""A measure's table with a row a frame, from the columns of the records."""
+"""A measure's table with one row per frame, from the columns of the records."""
 
 from __future__ import annotations
 

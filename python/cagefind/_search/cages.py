@@ -266,7 +266,7 @@ class Cages:
         return _core.find_components(len(self), first, second, self._table.threads).astype(np.int64)
 
     def to_dataframe(self) -> Any:
-        """A pandas DataFrame with a row a cage."""
+        """A pandas DataFrame with one row per cage."""
         from cagefind._view.notebook import cages_dataframe
 
         return cages_dataframe(self)

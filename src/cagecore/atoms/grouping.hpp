@@ -1,5 +1,5 @@
 // Which atoms form which molecules. Each grouping takes some `atoms`, ascending, and columns that
-// cover the whole file. It gives a row a molecule, in which the atoms ascend.
+// cover the whole file. It gives one row per molecule, in which the atoms ascend.
 #pragma once
 
 #include "cagecore/geometry/box.hpp"

@@ -12,9 +12,7 @@ Simd choose() {
   const std::string_view cap = variable ? variable : "";
   const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
                     __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2");
-  if (cap == "baseline" || !avx2) return Simd::baseline;
-  const bool avx512 = __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw");
-  return avx512 && cap != "avx2" ? Simd::avx512 : Simd::avx2;
+  return avx2 && cap != "baseline" ? Simd::avx2 : Simd::baseline;
 #else
   return Simd::baseline;
 #endif

@@ -4,8 +4,6 @@
 #if defined(__x86_64__) && defined(__GNUC__)
 #define CAGECORE_X86
 #define CAGECORE_AVX2 __attribute__((target("avx2,fma,bmi,bmi2,popcnt")))
-#define CAGECORE_AVX512 \
-  __attribute__((target("avx2,fma,bmi,bmi2,popcnt,avx512f,avx512vl,avx512bw")))
 #endif
 
 // For a function that a hot loop seldom calls, and should not make room for.
@@ -17,9 +15,9 @@
 
 namespace cagecore {
 
-enum class Simd { baseline, avx2, avx512 };
+enum class Simd { baseline, avx2 };
 
-// The best that the processor has, or the lower one named by the variable CAGEFIND_SIMD.
+// The best that the processor has, unless the variable CAGEFIND_SIMD is "baseline".
 Simd simd_level();
 
 }  // namespace cagecore

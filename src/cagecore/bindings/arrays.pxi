@@ -77,7 +77,7 @@ def has_openmp():
 
 
 def simd_level():
-    return ("baseline", "avx2", "avx512")[<int>c_simd_level()]
+    return ("baseline", "avx2")[<int>c_simd_level()]
 
 
 cdef class Call:

@@ -8,9 +8,9 @@ namespace cagecore {
 // Within a cage, waters ascend, and so do faces, each starting at its lowest vertex. The listing
 // therefore does not depend on how the cage was found.
 struct CageList {
-  Ragged<Index> waters;          // a row a cage
+  Ragged<Index> waters;          // one row per cage
   Array<Index> face_offsets{0};  // cage c has the rows face_offsets[c] up to [c + 1] of `faces`
-  Ragged<Local> faces;           // a row a face, of places in its cage's row of `waters`
+  Ragged<Local> faces;           // one row per face, of places in its cage's row of `waters`
   // Of each vertex from the first of its cage. Empty without positions, and never stored.
   Array<Vec3> displacements;
 

@@ -82,7 +82,7 @@ bool Patch::add(Index ring, Shift shift) {
     face.vertices[i] = static_cast<Local>(slot);
     table_[slot] = {place, fan.with(corner.ports(), bit)};
     prefetch(turns_ + turn_offsets_[corner.water]);
-    excess += fan.word - 2 * (fan.word >> 16 >> corner.next & 1);
+    excess += fan.word - 2 * fan.is_open(corner.next);
     thrice |= twice & fan.word;
     twice |= once & fan.word;
     once |= fan.word;

@@ -42,6 +42,7 @@ class Patch {
     unsigned n_faces() const { return word & 0xffff; }
     // The ports of the edges that have one face.
     unsigned open() const { return word >> 16 & 0xffff; }
+    std::uint64_t is_open(unsigned port) const { return word >> 16 >> port & 1; }
     // A bit for each face; in a giant patch, every 32nd face has the same one.
     std::uint32_t faces() const { return word >> 32; }
     static std::uint64_t bit_of(int face) { return std::uint64_t{1} << (32 + face % 32); }

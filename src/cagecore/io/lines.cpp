@@ -26,15 +26,10 @@ CAGECORE_AVX2
 __attribute__((flatten)) LineCount count_avx2(std::string_view text, std::size_t most) {
   return count_strides(text, most);
 }
-CAGECORE_AVX512 __attribute__((flatten)) LineCount count_avx512(std::string_view text,
-                                                                std::size_t most) {
-  return count_strides(text, most);
-}
 #endif
 
 LineCount count_fast(std::string_view text, std::size_t most) {
 #ifdef CAGECORE_X86
-  if (simd_level() == Simd::avx512) return count_avx512(text, most);
   if (simd_level() == Simd::avx2) return count_avx2(text, most);
 #endif
   return count_strides(text, most);

@@ -15,7 +15,7 @@ struct Cluster {
 struct Clusters {
   Array<Index> cluster_of;
   Array<Cluster> each;
-  Ragged<Index> cages;  // a row a cluster
+  Ragged<Index> cages;  // one row per cluster
 };
 
 Clusters find_clusters(Run& run, const Cages& cages, const Links& links);

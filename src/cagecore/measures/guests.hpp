@@ -9,7 +9,7 @@ namespace cagecore {
 struct MeasureInput;
 class Record;
 
-// Each has a row a cage, ascending. An additive is in none.
+// Each has one row per cage, ascending. An additive is in none.
 struct Occupants {
   Ragged<Index> guests;    // whose centres are inside the cage
   Ragged<Index> waters;    // likewise, by the caller's numbering

@@ -18,7 +18,7 @@ struct Links {
   Array<Structure> cage_structures;
   Ragged<std::uint8_t> shared;  // for each cage, whether each of its faces is shared
 
-  // Those with a row a link.
+  // Those with one row per link.
   auto columns() { return std::tie(pairs, shifts, face_sizes, structures); }
 };
 

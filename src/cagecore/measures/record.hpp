@@ -20,7 +20,7 @@ inline constexpr std::array value_kind_names{"count", "real", "list", "object"};
 struct RecordColumns {
   std::vector<std::string> pointers;
   Array<ValueKind> kinds;
-  Ragged<Index> columns;  // a row a frame
+  Ragged<Index> columns;  // one row per frame
   Array<double> values;   // one for each of those
 
   template <class Visit>

@@ -52,7 +52,6 @@ BondTest::BondTest(Run& run, const Sites& sites, Span<Vec3> oxygens, Span<Vec3> 
   slack_ = static_cast<float>(3 * margin);
 #ifdef CAGECORE_X86
   if (simd_level() == Simd::avx2) search_ = &BondTest::avx2;
-  if (simd_level() == Simd::avx512) search_ = &BondTest::avx512;
 #endif
 }
 
@@ -153,23 +152,13 @@ constexpr std::array<std::uint64_t, 256> members = [] {
   return table;
 }();
 
-// Each of these writes the members of a set of lanes to `to`, counting from `first`.
-struct AppendByTable {
-  CAGECORE_AVX2 void operator()(unsigned set, Index first, Index* to) const {
-    const __m256i chosen =
-        _mm256_cvtepu8_epi32(_mm_loadl_epi64(reinterpret_cast<const __m128i*>(&members[set])));
-    _mm256_storeu_si256(reinterpret_cast<__m256i*>(to),
-                        _mm256_add_epi32(chosen, _mm256_set1_epi32(static_cast<int>(first))));
-  }
-};
-struct AppendByCompress {
-  CAGECORE_AVX512 void operator()(unsigned set, Index first, Index* to) const {
-    const __m256i all = _mm256_add_epi32(_mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7),
-                                         _mm256_set1_epi32(static_cast<int>(first)));
-    _mm256_storeu_si256(reinterpret_cast<__m256i*>(to),
-                        _mm256_maskz_compress_epi32(static_cast<__mmask8>(set), all));
-  }
-};
+// Writes the members of a set of lanes to `to`, counting from `first`.
+CAGECORE_AVX2 inline void append(unsigned set, Index first, Index* to) {
+  const __m256i chosen =
+      _mm256_cvtepu8_epi32(_mm_loadl_epi64(reinterpret_cast<const __m128i*>(&members[set])));
+  _mm256_storeu_si256(reinterpret_cast<__m256i*>(to),
+                      _mm256_add_epi32(chosen, _mm256_set1_epi32(static_cast<int>(first))));
+}
 
 // Eight vectors.
 struct Lanes {
@@ -195,9 +184,8 @@ CAGECORE_AVX2 inline __m256 above(__m256 values, float limit) {
 }  // namespace
 
 // A stretch of three cells seldom has over eight waters, so each is one step with no branch.
-template <bool with_angle, class Append>
-inline bool BondTest::in_lanes(Index site, Span<Stretch> stretches, Output& out,
-                               Append append) const {
+template <bool with_angle>
+inline bool BondTest::in_lanes(Index site, Span<Stretch> stretches, Output& out) const {
   const float* const table = table_.data();
   const std::size_t stride = stride_;
   const Lanes here = broadcast(table + site, stride);
@@ -247,14 +235,8 @@ inline bool BondTest::in_lanes(Index site, Span<Stretch> stretches, Output& out,
 
 __attribute__((flatten)) bool BondTest::avx2(Index site, Span<Stretch> stretches,
                                              Output& out) const {
-  return hydrogens_.empty() ? in_lanes<false>(site, stretches, out, AppendByTable())
-                            : in_lanes<true>(site, stretches, out, AppendByTable());
-}
-
-__attribute__((flatten)) bool BondTest::avx512(Index site, Span<Stretch> stretches,
-                                               Output& out) const {
-  return hydrogens_.empty() ? in_lanes<false>(site, stretches, out, AppendByCompress())
-                            : in_lanes<true>(site, stretches, out, AppendByCompress());
+  return hydrogens_.empty() ? in_lanes<false>(site, stretches, out)
+                            : in_lanes<true>(site, stretches, out);
 }
 #endif
 

@@ -71,11 +71,9 @@ class BondTest {
 
   bool baseline(Index site, Span<Stretch> stretches, Output& out) const;
 #ifdef CAGECORE_X86
-  template <bool with_angle, class Append>
-  CAGECORE_AVX2 bool in_lanes(Index site, Span<Stretch> stretches, Output& out,
-                              Append append) const;
+  template <bool with_angle>
+  CAGECORE_AVX2 bool in_lanes(Index site, Span<Stretch> stretches, Output& out) const;
   CAGECORE_AVX2 bool avx2(Index site, Span<Stretch> stretches, Output& out) const;
-  CAGECORE_AVX512 bool avx512(Index site, Span<Stretch> stretches, Output& out) const;
 #endif
 
   const Sites& sites_;

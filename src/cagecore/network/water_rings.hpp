@@ -22,7 +22,7 @@ struct Turn {
 };
 static_assert(max_bonds <= 16 && sizeof(Turn) == 8);
 
-// A row a water, in ascending order of ring. Any row can be read in steps of `turns_at_once`.
+// One row per water, in ascending order of ring. Any row can be read in steps of `turns_at_once`.
 using WaterRings = Ragged<Turn>;
 constexpr int turns_at_once = 8;
 

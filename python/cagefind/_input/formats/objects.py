@@ -20,7 +20,7 @@ def is_ase(source: object) -> bool:
 
 
 class MDAnalysisReader(Reader):
-    """Leaves the universe at the frame where it found it."""
+    """Reads a Universe or AtomGroup, and leaves it at the frame where it found it."""
 
     def __init__(self, source: Any, index: FileIndex, threads: int) -> None:
         super().__init__(source, index, threads)

@@ -22,7 +22,7 @@ class _Headers(NamedTuple):
 
 
 class PdbReader(TextReader):
-    """Carries the last CRYST1 record."""
+    """Reads PDB files. A CRYST1 record holds until the next."""
 
     def label(self, text: bytes) -> Label:
         return Label(residue=clean(text[5:9]), name=clean(text[:4]), element=clean(text[9:]))

@@ -27,7 +27,7 @@ _FRAMES_A_MARK = 16
 
 
 class TextReader(Reader):
-    """A format need only say how to take the next frame from `lines`."""
+    """The base of the text formats, which need only say how to take the next frame from `lines`."""
 
     #: What one frame passes on to the next. It is replaced, never changed in place.
     carried: Any = None

@@ -165,7 +165,7 @@ bool cuts_a_cube(const Rings& rings, Index ring) {
 
 struct Sightings {
   Surfaces cages;
-  Ragged<Index> walls;  // a row a grid point
+  Ragged<Index> walls;  // one row per grid point
 
   auto columns() { return std::tuple_cat(cages.columns(), std::tie(walls)); }
 };
