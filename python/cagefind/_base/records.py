@@ -8,10 +8,10 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cagefind import _core
-from cagefind._base.arrays import Arrays, Floats, Integers, offsets_of, row_numbers
-from cagefind._base.cached import cached_property
+from cagefind._base.arrays import Arrays, Bytes, Floats, Integers, offsets_of
 from cagefind._base.errors import DamagedError
 
 #: One frame's numbers, as `cagefind find --json` prints them.
@@ -41,12 +41,14 @@ class Records:
         self.arrays = arrays
         #: For each column, where it is in a record and what kind of value it holds. A key has two
         #: columns if it is a count in some frames and null in others.
-        self.pointers: list[bytes] = arrays["column_pointers"].tolist()
-        self.kinds: list[int] = arrays["column_kinds"].tolist()
+        self.pointers: NDArray[np.bytes_] = arrays["column_pointers"]
+        self.kinds: Bytes = arrays["column_kinds"]
         #: The values of all frames in turn, with NaN for null, and the column of each.
         self.values: Floats = arrays["record_values"]
         self.columns = arrays["record_columns"]
         self._offsets = offsets_of(arrays["record_sizes"])
+        #: For each column that a record has needed: the path of its object, its key and its kind.
+        self._places: dict[int, tuple[Path, str, int]] = {}
 
     @staticmethod
     def from_dicts(records: Iterable[Mapping[str, Any]]) -> Records:
@@ -81,7 +83,7 @@ class Records:
         for column, value in zip(
             self.columns[cells].tolist(), self.values[cells].tolist(), strict=True
         ):
-            path, key, kind = self._places[column]
+            path, key, kind = self._places.get(column) or self._find_place(column)
             if path != parent_path:
                 parent, parent_path = record, path
                 for name in path:
@@ -96,10 +98,15 @@ class Records:
                 parent[key] = {} if kind == OBJECT else value
         return record
 
-    @cached_property
-    def _places(self) -> list[tuple[Path, str, int]]:
-        paths = map(path_of, self.pointers)
-        return [(path[:-1], path[-1], kind) for path, kind in zip(paths, self.kinds, strict=True)]
+    def _find_place(self, column: int) -> tuple[Path, str, int]:
+        path = path_of(self.pointers.item(column))
+        return self._places.setdefault(column, (path[:-1], path[-1], self.kinds.item(column)))
+
+    def columns_under(self, key: str) -> Integers:
+        """Those at a key of the top level, or within it."""
+        prefix = pointer_of((key, ""))
+        heads = self.pointers.astype(f"S{len(prefix)}")
+        return np.flatnonzero((heads == prefix) | (heads == prefix[:-1]))
 
     def after(self, count: int) -> Records:
         """Without the first `count`."""
@@ -111,24 +118,15 @@ class Records:
         }
         return Records(self.arrays | rest)
 
-    @cached_property
-    def rows(self) -> Integers:
-        """For each value, the place of its record."""
-        return row_numbers(self._offsets)
-
-    @cached_property
-    def sums(self) -> Floats:
-        """Of each column; NaN for one that has no value but null."""
-        known = ~np.isnan(self.values)
-        columns, count = self.columns[known], len(self.pointers)
-        sums = np.bincount(columns, self.values[known], count)
-        return np.where(np.bincount(columns, minlength=count) > 0, sums, np.nan)
+    def rows_of(self, cells: Integers) -> Integers:
+        """For some of the values, the places of their records."""
+        return np.searchsorted(self._offsets[1:], cells, side="right")
 
     def column(self, *path: str, absent: float = np.nan) -> Floats:
         """The number at a path in each record."""
         cells = self._cells(path)
         values = np.full(len(self), absent, np.float64)
-        values[self.rows[cells]] = self.values[cells]
+        values[self.rows_of(cells)] = self.values[cells]
         return values
 
     def lists(self, *path: str) -> Floats:
@@ -140,16 +138,15 @@ class Records:
 
     def totals(self, key: str) -> dict[str, int]:
         """The sums over all records of the counts in one of their objects."""
-        prefix, sums = pointer_of((key, "")), self.sums.tolist()
-        return {
-            path_of(pointer)[-1]: int(total)
-            for pointer, total in zip(self.pointers, sums, strict=True)
-            if pointer.startswith(prefix) and total > 0
-        }
+        columns = self.columns_under(key)
+        sums = np.bincount(self.columns, self.values, len(self.pointers))[columns]
+        pairs = zip(self.pointers[columns].tolist(), sums.tolist(), strict=True)
+        return {path_of(pointer)[-1]: int(total) for pointer, total in pairs if total > 0}
 
     def _cells(self, path: Path) -> Integers:
-        is_wanted = self.arrays["column_pointers"] == pointer_of(path)
-        return np.flatnonzero(is_wanted.take(self.columns) if is_wanted.any() else [])
+        columns = np.flatnonzero(self.pointers == pointer_of(path)).tolist()
+        cells = [np.flatnonzero(self.columns == column) for column in columns]
+        return np.concatenate(cells) if cells else np.empty(0, np.int64)
 
 
 def _flatten(record: Mapping[str, Any], parents: Path) -> Iterator[tuple[Path, int, float | None]]:

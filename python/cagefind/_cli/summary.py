@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from cagefind._base.cached import cached_property
 from cagefind._base.records import Record, Records
 from cagefind._measures.charts import MOST_TYPES, look_up
 from cagefind._measures.counts import COUNTS
@@ -19,13 +20,13 @@ class Summary:
         self._lines = {name: path for each in measures for name, path in each.summary.items()}
         self.n_frames = self.n_bonds = 0
         self.first: Record = {}
-        self.last: Record = {}
+        self._latest = Records.from_dicts([])
         self._sums = dict.fromkeys(self._lines, 0.0)
         self._terms: Counter[str] = Counter()  # of each sum
         self._types: Counter[str] = Counter()
 
     def add(self, records: Records) -> None:
-        self.first, self.last = self.first or records[0], records[-1]
+        self.first, self._latest = self.first or records[0], records
         self.n_frames += len(records)
         self.n_bonds += int(records.column("bonds", absent=0).sum())
         self._types.update(records.totals("counts"))
@@ -34,6 +35,11 @@ class Summary:
             known = values[~np.isnan(values)].tolist()
             self._sums[name] = sum(known, self._sums[name])
             self._terms[name] += len(known)
+
+    @cached_property
+    def last(self) -> Record:
+        """Once all the records have been added."""
+        return self._latest[-1]
 
     def table(self) -> str:
         frames = self.n_frames

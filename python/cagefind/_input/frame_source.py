@@ -149,7 +149,9 @@ class FrameReader:
         elif snapshot.box is None:
             snapshot.periodic = (False, False, False)
         else:
-            snapshot.box = as_box(snapshot.box * self._scale(snapshot), snapshot.periodic)
+            scale = self._scale(snapshot)
+            rows = snapshot.box if scale == 1 else snapshot.box * scale
+            snapshot.box = as_box(rows, snapshot.periodic)
         if snapshot.time is not None and not abs(snapshot.time) < 1e300:
             snapshot.time = None
 

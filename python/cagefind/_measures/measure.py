@@ -83,6 +83,8 @@ class Measure(NamedTuple):
     papers: tuple[str, ...] = ()
     #: Whether its kernel can add up the blocks of a frame that is larger than memory.
     by_blocks: bool = False
+    #: Whether its kernel lists the oxygens within the cutoff, which the search can then share.
+    uses_neighbours: bool = False
     #: Whether it comes from the tracker, which takes the frames in order, and not from a kernel.
     tracks: bool = False
     #: In place of a kernel, to try a measure out in Python: its keys, from the cages and options.

@@ -31,7 +31,7 @@ class _Profiles(Tabulator):
     name, option = "profiles", "profile"
 
     def add(self, records: Records, events: Events | None) -> Block | None:
-        paths = [path for path in map(path_of, records.pointers) if path[0] == "profile"]
+        paths = [*map(path_of, records.pointers[records.columns_under("profile")].tolist())]
         if not paths:
             return None
         columns = {path[-1]: records.lists(*path).ravel() for path in paths}
@@ -92,4 +92,5 @@ ORDER = Measure(
     figures=_figures,
     tables=(_Profiles,),
     papers=(papers.F3, papers.F4, papers.CHILL_PLUS, papers.MCG),
+    uses_neighbours=True,
 )

@@ -71,6 +71,7 @@ class Analyser:
             _core_options(settings),
             counts_kinds=method.counts_kinds,
             finds_only_secs=method.finds_only_secs,
+            uses_neighbours=any(each.uses_neighbours for each in settings.measures),
             tracks=settings.tracks,
             for_folder=job.for_folder,
         )

@@ -14,6 +14,7 @@ from contextlib import contextmanager
 from typing import IO, Any
 
 import numpy as np
+from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from cagefind._base.arrays import Arrays
@@ -37,13 +38,17 @@ def list_chunks(directory: str) -> list[tuple[int, str]]:
 
 def write_archive(file: IO[bytes], arrays: Arrays) -> None:
     """The same arrays give the same bytes, whereas numpy.savez stamps each with the time."""
-    with zipfile.ZipFile(file, "w") as archive:
+    with zipfile.ZipFile(file, "w", compresslevel=1) as archive:
         for name in sorted(arrays):
-            member = io.BytesIO()
-            np.lib.format.write_array(member, _narrowed(arrays[name]), allow_pickle=False)
+            array, header = _narrowed(arrays[name]), io.BytesIO()
+            npy.write_array_header_1_0(header, npy.header_data_from_array_1_0(array))
             # The coordinates are compressed already.
-            method = zipfile.ZIP_STORED if name == "coordinates" else zipfile.ZIP_DEFLATED
-            archive.writestr(zipfile.ZipInfo(f"{name}.npy"), member.getbuffer(), method, 1)
+            archive.compression = (
+                zipfile.ZIP_STORED if name == "coordinates" else zipfile.ZIP_DEFLATED
+            )
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                member.write(header.getvalue())
+                member.write(array.ravel().view(np.uint8).data)  # with no copy, and the GIL free
 
 
 def _narrowed(array: NDArray[Any]) -> NDArray[Any]:
@@ -70,7 +75,7 @@ def read_archive(path: str, names: Container[str] | None = None) -> Arrays:
                 name = member.removesuffix(".npy")
                 if names is None or name in names:
                     data = io.BytesIO(archive.read(member))
-                    arrays[name] = np.lib.format.read_array(data, allow_pickle=False)
+                    arrays[name] = npy.read_array(data, allow_pickle=False)
     except _MALFORMED as error:
         raise _damage(path, error) from None
     except OSError as error:

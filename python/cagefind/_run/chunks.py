@@ -18,14 +18,27 @@ from cagefind._search.cage_table import CageTable, Selection
 from cagefind._search.cages import Cages
 from cagefind._search.prepared import PreparedFrame, prepare
 
+_NO_RECORDS = Records.from_dicts([]).arrays
 #: The arrays that hold the records, the events, and the tracker's state.
-OF_RECORDS = frozenset(Records.from_dicts([]).arrays)
+OF_RECORDS = frozenset(_NO_RECORDS)
 OF_EVENTS = frozenset({*_core.Tracker(0).cut_off(), "label_types", "label_kinds", "species"})
 OF_TRACKER = frozenset(_core.Tracker(0).state())
 
 
 def records_in(arrays: Arrays) -> Records:
-    records = Records(_core.load_records(arrays))
+    for name, model in _NO_RECORDS.items():
+        if (
+            name not in arrays
+            or arrays[name].ndim != 1
+            or arrays[name].dtype.kind != model.dtype.kind
+        ):
+            raise DamagedError(f"it has no {name}")
+    records = Records({name: arrays[name] for name in _NO_RECORDS})
+    if not (
+        len(records.kinds) == len(records.pointers) > records.columns.max(initial=0)
+        and len(records.values) == len(records.columns) == arrays["record_sizes"].sum()
+    ):
+        raise DamagedError("the columns of its records do not fit together")
     if not np.isfinite(records.column("frame") + records.column("total")).all():
         raise DamagedError("a record is incomplete")
     return records

@@ -46,7 +46,7 @@ class Collector:
         self._first, self._tracker = n_frames, tracker
         if last is None:
             return
-        records = Records(_core.load_records(last))
+        records = Records(last)
         n_waters = int(records.column("waters", absent=0).sum())
         if not _is_full(len(records), n_waters):
             self._chunk, self._molecules = _core.Chunk(last), MoleculeSets(last)

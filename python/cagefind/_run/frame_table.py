@@ -3,29 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from cagefind._base.arrays import Arrays, Floats, Integers
 from cagefind._base.cached import cached_property
-from cagefind._base.records import COUNT, REAL, Path, Records, path_of
+from cagefind._base.records import COUNT, REAL, Path, Records, path_of, pointer_of
 from cagefind._measures.measure import Measure
 
 _LEADING = ("frame", "time", "step")
 
 
-@dataclass
-class _Column:
+class _Column(NamedTuple):
     name: str
     #: The place of its top key among the measure's.
     group: int
     is_type: bool
     #: What it holds for a frame that lacks it: a count of nothing, but no mean.
     absent: float
-    is_fractional: bool = False
-    total: float = 0
 
 
 class Cells(NamedTuple):
@@ -45,34 +41,38 @@ class FrameTable:
         self._keys = list(dict.fromkeys([*_LEADING, *(key.split(".")[0] for key in measure.keys)]))
         self._columns: list[_Column] = []
         self._by_path: dict[Path, int] = {}
-        #: For each of the records' columns that has been met: its number here, or -1.
-        self._numbers: dict[tuple[bytes, int], int] = {}
+        self._by_pointer: dict[bytes, int] = {}
+        #: For each column: the sum of its values, and whether any of them is no count.
+        self._totals, self._are_fractional = np.zeros(0), np.zeros(0, bool)
         self._add(("frame",), COUNT)
         self._add(("time",), REAL)
 
     def pick(self, records: Records) -> Cells:
-        keys = list(zip(records.pointers, records.kinds, strict=True))
-        for key in keys:
-            if key not in self._numbers:
-                self._numbers[key] = self._add(path_of(key[0]), key[1])
-        numbers = np.array([*map(self._numbers.__getitem__, keys)], np.int64)
-        values = records.values
-        for source in np.flatnonzero(numbers >= 0).tolist():
-            column, total = self._columns[numbers[source]], records.sums[source]
-            if total == total:
-                column.total += total
-                column.is_fractional |= keys[source][1] == REAL
-            elif path_of(keys[source][0]) in self._measure.null_objects:
-                values = np.where(records.columns == source, 0, values)
-        columns = numbers.take(records.columns)
-        cells = np.flatnonzero(columns >= 0)
-        return Cells(len(records), records.rows[cells], columns[cells], values[cells])
+        sources = np.concatenate([records.columns_under(key) for key in self._keys])
+        sources = sources[np.isin(records.kinds[sources], (COUNT, REAL))]
+        pointers = records.pointers[sources].tolist()
+        if not self._by_pointer.keys() >= set(pointers):
+            for pointer, kind in zip(pointers, records.kinds[sources].tolist(), strict=True):
+                if pointer not in self._by_pointer:
+                    self._by_pointer[pointer] = self._add(path_of(pointer), kind)
+        numbers = np.full(len(records.pointers), -1)
+        numbers[sources] = np.fromiter(map(self._by_pointer.__getitem__, pointers), np.int64)
+        cells = np.flatnonzero((numbers >= 0).take(records.columns))
+        source_of, values = records.columns[cells], records.values[cells]
+        columns = numbers.take(source_of)
+
+        is_known, count = ~np.isnan(values), len(self._columns)
+        self._totals.resize(count, refcheck=False)
+        self._totals += np.bincount(columns[is_known], values[is_known], count)
+        self._are_fractional.resize(count, refcheck=False)
+        self._are_fractional[columns[is_known & (records.kinds.take(source_of) == REAL)]] = True
+        for path in self._measure.null_objects:
+            values[(records.pointers == pointer_of(path)).take(source_of)] = 0
+        return Cells(len(records), records.rows_of(cells), columns, values)
 
     def _add(self, path: Path, kind: int) -> int:
         if path in self._measure.null_objects:
             path, kind = (*path, self._measure.null_objects[path]), COUNT
-        if path[0] not in self._keys or kind not in (COUNT, REAL):
-            return -1
         if path not in self._by_path:
             self._by_path[path] = len(self._columns)
             absent = 0 if kind == COUNT and path != ("step",) else np.nan
@@ -92,7 +92,7 @@ class FrameTable:
         def rank(number: int) -> tuple[int, float, str]:
             column = self._columns[number]
             if column.is_type:
-                return column.group, -column.total, column.name
+                return column.group, -self._totals[number], column.name
             return column.group, number, ""
 
         return sorted(range(len(self._columns)), key=rank)
@@ -103,7 +103,7 @@ class FrameTable:
 
     @property
     def are_fractional(self) -> list[bool]:
-        return [self._columns[number].is_fractional for number in self._order]
+        return [*map(bool, self._are_fractional[self._order])]
 
     @cached_property
     def _layout(self) -> tuple[Integers, Floats]:

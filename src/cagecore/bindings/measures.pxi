@@ -73,12 +73,6 @@ cdef RecordColumns records_in(arrays) except *:
     return move(records)
 
 
-def load_records(arrays):
-    """The arrays of some stored records, checked and in the core's own dtypes."""
-    cdef RecordColumns records = records_in(arrays)
-    return as_arrays(take_arrays(records))
-
-
 def load_events(arrays):
     """The arrays of some stored events, in the core's own dtypes."""
     cdef Events events

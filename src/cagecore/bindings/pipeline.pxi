@@ -10,7 +10,7 @@ cdef extern from "cagecore/pipeline/chunk.hpp" namespace "cagecore" nogil:
         Search search
         vector[Measure] measures
         map[string, double] options
-        bool counts_kinds, finds_only_secs, tracks, for_folder
+        bool counts_kinds, finds_only_secs, uses_neighbours, tracks, for_folder
 
     cdef struct FrameHeader:
         double index, time, step, n_waters
@@ -57,13 +57,14 @@ cdef class Plan:
 
     def __cinit__(self, str method, NetworkOptions network, FinderOptions finder_options,
                   list measures, dict options, *, bool counts_kinds, bool finds_only_secs,
-                  bool tracks, bool for_folder):
+                  bool uses_neighbours, bool tracks, bool for_folder):
         self.plan.search.network, self.plan.search.options = network, finder_options
         self.plan.search.finder = finders.at(method.encode())
         for name in measures:
             self.plan.measures.push_back(kernels.at(name.encode()))
         self.plan.options = {name.encode(): value for name, value in options.items()}
         self.plan.counts_kinds, self.plan.finds_only_secs = counts_kinds, finds_only_secs
+        self.plan.uses_neighbours = uses_neighbours
         self.plan.tracks, self.plan.for_folder = tracks, for_folder
 
 

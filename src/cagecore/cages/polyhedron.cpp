@@ -50,18 +50,4 @@ double Polyhedron::radius() const {
   return std::sqrt(most);
 }
 
-// The winding number along a ray. Two triangles compute opposite values for their common edge, so
-// a ray cannot slip between them; its direction is one that no lattice has.
-bool Polyhedron::contains(Vec3 point) const {
-  constexpr Vec3 ray{0.5377, 0.3188, 0.7805};
-  int winding = 0;
-  for_each_triangle([&](Vec3 middle, Vec3 a, Vec3 b) {
-    const Vec3 p = middle - point, q = a - point, r = b - point;
-    const Vec3 qr = cross(q, r);
-    const bool u = dot(ray, qr) > 0, v = dot(ray, cross(r, p)) > 0, w = dot(ray, cross(p, q)) > 0;
-    if (u == v && v == w && (dot(p, qr) > 0) == u) winding += u ? 1 : -1;
-  });
-  return winding != 0;
-}
-
 }  // namespace cagecore

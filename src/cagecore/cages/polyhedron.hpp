@@ -22,8 +22,6 @@ class Polyhedron {
   double volume() const;
   // The distance of the furthest vertex from the centre.
   double radius() const;
-  // Whether a point, relative to the centre, is inside the surface of triangles.
-  bool contains(Vec3 point) const;
 
   // Calls visit(face centre, a, b) for each edge ab of each face: FSICA's triangles.
   template <class Visit>

@@ -62,6 +62,8 @@ Box::Box(const Vec3* rows, unsigned periodic)
   const auto [a, b, c] = vectors_;
   rectangular_ =
       periodic_[2] && a.y == 0 && a.z == 0 && b.x == 0 && b.z == 0 && c.x == 0 && c.y == 0;
+  for (int n = 0; n < 27; ++n)
+    near_translations_[n] = translation(n % 3 - 1, n / 3 % 3 - 1, n / 9 - 1);
 }
 
 double Box::least_width() const {
@@ -92,7 +94,7 @@ Vec3 Box::minimum_image(Vec3 difference) const {
   return best;
 }
 
-Vec3 Box::translation(Shift shift) const {
+Vec3 Box::any_translation(Shift shift) const {
   constexpr int half = shift_base / 2;
   const int digits = shift + half * (1 + shift_base + shift_base * shift_base);
   return translation(digits % shift_base - half, digits / shift_base % shift_base - half,

@@ -18,6 +18,13 @@ constexpr Shift make_shift(int i, int j, int k) {
   return static_cast<Shift>(i + shift_base * (j + shift_base * k));
 }
 
+// For the shifts to the 27 nearest images, less the lowest of them: a number from 1 to 27. Else 0.
+inline constexpr auto near_image_numbers = [] {
+  std::array<std::uint8_t, make_shift(2, 2, 2) + 1> numbers{};
+  for (int n = 0; n < 27; ++n) numbers[make_shift(n % 3, n / 3 % 3, n / 9)] = std::uint8_t(n + 1);
+  return numbers;
+}();
+
 using Basis = std::array<Vec3, 3>;
 
 class Box {
@@ -61,7 +68,12 @@ class Box {
   Vec3 translation(int i, int j, int k) const {
     return vectors_[0] * i + vectors_[1] * j + vectors_[2] * k;
   }
-  Vec3 translation(Shift shift) const;
+  // Whether a shift is zero is hard to predict near the boundary, so the usual ones are looked up.
+  Vec3 translation(Shift shift) const {
+    const unsigned place = shift + make_shift(1, 1, 1);
+    const int number = place < near_image_numbers.size() ? near_image_numbers[place] : 0;
+    return number > 0 ? near_translations_[number - 1] : any_translation(shift);
+  }
   // The shift nearest to a translation.
   Shift shift_of(Vec3 translation) const;
 
@@ -80,6 +92,7 @@ class Box {
   Vec3 next_to(Vec3 anchor, Vec3 point) const;
 
  private:
+  Vec3 any_translation(Shift shift) const;
   // Without SSE4.1, std::nearbyint is a library call. Beyond 2^51 the result is only close.
   static double nearest_whole(double value) {
     constexpr double magic = 6755399441055744.0;
@@ -88,6 +101,7 @@ class Box {
 
   Basis vectors_{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}}, reciprocal_ = vectors_;
   Basis rows_{}, cell_ = vectors_, reciprocal_cell_ = vectors_;
+  std::array<Vec3, 27> near_translations_{};
   bool has_rows_ = false;
   unsigned periodic_rows_ = 0;
   std::array<bool, 3> periodic_{};

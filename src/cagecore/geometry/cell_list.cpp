@@ -273,57 +273,34 @@ Span<Stretch> CellList::Sweep::at_layer_end(Index site, std::int64_t cz) {
 
 // The table entries that the ball reaches along axis k; along z, as levels joined where they can
 // be.
-void CellList::BallQuery::list_ranges(int k, double fraction, double radius) {
-  const Axis& axis = cells_.axes_[k];
-  const double width = cells_.sites_->box.width(k), half = radius * margin / width;
+void CellList::ranges_near(int k, double fraction, double radius, double width,
+                           std::vector<Range>& ranges) const {
+  const Axis& axis = axes_[k];
+  const double half = radius * margin / width;
   std::int64_t cell = axis.cell(fraction - half), last = axis.cell(fraction + half);
   int image = 0;
   if (axis.periodic) {
     if (half > max_span) refuse_thin(width, radius);
-    // Counted from an image so far below that truncation rounds down.
-    image = -max_span - 1;
+    // Counted from so far below that truncation rounds down.
+    image = static_cast<int>(fraction - half - axis.origin + (max_span + 1)) - (max_span + 1);
     cell = static_cast<std::int64_t>((fraction - half - axis.origin - image) * axis.cells);
     last = static_cast<std::int64_t>((fraction + half - axis.origin - image) * axis.cells);
   }
-  std::vector<Range>& ranges = ranges_[k];
+  auto entry_of = [&](std::int64_t i) { return k == 2 ? levels_[axis.entry(i)] : axis.entry(i); };
   ranges.clear();
   for (; last >= 0; cell -= axis.cells, last -= axis.cells, ++image) {
     // In a folded table, cells further on would bring the same entries again.
-    const std::int64_t first = std::max<std::int64_t>(cell, 0);
-    for (std::int64_t i = first; i < std::min({last + 1, axis.cells, first + axis.entries}); ++i) {
-      const Index entry = k == 2 ? cells_.levels_[axis.entry(i)] : axis.entry(i);
-      if (k == 2 && i > first && ranges.back().end == entry) {
-        ++ranges.back().end;
-      } else {
-        ranges.push_back({entry, entry + 1, image});
-      }
+    std::int64_t first = std::max<std::int64_t>(cell, 0);
+    const std::int64_t end = std::min({last + 1, axis.cells, first + axis.entries});
+    while (first < end) {
+      // Entries ascend by one, but for the fold of the table and the end of a layer.
+      std::int64_t count = std::min(end - first, axis.entries - axis.entry(first));
+      const Index begin = entry_of(first);
+      while (entry_of(first + count - 1) != begin + count - 1) --count;
+      ranges.push_back({begin, Index(begin + count), image});
+      first += count;
     }
   }
-}
-
-Span<CellList::BallQuery::Hit> CellList::BallQuery::operator()(Vec3 point, double radius) {
-  const Box& box = cells_.sites_->box;
-  const Vec3* const positions = cells_.sites_->positions.data();
-  for (int k = 0; k < 3; ++k) list_ranges(k, box.fraction(point, k), radius);
-  std::size_t count = 0;
-  for (const Range& z : ranges_[2]) {
-    for (const Range& x : ranges_[0]) {
-      for (const Range& y : ranges_[1]) {
-        const Index* const starts = &cells_.starts_[cells_.column(x.begin, y.begin)];
-        const Index begin = starts[z.begin], end = starts[z.end];
-        if (hits_.size() < count + (end - begin)) hits_.resize(2 * (count + (end - begin)));
-        const Shift shift = make_shift(x.image, y.image, z.image);
-        const Vec3 translation = box.translation(x.image, y.image, z.image);
-        Hit* const hits = hits_.data();
-        for (Index site = begin; site < end; ++site) {
-          const Vec3 vector = (positions[site] - point) + translation;
-          hits[count] = {{site, shift}, vector};
-          count += norm2(vector) <= radius * radius;  // a branch would be mispredicted
-        }
-      }
-    }
-  }
-  return {hits_.data(), count};
 }
 
 }  // namespace cagecore

@@ -52,17 +52,23 @@ class CellList {
   void list_near(Index site, Array<Node>& scratch, Array<Node>& near) const;
 
   class Sweep;
-  class BallQuery;
 
- private:
-  static constexpr int max_span = 12;
-  static constexpr int max_ranges = 2 * max_span + 1;
-
-  // Consecutive table entries along one axis, all in the same image of the box.
+  // Consecutive table entries along one axis, all in the same image of the box. Along the last axis
+  // they count from the start of a column.
   struct Range {
     Index begin, end;
     int image;
   };
+
+  // Those within any `radius` of a wrapped point, at `fraction` of an axis that is `width` wide.
+  void ranges_near(int k, double fraction, double radius, double width,
+                   std::vector<Range>& ranges) const;
+  // The first site of each entry of a column.
+  const Index* column_starts(Index x, Index y) const { return &starts_[column(x, y)]; }
+
+ private:
+  static constexpr int max_span = 12;
+  static constexpr int max_ranges = 2 * max_span + 1;
 
   struct Axis {
     double origin, scale;  // cell = (fraction - origin) * scale
@@ -171,28 +177,6 @@ class CellList::Sweep {
   std::vector<Column> columns_;  // its own and those round it, with the earlier ones last
   std::vector<Stretch> inner_;   // for each but the earlier ones, away from the ends of a layer
   std::vector<Stretch> outer_;
-};
-
-// Finds the sites within any radius of a point, whatever the list's reach, so that one list serves
-// every measure. Each thread needs its own.
-class CellList::BallQuery {
- public:
-  struct Hit {
-    Node node;
-    Vec3 vector;  // from the point
-  };
-
-  explicit BallQuery(const CellList& cells) : cells_(cells) {}
-
-  // Every image within `radius` of a wrapped point. The result lasts until the next call.
-  Span<Hit> operator()(Vec3 point, double radius);
-
- private:
-  void list_ranges(int k, double fraction, double radius);
-
-  const CellList& cells_;
-  std::array<std::vector<Range>, 3> ranges_;
-  Array<Hit> hits_;
 };
 
 }  // namespace cagecore

@@ -42,8 +42,10 @@ struct Sites {
       throw Error("this needs the positions of the waters, and the bonds came without a frame");
     }
   }
-  Vec3 position(Index site, Shift shift) const {
-    return shift == 0 ? positions[site] : positions[site] + box.translation(shift);
+  Vec3 position(Index site, Shift shift) const { return positions[site] + box.translation(shift); }
+  // From a site to an image of another. The way back is its exact opposite.
+  Vec3 vector(Index from, Index to, Shift shift) const {
+    return (positions[to] - positions[from]) + box.translation(shift);
   }
   Vec3 position(Node node) const { return position(node.water, node.shift); }
 };

@@ -52,6 +52,14 @@ class Speller {
     if (size < powers_of_ten[precision] && size == static_cast<std::int64_t>(size)) {
       return digits(std::signbit(value), static_cast<std::int64_t>(size), 0);
     }
+    // Between these, %g has a point and no exponent.
+    if (size >= 1e-3 && size < powers_of_ten[precision] / 10) {
+      int decimals = precision + 2;
+      while (size * powers_of_ten[decimals] >= powers_of_ten[precision]) --decimals;
+      const std::string_view text = fixed(value, decimals);
+      const std::size_t last = text.find_last_not_of('0');
+      return text.substr(0, last + (text[last] != '.'));
+    }
     return printed("%.*g", precision, value);
   }
 

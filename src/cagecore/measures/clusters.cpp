@@ -1,9 +1,9 @@
 #include "cagecore/measures/clusters.hpp"
 
+#include <numeric>
+
 #include "cagecore/cages/polyhedron.hpp"
-#include "cagecore/parallel/disjoint_sets.hpp"
 #include "cagecore/parallel/group.hpp"
-#include "cagecore/parallel/shared.hpp"
 
 namespace cagecore {
 namespace {
@@ -23,85 +23,50 @@ double open_area(const Polyhedron& body, Span<std::uint8_t> shared) {
   return area / 2;
 }
 
-// One cluster can be the whole frame, so threads share shells of links, not clusters. All clusters
-// are walked at once, and the cages of each come as in a breadth-first walk from its first.
+// The clusters, each walked breadth first from its lowest cage.
 struct Walk {
-  Array<Index> cages, rank_of;
-  Array<Vec3> moves;             // each puts a cage next to the one that it was reached from
-  Array<std::uint8_t> wrapping;  // whether a link of the cage leads to another image of its cluster
+  Array<Index> cluster_of;
+  Ragged<Index> cages;
+  Array<Vec3> moves;        // each puts a cage next to the one that it was reached from
+  std::vector<bool> wraps;  // whether a cluster is linked to another image of itself
 };
 
-Walk walk_clusters(Run& run, const Box& box, const Links& links, Span<Index> firsts) {
+Walk walk_clusters(Run& run, const Box& box, const Links& links) {
   const std::size_t n = links.shared.size();
   const Ragged<Index> ends = group_by_row<Index>(
       run, n, links.pairs.size(), [&](Index end, auto visit) { visit(links.pairs[end], end); });
-  Walk walk{
-      {firsts.begin(), firsts.end()}, Array<Index>(n), Array<Vec3>(n), Array<std::uint8_t>(n)};
-  auto for_each_link = [&](Index cage, auto visit) {
-    for (Index i = ends.offsets[cage + 1]; i-- > ends.offsets[cage];) {
-      const Index end = ends.values[i];
-      visit(links.pairs[end ^ 1], [&] {
-        return walk.moves[cage] + box.translation(links.shifts[end / 2]) * (end % 2 ? -1 : 1);
-      });
+  Walk walk{Array<Index>(n, no_index), {}, Array<Vec3>(n), {}};
+  Array<Index>& queue = walk.cages.values;
+  for (Index first = 0; first < n; ++first) {
+    if (walk.cluster_of[first] != no_index) continue;
+    auto reach = [&, cluster = Index(walk.cages.size())](Index cage, Vec3 move) {
+      walk.cluster_of[cage] = cluster;
+      walk.moves[cage] = move;
+      queue.push_back(cage);
+    };
+    bool wraps = false;
+    reach(first, {0, 0, 0});
+    for (std::size_t next = queue.size() - 1; next < queue.size(); ++next) {
+      const Index cage = queue[next];
+      for (Index i = ends.offsets[cage + 1]; i-- > ends.offsets[cage];) {
+        const Index end = ends.values[i], other = links.pairs[end ^ 1];
+        const Vec3 step = box.translation(links.shifts[end / 2]) * (end % 2 ? -1 : 1);
+        if (walk.cluster_of[other] == no_index) reach(other, walk.moves[cage] + step);
+        wraps |= norm2(walk.moves[cage] + step - walk.moves[other]) > 0.01;
+      }
     }
-  };
-  // One more than the rank of the earliest cage that is linked to each; 0 once it is in the walk.
-  SharedIndices claims = shared_indices(run, n, no_index);
-  run.loop(firsts.size(), [&](std::size_t k) {
-    claims[firsts[k]] = 0;
-    walk.moves[firsts[k]] = {0, 0, 0};
-  });
-  for (Index begin = 0, end; (end = Index(walk.cages.size())) > begin; begin = end) {
-    run.loop(end - begin, [&](std::size_t i) {
-      const Index rank = walk.rank_of[walk.cages[begin + i]] = Index(begin + i);
-      for_each_link(walk.cages[rank],
-                    [&](Index other, auto) { lower_to(claims[other], rank + 1); });
-    });
-    Array<Index> shell;
-    collect_each(run, even_blocks(end - begin), shell, [&](Index i, Array<Index>& out) {
-      for_each_link(walk.cages[begin + i], [&](Index other, auto move) {
-        if (claims[other] != begin + i + 1) return;
-        claims[other] = 0;
-        walk.moves[other] = move();
-        out.push_back(other);
-      });
-    });
-    walk.cages.insert(walk.cages.end(), shell.begin(), shell.end());
+    walk.cages.end_row();
+    walk.wraps.push_back(wraps);
   }
-  run.loop(n, [&](std::size_t cage) {
-    walk.wrapping[cage] = false;
-    for_each_link(Index(cage), [&](Index other, auto move) {
-      walk.wrapping[cage] |= norm2(walk.moves[other] - move()) > 0.01;
-    });
-  });
   return walk;
 }
 
-// For each vertex of each cage, whether the walk of its cluster meets that water there first.
-Array<std::uint8_t> first_meetings(Run& run, const Cages& cages, Span<Index> cluster_of,
-                                   Span<Index> rank_of) {
-  const Ragged<Node>& vertices = cages.surfaces.vertices;
-  // The vertices at each water, as chains in any order.
-  struct Meeting {
-    Index next, cluster, rank;
-  };
-  SharedIndices heads = shared_indices(run, cages.sites->size(), no_index);
-  Array<Meeting> meetings(vertices.values.size());
-  run.loop(cages.size(), [&](std::size_t cage) {
-    for (Index i = vertices.offsets[cage]; i < vertices.offsets[cage + 1]; ++i) {
-      meetings[i] = {heads[vertices.values[i].water].exchange(i), cluster_of[cage], rank_of[cage]};
-    }
-  });
-  Array<std::uint8_t> is_first(meetings.size());
-  run.loop(meetings.size(), [&](std::size_t i) {
-    bool first = true;
-    for (std::size_t k = heads[vertices.values[i].water]; k != no_index; k = meetings[k].next) {
-      first &= meetings[k].cluster != meetings[i].cluster ||
-               std::tie(meetings[k].rank, k) >= std::tie(meetings[i].rank, i);
-    }
-    is_first[i] = first;
-  });
-  return is_first;
+// From the mean of some points to the furthest.
+double radius_of(Span<Vec3> points) {
+  const Vec3 mean = std::accumulate(points.begin(), points.end(), Vec3{0, 0, 0}) / points.size();
+  double most = 0;
+  for (const Vec3 point : points) most = std::max(most, norm2(point - mean));
+  return std::sqrt(most);
 }
 
 }  // namespace
@@ -109,67 +74,34 @@ Array<std::uint8_t> first_meetings(Run& run, const Cages& cages, Span<Index> clu
 Clusters find_clusters(Run& run, const Cages& cages, const Links& links) {
   const Sites& sites = *cages.sites;
   sites.need_positions();
-  DisjointSets linked(run, cages.size());
-  run.loop(links.pairs.size() / 2,
-           [&](std::size_t i) { linked.join(links.pairs[2 * i], links.pairs[2 * i + 1]); });
-  Distinct sets = linked.numbered(run);
-  const Walk walk = walk_clusters(run, sites.box, links, sets.firsts);
-  const Array<std::uint8_t> is_first = first_meetings(run, cages, sets.number_of, walk.rank_of);
-  auto for_each_new_water = [&](std::size_t cage, auto visit) {
-    const Ragged<Node>& vertices = cages.surfaces.vertices;
-    for (Index i = vertices.offsets[cage]; i < vertices.offsets[cage + 1]; ++i) {
-      if (is_first[i]) visit(sites.position(vertices.values[i]) + walk.moves[cage]);
-    }
-  };
-
-  // What each cage adds to its cluster.
-  struct Share {
-    double waters, area;
-    Vec3 sum;
-  };
-  Array<Share> shares;
-  collect(run, even_blocks(cages.size(), 256), shares, [&] {
-    return [&, body = Polyhedron()](Index cage, Array<Share>& out) mutable {
+  Array<double> areas;
+  collect(run, even_blocks(cages.size(), 256), areas, [&] {
+    return [&, body = Polyhedron()](Index cage, Array<double>& out) mutable {
       body.load(sites, cages.surfaces, cage);
-      Share share{0, open_area(body, links.shared[cage]), {0, 0, 0}};
-      for_each_new_water(cage, [&](Vec3 point) {
-        ++share.waters;
-        share.sum += point;
-      });
-      out.push_back(share);
+      out.push_back(open_area(body, links.shared[cage]));
     };
   });
-  const std::size_t n_clusters = sets.firsts.size();
-  Ragged<Index> members = group_by_row<Index>(
-      run, n_clusters, cages.size(),
-      [&](Index rank, auto visit) { visit(sets.number_of[walk.cages[rank]], walk.cages[rank]); });
-  Clusters clusters{std::move(sets.number_of), Array<Cluster>(n_clusters), {}};
-  Array<Vec3> means(n_clusters);
-  run.loop(n_clusters, [&](std::size_t k) {
-    Cluster& cluster = clusters.each[k] = {0, 0, 0};
-    Vec3 sum{0, 0, 0};
-    for (const Index cage : members[k]) {
-      cluster.waters += shares[cage].waters;
-      cluster.surface_area += shares[cage].area;
-      sum += shares[cage].sum;
-      if (walk.wrapping[cage]) cluster.radius = NAN;
+
+  Walk walk = walk_clusters(run, sites.box, links);
+  Array<Cluster> each(walk.cages.size(), Cluster{0, 0, NAN});
+  Array<Index> met_in(sites.size(), no_index);  // for each water, the last cluster that had it
+  Array<Vec3> waters;
+  for (Index number = 0; number < each.size(); ++number) {
+    const bool has_radius = !walk.wraps[number];
+    std::size_t n_waters = 0;
+    waters.clear();
+    for (const Index cage : walk.cages[number]) {
+      each[number].surface_area += areas[cage];
+      for (const Node vertex : cages.surfaces.vertices[cage]) {
+        const bool is_new = std::exchange(met_in[vertex.water], number) != number;
+        n_waters += is_new;
+        if (has_radius && is_new) waters.push_back(sites.position(vertex) + walk.moves[cage]);
+      }
     }
-    means[k] = sum / cluster.waters;
-  });
-  Array<double> reaches(cages.size());
-  run.loop(cages.size(), [&](std::size_t cage) {
-    const Vec3 mean = means[clusters.cluster_of[cage]];
-    double most = 0;
-    for_each_new_water(cage, [&](Vec3 point) { most = std::max(most, norm2(point - mean)); });
-    reaches[cage] = std::sqrt(most);
-  });
-  run.loop(n_clusters, [&](std::size_t k) {
-    double& radius = clusters.each[k].radius;
-    if (std::isnan(radius)) return;
-    for (const Index cage : members[k]) radius = std::max(radius, reaches[cage]);
-  });
-  clusters.cages = std::move(members);
-  return clusters;
+    each[number].waters = n_waters;
+    if (has_radius) each[number].radius = radius_of(waters);
+  }
+  return {std::move(walk.cluster_of), std::move(each), std::move(walk.cages)};
 }
 
 }  // namespace cagecore

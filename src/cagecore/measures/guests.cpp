@@ -2,8 +2,8 @@
 
 #include <numeric>
 
+#include "cagecore/cages/interior.hpp"
 #include "cagecore/cages/listing.hpp"
-#include "cagecore/cages/polyhedron.hpp"
 #include "cagecore/measures/measure.hpp"
 
 namespace cagecore {
@@ -22,8 +22,8 @@ void end_sorted_row(Ragged<Index>& rows) {
 
 class OccupantSearch {
  public:
-  OccupantSearch(const Cages& cages, const Frame& frame, const CellList& guests,
-                 const CellList& waters)
+  OccupantSearch(const Cages& cages, const Frame& frame, const BallGrid& guests,
+                 const BallGrid& waters)
       : cages_(cages),
         frame_(frame),
         guest_of_(guests.sites().order),
@@ -33,6 +33,7 @@ class OccupantSearch {
 
   void operator()(Index cage, Occupants& out) {
     body_.load(*cages_.sites, cages_.surfaces, cage);
+    interior_.load(body_);
     const Vec3 centre = frame_.box.wrap(body_.centre());
     const double radius = body_.radius();
     if (!guest_of_.empty()) find_guests(centre, radius, out);
@@ -48,7 +49,7 @@ class OccupantSearch {
     for (const auto& [node, vector] : near_guests_(centre, std::max(furthest, radius))) {
       const Index guest = guest_of_[node.water];
       if (std::binary_search(additives.begin(), additives.end(), guest)) continue;
-      if (norm2(vector) < radius * radius && body_.contains(vector)) {
+      if (norm2(vector) < radius * radius && interior_.contains(vector)) {
         out.guests.values.push_back(guest);
         continue;
       }
@@ -67,7 +68,7 @@ class OccupantSearch {
       const Index water = water_of_[node.water];
       Index in_wall = 0;
       for (const Index wall : walls_) in_wall |= wall == water;
-      if (!in_wall && body_.contains(vector)) inside.push_back(water);
+      if (!in_wall && interior_.contains(vector)) inside.push_back(water);
     }
   }
 
@@ -89,8 +90,9 @@ class OccupantSearch {
   const Cages& cages_;
   const Frame& frame_;
   Span<Index> guest_of_, water_of_;  // by site
-  CellList::BallQuery near_guests_, near_waters_;
+  BallQuery near_guests_, near_waters_;
   Polyhedron body_;
+  Interior interior_;
   std::vector<Vec3> sites_;
   std::vector<Index> walls_;
 };
@@ -138,7 +140,7 @@ double rows_longer_than(const Ragged<Index>& rows, std::size_t length) {
 Occupants find_occupants(Run& run, const Cages& cages, Neighbours& neighbours) {
   Occupants occupants;
   if (cages.size() == 0) return occupants;
-  const CellList &guests = neighbours.guest_cells(run), &waters = neighbours.water_cells(run);
+  const BallGrid &guests = neighbours.guest_grid(run), &waters = neighbours.water_grid(run);
   collect(run, even_blocks(cages.size(), 256), occupants,
           [&] { return OccupantSearch(cages, neighbours.frame(), guests, waters); });
   return occupants;
@@ -158,10 +160,10 @@ Array<GuestClass> classify_guests(Run& run, const Occupants& occupants, Span<Ind
   for (const Index guest : frame.additive_guests) classes[guest] = GuestClass::additive;
   if (classes.empty()) return classes;
 
-  const CellList& waters = neighbours.water_cells(run);
+  const BallGrid& waters = neighbours.water_grid(run);
   const Blocks parts = even_blocks(classes.size());
   run.for_each(parts.size() - 1, [&](std::size_t part, int) {
-    CellList::BallQuery near(waters);
+    BallQuery near(waters);
     for (Index guest = parts[part]; guest < parts[part + 1]; ++guest) {
       if (classes[guest] == GuestClass::gaseous &&
           near(frame.box.wrap(frame.guests[guest]), hydration_radius).size() >= aqueous_waters) {

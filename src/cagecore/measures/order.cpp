@@ -12,20 +12,20 @@ namespace {
 
 using Harmonics = std::array<double, 7>;
 
-// The real spherical harmonics of degree 3 of a unit vector, up to one common factor.
+// Adds the real spherical harmonics of degree 3 of a unit vector, less their constant factors.
 void add_harmonics(Vec3 u, Harmonics& sum) {
-  const double a = std::sqrt(2.5), b = std::sqrt(15.0), c = std::sqrt(1.5);
-  const double xx = u.x * u.x, yy = u.y * u.y, zz = u.z * u.z;
-  const Harmonics y{a * u.y * (3 * xx - yy), 2 * b * u.x * u.y * u.z, c * u.y * (5 * zz - 1),
-                    u.z * (5 * zz - 3),      c * u.x * (5 * zz - 1),  b * u.z * (xx - yy),
-                    a * u.x * (xx - 3 * yy)};
+  const double xx = u.x * u.x, yy = u.y * u.y, zz5 = 5 * u.z * u.z;
+  const Harmonics y{u.y * (3 * xx - yy), u.x * u.y * u.z, u.y * (zz5 - 1),    u.z * (zz5 - 3),
+                    u.x * (zz5 - 1),     u.z * (xx - yy), u.x * (xx - 3 * yy)};
   for (std::size_t m = 0; m < y.size(); ++m) sum[m] += y[m];
 }
 
+// The squares of those factors, up to a common one.
+constexpr Harmonics weights{2.5, 60, 1.5, 1, 1.5, 15, 2.5};
+
 double product(const Harmonics& a, const Harmonics& b) {
-  double sum = 0;
-  for (std::size_t m = 0; m < a.size(); ++m) sum += a[m] * b[m];
-  return sum;
+  auto term = [&](std::size_t m) { return weights[m] * a[m] * b[m]; };
+  return ((term(0) + term(1)) + (term(2) + term(3))) + ((term(4) + term(5)) + term(6));
 }
 
 Chill classify(int staggered, int eclipsed) {
@@ -84,31 +84,49 @@ void measure_waters(Run& run, Neighbours& neighbours, OrderParameters& order) {
   auto vector = [&](std::size_t water, const Dart& dart) {
     return sites.position(dart.water, dart.shift) - sites.positions[water];
   };
-  Array<Harmonics> q3(n);
   Array<Vec3> arms(frame.hydrogens.size());
-  run.loop(n, [&](std::size_t water) {
-    const std::size_t i = sites.order[water];
-    Vec3 directions[max_bonds];
-    Index count = 0;
-    Harmonics sum{};
-    for (const Dart& dart : pairs.darts[water]) directions[count++] = unit(vector(water, dart));
-    for (Index k = 0; k < count; ++k) add_harmonics(directions[k], sum);
-    const double scale = 1 / std::sqrt(product(sum, sum));
-    for (std::size_t m = 0; m < sum.size(); ++m) q3[water][m] = sum[m] * scale;
-    order.n_neighbours[i] = count;
-    order.f3[i] = angular_order({directions, count});
-    for (std::size_t h = 0; h < 2 && !arms.empty(); ++h) {
-      arms[2 * water + h] = frame.box.wrap(frame.hydrogens[2 * i + h] - frame.oxygens[i]);
-    }
+  run.loop(arms.size(), [&](std::size_t h) {
+    const std::size_t i = sites.order[h / 2];
+    arms[h] = frame.box.wrap(frame.hydrogens[2 * i + h % 2] - frame.oxygens[i]);
   });
-  // A torsion is the same from both its ends, so the lower water works it out for both.
-  Array<double> torsions(arms.empty() ? 0 : pairs.darts.values.size());
-  run.loop(arms.size() / 2, [&](std::size_t water) {
-    const Span<Dart> darts = pairs.darts[water];
-    for (auto port = Port(darts.size()); port-- > 0 && darts[port].water >= water;) {
-      const Dart& dart = darts[port];
-      torsions[pairs.dart(Index(water), port)] = torsions[pairs.dart(dart.water, dart.back)] =
-          torsion_order(&arms[2 * water], &arms[2 * std::size_t{dart.water}], vector(water, dart));
+  Array<Harmonics> q3(n);
+  Array<double> lengths(n), torsions(arms.empty() ? 0 : pairs.darts.values.size());
+  // Square roots and divisions overlap only in a flat loop, so each step takes a block of waters.
+  const Blocks blocks = even_blocks(n, 256);
+  run.for_each(blocks.size() - 1, [&](std::size_t block, int) {
+    const Index begin = blocks[block], end = blocks[block + 1];
+    const Index* const offsets = pairs.darts.offsets.data();
+    const Index first = offsets[begin], count = offsets[end] - first;
+    const Dart* const darts = &pairs.darts.values[first];
+    Array<Vec3> vectors(count);
+    // A torsion is the same from both its ends, so the lower water works it out for both.
+    Array<std::pair<Index, Index>> upward(count + 1);  // a water and one of its darts
+    std::size_t n_upward = 0;
+    for (Index water = begin; water < end; ++water) {
+      for (Index k = offsets[water] - first; k < offsets[water + 1] - first; ++k) {
+        vectors[k] = vector(water, darts[k]);
+        upward[n_upward] = {water, k};
+        n_upward += darts[k].water >= water;
+      }
+    }
+    for (std::size_t j = arms.empty() ? 0 : n_upward; j-- > 0;) {
+      const auto [water, k] = upward[j];
+      const std::size_t other = darts[k].water;
+      torsions[first + k] = torsions[pairs.dart(darts[k].water, darts[k].back)] =
+          torsion_order(&arms[2 * std::size_t{water}], &arms[2 * other], vectors[k]);
+    }
+    for (Vec3& each : vectors) each = unit(each);
+    for (Index water = begin; water < end; ++water) {
+      const Span<Vec3> directions(vectors.data() + (offsets[water] - first),
+                                  pairs.darts[water].size());
+      Harmonics sum{};
+      for (const Vec3 direction : directions) add_harmonics(direction, sum);
+      q3[water] = sum;
+      order.n_neighbours[sites.order[water]] = Index(directions.size());
+      order.f3[sites.order[water]] = angular_order(directions);
+    }
+    for (Index water = begin; water < end; ++water) {
+      lengths[water] = std::sqrt(product(q3[water], q3[water]));
     }
   });
   run.loop(n, [&](std::size_t water) {
@@ -116,9 +134,10 @@ void measure_waters(Run& run, Neighbours& neighbours, OrderParameters& order) {
     const std::size_t i = sites.order[water];
     int staggered = 0, eclipsed = 0;
     for (std::size_t k = 0; k < 4 && darts.size() == 4; ++k) {
-      const double c = product(q3[water], q3[darts[k].water]);
-      staggered += c < -0.8;
-      eclipsed += (c > -0.35) & (c < 0.25);
+      const Index other = darts[k].water;
+      const double c = product(q3[water], q3[other]), one = lengths[water] * lengths[other];
+      staggered += c < -0.8 * one;
+      eclipsed += (c > -0.35 * one) & (c < 0.25 * one);
     }
     order.chill[i] = classify(staggered, eclipsed);
     if (arms.empty()) return;
@@ -131,7 +150,7 @@ void measure_waters(Run& run, Neighbours& neighbours, OrderParameters& order) {
 // Lists the pairs of guests that have enough waters between them.
 class GuestLinker {
  public:
-  GuestLinker(const CellList& guests, const CellList& waters)
+  GuestLinker(const BallGrid& guests, const BallGrid& waters)
       : guests_(guests.sites()), near_guests_(guests), near_waters_(waters) {}
 
   void operator()(Index guest, Array<Index>& pairs) {
@@ -148,7 +167,7 @@ class GuestLinker {
   }
 
  private:
-  using Hit = CellList::BallQuery::Hit;
+  using Hit = BallQuery::Hit;
   static constexpr double guest_reach = 9, water_reach = 6;
   static constexpr std::size_t least_waters = 5;
 
@@ -174,7 +193,7 @@ class GuestLinker {
   }
 
   const Sites& guests_;
-  CellList::BallQuery near_guests_, near_waters_;
+  BallQuery near_guests_, near_waters_;
   Array<double> lengths_;  // squared, to each water
   Array<Index> ahead_;     // the waters in the first guest's cone
 };
@@ -182,7 +201,7 @@ class GuestLinker {
 void measure_guests(Run& run, Neighbours& neighbours, OrderParameters& order) {
   order.guest_links.assign(neighbours.frame().guests.size(), 0);
   if (order.guest_links.empty()) return;
-  const CellList &guests = neighbours.guest_cells(run), &waters = neighbours.water_cells(run);
+  const BallGrid &guests = neighbours.guest_grid(run), &waters = neighbours.water_grid(run);
   Array<Index> pairs;
   collect(run, even_blocks(order.guest_links.size(), 256), pairs,
           [&] { return GuestLinker(guests, waters); });

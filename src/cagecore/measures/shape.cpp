@@ -30,7 +30,7 @@ class ShapeMeter {
     const Span<Vec3> points = body_.points();
     const std::size_t first = cages_.first_vertex(cage);
     const Vec3 anchor = frame_.vertex(sites.order[cages_.surfaces.vertices[cage][first].water]);
-    Shape shape{anchor - points[first], 0, body_.volume(), 0, 0, 1, 0};
+    Shape shape{anchor - points[first], 0, 0, 0, 0, 1, 0};
     edges_.assign(points.size(), 0);
     double n_faces = 0;
     for (const Span<Local> face : body_.faces()) {
@@ -42,6 +42,7 @@ class ShapeMeter {
         normal += twice_area;
         ++edges_[vertex];
       }
+      shape.volume += dot(middle, normal) / 6;
       shape.face_radius += norm(middle);
       shape.convexity = std::min(shape.convexity, fuller_side(points, face, middle, normal));
       ++n_faces;

@@ -48,15 +48,45 @@ void find_aggregations(const CageList& cages, std::size_t cage, Aggregations& co
   }
 }
 
-bool has_bond(Span<Index> pairs, std::pair<Index, Index> bond) {
-  std::size_t low = 0, high = pairs.size() / 2;
-  while (low < high) {
-    const std::size_t middle = (low + high) / 2;
-    const std::pair<Index, Index> there{pairs[2 * middle], pairs[2 * middle + 1]};
-    if (there == bond) return true;
-    there < bond ? low = middle + 1 : high = middle;
+// Lists of items, one for each water, to which an item is added in constant time.
+class ListsByWater {
+ public:
+  void push_front(Index water, Index item) {
+    if (water >= first_.size()) first_.resize(2 * (water + std::size_t{1}), no_index);
+    entries_.push_back({item, std::exchange(first_[water], to_index(entries_.size()))});
   }
-  return false;
+  template <class Visit>
+  void for_each(Index water, Visit visit) const {
+    if (water >= first_.size()) return;
+    for (Index at = first_[water]; at != no_index; at = entries_[at].next) visit(entries_[at].item);
+  }
+
+ private:
+  struct Entry {
+    Index item, next;
+  };
+  Array<Index> first_;
+  Array<Entry> entries_;
+};
+
+// The arrival that shares the most waters with a cage that has gone, or `no_index`.
+Index find_successor(Span<Index> gone, const ListsByWater& arrivals, const Ragged<Index>& waters) {
+  std::vector<std::pair<Index, std::size_t>> met;  // cages, and at how many of its waters
+  for (const Index water : gone) {
+    arrivals.for_each(water, [&](Index cage) {
+      const auto entry =
+          std::find_if(met.begin(), met.end(), [&](const auto& one) { return one.first == cage; });
+      ++(entry == met.end() ? met.emplace_back(cage, 0) : *entry).second;
+    });
+  }
+  std::pair<Index, std::size_t> best{no_index, 0};
+  for (const auto& [cage, most] : met) {
+    if (most <= best.second || 2 * most <= std::min(gone.size(), waters[cage].size())) continue;
+    // That is fewer only in a tiny box, where a cage can have a water twice.
+    const std::size_t shared = n_shared_waters(gone, waters[cage]);
+    if (shared > best.second) best = {cage, shared};
+  }
+  return best.first;
 }
 
 void check_kinds(Span<Kind> kinds, std::size_t count) {
@@ -265,43 +295,23 @@ void Tracker::judge_departures(Run& run, const Ragged<Index>& waters, Span<Index
   if (matches.missing.empty()) return;
   LiveCages& live = state_.live;
   const std::int64_t before = state_.now - 1;
-  // The cages that the last frame did not have, at each water. They are added last to first, so
-  // that each chain ascends.
-  struct Arrival {
-    Index cage, next;
-  };
-  Array<Arrival> arrivals;
-  Array<Index> first_at;
+  ListsByWater arrivals, bonded;  // the cages that the last frame did not have; higher waters
   for (auto cage = Index(labels.size()); cage-- > 0;) {
     const Index row = matches.live_of[cage];
     if (row != no_index && live.lives[row].last == before) continue;
-    for (const Index water : waters[cage]) {
-      if (water >= first_at.size()) first_at.resize(water + std::size_t{1}, no_index);
-      arrivals.push_back({cage, std::exchange(first_at[water], to_index(arrivals.size()))});
-    }
+    for (const Index water : waters[cage]) arrivals.push_front(water, cage);
   }
-  auto successor = [&](Span<Index> gone) {
-    std::pair<std::size_t, std::int64_t> best{0, -1};
-    Index latest = no_index;
-    for (const Index water : gone) {
-      if (water >= first_at.size()) continue;
-      for (Index at = first_at[water]; at != no_index; at = arrivals[at].next) {
-        const Index cage = arrivals[at].cage;
-        if (std::exchange(latest, cage) == cage) continue;
-        const std::size_t shared = n_shared_waters(gone, waters[cage]);
-        if (shared > best.first) best = {shared, labels[cage]};
-      }
-    }
-    return best.second;
-  };
+  for (std::size_t i = 0; i + 1 < bonds.size(); i += 2) bonded.push_front(bonds[i], bonds[i + 1]);
   run.loop(matches.missing.size(), [&](std::size_t i) {
     const Index row = matches.missing[i];
     Life& life = live.lives[row];
     if (life.last != before) return;
-    life.successor = successor(live.waters[row]);
+    const Index successor = find_successor(live.waters[row], arrivals, waters);
+    life.successor = successor == no_index ? -1 : std::int64_t{labels[successor]};
     const Span<Index> needed = live.qwra_bonds[row];
     for (std::size_t k = 0; k < needed.size() && life.lost_qwra != 1; k += 2) {
-      life.lost_qwra = !has_bond(bonds, {needed[k], needed[k + 1]});
+      life.lost_qwra = 1;
+      bonded.for_each(needed[k], [&](Index other) { life.lost_qwra &= other != needed[k + 1]; });
     }
   });
 }

@@ -18,7 +18,8 @@ struct TrackedFrame {
   Array<Kind> kinds;
   Ragged<Index> guests;  // inside each cage
   Species species;
-  Array<Index> bonds;  // ascending pairs; needed only if a cage can have a four-edge vertex
+  Array<Index>
+      bonds;  // pairs, lower water first; needed only if a cage can have a four-edge vertex
 
   template <class Visit>
   void arrays(Visit&& visit) {

@@ -9,13 +9,6 @@
 #endif
 
 namespace cagecore {
-namespace {
-
-// A distance or angle that equals its limit in the file's decimals is a bond, however the
-// subtraction and the wrapping happened to round. In ångström.
-constexpr double rounding = 1e-12;
-
-}  // namespace
 
 BondTest::BondTest(Run& run, const Sites& sites, Span<Vec3> oxygens, Span<Vec3> hydrogens,
                    double cutoff, double angle)
@@ -23,8 +16,7 @@ BondTest::BondTest(Run& run, const Sites& sites, Span<Vec3> oxygens, Span<Vec3> 
       oxygens_(oxygens),
       hydrogens_(hydrogens),
       cutoff_(cutoff),
-      cosine_(cos_degrees(angle)),
-      whole_arm_(std::pow(sites.box.least_width() / 2, 2)),
+      angle_(sites, oxygens, hydrogens, angle),
       // An odd number of cache lines, so that the columns do not evict one another.
       stride_(16 * ((sites.size() + lanes) / 16 + 1 + (sites.size() + lanes) / 16 % 2)),
       table_(stride_ * (hydrogens.empty() ? z + 1 : z2 + 1)) {
@@ -45,7 +37,7 @@ BondTest::BondTest(Run& run, const Sites& sites, Span<Vec3> oxygens, Span<Vec3> 
   // Twice what rounding both ends, the translation and the sums can move a distance by.
   const double margin =
       1e-6 * (std::sqrt(*std::max_element(furthest.begin(), furthest.end())) + 2 * cutoff) +
-      rounding;
+      bond_rounding;
   apart_ = static_cast<float>(std::pow(1 + margin, 2));
   inside_ = static_cast<float>(std::pow(std::max(cutoff - margin, 0.0), 2));
   outside_ = static_cast<float>(std::pow(cutoff + margin, 2));
@@ -53,12 +45,6 @@ BondTest::BondTest(Run& run, const Sites& sites, Span<Vec3> oxygens, Span<Vec3> 
 #ifdef CAGECORE_X86
   if (simd_level() == Simd::avx2) search_ = &BondTest::avx2;
 #endif
-}
-
-inline Vec3 BondTest::direction(Index site, int hydrogen) const {
-  const std::size_t water = sites_.order[site];
-  const Vec3 arm = hydrogens_[2 * water + hydrogen] - oxygens_[water];
-  return unit(norm2(arm) < whole_arm_ ? arm : sites_.box.wrap(arm));
 }
 
 // Returns the site's squared distance from the origin.
@@ -75,8 +61,9 @@ inline double BondTest::fill_row(Index site) {
     prefetch(&oxygens_[ahead]);
     prefetch(&hydrogens_[2 * ahead]);
     prefetch(&hydrogens_[2 * ahead + 1].z);
-    set(x1, direction(site, 0));
-    set(x2, direction(site, 1));
+    const AngleTest::Arms arms = angle_.arms(site);
+    set(x1, arms[0]);
+    set(x2, arms[1]);
   }
   return norm2(sites_.positions[site]);
 }
@@ -89,18 +76,13 @@ BondTest::Verdict BondTest::settle(Index site, Index first, Shift shift, unsigne
   for (; unclear != 0; unclear &= unclear - 1) {
     const int lane = lowest_bit(unclear);
     const Index other = first + lane;
-    Vec3 vector = sites_.positions[other] - sites_.positions[site];
-    if (shift != 0) vector += sites_.box.translation(shift);
+    const Vec3 vector = sites_.vector(site, other, shift);
     const double length2 = norm2(vector);
-    if (length2 > (cutoff_ + rounding) * (cutoff_ + rounding)) continue;
+    if (length2 > (cutoff_ + bond_rounding) * (cutoff_ + bond_rounding)) continue;
     verdict.near |= 1u << lane;
     out.n_overlaps += length2 < 1;
-    bool bonded = hydrogens_.empty();
-    for (int h = 0; h < 2 && !bonded; ++h) {
-      const double aim =
-          std::max(dot(direction(site, h), vector), -dot(direction(other, h), vector));
-      bonded = aim >= cosine_ * std::sqrt(length2) - rounding;
-    }
+    const bool bonded =
+        hydrogens_.empty() || angle_.passes(angle_.arms(site), angle_.arms(other), vector);
     verdict.bonded |= unsigned{bonded} << lane;
   }
   return verdict;
@@ -122,7 +104,7 @@ bool BondTest::baseline(Index site, Span<Stretch> stretches, Output& out) const 
       if (!hydrogens_.empty()) {
         excess =
             std::max({along(x1, site), along(x2, site), -along(x1, other), -along(x2, other)}) -
-            static_cast<float>(cosine_) * std::sqrt(length2);
+            static_cast<float>(angle_.cosine) * std::sqrt(length2);
       }
       Verdict verdict{1, excess > 0};
       if (length2 < apart_ || length2 > inside_ || std::abs(excess) < slack_) {
@@ -194,7 +176,7 @@ inline bool BondTest::in_lanes(Index site, Span<Stretch> stretches, Output& out)
     arm1 = broadcast(table + x1 * stride + site, stride);
     arm2 = broadcast(table + x2 * stride + site, stride);
   }
-  const __m256 cosine = _mm256_set1_ps(static_cast<float>(cosine_));
+  const __m256 cosine = _mm256_set1_ps(static_cast<float>(angle_.cosine));
   const Output start = out;
   std::size_t n_bonds = start.n_bonds;
   int n_near = 0;

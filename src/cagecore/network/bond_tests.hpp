@@ -29,6 +29,48 @@ struct Pairs {
   auto columns() { return std::tie(from, to, shifts); }
 };
 
+// A distance or angle that equals its limit in the file's decimals is a bond, however the
+// subtraction and the wrapping happened to round. In ångström.
+constexpr double bond_rounding = 1e-12;
+
+// The definition of the angle test, in double precision.
+class AngleTest {
+ public:
+  // The unit vectors along a water's two O-H bonds.
+  using Arms = std::array<Vec3, 2>;
+
+  // `oxygens` and `hydrogens` are in the caller's order, as for find_bonds.
+  AngleTest(const Sites& sites, Span<Vec3> oxygens, Span<Vec3> hydrogens, double angle)
+      : cosine(cos_degrees(angle)),
+        sites_(sites),
+        oxygens_(oxygens),
+        hydrogens_(hydrogens),
+        whole_arm_(std::pow(sites.box.least_width() / 2, 2)) {}
+
+  Arms arms(Index site) const {
+    const std::size_t water = sites_.order[site];
+    auto direction = [&](Vec3 hydrogen) {
+      const Vec3 arm = hydrogen - oxygens_[water];
+      return unit(norm2(arm) < whole_arm_ ? arm : sites_.box.wrap(arm));
+    };
+    return {direction(hydrogens_[2 * water]), direction(hydrogens_[2 * water + 1])};
+  }
+
+  // `vector` runs from my oxygen to theirs.
+  bool passes(const Arms& mine, const Arms& theirs, Vec3 vector) const {
+    const double aim = std::max(std::max(dot(mine[0], vector), dot(mine[1], vector)),
+                                -std::min(dot(theirs[0], vector), dot(theirs[1], vector)));
+    return aim >= cosine * norm(vector) - bond_rounding;
+  }
+
+  const double cosine;
+
+ private:
+  const Sites& sites_;
+  Span<Vec3> oxygens_, hydrogens_;
+  double whole_arm_;  // squared: a shorter O-H is already the nearest image
+};
+
 class BondTest {
  public:
   // Where the next bond goes, and what else has been seen so far.
@@ -45,7 +87,6 @@ class BondTest {
   // The room that an Output needs for one water.
   static constexpr std::size_t room = max_near + 2 * lanes;
 
-  // `oxygens` and `hydrogens` are in the caller's order, as for find_bonds.
   BondTest(Run& run, const Sites& sites, Span<Vec3> oxygens, Span<Vec3> hydrogens, double cutoff,
            double angle);
 
@@ -64,7 +105,6 @@ class BondTest {
   };
 
   const float* column(int which) const { return table_.data() + which * stride_; }
-  Vec3 direction(Index site, int hydrogen) const;
   double fill_row(Index site);
   CAGECORE_RARE Verdict settle(Index site, Index first, Shift shift, unsigned unclear,
                                Verdict verdict, Output& out) const;
@@ -78,8 +118,8 @@ class BondTest {
 
   const Sites& sites_;
   Span<Vec3> oxygens_, hydrogens_;
-  double cutoff_, cosine_;
-  double whole_arm_;  // squared: a shorter O-H is already the nearest image
+  double cutoff_;
+  AngleTest angle_;
   std::size_t stride_;
   Array<float> table_;
   // A squared distance is clearly a neighbour's from `apart_` up to `inside_`, and clearly not

@@ -110,6 +110,42 @@ Bonds find_bonds(Run& run, const CellList& cells, Span<Vec3> oxygens, Span<Vec3>
   return bonds;
 }
 
+Bonds keep_aimed(Run& run, const Bonds& near, Span<Vec3> oxygens, Span<Vec3> hydrogens,
+                 double angle) {
+  const Sites& sites = *near.sites;
+  const std::size_t n = sites.size();
+  const AngleTest test(sites, oxygens, hydrogens, angle);
+  Array<AngleTest::Arms> arms(n);
+  run.loop(n, [&](std::size_t site) { arms[site] = test.arms(Index(site)); });
+
+  Bonds bonds{near.sites, near.blocks, {zeros(run, n + 1), {}}, near.bonds_to_wrap};
+  Array<Index>& offsets = bonds.darts.offsets;
+  Array<Port> ports(near.darts.values.size());  // the new one of each dart, or `dropped`
+  constexpr Port dropped = 255;
+  run.loop(n, [&](std::size_t site) {
+    Index count = 0;
+    for (Index i = near.darts.offsets[site]; i < near.darts.offsets[site + 1]; ++i) {
+      const Dart dart = near.darts.values[i];
+      const Vec3 vector = sites.vector(Index(site), dart.water, dart.shift);
+      const bool passes = test.passes(arms[site], arms[dart.water], vector);
+      ports[i] = passes ? Port(count) : dropped;
+      count += passes;
+    }
+    offsets[site] = count;
+  });
+  Array<Dart>& darts = bonds.darts.values;
+  darts.resize(to_offsets(run, offsets.data(), n + 1) + Bonds::spare_darts);
+  std::fill(darts.end() - Bonds::spare_darts, darts.end(), Dart{});
+  run.loop(n, [&](std::size_t site) {
+    for (Index i = near.darts.offsets[site]; i < near.darts.offsets[site + 1]; ++i) {
+      if (ports[i] == dropped) continue;
+      const auto [water, shift, back] = near.darts.values[i];
+      darts[offsets[site] + ports[i]] = {water, shift, ports[near.dart(water, back)]};
+    }
+  });
+  return bonds;
+}
+
 Bonds bonds_from_pairs(Run& run, Span<std::int64_t> pairs, std::size_t n_waters, Span<Vec3> oxygens,
                        const Box& box, Index first_additive) {
   const auto sites =

@@ -44,6 +44,10 @@ CellList cells_for_bonds(Run& run, Span<Vec3> oxygens, const Box& box, double cu
 Bonds find_bonds(Run& run, const CellList& cells, Span<Vec3> oxygens, Span<Vec3> hydrogens,
                  double cutoff, double angle, double block_size);
 
+// Those of some bonds by distance alone that pass the angle test, exactly as find_bonds gives them.
+Bonds keep_aimed(Run& run, const Bonds& near, Span<Vec3> oxygens, Span<Vec3> hydrogens,
+                 double angle);
+
 // A network given as consecutive pairs of indices below `n_waters`. Each bond goes to the nearest
 // image, and one listed twice counts once. `oxygens` may be empty.
 Bonds bonds_from_pairs(Run& run, Span<std::int64_t> pairs, std::size_t n_waters, Span<Vec3> oxygens,

@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "cagecore/geometry/ball_query.hpp"
 #include "cagecore/geometry/frame.hpp"
 #include "cagecore/network/bonds.hpp"
 
@@ -13,6 +14,7 @@ class Neighbours {
  public:
   // `cutoff` is the longest O-O distance between neighbours, in ångström.
   Neighbours(const Frame& frame, double cutoff) : frame_(frame), cutoff_(cutoff) {}
+  Neighbours(const Neighbours&) = delete;  // its grids refer to its cell lists
 
   const Frame& frame() const { return frame_; }
   double cutoff() const { return cutoff_; }
@@ -22,10 +24,16 @@ class Neighbours {
     return *water_cells_;
   }
 
-  const CellList& guest_cells(Run& run) {
-    constexpr double usual_radius = 9;
-    if (!guest_cells_) guest_cells_.emplace(run, frame_.guests, frame_.box, usual_radius);
-    return *guest_cells_;
+  const BallGrid& water_grid(Run& run) {
+    if (!water_grid_) water_grid_.emplace(run, water_cells(run));
+    return *water_grid_;
+  }
+
+  const BallGrid& guest_grid(Run& run) {
+    constexpr double cell_size = 9;
+    if (!guest_cells_) guest_cells_.emplace(run, frame_.guests, frame_.box, cell_size);
+    if (!guest_grid_) guest_grid_.emplace(run, *guest_cells_);
+    return *guest_grid_;
   }
 
   // The oxygens within the cutoff of each other, whatever their hydrogens do.
@@ -37,10 +45,29 @@ class Neighbours {
     return within_cutoff_;
   }
 
+  // With an angle test, chosen among those if they are known: that is quicker than a second search.
+  std::shared_ptr<const Bonds> hydrogen_bonds(Run& run, double angle, double block_size) {
+    if (frame_.hydrogens.empty() || angle >= 180) return within_cutoff(run, block_size);
+    return std::make_shared<const Bonds>(
+        within_cutoff_ ? keep_aimed(run, *within_cutoff_, frame_.oxygens, frame_.hydrogens, angle)
+                       : find_bonds(run, water_cells(run), frame_.oxygens, frame_.hydrogens,
+                                    cutoff_, angle, block_size));
+  }
+
+  // Frees the lists. They are built again if they are needed.
+  void clear() {
+    water_grid_.reset();
+    guest_grid_.reset();
+    water_cells_.reset();
+    guest_cells_.reset();
+    within_cutoff_.reset();
+  }
+
  private:
   Frame frame_;
   double cutoff_;
   std::optional<CellList> water_cells_, guest_cells_;
+  std::optional<BallGrid> water_grid_, guest_grid_;
   std::shared_ptr<const Bonds> within_cutoff_;
 };
 

@@ -8,12 +8,7 @@ std::shared_ptr<const Bonds> find_hydrogen_bonds(Run& run, Neighbours& neighbour
                                                  const AdditiveAtoms& additives,
                                                  const NetworkOptions& options) {
   const Frame& frame = neighbours.frame();
-  const std::shared_ptr<const Bonds> of_water =
-      frame.hydrogens.empty() || options.angle >= 180
-          ? neighbours.within_cutoff(run, options.block_size)
-          : std::make_shared<const Bonds>(
-                find_bonds(run, neighbours.water_cells(run), frame.oxygens, frame.hydrogens,
-                           neighbours.cutoff(), options.angle, options.block_size));
+  const auto of_water = neighbours.hydrogen_bonds(run, options.angle, options.block_size);
   if (frame.additives.empty()) return of_water;
 
   Array<std::int64_t> pairs = find_additive_bonds(run, frame.oxygens, frame.hydrogens, additives,

@@ -1,7 +1,5 @@
 #include "cagecore/pipeline/analyse.hpp"
 
-#include "cagecore/network/listing.hpp"
-
 namespace cagecore {
 namespace {
 
@@ -41,8 +39,25 @@ void record_counts(const Plan& plan, const MeasureInput& input, double n_bonds,
 Rings search_rings(Run& run, const Plan& plan, Neighbours& neighbours,
                    const AdditiveAtoms& additives) {
   const NetworkOptions& options = plan.search.network;
+  if (plan.uses_neighbours) neighbours.within_cutoff(run, options.block_size);
   return find_filtered_rings(run, find_hydrogen_bonds(run, neighbours, additives, options),
                              options);
+}
+
+// By the caller's numbers, lower water first.
+Array<Index> unsorted_pairs(const Bonds& bonds) {
+  const Array<Index>& order = bonds.sites->order;
+  Array<Index> pairs(4 * bonds.size() + 2);
+  std::size_t size = 0;
+  for (Index site = 0; site < order.size(); ++site) {
+    for (const Dart& dart : bonds.darts[site]) {
+      pairs[size] = order[site];
+      pairs[size + 1] = order[dart.water];
+      size += 2 * (order[site] <= order[dart.water]);
+    }
+  }
+  pairs.resize(size);
+  return pairs;
 }
 
 TrackedFrame track(Run& run, const Plan& plan, const Bonds& bonds, CageTable& table) {
@@ -53,7 +68,7 @@ TrackedFrame track(Run& run, const Plan& plan, const Bonds& bonds, CageTable& ta
           table.cages.kinds,
           table.occupants(run).guests,
           find_species(table.frame()),
-          plan.finds_only_secs ? Array<Index>() : list_bonds(run, bonds, false).pairs};
+          plan.finds_only_secs ? Array<Index>() : unsorted_pairs(bonds)};
 }
 
 }  // namespace
@@ -75,6 +90,7 @@ FrameResult analyse_frame(Run& run, const Plan& plan, FrameHeader header, Neighb
   result.record = record.as_columns();
   if (plan.tracks) result.tracked = track(run, plan, *rings->bonds, *found);
   own_rings.reset();
+  if (neighbours && !table) neighbours->clear();
   if (plan.for_folder) result.checksum = found->frame().checksum();
   if (plan.tracks || is_kept) result.cages = list_cages(run, found->cages);
   if (is_kept) result.packed = pack_frame(run, found->frame(), result.cages);

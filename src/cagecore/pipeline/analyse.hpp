@@ -23,7 +23,8 @@ struct Plan {
   MeasureOptions options;
   bool counts_kinds;  // whether a record has "kinds"
   bool finds_only_secs;
-  bool tracks;  // whether lifetimes are measured
+  bool uses_neighbours;  // whether a measure does, so that the bonds are best chosen among them
+  bool tracks;           // whether lifetimes are measured
   bool for_folder;
 };
 

@@ -16,6 +16,7 @@ struct Chunk {
   bool is_whole = true;
 
   // Without lifetimes, `tracker` is null. With them, their numbers join the result's own record.
+  // The rest of the result is used up.
   void add(Run& run, FrameResult& result, Tracker* tracker) {
     if (tracker) tracker->check_fits(result.tracked);
     is_whole = false;
@@ -27,6 +28,8 @@ struct Chunk {
     records.add(result.record);
     checksums.push_back(result.checksum);
     is_whole = true;
+    result.cages = {};
+    result.tracked = {};
   }
 
   // Makes a chunk whose arrays have been loaded ready to take more frames.

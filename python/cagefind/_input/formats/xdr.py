@@ -100,4 +100,6 @@ class XdrReader(Reader):
 
 def shortest(value: float) -> float:
     """The shortest decimal that single precision stores as `value`: 0.1, not 0.10000000149."""
+    if value.is_integer() and abs(value) <= 2**24:
+        return value
     return float(str(np.float32(value)))

@@ -32,16 +32,16 @@ class XtcReader(XdrReader):
         return Header(HEADER_BYTES + -(-size // 4) * 4, atoms, step, shortest(time))
 
     def _unpack(self, frame: bytes, header: Header) -> Snapshot:
-        box = _in_angstrom(frame, 16, 3)
+        box = _in_angstrom(frame, 16, 3) if any(struct.unpack_from(">9f", frame, 16)) else None
         if header.atoms < 10:
             positions = _in_angstrom(frame, 56, header.atoms)
         else:
             precision, *limits, small_bits, size = struct.unpack_from(">f6iii", frame, 56)
             bits = memoryview(frame)[HEADER_BYTES : HEADER_BYTES + size]
             positions = _core.decode_xtc(bits, header.atoms, precision, limits, small_bits)
-        return Snapshot(positions, None, box if box.any() else None, unit=10)
+        return Snapshot(positions, None, box, unit=10)
 
 
 def _in_angstrom(frame: bytes, start: int, rows: int) -> Floats:
-    in_nm = np.frombuffer(frame, ">f4", 3 * rows, start).reshape(rows, 3)
-    return 10 * in_nm.astype(np.float64)
+    in_nm = struct.unpack_from(f">{3 * rows}f", frame, start)
+    return np.array([10 * length for length in in_nm]).reshape(rows, 3)

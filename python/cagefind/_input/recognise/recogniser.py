@@ -31,6 +31,15 @@ class _Guests(NamedTuple):
         return centres, Solutes(whole, offsets, self.atom_names, self.elements)
 
 
+def _are_too_close(oxygens: Floats, hydrogens: Floats) -> bool:
+    """Judged by the first hundred waters, though the very first usually settles it."""
+    return all(
+        abs(hydrogens.item(2 * water, axis) - oxygens.item(water, axis)) < 0.15
+        for water in range(min(len(oxygens), 100))
+        for axis in range(3)
+    )
+
+
 class Recogniser:
     """`same_atoms` says that all frames have the same atoms; `keep_atoms` keeps their positions."""
 
@@ -59,7 +68,7 @@ class Recogniser:
         if gathered is None or gathered[2]:
             gathered = self._learn(snapshot, box, with_guests=separate is None)
         oxygens, hydrogens, _ = gathered
-        if len(hydrogens) and np.abs(hydrogens[:200:2] - oxygens[:100]).max() < 0.15:
+        if len(hydrogens) and _are_too_close(oxygens, hydrogens):
             raise CagefindError(
                 "the O-H bonds are under 0.2 Å long; the lengths are probably in nm but were read "
                 "as Å (--units nm)"
