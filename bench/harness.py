@@ -78,6 +78,8 @@ class Bench:
     trace: Path | None
     grade: Path | None
     htr: Path | None
+    #: The folder of the scripts of an earlier release.
+    baseline: Path | None
 
     def time(
         self,
@@ -113,9 +115,9 @@ class Bench:
 
         return self.time([script("cagefind"), "find", *words, "--json"], repeats, records, threads)
 
-    def run_trace(self, path: Path) -> Timing:
+    def run_trace(self, path: Path, *more: object) -> Timing:
         """Its result is one row per frame: SECs, non-SECs, incomplete cages, others, each type."""
-        command = [self.trace, "-w", path, "-r", 0.35, "-th", 30, "-mr", 6, "-nt", 1]
+        command = [self.trace, "-w", path, *more, "-r", 0.35, "-th", 30, "-mr", 6, "-nt", 1]
         return self.time(
             command, read=lambda folder: np.loadtxt(folder / "cage.txt", int, ndmin=2)[:, 1:]
         )
@@ -153,6 +155,19 @@ class Bench:
                     file.writelines(gro_lines(frame, sites=4, guests=guests))
 
         return self.input(f"methane{'' if guests else '-water'}.gro", write)
+
+    def methane_guests(self) -> Path:
+        """The guests of those frames on their own."""
+
+        def write(path: Path) -> None:
+            with path.open("wb") as file:
+                for frame in cagefind.Trajectory(XTC, GRO):
+                    guests = cagefind.Frame(
+                        [], np.empty((0, 2, 3)), frame.box, guests=frame.guests, time=frame.time
+                    )
+                    file.writelines(gro_lines(guests, sites=4, guests=True))
+
+        return self.input("methane-guests.gro", write)
 
     def large(self, *repeat: int) -> Path:
         def write(path: Path) -> None:

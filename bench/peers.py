@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import json
 import re
+import sys
 from collections.abc import Iterator
+from importlib.metadata import version
+from importlib.util import find_spec
 from pathlib import Path
 from subprocess import CalledProcessError
 from time import perf_counter
@@ -20,6 +24,27 @@ _OTHER_WORK = {
     "SQQ (`-e cpp`)": "isomers, occupancy; reports and viewer files",
     "HTR": "blocks on disk; reads oxygens only, so bonds by distance",
 }
+_RACE = """
+import json, sys, time, {0}
+runs = []
+for _ in range(3):
+    frame = {0}.read(sys.argv[1])
+    start = time.perf_counter()
+    found = {1}
+    runs.append((time.perf_counter() - start, found))
+print(json.dumps(min(runs)))
+"""
+# For each program, its module and what it is asked.
+_RACES = {
+    "cages": (
+        ("cagefind", "sum(map(cagefind.find_cages(frame).counts.get, ('5^12', '5^12 6^2')))"),
+        ("pydseams", "sum(len(frame.cages_by_signature(name, 6)) for name in ('512', '51262'))"),
+    ),
+    "CHILL+": (
+        ("cagefind", "cagefind.measure_order(frame).chill['hydrate']"),
+        ("pydseams", "frame.chill_plus().get('clathrate', 0)"),
+    ),
+}
 
 
 def total(timing: Timing) -> int:
@@ -30,32 +55,46 @@ def against_trace(bench: Bench) -> Iterator[str]:
     yield "## Against TRACE\n"
     water = bench.methane(guests=False)
     rows = []
-    for name, path in [
-        ("one amorphous frame", bench.large(4, 4, 4)),
-        ("`methane`, 50 frames", water),
-        ("`methane`, 1,000 frames", bench.copies(water, 20)),
+    guests = bench.copies(bench.methane_guests(), 20)
+    whole_job = (
+        "--guest-file",
+        guests,
+        "--method",
+        "fsica",
+        "--measure",
+        "guests,clusters",
+        "-o",
+        "out",
+    )
+    for name, path, our_flags, their_flags in [
+        ("one amorphous frame", bench.large(4, 4, 4), (), ()),
+        ("`methane`, 50 frames", water, (), ()),
+        ("`methane`, 1,000 frames", bench.copies(water, 20), (), ()),
+        ("TRACE's own job on those", bench.copies(water, 20), whole_job, ("-g", guests)),
     ]:
-        ours = bench.find(path, repeats=5)
+        ours = bench.find(path, *our_flags, repeats=5)
+        n_secs = sum(r["kinds"]["sec"] if our_flags else r["total"] for r in ours.result)
         rows.append(
             [
                 f"{name}, {ours.result[0]['waters']:,} waters",
                 f"{ours.seconds:.2f} s",
-                f"{total(ours):,}",
+                f"{n_secs:,}",
             ]
         )
         if bench.trace:
-            theirs = bench.run_trace(path)
+            theirs = bench.run_trace(path, *their_flags)
             rows[-1] += [
                 f"{theirs.seconds:.1f} s",
                 f"{theirs.result[:, 0].sum():,}",
                 f"**{theirs.seconds / ours.seconds:.0f}×**",
             ]
-    yield table(
-        ["as .gro", "cagefind", "SECs", *["TRACE", "SECs", "ratio"] * bool(bench.trace)], rows
-    )
+    of_trace = ["TRACE", "SECs", "ratio"] if bench.trace else []
+    yield table(["as .gro", "cagefind", "SECs", *of_trace], rows)
     yield (
         "TRACE is built with `-O3 -march=native -fopenmp` and run with `-r 0.35 -th 30 -mr 6`. It "
         "also looks for non-SECs, incomplete cages and clusters, and writes nine files.\n"
+        "In its own job both do such work: TRACE gets the guests with `-g`, and cagefind runs with "
+        "`--guest-file`, `--method fsica --measure guests,clusters -o out --json`.\n"
     )
 
 
@@ -81,15 +120,8 @@ def against_grade(bench: Bench) -> Iterator[str]:
                 same,
                 f"**{theirs.seconds / ours.seconds:.0f}×**",
             ]
-    yield table(
-        [
-            "input",
-            "our `GRADE`",
-            "cages",
-            *["GRADE 1.00", "same table", "ratio"] * bool(bench.grade),
-        ],
-        rows,
-    )
+    of_grade = ["GRADE 1.00", "same table", "ratio"] if bench.grade else []
+    yield table(["input", "our `GRADE`", "cages", *of_grade], rows)
     yield (
         "GRADE is built with `-O2`. Both write all their files. "
         "On single frames, most of our time is the start of Python and NumPy.\n"
@@ -150,6 +182,47 @@ def _sqq_total(folder: Path) -> int:
 def _htr_total(folder: Path) -> int:
     text = next(folder.rglob("0.txt")).read_text("utf-8")
     return sum(map(int, re.findall(r"\d+-\d+-\d+\D+(\d+)", text)))
+
+
+def against_dseams(bench: Bench) -> Iterator[str]:
+    yield "## Against d-SEAMS\n"
+    if find_spec("pydseams") is None:
+        yield "d-SEAMS was not installed.\n"
+        return
+    frames = {
+        "methane": cagefind.read(GRO),
+        "sI": jiggled(with_hydrogens(cagefind.read(EXAMPLES / "sI.cif")).repeat(4, 4, 4)),
+    }
+    rows = []
+    for name, frame in frames.items():
+        path = bench.input(f"{name}-O.lammpstrj", lambda to, f=frame: to.write_text(dump_text(f)))
+        for work, calls in _RACES.items():
+            (ours, n_ours), (theirs, n_theirs) = (
+                bench.time([sys.executable, "-c", _RACE.format(*call), path], read=_printed).result
+                for call in calls
+            )
+            rows.append(
+                [
+                    f"{work} of `{name}`, {len(frame):,} waters",
+                    f"{1000 * ours:.1f} ms",
+                    f"{n_ours:,}",
+                    f"{1000 * theirs:,.1f} ms",
+                    f"{n_theirs:,}",
+                    f"**{theirs / ours:,.1f}×**",
+                ]
+            )
+    yield table(["work", "cagefind", "found", "d-SEAMS", "found", "ratio"], rows)
+    yield (
+        f"d-SEAMS is pydseamslib {version('pydseamslib')}. Both get the oxygens alone, so bonds go "
+        "by distance. Each time is the fastest of three, in Python, with start-up and reading left "
+        "out. d-SEAMS is asked for the 5¹² and 5¹²6² cages, and cagefind finds every type but "
+        "counts those two. For CHILL+ the hydrate waters are counted, and cagefind also works out "
+        "F3.\n"
+    )
+
+
+def _printed(folder: Path) -> Any:
+    return json.loads((folder / "stdout").read_text().splitlines()[-1])
 
 
 def methods(bench: Bench) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """Runs the benchmarks against the installed cagefind, and writes docs/performance.md.
 
 Needs cagefind's extra [bench], Linux, 10 GB of memory and 12 GB of disk. A peer that is not given
-is skipped; SQQ is used if it is installed.
+is skipped; SQQ and d-SEAMS (pydseamslib) are used if they are installed.
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ from pathlib import Path
 
 import cagefind
 import peers
+import releases
 import scaling
 from cagefind import _core
 from harness import GRO, Bench
@@ -24,6 +25,8 @@ SECTIONS = {
     "trace": peers.against_trace,
     "grade": peers.against_grade,
     "programs": peers.all_programs,
+    "dseams": peers.against_dseams,
+    "baseline": releases.against_baseline,
     "methods": peers.methods,
     "sizes": scaling.sizes,
     "parallel": scaling.parallel,
@@ -38,7 +41,8 @@ def introduction(bench: Bench) -> str:
 
 This page is written by
 
-    python bench/run.py --trace TRACE_BINARY --grade GRADE_BINARY --htr HTR_JAR --amorphous FILE
+    python bench/run.py --trace TRACE_BINARY --grade GRADE_BINARY --htr HTR_JAR --amorphous FILE \\
+        --baseline VENV_OF_5FB9E0D/bin
 
 cagefind {cagefind.__version__} on {model[1] if model else platform.machine()}, \
 {os.cpu_count()} cores, \
@@ -57,6 +61,11 @@ def main() -> None:
         parser.add_argument(
             f"--{name}", type=lambda text: Path(text).resolve(), help="that program"
         )
+    parser.add_argument(
+        "--baseline",
+        type=lambda text: Path(text).resolve(),
+        help="the bin folder of an environment with an earlier cagefind",
+    )
     parser.add_argument(
         "--amorphous",
         type=Path,
@@ -78,7 +87,7 @@ def main() -> None:
         work.mkdir(exist_ok=True)
         programs = [
             path if path and path.exists() else None
-            for path in (arguments.trace, arguments.grade, arguments.htr)
+            for path in (arguments.trace, arguments.grade, arguments.htr, arguments.baseline)
         ]
         bench = Bench(work, arguments.amorphous, *programs)
         for name in arguments.only:

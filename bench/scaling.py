@@ -10,7 +10,8 @@ from pathlib import Path
 from time import sleep
 
 import cagefind
-from cagefind._input.chain import Chain
+from cagefind._input.chain import Chain, Files
+from cagefind._input.trajectory import frame_source_of
 from harness import EXAMPLES, GRO, XTC, Bench, Timing, best_of, median_pair, table
 from inputs import dump_text, gro_lines, with_hydrogens
 
@@ -221,7 +222,7 @@ def _parsing(bench: Bench) -> Iterator[str]:
     import MDAnalysis
 
     def parse(path: Path) -> None:
-        with Chain(cagefind.Trajectory(path)._files, 1) as chain:
+        with Chain(Files([str(path)]), 1) as chain:
             chain.read(0)
 
     def write_dump(path: Path) -> None:
@@ -236,7 +237,9 @@ def _parsing(bench: Bench) -> Iterator[str]:
         ours, decoded = median_pair(
             5, *(partial(best_of, 1, partial(read, path)) for read in (parse, _decode))
         )
-        whole = best_of(3, lambda path=path: next(cagefind.Trajectory(path)._frames(1)))
+        whole = best_of(
+            3, lambda path=path: next(frame_source_of(cagefind.Trajectory(path)).frames(1))
+        )
         theirs = [best_of(1, partial(reader, str(path))), decoded]
         rows.append(
             [

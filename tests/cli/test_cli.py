@@ -160,3 +160,14 @@ class TestAsAProcess:
         environment = os.environ | {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
         for words in (["find", "--help"], ["find", EXAMPLES / "sI.cif"], ["grade", "-h"]):
             assert start(*words, env=environment, stdout=subprocess.DEVNULL).wait(60) == 0
+
+
+@pytest.mark.parametrize(("name", "is_frozen"), [("methane.gro", True), ("sI.cif", False)])
+def test_garbage_is_left_at_exit_unless_gemmi_would_list_it(name, is_frozen):
+    code = (
+        "import atexit, gc; from cagefind._cli.main import main;"
+        "atexit.register(lambda: print(gc.get_freeze_count() > 1000));"
+        f"main(['find', {str(EXAMPLES / name)!r}])"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert (done.stdout.split()[-1], "leaked" in done.stderr) == (str(is_frozen), False)

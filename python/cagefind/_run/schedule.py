@@ -7,6 +7,7 @@ import os
 from collections import deque
 from collections.abc import Generator, Iterator
 from contextlib import closing
+from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from cagefind._base.errors import CagefindError, collecting_warnings, warn
@@ -78,26 +79,34 @@ def analyse_with_dask(
         step = max(1, min(100, _WATERS_A_TASK // len(next(frames))))
     guest_files = source.guest_files and _from_anywhere(source.guest_files)
     source = source._replace(files=_from_anywhere(source.files), guest_files=guest_files)
-    pending: deque[Any] = deque()
-    starts = deque(range(0, count, step))
+    parts = (source.select(slice(start, start + step)) for start in range(0, count, step))
     warned: set[str] = set()
-    while starts or pending:
-        try:
-            room = 4 * max(1, sum(client.nthreads().values()))
-            while starts and len(pending) < room:
-                part = source.select(slice(starts[0], starts.popleft() + step))
-                pending.append(client.submit(_Task(part, job, threads), pure=False))
-            outcome: _Outcome = pending.popleft().result()
-        except Exception as error:  # from Dask, whose errors have no common base
-            cause = f"{type(error).__name__}: {error}"
-            raise CagefindError(f"the Dask cluster failed: {cause}") from error
-        for message in outcome.warnings:
-            if message not in warned:
-                warned.add(message)
-                warn(message)
-        yield from outcome.frames
-        if outcome.failure:
-            raise CagefindError(outcome.failure)
+    with closing(_in_order(client, (_Task(part, job, threads) for part in parts))) as outcomes:
+        for outcome in outcomes:
+            for message in outcome.warnings:
+                if message not in warned:
+                    warned.add(message)
+                    warn(message)
+            yield from outcome.frames
+            if outcome.failure:
+                raise CagefindError(outcome.failure)
+
+
+def _in_order(client: Any, tasks: Iterator[_Task]) -> Generator[_Outcome, None, None]:
+    """A few tasks for each of the workers' threads are under way at a time."""
+    pending: deque[Any] = deque()
+    try:
+        while True:
+            room = 4 * max(1, sum(client.nthreads().values())) - len(pending)
+            pending += (client.submit(task, pure=False) for task in islice(tasks, max(room, 0)))
+            if not pending:
+                return
+            yield pending.popleft().result()
+    except Exception as error:  # from Dask, whose errors have no common base
+        raise CagefindError(f"the Dask cluster failed: {type(error).__name__}: {error}") from error
+    finally:
+        for future in pending:
+            future.release()
 
 
 def _from_anywhere(files: Files) -> Files:

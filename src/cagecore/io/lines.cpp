@@ -3,13 +3,11 @@
 #include <cstdint>
 #include <vector>
 
-#include "cagecore/base/simd.hpp"
-
 namespace cagecore {
 namespace {
 
 // Counts whole strides while they keep the count below `most`, in a loop that compilers vectorise.
-inline LineCount count_strides(std::string_view text, std::size_t most) {
+LineCount count_strides(std::string_view text, std::size_t most) {
   constexpr std::size_t stride = 192;
   LineCount count{0, 0};
   for (; count.bytes + stride <= text.size(); count.bytes += stride) {
@@ -21,24 +19,10 @@ inline LineCount count_strides(std::string_view text, std::size_t most) {
   return count;
 }
 
-#ifdef CAGECORE_X86
-CAGECORE_AVX2
-__attribute__((flatten)) LineCount count_avx2(std::string_view text, std::size_t most) {
-  return count_strides(text, most);
-}
-#endif
-
-LineCount count_fast(std::string_view text, std::size_t most) {
-#ifdef CAGECORE_X86
-  if (simd_level() == Simd::avx2) return count_avx2(text, most);
-#endif
-  return count_strides(text, most);
-}
-
 }  // namespace
 
 LineCount count_lines(std::string_view text, std::size_t most) {
-  auto [lines, at] = count_fast(text, most);
+  auto [lines, at] = count_strides(text, most);
   for (; at < text.size() && lines < most; ++at) lines += text[at] == '\n';
   return {lines, lines == 0 ? 0 : text.rfind('\n', at - 1) + 1};
 }
