@@ -80,7 +80,7 @@ def against_baseline(bench: Bench) -> Iterator[str]:
         sizes = (f"{run.result / xtc.stat().st_size:.2f}×" for run in runs)
         shares = (_gil_share(bench, each, *analysis, "--method", method) for each in releases)
         rows.append([f"`{method}`", *sizes, *shares])
-    yield "The first two runs again. The GIL is sampled by `py-spy --gil`, with imports left out.\n"
+    yield "The first two again. The GIL is sampled by `py-spy --gil`, less a run on one frame.\n"
     yield table(
         ["method", "5fb9e0d: folder less CSV, over the xtc", "now", "5fb9e0d: GIL held", "now"],
         rows,
@@ -118,18 +118,16 @@ def _gil_share(bench: Bench, scripts: Path, *words: object) -> str:
     if spy is None:
         return "needs py-spy"
     options = ["--gil", "--nonblocking", "-r", _SAMPLES_A_SECOND, "-f", "raw", "-o", "stacks"]
-    program = [scripts / "python", scripts / "cagefind", "find", *words]
+    find = [spy, "record", *options, "--", scripts / "python", scripts / "cagefind", "find", *words]
 
-    def seconds_held(folder: Path) -> tuple[float, float]:
-        """In all, and in imports."""
-        text = (folder / "stacks").read_text(errors="replace")
-        stacks = [(stack, int(n)) for stack, n in re.findall(r"(?m)^(.*) (\d+)$", text)]
-        importing = sum(count for stack, count in stacks if "importlib" in stack)
-        return sum(n for _, n in stacks) / _SAMPLES_A_SECOND, importing / _SAMPLES_A_SECOND
+    def seconds_held(folder: Path) -> float:
+        counts = re.findall(r"(?m) (\d+)$", (folder / "stacks").read_text(errors="replace"))
+        return sum(map(int, counts)) / _SAMPLES_A_SECOND
 
     shares = []
     for _ in range(3):
-        run = bench.time([spy, "record", *options, "--", *program], read=seconds_held)
-        held, importing = run.result
-        shares.append((held - importing) / (run.seconds - importing))
+        start, run = (
+            bench.time([*find, *more], read=seconds_held) for more in (["--frames", 0], [])
+        )
+        shares.append((run.result - start.result) / (run.seconds - start.seconds))
     return f"{sorted(shares)[1]:.1%}"

@@ -27,7 +27,7 @@ _MODULES = {
     "find_cages": "_search.find",
     "find_cups": "_search.network",
     "find_hydration_shells": "_search.find",
-    "find_nuclei": "_measures.clusters",
+    "find_nuclei": "_measures.nuclei",
     "find_rings": "_search.network",
     "load": "_run.results",
     "measure_order": "_measures.order_parameters",
@@ -46,7 +46,7 @@ if _typing.TYPE_CHECKING:
     from cagefind._compat.grade import run_grade as run_grade
     from cagefind._input.trajectory import Trajectory as Trajectory
     from cagefind._input.trajectory import read as read
-    from cagefind._measures.clusters import find_nuclei as find_nuclei
+    from cagefind._measures.nuclei import find_nuclei as find_nuclei
     from cagefind._measures.order_parameters import Order as Order
     from cagefind._measures.order_parameters import measure_order as measure_order
     from cagefind._measures.order_parameters import measure_profile as measure_profile

@@ -8,7 +8,6 @@ import pytest
 import cagefind
 from builders import METHANE, NUCLEATION, atoms_of, changed, crystal, gro_text, with_hydrogens
 from cagefind import Frame, Trajectory
-from cagefind._search.cages import selection_of
 from cagefind._view.writers import open_writers
 
 FORMATS = ["pdb", "gro", "ndx", "xyz", "tcl", "xvg"]
@@ -125,10 +124,10 @@ def test_an_interrupt_within_a_frame_leaves_whole_frames(hydrate, tmp_path, whol
     cagefind.write_cages(tmp_path / "whole.pdb", [cages] * whole_frames)
     with open_writers([str(tmp_path / "cut.pdb")], None, False) as (writer,):
         for _ in range(whole_frames):
-            writer.add(selection_of(cages))
+            writer.add(cages)
         writer.frame_text = broken_off
         with pytest.raises(KeyboardInterrupt):
-            writer.add(selection_of(cages))
+            writer.add(cages)
     texts = [path.read_text() for path in tmp_path.iterdir()]
     assert texts == texts[:1] * 2
     assert bool(texts) == bool(whole_frames)

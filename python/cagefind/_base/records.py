@@ -49,6 +49,7 @@ class Records:
         self._offsets = offsets_of(arrays["record_sizes"])
         #: For each column that a record has needed: the path of its object, its key and its kind.
         self._places: dict[int, tuple[Path, str, int]] = {}
+        self._under: dict[str, Integers] = {}
 
     @staticmethod
     def from_dicts(records: Iterable[Mapping[str, Any]]) -> Records:
@@ -104,9 +105,11 @@ class Records:
 
     def columns_under(self, key: str) -> Integers:
         """Those at a key of the top level, or within it."""
-        prefix = pointer_of((key, ""))
-        heads = self.pointers.astype(f"S{len(prefix)}")
-        return np.flatnonzero((heads == prefix) | (heads == prefix[:-1]))
+        if key not in self._under:
+            prefix = pointer_of((key, ""))
+            heads = self.pointers.astype(f"S{len(prefix)}")
+            self._under[key] = np.flatnonzero((heads == prefix) | (heads == prefix[:-1]))
+        return self._under[key]
 
     def after(self, count: int) -> Records:
         """Without the first `count`."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from itertools import chain, islice
@@ -33,6 +32,7 @@ def map_in_order(
     if threads == 1 or not first:
         yield from map(function, remaining)
         return
+    import threading
     from concurrent.futures import Future, ThreadPoolExecutor
 
     workers: set[int] = set()

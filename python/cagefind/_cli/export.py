@@ -27,7 +27,6 @@ def run(words: Sequence[str]) -> None:
 
     from cagefind._base import checks
     from cagefind._run.store import FolderStore
-    from cagefind._search.cages import selection_of
     from cagefind._view.writers import open_writers
     from cagefind._view.writers.gromacs import XvgWriter
 
@@ -47,6 +46,6 @@ def run(words: Sequence[str]) -> None:
                 record = store.record(place)
                 graph.add_counts(record["frame"], record["time"], record["counts"])
             if drawings and place in kept:
-                cages = selection_of(store.cages(place))
+                cages = store.cages(place)
                 for writer in drawings:
                     writer.add(cages)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import json
 import sys
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from cagefind._base import checks
 from cagefind._base.errors import CagefindError, warn
-from cagefind._base.records import Records
+from cagefind._base.records import Record, Records
 from cagefind._cli.main import say_found
 from cagefind._cli.options import (
     VIEWER_FILES,
@@ -28,7 +27,6 @@ from cagefind._measures.table import MEASURES, all_options
 from cagefind._run.analyser import AnalysedFrame
 from cagefind._run.run import Observer, Run
 from cagefind._run.settings import Settings, check_settings, keywords
-from cagefind._search.cages import selection_of
 from cagefind._search.methods import METHODS
 
 if TYPE_CHECKING:
@@ -183,6 +181,12 @@ def _connect(address: str) -> Any:
         raise CagefindError(f"cannot reach the Dask scheduler at {address}: {error}") from None
 
 
+def _print_json(records: Iterable[Record]) -> None:
+    import json
+
+    print(*map(json.dumps, records), sep="\n", flush=True)
+
+
 class _Terminal(Observer):
     """Prints what is found as the run goes, and feeds the summary and the viewer files."""
 
@@ -211,15 +215,15 @@ class _Terminal(Observer):
             self._summary.add(records)
             self._advance(len(records))
             if self._prints_json:
-                print(*map(json.dumps, records), sep="\n", flush=True)
+                _print_json(records)
 
     def on_frame(self, frame: AnalysedFrame) -> None:
         self._advance(1)
         if self._prints_json:
-            print(json.dumps(frame.record()), flush=True)
+            _print_json([frame.record()])
         for writer in self._writers:
             assert frame.cages is not None
-            writer.add(selection_of(frame.cages))
+            writer.add(frame.cages)
 
     def on_records(self, records: Records) -> None:
         self._summary.add(records)

@@ -63,7 +63,7 @@ def atoms_from_labels(labels: Sequence[Label], molecules: Any = None) -> Atoms:
     )
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Snapshot:
     positions: Floats
     #: None for formats that hold coordinates alone.
@@ -86,7 +86,7 @@ class Mark(NamedTuple):
     carried: Any
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class FileIndex:
     """What has been learnt of a file's frames. It outlives the readers of that file."""
 

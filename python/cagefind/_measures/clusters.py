@@ -2,30 +2,15 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
-from cagefind import _core
 from cagefind._base import papers
 from cagefind._base.arrays import Integers
 from cagefind._base.records import Records
 from cagefind._measures.charts import Chart, Graph, Series
 from cagefind._measures.measure import Block, Events, Measure, Tabulator
-from cagefind._search.cages import Cages, selection_of
-
-
-def find_nuclei(cages: Cages, most: int | None = None) -> list[dict[str, Any]]:
-    """The clusters of two or more linked cages, one at least complete, largest first.
-
-    Each has the quantities of FSICA's Table 7. All the cages of the search count, also where
-    `cages` is a selection of them. `most` limits the length of the list.
-    """
-    table = selection_of(cages).table
-    limit = sys.maxsize if most is None or most < 0 else min(most, sys.maxsize)
-    return list(Records(_core.describe_nuclei(table.core, limit, table.threads)))[:most]
 
 
 def find_stages(sizes: Integers) -> dict[str, int | None]:

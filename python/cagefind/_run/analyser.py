@@ -18,13 +18,12 @@ from cagefind._base.threads import SMALL_FRAME
 from cagefind._measures.table import all_options
 from cagefind._run.settings import Settings
 from cagefind._search.additives import AdditiveFinder
-from cagefind._search.cage_table import CageTable, Selection
-from cagefind._search.cages import Cages
 from cagefind._search.methods import METHODS
 from cagefind._search.prepared import PreparedFrame, prepare
 
 if TYPE_CHECKING:
     from cagefind._run.out_of_core.large_frame import LargeFrame
+    from cagefind._search.cages import Cages
 
 
 class AnalysedFrame(NamedTuple):
@@ -103,6 +102,9 @@ class Analyser:
         )
         cages = None
         if table is not None:
+            from cagefind._search.cage_table import CageTable, Selection
+            from cagefind._search.cages import Cages
+
             cages = Cages(Selection(CageTable(table, prepared, threads)))
             for compute in self._in_python:
                 more = Records.from_dicts([compute(cages, job.settings.options)])

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 
-from cagefind._base.arrays import Arrays, Floats, Integers
+from cagefind._base.arrays import Arrays, Bytes, Floats, Integers
 from cagefind._base.cached import cached_property
 from cagefind._base.records import COUNT, REAL, Path, Records, path_of, pointer_of
 from cagefind._measures.measure import Measure
@@ -31,10 +32,12 @@ class Cells(NamedTuple):
     rows: Integers
     columns: Integers
     values: Floats
+    #: Of each value.
+    kinds: Bytes
 
 
 class FrameTable:
-    """The columns are known once every chunk has been through `pick`; only then can it `fill`."""
+    """The columns are known once every chunk has been through `learn`; only then can it `fill`."""
 
     def __init__(self, measure: Measure) -> None:
         self._measure = measure
@@ -47,28 +50,33 @@ class FrameTable:
         self._add(("frame",), COUNT)
         self._add(("time",), REAL)
 
+    def learn(self, cells: Cells) -> Cells:
+        is_known, count = ~np.isnan(cells.values), len(self._columns)
+        self._totals.resize(count, refcheck=False)
+        self._totals += np.bincount(cells.columns, np.where(is_known, cells.values, 0), count)
+        self._are_fractional.resize(count, refcheck=False)
+        self._are_fractional[cells.columns[is_known & (cells.kinds == REAL)]] = True
+        return cells
+
     def pick(self, records: Records) -> Cells:
         sources = np.concatenate([records.columns_under(key) for key in self._keys])
-        sources = sources[np.isin(records.kinds[sources], (COUNT, REAL))]
+        kinds = records.kinds[sources]
+        sources = sources[(kinds == COUNT) | (kinds == REAL)]
         pointers = records.pointers[sources].tolist()
-        if not self._by_pointer.keys() >= set(pointers):
-            for pointer, kind in zip(pointers, records.kinds[sources].tolist(), strict=True):
-                if pointer not in self._by_pointer:
-                    self._by_pointer[pointer] = self._add(path_of(pointer), kind)
+        known = np.fromiter(map(self._by_pointer.get, pointers, repeat(-1)), np.int64)
+        for new in np.flatnonzero(known < 0).tolist():
+            number = self._add(path_of(pointers[new]), records.kinds.item(sources[new]))
+            known[new] = self._by_pointer[pointers[new]] = number
         numbers = np.full(len(records.pointers), -1)
-        numbers[sources] = np.fromiter(map(self._by_pointer.__getitem__, pointers), np.int64)
-        cells = np.flatnonzero((numbers >= 0).take(records.columns))
-        source_of, values = records.columns[cells], records.values[cells]
-        columns = numbers.take(source_of)
+        numbers[sources] = known
 
-        is_known, count = ~np.isnan(values), len(self._columns)
-        self._totals.resize(count, refcheck=False)
-        self._totals += np.bincount(columns[is_known], values[is_known], count)
-        self._are_fractional.resize(count, refcheck=False)
-        self._are_fractional[columns[is_known & (records.kinds.take(source_of) == REAL)]] = True
+        cells = np.flatnonzero((numbers >= 0).take(records.columns))
+        source_of, values = records.columns.take(cells), records.values.take(cells)
+        columns, kinds = numbers.take(source_of), records.kinds.take(source_of)
         for path in self._measure.null_objects:
-            values[(records.pointers == pointer_of(path)).take(source_of)] = 0
-        return Cells(len(records), records.rows_of(cells), columns, values)
+            is_null = (records.pointers == pointer_of(path)).take(source_of)
+            values[is_null], kinds[is_null] = 0, COUNT
+        return Cells(len(records), records.rows_of(cells), columns, values, kinds)
 
     def _add(self, path: Path, kind: int) -> int:
         if path in self._measure.null_objects:
@@ -119,7 +127,7 @@ class FrameTable:
         return rows
 
     def as_arrays(self, chunks: Iterable[Records]) -> Arrays:
-        picked = [self.pick(records) for records in chunks]
+        picked = [self.learn(self.pick(records)) for records in chunks]
         columns = np.concatenate([self.fill(cells) for cells in picked]).T
         return {
             name: column.astype(float if is_fractional or np.isnan(column).any() else np.int64)

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Mapping
-from dataclasses import asdict, fields
+from dataclasses import fields
 from typing import Any, NamedTuple
 
 from cagefind._base import checks
@@ -30,13 +29,15 @@ class Settings(NamedTuple):
 
     def as_json(self) -> dict[str, Any]:
         flat = {
-            **asdict(self.search),
+            **{field.name: getattr(self.search, field.name) for field in fields(Search)},
             "measures": [measure.name for measure in self.measures],
             **self.options,
             "keep_every": self.keep_every,
             "max_memory": self.max_memory,
         }
-        return dict(json.loads(json.dumps(flat)))
+        return {
+            name: list(each) if isinstance(each, tuple) else each for name, each in flat.items()
+        }
 
 
 def keywords() -> list[str]:

@@ -56,7 +56,7 @@ def write_tables(store: Store, open_table: Callable[[str], IO[bytes]]) -> None:
     others = {kind(): _BlockWriter(open_table(kind.name)) for kind in tabulators_of(settings)}
     for batch in store.batches(store.tracks):
         for table in tables:
-            table.pick(batch.records)
+            table.learn(table.pick(batch.records))
         for tabulator, writer in others.items():
             writer.write(tabulator.add(*batch))
     for tabulator, writer in others.items():

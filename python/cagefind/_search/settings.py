@@ -30,7 +30,7 @@ _LIMITS = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)  # each method that it makes adds to the time to start
 class Search:
     """The arguments of `find_cages`, which describes them."""
 

@@ -14,7 +14,7 @@ from libcpp.utility cimport move
 from libcpp.vector cimport vector
 
 import enum
-import threading
+from _thread import allocate_lock
 
 import numpy
 

@@ -187,7 +187,7 @@ cdef CageTable wrap_table(CCageTable* table, Frame frame):
     cdef CageTable wrapped = CageTable()
     wrapped.table.reset(table)
     wrapped.frame = frame
-    wrapped.lock = threading.Lock() if frame is None else frame.lock
+    wrapped.lock = allocate_lock() if frame is None else frame.lock
     return wrapped
 
 

@@ -117,7 +117,7 @@ cdef class Frame:
             self.frame.additive_guests = indices_in(additive_guests)
             self.frame.additives = points_in(additives)
         self.neighbours.reset(new Neighbours(self.frame, cutoff))
-        self.lock = threading.Lock()
+        self.lock = allocate_lock()
 
 
 cdef CAdditiveAtoms additives_in(AdditiveAtoms additives, Frame frame) except *:

@@ -168,7 +168,7 @@ cdef class StoredFrames:
         cdef Given given = given_for(take_arrays(self.frames), arrays)
         load_arrays(self.frames, given.buffers)
         self.frames.check()
-        self.lock = threading.Lock()
+        self.lock = allocate_lock()
 
     cdef void check_row(self, size_t row) except *:
         if row >= self.frames.layouts.size():

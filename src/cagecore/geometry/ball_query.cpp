@@ -53,7 +53,7 @@ BallGrid::BallGrid(Run& run, const CellList& cells) : cells_(cells) {
   extent_ = std::sqrt(extent_);
 }
 
-Span<BallQuery::Hit> BallQuery::operator()(Vec3 point, double radius) {
+Span<BallQuery::Hit> BallQuery::operator()(Vec3 point, double radius, Index least) {
   const Vec3 fractions = grid_.sites().box.fractions(point);
   grid_.cells_.ranges_near(0, fractions.x, radius, grid_.widths_[0], ranges_[0]);
   grid_.cells_.ranges_near(1, fractions.y, radius, grid_.widths_[1], ranges_[1]);
@@ -61,14 +61,14 @@ Span<BallQuery::Hit> BallQuery::operator()(Vec3 point, double radius) {
   n_hits_ = 0;
   for (const Range x : ranges_[0]) {
     for (const Range y : ranges_[1]) {
-      for (const Range z : ranges_[2]) add_hits(point, radius, x, y, z);
+      for (const Range z : ranges_[2]) add_hits(point, radius, least, x, y, z);
     }
   }
   return {hits_.data(), n_hits_};
 }
 
 // Those among some cells that are all in one image of the box.
-void BallQuery::add_hits(Vec3 point, double radius, Range x, Range y, Range z) {
+void BallQuery::add_hits(Vec3 point, double radius, Index least, Range x, Range y, Range z) {
   const Sites& sites = grid_.sites();
   const Vec3 translation = sites.box.translation(x.image, y.image, z.image);
   const Vec3 centre = point - translation;
@@ -98,8 +98,8 @@ void BallQuery::add_hits(Vec3 point, double radius, Range x, Range y, Range z) {
   for (Index i = x.begin; i < x.end; ++i) {
     for (Index j = y.begin; j < y.end; ++j) {
       const Index* const starts = grid_.cells_.column_starts(i, j);
-      Index first = starts[z.begin];
       const Index end = starts[z.end];
+      Index first = std::min(std::max(starts[z.begin], least), end);
       do {
         const std::uint64_t inside = ball.holds(first) & ((1u << std::min(end - first, lanes)) - 1);
         candidates |= inside << lanes * n_steps;

@@ -34,13 +34,14 @@ class BallQuery {
 
   explicit BallQuery(const BallGrid& grid) : grid_(grid) {}
 
-  // Every image within `radius` of a wrapped point. The result lasts until the next call.
-  Span<Hit> operator()(Vec3 point, double radius);
+  // Every image within `radius` of a wrapped point, of the sites from `least` on. The result lasts
+  // until the next call.
+  Span<Hit> operator()(Vec3 point, double radius, Index least = 0);
 
  private:
   using Range = CellList::Range;
 
-  void add_hits(Vec3 point, double radius, Range x, Range y, Range z);
+  void add_hits(Vec3 point, double radius, Index least, Range x, Range y, Range z);
 
   const BallGrid& grid_;
   std::array<std::vector<Range>, 3> ranges_;

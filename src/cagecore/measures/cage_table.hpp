@@ -28,7 +28,11 @@ class CageTable {
 
   const Array<Shape>& shapes(Run& run) {
     if (!shapes_) shapes_ = measure_shapes(run, cages, frame());
-    return *shapes_;
+    return shapes_->each;
+  }
+  const Array<double>& face_areas(Run& run) {
+    shapes(run);
+    return shapes_->face_areas;
   }
   const Occupants& occupants(Run& run) {
     if (!occupants_) occupants_ = find_occupants(run, cages, neighbours());
@@ -45,7 +49,7 @@ class CageTable {
 
  private:
   Neighbours* neighbours_;
-  std::optional<Array<Shape>> shapes_;
+  std::optional<Shapes> shapes_;
   std::optional<Occupants> occupants_;
   std::optional<Isomers> isomers_;
   std::optional<Links> links_;

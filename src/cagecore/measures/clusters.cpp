@@ -2,26 +2,10 @@
 
 #include <numeric>
 
-#include "cagecore/cages/polyhedron.hpp"
 #include "cagecore/parallel/group.hpp"
 
 namespace cagecore {
 namespace {
-
-double open_area(const Polyhedron& body, Span<std::uint8_t> shared) {
-  double area = 0;
-  std::size_t number = 0;
-  for (const Span<Local> face : body.faces()) {
-    if (shared[number++]) continue;
-    const Vec3 middle = body.face_centre(face);
-    Local from = face.back();
-    for (const Local to : face) {
-      area +=
-          norm(cross(body.points()[std::exchange(from, to)] - middle, body.points()[to] - middle));
-    }
-  }
-  return area / 2;
-}
 
 // The clusters, each walked breadth first from its lowest cage.
 struct Walk {
@@ -71,17 +55,9 @@ double radius_of(Span<Vec3> points) {
 
 }  // namespace
 
-Clusters find_clusters(Run& run, const Cages& cages, const Links& links) {
+Clusters find_clusters(Run& run, const Cages& cages, const Links& links, Span<double> face_areas) {
   const Sites& sites = *cages.sites;
   sites.need_positions();
-  Array<double> areas;
-  collect(run, even_blocks(cages.size(), 256), areas, [&] {
-    return [&, body = Polyhedron()](Index cage, Array<double>& out) mutable {
-      body.load(sites, cages.surfaces, cage);
-      out.push_back(open_area(body, links.shared[cage]));
-    };
-  });
-
   Walk walk = walk_clusters(run, sites.box, links);
   Array<Cluster> each(walk.cages.size(), Cluster{0, 0, NAN});
   Array<Index> met_in(sites.size(), no_index);  // for each water, the last cluster that had it
@@ -91,7 +67,9 @@ Clusters find_clusters(Run& run, const Cages& cages, const Links& links) {
     std::size_t n_waters = 0;
     waters.clear();
     for (const Index cage : walk.cages[number]) {
-      each[number].surface_area += areas[cage];
+      for (Index face = links.shared.offsets[cage]; face < links.shared.offsets[cage + 1]; ++face) {
+        each[number].surface_area += face_areas[face] * !links.shared.values[face];
+      }
       for (const Node vertex : cages.surfaces.vertices[cage]) {
         const bool is_new = std::exchange(met_in[vertex.water], number) != number;
         n_waters += is_new;

@@ -18,6 +18,6 @@ struct Clusters {
   Ragged<Index> cages;  // one row per cluster
 };
 
-Clusters find_clusters(Run& run, const Cages& cages, const Links& links);
+Clusters find_clusters(Run& run, const Cages& cages, const Links& links, Span<double> face_areas);
 
 }  // namespace cagecore

@@ -60,15 +60,17 @@ class OccupantSearch {
   }
 
   void find_waters(Index cage, Vec3 centre, double radius, Array<Index>& inside) {
-    walls_.clear();
-    for (const Node vertex : cages_.surfaces.vertices[cage]) {
-      walls_.push_back(cages_.sites->order[vertex.water]);
-    }
+    const Span<Node> vertices = cages_.surfaces.vertices[cage];
+    const Span<Index> order = cages_.sites->order;
+    auto slot = [&](Index water) -> auto& { return walls_[water % walls_.size()]; };
+    for (const Node vertex : vertices) slot(order[vertex.water]) = {cage, order[vertex.water]};
     for (const auto& [node, vector] : near_waters_(centre, radius)) {
       const Index water = water_of_[node.water];
-      Index in_wall = 0;
-      for (const Index wall : walls_) in_wall |= wall == water;
-      if (!in_wall && interior_.contains(vector)) inside.push_back(water);
+      auto is_it = [&](Node vertex) { return order[vertex.water] == water; };
+      if (slot(water) == std::pair(cage, water) ||
+          std::any_of(vertices.begin(), vertices.end(), is_it))
+        continue;
+      if (interior_.contains(vector)) inside.push_back(water);
     }
   }
 
@@ -94,7 +96,8 @@ class OccupantSearch {
   Polyhedron body_;
   Interior interior_;
   std::vector<Vec3> sites_;
-  std::vector<Index> walls_;
+  // A cage and one of its waters. Most hits are those, and are found here without a search.
+  std::vector<std::pair<Index, Index>> walls_{1024, {no_index, no_index}};
 };
 
 void record_types(const CageTable& table, const Occupants& occupants, const Species& species,

@@ -13,7 +13,7 @@ class Nuclei {
   Nuclei(Run& run, CageTable& table)
       : run_(run),
         table_(table),
-        clusters_(find_clusters(run, table.cages, table.links(run))),
+        clusters_(find_clusters(run, table.cages, table.links(run), table.face_areas(run))),
         links_(clusters_.each.size()) {
     for (Index cluster = 0; cluster < clusters_.each.size(); ++cluster) {
       const Span<Index> cages = clusters_.cages[cluster];

@@ -85,9 +85,10 @@ void measure_waters(Run& run, Neighbours& neighbours, OrderParameters& order) {
     return sites.position(dart.water, dart.shift) - sites.positions[water];
   };
   Array<Vec3> arms(frame.hydrogens.size());
-  run.loop(arms.size(), [&](std::size_t h) {
-    const std::size_t i = sites.order[h / 2];
-    arms[h] = frame.box.wrap(frame.hydrogens[2 * i + h % 2] - frame.oxygens[i]);
+  run.loop(arms.size() / 2, [&](std::size_t water) {
+    const std::size_t i = sites.order[water];
+    arms[2 * water] = frame.box.wrap(frame.hydrogens[2 * i] - frame.oxygens[i]);
+    arms[2 * water + 1] = frame.box.wrap(frame.hydrogens[2 * i + 1] - frame.oxygens[i]);
   });
   Array<Harmonics> q3(n);
   Array<double> lengths(n), torsions(arms.empty() ? 0 : pairs.darts.values.size());
@@ -156,10 +157,15 @@ class GuestLinker {
   void operator()(Index guest, Array<Index>& pairs) {
     const Span<Hit> waters = near_waters_(guests_.positions[guest], water_reach);
     if (waters.size() < least_waters) return;
-    lengths_.resize(waters.size());
-    ahead_.resize(waters.size());
-    for (std::size_t i = 0; i < waters.size(); ++i) lengths_[i] = norm2(waters[i].vector);
-    for (const auto& [other, axis] : near_guests_(guests_.positions[guest], guest_reach)) {
+    for (Array<float>& column : rough_) column.assign((waters.size() + 3) / 4 * 4, 0);
+    for (std::size_t i = 0; i < waters.size(); ++i) {
+      rough_[0][i] = float(waters[i].vector.x);
+      rough_[1][i] = float(waters[i].vector.y);
+      rough_[2][i] = float(waters[i].vector.z);
+      rough_[3][i] = float(norm2(waters[i].vector));
+    }
+    std::fill(rough_[3].begin() + waters.size(), rough_[3].end(), 1e3f);  // in no cone
+    for (const auto& [other, axis] : near_guests_(guests_.positions[guest], guest_reach, guest)) {
       if (other.key() <= make_key(guest, 0) || !are_linked(waters, axis)) continue;
       pairs.push_back(guests_.order[guest]);
       pairs.push_back(guests_.order[other.water]);
@@ -176,26 +182,37 @@ class GuestLinker {
     return (along > 0) & (2 * along * along >= length2 * axis2);
   }
 
-  bool are_linked(Span<Hit> waters, Vec3 axis) {
-    const double axis2 = norm2(axis);
-    std::size_t n_ahead = 0, between = 0;
-    for (std::size_t i = 0; i < waters.size(); ++i) {
-      ahead_[n_ahead] = Index(i);
-      n_ahead += in_cone(dot(waters[i].vector, axis), lengths_[i], axis2);
+  static bool is_between(Vec3 water, Vec3 axis) {
+    const Vec3 back = axis - water;
+    return in_cone(dot(water, axis), norm2(water), norm2(axis)) &&
+           in_cone(dot(back, axis), norm2(back), norm2(axis)) &&
+           norm2(back) <= water_reach * water_reach;
+  }
+
+  // Single precision, in a loop that compilers vectorise, settles all but the closest cases.
+  bool are_linked(Span<Hit> waters, Vec3 axis) const {
+    constexpr float margin = 0.05f;  // some ten times the rounding of terms of up to 2·9⁴
+    const float x = float(axis.x), y = float(axis.y), z = float(axis.z), axis2 = float(norm2(axis));
+    const auto& [xs, ys, zs, lengths2] = rough_;
+    unsigned surely = 0, perhaps = 0;
+    for (std::size_t i = 0; i < xs.size(); ++i) {
+      const float along = xs[i] * x + ys[i] * y + zs[i] * z, rest = axis2 - along;
+      const float back2 = rest - along + lengths2[i];
+      const float excess = std::min(std::min(2 * along * std::abs(along) - lengths2[i] * axis2,
+                                             2 * rest * std::abs(rest) - back2 * axis2),
+                                    100 * (float(water_reach * water_reach) - back2));
+      surely += excess > margin;
+      perhaps += excess > -margin;
     }
-    if (n_ahead < least_waters) return false;
-    for (std::size_t k = 0; k < n_ahead; ++k) {
-      const Vec3 back = axis - waters[ahead_[k]].vector;
-      between +=
-          (norm2(back) <= water_reach * water_reach) & in_cone(dot(back, axis), norm2(back), axis2);
-    }
-    return between >= least_waters;
+    if ((surely >= least_waters) == (perhaps >= least_waters)) return surely >= least_waters;
+    return std::size_t(std::count_if(waters.begin(), waters.end(), [&](const Hit& water) {
+             return is_between(water.vector, axis);
+           })) >= least_waters;
   }
 
   const Sites& guests_;
   BallQuery near_guests_, near_waters_;
-  Array<double> lengths_;  // squared, to each water
-  Array<Index> ahead_;     // the waters in the first guest's cone
+  std::array<Array<float>, 4> rough_;  // x, y, z and squared length of the vector to each water
 };
 
 void measure_guests(Run& run, Neighbours& neighbours, OrderParameters& order) {

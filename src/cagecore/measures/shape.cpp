@@ -24,7 +24,7 @@ class ShapeMeter {
  public:
   ShapeMeter(const Cages& cages, const Frame& frame) : cages_(cages), frame_(frame) {}
 
-  void operator()(Index cage, Array<Shape>& shapes) {
+  void operator()(Index cage, Shapes& shapes) {
     const Sites& sites = *cages_.sites;
     body_.load(sites, cages_.surfaces, cage);
     const Span<Vec3> points = body_.points();
@@ -35,13 +35,16 @@ class ShapeMeter {
     double n_faces = 0;
     for (const Span<Local> face : body_.faces()) {
       const Vec3 middle = body_.face_centre(face);
+      double area = 0;
       Vec3 normal{0, 0, 0}, from = points[face.back()] - middle;
       for (const Local vertex : face) {
         const Vec3 to = points[vertex] - middle, twice_area = cross(std::exchange(from, to), to);
-        shape.area += norm(twice_area) / 2;
+        area += norm(twice_area) / 2;
         normal += twice_area;
         ++edges_[vertex];
       }
+      shapes.face_areas.push_back(area);
+      shape.area += area;
       shape.volume += dot(middle, normal) / 6;
       shape.face_radius += norm(middle);
       shape.convexity = std::min(shape.convexity, fuller_side(points, face, middle, normal));
@@ -54,7 +57,7 @@ class ShapeMeter {
     shape.vertex_radius /= points.size();
     shape.zeta_v /= points.size();
     shape.face_radius /= n_faces;
-    shapes.push_back(shape);
+    shapes.each.push_back(shape);
   }
 
  private:
@@ -63,6 +66,25 @@ class ShapeMeter {
   Polyhedron body_;
   std::vector<int> edges_;
 };
+
+// As Polygon::deviation would say, but unrolled, and with no square root or division.
+template <int size>
+bool is_planar(const Sites& sites, const Corner* corners) {
+  const Vec3 origin = sites.position(corners[0].node());
+  Vec3 points[size] = {}, area{0, 0, 0};
+  for (int i = 1; i < size; ++i) points[i] = sites.position(corners[i].node()) - origin;
+  for (int i = 2; i < size; i += 2)
+    area += cross(points[i], points[(i + 1) % size] - points[i - 1]);
+  double sum = 0, low = 0, high = 0;
+  for (int i = 1; i < size; ++i) {
+    const double height = dot(points[i], area);
+    sum += height;
+    low = std::min(low, height);
+    high = std::max(high, height);
+  }
+  const double furthest = std::max(size * high - sum, sum - size * low);
+  return furthest * furthest <= size * size * planar_deviation * planar_deviation * norm2(area);
+}
 
 struct Planarity {
   double planar, judged;  // rings
@@ -78,7 +100,10 @@ Planarity count_planar(Run& run, const Rings& rings, Owns owns) {
     for (Index ring = parts[part]; ring < parts[part + 1]; ++ring) {
       const std::size_t size = rings.corners[ring].size();
       if (rings.has_chord[ring] || size < 4 || size > 6 || !owns(ring)) continue;
-      planar_here += Polygon(rings, ring).deviation() <= planar_deviation;
+      const Corner* const corners = rings.corners[ring].begin();
+      planar_here += size == 5   ? is_planar<5>(rings.sites(), corners)
+                     : size == 6 ? is_planar<6>(rings.sites(), corners)
+                                 : is_planar<4>(rings.sites(), corners);
       ++judged_here;
     }
     planar += planar_here;
@@ -89,8 +114,8 @@ Planarity count_planar(Run& run, const Rings& rings, Owns owns) {
 
 }  // namespace
 
-Array<Shape> measure_shapes(Run& run, const Cages& cages, const Frame& frame) {
-  Array<Shape> shapes;
+Shapes measure_shapes(Run& run, const Cages& cages, const Frame& frame) {
+  Shapes shapes;
   collect(run, even_blocks(cages.size(), 256), shapes, [&] { return ShapeMeter(cages, frame); });
   return shapes;
 }

@@ -20,7 +20,14 @@ struct Shape {
   double zeta_v;  // the share of vertices with three or more edges
 };
 
-Array<Shape> measure_shapes(Run& run, const Cages& cages, const Frame& frame);
+struct Shapes {
+  Array<Shape> each;
+  Array<double> face_areas;  // of all the cages' faces in turn
+
+  auto columns() { return std::tie(each, face_areas); }
+};
+
+Shapes measure_shapes(Run& run, const Cages& cages, const Frame& frame);
 
 // For each ring, the furthest that a water lies from its plane.
 Array<double> ring_deviations(Run& run, const Rings& rings);

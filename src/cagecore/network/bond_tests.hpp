@@ -56,11 +56,10 @@ class AngleTest {
     return {direction(hydrogens_[2 * water]), direction(hydrogens_[2 * water + 1])};
   }
 
-  // `vector` runs from my oxygen to theirs.
-  bool passes(const Arms& mine, const Arms& theirs, Vec3 vector) const {
-    const double aim = std::max(std::max(dot(mine[0], vector), dot(mine[1], vector)),
-                                -std::min(dot(theirs[0], vector), dot(theirs[1], vector)));
-    return aim >= cosine * norm(vector) - bond_rounding;
+  // Whether a water donates a bond along a vector from its oxygen to another.
+  bool donates(const Arms& arms, Vec3 vector) const {
+    return std::max(dot(arms[0], vector), dot(arms[1], vector)) >=
+           cosine * norm(vector) - bond_rounding;
   }
 
   const double cosine;

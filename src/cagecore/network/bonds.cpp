@@ -117,21 +117,28 @@ Bonds keep_aimed(Run& run, const Bonds& near, Span<Vec3> oxygens, Span<Vec3> hyd
   const AngleTest test(sites, oxygens, hydrogens, angle);
   Array<AngleTest::Arms> arms(n);
   run.loop(n, [&](std::size_t site) { arms[site] = test.arms(Index(site)); });
+  Array<std::uint8_t> donates(near.darts.values.size());
+  run.loop(n, [&, flags = donates.data(), darts = near.darts.values.data()](std::size_t site) {
+    const AngleTest::Arms mine = arms[site];
+    for (Index i = near.darts.offsets[site], end = near.darts.offsets[site + 1]; i < end; ++i) {
+      flags[i] = test.donates(mine, sites.vector(Index(site), darts[i].water, darts[i].shift));
+    }
+  });
 
   Bonds bonds{near.sites, near.blocks, {zeros(run, n + 1), {}}, near.bonds_to_wrap};
   Array<Index>& offsets = bonds.darts.offsets;
   Array<Port> ports(near.darts.values.size());  // the new one of each dart, or `dropped`
   constexpr Port dropped = 255;
-  run.loop(n, [&](std::size_t site) {
+  run.loop(n, [starts = near.darts.offsets.data(), darts = near.darts.values.data(),
+               flags = donates.data(), new_ports = ports.data(),
+               counts = offsets.data()](std::size_t site) {
     Index count = 0;
-    for (Index i = near.darts.offsets[site]; i < near.darts.offsets[site + 1]; ++i) {
-      const Dart dart = near.darts.values[i];
-      const Vec3 vector = sites.vector(Index(site), dart.water, dart.shift);
-      const bool passes = test.passes(arms[site], arms[dart.water], vector);
-      ports[i] = passes ? Port(count) : dropped;
+    for (Index i = starts[site], end = starts[site + 1]; i < end; ++i) {
+      const unsigned passes = flags[i] | flags[starts[darts[i].water] + darts[i].back];
+      new_ports[i] = Port(count | (passes - 1));
       count += passes;
     }
-    offsets[site] = count;
+    counts[site] = count;
   });
   Array<Dart>& darts = bonds.darts.values;
   darts.resize(to_offsets(run, offsets.data(), n + 1) + Bonds::spare_darts);

@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from cagefind._base import checks
 from cagefind._base.errors import CagefindError
 from cagefind._base.type_names import type_name
-from cagefind._search.cages import Cages, selection_of
+from cagefind._search.cages import Cages
 from cagefind._view.writers.base import Writer
 from cagefind._view.writers.gromacs import GroWriter, IndexWriter, XvgWriter
 from cagefind._view.writers.ovito import XyzWriter
@@ -42,7 +42,7 @@ def write_cages(
     chosen = [type_name(word) for word in checks.names(types, "types")]
     with open_writers([os.fsdecode(path)], chosen, overwrite) as (writer,):
         for each in [cages] if isinstance(cages, Cages) else cages:
-            writer.add(selection_of(each))
+            writer.add(each)
 
 
 @contextmanager

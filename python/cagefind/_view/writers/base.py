@@ -14,6 +14,7 @@ from cagefind._base.errors import CagefindError
 from cagefind._base.text import Text, Words, respell
 from cagefind._base.threads import SMALL_FRAME, map_in_order
 from cagefind._search.cage_table import Selection
+from cagefind._search.cages import Cages, selection_of
 
 # Small frames wait until there are this many, and are then formatted side by side.
 _FRAMES_A_THREAD = 4
@@ -33,7 +34,8 @@ class Writer:
     def closing_text(self) -> bytes:
         return b""
 
-    def add(self, cages: Selection) -> None:
+    def add(self, found: Cages) -> None:
+        cages = selection_of(found)
         pieces = self.frame_text(cages.of_types(self.types) if self.types else cages)
         is_small = len(cages.frame) <= SMALL_FRAME
         if self._file is not None and self._threads > 1 and is_small:
