@@ -123,6 +123,9 @@ def group_by_residue(
 def group_by_bonds(
     atoms: Indices, positions: Floats, box: Box, label_of: Indices, roles: bytes, threads: int
 ) -> _Rows: ...
+def group_within(
+    atoms: Indices, positions: Floats, box: Box, reach: float, threads: int
+) -> _Rows: ...
 def find_kinds(labels: Indices, offsets: Indices, threads: int) -> tuple[Indices, Indices]: ...
 def gather_waters(
     atoms: Floats, oxygens: Indices, hydrogens: Indices | None, box: Box, threads: int

@@ -126,7 +126,7 @@ DUMP = (
         ("a.dump", DUMP.format(1, "id type x y z", "1 1 0 0 1e300\n"), "finite"),
         ("a.dump", DUMP.format(2000000000, "id type x y z", "1 1 0 0 0\n"), "atom count"),
         ("a.xyz", "2000000000\n\nO 0 0 0\n", "atom count"),
-        ("a.xyz", '1\nLattice="1 2 3"\nO 0 0 0\n', "nine numbers"),
+        ("a.xyz", '1\nLattice="1 2 3 4"\nO 0 0 0\n', "nine numbers"),
         ("a.data", "title\n\n3 atoms\n1 atom types\n", "no Atoms section"),
         ("a.pdb", "ATOM      1  O   HOH     1       0.417   8.303\nEND\n", "line 1"),
         ("a.cif", "data_a\nloop_\n_a\n_b\n1\n", "line"),

@@ -276,6 +276,7 @@ def test_a_name_that_says_nothing_of_the_format(path, tmp_path):
 
 
 @pytest.mark.parametrize("names", [["split.gro"] * 14, ["sH.xtc", "sH.trr"] * 7])
+@pytest.mark.filterwarnings("ignore:time does not advance")
 def test_several_files_and_slices(names, tmp_path):
     joined = tmp_path / names[0]
     joined.write_bytes((GROMACS / names[0]).read_bytes() * 14)

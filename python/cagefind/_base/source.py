@@ -33,7 +33,8 @@ class Layout:
     """Which of a file's atoms are which molecules. Frames with the same molecules share one.
 
     `others` are the atoms that are no part of a water, and `guests` the offsets and the atoms of
-    the guests, or None if those come from another file.
+    the guests, or None if those come from another file. If the atoms are a selection, `indices` are
+    theirs in the whole system.
     """
 
     def __init__(
@@ -43,10 +44,11 @@ class Layout:
         hydrogens: Indices | None,
         others: Indices,
         guests: tuple[Indices, Indices] | None,
+        indices: Indices | None,
     ) -> None:
         self.atoms = atoms
         self._oxygens, self._hydrogens, self._others = oxygens, hydrogens, others
-        self._guests = guests
+        self._guests, self._indices = guests, indices
 
     @cached_property
     def atom_numbers(self) -> Arrays:
@@ -55,6 +57,9 @@ class Layout:
         if self._guests is not None:
             offsets, members = self._guests
             numbers |= {"guest_atoms": members, "guest_sizes": np.diff(offsets)}
+        if self._indices is not None:
+            for name in numbers.keys() - {"guest_sizes"}:
+                numbers[name] = self._indices[numbers[name]]
         return numbers
 
     def _water_atoms(self) -> Indices:

@@ -22,17 +22,19 @@ from cagefind._cli.options import (
 )
 from cagefind._cli.summary import Summary
 from cagefind._input.frame_source import FrameSource
+from cagefind._input.timing import Timing
 from cagefind._input.trajectory import Trajectory, frame_source_of
 from cagefind._measures.table import MEASURES, all_options
 from cagefind._run.analyser import AnalysedFrame
 from cagefind._run.run import Observer, Run
 from cagefind._run.settings import Settings, check_settings, keywords
 from cagefind._search.methods import METHODS
+from cagefind._search.settings import flag_of
 
 if TYPE_CHECKING:
     from cagefind._view.writers.base import Writer
 
-_READING = ("water", "guests", "guest_file", "box", "units", "repeat")
+_READING = ("water", "guests", "guest_file", "box", "units", "repeat", *Timing._fields)
 
 
 def _parser() -> Parser:
@@ -62,6 +64,15 @@ def _parser() -> Parser:
     add("--units", choices=("angstrom", "nm", "pm", "bohr"), help="if not the format's usual one")
     add("--repeat", nargs=3, type=int, metavar=("NX", "NY", "NZ"), help="repeat each frame")
 
+    add = parser.add_argument_group("time").add_argument
+    add("--dt", type=float, metavar="PS", help="the time between frames, in place of the file's")
+    add("--timestep", type=float, metavar="FS", help="one MD step, for files that give steps")
+    add("-b", type=float, metavar="PS", help="the first time to take")
+    add("-e", type=float, metavar="PS", help="the last time to take")
+    add(
+        "--drop-overlap", action="store_true", help="where a restart repeats frames, keep the later"
+    )
+
     # Settings that are not given keep the defaults of their classes.
     add = parser.add_argument_group("search", argument_default=argparse.SUPPRESS).add_argument
     add("--method", choices=METHODS, help="(default: ico)")
@@ -88,7 +99,7 @@ def _parser() -> Parser:
     )
     for option in all_options():
         add(
-            f"--{option.name.replace('_', '-')}",
+            flag_of(option.name),
             type=option.parse,
             metavar=option.metavar,
             choices=option.choices,
@@ -164,6 +175,7 @@ def _settings(arguments: argparse.Namespace) -> Settings:
         raise CagefindError("--box takes 3, 6 or 9 numbers")
     if arguments.box and len(arguments.box) == 9:
         arguments.box = [arguments.box[i : i + 3] for i in (0, 3, 6)]
+    Timing.checked(**{name: getattr(arguments, name) for name in Timing._fields})
     checks.thread_count(arguments.threads)
     for count in arguments.repeat or ():
         checks.whole_number(count, "--repeat", 1)

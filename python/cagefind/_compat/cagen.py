@@ -20,6 +20,7 @@ from cagefind._run.analyser import Analyser, Job
 from cagefind._run.settings import Settings
 from cagefind._search.cages import selection_of
 from cagefind._search.network import core_rings, rings_of
+from cagefind._view.writers.orientation import Upright
 from cagefind._view.writers.pdb import PdbWriter, pdb_atoms, pdb_model
 
 
@@ -75,7 +76,7 @@ def _ring_model(
 ) -> Iterator[Text]:
     """Each ring is a residue: its oxygens, a P at its centre, and an H at the end of its normal."""
     offsets = rings.listing(threads)[0].astype(np.int64)
-    oxygens, centres, normals = rings.geometry(threads)
+    oxygens, centres, normals = map(Upright(frame.box), rings.geometry(threads))
     deviations = rings.deviations(threads)
     residues = np.array([f"R{size}" for size in range(np.diff(offsets).max(initial=0) + 1)], "S")
 

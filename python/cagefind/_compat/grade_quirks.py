@@ -45,7 +45,7 @@ class _VerbatimReader(GroReader):
             if parse and count <= _MOST_ATOMS
         )
 
-    def snapshot(self, title: str, box: np.ndarray | None) -> Snapshot:
+    def snapshot(self, box: np.ndarray | None) -> Snapshot:
         return Snapshot(np.empty((0, 3)), None, box)
 
 

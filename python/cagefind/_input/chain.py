@@ -8,7 +8,7 @@ from typing import Any
 
 from cagefind._base.errors import CagefindError, warn
 from cagefind._input.formats import errors_name_file, is_pipe, open_reader
-from cagefind._input.snapshot import CutOffError, FileIndex, Overflow, Reader, Snapshot
+from cagefind._input.snapshot import CutOffError, FileIndex, Overflow, Reader, Snapshot, Stamp
 
 
 class Files:
@@ -77,6 +77,16 @@ class Chain:
                     index.count = 0
             frame -= index.count or 0
         return None
+
+    def stamps(self) -> list[Stamp]:
+        """Of every frame."""
+        stamps: list[Stamp] = []
+        self.read(sys.maxsize)  # which counts the frames, and reports any file that is cut off
+        for source, index in zip(self._files.sources, self._files.indices, strict=True):
+            if index.count:
+                with errors_name_file(source):
+                    stamps += self._open(source, index).stamps()
+        return stamps
 
     def _open(self, source: Any, index: FileIndex) -> Reader:
         if self._reader is None or self._reader.index is not index:

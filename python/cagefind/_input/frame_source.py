@@ -10,13 +10,14 @@ from typing import Any, NamedTuple, Self, TypeVar
 import numpy as np
 
 from cagefind import _core
-from cagefind._base.arrays import Floats, as_box, check_finite
+from cagefind._base.arrays import Floats, Integers, as_box, check_finite
 from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame
 from cagefind._input.chain import Chain, Files
 from cagefind._input.formats import errors_name_file, name_of
 from cagefind._input.recognise.recogniser import Recogniser
-from cagefind._input.snapshot import Atoms, Overflow, Snapshot, threads_for
+from cagefind._input.snapshot import Atoms, Overflow, Snapshot, Stamp, threads_for
+from cagefind._input.timing import OverlapWatch, Timing, without_overlap
 
 _Frame = TypeVar("_Frame")
 _ALL = range(sys.maxsize)
@@ -38,6 +39,25 @@ class FrameSource(NamedTuple):
     repeat: tuple[int, int, int] | None
     #: Of the chosen frames in the files. They may run past the last.
     numbers: range = _ALL
+    timing: Timing = Timing()
+    #: Once overlaps are dropped: for each frame's number, its place among all those of the files.
+    places: Integers | None = None
+
+    def timed(self, timing: Timing) -> FrameSource:
+        """With the user's times, and without the frames that `timing` leaves out."""
+        source = self._replace(timing=timing)
+        if not (timing.drop_overlap or timing.has_window):
+            return source
+        if self.files.is_stream:
+            raise CagefindError(
+                "-b, -e and --drop-overlap read the input twice, so it cannot be a pipe"
+            )
+        with Chain(self.files, 1) as chain:
+            stamps = chain.stamps()
+        if timing.drop_overlap:
+            places = without_overlap(stamps)
+            source, stamps = source._replace(places=places), [stamps[i] for i in places.tolist()]
+        return source._replace(numbers=timing.window(stamps)) if timing.has_window else source
 
     def select(self, key: slice) -> FrameSource:
         if key.step == 0:
@@ -46,15 +66,18 @@ class FrameSource(NamedTuple):
             return self._replace(numbers=self.numbers[key])
         if self.files.is_stream:
             raise CagefindError("frames that come through a pipe cannot be counted from the end")
-        return self._replace(numbers=self._within(self.files.count())[key])
+        return self._replace(numbers=self._within(self._count())[key])
 
     def n_frames(self) -> int:
-        return len(self._within(self.files.count()))
+        return len(self._within(self._count()))
 
     def estimate(self) -> int | None:
         """Of `n_frames`, from what has been read so far."""
-        count = self.files.estimate()
+        count = self.files.estimate() if self.places is None else len(self.places)
         return None if count is None else len(self._within(count))
+
+    def _count(self) -> int:
+        return self.files.count() if self.places is None else len(self.places)
 
     def _within(self, count: int) -> range:
         """The numbers of the chosen frames, in files that have `count`."""
@@ -85,6 +108,11 @@ class FrameSource(NamedTuple):
             "start": self.numbers.start,
             "stop": None if self.numbers.stop >= _ALL.stop else self.numbers.stop,
             "step": self.numbers.step,
+            **{
+                n: value
+                for n in ("dt", "timestep", "drop_overlap")
+                if (value := getattr(self.timing, n))
+            },
         }
 
 
@@ -108,7 +136,8 @@ class FrameReader:
             keep_atoms=keep_atoms,
         )
         self._open = ExitStack()
-        self.chain = self._open.enter_context(Chain(source.files, threads, overflow))
+        self._watch = OverlapWatch()
+        self._chain = self._open.enter_context(Chain(source.files, threads, overflow))
         self._guests = None
         if source.guest_files is not None:
             self._guests = self._open.enter_context(Chain(source.guest_files, threads))
@@ -124,14 +153,32 @@ class FrameReader:
 
     def read(self, number: int) -> Frame | None:
         """None beyond the last."""
-        found = self.chain.read(number)
+        found = self.read_atoms(number)
         if found is None:
             return None
         frame, repeat = self.recognise(found, number), self.source.repeat
         return frame if repeat is None else frame.repeat(*repeat)
 
+    def read_atoms(self, number: int) -> tuple[Snapshot, Any, int] | None:
+        """As Chain.read, but with the user's time."""
+        found = self._chain.read(self._place_of(number))
+        if found is not None:
+            snapshot, _, place = found
+            if snapshot.time is not None and not abs(snapshot.time) < 1e300:
+                snapshot.time = None
+            stamp = Stamp(snapshot.time, snapshot.step)
+            self._watch.note(number, place, stamp)
+            snapshot.time = self.source.timing.time_of(number, stamp)
+        return found
+
+    def _place_of(self, number: int) -> int:
+        places = self.source.places
+        if places is None:
+            return number
+        return int(places[number]) if number < len(places) else sys.maxsize
+
     def recognise(self, found: tuple[Snapshot, Any, int], number: int) -> Frame:
-        """From what the chain has read. The frame is not repeated."""
+        """From what `read_atoms` gave. The frame is not repeated."""
         snapshot, file, place = found
         separate = None if self._guests is None else self._read_guests(self._guests, number)
         with errors_name_file(file, place):
@@ -152,8 +199,6 @@ class FrameReader:
             scale = self._scale(snapshot)
             rows = snapshot.box if scale == 1 else snapshot.box * scale
             snapshot.box = as_box(rows, snapshot.periodic)
-        if snapshot.time is not None and not abs(snapshot.time) < 1e300:
-            snapshot.time = None
 
     def convert(self, points: Floats, snapshot: Snapshot) -> Floats:
         """From a snapshot's coordinates to checked ones in ångström. `points` may be changed."""
@@ -183,7 +228,7 @@ class FrameReader:
         snapshot.atoms = atoms
 
     def _read_guests(self, guests: Chain, number: int) -> Snapshot:
-        found = guests.read(number)
+        found = guests.read(self._place_of(number))
         if found is None:
             raise CagefindError(f"the guest file has no frame {number}, though the water has")
         snapshot, file, place = found

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import itertools
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -25,8 +26,12 @@ class Label(NamedTuple):
     element: str = ""
     type: str = ""
     mass: float | None = None
-    #: A crystallographic site that is only partly occupied.
-    partial: bool = False
+    #: Of a crystallographic site.
+    occupancy: float = 1
+
+    @property
+    def partial(self) -> bool:
+        return self.occupancy < 0.9
 
     def matches(self, word: str) -> bool:
         return word.upper() in (self.name.upper(), self.element.upper(), self.type.upper())
@@ -37,19 +42,22 @@ class Atoms(NamedTuple):
     label_of: Indices
     #: A number that neighbouring atoms of one molecule share, where the file has one.
     molecules: Indices | None = None
+    #: If they are a selection: the index of each in the whole system.
+    indices: Indices | None = None
 
     def same_as(self, other: Atoms) -> bool:
         return self is other or (
             (self.labels is other.labels or self.labels == other.labels)
             and np.array_equal(self.label_of, other.label_of)
             and np.array_equal(self.molecules, other.molecules)  # type: ignore[arg-type]
+            and np.array_equal(self.indices, other.indices)  # type: ignore[arg-type]
         )
 
     def only(self, atoms: Indices) -> Atoms:
         """With the molecule numbers of only some atoms, and narrow labels: for keeping."""
         label_of = self.label_of.astype(np.min_scalar_type(len(self.labels)))
         molecules = None if self.molecules is None else self.molecules.take(atoms)
-        return Atoms(self.labels, label_of, molecules)
+        return Atoms(self.labels, label_of, molecules, self.indices)
 
 
 def atoms_from_labels(labels: Sequence[Label], molecules: Any = None) -> Atoms:
@@ -61,6 +69,14 @@ def atoms_from_labels(labels: Sequence[Label], molecules: Any = None) -> Atoms:
         label_of,
         None if molecules is None else np.asarray(molecules, dtype=np.uint32),
     )
+
+
+class Stamp(NamedTuple):
+    """When a frame is, so far as its file says."""
+
+    #: In picoseconds.
+    time: float | None = None
+    step: int | None = None
 
 
 @dataclass(eq=False, repr=False)
@@ -76,6 +92,15 @@ class Snapshot:
     unit: float = 1.0
     #: If the positions are not Cartesian ones in ångström yet: their three axes and their origin.
     transform: Floats | None = None
+
+
+def in_unit(snapshot: Snapshot, of_positions: float, of_box: float) -> Snapshot:
+    """Says of a snapshot as it was read how many ångström its numbers stand for."""
+    if of_positions != 1:
+        snapshot.unit, snapshot.transform = of_positions, of_positions * np.eye(4, 3)
+    if snapshot.box is not None:
+        snapshot.box = snapshot.box * of_box
+    return snapshot
 
 
 class Mark(NamedTuple):
@@ -124,6 +149,13 @@ class Reader:
     def read(self, frame: int) -> Snapshot | None:
         """None beyond the last whole frame; `index.count` is then set."""
         raise NotImplementedError
+
+    def stamps(self) -> Iterator[Stamp]:
+        """Of every frame. A format that can give them without its atoms does."""
+        for frame in itertools.count():
+            if (snapshot := self.read(frame)) is None:
+                return
+            yield Stamp(snapshot.time, snapshot.step)
 
     def close(self) -> None:
         pass

@@ -16,14 +16,14 @@ from cagefind._base.frame import Frame
 from cagefind._input.chain import Files
 from cagefind._input.formats import BINARY, as_source, errors_name_file, format_of, name_of
 from cagefind._input.frame_source import FrameSource
+from cagefind._input.timing import Timing
 from cagefind._input.topology import read_topology
+from cagefind._input.units import LENGTHS
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 Names = str | int | Iterable[str | int] | None
-
-_UNITS = {"angstrom": 1.0, "a": 1.0, "å": 1.0, "nm": 10.0, "pm": 0.01, "bohr": 0.52917721}
 
 
 class Trajectory:
@@ -48,6 +48,22 @@ class Trajectory:
         The file's unit of length, if not the usual one: "angstrom", "nm", "pm" or "bohr".
     repeat
         Three counts, by which each frame is repeated along its box vectors.
+    dt
+        The time between the file's frames in picoseconds, in place of its own times. Frame 0 is
+        then at time 0.
+    timestep
+        The length of one MD step in femtoseconds, for a file that gives step numbers.
+    b, e
+        The first and the last time to take, in picoseconds. Frames keep their numbers.
+    drop_overlap
+        Where a restart repeats part of the run, leaves out the earlier copy. The frames that
+        remain are numbered from 0.
+
+    Examples
+    --------
+    >>> late = Trajectory("examples/nucleation.lammpstrj.xz", dt=50, b=1800)
+    >>> [frame.time for frame in late]
+    [1800.0, 1850.0, 1900.0, 1950.0]
     """
 
     def __init__(
@@ -61,9 +77,15 @@ class Trajectory:
         box: ArrayLike | None = None,
         units: str | None = None,
         repeat: Iterable[int] | None = None,
+        dt: float | None = None,
+        timestep: float | None = None,
+        b: float | None = None,
+        e: float | None = None,
+        drop_overlap: bool = False,
     ) -> None:
+        timing = Timing.checked(dt=dt, timestep=timestep, b=b, e=e, drop_overlap=bool(drop_overlap))
         files = _as_files(source)
-        if units is not None and str(units).lower() not in _UNITS:
+        if units is not None and str(units).lower() not in LENGTHS:
             raise CagefindError(f"units must be angstrom, nm, pm or bohr, not {units!r}")
         topology = None if topology is None else as_source(topology)
         self._source = FrameSource(
@@ -72,7 +94,7 @@ class Trajectory:
             water=checks.names(water, "water"),
             guests=checks.names(guests, "guests"),
             box=None if box is None else as_box(box),
-            unit=None if units is None else _UNITS[units.lower()],
+            unit=None if units is None else LENGTHS[units.lower()],
             repeat=None if repeat is None else _as_counts(repeat),
             topology=topology,
             atoms=None if topology is None else read_topology(topology),
@@ -84,6 +106,7 @@ class Trajectory:
                         "this format names no atoms; give a topology, such as a .gro file, with -s "
                         "(in Python, topology=)"
                     )
+        self._source = self._source.timed(timing)
 
     def __repr__(self) -> str:
         return f"<Trajectory of {', '.join(map(name_of, self._source.files.sources))}>"

@@ -28,6 +28,8 @@ class Option(NamedTuple):
     choices: tuple[str, ...] | None = None
     #: Whether giving it asks for its measure too.
     turns_on: bool = False
+    #: Another option, without which it has no effect.
+    needs: str | None = None
 
 
 class Events(NamedTuple):

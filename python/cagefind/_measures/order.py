@@ -86,7 +86,7 @@ ORDER = Measure(
             choices=AXES,
             turns_on=True,
         ),
-        Option("bins", 25, check_bins, "slabs in a profile (25)"),
+        Option("bins", 25, check_bins, "slabs in a profile (25)", needs="profile"),
     ),
     summary={"F3": ("order", "f3"), "F4": ("order", "f4"), "MCG-1": ("order", "mcg")},
     figures=_figures,

@@ -9,6 +9,7 @@ from typing import Any
 from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame
 from cagefind._input.frame_source import FrameSource
+from cagefind._input.timing import Timing
 from cagefind._input.trajectory import Trajectory, frame_source_of
 from cagefind._run.results import Results, load
 from cagefind._run.run import Run
@@ -43,9 +44,11 @@ def analyze(
         Those of `find_cages`, and: `gap`, the frames that a cage may be missing without dying;
         `profile`, an axis for profiles, and their `bins`; `keep_every`, to store the cages of only
         every so many frames in the folder; `max_memory`, such as "1G", above which a frame of a
-        Trajectory is searched block by block from disk.
+        Trajectory is searched block by block from disk. With a file in place of a Trajectory,
+        also that class's `dt`, `timestep`, `b`, `e` and `drop_overlap`.
     """
-    frames, settings = _as_frames(trajectory), check_settings(measures, options)
+    timing = {name: options.pop(name) for name in Timing._fields if name in options}
+    frames, settings = _as_frames(trajectory, timing), check_settings(measures, options)
     run = Run(frames, settings, threads=threads, client=client)
     if output is not None:
         run.into_folder(output, overwrite, resume)
@@ -58,11 +61,11 @@ def analyze(
     return Results(store)
 
 
-def _as_frames(source: Any) -> FrameSource | Iterable[Frame]:
-    if isinstance(source, Frame):
-        return [source]
-    is_list = isinstance(source, list | tuple) and source and isinstance(source[0], Frame)
-    if is_list or hasattr(source, "__next__"):
-        frames: Iterable[Frame] = source
-        return frames
-    return frame_source_of(source if isinstance(source, Trajectory) else Trajectory(source))
+def _as_frames(source: Any, timing: dict[str, Any]) -> FrameSource | Iterable[Frame]:
+    frames: Iterable[Frame] = [source] if isinstance(source, Frame) else source
+    is_list = isinstance(frames, list | tuple) and frames and isinstance(frames[0], Frame)
+    if not (is_list or hasattr(source, "__next__") or isinstance(source, Trajectory)):
+        return frame_source_of(Trajectory(source, **timing))
+    if timing:
+        raise CagefindError(f"{', '.join(timing)} must be given to the Trajectory, when it is made")
+    return frame_source_of(source) if isinstance(source, Trajectory) else frames

@@ -82,13 +82,14 @@ class StoredCages:
     def __contains__(self, place: int) -> bool:
         return place in self._rows
 
-    def restore(self, place: int, record: Record, threads: int) -> Cages:
+    def restore(self, place: int, record: Record, cutoff: float, threads: int) -> Cages:
         row = self._rows[place]
         layout = self._layouts[row]
         ends = np.cumsum([layout[key] for key in ("n_waters", "n_hydrogens", "n_guests")])
         oxygens, hydrogens, guests, additives = np.split(self._frames.points(row), ends)
         prepared = restore_frame(
             record,
+            cutoff,
             self._molecules.at(place),
             additives,
             oxygens=oxygens,
@@ -102,7 +103,7 @@ class StoredCages:
 
 
 def restore_frame(
-    record: Record, molecules: Arrays, additives: Floats | None, **arguments: Any
+    record: Record, cutoff: float, molecules: Arrays, additives: Floats | None, **arguments: Any
 ) -> PreparedFrame:
     """`arguments` are those of a Frame, and `additives` their positions."""
     try:
@@ -115,5 +116,5 @@ def restore_frame(
     known = molecules.keys() & {"water_atoms", "guest_atoms", "guest_sizes"}
     set_atom_numbers(frame, {name: molecules[name] for name in known})
     if additives is None or "additive_guests" not in molecules:
-        return prepare(frame)
-    return prepare(frame, additives=Additives(molecules["additive_guests"], additives))
+        return prepare(frame, cutoff)
+    return prepare(frame, cutoff, Additives(molecules["additive_guests"], additives))

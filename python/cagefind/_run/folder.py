@@ -11,6 +11,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import IO, Any
 
 from cagefind._base.errors import CagefindError, warn
+from cagefind._input.timing import Timing
 from cagefind._measures.table import table_names
 from cagefind._run.archives import chunk_name, list_chunks, naming_damage, write_archive
 from cagefind._run.collector import Collector, NewChunk
@@ -80,8 +81,11 @@ class Folder:
     def _resume(self) -> None:
         earlier = FolderStore(self.path)
         for part in ("settings", "input"):
-            for name, value in self.run[part].items():
-                before = earlier.run[part].get(name, value)
+            now, then = self.run[part], earlier.run[part]
+            for name in now | then:
+                # Options of time are listed only where given. Any other may be new since then.
+                usual = None if name in Timing._fields else now.get(name, then.get(name))
+                before, value = then.get(name, usual), now.get(name, usual)
                 if name not in _FREE_TO_CHANGE and before != value:
                     raise CagefindError(
                         f"cannot resume {self.path}: it was run with {name} {before}, not {value}"

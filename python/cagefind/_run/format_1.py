@@ -95,7 +95,7 @@ class StoredCages:
     def __contains__(self, place: int) -> bool:
         return place < len(self._frames) and "oxygens" in self._frames[place]
 
-    def restore(self, place: int, record: Record, threads: int) -> Cages:
+    def restore(self, place: int, record: Record, cutoff: float, threads: int) -> Cages:
         stored = self._frames[place]
         with _decoding():
             vertices = oxygens = stored["oxygens"].astype(np.float64)
@@ -106,6 +106,7 @@ class StoredCages:
             molecules = {n: stored[n].astype(np.uint32) for n in _MOLECULES if n in stored}
             prepared = restore_frame(
                 record,
+                cutoff,
                 molecules | {"guest_names": stored["guest_names"]},
                 additives,
                 oxygens=oxygens,

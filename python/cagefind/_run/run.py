@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from cagefind import __version__
 from cagefind._base import checks
-from cagefind._base.errors import CagefindError
+from cagefind._base.errors import CagefindError, warn
 from cagefind._base.frame import Frame, source_of
 from cagefind._base.records import Records
 from cagefind._input.frame_source import FrameSource
@@ -83,6 +83,8 @@ class Run:
         }
 
     def without_folder(self, keep: Callable[[NewChunk], None] | None = None) -> None:
+        if self._settings.keep_every != 1:
+            warn("--keep-every has no effect without a results folder (-o)")
         collector = self._collector(keep)
         with ExitStack() as stack:
             for frame in self._analysed(self._job, None, stack):

@@ -7,10 +7,10 @@ from dataclasses import fields
 from typing import Any, NamedTuple
 
 from cagefind._base import checks
-from cagefind._base.errors import CagefindError
+from cagefind._base.errors import CagefindError, warn
 from cagefind._measures.measure import Measure
 from cagefind._measures.table import MEASURES, all_options
-from cagefind._search.settings import Search
+from cagefind._search.settings import Search, flag_of, warn_of_missing_faces
 
 
 class Settings(NamedTuple):
@@ -59,6 +59,13 @@ def check_settings(measures: Any, given: Mapping[str, Any]) -> Settings:
         implied = any(o.turns_on and options[o.name] != o.default for o in measure.options)
         return implied or not wanted.isdisjoint((measure.name, "all"))
 
+    for measure in MEASURES.values():
+        for option in (each for each in measure.options if options[each.name] != each.default):
+            if option.needs is not None and options[option.needs] is None:
+                warn(f"{flag_of(option.name)} has no effect without {flag_of(option.needs)}")
+            elif not is_wanted(measure):
+                warn(f"{flag_of(option.name)} has no effect without --measure {measure.name}")
+    warn_of_missing_faces(search.method, search.sizes)
     max_memory = given.get("max_memory")
     return Settings(
         search,

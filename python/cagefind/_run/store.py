@@ -192,7 +192,8 @@ class FolderStore(Store):
                 f"the cages of frame {record['frame']} were not kept, only their counts"
             )
         with naming_damage(self._paths[chunk]):
-            return stored.restore(row, record, threads_within(record["waters"], self.threads))
+            threads = threads_within(record["waters"], self.threads)
+            return stored.restore(row, record, self.run["settings"]["cutoff"], threads)
 
     def kept(self) -> range:
         has_cages = len(self) > 0 and 0 in self._stored_cages(0)
@@ -272,4 +273,5 @@ def _makes_sense(run: dict[str, Any]) -> bool:
         and isinstance(run["complete"], bool)
         and all(map(str.isidentifier, settings["measures"]))
         and isinstance(settings["method"], str)
+        and 0 < settings["cutoff"] <= 1000
     )

@@ -18,7 +18,7 @@ from cagefind._search.cages import Cages
 from cagefind._search.methods import METHODS
 from cagefind._search.network import Bonds, Rings, core_rings, rings_of
 from cagefind._search.prepared import as_frame
-from cagefind._search.settings import Search
+from cagefind._search.settings import Search, warn_of_missing_faces
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -78,12 +78,14 @@ def find_cages(
     arguments = locals()
     search = Search(**{field.name: arguments[field.name] for field in fields(Search)})
     count = checks.thread_count(threads)
-    return cages_of(rings_of(frame, search, count), search, count)
+    found = rings_of(frame, search, count)
+    warn_of_missing_faces(search.method, core_rings(found).search.sizes)
+    return cages_of(found, search, count)
 
 
 def cages_of(rings: Rings, search: Search, threads: int) -> Cages:
-    core, prepared, has_chords = core_rings(rings)
-    if has_chords and not METHODS[search.method].finds_only_secs:
+    core, prepared, made_with = core_rings(rings)
+    if made_with.needs_chords and not METHODS[search.method].finds_only_secs:
         raise CagefindError(f"{search.method} takes chordless rings; find them with chords=0")
     frame = None if prepared is None else prepared.core
     table = _core.find_cages(core, search.method, search.finder_options(), frame, threads)

@@ -17,12 +17,21 @@ class Method(NamedTuple):
     counts_kinds: bool = False
     #: Whether a frame larger than memory can be searched block by block.
     by_blocks: bool = True
+    #: The settings that it takes and some other methods do not.
+    options: tuple[str, ...] = ()
 
 
 METHODS = {
-    "ico": Method(papers.ICO, (4, 6), 12, finds_only_secs=True),
-    "htr": Method(papers.HTR, (4, 6), 12, finds_only_secs=True),
+    "ico": Method(papers.ICO, (4, 6), 12, finds_only_secs=True, options=("chords",)),
+    "htr": Method(papers.HTR, (4, 6), 12, finds_only_secs=True, options=("chords",)),
     "fsica": Method(papers.FSICA, (3, 6), 8, counts_kinds=True),
-    "fsica-grid": Method(papers.FSICA, (3, 6), 8, counts_kinds=True, by_blocks=False),
-    "cagen": Method(papers.CAGEN, (4, 7), 8),
+    "fsica-grid": Method(
+        papers.FSICA,
+        (3, 6),
+        8,
+        counts_kinds=True,
+        by_blocks=False,
+        options=("grid_spacing", "grid_radius"),
+    ),
+    "cagen": Method(papers.CAGEN, (4, 7), 8, options=("ray_offset", "ray_angle")),
 }

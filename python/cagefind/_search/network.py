@@ -12,7 +12,7 @@ from cagefind import _core
 from cagefind._base import checks
 from cagefind._base.arrays import Flags, Floats, Indices, Integers, core_box, frozen
 from cagefind._base.cached import cached_property
-from cagefind._base.errors import CagefindError
+from cagefind._base.errors import CagefindError, warn
 from cagefind._base.frame import Frame
 from cagefind._search.additives import AdditiveFinder
 from cagefind._search.prepared import PreparedFrame, as_frame, prepare
@@ -36,6 +36,8 @@ class Bonds:
 
     frame: Frame | None
     _prepared: PreparedFrame | None = None
+    #: The settings that they were found with, unless they are the caller's own.
+    _search: Search | None = None
     _threads = 1
 
     def __init__(self, pairs: ArrayLike, frame: Frame | None = None) -> None:
@@ -224,6 +226,7 @@ def bonds_of(source: Any, search: Search, threads: int) -> Bonds:
     options = search.network_options(search.cutoff)
     bonds = Bonds.__new__(Bonds)
     bonds.frame, bonds._prepared, bonds._threads = frame, prepared, threads
+    bonds._search = search
     bonds._handle = _core.find_bonds(prepared.core, prepared.additive_atoms, options, threads)
     return bonds
 
@@ -231,6 +234,7 @@ def bonds_of(source: Any, search: Search, threads: int) -> Bonds:
 def rings_of(source: Any, search: Search, threads: int) -> Rings:
     """The rings of an earlier stage, or those that the caller brought, less any filtered out."""
     bonds = source.bonds if isinstance(source, Rings) else bonds_of(source, search, threads)
+    _warn_of_settled(search, bonds, source if isinstance(source, Rings) else None)
     cutoff = Search.cutoff if bonds._prepared is None else bonds._prepared.cutoff
     if not isinstance(source, Rings):
         handle = _core.find_rings(bonds._handle, search.network_options(cutoff), threads)
@@ -241,16 +245,36 @@ def rings_of(source: Any, search: Search, threads: int) -> Rings:
     return Rings(handle, bonds, source._search, threads)
 
 
+def _warn_of_settled(search: Search, bonds: Bonds, rings: Rings | None) -> None:
+    """Of settings that were asked for, but concern a stage that was passed in ready made."""
+    usual = Search(search.method)
+    stages: list[tuple[str, Search | None, tuple[str, ...]]] = [
+        ("bonds", bonds._search, ("cutoff", "angle", "additives", "donors", "acceptors"))
+    ]
+    if rings is not None:
+        stages.append(("rings", rings._search, ("rings",)))
+        if search.needs_chords and search.chords != usual.chords and not rings._search.needs_chords:
+            warn("chords has no effect, since the rings that were given have none")
+    for stage, made_with, names in stages:
+        for name in names:
+            if getattr(search, name) not in (
+                getattr(usual, name),
+                getattr(made_with or usual, name),
+            ):
+                warn(f"{name} has no effect, since the {stage} were given; pass the frame instead")
+
+
 class CoreRings(NamedTuple):
     """What a `Rings` is to the rest of the package."""
 
     core: _core.Rings
     prepared: PreparedFrame | None
-    has_chords: bool
+    #: The settings that they were found with.
+    search: Search
 
 
 def core_rings(rings: Rings) -> CoreRings:
-    return CoreRings(rings._handle, rings.bonds._prepared, rings._search.needs_chords)
+    return CoreRings(rings._handle, rings.bonds._prepared, rings._search)
 
 
 def _as_pairs(pairs: Any) -> Integers:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from cagefind._base import checks
-from cagefind._base.errors import CagefindError
+from cagefind._base.errors import CagefindError, warn
 from cagefind._search.methods import METHODS
 
 # In ångström. Large enough to keep scheduling cheap, small enough that a frame of a few thousand
@@ -28,6 +28,18 @@ _LIMITS = {
     "ray_offset": (0, 10),
     "ray_angle": (0, 90),
 }
+
+
+def flag_of(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def warn_of_missing_faces(method: str, sizes: tuple[int, int]) -> None:
+    if METHODS[method].rings[0] == 3 and sizes[0] > 3:
+        warn(
+            f"{method} is given rings of {sizes[0]} to {sizes[1]} waters, so it lacks the "
+            "triangles, and misses the cages that have one"
+        )
 
 
 @dataclass(eq=False, repr=False)  # each method that it makes adds to the time to start
@@ -70,6 +82,16 @@ class Search:
                 "donors and acceptors are atoms of additives; name the additives too"
             )
         self.__dict__.update(checked)
+        self._warn_of_unused()
+
+    def _warn_of_unused(self) -> None:
+        for name in dict.fromkeys(name for each in METHODS.values() for name in each.options):
+            takers = [method for method, each in METHODS.items() if name in each.options]
+            # The other methods allow no chords, so asking for none changes nothing.
+            is_usual = getattr(self, name) in (getattr(Search, name), 0)
+            if self.method not in takers and not is_usual:
+                others = " and ".join(takers)
+                warn(f"{flag_of(name)} has no effect on {self.method}; it is for {others}")
 
     def _checked_rings(self) -> tuple[int, int]:
         usual, most = METHODS[self.method].rings, METHODS[self.method].largest_ring

@@ -43,6 +43,27 @@ std::uint64_t scrambled(std::uint64_t value) {
   return value ^ value >> 31;
 }
 
+// Joins atoms that are within `reach`, if are_joined(atom, atom, distance).
+template <class AreJoined>
+Ragged<Index> group_by_contacts(Run& run, Span<Index> atoms, Span<Vec3> positions, const Box& box,
+                                double reach, AreJoined are_joined) {
+  check_below(run, atoms, positions.size());
+  Array<Vec3> points(atoms.size());
+  run.loop(atoms.size(), [&](std::size_t i) { points[i] = positions[atoms[i]]; });
+  const Contacts contacts(run, points, box, reach);
+  DisjointSets sets(run, atoms.size());
+  run.loop(atoms.size(), [&](std::size_t site) {
+    const Index a = contacts.atoms()[site];
+    contacts.for_each(site, [&](Index other, Vec3, double distance) {
+      const Index b = contacts.atoms()[other];
+      if (a < b && are_joined(atoms[a], atoms[b], distance)) sets.join(a, b);
+    });
+  });
+  Array<std::int64_t> roots(atoms.size());
+  run.loop(atoms.size(), [&](std::size_t i) { roots[i] = sets.root(static_cast<Index>(i)); });
+  return group_by_key(run, atoms, roots);
+}
+
 }  // namespace
 
 Ragged<Index> group_by_number(Run& run, Span<Index> atoms, Span<Index> numbers) {
@@ -67,26 +88,18 @@ Ragged<Index> group_by_residue(Run& run, Span<Index> atoms, Span<Index> numbers,
 
 Ragged<Index> group_by_bonds(Run& run, Span<Index> atoms, Span<Vec3> positions, const Box& box,
                              Span<Index> label_of, Span<std::uint8_t> roles) {
-  check_below(run, atoms, std::min(positions.size(), label_of.size()));
+  check_below(run, atoms, label_of.size());
   check_below(run, label_of, roles.size());
-  Array<Vec3> points(atoms.size());
-  Array<std::uint8_t> role_of(atoms.size());
-  run.loop(atoms.size(), [&](std::size_t i) {
-    points[i] = positions[atoms[i]];
-    role_of[i] = roles[label_of[atoms[i]]];
-  });
-  const Contacts contacts(run, points, box, longest_bonds[0]);
-  DisjointSets sets(run, atoms.size());
-  run.loop(atoms.size(), [&](std::size_t site) {
-    const Index a = contacts.atoms()[site];
-    contacts.for_each(site, [&](Index other, Vec3, double distance) {
-      const Index b = contacts.atoms()[other];
-      if (a < b && distance <= longest_bond(role_of[a], role_of[b])) sets.join(a, b);
-    });
-  });
-  Array<std::int64_t> roots(atoms.size());
-  run.loop(atoms.size(), [&](std::size_t i) { roots[i] = sets.root(static_cast<Index>(i)); });
-  return group_by_key(run, atoms, roots);
+  return group_by_contacts(
+      run, atoms, positions, box, longest_bonds[0], [&](Index a, Index b, double distance) {
+        return distance <= longest_bond(roles[label_of[a]], roles[label_of[b]]);
+      });
+}
+
+Ragged<Index> group_within(Run& run, Span<Index> atoms, Span<Vec3> positions, const Box& box,
+                           double reach) {
+  return group_by_contacts(run, atoms, positions, box, reach,
+                           [](Index, Index, double) { return true; });
 }
 
 Distinct find_kinds(Run& run, Span<Index> labels, Span<Index> offsets) {

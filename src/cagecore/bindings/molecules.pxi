@@ -47,6 +47,9 @@ cdef extern from "cagecore/atoms/grouping.hpp" namespace "cagecore" nogil:
     Ragged[Index] c_group_by_bonds "cagecore::group_by_bonds"(
         Run&, Span[Index], Span[Vec3], const CBox&, Span[Index], Span[uint8_t]
     ) except +raise_error
+    Ragged[Index] c_group_within "cagecore::group_within"(
+        Run&, Span[Index], Span[Vec3], const CBox&, double
+    ) except +raise_error
     Distinct c_find_kinds "cagecore::find_kinds"(Run&, Span[Index], Span[Index]) except +raise_error
     Array[Index] c_find_components "cagecore::find_components"(
         Run&, size_t, Span[Index], Span[Index]
@@ -170,6 +173,16 @@ def group_by_bonds(atoms, positions, Box box not None, label_of, bytes roles not
     with nogil:
         molecules = c_group_by_bonds(deref(call.run), chosen, points, box.box, labels, of_label)
     return as_rows(molecules)
+
+
+def group_within(atoms, positions, Box box not None, double reach, int threads):
+    cdef Span[Index] chosen = indices_in(atoms)
+    cdef Span[Vec3] points = points_in(positions)
+    cdef Call call = Call(threads)
+    cdef Ragged[Index] groups
+    with nogil:
+        groups = c_group_within(deref(call.run), chosen, points, box.box, reach)
+    return as_rows(groups)
 
 
 def find_kinds(labels, offsets, int threads):

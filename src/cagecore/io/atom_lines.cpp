@@ -147,10 +147,12 @@ class PdbLine {
       return "expected three coordinates in columns 31 to 54";
     }
     // Of alternative locations, the first stands for all.
-    if (line[16] >= 'B' && line[16] <= 'Z') return nullptr;
+    const bool is_alternative = has_alternative_location(line);
+    if (is_alternative && line[16] >= 'B' && line[16] <= 'Z') return nullptr;
     char label[11];
     std::memset(label, ' ', sizeof label);
     line.copy(label, 9, 12);
+    if (is_alternative) label[4] = ' ';
     if (line.size() > 76) line.copy(label + 9, 2, 76);
     table.positions.push_back(point);
     table.labels.push_back(labels_.number({label, sizeof label}));
@@ -159,6 +161,16 @@ class PdbLine {
   }
 
  private:
+  // Column 17 marks one, but cpptraj starts a residue name of four letters there. Those atoms are
+  // fully occupied, and their names have no gap.
+  static bool has_alternative_location(std::string_view line) {
+    if (line[16] == ' ') return false;
+    if (line.substr(17, 3).find(' ') != line.npos || line[20] != ' ') return true;
+    double occupancy = 1;
+    return line.size() >= 60 && read_number(line.substr(54, 6), 0, occupancy) && occupancy > 0 &&
+           occupancy < 1;
+  }
+
   // Whether blanks, colour codes or the like have pushed an atom's record to the right. Skipping
   // it as an unknown record would lose the atom. A name or a comment sign in front is meant.
   static bool hides_atom(std::string_view line) {

@@ -34,7 +34,7 @@ BINARY = ("xtc", "trr", "dcd", "nc")
 
 # How a file shows its format when its name does not.
 _SIGNATURES = {
-    "xtc": r"\A\0\0\x07\xcb",
+    "xtc": r"\A\0\0\x07[\xcb\xe7]",
     "trr": r"\A\0\0\x07\xc9",
     "dcd": r"\A(?s:.{4}|.{8})CORD",
     "nc": r"\ACDF[\x01\x02]",

@@ -13,10 +13,13 @@ from cagefind._base.arrays import Floats, box_from_cell
 from cagefind._base.errors import CagefindError
 from cagefind._input.elements import element_from_name
 from cagefind._input.formats.lines import Lines, decode
-from cagefind._input.formats.symmetry import expand, expand_by_name
+from cagefind._input.formats.symmetry import (
+    expand,
+    expand_by_name,
+    expand_in_best_setting,
+    merge_sites,
+)
 from cagefind._input.snapshot import FileIndex, Label, Reader, Snapshot, atoms_from_labels
-
-_FULL_OCCUPANCY = 0.9
 
 
 class CifReader(Reader):
@@ -42,7 +45,7 @@ class CifReader(Reader):
             yield from self._models(gemmi.make_structure_from_block(block))
         elif block.find_values("_atom_site_fract_x"):
             _check_numbers(block)
-            yield _crystal(gemmi.make_small_structure_from_block(block))
+            yield merge_sites(_crystal(block, self.source))
 
     def _models(self, structure: Any) -> Iterator[Snapshot]:
         structure.remove_alternative_conformations()
@@ -51,7 +54,7 @@ class CifReader(Reader):
             atoms = [(i, r, atom) for i, r in enumerate(residues) for atom in r]
             labels = [
                 Label(residue.name, atom.name, atom.element.name.strip("X"))._replace(
-                    partial=atom.is_hydrogen() and 0 < atom.occ < _FULL_OCCUPANCY
+                    occupancy=round(atom.occ, 3) if atom.is_hydrogen() and atom.occ > 0 else 1
                 )
                 for _, residue, atom in atoms
             ]
@@ -83,7 +86,8 @@ def _box(structure: Any) -> Floats | None:
     return box_from_cell(*structure.cell.parameters) if structure.cell.is_crystal() else None
 
 
-def _crystal(structure: Any) -> Snapshot:
+def _crystal(block: Any, path: str) -> Snapshot:
+    structure = gemmi.make_small_structure_from_block(block)
     box = _box(structure)
     if box is None:
         raise CagefindError("the cell lengths and angles are missing")
@@ -91,21 +95,30 @@ def _crystal(structure: Any) -> Snapshot:
         Label(
             name=re.sub(r"[\d_(].*", "", site.label),
             element=element_from_name(site.type_symbol),
-            partial=site.occ < _FULL_OCCUPANCY,
+            occupancy=site.occ,
         )
         for site in structure.sites
     ]
     fractions = np.array([site.fract.tolist() for site in structure.sites]).reshape(-1, 3)
+    unit = Snapshot(fractions @ box, atoms_from_labels(labels), box)
     if structure.symops:
-        operations = [gemmi.Op(text.lower()) for text in structure.symops]
-    elif structure.spacegroup is not None:
-        operations = list(structure.spacegroup.operations())
-    elif structure.spacegroup_hm or structure.spacegroup_number > 1:
-        name = structure.spacegroup_hm or structure.spacegroup_number
-        group = gemmi.find_spacegroup_by_name(str(name))
-        if group is None:
-            raise CagefindError(f"the space group {name!r} is unknown; list its operations")
-        operations = list(group.operations())
-    else:
-        operations = []
-    return expand(Snapshot(fractions @ box, atoms_from_labels(labels), box), operations)
+        return expand(unit, [gemmi.Op(text.lower()) for text in structure.symops])
+    if structure.spacegroup_hall:
+        return expand(unit, list(gemmi.symops_from_hall(structure.spacegroup_hall)))
+    name = structure.spacegroup_hm or str(max(structure.spacegroup_number, 1))
+    name = _with_origin(name, block)
+    cell = expand_in_best_setting(unit, name, path)
+    if cell is None:
+        raise CagefindError(f"the space group {name!r} is unknown; list its operations")
+    return cell
+
+
+def _with_origin(name: str, block: Any) -> str:
+    """As in "F d -3 m:1", if the group has two origins and the file says which."""
+    plain = re.sub(" [SZ]$", "", name)
+    code = gemmi.cif.as_string(block.find_value("_space_group_IT_coordinate_system_code") or "")
+    choice = {" S": "1", " Z": "2"}.get(name[-2:], code[:1])  # the ICSD's suffixes
+    group = gemmi.find_spacegroup_by_name(plain)
+    if ":" in name or group is None or group.ext not in ("1", "2") or choice not in ("1", "2"):
+        return name
+    return f"{group.hm}:{choice}"

@@ -10,18 +10,9 @@ import numpy as np
 from cagefind._base.arrays import Floats, Periodic
 from cagefind._base.errors import CagefindError
 from cagefind._input.formats.text import TextReader, clean, to_numbers
-from cagefind._input.snapshot import CutOffError, Label, Snapshot
+from cagefind._input.snapshot import CutOffError, Label, Snapshot, Stamp
+from cagefind._input.units import LAMMPS, in_daltons
 
-# For each of LAMMPS's unit styles: its length in ångström and its time in picoseconds.
-_UNITS = {
-    "real": (1.0, 1e-3),
-    "metal": (1.0, 1.0),
-    "nano": (10.0, 1e3),
-    "electron": (0.52917721, 1e-3),
-    "micro": (1e4, 1e6),
-    "cgs": (1e8, 1e12),
-    "si": (1e10, 1e12),
-}
 _LABEL_COLUMNS = ("type", "typelabel", "element", "mass")
 
 
@@ -44,7 +35,7 @@ class DumpReader(TextReader):
             name=given.get("typelabel", "" if kind.isdecimal() else kind),
             element=given.get("element", ""),
             type=kind,
-            mass=mass[0] if mass else None,
+            mass=in_daltons(mass[0], self.carried) if mass else None,
         )
 
     def next_frame(self, parse: bool) -> Snapshot | bool:
@@ -75,16 +66,18 @@ class DumpReader(TextReader):
 
         layout, scaled = self._layout(words[2:])
         self.scan(lines.rows(count, ends_frame=True), layout if parse else None, count)
+        unit, picoseconds = LAMMPS.get(self.carried, (1.0, None))
+        self.stamp = Stamp(
+            None if time is None or picoseconds is None else time * picoseconds, step
+        )
         if not parse:
             return True
         positions, atoms = self.take_atoms()
-        unit, picoseconds = _UNITS.get(self.carried, (1.0, None))
         transform = None
         if scaled or unit != 1:
             transform = unit * (np.vstack([bounds.box, bounds.origin]) if scaled else np.eye(4, 3))
-        time = None if time is None or picoseconds is None else time * picoseconds
         box = bounds.box * unit
-        return Snapshot(positions, atoms, box, bounds.periodic, time, step, unit, transform)
+        return Snapshot(positions, atoms, box, bounds.periodic, unit=unit, transform=transform)
 
     def _bounds(self, words: list[str]) -> _Bounds:
         flags = [word == "pp" for word in words if re.fullmatch("[pfsm]{2}", word)]

@@ -8,19 +8,10 @@ import numpy as np
 
 from cagefind._base.arrays import Floats
 from cagefind._base.errors import warn
+from cagefind._input.formats.comments import stamp_in
 from cagefind._input.formats.lines import decimals, decode, is_filler
 from cagefind._input.formats.text import TextReader, clean, is_count
 from cagefind._input.snapshot import CutOffError, Label, Snapshot
-
-_TIME = re.compile(r"(?<![A-Za-z])t=\s*([-+]?\d+(?:[.,]\d*)?(?:[eE][-+]?\d{1,2}\b)?)")
-_STEP = re.compile(r"\bstep=\s*(\d{1,18})")
-
-
-def time_and_step(title: str) -> tuple[float | None, int | None]:
-    """As GROMACS appends them to a title."""
-    times, steps = _TIME.findall(title), _STEP.findall(title)
-    time = float(times[-1][:40].replace(",", ".")) if times else None
-    return time, int(steps[-1]) if steps else None
 
 
 class GroReader(TextReader):
@@ -42,14 +33,14 @@ class GroReader(TextReader):
         count = self.atom_count(decode(line))
         self.read_atoms(count, parse)
         box = self._box(count)
-        return self.snapshot(decode(title), box) if parse else True
+        self.stamp = stamp_in(decode(title))
+        return self.snapshot(box) if parse else True
 
     def read_atoms(self, count: int, parse: bool) -> None:
         self.scan(self.lines.rows(count, ends_frame=False), "gro" if parse else None, count)
 
-    def snapshot(self, title: str, box: Floats | None) -> Snapshot:
-        time, step = time_and_step(title)
-        return Snapshot(*self.take_atoms(), box, time=time, step=step, unit=10)
+    def snapshot(self, box: Floats | None) -> Snapshot:
+        return Snapshot(*self.take_atoms(), box, unit=10)
 
     def _box(self, count: int) -> Floats | None:
         raw = self.lines.raw_line()

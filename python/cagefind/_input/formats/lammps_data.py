@@ -10,7 +10,8 @@ from cagefind._base.arrays import Floats
 from cagefind._base.errors import CagefindError
 from cagefind._input.formats.lines import decode, is_filler
 from cagefind._input.formats.text import TextReader, clean, to_numbers
-from cagefind._input.snapshot import Label, Snapshot
+from cagefind._input.snapshot import Label, Snapshot, in_unit
+from cagefind._input.units import LAMMPS, in_daltons
 
 _LAYOUTS = {
     "atomic": "=ilxyz",
@@ -19,6 +20,7 @@ _LAYOUTS = {
     "bond": "=imlxyz",
     "angle": "=imlxyz",
     "full": "=iml.xyz",
+    "hybrid": "=ilxyz",  # the columns of its styles follow these
 }
 # Sections with a line for each of something that the header counts.
 _LONG_SECTIONS = {"Velocities": "atoms"} | {
@@ -34,8 +36,9 @@ class DataReader(TextReader):
         return Label(name=self._names.get(kind, ""), type=kind, mass=mass)
 
     def next_frame(self, parse: bool) -> Snapshot | bool:
-        if self.position > 0 or self.lines.line() is None:  # the first line is a title
+        if self.position > 0 or (title := self.lines.line()) is None:
             return False
+        style = found[1] if (found := re.search(r"\bunits = (\w+)", title)) else ""
         self._masses: dict[str, float] = {}
         self._names: dict[str, str] = {}
         header: dict[str, list[float]] = {}
@@ -51,8 +54,10 @@ class DataReader(TextReader):
                 values = self.numbers(" ".join(words[:split]), (1, 2, 3), "a count or box bounds")
                 header[" ".join(words[split:])] = values
             elif section == "Masses":
-                self._masses[words[0]] = self.numbers(" ".join(words[1:]), (1,), "a mass")[0]
-                if len(comment.split()) == 1:
+                (mass,) = self.numbers(" ".join(words[1:]), (1,), "a mass")
+                self._masses[words[0]] = in_daltons(mass, style)
+                # TopoTools leaves an old type number there, which is no name.
+                if len(comment.split()) == 1 and not comment.strip().isdecimal():
                     self._names.setdefault(words[0], comment.strip())
             elif section == "Atom Type Labels":
                 self._names[words[0]] = words[-1]
@@ -60,7 +65,8 @@ class DataReader(TextReader):
                 self.fail(f"only the {header['atoms'][0]:.0f} atoms of the header", line)
         if not has_atoms:
             raise CagefindError("there is no Atoms section; is this a LAMMPS data file?")
-        snapshot = Snapshot(*self.take_atoms(), _box(header))
+        unit = LAMMPS[style][0] if style in LAMMPS else 1
+        snapshot = in_unit(Snapshot(*self.take_atoms(), _box(header)), unit, unit)
         return snapshot if parse else True
 
     def _read_long(self, section: str, comment: list[str], header: dict[str, list[float]]) -> bool:
@@ -96,7 +102,7 @@ class DataReader(TextReader):
         return _LAYOUTS["molecular" if is_type else "charge"]
 
 
-_OTHER_STYLES = ("sphere", "ellipsoid", "dipole", "hybrid", "template", "peri", "body", "dpd")
+_OTHER_STYLES = ("sphere", "ellipsoid", "dipole", "template", "peri", "body", "dpd")
 
 
 def _box(header: dict[str, list[float]]) -> Floats | None:

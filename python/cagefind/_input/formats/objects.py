@@ -42,11 +42,15 @@ class MDAnalysisReader(Reader):
             self._members, self._atoms = group.ix.copy(), mdanalysis_atoms(group)
         has_box = step.dimensions is not None and step.dimensions[:3].any()
         timed = "time" in step.data or "dt" in step.data
+        # Unless it is given a time step, MDAnalysis takes the steps of a dump for picoseconds.
+        is_dump = "LAMMPSDUMP" in str(getattr(self._trajectory, "format", ""))
+        count = step.data.get("step") if is_dump else None
         return Snapshot(
             group.positions.astype(np.float64),
             self._atoms,
             box_from_cell(*step.dimensions.tolist()) if has_box else None,
-            time=float(step.time) if timed else None,
+            time=float(step.time) if timed and not (is_dump and step.dt == 1) else None,
+            step=None if count is None else int(count),
         )
 
     def close(self) -> None:
@@ -62,7 +66,8 @@ def mdanalysis_atoms(group: Any) -> Atoms:
     masses = [mass if mass > 1.0 else None for mass in column("masses", 0.0)]
     types = map(str, column("types"))
     labels = map(Label, column("resnames"), column("names"), column("elements"), types, masses)
-    return atoms_from_labels(list(labels), group.resindices)
+    atoms = atoms_from_labels(list(labels), group.resindices)
+    return atoms._replace(indices=group.ix.astype(np.uint32))
 
 
 class AseReader(Reader):

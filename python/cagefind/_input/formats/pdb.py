@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 from cagefind._base.arrays import box_from_cell
 from cagefind._base.errors import warn
-from cagefind._input.formats.gro import time_and_step
+from cagefind._input.formats.comments import stamp_in, units_in
 from cagefind._input.formats.text import TextReader, clean, to_numbers
-from cagefind._input.snapshot import CutOffError, Label, Snapshot
+from cagefind._input.snapshot import CutOffError, Label, Snapshot, in_unit
 
 _ATOM = re.compile(rb"^(?:ATOM|HETATM)", re.MULTILINE)
+_CP2K_STEP = b"REMARK    Step "
 
 
 class _Headers(NamedTuple):
@@ -25,13 +26,13 @@ class PdbReader(TextReader):
     """Reads PDB files. A CRYST1 record holds until the next."""
 
     def label(self, text: bytes) -> Label:
-        return Label(residue=clean(text[5:9]), name=clean(text[:4]), element=clean(text[9:]))
+        return Label(residue=clean(text[4:9]), name=clean(text[:4]), element=clean(text[9:]))
 
     def next_frame(self, parse: bool) -> Snapshot | bool:
         lines, title, has_atoms = self.lines, "", False
         headers: _Headers = self.carried or _Headers()
         while True:
-            for text, first in lines.until(b"END", b"MODEL", b"CRYST1", b"TITLE"):
+            for text, first in lines.until(b"END", b"MODEL", b"CRYST1", b"TITLE", _CP2K_STEP):
                 has_atoms = has_atoms or bool(_ATOM.search(text))
                 if lines.unterminated and lines.exhausted and has_atoms and self.position > 0:
                     raise CutOffError
@@ -60,7 +61,7 @@ class PdbReader(TextReader):
                 headers = headers._replace(in_model=True)
             else:
                 title += line
-        self.carried = headers
+        self.carried, self.stamp = headers, stamp_in(title)
         return self._snapshot(headers, title) if parse else True
 
     def _check_ending(self, headers: _Headers) -> None:
@@ -80,9 +81,8 @@ class PdbReader(TextReader):
         return () if max(values[:3]) <= 1 else tuple(values)
 
     def _snapshot(self, headers: _Headers, title: str) -> Snapshot:
-        time, step = time_and_step(title)
         box = box_from_cell(*headers.cell) if headers.cell else None
-        snapshot = Snapshot(*self.take_atoms(), box, time=time, step=step)
+        snapshot = in_unit(Snapshot(*self.take_atoms(), box), *units_in(title))
         if box is None or headers.space_group.replace(" ", "") in ("", "P1"):
             return snapshot
         from cagefind._input.formats.symmetry import expand_by_name

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NoReturn
 
 from cagefind import _core
@@ -19,6 +19,7 @@ from cagefind._input.snapshot import (
     Mark,
     Reader,
     Snapshot,
+    Stamp,
     threads_for,
 )
 
@@ -31,6 +32,8 @@ class TextReader(Reader):
 
     #: What one frame passes on to the next. It is replaced, never changed in place.
     carried: Any = None
+    #: Of the frame that `next_frame` took last, whether or not it was parsed.
+    stamp = Stamp()
 
     def __init__(self, source: str, index: FileIndex, threads: int) -> None:
         super().__init__(source, index, threads)
@@ -59,9 +62,16 @@ class TextReader(Reader):
             if isinstance(found, Snapshot):
                 if fraction := self.lines.fraction_taken():
                     self.index.estimate = round(self.position / fraction)
+                found.time, found.step = self.stamp
                 return found
         self.index.count = self.position
         return None
+
+    def stamps(self) -> Iterator[Stamp]:
+        self._go_near(0)
+        while self.position != self.index.count and self._advance(parse=False):
+            yield self.stamp
+        self.index.count = self.position
 
     def _go_near(self, frame: int) -> None:
         marks = self.index.marks
@@ -162,7 +172,7 @@ def is_count(line: str) -> bool:
 
 def to_numbers(words: Iterable[str]) -> list[float] | None:
     try:
-        values = [float(word.replace(",", ".").replace("D", "E")) for word in words]
+        values = [float(word.replace(",", ".").lower().replace("d", "e")) for word in words]
     except ValueError:
         return None
     return values if all(map(math.isfinite, values)) else None

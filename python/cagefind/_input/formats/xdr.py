@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import NamedTuple
 
 import numpy as np
 
 from cagefind._base.errors import CagefindError
-from cagefind._input.snapshot import FileIndex, Mark, Reader, Snapshot, report_cut
+from cagefind._input.snapshot import FileIndex, Mark, Reader, Snapshot, Stamp, report_cut
 
 _FRAMES_A_MARK = 16
 # All of a trr's header, and all of an xtc's up to its compressed positions.
-HEADER_BYTES = 92
+HEADER_BYTES = 96
 
 
 class Header(NamedTuple):
@@ -21,6 +22,10 @@ class Header(NamedTuple):
     atoms: int  # that have positions
     step: int
     time: float
+
+    @property
+    def stamp(self) -> Stamp:
+        return Stamp(self.time, self.step if self.step >= 0 else None)
 
 
 class XdrReader(Reader):
@@ -65,6 +70,16 @@ class XdrReader(Reader):
         self.index.count = self._position
         return None
 
+    def stamps(self) -> Iterator[Stamp]:
+        self._position = self._offset = 0
+        while self._position != self.index.count and (header := self._next_header()):
+            self._offset += header.size
+            if header.atoms > 0:
+                self._position += 1
+                yield header.stamp
+        self.index.count = self._position
+        self._position = self._offset = 0
+
     def _next_header(self) -> Header | None:
         if self._offset == self._size:
             return None
@@ -93,8 +108,7 @@ class XdrReader(Reader):
             snapshot = self._unpack(frame, header)
         except CagefindError as error:
             raise CagefindError(f"frame {number} is damaged: {error}") from None
-        snapshot.time = header.time
-        snapshot.step = header.step if header.step >= 0 else None
+        snapshot.time, snapshot.step = header.stamp
         return snapshot
 
 

@@ -1,4 +1,4 @@
-"""xyz, with a box from the extended xyz comment line or from GenIce's %PBC block."""
+"""xyz, with what extended xyz, CP2K, i-PI, cpptraj and GenIce state beside the atoms."""
 
 from __future__ import annotations
 
@@ -7,13 +7,15 @@ import re
 import numpy as np
 
 from cagefind._base.arrays import Floats, Periodic
+from cagefind._input.formats.comments import box_in, stamp_in, units_in
 from cagefind._input.formats.text import TextReader, clean, to_numbers
-from cagefind._input.snapshot import CutOffError, Label, Snapshot
+from cagefind._input.snapshot import CutOffError, Label, Snapshot, in_unit
 
+_QUOTED = r'"(?:[^"\\]|\\.)*"'
+_VALUES = (_QUOTED, r"'[^']*'", r"\{[^}]*\}", r"\[\s*\[.*?\]\s*\]", r"\[[^]]*\]", r"\S+")
 _KEY_VALUE = re.compile(
-    r"""\b(\w{1,32})\s*=\s*("[^"]*"|'[^']*'|\{[^}]*\}|\[\[.*?\]\]|\[[^]]*\]|\S+)"""
+    rf"""("[^"]{{1,64}}"|(?<![^\s"])[^\s="]{{1,64}})\s*=\s*({"|".join(_VALUES)})"""
 )
-_LAMMPS_STEP = re.compile(r"Timestep:\s*(\d{1,18})")
 # In order of preference: ASE writes both species and Z, OVITO may write only the type.
 _NAME_PROPERTIES = ("species", "element", "type", "z")
 
@@ -29,24 +31,20 @@ class XyzReader(TextReader):
             return False
         count = self.atom_count(line.lstrip("\ufeff"))
         title = self.lines.header()
-        keys = {key.lower(): value.strip("\"'{}[]") for key, value in _KEY_VALUE.findall(title)}
+        pairs = _KEY_VALUE.findall(title)
+        keys = {key.strip('"').lower(): value.strip("\"'{}[]") for key, value in pairs}
         layout = self._layout(keys.get("properties", "species:S:1:pos:R:3"), title)
         box, periodic = self._lattice(keys, title)
         box_follows = title.strip().startswith("%PBC")
         self.scan(self.lines.rows(count, not box_follows), layout if parse else None, count)
         if box_follows:
             box = self._vectors()
+        self.stamp = stamp_in(title)
+        if time := to_numbers([keys.get("time_ps", "")]):
+            self.stamp = self.stamp._replace(time=time[0])
         if not parse:
             return True
-        step = _LAMMPS_STEP.search(title)
-        time = to_numbers([keys.get("time_ps", "")])
-        return Snapshot(
-            *self.take_atoms(),
-            box,
-            periodic,
-            time[0] if time else None,
-            int(step[1]) if step else None,
-        )
+        return in_unit(Snapshot(*self.take_atoms(), box, periodic), *units_in(title))
 
     def _layout(self, properties: str, title: str) -> str:
         fields = properties.lower().split(":")
@@ -55,7 +53,7 @@ class XyzReader(TextReader):
         if not sound or ("pos", "3") not in zip(names, widths, strict=True):
             self.fail("Properties of the form species:S:1:pos:R:3", title)
         label = next((name for name in _NAME_PROPERTIES if name in names), None)
-        roles = {("pos", "3"): "xyz", (label, "1"): "l"}
+        roles = {("pos", "3"): "xyz", (label, "1"): "l", ("id", "1"): "i"}
         pairs = zip(names, widths, strict=True)
         return "=" + "".join(roles.pop(pair, "." * int(pair[1])) for pair in pairs)
 
@@ -63,11 +61,13 @@ class XyzReader(TextReader):
         flags = [word[0] in "Tt1" for word in re.findall(r"\w+", keys.get("pbc", ""))]
         x, y, z = flags if len(flags) == 3 else [all(flags)] * 3
         if "lattice" not in keys:
-            return None, (x, y, z)
+            return box_in(title), (x, y, z)
         # Commas are decimal commas if blanks alone part nine numbers, and otherwise part them.
         values = to_numbers(keys["lattice"].split()) or []
         if len(values) != 9:
             values = to_numbers(re.findall(r"[^\s,\[\]]+", keys["lattice"])) or []
+        if len(values) == 3:  # the lengths of a rectangular box
+            values = np.diag(values).ravel().tolist()
         if len(values) != 9:
             self.fail("a Lattice of nine numbers", title)
         return np.array(values).reshape(3, 3) if any(values) else None, (x, y, z)

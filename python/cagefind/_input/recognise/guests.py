@@ -109,6 +109,12 @@ def _name(labels: list[Label], elements: list[str]) -> str:
     if "" in elements or BEAD in elements or all(element == VIRTUAL for element in elements):
         kinds = sorted({label.name or label.type for label in labels}, key=lambda k: (len(k), k))
         return ("type " if kinds[0].isdecimal() else "") + "+".join(kinds)
-    counts = Counter(element for element in elements if element != VIRTUAL)
+    shares: dict[str, float] = {}
+    for label, element in zip(labels, elements, strict=True):
+        if element != VIRTUAL:
+            shares[element] = shares.get(element, 0) + label.occupancy
+    # In a crystal, a guest's atoms may be spread over many sites, and its cage only partly filled.
+    whole = min(1, max(shares.values())) or 1
+    counts = {element: max(1, round(share / whole)) for element, share in shares.items()}
     hill = sorted(counts, key=lambda e: ("C" in counts and e != "C", "C" in counts and e != "H", e))
     return "".join(f"{e}{counts[e]}" if counts[e] > 1 else e for e in hill)

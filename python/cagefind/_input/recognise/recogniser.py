@@ -124,7 +124,9 @@ class Recogniser:
                 for label, element in zip(atoms.labels, water.elements, strict=True)
             ],
         )
-        self._layout = Layout(names, water.oxygens, water.hydrogens, water.others, guest_atoms)
+        self._layout = Layout(
+            names, water.oxygens, water.hydrogens, water.others, guest_atoms, atoms.indices
+        )
         return finder.gathered or self._gather(snapshot, box)
 
     def _has_same_atoms(self, atoms: Atoms) -> bool:

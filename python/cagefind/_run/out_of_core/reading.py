@@ -30,7 +30,7 @@ class LimitedReader:
 
     def read(self, number: int) -> Frame | LargeFrame | None:
         reader, repeat = self._reader, self._reader.source.repeat
-        found = reader.chain.read(number)
+        found = reader.read_atoms(number)
         spilled, self._spilled = self._spilled, None
         if found is None:
             return None

@@ -18,6 +18,7 @@ from cagefind._base.threads import SMALL_FRAME
 from cagefind._search.cage_table import Selection
 from cagefind._view.drawing import draw, draw_guests
 from cagefind._view.writers.base import Writer, plain_names, vertex_names
+from cagefind._view.writers.orientation import Upright
 
 _NUMBERS_A_LINE = 15
 
@@ -36,14 +37,15 @@ def gro_atoms(
     )
 
 
-def gro_frame(title: str, frame: Frame, n_atoms: int, atoms: Iterable[Text]) -> Iterator[Text]:
+def gro_frame(
+    title: str, frame: Frame, box: Floats | None, n_atoms: int, atoms: Iterable[Text]
+) -> Iterator[Text]:
     time = "" if frame.time is None else f" t= {frame.time:.10g}"
     yield f"{title}{time}\n{n_atoms}\n".encode()
     yield from atoms
-    box = (np.zeros((3, 3)) if frame.box is None else frame.box / 10).ravel()[
-        [0, 4, 8, 1, 2, 3, 5, 6, 7]
-    ]
-    box_line = "".join(f" {value:9.5f}" for value in (box if box[3:].any() else box[:3]))
+    rows = np.zeros((3, 3)) if box is None else box / 10
+    values = rows.ravel()[[0, 4, 8, 1, 2, 3, 5, 6, 7]]
+    box_line = "".join(f" {value:9.5f}" for value in (values if values[3:].any() else values[:3]))
     yield f"{box_line}\n".encode()
 
 
@@ -54,6 +56,7 @@ class GroWriter(Writer):
         frame, drawing = cages.frame, draw(cages)
         guests, guest_positions = draw_guests(cages)
         n_waters = int(np.searchsorted(drawing.waters, np.uint32(len(frame))))
+        upright = Upright(frame.box)
         n_sites = 1 if frame.hydrogens is None else 3
 
         def waters(rows: slice) -> Text:
@@ -63,12 +66,16 @@ class GroWriter(Writer):
                 sites = np.concatenate([sites, sites + arms], axis=1)
             molecules = np.arange(rows.start, rows.stop).repeat(n_sites) + 1
             names = np.tile([b"OW", b"HW1", b"HW2"][:n_sites], len(chosen))
-            return gro_atoms(n_sites * rows.start, molecules, "SOL", names, sites.reshape(-1, 3))
+            return gro_atoms(
+                n_sites * rows.start, molecules, "SOL", names, upright(sites.reshape(-1, 3))
+            )
 
         def single_atoms(before: int, residues: Any, positions: Floats) -> Text:
             """`before` counts molecules."""
             molecules = before + 1 + np.arange(len(positions))
-            return gro_atoms(before + n_waters * (n_sites - 1), molecules, residues, "C", positions)
+            return gro_atoms(
+                before + n_waters * (n_sites - 1), molecules, residues, "C", upright(positions)
+            )
 
         def additives(rows: slice) -> Text:
             names = vertex_names(cages, drawing.waters[n_waters:][rows], 5)
@@ -85,7 +92,9 @@ class GroWriter(Writer):
             map(guest_atoms, slices(len(guests))),
         )
         n_atoms = n_sites * n_waters + n_additives + len(guests)
-        yield from gro_frame(f"Cages of frame {frame.index}", frame, n_atoms, atoms)
+        yield from gro_frame(
+            f"Cages of frame {frame.index}", frame, upright.for_gromacs(), n_atoms, atoms
+        )
 
 
 class IndexWriter(Writer):

@@ -26,7 +26,7 @@ class XyzWriter(Writer):
 
     def frame_text(self, cages: Selection) -> Iterator[Text]:
         table, frame = cages.table, cages.frame
-        order = measure_order(frame, threads=table.threads)
+        order = measure_order(frame, table.located.cutoff, threads=table.threads)
         counts = {"cages:I": cages.memberships()} | {
             f"in_{_word(name)}:I": cages.of_types([name]).memberships()
             for name in self.types or _STANDARD_TYPES

@@ -15,6 +15,7 @@ from cagefind._base.text import Text, format_rows
 from cagefind._search.cage_table import Selection
 from cagefind._view.drawing import distinct_edges, draw, draw_guests
 from cagefind._view.writers.base import Writer, plain_names, vertex_names
+from cagefind._view.writers.orientation import Upright
 
 _MOST_ATOMS = 99_999
 
@@ -50,11 +51,12 @@ def pdb_model(
     threads: int,
     remarks: str = "",
 ) -> Iterator[Text]:
-    """`edges` index the atoms."""
+    """`edges` index the atoms, which must have been turned upright."""
     time = "" if frame.time is None else f" t= {frame.time:.10g}"
     text = f"TITLE     Frame {frame.index}{time}\n"
-    if frame.box is not None and all(lengths := np.linalg.norm(frame.box, axis=1)):
-        a, b, c = frame.box / lengths[:, None]
+    box = Upright(frame.box).box
+    if box is not None and all(lengths := np.linalg.norm(box, axis=1)):
+        a, b, c = box / lengths[:, None]
         angles = np.degrees(np.arccos([b @ c, a @ c, a @ b]))
         text += "CRYST1{:9.3f}{:9.3f}{:9.3f}{:7.2f}{:7.2f}{:7.2f} P 1           1\n".format(
             *lengths, *angles
@@ -89,6 +91,7 @@ class PdbWriter(Writer):
     def _model(number: int, cages: Selection, numbers: dict[str, int]) -> Iterator[Text]:
         table, frame, drawing = cages.table, cages.frame, draw(cages)
         guests, guest_positions = draw_guests(cages)
+        upright = Upright(frame.box)
         type_numbers = np.array([numbers.get(name, 0) for name in table.type_names], dtype=int)
 
         def vertices(rows: slice) -> Text:
@@ -97,7 +100,7 @@ class PdbWriter(Writer):
                 names="OW",
                 residues=vertex_names(cages, drawing.waters[rows], 4),
                 molecules=drawing.waters[rows] + 1,
-                positions=drawing.positions[rows],
+                positions=upright(drawing.positions[rows]),
                 b_factors=type_numbers[table.type_of[drawing.cage_of[rows]]],
             )
 
@@ -107,7 +110,7 @@ class PdbWriter(Writer):
                 names="C",
                 residues=plain_names(frame.guest_names[guests[rows]], 4),
                 molecules=guests[rows] + (len(frame) + 1),
-                positions=guest_positions[rows],
+                positions=upright(guest_positions[rows]),
                 b_factors=0,
             )
 

@@ -1,0 +1,88 @@
+"""What programs state of a frame in a comment or title: its time, step, box and unit of length."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from cagefind._base.arrays import Floats, box_from_cell
+from cagefind._base.errors import CagefindError
+from cagefind._input.formats.text import to_numbers
+from cagefind._input.snapshot import Stamp
+from cagefind._input.units import BOHR
+
+_NUMBER = r"[-+]?(?:\d{1,20}(?:[.,]\d{0,20})?|\.\d{1,20})(?:[eE][-+]?\d{1,2}\b)?"
+# The patterns of a time, each with how many of its unit make a picosecond.
+_TIMES = (
+    (re.compile(rf"(?<![A-Za-z])t=\s*({_NUMBER})"), 1),  # GROMACS
+    (re.compile(rf"(?:\bi =\s*|\bStep )\d+, time =\s*({_NUMBER})(?<!,)"), 1000),  # CP2K
+)
+# GROMACS, LAMMPS, i-PI and CP2K.
+_STEP = re.compile(
+    r"(?:\bstep=|\bTimestep[:=]|\bStep:|\b(?:i =|Step)(?=\s*\d+, time =))\s*(\d{1,18})"
+)
+_CPPTRAJ_BOX = r"Box X:(.{0,200}?)Y:(.{0,200}?)Z:(.{0,200})"
+_IPI_CELL = r"CELL[({\[](abcABC|H|GENH)[)}\]]:([-+\d.eE\s]*)"
+_IPI_UNIT = r"\b(positions|x_centroid|cell)\{(\w*)\}"
+_IPI_UNITS = {
+    "": BOHR,
+    "automatic": BOHR,
+    "atomic_unit": BOHR,
+    "angstrom": 1.0,
+    "nanometer": 10.0,
+    "picometer": 0.01,
+    "meter": 1e10,
+}
+
+
+def stamp_in(comment: str) -> Stamp:
+    """Programs append to a title, so the last of several counts."""
+    steps = _STEP.findall(comment)
+    step = int(steps[-1]) if steps else None
+    for pattern, per_picosecond in _TIMES:
+        if times := pattern.findall(comment):
+            return Stamp(float(times[-1].replace(",", ".")) / per_picosecond, step)
+    return Stamp(None, step)
+
+
+class Units(NamedTuple):
+    """In ångström."""
+
+    positions: float = 1.0
+    box: float = 1.0
+
+
+def units_in(comment: str) -> Units:
+    """As i-PI names them."""
+    units = Units()
+    for quantity, name in re.findall(_IPI_UNIT, comment):
+        if name not in _IPI_UNITS:
+            raise CagefindError(f"its {quantity} are in {name!r}, which is no known unit of length")
+        units = units._replace(**{"box" if quantity == "cell" else "positions": _IPI_UNITS[name]})
+    return units
+
+
+def box_in(comment: str) -> Floats | None:
+    """cpptraj's or i-PI's, in the comment's own unit."""
+    if found := re.search(_CPPTRAJ_BOX, comment):
+        return _numbers([word for row in found.groups() for word in row.split()[:3]], 9).reshape(
+            3, 3
+        )
+    if not (found := re.search(_IPI_CELL, comment)):
+        return None
+    form, words = found[1], found[2].split()
+    if form == "abcABC":
+        return box_from_cell(*_numbers(words[:6], 6).tolist())
+    matrix = _numbers(words[:9], 9).reshape(3, 3)
+    return matrix.T.copy() if form == "H" else matrix  # H has the vectors as its columns
+
+
+def _numbers(words: list[str], count: int) -> Floats:
+    values = to_numbers(words)
+    if values is None or len(values) != count:
+        raise CagefindError(
+            f"the box in its comment must be {count} numbers, not {' '.join(words)!r}"
+        )
+    return np.array(values)

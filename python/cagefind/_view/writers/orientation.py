@@ -1,0 +1,40 @@
+"""The one orientation that PDB and GROMACS allow a box: a along x, and b in the xy plane."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from cagefind._base.arrays import Floats
+
+# GROMACS takes a box whose vectors lean by up to this much of the earlier ones.
+_MOST_LEAN = 0.5005
+
+
+class Upright:
+    """Rotates the atoms of a frame together with its box."""
+
+    def __init__(self, box: Floats | None) -> None:
+        self.box, self._rotation = box, None
+        if box is None or abs(np.linalg.det(box)) < 1e-9:
+            return
+        if not np.triu(box, 1).any() and (box.diagonal() > 0).all():
+            return
+        # The opposite of a box vector gives the same lattice, whereas a mirror would not do.
+        rows = box * [[1], [1], [np.sign(np.linalg.det(box))]]
+        rotation, upper = np.linalg.qr(rows.T)
+        self._rotation = rotation * np.sign(upper.diagonal())
+        self.box = np.tril(rows @ self._rotation)
+
+    def __call__(self, positions: Floats) -> Floats:
+        return positions if self._rotation is None else positions @ self._rotation
+
+    def for_gromacs(self) -> Floats | None:
+        """The box, with vectors that lean too far replaced by others of the same lattice."""
+        if self.box is None or not self.box.diagonal().all():
+            return self.box
+        box = self.box.copy()
+        for row, earlier in ((2, 1), (2, 0), (1, 0)):
+            lean = box[row, earlier] / box[earlier, earlier]
+            if abs(lean) > _MOST_LEAN:
+                box[row] -= round(lean) * box[earlier]
+        return box

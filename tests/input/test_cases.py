@@ -1,0 +1,66 @@
+"""Small files as real programs write them, each with its right answer in a case.json."""
+
+import json
+import re
+import shutil
+import tarfile
+
+import pytest
+
+from builders import DATA, SHARED
+from cagefind._measures.charts import look_up
+
+with tarfile.open(DATA / "cases.tar.xz") as archive:
+    NAMES = [name.split("/")[1] for name in archive.getnames() if name.endswith("case.json")]
+
+# These are still read wrongly, or refused.
+WRONG = """
+d2o-dw data-ids-restart data-one-id-per-species dcd-cpptraj-triclinic dcd-zero-cell
+dump-empty-frame guest-type-labels guests-absent-at-first hydroxide-slab methane-mass-16
+mw-tagged-type netcdf-lammps-cdf5 netcdf-restart netcdf-time one-long-oh pdb-star-residues
+real-clathrate-xyz real-clay-names real-cobalt-oxide real-kaolinite real-peg-hydroxyl
+seed-in-one-residue two-guests-one-name type-labels-spce walls-as-guest
+""".split()  # noqa: SIM905
+
+
+@pytest.fixture(scope="module")
+def cases(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("cases")
+    with tarfile.open(DATA / "cases.tar.xz") as archive:
+        archive.extractall(folder, filter="data")
+    return folder
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(n, marks=pytest.mark.xfail(n in WRONG, reason="wrong", strict=True))
+        for n in NAMES
+    ],
+)
+def test_a_case(cli, cases, monkeypatch, name):
+    monkeypatch.chdir(cases / name)
+    case = json.loads((cases / name / "case.json").read_text())
+    if "public" in case:
+        if not (SHARED / "public").is_dir():
+            pytest.skip("the public data are not beside this checkout")
+        shutil.copy(SHARED / "public" / case["public"], ".")
+    measures = ["--measure", "guests"] if "guests" in case else []
+    outcome = cli("find", *case["args"], "--json", *measures)
+    if "or_says" in case and re.search(case["or_says"], outcome.err, re.IGNORECASE):
+        return
+    assert outcome.status == case.get("exit", 0), outcome.err
+    assert re.search(case.get("says", ""), outcome.err, re.IGNORECASE)
+    assert "never_says" not in case or not re.search(case["never_says"], outcome.err, re.IGNORECASE)
+
+    records = [json.loads(line) for line in outcome.out.splitlines()]
+    assert len(records) == case.get("frames", len(records))
+    every = {key: [value] * len(records) for key, value in case.get("every", {}).items()}
+    for key, values in (every | case.get("each", {})).items():
+        assert [look_up(record, key.split(".")) for record in records] == values
+    if "guests" in case:
+        inside = {n.lower(): count for n, count in records[0]["guests"]["species"].items() if count}
+        if isinstance(case["guests"], list):
+            assert sorted(inside.values()) == sorted(case["guests"])
+        else:
+            assert inside == {n.lower(): count for n, count in case["guests"].items()}
