@@ -29,8 +29,8 @@ class Upright:
         return positions if self._rotation is None else positions @ self._rotation
 
     def for_gromacs(self) -> Floats | None:
-        """The box, with vectors that lean too far replaced by others of the same lattice."""
-        if self.box is None or not self.box.diagonal().all():
+        """If the box was rotated, vectors that lean too far give way to others of its lattice."""
+        if self.box is None or self._rotation is None:
             return self.box
         box = self.box.copy()
         for row, earlier in ((2, 1), (2, 0), (1, 0)):
