@@ -50,6 +50,7 @@ def test_positions_and_cell_have_their_own_units(tmp_path):
     ("comment", "time", "step"),
     [
         (" i =      120, time =       60.000, E =      -17.1", 0.06, 120),
+        (" i =        2, time =        0.000, E =      -17.1", None, 2),
         ("Timestep=40 Time=0.5", None, 40),
         ("Atoms. Timestep: 7", None, 7),
         ("# CELL(abcABC): 9 9 9 90 90 90  Step:   12  Bead: 0", None, 12),

@@ -14,11 +14,8 @@ from cagefind._input.snapshot import Stamp
 from cagefind._input.units import BOHR
 
 _NUMBER = r"[-+]?(?:\d{1,20}(?:[.,]\d{0,20})?|\.\d{1,20})(?:[eE][-+]?\d{1,2}\b)?"
-# The patterns of a time, each with how many of its unit make a picosecond.
-_TIMES = (
-    (re.compile(rf"(?<![A-Za-z])t=\s*({_NUMBER})"), 1),  # GROMACS
-    (re.compile(rf"(?:\bi =\s*|\bStep )\d+, time =\s*({_NUMBER})(?<!,)"), 1000),  # CP2K
-)
+_GROMACS_TIME = re.compile(rf"(?<![A-Za-z])t=\s*({_NUMBER})")
+_CP2K_TIME = rf"(?:\bi =\s*|\bStep )\d+, time =\s*({_NUMBER})(?<!,)"  # in femtoseconds
 # GROMACS, LAMMPS, i-PI and CP2K.
 _STEP = re.compile(
     r"(?:\bstep=|\bTimestep[:=]|\bStep:|\b(?:i =|Step)(?=\s*\d+, time =))\s*(\d{1,18})"
@@ -41,9 +38,12 @@ def stamp_in(comment: str) -> Stamp:
     """Programs append to a title, so the last of several counts."""
     steps = _STEP.findall(comment)
     step = int(steps[-1]) if steps else None
-    for pattern, per_picosecond in _TIMES:
-        if times := pattern.findall(comment):
-            return Stamp(float(times[-1].replace(",", ".")) / per_picosecond, step)
+    if times := _GROMACS_TIME.findall(comment):
+        return Stamp(float(times[-1].replace(",", ".")), step)
+    if ", time =" in comment and (found := re.search(_CP2K_TIME, comment)):
+        time = float(found[1].replace(",", ".")) / 1000
+        # Files that only imitate CP2K's have a time of 0 at every step.
+        return Stamp(None if time == 0 and step else time, step)
     return Stamp(None, step)
 
 
