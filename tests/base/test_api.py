@@ -173,7 +173,7 @@ def test_nothing_heavy_is_imported_unasked():
     code = (
         "import sys, cagefind;"
         f"cagefind.find_cages(cagefind.read({str(EXAMPLES / 'methane.gro')!r}));"
-        "heavy = {'gemmi', 'chemfiles', 'tqdm', 'MDAnalysis', 'ase', 'plotly', 'pandas'};"
+        "heavy = {'gemmi', 'netCDF4', 'tqdm', 'MDAnalysis', 'ase', 'plotly', 'pandas'};"
         "print(*heavy & {*sys.modules})"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""

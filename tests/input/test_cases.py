@@ -13,15 +13,6 @@ from cagefind._measures.charts import look_up
 with tarfile.open(DATA / "cases.tar.xz") as archive:
     NAMES = [name.split("/")[1] for name in archive.getnames() if name.endswith("case.json")]
 
-# These are still read wrongly, or refused.
-WRONG = """
-d2o-dw data-ids-restart data-one-id-per-species dcd-cpptraj-triclinic dcd-zero-cell
-dump-empty-frame guest-type-labels guests-absent-at-first hydroxide-slab methane-mass-16
-mw-tagged-type netcdf-lammps-cdf5 netcdf-restart netcdf-time one-long-oh pdb-star-residues
-real-clathrate-xyz real-clay-names real-cobalt-oxide real-kaolinite real-peg-hydroxyl
-seed-in-one-residue two-guests-one-name type-labels-spce walls-as-guest
-""".split()  # noqa: SIM905
-
 
 @pytest.fixture(scope="module")
 def cases(tmp_path_factory):
@@ -31,13 +22,7 @@ def cases(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        pytest.param(n, marks=pytest.mark.xfail(n in WRONG, reason="wrong", strict=True))
-        for n in NAMES
-    ],
-)
+@pytest.mark.parametrize("name", NAMES)
 def test_a_case(cli, cases, monkeypatch, name):
     monkeypatch.chdir(cases / name)
     case = json.loads((cases / name / "case.json").read_text())

@@ -80,7 +80,8 @@ def test_the_lowest_id_that_is_used_twice_is_named(tmp_path, large, columns):
 def test_waters_without_a_hydrogen_are_counted(tmp_path, large, columns):
     kept = {name: np.delete(column, [1, 40_001, 80_002]) for name, column in columns.items()}
     with pytest.warns(CagefindWarning, match=f"3 of {len(large)} waters lack a hydrogen"):
-        assert read_shuffled(tmp_path / "a.lammpstrj", kept, large.box).hydrogens is None
+        frame = read_shuffled(tmp_path / "a.lammpstrj", kept, large.box)
+    assert len(cagefind.find_bonds(frame)) == 2 * len(large)
 
 
 def test_residues_are_described_alike_whichever_thread_meets_them_first(tmp_path, large, cli):

@@ -128,7 +128,7 @@ def test_a_missing_hydrogen_is_reported(tmp_path, hydrate):
     atoms = atoms_of(hydrate)
     with pytest.warns(CagefindWarning, match="1 of 46 waters lack a hydrogen"):
         frame = read(tmp_path / "a.gro", gro_text(atoms[:5] + atoms[6:], hydrate.box))
-    assert (len(frame), frame.hydrogens) == (46, None)
+    assert np.allclose(frame.hydrogens, hydrate.hydrogens, atol=0.1)
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,6 @@ def need(module: str, extra: str) -> Any:
         return import_module(module)
     except ImportError:
         raise CagefindError(
-            f"this needs the package {module.partition('.')[0]}; install it with pip, or install "
-            f"cagefind with its extra [{extra}]"
+            f"this needs the package {module.partition('.')[0]}, which comes with the extra "
+            f"[{extra}]: pip install 'cagefind[{extra}]'"
         ) from None

@@ -68,7 +68,7 @@ class Layout:
         if self._hydrogens is not None:
             known = np.hstack([known, self._hydrogens.reshape(-1, 2)])
         in_water = np.delete(np.arange(len(self.atoms.label_of), dtype=np.uint32), self._others)
-        if len(in_water) % len(known):
+        if len(known) == 0 or len(in_water) % len(known):
             return known
         runs = in_water.reshape(len(known), -1)
         return runs if ((runs[:, :1] <= known) & (known <= runs[:, -1:])).all() else known
@@ -86,6 +86,8 @@ class Source(NamedTuple):
     layout: Layout | None
     #: Of all the file's atoms, where they were asked for.
     positions: Floats | None = None
+    #: How many atoms the walls of each name have.
+    walls: Counter[str] | None = None
 
     def repeated(self, copies: int, tiled: Callable[[Floats], Floats]) -> Source:
         old = self.solutes
@@ -93,4 +95,5 @@ class Source(NamedTuple):
         names, elements = np.tile(old.names, copies), np.tile(old.elements, copies)
         solutes = Solutes(tiled(old.positions), offsets, names, elements)
         species = Counter({name: count * copies for name, count in self.species.items()})
-        return Source(self.water, self.fault, solutes, species, None)
+        walls = Counter({name: count * copies for name, count in (self.walls or {}).items()})
+        return Source(self.water, self.fault, solutes, species, None, walls=walls)

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
+from cagefind._base.arrays import Floats
 from cagefind._base.errors import CagefindError, warn
 from cagefind._input.formats import errors_name_file, is_pipe, open_reader
 from cagefind._input.snapshot import CutOffError, FileIndex, Overflow, Reader, Snapshot, Stamp
@@ -19,10 +20,26 @@ class Files:
         self.indices = [FileIndex() for _ in self.sources]
         self.opened = False
 
+    def expect(self, n_atoms: int | None, box: Floats | None) -> None:
+        """Tells the readers what the topology says."""
+        for index in self.indices:
+            index.topology_size, index.topology_box = n_atoms, box
+
+    def afresh(self) -> Files:
+        """The same sources, with nothing learnt of them."""
+        files = Files(self.sources)
+        files.expect(self.indices[0].topology_size, self.indices[0].topology_box)
+        return files
+
     @property
     def is_stream(self) -> bool:
         """Whether a source can be read only once."""
         return any(map(is_pipe, self.sources))
+
+    @property
+    def can_be_reread(self) -> bool:
+        """Not so a pipe, or a Universe, which would lose the changes made to its current frame."""
+        return not (self.is_stream or any(hasattr(each, "universe") for each in self.sources))
 
     def count(self) -> int:
         if any(index.count is None for index in self.indices):

@@ -1,117 +1,164 @@
-"""What a label tells of an atom's element."""
+"""The first step of recognition: an atom's element, from the best evidence that its label has."""
 
 from __future__ import annotations
 
+import functools
 import re
-from collections.abc import Sequence
+from typing import NamedTuple
 
-from cagefind._core import AtomRole
 from cagefind._input.snapshot import Label
 
 #: A site without a nucleus, such as TIP4P's charge. Not a symbol of any element.
 VIRTUAL = "virtual"
 #: A whole water molecule as one bead, such as mW.
 BEAD = "bead"
+#: Only geometry can tell more.
+UNKNOWN = ""
 
-WATER_NAMES = re.compile(
-    r"SOL|HOH|WAT(ER)?|H2O|H20|D2O|DOD|OH2|ICE\w?|TIP\w*|T[345]P\w*|TP[345]\w*|SPC\w*|OPC3?|"
-    r"SWM\d|M?W|FB[34]|HO4"
+_WATER_MODELS = r"SOL|HOH|WAT(ER)?|H2O|D2O|DOD|ICE|TIP[345]P?|SPCE?|OPC3?"
+_WATER_RESIDUES = re.compile(
+    rf"{_WATER_MODELS}|H20|OH2|ICE\w|TIP\w*|T[345]P\w*|TP[345]\w*|SPC\w*|SWM\d|M?W|FB[34]|HO4"
 )
-_VIRTUAL_NAMES = re.compile(
-    r"M[W\d]*|MW\w+|MICE\d*|LP?\d*|LP\w+|EP\w*|OM|OD|OL\d|DW\w*|DUM\w*|VS\w*|DOH2|X"
-)
-_TWO_LETTERS = {
-    "He",
-    "Li",
-    "Be",
-    "Ne",
-    "Na",
-    "Mg",
-    "Al",
-    "Si",
-    "Cl",
-    "Ar",
-    "Ca",
-    "Ti",
-    "Cr",
-    "Mn",
-    "Fe",
-    "Co",
-    "Ni",
-    "Cu",
-    "Zn",
-    "Ga",
-    "Ge",
-    "As",
-    "Se",
-    "Br",
-    "Kr",
-    "Rb",
-    "Sr",
-    "Ag",
-    "Cd",
-    "Sn",
-    "Xe",
-    "Cs",
-    "Ba",
-    "Hf",
-    "Os",
-    "Pt",
-    "Au",
-    "Hg",
-    "Pb",
-    "Rn",
-}
-# In capitals, CA, CD, HG, OS and the like are far more often a carbon, hydrogen or oxygen.
-_IN_CAPITALS = {"LI", "NA", "MG", "AL", "SI", "CL", "AR", "FE", "ZN", "BR", "KR", "XE"}
-# Close enough to tell oxygen (15.999) from united-atom methane (16.04).
-_MASSES = {"H": 1.008, "D": 2.014, "C": 12.011, "N": 14.007, "O": 15.999, "S": 32.06, BEAD: 18.015}
-_MASS_TOLERANCE = 0.02
+_BEAD_NAMES = re.compile(rf"{_WATER_MODELS}|M?W")
+_SITE_NAMES = re.compile(r"M\d*|MW\w*|MICE\d*|L\d*|LP\w*|EP\w*|DUM\w*|VS\w*|X")
+# Elsewhere these are atoms, but in a water they are sites.
+_WATER_SITE_NAMES = re.compile(r"OM|OD|OL\d|DOH2")
+# One bead for a whole guest. CH2 and CH3 are carbons, since that is how they bond.
+_MOLECULE_NAMES = re.compile(r"CH4|CO2|H2S|SO2|N2O|[CS]F[46]|C\dH\d+|ME(TH?\w*)?|PRO\w*")
+
+# Without those, such as Ho, Os and Nh, that are far more often a force field's types.
+_TWO_LETTERS = """
+He Li Be Ne Na Mg Al Si Cl Ar Ca Sc Ti Cr Mn Fe Co Ni Cu Zn Ga Ge As Se Br Kr Rb Sr Zr Nb Mo Ru Rh
+Pd Ag Cd In Sn Sb Te Xe Cs Ba La Ce Eu Gd Hf Ta Re Ir Pt Au Hg Tl Pb Bi Rn
+""".split()  # noqa: SIM905
+# In one letter case, CA, CD, HG and the like are far more often a carbon or hydrogen.
+_IN_ANY_CASE = "Li Na Mg Al Si Cl Ar Ti Mn Fe Zn Br Kr Rb Zr Ag Xe Ba Au".split()  # noqa: SIM905
+# The elements that force fields add letters to, as in OW, HB2 and Cx.
+_WITH_SUFFIX = "HDCNOFPS"
+_ALONE = "BKVIYU"
+_CHARMM_IONS = {"SOD": "Na", "POT": "K", "CLA": "Cl", "CAL": "Ca", "CES": "Cs", "LIT": "Li"}
+
+# In daltons. It tells nitrogen (14.007) from a united-atom CH2 (14.027).
+_MASS_TOLERANCE = 0.015
+_HEAVIEST_SITE = 0.5
+_HEAVIEST_BEAD = 25
+WATER_MASS = 18.015
 
 
-def element_from_name(name: str) -> str:
-    """The leading symbol of a name such as OW, 1HW, Cl- or O2-; empty if it has no letter."""
-    letters = re.match(r"\d*([A-Za-z]*)", name)[1]  # type: ignore[index]
-    if letters[:2] in _TWO_LETTERS or letters in _IN_CAPITALS:
-        return letters[:2].title()
-    return "H" if letters.upper() == "D" else letters[:1].upper()
+class Properties(NamedTuple):
+    #: In ångström.
+    covalent_radius: float
+    is_metal: bool = False
+
+
+# gemmi's values for the elements of most runs, which need not wait for it to be imported.
+_COMMON_MASSES = {"H": 1.008, "D": 2.014, "C": 12.011, "N": 14.007, "O": 15.999}
+_COMMON_RADII = {"H": 0.31, "C": 0.73, "N": 0.71, "O": 0.66}
 
 
 def element_of(label: Label) -> str:
-    """A symbol, VIRTUAL, BEAD, or empty if only geometry can tell."""
-    name = label.name.upper()
-    if label.mass is not None and label.mass < 0.5:
+    """A symbol, VIRTUAL, BEAD or UNKNOWN. A stated element beats a mass, and a mass a name."""
+    name, mass = label.name or label.element, label.mass
+    if mass is not None and mass < _HEAVIEST_SITE:
         return VIRTUAL
-    if not label.residue and name != "OH2" and WATER_NAMES.fullmatch(name or label.element.upper()):
+    by_name = _element_from_whole_name(name, label.residue)
+    if by_name == BEAD and (mass is None or mass < _HEAVIEST_BEAD):
         return BEAD
     # Programs guess elements from names, and so take a charge site MW for molybdenum or worse.
-    if _VIRTUAL_NAMES.fullmatch(name) and (
-        label.residue == "" or is_water_name(label.residue) or name[0] in "MLE"
+    is_guessed = label.element[:1].upper() in ("", "X", name[:1].upper())
+    if by_name == VIRTUAL and mass is None and is_guessed:
+        return VIRTUAL
+    if symbol := _stated_element(label.element):
+        return symbol
+    if mass is not None and (symbol := element_of_mass(mass)):
+        return symbol
+    return UNKNOWN if by_name in (BEAD, VIRTUAL) else by_name
+
+
+def _stated_element(text: str) -> str:
+    """From a symbol in any case, perhaps with a charge. LAMMPS lets its users write anything."""
+    found = re.fullmatch(r"([A-Za-z]{1,2})(\d?[-+]\d?)?", text)
+    symbol = found[1].title() if found else UNKNOWN
+    if symbol in _TWO_LETTERS or (symbol and symbol not in ("D", "X") and _is_symbol(symbol)):
+        return symbol
+    return element_from_name(text)
+
+
+def _is_symbol(text: str) -> bool:
+    if text in _COMMON_RADII:
+        return True
+    import gemmi
+
+    return bool(gemmi.Element(text).atomic_number) and text not in ("Ho", "Os", "Hs")
+
+
+def _element_from_whole_name(name: str, residue: str) -> str:
+    upper = name.upper()
+    # MW is TIP4P's site in a residue, and may be either without one.
+    if _BEAD_NAMES.fullmatch(upper) and not (residue and upper == "MW" and name != "mW"):
+        return BEAD
+    # In SPCE_O the model's name says nothing of the atom.
+    parts = [part for part in re.split(r"_|-(?=[A-Za-z])", name) if part]
+    name = next((part for part in parts if not re.fullmatch(_WATER_MODELS, part.upper())), "")
+    upper = name.upper()
+    if _SITE_NAMES.fullmatch(upper) or (
+        _WATER_SITE_NAMES.fullmatch(upper) and is_water_name(residue)
     ):
         return VIRTUAL
-    if symbol := element_from_name(label.element.title()):
+    # An ion's residue repeats its name, which tells calcium from an alpha carbon.
+    if residue and upper.rstrip("+-0123456789") == residue.upper().rstrip("+-0123456789"):
+        symbol = upper.rstrip("+-0123456789").title()
+        if symbol in _TWO_LETTERS and not is_molecule_name(name):
+            return symbol
+    return element_from_name(name)
+
+
+def element_from_name(name: str) -> str:
+    """The element of a name such as OW, 1HW, H20, Cl- or na; UNKNOWN for one such as Me or CO2."""
+    letters = re.match(r"\d*([A-Za-z]*)", name)[1]  # type: ignore[index]
+    if not letters or is_molecule_name(name):
+        return UNKNOWN
+    if letters[:2] in _TWO_LETTERS or letters.title() in _IN_ANY_CASE:
+        return letters[:2].title()
+    if letters in _CHARMM_IONS:
+        return _CHARMM_IONS[letters]
+    first = letters[0].upper()
+    if first in _WITH_SUFFIX or (first in _ALONE and len(letters) == 1):
+        return "H" if first == "D" else first
+    return UNKNOWN
+
+
+@functools.lru_cache(maxsize=256)
+def element_of_mass(mass: float) -> str:
+    """A symbol, BEAD or UNKNOWN. A mass such as 16.0 or 35.5 is taken to have been rounded."""
+    decimals = 0 if mass.is_integer() else 1 if round(mass, 1) == mass else 2
+
+    def nearest(masses: dict[str, float]) -> str:
+        symbol = min(masses, key=lambda each: abs(masses[each] - mass))
+        fits = abs(masses[symbol] - mass) < max(_MASS_TOLERANCE, 0.5 * 10**-decimals)
+        return ("H" if symbol == "D" else symbol) if fits else UNKNOWN
+
+    if symbol := nearest(_COMMON_MASSES | {BEAD: WATER_MASS}):
         return symbol
-    for symbol, mass in _MASSES.items():
-        if label.mass is not None and abs(label.mass - mass) < _MASS_TOLERANCE:
-            return "H" if symbol == "D" else symbol
-    return element_from_name(label.name)
+    import gemmi
+
+    return nearest({each.name: each.weight for each in map(gemmi.Element, range(2, 93))})
+
+
+def is_molecule_name(name: str) -> bool:
+    """Whether an atom's name is that of a whole guest, such as CH4."""
+    return _MOLECULE_NAMES.fullmatch(name.upper()) is not None
 
 
 def is_water_name(residue: str) -> bool:
-    return WATER_NAMES.fullmatch(residue.upper()) is not None
+    return _WATER_RESIDUES.fullmatch(residue.upper()) is not None
 
 
-def roles_of(labels: Sequence[Label], elements: Sequence[str]) -> bytes:
-    """For each label, the core's AtomRole."""
-    roles = {
-        "": AtomRole.UNKNOWN_ELEMENT,
-        "O": AtomRole.OXYGEN,
-        "H": AtomRole.HYDROGEN,
-        VIRTUAL: AtomRole.VIRTUAL_SITE,
-    }
-    return bytes(
-        AtomRole.NAMED_CARBON
-        if element == "C" and label.name
-        else roles.get(element, AtomRole.OTHER_ELEMENT)
-        for label, element in zip(labels, elements, strict=True)
-    )
+@functools.cache
+def properties_of(symbol: str) -> Properties:
+    if symbol in _COMMON_RADII:
+        return Properties(_COMMON_RADII[symbol])
+    import gemmi
+
+    element = gemmi.Element(symbol)
+    return Properties(element.covalent_r, element.is_metal)

@@ -2,25 +2,44 @@
 
 from __future__ import annotations
 
+import itertools
 import sys
-from collections.abc import Callable, Generator, Iterator
-from contextlib import ExitStack
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
 from cagefind import _core
 from cagefind._base.arrays import Floats, Integers, as_box, check_finite
-from cagefind._base.errors import CagefindError
+from cagefind._base.errors import CagefindError, collecting_warnings, warn
 from cagefind._base.frame import Frame
 from cagefind._input.chain import Chain, Files
 from cagefind._input.formats import errors_name_file, name_of
-from cagefind._input.recognise.recogniser import Recogniser
+from cagefind._input.recognise.recogniser import Lesson, Recogniser
+from cagefind._input.recognise.recognition import Words
 from cagefind._input.snapshot import Atoms, Overflow, Snapshot, Stamp, threads_for
 from cagefind._input.timing import OverlapWatch, Timing, without_overlap
 
 _Frame = TypeVar("_Frame")
 _ALL = range(sys.maxsize)
+
+NEEDS_TOPOLOGY = (
+    "this format names no atoms; give a topology, such as a .gro file, with -s "
+    "(in Python, topology=)"
+)
+
+
+@dataclass(eq=False)
+class Memory:
+    """What has been learnt of a trajectory's molecules. All its slices and readers share it."""
+
+    has_read_first: bool = False
+    #: None if the first frame cannot be used.
+    first: Lesson | None = None
+    #: Keys of `Lesson.absent` that some frame does not have.
+    found: set[str] = field(default_factory=set)
 
 
 class FrameSource(NamedTuple):
@@ -37,6 +56,7 @@ class FrameSource(NamedTuple):
     #: In ångström.
     unit: float | None
     repeat: tuple[int, int, int] | None
+    memory: Memory
     #: Of the chosen frames in the files. They may run past the last.
     numbers: range = _ALL
     timing: Timing = Timing()
@@ -66,17 +86,17 @@ class FrameSource(NamedTuple):
             return self._replace(numbers=self.numbers[key])
         if self.files.is_stream:
             raise CagefindError("frames that come through a pipe cannot be counted from the end")
-        return self._replace(numbers=self._within(self._count())[key])
+        return self._replace(numbers=self._within(self.n_in_files())[key])
 
     def n_frames(self) -> int:
-        return len(self._within(self._count()))
+        return len(self._within(self.n_in_files()))
 
     def estimate(self) -> int | None:
         """Of `n_frames`, from what has been read so far."""
         count = self.files.estimate() if self.places is None else len(self.places)
         return None if count is None else len(self._within(count))
 
-    def _count(self) -> int:
+    def n_in_files(self) -> int:
         return self.files.count() if self.places is None else len(self.places)
 
     def _within(self, count: int) -> range:
@@ -117,7 +137,10 @@ class FrameSource(NamedTuple):
 
 
 class FrameReader:
-    """Reads frames by their numbers in the files, which stay open until `close`."""
+    """Reads frames by their numbers in the files, which stay open until `close`.
+
+    `overflow` takes the frames that have more than `most_atoms`.
+    """
 
     def __init__(
         self,
@@ -126,15 +149,17 @@ class FrameReader:
         *,
         keep_atoms: bool = False,
         overflow: Overflow | None = None,
+        most_atoms: int = sys.maxsize,
     ) -> None:
-        self.source, self._threads = source, threads
-        self._recogniser = Recogniser(
-            source.water,
-            source.guests,
-            threads,
-            same_atoms=source.atoms is not None,
-            keep_atoms=keep_atoms,
+        self.source, self._threads, self._most_atoms = source, threads, most_atoms
+        words, same_atoms = Words(source.water, source.guests), source.atoms is not None
+        self._recogniser = Recogniser(words, threads, same_atoms=same_atoms, keep_atoms=keep_atoms)
+        # Where frames cannot be read out of turn, the first that is read stands for the first.
+        self._can_look_round = all(
+            files.can_be_reread for files in (source.files, source.guest_files) if files
         )
+        self._memory = source.memory if self._can_look_round else Memory()
+        self._has_told_of_no_water = False
         self._open = ExitStack()
         self._watch = OverlapWatch()
         self._chain = self._open.enter_context(Chain(source.files, threads, overflow))
@@ -179,15 +204,87 @@ class FrameReader:
 
     def recognise(self, found: tuple[Snapshot, Any, int], number: int) -> Frame:
         """From what `read_atoms` gave. The frame is not repeated."""
+        memory = self._memory
+        is_first = not memory.has_read_first and (number == 0 or not self._can_look_round)
+        if not (memory.has_read_first or is_first):
+            memory.first, memory.has_read_first = next(self._lessons_of([0]), None), True
+        snapshot, separate = self._complete(found, number)
+        with errors_name_file(*found[1:]):
+            frame, lesson = self._recogniser.frame(snapshot, separate, memory.first)
+            if is_first:
+                memory.first, memory.has_read_first = lesson, True
+            if lesson.warnings:
+                self._recogniser.warn_of(lesson)
+            if lesson.absent:
+                self._check_absent(lesson, snapshot, number)
+        frame.index = number
+        return frame
+
+    def _complete(
+        self, found: tuple[Snapshot, Any, int], number: int
+    ) -> tuple[Snapshot, Snapshot | None]:
+        """The frame and that of the guest file, in ångström and with their atoms and boxes."""
         snapshot, file, place = found
         separate = None if self._guests is None else self._read_guests(self._guests, number)
         with errors_name_file(file, place):
             self._convert_positions(snapshot)
             self.settle(snapshot)
             self._name_atoms(snapshot)
-            frame = self._recogniser.frame(snapshot, separate)
-        frame.index = number
-        return frame
+        return snapshot, separate
+
+    def _lessons_of(self, numbers: Iterable[int]) -> Iterator[Lesson]:
+        """Of frames that are read quietly on the side, until one cannot be used.
+
+        For a number beyond the end, the last frame is taken, and ends them.
+        """
+
+        def overflow(n_atoms: int) -> None:
+            if n_atoms > self._most_atoms:
+                raise CagefindError("the frame does not fit in memory")
+
+        guest_files = self.source.guest_files and self.source.guest_files.afresh()
+        source = self.source._replace(files=self.source.files.afresh(), guest_files=guest_files)
+        with FrameReader(source, self._threads, overflow=overflow) as side, suppress(CagefindError):
+            for number in numbers:
+                with collecting_warnings():
+                    found = side.read_atoms(number)
+                    is_past_end = found is None
+                    if is_past_end:
+                        number = source.n_in_files() - 1
+                        found = side.read_atoms(number)
+                    if found is None:
+                        return
+                    lesson, _ = side._recogniser.learn(*side._complete(found, number), None)
+                yield lesson
+                if is_past_end:
+                    return
+
+    def _check_absent(self, lesson: Lesson, snapshot: Snapshot, number: int) -> None:
+        """A frame may lack its water or a guest if one with other atoms has it."""
+        memory, source = self._memory, self.source
+        assert snapshot.atoms is not None
+        atoms = snapshot.atoms
+
+        def differs(other: Lesson) -> bool:
+            return source.guest_files is not None or not other.atoms.fit(atoms, other.water.others)
+
+        def others() -> Iterator[Lesson]:
+            """A mistyped word should not cost a pass over a run whose atoms never change."""
+            yield from filter(differs, [memory.first] if memory.first else [])
+            if self._can_look_round and (source.atoms is None or source.guest_files):
+                sample = self._lessons_of(2**power for power in itertools.count())
+                some = list(filter(differs, sample))
+                yield from some
+                if any(not each.atoms.fit(atoms, each.water.others) for each in some):
+                    yield from filter(differs, self._lessons_of(itertools.count()))
+
+        for key in [key for key in lesson.absent if key not in memory.found]:
+            if all(key in other.absent for other in others()):
+                raise CagefindError(lesson.absent[key])
+            memory.found.add(key)
+        if "water" in lesson.absent and len(snapshot.positions) and not self._has_told_of_no_water:
+            self._has_told_of_no_water = True
+            warn(f"frame {number} has no water")
 
     def settle(self, snapshot: Snapshot) -> None:
         """Gives a snapshot the user's box, or its own in the user's unit, and checks that."""
@@ -219,6 +316,8 @@ class FrameReader:
     def _name_atoms(self, snapshot: Snapshot) -> None:
         atoms = self.source.atoms
         if atoms is None:
+            if snapshot.atoms is None:
+                raise CagefindError(NEEDS_TOPOLOGY)
             return
         if len(atoms.label_of) != len(snapshot.positions):
             raise CagefindError(

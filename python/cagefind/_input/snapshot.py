@@ -44,20 +44,33 @@ class Atoms(NamedTuple):
     molecules: Indices | None = None
     #: If they are a selection: the index of each in the whole system.
     indices: Indices | None = None
+    #: The file's chemical bonds, as rows of two atoms. It may list only some.
+    bonds: Indices | None = None
 
-    def same_as(self, other: Atoms) -> bool:
-        return self is other or (
-            (self.labels is other.labels or self.labels == other.labels)
-            and np.array_equal(self.label_of, other.label_of)
-            and np.array_equal(self.molecules, other.molecules)  # type: ignore[arg-type]
+    def only(self, atoms: Indices | None) -> Atoms:
+        """For keeping: with narrow labels, no bonds, and only some atoms' molecule numbers."""
+        label_of = self.label_of.astype(np.min_scalar_type(len(self.labels)))
+        return Atoms(list(self.labels), label_of, self._numbers(atoms), self.indices)
+
+    def fit(self, other: Atoms, atoms: Indices | None) -> bool:
+        """Whether these, as `only` kept them, could have been made from the other."""
+        if len(self.label_of) != len(other.label_of):
+            return False
+        own, label_of = self.label_of, other.label_of
+        if self.labels != other.labels:  # another reader may have numbered them differently
+            numbers = {label: i for i, label in enumerate(self.labels)}
+            own = np.array([numbers[label] for label in self.labels], int).take(own)
+            label_of = np.array([numbers.get(x, -1) for x in other.labels], int).take(label_of)
+        return (
+            np.array_equal(own, label_of)
+            and np.array_equal(self.molecules, other._numbers(atoms))  # type: ignore[arg-type]
             and np.array_equal(self.indices, other.indices)  # type: ignore[arg-type]
         )
 
-    def only(self, atoms: Indices) -> Atoms:
-        """With the molecule numbers of only some atoms, and narrow labels: for keeping."""
-        label_of = self.label_of.astype(np.min_scalar_type(len(self.labels)))
-        molecules = None if self.molecules is None else self.molecules.take(atoms)
-        return Atoms(self.labels, label_of, molecules, self.indices)
+    def _numbers(self, atoms: Indices | None) -> Indices | None:
+        if self.molecules is None or atoms is None:
+            return self.molecules
+        return self.molecules.take(atoms)
 
 
 def atoms_from_labels(labels: Sequence[Label], molecules: Any = None) -> Atoms:
@@ -119,6 +132,11 @@ class FileIndex:
     #: Of the count, for a progress bar.
     estimate: int | None = None
     marks: list[Mark] = field(default_factory=list)
+    #: How a DCD's cells are meant.
+    convention: str | None = None
+    #: What a topology says of the first frame: its number of atoms, and its box in ångström.
+    topology_size: int | None = None
+    topology_box: Floats | None = None
 
 
 class CutOffError(CagefindError):

@@ -2,38 +2,47 @@
 
 from __future__ import annotations
 
-import warnings
-from typing import Any
+import re
+from contextlib import ExitStack
+from typing import Any, NamedTuple
 
+from cagefind._base.arrays import Floats
 from cagefind._base.errors import CagefindError
 from cagefind._base.extras import need
 from cagefind._input.chain import Chain, Files
 from cagefind._input.formats import BINARY, errors_name_file, format_of
 from cagefind._input.snapshot import Atoms
 
-_THROUGH_MDANALYSIS = (".tpr", ".psf", ".prmtop", ".parm7")
+# Formats with no coordinates, or none that MDAnalysis reads in all its versions.
+_THROUGH_MDANALYSIS = re.compile(r"\.(tpr|psf|prmtop|parm7|top)(\.gz|\.xz|\.bz2)?$", re.IGNORECASE)
+_NO_NAMES = "this format names no atoms, so it cannot be the topology"
 
 
-def read_topology(source: Any) -> Atoms:
+class Topology(NamedTuple):
+    atoms: Atoms
+    #: In ångström, if the file has one. It only helps to tell what a doubtful cell means.
+    box: Floats | None = None
+
+
+def read_topology(source: Any) -> Topology:
     with errors_name_file(source):
-        if isinstance(source, str) and source.lower().endswith(_THROUGH_MDANALYSIS):
-            return _through_mdanalysis(source)
+        if isinstance(source, str) and _THROUGH_MDANALYSIS.search(source):
+            return Topology(_through_mdanalysis(source))
         if isinstance(source, str) and format_of(source) in BINARY:
-            raise CagefindError("this format names no atoms, so it cannot be the topology")
+            raise CagefindError(_NO_NAMES)
     with Chain(Files([source]), 1) as chain:
         first = chain.read(0)
     assert first is not None
-    assert first[0].atoms is not None
-    return first[0].atoms
+    with errors_name_file(source):
+        if first[0].atoms is None:
+            raise CagefindError(_NO_NAMES)
+    return Topology(first[0].atoms, first[0].box)
 
 
 def _through_mdanalysis(path: str) -> Atoms:
+    from cagefind._input.formats.foreign import library_errors, unpacked
     from cagefind._input.formats.objects import mdanalysis_atoms
 
     mdanalysis = need("MDAnalysis", "mdanalysis")
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            return mdanalysis_atoms(mdanalysis.Universe(path).atoms)
-    except Exception as error:  # its parsers raise whatever they meet
-        raise CagefindError(f"MDAnalysis cannot read it: {' '.join(str(error).split())}") from None
+    with ExitStack() as files, library_errors("MDAnalysis"):
+        return mdanalysis_atoms(mdanalysis.Universe(unpacked(path, files)).atoms)

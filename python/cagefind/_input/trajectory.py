@@ -15,7 +15,7 @@ from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame
 from cagefind._input.chain import Files
 from cagefind._input.formats import BINARY, as_source, errors_name_file, format_of, name_of
-from cagefind._input.frame_source import FrameSource
+from cagefind._input.frame_source import NEEDS_TOPOLOGY, FrameSource, Memory
 from cagefind._input.timing import Timing
 from cagefind._input.topology import read_topology
 from cagefind._input.units import LENGTHS
@@ -88,6 +88,7 @@ class Trajectory:
         if units is not None and str(units).lower() not in LENGTHS:
             raise CagefindError(f"units must be angstrom, nm, pm or bohr, not {units!r}")
         topology = None if topology is None else as_source(topology)
+        named = None if topology is None else read_topology(topology)
         self._source = FrameSource(
             files=files,
             guest_files=None if guest_file is None else _as_files(guest_file),
@@ -97,15 +98,15 @@ class Trajectory:
             unit=None if units is None else LENGTHS[units.lower()],
             repeat=None if repeat is None else _as_counts(repeat),
             topology=topology,
-            atoms=None if topology is None else read_topology(topology),
+            atoms=None if named is None else named.atoms,
+            memory=Memory(),
         )
         for path in files.sources:
             with errors_name_file(path):
                 if isinstance(path, str) and format_of(path) in BINARY and topology is None:
-                    raise CagefindError(
-                        "this format names no atoms; give a topology, such as a .gro file, with -s "
-                        "(in Python, topology=)"
-                    )
+                    raise CagefindError(NEEDS_TOPOLOGY)
+        if named is not None:
+            files.expect(len(named.atoms.label_of), named.box)
         self._source = self._source.timed(timing)
 
     def __repr__(self) -> str:

@@ -16,7 +16,7 @@ from cagefind._base.errors import CagefindError, warn
 from cagefind._base.frame import Frame, source_of
 from cagefind._base.records import Records
 from cagefind._input.frame_source import FrameSource
-from cagefind._input.recognise.recogniser import describe_guests
+from cagefind._input.recognise.species import describe_guests
 from cagefind._run.analyser import AnalysedFrame, Job
 from cagefind._run.collector import Collector, NewChunk
 from cagefind._run.schedule import analyse_here, analyse_with_dask, frames_of, open_frames
@@ -198,6 +198,9 @@ def describe(frame: Frame | LargeFrame, search: Search) -> dict[str, str]:
         water, fault = (source.water, source.fault) if source else ("", "")
         species = source.species if source else Counter(frame.guest_names.tolist())
         guests, has_hydrogens = describe_guests(species), frame.hydrogens is not None
+        if source and source.walls:
+            walls = ", ".join(f"{name} ({n} atoms)" for name, n in source.walls.most_common(4))
+            guests += f"; left out as walls: {walls}"
     else:
         water, fault, has_hydrogens = frame.water, "", frame.sites > 1
         guests = "not kept, since the frame is searched block by block from disk"

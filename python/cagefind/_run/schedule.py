@@ -76,7 +76,7 @@ def analyse_with_dask(
     if count == 0:
         return
     with closing(frames_of(source, job.settings, 1)) as frames:
-        step = max(1, min(100, _WATERS_A_TASK // len(next(frames))))
+        step = max(1, min(100, _WATERS_A_TASK // max(len(next(frames)), 1)))
     guest_files = source.guest_files and _from_anywhere(source.guest_files)
     source = source._replace(files=_from_anywhere(source.files), guest_files=guest_files)
     parts = (source.select(slice(start, start + step)) for start in range(0, count, step))

@@ -37,4 +37,11 @@ class Contacts {
 // How many atoms have another within `reach`.
 std::size_t count_touching(Run& run, Span<Vec3> atoms, const Box& box, double reach);
 
+// Each of `atoms`, in any image, that is within `reach` of one of `points`. Points ascend.
+struct NearAtoms {
+  Array<Index> points, atoms;
+  Array<Vec3> vectors;  // from the point
+};
+NearAtoms find_near(Run& run, Span<Vec3> points, Span<Vec3> atoms, const Box& box, double reach);
+
 }  // namespace cagecore

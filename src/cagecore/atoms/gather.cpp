@@ -13,6 +13,18 @@ Vec3 next_to(Vec3 anchor, Vec3 atom, const Box& box) {
   return atom + (box.wrap(direct) - direct);
 }
 
+// The mean of a coiled polymer's atoms may lie in a cage that none of them is in.
+Vec3 inside_of(Span<Vec3> atoms, Vec3 mean) {
+  constexpr double hollow = 2.5;  // in ångström: further than any ring's atoms from its middle
+  const Vec3 nearest = *std::min_element(atoms.begin(), atoms.end(), [=](Vec3 a, Vec3 b) {
+    return norm2(a - mean) < norm2(b - mean);
+  });
+  return norm2(nearest - mean) > hollow * hollow ? nearest : mean;
+}
+
+// No molecule with fewer atoms is hollow.
+constexpr Index least_hollow = 12;
+
 }  // namespace
 
 Waters gather_waters(Run& run, Span<Vec3> atoms, Span<Index> oxygens, Span<Index> hydrogens,
@@ -52,7 +64,10 @@ Molecules gather_molecules(Run& run, Span<Vec3> atoms, Span<Index> members, Span
       sum += molecules.atoms[i] =
           i == offsets[m] ? atom : next_to(molecules.atoms[i - 1], atom, box);
     }
-    molecules.centres[m] = sum / (offsets[m + 1] - offsets[m]);
+    const Index size = offsets[m + 1] - offsets[m];
+    molecules.centres[m] = size < least_hollow
+                               ? sum / size
+                               : inside_of({&molecules.atoms[offsets[m]], size}, sum / size);
   });
   return molecules;
 }

@@ -18,8 +18,8 @@ Waters gather_waters(Run& run, Span<Vec3> atoms, Span<Index> oxygens, Span<Index
                      const Box& box, double longest);
 
 struct Molecules {
-  Array<Vec3> atoms;  // each in the image next to the atom before it
-  Array<Vec3> centres;
+  Array<Vec3> atoms;    // each in the image next to the atom before it
+  Array<Vec3> centres;  // the mean of the atoms, or the atom nearest to a mean that lies outside
 };
 
 // Molecule m is the atoms members[offsets[m]] up to members[offsets[m + 1]].

@@ -1,20 +1,12 @@
 #include "cagecore/atoms/grouping.hpp"
 
+#include "cagecore/atoms/contacts.hpp"
 #include "cagecore/atoms/labels.hpp"
-#include "cagecore/atoms/water_geometry.hpp"
 #include "cagecore/parallel/disjoint_sets.hpp"
 #include "cagecore/parallel/sort.hpp"
 
 namespace cagecore {
 namespace {
-
-// In ångström: between heavy atoms (C-Br), to a hydrogen (S-H), and in H2.
-constexpr double longest_bonds[] = {2.0, 1.45, 0.9};
-
-double longest_bond(std::uint8_t a, std::uint8_t b) {
-  const double longest = longest_bonds[(a == hydrogen) + (b == hydrogen)];
-  return a == unknown_element || b == unknown_element ? std::min(longest, bond_reach) : longest;
-}
 
 // The atoms at(0), at(1) and so on, with a new row at each place i > 0 where is_new(i).
 template <class At, class IsNew>
@@ -43,27 +35,6 @@ std::uint64_t scrambled(std::uint64_t value) {
   return value ^ value >> 31;
 }
 
-// Joins atoms that are within `reach`, if are_joined(atom, atom, distance).
-template <class AreJoined>
-Ragged<Index> group_by_contacts(Run& run, Span<Index> atoms, Span<Vec3> positions, const Box& box,
-                                double reach, AreJoined are_joined) {
-  check_below(run, atoms, positions.size());
-  Array<Vec3> points(atoms.size());
-  run.loop(atoms.size(), [&](std::size_t i) { points[i] = positions[atoms[i]]; });
-  const Contacts contacts(run, points, box, reach);
-  DisjointSets sets(run, atoms.size());
-  run.loop(atoms.size(), [&](std::size_t site) {
-    const Index a = contacts.atoms()[site];
-    contacts.for_each(site, [&](Index other, Vec3, double distance) {
-      const Index b = contacts.atoms()[other];
-      if (a < b && are_joined(atoms[a], atoms[b], distance)) sets.join(a, b);
-    });
-  });
-  Array<std::int64_t> roots(atoms.size());
-  run.loop(atoms.size(), [&](std::size_t i) { roots[i] = sets.root(static_cast<Index>(i)); });
-  return group_by_key(run, atoms, roots);
-}
-
 }  // namespace
 
 Ragged<Index> group_by_number(Run& run, Span<Index> atoms, Span<Index> numbers) {
@@ -86,20 +57,24 @@ Ragged<Index> group_by_residue(Run& run, Span<Index> atoms, Span<Index> numbers,
       });
 }
 
-Ragged<Index> group_by_bonds(Run& run, Span<Index> atoms, Span<Vec3> positions, const Box& box,
-                             Span<Index> label_of, Span<std::uint8_t> roles) {
-  check_below(run, atoms, label_of.size());
-  check_below(run, label_of, roles.size());
-  return group_by_contacts(
-      run, atoms, positions, box, longest_bonds[0], [&](Index a, Index b, double distance) {
-        return distance <= longest_bond(roles[label_of[a]], roles[label_of[b]]);
-      });
-}
-
 Ragged<Index> group_within(Run& run, Span<Index> atoms, Span<Vec3> positions, const Box& box,
-                           double reach) {
-  return group_by_contacts(run, atoms, positions, box, reach,
-                           [](Index, Index, double) { return true; });
+                           double reach, Span<Index> numbers) {
+  check_below(run, atoms, positions.size());
+  if (!numbers.empty()) check_below(run, atoms, numbers.size());
+  Array<Vec3> points(atoms.size());
+  run.loop(atoms.size(), [&](std::size_t i) { points[i] = positions[atoms[i]]; });
+  const Contacts contacts(run, points, box, reach);
+  DisjointSets sets(run, atoms.size());
+  run.loop(atoms.size(), [&](std::size_t site) {
+    const Index a = contacts.atoms()[site];
+    contacts.for_each(site, [&](Index other, Vec3, double) {
+      const Index b = contacts.atoms()[other];
+      if (a < b && (numbers.empty() || numbers[atoms[a]] == numbers[atoms[b]])) sets.join(a, b);
+    });
+  });
+  Array<std::int64_t> roots(atoms.size());
+  run.loop(atoms.size(), [&](std::size_t i) { roots[i] = sets.root(static_cast<Index>(i)); });
+  return group_by_key(run, atoms, roots);
 }
 
 Distinct find_kinds(Run& run, Span<Index> labels, Span<Index> offsets) {

@@ -15,13 +15,10 @@ Ragged<Index> group_by_number(Run& run, Span<Index> atoms, Span<Index> numbers);
 Ragged<Index> group_by_residue(Run& run, Span<Index> atoms, Span<Index> numbers,
                                Span<Index> label_of, Span<Index> residue_of);
 
-// Atoms joined by covalent bonds. `roles` has a AtomRole for each label.
-Ragged<Index> group_by_bonds(Run& run, Span<Index> atoms, Span<Vec3> positions, const Box& box,
-                             Span<Index> label_of, Span<std::uint8_t> roles);
-
-// Atoms that a chain of steps of at most `reach` joins.
+// Atoms that a chain of steps of at most `reach` joins. Unless `numbers` is empty, no step leads to
+// an atom with another number.
 Ragged<Index> group_within(Run& run, Span<Index> atoms, Span<Vec3> positions, const Box& box,
-                           double reach);
+                           double reach, Span<Index> numbers);
 
 // Molecules with the same labels, in any order, are of one kind. `labels` has a row for each.
 Distinct find_kinds(Run& run, Span<Index> labels, Span<Index> offsets);

@@ -5,34 +5,42 @@ cdef extern from "cagecore/atoms/contacts.hpp" namespace "cagecore" nogil:
         Run&, Span[Vec3], const CBox&, double
     ) except +raise_error
 
-cdef extern from "cagecore/atoms/water_geometry.hpp" namespace "cagecore" nogil:
+    cdef cppclass NearAtoms:
+        Array[Index] points, atoms
+        Array[Vec3] vectors
+
+    NearAtoms c_find_near "cagecore::find_near"(
+        Run&, Span[Vec3], Span[Vec3], const CBox&, double
+    ) except +raise_error
+
+cdef extern from "cagecore/atoms/bonding.hpp" namespace "cagecore" nogil:
     const double longest_oh
-    const double bond_reach
-    const uint8_t unknown_element, oxygen, hydrogen, named_carbon, virtual_site, other_element
-    const uint8_t no_atoms, free_atoms, all_atoms
+    const uint8_t unknown_element, oxygen, hydrogen, carbon, virtual_site, heavy
 
     cdef cppclass WaterShape:
         Index centre, first_arm, second_arm
         size_t count
 
-    cdef cppclass FreeCounts:
-        vector[size_t] free, with_hydrogen, whole
+    cdef cppclass ClosePairs:
+        Array[Index] first, second
+        Array[double] lengths
 
-    cdef cppclass Claim:
-        Array[Index] oxygens, others
-        bool has_hydrogens, oxygens_touch
+    cdef cppclass Bonding:
+        Array[Index] holders, hydrogens
+        Array[uint8_t] n_hydrogens, is_light
+        ClosePairs pairs
+        bool oxygens_touch
 
-    cdef cppclass Pairing:
-        Array[Index] hydrogens
-        size_t n_lacking, n_crowded
-        bool has_partial
-
-    cdef cppclass CWaterGeometry "cagecore::WaterGeometry":
-        CWaterGeometry(Run&, Span[Vec3], Span[Index], size_t, const CBox&) except +raise_error
+    cdef cppclass CAtomGeometry "cagecore::AtomGeometry":
+        CAtomGeometry(
+            Run&, Span[Vec3], Span[Index], size_t, const CBox&, double, Span[Index]
+        ) except +raise_error
         vector[WaterShape] find_shapes(Run&, Span[uint8_t]) except +raise_error
-        FreeCounts find_free(Run&, Span[uint8_t]) except +raise_error
-        Claim claim(Run&, Span[uint8_t]) except +raise_error
-        Pairing pair_hydrogens(Run&, Span[Index], Span[uint8_t], Span[uint8_t]) except +raise_error
+        Bonding find_bonding(Run&, Span[uint8_t], Span[double], Span[Index]) except +raise_error
+
+    bool c_bonds_hold "cagecore::bonds_hold"(
+        Span[Vec3], Span[Index], Span[Index], Span[double], const CBox&
+    ) except +raise_error
 
 cdef extern from "cagecore/atoms/grouping.hpp" namespace "cagecore" nogil:
     cdef cppclass Distinct:
@@ -44,11 +52,8 @@ cdef extern from "cagecore/atoms/grouping.hpp" namespace "cagecore" nogil:
     Ragged[Index] c_group_by_residue "cagecore::group_by_residue"(
         Run&, Span[Index], Span[Index], Span[Index], Span[Index]
     ) except +raise_error
-    Ragged[Index] c_group_by_bonds "cagecore::group_by_bonds"(
-        Run&, Span[Index], Span[Vec3], const CBox&, Span[Index], Span[uint8_t]
-    ) except +raise_error
     Ragged[Index] c_group_within "cagecore::group_within"(
-        Run&, Span[Index], Span[Vec3], const CBox&, double
+        Run&, Span[Index], Span[Vec3], const CBox&, double, Span[Index]
     ) except +raise_error
     Distinct c_find_kinds "cagecore::find_kinds"(Run&, Span[Index], Span[Index]) except +raise_error
     Array[Index] c_find_components "cagecore::find_components"(
@@ -71,22 +76,16 @@ cdef extern from "cagecore/atoms/gather.hpp" namespace "cagecore" nogil:
     ) except +raise_error
 
 LONGEST_OH = longest_oh
-BOND_REACH = bond_reach
 AtomRole = enum.IntEnum(
     "AtomRole",
     {
         "UNKNOWN_ELEMENT": unknown_element,
         "OXYGEN": oxygen,
         "HYDROGEN": hydrogen,
-        "NAMED_CARBON": named_carbon,
+        "CARBON": carbon,
         "VIRTUAL_SITE": virtual_site,
-        "OTHER_ELEMENT": other_element,
+        "HEAVY": heavy,
     },
-    module=__name__,
-)
-Choice = enum.IntEnum(
-    "Choice",
-    {"NO_ATOMS": no_atoms, "FREE_ATOMS": free_atoms, "ALL_ATOMS": all_atoms},
     module=__name__,
 )
 
@@ -100,18 +99,29 @@ def count_touching(atoms, Box box not None, double reach, int threads):
     return count
 
 
-cdef class WaterGeometry:
-    cdef unique_ptr[CWaterGeometry] geometry
+def find_near(points, atoms, Box box not None, double reach, int threads):
+    cdef Span[Vec3] centres = points_in(points), others = points_in(atoms)
+    cdef Call call = Call(threads)
+    cdef NearAtoms near
+    with nogil:
+        near = c_find_near(deref(call.run), centres, others, box.box, reach)
+    return as_indices(near.points), as_indices(near.atoms), as_points(near.vectors)
+
+
+cdef class AtomGeometry:
+    cdef unique_ptr[CAtomGeometry] geometry
     cdef Call call
 
-    def __cinit__(self, atoms, label_of, size_t n_labels, Box box not None, int threads):
+    def __cinit__(
+        self, atoms, label_of, size_t n_labels, Box box not None, double reach, bonds, int threads
+    ):
         cdef Span[Vec3] points = points_in(atoms)
-        cdef Span[Index] labels = indices_in(label_of)
+        cdef Span[Index] labels = indices_in(label_of), ends = indices_in(bonds)
         self.call = Call(threads)
         with nogil:
-            self.geometry.reset(
-                new CWaterGeometry(deref(self.call.run), points, labels, n_labels, box.box)
-            )
+            self.geometry.reset(new CAtomGeometry(
+                deref(self.call.run), points, labels, n_labels, box.box, reach, ends
+            ))
 
     def find_shapes(self, bytes roles not None):
         cdef Span[uint8_t] of_label = bytes_in(roles)
@@ -120,29 +130,25 @@ cdef class WaterGeometry:
             shapes = deref(self.geometry).find_shapes(deref(self.call.run), of_label)
         return [(shape.centre, shape.first_arm, shape.second_arm, shape.count) for shape in shapes]
 
-    def find_free(self, bytes roles not None):
+    def find_bonding(self, bytes roles not None, occupancies, numbers):
         cdef Span[uint8_t] of_label = bytes_in(roles)
-        cdef FreeCounts counts
+        cdef Span[double] shares = doubles_in(occupancies)
+        cdef Span[Index] of_atom = indices_in(numbers)
+        cdef Bonding found
         with nogil:
-            counts = deref(self.geometry).find_free(deref(self.call.run), of_label)
-        return counts.free, counts.with_hydrogen, counts.whole
+            found = deref(self.geometry).find_bonding(
+                deref(self.call.run), of_label, shares, of_atom
+            )
+        return (as_indices(found.holders), as_indices(found.hydrogens),
+                as_array(hand_over(found.n_hydrogens)), as_array(hand_over(found.is_light)),
+                as_indices(found.pairs.first), as_indices(found.pairs.second),
+                as_array(hand_over(found.pairs.lengths)), found.oxygens_touch)
 
-    def claim(self, bytes choices not None):
-        cdef Span[uint8_t] of_label = bytes_in(choices)
-        cdef Claim claim
-        with nogil:
-            claim = deref(self.geometry).claim(deref(self.call.run), of_label)
-        return (as_indices(claim.oxygens), as_indices(claim.others), claim.has_hydrogens,
-                claim.oxygens_touch)
 
-    def pair_hydrogens(self, oxygens, bytes is_hydrogen not None, bytes is_partial not None):
-        cdef Span[Index] o = indices_in(oxygens)
-        cdef Span[uint8_t] h = bytes_in(is_hydrogen), partial = bytes_in(is_partial)
-        cdef Pairing pairing
-        with nogil:
-            pairing = deref(self.geometry).pair_hydrogens(deref(self.call.run), o, h, partial)
-        return (as_indices(pairing.hydrogens), pairing.n_lacking, pairing.n_crowded,
-                pairing.has_partial)
+def bonds_hold(atoms, first, second, longest, Box box not None):
+    return c_bonds_hold(
+        points_in(atoms), indices_in(first), indices_in(second), doubles_in(longest), box.box
+    )
 
 
 def group_by_number(atoms, numbers, int threads):
@@ -164,24 +170,13 @@ def group_by_residue(atoms, numbers, label_of, residue_of, int threads):
     return as_rows(molecules)
 
 
-def group_by_bonds(atoms, positions, Box box not None, label_of, bytes roles not None, int threads):
-    cdef Span[Index] chosen = indices_in(atoms), labels = indices_in(label_of)
-    cdef Span[Vec3] points = points_in(positions)
-    cdef Span[uint8_t] of_label = bytes_in(roles)
-    cdef Call call = Call(threads)
-    cdef Ragged[Index] molecules
-    with nogil:
-        molecules = c_group_by_bonds(deref(call.run), chosen, points, box.box, labels, of_label)
-    return as_rows(molecules)
-
-
-def group_within(atoms, positions, Box box not None, double reach, int threads):
-    cdef Span[Index] chosen = indices_in(atoms)
+def group_within(atoms, positions, Box box not None, double reach, numbers, int threads):
+    cdef Span[Index] chosen = indices_in(atoms), number_of = indices_in(numbers)
     cdef Span[Vec3] points = points_in(positions)
     cdef Call call = Call(threads)
     cdef Ragged[Index] groups
     with nogil:
-        groups = c_group_within(deref(call.run), chosen, points, box.box, reach)
+        groups = c_group_within(deref(call.run), chosen, points, box.box, reach, number_of)
     return as_rows(groups)
 
 

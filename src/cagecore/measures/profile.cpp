@@ -13,6 +13,7 @@ Basis rows_of(const Frame& frame) {
     if (const Basis given{rows[0], rows[1], rows[2]}; volume_of(given) >= 1e-9) return given;
   }
   auto extent = [&](double Vec3::* axis) {
+    if (frame.oxygens.empty()) return 1.0;
     const auto [low, high] = std::minmax_element(frame.oxygens.begin(), frame.oxygens.end(),
                                                  [&](Vec3 a, Vec3 b) { return a.*axis < b.*axis; });
     return std::max(high->*axis - low->*axis, 1.0);
@@ -43,7 +44,7 @@ class Slabs {
       : count_(count), periodic_(frame.box.periodic_rows() >> axis & 1) {
     const Basis rows = rows_of(frame);
     across_ = reciprocal_row(rows, axis);
-    if (!periodic_) {
+    if (!periodic_ && !frame.oxygens.empty()) {
       const auto [low, high] =
           std::minmax_element(frame.oxygens.begin(), frame.oxygens.end(),
                               [&](Vec3 a, Vec3 b) { return dot(a, across_) < dot(b, across_); });
@@ -102,7 +103,6 @@ class Slabs {
 void record_profile(const Frame& frame, Span<Vec3> centres, const OrderParameters& order, int axis,
                     std::size_t bins, Record& out) {
   const std::size_t n_waters = frame.oxygens.size();
-  if (n_waters == 0) throw Error("a profile needs some water");
   if (order.f3.size() != n_waters || order.chill.size() != n_waters ||
       (!order.f4.empty() && order.f4.size() != n_waters) ||
       order.guest_links.size() != frame.guests.size()) {

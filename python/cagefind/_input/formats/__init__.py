@@ -15,7 +15,7 @@ from cagefind._input.formats.lines import Lines, decode, is_filler
 from cagefind._input.formats.text import is_count
 from cagefind._input.snapshot import FileIndex, Reader
 
-# Each format's module, class and extensions. A module is imported when a file needs it.
+# Each format's module, reader and extensions. A module is imported when a file needs it.
 _FORMATS = {
     "gro": ("gro", "GroReader", ".gro"),
     "dump": ("dump", "DumpReader", ".lammpstrj .lammpsdump"),
@@ -25,8 +25,9 @@ _FORMATS = {
     "cif": ("cif", "CifReader", ".cif .mmcif .mcif .pdbx"),
     "xtc": ("xtc", "XtcReader", ".xtc"),
     "trr": ("trr", "TrrReader", ".trr"),
-    "dcd": ("binary", "DcdReader", ".dcd"),
-    "nc": ("binary", "NetcdfReader", ".nc .ncdf .netcdf"),
+    "dcd": ("dcd", "DcdReader", ".dcd"),
+    "nc": ("netcdf", "NetcdfReader", ".nc .ncdf .netcdf .ncrst .ncrestrt"),
+    "foreign": ("foreign", "open_foreign", ""),
 }
 _BY_EXTENSION = {e: name for name, (_, _, listed) in _FORMATS.items() for e in listed.split()}
 #: Formats that hold coordinates alone, and so need a topology.
@@ -37,7 +38,7 @@ _SIGNATURES = {
     "xtc": r"\A\0\0\x07[\xcb\xe7]",
     "trr": r"\A\0\0\x07\xc9",
     "dcd": r"\A(?s:.{4}|.{8})CORD",
-    "nc": r"\ACDF[\x01\x02]",
+    "nc": r"\ACDF[\x01\x02\x05]",
     "dump": r"\A\s*ITEM:",
     "data": r"^[ \t]*\d+[ \t]+atom[ \t]+types\b",
     "cif": r"^_(?:atom_site|cell)[._]",
@@ -78,20 +79,29 @@ def is_pipe(source: Any) -> bool:
 
 
 def _sniff(path: str, expected: str | None) -> str:
+    from cagefind._input.formats.foreign_names import TINKER, foreign_format
+
     with Lines(path) as lines:
         head = lines.peek(1 << 16).decode("latin-1")
     for name, signature in _SIGNATURES.items():
         if (not expected or name == "dump") and re.search(signature, head, re.MULTILINE):
             return name
+    if expected == "xyz" and re.search(TINKER, head):
+        return "foreign"
     if expected:
         return expected
+    if foreign_format(path, ask_libraries=False):
+        return "foreign"
     first, second, *_ = [*decode(head.encode("latin-1")).split("\n", 2), ""]
     if is_count(second) and not is_filler(first):
         return "gro"
     if is_count(first):
         return "xyz"
+    if foreign_format(path):
+        return "foreign"
     raise CagefindError(
-        f"the format is unknown; those that can be read are {' '.join(_BY_EXTENSION)}"
+        f"the format is unknown; those that can be read are {' '.join(_BY_EXTENSION)}, and with "
+        "the extra [formats] all those of ASE and MDAnalysis"
     )
 
 

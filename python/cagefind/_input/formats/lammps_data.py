@@ -6,7 +6,8 @@ import re
 
 import numpy as np
 
-from cagefind._base.arrays import Floats
+from cagefind import _core
+from cagefind._base.arrays import Floats, Indices
 from cagefind._base.errors import CagefindError
 from cagefind._input.formats.lines import decode, is_filler
 from cagefind._input.formats.text import TextReader, clean, to_numbers
@@ -29,6 +30,10 @@ _LONG_SECTIONS = {"Velocities": "atoms"} | {
 
 
 class DataReader(TextReader):
+    """Reads LAMMPS data files."""
+
+    keeps_ids = True
+
     def label(self, text: bytes) -> Label:
         kind = clean(text)
         kind = next((number for number, name in self._names.items() if name == kind), kind)
@@ -41,6 +46,7 @@ class DataReader(TextReader):
         style = found[1] if (found := re.search(r"\bunits = (\w+)", title)) else ""
         self._masses: dict[str, float] = {}
         self._names: dict[str, str] = {}
+        self._bonds = _core.AtomScanner()
         header: dict[str, list[float]] = {}
         section, has_atoms = "", False
         while (line := self.lines.content()) is not None:
@@ -66,7 +72,9 @@ class DataReader(TextReader):
         if not has_atoms:
             raise CagefindError("there is no Atoms section; is this a LAMMPS data file?")
         unit = LAMMPS[style][0] if style in LAMMPS else 1
-        snapshot = in_unit(Snapshot(*self.take_atoms(), _box(header)), unit, unit)
+        positions, atoms = self.take_atoms()
+        atoms = atoms._replace(bonds=self._take_bonds())
+        snapshot = in_unit(Snapshot(positions, atoms, _box(header)), unit, unit)
         return snapshot if parse else True
 
     def _read_long(self, section: str, comment: list[str], header: dict[str, list[float]]) -> bool:
@@ -80,8 +88,23 @@ class DataReader(TextReader):
         while (ahead := self.lines.peek(4096)) and is_filler(decode(ahead.partition(b"\n")[0])):
             self.lines.line()
         layout = self._layout(comment, header) if section == "Atoms" else None
-        self.scan(self.lines.rows(count, ends_frame=True), layout, count)
+        rows = self.lines.rows(count, ends_frame=True)
+        if section == "Bonds" and not self.has_overflowed:
+            for text, first_line in rows:  # the two ids are read as a point's x and y
+                self._bonds.scan(text, b"=..xy", first_line, count, self.lines.threads)
+        else:
+            self.scan(rows, layout, count)
         return layout is not None
+
+    def _take_bonds(self) -> Indices | None:
+        """By the atoms' places in the order of their ids. Bonds to absent atoms are left out."""
+        ends = self._bonds.take(1)[0][:, :2]
+        if len(ends) == 0 or self.ids is None or len(self.ids) == 0:
+            return None
+        ids = np.sort(self.ids)
+        places = np.minimum(np.searchsorted(ids, ends), len(ids) - 1)
+        bonds: Indices = places[(ids[places] == ends).all(axis=1)].astype(np.uint32)
+        return bonds
 
     def _layout(self, comment: list[str], header: dict[str, list[float]]) -> str:
         if comment and comment[0] in _LAYOUTS:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cagefind._base.arrays import as_periodic, box_from_cell
+from cagefind._base.arrays import Indices, as_periodic, box_from_cell
 from cagefind._base.errors import CagefindError
 from cagefind._input.snapshot import Atoms, FileIndex, Label, Reader, Snapshot, atoms_from_labels
 
@@ -37,37 +37,59 @@ class MDAnalysisReader(Reader):
         # Reading the current frame again would undo changes that the caller has made to it.
         if frame != self._trajectory.ts.frame:
             self._trajectory[frame]
-        step, group = self._trajectory.ts, self.source.atoms
+        group = self.source.atoms
         if not np.array_equal(self._members, group.ix):  # an updating selection changes
             self._members, self._atoms = group.ix.copy(), mdanalysis_atoms(group)
-        has_box = step.dimensions is not None and step.dimensions[:3].any()
-        timed = "time" in step.data or "dt" in step.data
-        # Unless it is given a time step, MDAnalysis takes the steps of a dump for picoseconds.
-        is_dump = "LAMMPSDUMP" in str(getattr(self._trajectory, "format", ""))
-        count = step.data.get("step") if is_dump else None
-        return Snapshot(
-            group.positions.astype(np.float64),
-            self._atoms,
-            box_from_cell(*step.dimensions.tolist()) if has_box else None,
-            time=float(step.time) if timed and not (is_dump and step.dt == 1) else None,
-            step=None if count is None else int(count),
-        )
+        return mdanalysis_snapshot(self._trajectory, group.positions, self._atoms)
 
     def close(self) -> None:
         if self._trajectory.ts.frame != self._found_at:
             self._trajectory[self._found_at]
 
 
+def mdanalysis_snapshot(trajectory: Any, positions: Any, atoms: Atoms | None) -> Snapshot:
+    """Of the trajectory's current frame."""
+    step, form = trajectory.ts, str(getattr(trajectory, "format", ""))
+    has_box = step.dimensions is not None and step.dimensions[:3].any()
+    timed = "time" in step.data or "dt" in step.data
+    # Unless it is given a time step, MDAnalysis takes the steps of a dump for picoseconds.
+    is_dump = "LAMMPSDUMP" in form
+    is_untimed = is_dump and step.dt == 1
+    count = step.data.get("step") if is_dump else None
+    return Snapshot(
+        positions.astype(np.float64, order="C"),
+        atoms,
+        box_from_cell(*step.dimensions.tolist()) if has_box else None,
+        time=float(step.time) if timed and not is_untimed else None,
+        step=None if count is None else int(count),
+    )
+
+
 def mdanalysis_atoms(group: Any) -> Atoms:
     def column(name: str, absent: Any = "") -> list[Any]:
         return getattr(group, name).tolist() if hasattr(group, name) else [absent] * len(group)
 
-    # MDAnalysis gives 0 or 1 for the masses that it cannot guess.
-    masses = [mass if mass > 1.0 else None for mass in column("masses", 0.0)]
+    # Masses that MDAnalysis guessed say no more than the names that it guessed them from. It gives
+    # 0 or 1 for those that it cannot guess.
+    guessed = getattr(getattr(group.universe._topology, "masses", None), "is_guessed", True)
+    given = [0.0] * len(group) if np.any(guessed) else column("masses", 0.0)
+    masses = [None if mass in (0, 1) else mass for mass in given]
+    # For GSD it gives numbers as the residues' names.
+    residues = [name if isinstance(name, str) else "" for name in column("resnames")]
     types = map(str, column("types"))
-    labels = map(Label, column("resnames"), column("names"), column("elements"), types, masses)
+    labels = map(Label, residues, column("names"), column("elements"), types, masses)
     atoms = atoms_from_labels(list(labels), group.resindices)
-    return atoms._replace(indices=group.ix.astype(np.uint32))
+    return atoms._replace(indices=group.ix.astype(np.uint32), bonds=_bonds_in(group))
+
+
+def _bonds_in(group: Any) -> Indices | None:
+    if not hasattr(group, "bonds"):
+        return None
+    places = np.full(len(group.universe.atoms), -1)
+    places[group.ix] = np.arange(len(group))
+    ends = places[group.universe.bonds.indices.reshape(-1, 2)]
+    bonds: Indices = ends[(ends >= 0).all(axis=1)].astype(np.uint32)
+    return bonds
 
 
 class AseReader(Reader):
@@ -76,22 +98,20 @@ class AseReader(Reader):
         index.count = 1
 
     def read(self, frame: int) -> Snapshot | None:
-        if frame > 0:
-            return None
-        structure = self.source
-        symbols = structure.get_chemical_symbols()
-        types = structure.arrays.get("type", np.full(len(structure), "")).astype(str).tolist()
-        # From LAMMPS files without masses, ASE takes the type numbers for atomic numbers.
-        if (
-            structure.numbers.astype(str).tolist() == types
-            and max(structure.numbers, default=0) < 8
-        ):
-            symbols = [""] * len(structure)
-        labels = [Label(element=e, type=t) for e, t in zip(symbols, types, strict=True)]
-        box = np.array(structure.cell.array, dtype=np.float64)
-        return Snapshot(
-            np.array(structure.positions, dtype=np.float64, order="C"),
-            atoms_from_labels(labels),
-            box if box.any() else None,
-            as_periodic(structure.pbc),
-        )
+        return ase_snapshot(self.source) if frame == 0 else None
+
+
+def ase_snapshot(structure: Any) -> Snapshot:
+    symbols = structure.get_chemical_symbols()
+    types = structure.arrays.get("type", np.full(len(structure), "")).astype(str).tolist()
+    # From LAMMPS files without masses, ASE takes the type numbers for atomic numbers.
+    if structure.numbers.astype(str).tolist() == types and max(structure.numbers, default=0) < 8:
+        symbols = [""] * len(structure)
+    labels = [Label(element=e, type=t) for e, t in zip(symbols, types, strict=True)]
+    box = np.array(structure.cell.array, dtype=np.float64)
+    return Snapshot(
+        np.array(structure.positions, dtype=np.float64, order="C"),
+        atoms_from_labels(labels),
+        box if box.any() else None,
+        as_periodic(structure.pbc),
+    )

@@ -100,7 +100,7 @@ def merge_sites(cell: Snapshot) -> Snapshot:
     labels = [atoms.labels[i] for i in atoms.label_of.tolist()]
     for chosen, reach in ((~is_light, _SPLIT_SITE), (is_light, _SAME_SITE)):
         some = np.flatnonzero(chosen).astype(np.uint32)
-        offsets, members = _core.group_within(some, cell.positions, box, reach, 1)
+        offsets, members = _core.group_within(some, cell.positions, box, reach, None, 1)
         whole, centres = _core.gather_molecules(cell.positions, members, offsets, box, 1)
         spread = np.linalg.norm(whole - centres[row_numbers(offsets)], axis=1)
         for site in np.flatnonzero(np.diff(offsets) > 1).tolist():

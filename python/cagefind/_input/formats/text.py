@@ -34,6 +34,8 @@ class TextReader(Reader):
     carried: Any = None
     #: Of the frame that `next_frame` took last, whether or not it was parsed.
     stamp = Stamp()
+    #: Whether `take_atoms` leaves the atoms' ids, in the file's order, in `ids`.
+    keeps_ids = False
 
     def __init__(self, source: str, index: FileIndex, threads: int) -> None:
         super().__init__(source, index, threads)
@@ -118,12 +120,18 @@ class TextReader(Reader):
                 if self._sink:
                     self._sink(*self._scanner.take(threads)[:2])
 
+    @property
+    def has_overflowed(self) -> bool:
+        """Whether the atoms that were scanned went to `overflow`."""
+        return self._sink is not None
+
     def take_atoms(self) -> tuple[Floats, Atoms]:
         """The atoms scanned, in the order of their ids if they have them. None that overflowed."""
         threads = self.lines.threads
         positions, label_of, molecules, ids = self._scanner.take(threads)
         self._labels += map(self.label, self._scanner.labels(len(self._labels)))
         self._sink = None
+        self.ids = ids if self.keeps_ids else None
         order, repeated = _core.order_by(ids, threads)
         if repeated is not None:
             warn(

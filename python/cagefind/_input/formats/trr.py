@@ -1,21 +1,12 @@
-"""GROMACS trr, whose frames chemfiles decodes one at a time.
-
-Given the whole file, chemfiles maps all of it into memory, takes a damaged header for the end of
-the trajectory, refuses a step count that has overflowed, and trusts the sizes that it reads.
-"""
+"""GROMACS trr: each frame is a header, then blocks of numbers in single or double precision."""
 
 from __future__ import annotations
 
-import os
 import struct
-from contextlib import ExitStack
-from functools import cached_property
-from typing import BinaryIO
 
-import chemfiles
+import numpy as np
 
-from cagefind._base.errors import CagefindError
-from cagefind._input.formats.binary import chemfiles_errors, to_snapshot
+from cagefind._base.arrays import Floats
 from cagefind._input.formats.xdr import Header, XdrReader, shortest
 from cagefind._input.snapshot import Snapshot
 
@@ -29,7 +20,8 @@ class TrrReader(XdrReader):
         *blocks, atoms, step = struct.unpack_from(">12i", data, 24)
         box, positions, velocities, forces = blocks[2], *blocks[7:]
         width = box // 9 or max(positions, velocities, forces) // max(3 * atoms, 1)
-        if width not in (4, 8) or min(blocks) < 0 or {*blocks[7:]} - {0, 3 * width * atoms}:
+        is_sound = width in (4, 8) and box in (0, 9 * width) and min(blocks) >= 0
+        if not is_sound or {*blocks[7:]} - {0, 3 * width * atoms}:
             raise ValueError("the sizes in its header disagree")
         time = (
             shortest(struct.unpack_from(">f", data, 76)[0])
@@ -38,28 +30,16 @@ class TrrReader(XdrReader):
         )
         return Header(76 + 2 * width + sum(blocks), atoms if positions else 0, step, time)
 
-    @cached_property
-    def _scratch(self) -> tuple[BinaryIO, str]:
-        return _scratch_file(self._files)
-
     def _unpack(self, frame: bytes, header: Header) -> Snapshot:
-        file, path = self._scratch
-        file.seek(0)
-        file.writelines([frame[:68], bytes(4), frame[72:]])  # without the step
-        file.truncate()
-        try:
-            with chemfiles_errors(), chemfiles.Trajectory(path, "r", self.format) as one:
-                return to_snapshot(one.read(), 10)
-        except CagefindError as error:
-            raise CagefindError(str(error).replace(path, self.source)) from None
+        blocks = struct.unpack_from(">10i", frame, 24)
+        width = blocks[7] // (3 * header.atoms)
+        start = header.size - sum(blocks)
 
+        def block(which: int) -> Floats:
+            offset, count = start + sum(blocks[:which]), blocks[which] // width
+            with np.errstate(invalid="ignore", over="ignore"):  # damage is reported later
+                in_nm = np.frombuffer(frame, f">f{width}", count, offset).astype(np.float64)
+                return 10 * in_nm.reshape(-1, 3)
 
-def _scratch_file(files: ExitStack) -> tuple[BinaryIO, str]:
-    """A file that chemfiles can open by name; in memory, where the system allows."""
-    if hasattr(os, "memfd_create") and os.path.isdir("/proc/self/fd"):
-        file = files.enter_context(open(os.memfd_create("frame"), "wb", buffering=0))  # noqa: SIM115
-        return file, f"/proc/self/fd/{file.fileno()}"
-    import tempfile
-
-    path = os.path.join(files.enter_context(tempfile.TemporaryDirectory()), "frame")
-    return files.enter_context(open(path, "wb", buffering=0)), path
+        box = block(2)
+        return Snapshot(block(7), None, box if box.any() else None, unit=10)

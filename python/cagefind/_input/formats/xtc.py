@@ -1,4 +1,4 @@
-"""GROMACS xtc. The core decodes it, since chemfiles crashes on a damaged frame, and is slower."""
+"""GROMACS xtc. The core decodes it, since decoding would otherwise cost more than the search."""
 
 from __future__ import annotations
 

@@ -10,15 +10,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from cagefind import _core
-from cagefind._base.arrays import Flags, Floats, Periodic, core_box
-from cagefind._base.errors import CagefindError, collecting_warnings
+from cagefind._base.arrays import Flags, Floats, Integers, Periodic, core_box
+from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame, source_of
 from cagefind._input.frame_source import FrameReader
-from cagefind._input.recognise.water import WaterFinder
+from cagefind._input.recognise.recognition import Recognition, Words
 from cagefind._input.snapshot import Atoms, Snapshot
 from cagefind._run.out_of_core.spill import BATCH, SpilledAtoms
 
 _MOST_WATERS = 10**12
+_WATER_SITES = 6  # at most, in any model
 
 
 @dataclass
@@ -95,6 +96,7 @@ def from_spill(
     is_oxygen, is_hydrogen, water = _roles(
         Atoms(snapshot.atoms.labels, label_of),
         reader.convert(positions, snapshot),
+        np.cumsum([0, *(len(piece) for piece, _ in atoms.sample)]),
         box,
         reader.source.water,
         reader.source.guests,
@@ -148,14 +150,20 @@ _OUT_OF_ORDER = (
 def _roles(
     sample: Atoms,
     positions: Floats,
+    cuts: Integers,
     box: _core.Box,
     named: tuple[str, ...],
     not_water: tuple[str, ...],
 ) -> tuple[Flags, Flags, str]:
-    """For each label, whether it is water's oxygen or hydrogen; and a description."""
-    # The sample's pieces end in the middle of molecules, which is no fault of the file.
-    with collecting_warnings():
-        water = WaterFinder(sample, positions, box, 1).find(named, not_water)
+    """For each label, whether it is water's oxygen or hydrogen; and a description.
+
+    `cuts` are the places in the sample where its pieces begin and end.
+    """
+    # The sample's pieces end in the middle of molecules, so its warnings are not the file's.
+    recognition = Recognition(sample, positions, box, Words(named, not_water), {}, 1)
+    water = recognition.find_water(not_water)
+    for message in recognition.absent.values():
+        raise CagefindError(message)
 
     def per_label(atoms: np.ndarray) -> np.ndarray:
         return np.bincount(sample.label_of[atoms], minlength=len(sample.labels))
@@ -163,10 +171,11 @@ def _roles(
     outside = per_label(water.others)
     inside = per_label(np.arange(len(positions))) - outside
     is_oxygen = per_label(water.oxygens) > 0
-    if (outside[is_oxygen] > 0).any():
+    at_cuts = np.isin(water.others, cuts[:, None] + np.arange(-_WATER_SITES, _WATER_SITES))
+    if per_label(water.others[~at_cuts])[is_oxygen].any():
         raise CagefindError(
             "the oxygens of water and of a guest have the same name or type, so this frame cannot "
             "be read within --max-memory"
         )
-    is_hydrogen = (np.array(water.elements) == "H") & (inside > 0)
+    is_hydrogen = (np.array(recognition.table.elements) == "H") & (inside > 0)
     return is_oxygen, is_hydrogen, water.description

@@ -22,7 +22,9 @@ class LimitedReader:
         assert settings.max_memory is not None
         self._budget = Budget(settings.max_memory, bool(settings.measures))
         self._uses_hydrogens = settings.search.angle is not None
-        self._reader = FrameReader(source, threads, overflow=self._overflow)
+        self._reader = FrameReader(
+            source, threads, overflow=self._overflow, most_atoms=self._budget.atoms
+        )
         self._spilled: SpilledAtoms | None = None
 
     def close(self) -> None:

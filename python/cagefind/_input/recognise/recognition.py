@@ -1,0 +1,209 @@
+"""All that one frame shows of which atoms are water, guests and walls. It depends on no other."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from cagefind import _core
+from cagefind._base.arrays import Floats, Indices, Strings
+from cagefind._input.elements import BEAD, UNKNOWN, VIRTUAL
+from cagefind._input.recognise.bonding import Bonding
+from cagefind._input.recognise.doubts import doubts_about
+from cagefind._input.recognise.labels import LabelTable
+from cagefind._input.recognise.molecules import Solids, form_molecules
+from cagefind._input.recognise.residues import waters_by_residue
+from cagefind._input.recognise.species import describe_guests, name_species
+from cagefind._input.recognise.water import WaterFinder
+from cagefind._input.recognise.water_atoms import Water, collect_water
+from cagefind._input.snapshot import Atoms, Label
+
+# In ångström: how far a bond that was found by distance may stretch before it counts as broken.
+_STRETCH = 0.35
+
+
+class Words(NamedTuple):
+    """The user's --water and --guests."""
+
+    water: tuple[str, ...] = ()
+    guests: tuple[str, ...] = ()
+
+
+class Guests(NamedTuple):
+    """Guest g is the atoms members[offsets[g]:offsets[g + 1]]."""
+
+    offsets: Indices
+    members: Indices
+    names: Strings
+    atom_names: Strings
+    elements: Strings
+    #: How many have each name.
+    species: Counter[str]
+    #: How many atoms the walls of each name have.
+    walls: Counter[str]
+    #: The atoms of bonds that only distance showed, and the lengths that would break them.
+    watched: tuple[Indices, Indices, Floats] | None
+
+
+class Recognition:
+    """The steps of recognition on one frame. `known` is as for LabelTable."""
+
+    def __init__(
+        self,
+        atoms: Atoms,
+        positions: Floats,
+        box: _core.Box,
+        words: Words,
+        known: Mapping[Label, str],
+        threads: int,
+    ) -> None:
+        self._atoms, self._positions, self._box, self._threads = atoms, positions, box, threads
+        self._words, self._known = words, known
+        self.table = LabelTable(atoms, known, threads)
+        #: For the user.
+        self.warnings: list[str] = []
+        self._oxygen_labels: list[int] = []
+        #: For each thing that should be here and is not, the error if no other frame has it.
+        self.absent: dict[str, str] = {}
+        #: The positions of the water, if they had to be gathered on the way.
+        self.gathered: tuple[Floats, Floats, int] | None = None
+
+    def find_water(self, guest_words: tuple[str, ...]) -> Water:
+        """No atom that `guest_words` name is water."""
+        table, named = self.table, self._words.water
+        for word in named:
+            if not table.named([word]):
+                self.absent[f"--water {word}"] = (
+                    f"--water {word} matches nothing; {table.inventory()}"
+                )
+        allowed = self._allowed(guest_words)
+        stated = waters_by_residue(
+            table, allowed, bool(named), self._positions, self._box, self._threads
+        )
+        # With a broken O-H, the residues do not say which hydrogens are whose.
+        settled = stated if stated is not None and stated.n_broken == 0 else None
+        bonding = self._bond(settled.labels if settled else [])
+        unsettled = set(bonding.labels)
+        allowed = [i for i in allowed if i in unsettled]
+        finder = WaterFinder(bonding, allowed, settled.gathered[0] if settled else np.empty((0, 3)))
+        is_oxygen = finder.find_named() if named else finder.find(self._certain_beads(allowed))
+        water, self._is_other = collect_water(bonding, is_oxygen, stated, self.warnings)
+        if settled is not None and water.oxygens is settled.oxygens:
+            self.gathered = settled.gathered
+        counts = _core.count_labels(self._atoms.label_of.take(water.oxygens), len(table.labels), 1)
+        self._oxygen_labels = [i for i in table.present if counts[i]]
+        if len(water.oxygens) == 0:
+            self.absent["water"] = self._no_water()
+        return water
+
+    def find_guests(self, water: Water | None) -> Guests:
+        """After `find_water`; or with None, of a frame that holds guests alone."""
+        if water is None:
+            self._bond([])
+            self._is_other = np.ones(len(self._bonding), bool)
+        bonding, table = self._bonding, self.table
+        solids = form_molecules(bonding, self._is_other)
+        molecules = solids.molecules
+        with_water = {table.labels[i].residue for i in self._oxygen_labels}
+        species = name_species(bonding, molecules, solids.is_linked, with_water)
+        walls = name_species(bonding, solids.walls, np.ones(len(bonding), bool), with_water)
+        wall_atoms: Counter[str] = Counter()
+        for kind, size in zip(walls.kind_of, np.diff(solids.walls.offsets).tolist(), strict=True):
+            wall_atoms[walls.kinds[kind].name] += size
+
+        if words := self._words.guests:
+            for word in words:
+                if not species.named(word) and not walls.named(word):
+                    self.absent[f"--guests {word}"] = (
+                        f"--guests {word} matches nothing; besides water the file has "
+                        f"{describe_guests(species.counts())} (a file of guests goes to "
+                        "--guest-file)"
+                    )
+            chosen = np.isin(species.kind_of, [i for word in words for i in species.named(word)])
+            molecules = molecules.only(chosen)
+            species = species._replace(kind_of=species.kind_of[chosen])
+        elif water is not None and not self._words.water:
+            oxygens = self.gathered[0] if self.gathered else self._positions[water.oxygens]
+            taken = table.words(self._oxygen_labels)
+            self.warnings += doubts_about(bonding, molecules, species, oxygens, taken)
+
+        label_of = bonding.label_of.take(molecules.members)
+        names = np.array([label.name or label.element or label.type for label in table.labels], str)
+        return Guests(
+            molecules.offsets,
+            bonding.atoms.take(molecules.members),
+            np.array([kind.name for kind in species.kinds], str).take(species.kind_of),
+            names.take(label_of),
+            np.array(table.elements, str).take(label_of),
+            species.counts(),
+            wall_atoms,
+            _watched(bonding, solids),
+        )
+
+    def learnt(self) -> dict[Label, str]:
+        """After `find_water`: the elements of this frame's labels, with one-site water as BEAD."""
+        table = self.table
+        elements = {i: table.elements[i] for i in table.present if table.elements[i] != BEAD}
+        elements |= dict.fromkeys(table.having(self._oxygen_labels, UNKNOWN, BEAD), BEAD)
+        return {table.labels[i]: element for i, element in elements.items()}
+
+    def _no_water(self) -> str:
+        if not self.table.present:
+            return "there are no atoms in this frame"
+        if self._bonding.is_crushed:
+            return (
+                "the atoms overlap; the lengths are probably in nm but were read as Å (--units nm)"
+            )
+        return (
+            f"no water found: {self.table.inventory()}; name the water's residue, atom or type "
+            "with --water (a file of guests alone goes to --guest-file)"
+        )
+
+    def _allowed(self, guest_words: tuple[str, ...]) -> list[int]:
+        """The labels that may be water's."""
+        table = self.table
+        if not self._words.water:
+            guests = set(table.named(guest_words, in_residue=False))
+            return [i for i in table.present if i not in guests]
+        chosen = table.named(self._words.water)
+        residues = {table.labels[i].residue for i in chosen}
+        members = [i for i in table.present if table.labels[i].residue in residues]
+        # An atom's name picks its whole residue, if that is a water and the atom its oxygen.
+        is_water = table.having(members, "O", "H", VIRTUAL) == members
+        has_oxygens = {*table.having(members, "O")} <= {*chosen}
+        return members if "" not in residues and is_water and has_oxygens else chosen
+
+    def _bond(self, left_out: list[int]) -> Bonding:
+        """Bonds the atoms of all other labels."""
+        without = set(left_out)
+        labels = [i for i in self.table.present if i not in without]
+        self._bonding = Bonding(
+            self.table, labels, self._atoms, self._positions, self._box, self._threads
+        )
+        return self._bonding
+
+    def _certain_beads(self, allowed: list[int]) -> list[int]:
+        """Those that more than their mass shows to be water."""
+        labels = self.table.labels
+        beads = self.table.having(allowed, BEAD)
+        return [i for i in beads if labels[i].mass is None or labels[i] in self._known]
+
+
+def _watched(bonding: Bonding, solids: Solids) -> tuple[Indices, Indices, Floats] | None:
+    """A file that numbers or bonds its molecules has no reactions to watch for."""
+    numbers = bonding.numbers
+    if len(bonding.stated) or (numbers is not None and (numbers != numbers[:1]).any()):
+        return None
+    walls = solids.walls.members
+    hydroxyls = walls[bonding.holders[walls] != walls]
+    bonds = np.vstack([solids.bonds, np.column_stack([hydroxyls, bonding.holders[hydroxyls]])])
+    if len(bonds) == 0:
+        return None
+    first, second = np.ascontiguousarray(bonds.T)
+    starts = bonding.positions[first]
+    ends = bonding.box.next_to(starts, bonding.positions[second])
+    lengths = np.linalg.norm(ends - starts, axis=1)
+    return bonding.atoms[first], bonding.atoms[second], lengths + _STRETCH
