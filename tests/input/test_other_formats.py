@@ -70,7 +70,7 @@ def test_dl_poly_with_a_turned_box(tmp_path, hexagonal):
             yield from (f"{name:8}{i:10}{more}", *rows([site @ TURN]))
 
     header = ["sH", f"0 3 {len(atoms)}"]
-    (tmp_path / "CONFIG").write_text("\n".join([*header, *cell, *lines(""), ""]))
+    (tmp_path / "CONFIG").write_text("\n".join([*header, *cell, *lines(""), "", ""]))
     check(tmp_path / "CONFIG", 1)
     for step in (100, 200):
         header += [f"timestep {step} {len(atoms)} 0 3 0.002 {step / 500}", *cell, *lines(" 1 0 0")]

@@ -60,14 +60,16 @@ def library_errors(library: str) -> Iterator[None]:
         warn(message)
 
 
+def _scratch(files: ExitStack) -> Path:
+    return Path(files.enter_context(tempfile.TemporaryDirectory(prefix="cagefind-")))
+
+
 def unpacked(path: str, files: ExitStack) -> str:
     """The path itself, or that of a copy that is not compressed and lasts as long as `files`."""
     module = COMPRESSIONS.get(Path(path).suffix.lower())
     if module is None:
         return path
-    copy = Path(
-        files.enter_context(tempfile.TemporaryDirectory(prefix="cagefind-")), Path(path).stem
-    )
+    copy = _scratch(files) / Path(path).stem
     with library_errors(module), import_module(module).open(path) as packed, copy.open("wb") as out:
         shutil.copyfileobj(packed, out)
     return str(copy)
@@ -232,6 +234,10 @@ class DlPolyFile(MDAnalysisFile):
     """MDAnalysis keeps the names, which ASE refuses, but turns the box without the atoms."""
 
     def open(self) -> None:
+        if self.format == "CONFIG":  # MDAnalysis refuses blank lines at the end
+            copy = _scratch(self._files) / "CONFIG"
+            copy.write_bytes(Path(self.path).read_bytes().rstrip() + b"\n")
+            self.path = str(copy)
         super().open()
         #: For each frame, the words of the line before its cell, and the cell.
         self._headers: list[tuple[list[str], Floats | None]] = []
