@@ -2,8 +2,8 @@
 // cage.
 #include "cagecore/finders/finders.hpp"
 #include "cagecore/finders/fsica/walls.hpp"
-#include "cagecore/finders/ico/overlap.hpp"
-#include "cagecore/finders/patch.hpp"
+#include "cagecore/finders/htr/growth.hpp"
+#include "cagecore/finders/limits.hpp"
 #include "cagecore/finders/shell.hpp"
 
 namespace cagecore {
@@ -117,7 +117,7 @@ class WallSearch {
 // Rings inside an SEC can part its void in ways that no single water explains. Taking the SECs
 // from their topology makes sure that nothing hides one.
 Surfaces secs_within_limits(Run& run, const Rings& rings) {
-  const Surfaces secs = find_sec_candidates(run, rings, 0);
+  const Surfaces secs = grow_secs(run, rings, 0);
   Surfaces kept;
   kept.vertices.reserve(2 * secs.size(), 2 * secs.vertices.values.size());
   kept.packed_faces.reserve(2 * secs.size(), 2 * secs.packed_faces.values.size());

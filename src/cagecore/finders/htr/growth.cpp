@@ -1,7 +1,8 @@
-// HTR: from a first cup, a cage grows ring by ring at its rim.
+// From one ring, a cage grows ring by ring at its rim: first into a cup, and then until it closes.
+#include "cagecore/finders/htr/growth.hpp"
+
 #include "cagecore/finders/finders.hpp"
-#include "cagecore/finders/ico/cups.hpp"
-#include "cagecore/finders/sec.hpp"
+#include "cagecore/finders/htr/patch.hpp"
 
 namespace cagecore {
 namespace {
@@ -15,14 +16,31 @@ void grow_rim(Patch& patch, int settled, Surfaces& found) {
   patch.for_each_fit(gap, [&] { grow_rim(patch, settled, found); });
 }
 
+// With faces larger than hexagons a patch can flare out without limit, and the paper's order
+// wanders for ever. Always going on where the choice is least meets the dead ends first.
+void grow_tightest(Patch& patch, Surfaces& found) {
+  const Patch::Gap gap = patch.tightest_gap();
+  if (!gap) return patch.emit_if_sphere(found);
+  patch.for_each_fit(gap, [&] { grow_tightest(patch, found); });
+}
+
 }  // namespace
 
+Surfaces grow_secs(Run& run, const Rings& rings, int chords) {
+  PatchSearch search(run, rings, chords);
+  Surfaces candidates = room_for_secs(rings);
+  collect(run, rings.blocks(), candidates, [&] {
+    return [&, patch = Patch(search)](Index ring, Surfaces& found) mutable {
+      patch.start(ring, [&] {
+        rings.max_size > 6 ? grow_tightest(patch, found) : grow_rim(patch, 0, found);
+      });
+    };
+  });
+  return candidates;
+}
+
 Cages find_cages_htr(Run& run, const Rings& rings, const FinderOptions& options) {
-  auto grow = [](Patch& patch, Surfaces& found) {
-    for_each_cup(patch, 0, [&] { grow_rim(patch, 0, found); });
-  };
-  const Surfaces candidates = grow_from_rings(run, rings, options.chords, grow);
-  return finish_cages(run, rings.bonds->sites, candidates);
+  return finish_cages(run, rings.bonds->sites, grow_secs(run, rings, options.chords));
 }
 
 }  // namespace cagecore

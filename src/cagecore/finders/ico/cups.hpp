@@ -1,21 +1,111 @@
-// Cups: a bottom ring with one lateral ring on each edge (Hao et al., J. Phys. Chem. B 125, 1282).
+// ICO's identification of cups (Hao et al., J. Phys. Chem. B 125, 1282, 2021).
+//
+// A cup is a bottom ring of n waters with n lateral rings, which meet three conditions:
+//   A. The bottom has at least n neighbouring rings, each sharing one edge with it.
+//   B. The laterals close into a belt, in which each shares exactly one edge with the next.
+//   C. They lie on one side of the bottom: each of its edges has exactly one lateral.
+// The paper expects one cup on a bottom, or a pair of twin cups. Where more fit, all are kept.
 #pragma once
 
-#include "cagecore/finders/patch.hpp"
+#include <atomic>
+#include <list>
+#include <mutex>
+
+#include "cagecore/network/rings.hpp"
 
 namespace cagecore {
 
-// Calls then() for each way to complete the cup of one face of the patch. ICO's conditions hold by
-// construction: every edge gets a lateral (A) and only one (C), and since a vertex has three faces,
-// neighbouring laterals share an edge and so close into a belt (B).
-template <class Then>
-void for_each_cup(Patch& patch, int bottom, const Then& then) {
-  const Patch::Gap gap = patch.next_gap(patch.face(bottom));
-  if (!gap) return then();
-  patch.for_each_fit(gap, [&] { for_each_cup(patch, bottom, then); });
-}
+// A neighbouring ring, as it lies on one edge of a bottom ring.
+struct Lateral {
+  Index ring;
+  Shift shift;        // relative to the bottom
+  std::uint8_t edge;  // its own number for that edge, which runs from that corner to the next
+  std::uint8_t size : 4;
+  bool has_chord : 1;
+  bool runs_same_way : 1;  // as the bottom, along that edge
+};
+static_assert(max_ring_size < 16 && max_bonds <= 16);
 
-// A row a cup: the bottom ring, then the lateral on each of its edges in order.
+// The cups on one bottom ring.
+struct CupsOfRing {
+  const Lateral* laterals;
+  Index size, count;
+
+  // Lateral i lies on the bottom's edge i.
+  const Lateral* operator[](Index cup) const { return laterals + std::size_t{cup} * size; }
+};
+
+// The cups of all rings, by their bottoms. A ring's cups are built when they are first retrieved,
+// and then kept for all threads. So the sheets of hexagons in ice, which are in no cage, cost
+// nothing.
+class CupDatabase {
+  // The ports of two bonds in a row, the first in the low four bits.
+  using Path = std::uint8_t;
+
+  // A ring on a bond, which points from its tail to its head as its lower dart does.
+  struct RingOnBond {
+    // With the shift of the bond's tail within it, and whether it runs the way of the bond.
+    Lateral lateral;
+    std::array<Path, 2> paths;  // away from the head, and from the tail
+  };
+
+ public:
+  // A cup has at most `chords` rings that have one.
+  CupDatabase(Run& run, const Rings& rings, int chords);
+
+  // One thread's access.
+  class Reader {
+   public:
+    explicit Reader(CupDatabase& database) : database_(database) {}
+
+    CupsOfRing cups_on(Index bottom, Index size) {
+      const Lateral* entry = database_.entries_[bottom].load(std::memory_order_acquire);
+      if (!entry) entry = build(bottom);
+      return {entry + 1, size, entry->ring};
+    }
+
+    // A quick test of whether a ring may have a cup with no lower ring smaller than a hexagon.
+    bool may_be_lowest(Index bottom) const;
+
+   private:
+    // One edge of the bottom: the rings on it, and the one that the belt has there.
+    struct Side {
+      Span<RingOnBond> rings;
+      const RingOnBond* chosen;
+      bool is_forward;  // whether the bottom runs the way of the bond
+      Port goes_on;     // the bottom's next bond, at the edge's end
+      Shift tail_shift;
+
+      // A ring's paths away from the two ends of the edge.
+      Path from_start(const RingOnBond& ring) const { return ring.paths[is_forward]; }
+      Path from_end(const RingOnBond& ring) const { return ring.paths[!is_forward]; }
+    };
+
+    const Lateral* build(Index bottom);
+    bool find_neighbours(Index bottom);
+    void extend_belt(int edge, int n_chords);
+    void add_cup();
+    const Lateral* keep();
+
+    CupDatabase& database_;
+    int size_ = 0;  // of the bottom
+    std::array<Side, max_ring_size> sides_{};
+    std::vector<Lateral> built_;
+    Lateral *room_ = nullptr, *room_end_ = nullptr;
+  };
+
+ private:
+  const Rings& rings_;
+  int max_chords_;
+  Ragged<RingOnBond> on_bonds_;  // a row a dart
+  // For each ring: null, or a Lateral whose `ring` is the number of cups, and then their laterals.
+  Array<std::atomic<const Lateral*>> entries_;
+  std::list<Array<Lateral>> storage_;
+  std::mutex storage_mutex_;
+};
+
+// The database, less cups whose laterals cross or touch further up. It has a row a cup: the bottom
+// ring, then the lateral on each of its edges.
 Ragged<Index> find_cups(Run& run, const Rings& rings, int chords);
 
 }  // namespace cagecore

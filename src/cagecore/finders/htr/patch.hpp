@@ -3,34 +3,29 @@
 // Every patch keeps to the definition: at most three faces at a vertex, any two faces meeting in
 // one edge or not at all, and a limited number with a chord. An SEC that contains the patch has
 // exactly one more face on each open edge, so trying every ring on any one open edge misses no cage
-// and reaches none twice. The finders differ only in which edge they take next.
+// and reaches none twice. Which edge is taken next only changes the time.
 #pragma once
 
 #include "cagecore/base/bits.hpp"
 #include "cagecore/base/simd.hpp"
 #include "cagecore/cages/cages.hpp"
+#include "cagecore/finders/limits.hpp"
 #include "cagecore/network/water_rings.hpp"
 
 namespace cagecore {
 
-// Every SEC of up to `sure_vertices` waters is found. Larger ones are followed, up to `max_faces`,
-// unless the patch branches without end, as sheets of hexagons do in cubic ice.
-constexpr int sure_vertices = 80;
-constexpr int max_faces = 1024;
-
 // What the threads of one search share.
 struct PatchSearch {
-  PatchSearch(Run& the_run, const Rings& the_rings, int chords)
-      : run(the_run),
-        rings(the_rings),
+  PatchSearch(Run& run, const Rings& the_rings, int chords)
+      : rings(the_rings),
         water_rings(find_water_rings(run, rings)),
-        max_chords(chords) {}
+        max_chords(chords),
+        budget(run, rings, chords) {}
 
-  Run& run;
   const Rings& rings;
   const WaterRings water_rings;
   int max_chords;
-  std::atomic<std::uint64_t> steps{0};
+  StepBudget budget;
 };
 
 class Patch {
@@ -100,14 +95,14 @@ class Patch {
   // The gap in which the fewest rings fit, or none if the patch is closed.
   Gap tightest_gap();
 
-  // Calls grow() on the patch of this one ring. With `owned`, it reaches only the cages that
+  // Calls grow() on the patch of this one ring. It reaches only the cages that
   // the ring owns, so threads need share nothing. By Euler's formula every cage has faces smaller
   // than hexagons; the lowest of those is its owner, and so nothing starts inside ice.
   template <class Grow>
-  void start(Index ring, bool owned, Grow grow) {
+  void start(Index ring, Grow grow) {
     fetch_ahead(ring);
-    if (owned && !can_own(ring)) return;
-    lowest_ = owned ? make_key(ring, 0) : -(Key{1} << 16);
+    if (!can_own(ring)) return;
+    lowest_ = make_key(ring, 0);
     steps_here_ = 0;
     if (!add(ring, 0)) return;
     grow();
@@ -158,7 +153,6 @@ class Patch {
   }
   CAGECORE_RARE bool last_meets_a_face_twice() const;
   CAGECORE_RARE bool last_makes_a_giant() const;
-  CAGECORE_RARE void account();
 
   // Sums over the faces so far.
   struct Tally {

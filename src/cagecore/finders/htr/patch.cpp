@@ -1,16 +1,8 @@
-#include "cagecore/finders/patch.hpp"
+#include "cagecore/finders/htr/patch.hpp"
 
 namespace cagecore {
 namespace {
 
-// Limits on the faces tried from one ring, and in a frame (a fixed allowance, plus so many a
-// water).
-constexpr std::uint64_t max_steps_a_ring = 20'000'000;
-constexpr std::uint64_t free_steps = 100'000'000;
-constexpr std::uint64_t max_steps_a_water = 20'000;
-// After this many from one ring, patches beyond `sure_vertices` are given up.
-constexpr std::uint64_t steps_for_giants = 2'000;
-constexpr std::uint64_t batch = 1 << 14;
 // So many rings and their turns about fill a core's second-level cache.
 constexpr std::size_t rings_ahead = 6000;
 
@@ -44,7 +36,7 @@ bool Patch::can_own(Index ring) const {
 
 bool Patch::add(Index ring, Shift shift) {
   ++steps_here_;
-  if (++steps_ % batch == 0) account();
+  if (++steps_ % StepBudget::batch == 0) search_.budget.spend(steps_here_);
   const Span<Corner> corners = rings_.corners[ring];
   const int size = static_cast<int>(corners.size());
   Tally tally = tallies_[n_faces_];
@@ -137,18 +129,6 @@ Patch::Gap Patch::tightest_gap() {
     }
   }
   return tightest;
-}
-
-void Patch::account() {
-  search_.run.poll();
-  const std::uint64_t allowed = free_steps + max_steps_a_water * rings_.sites().size();
-  if ((search_.steps += batch) > allowed || steps_here_ > max_steps_a_ring) {
-    throw Error("the search for cages explodes: the network is too dense for rings of up to " +
-                std::to_string(rings_.max_size) + " waters and " +
-                std::to_string(search_.max_chords) +
-                " faces with a chord; lower --cutoff, --rings or --chords" +
-                (rings_.max_size > 6 ? ", or keep only flat rings with --deviation 1" : ""));
-  }
 }
 
 void Patch::emit_if_sphere(Surfaces& surfaces) {
