@@ -1,85 +1,94 @@
-#include "cagecore/finders/finders.hpp"
-#include "cagecore/finders/shell.hpp"
-#include "cagecore/finders/view.hpp"
-#include "cagecore/network/bond_rings.hpp"
+#include "cagecore/finders/cagen/rays.hpp"
+
+#include "cagecore/geometry/triangle.hpp"
 
 namespace cagecore {
 namespace {
 
-// cagen looks at every ring of the frame. Looking only this far, in ångström, keeps the search
-// linear; the longest hydrate cage, 5^12 6^8, is 10 Å from end to end.
-constexpr double sight = 14;
-
-class RaySearch {
- public:
-  RaySearch(const Scene& scene, const BondRings& bond_rings, double offset, double angle)
-      : rings_(scene.rings),
-        bond_rings_(bond_rings),
-        offset_(offset),
-        cosine_(cos_degrees(angle)),
-        view_(scene),
-        shell_(scene.rings) {}
-
-  void operator()(Index ring, Surfaces& found) {
-    const Polygon polygon(rings_, ring);
-    const Box& box = rings_.sites().box;
-    for (const Vec3 normal : {polygon.normal(), -polygon.normal()}) {
-      const Vec3 eye = polygon.centre() + normal * offset_, wrapped = box.wrap(eye);
-      view_.look_from(wrapped);
-      gather({ring, box.shift_of(wrapped - eye)}, normal);
-      // Euler's formula alone would let some open shells through.
-      if (shell_.close_up() && shell_.is_sphere()) shell_.emit(found, false);
-    }
-  }
-
- private:
-  // The rings in sight that are joined to the first, edge by edge.
-  void gather(PlacedRing first, Vec3 normal) {
-    near_.clear();
-    for (const View::Ring& ring : view_.rings()) near_.insert(ring.placed.key());
-    tried_.clear();
-    tried_.insert(first.key());
-    faces_.assign(1, first);
-    shell_.clear();
-    for (std::size_t i = 0; i < faces_.size(); ++i) {
-      shell_.add(faces_[i]);
-      for_each_neighbour(rings_, bond_rings_, faces_[i],
-                         [&](PlacedRing next) { consider(next, normal); });
-    }
-  }
-
-  void consider(PlacedRing ring, Vec3 normal) {
-    const Index place = near_.find(ring.key()), n_tried = tried_.size();
-    if (place == no_index || tried_.insert(ring.key()) < n_tried) return;
-    const View::Ring& seen = view_.rings()[place];
-    if (dot(seen.centre, normal) > cosine_ * seen.distance && view_.sees(seen))
-      faces_.push_back(ring);
-  }
-
-  const Rings& rings_;
-  const BondRings& bond_rings_;
-  double offset_, cosine_;
-  View view_;
-  Shell shell_;
-  KeyTable near_, tried_;
-  std::vector<PlacedRing> faces_;
-};
+// In ångström, more than any rounding, so that the quick tests never lose a hit.
+constexpr double margin = 1e-2;
+// Most sides of a ring fail at their nearest rings, and most cages need no second look.
+constexpr double first_reach = 8, further = 1.5;
 
 }  // namespace
 
-Cages find_cages_cagen(Run& run, const Rings& rings, const FinderOptions& options) {
-  const double offset = options.ray_offset, angle = options.ray_angle;
-  const BondRings bond_rings = find_bond_rings(run, rings);
-  const Array<std::uint8_t> left = peel_rings(run, rings, bond_rings);
-  const Scene scene(run, rings, left, sight);
-  Surfaces candidates;
-  collect(run, rings.blocks(), candidates, [&] {
-    return [&, search = RaySearch(scene, bond_rings, offset, angle)](Index ring,
-                                                                     Surfaces& found) mutable {
-      if (left[ring]) search(ring, found);
-    };
-  });
-  return finish_cages(run, rings.bonds->sites, candidates);
+Fans::Fans(const Rings& rings, Span<std::uint8_t> left) : fan_of(rings.size(), no_index) {
+  rings.sites().need_positions();
+  for (Index ring = 0; ring < rings.size(); ++ring) {
+    if (!left[ring]) continue;
+    const Polygon polygon(rings, ring);
+    const Vec3 centre = polygon.centre();
+    Fan fan{polygon.normal(), 0, polygon.deviation() + margin};
+    for (int k = 0; k < polygon.size; ++k) {
+      spokes.values.push_back(polygon[k] - centre);
+      fan.radius = std::max(fan.radius, norm(spokes.values.back()) + margin);
+    }
+    spokes.end_row();
+    fan_of[ring] = to_index(each.size());
+    centres.push_back(centre);
+    each.push_back(fan);
+    widest = std::max(widest, fan.radius);
+  }
+}
+
+void RayCaster::look_from(Vec3 eye, Vec3 normal) {
+  eye_ = eye;
+  normal_ = normal;
+  reach_ = 0;
+}
+
+bool RayCaster::blocks(Index fan, Vec3 centre, Vec3 target) const {
+  const auto& [normal, radius, thickness] = fans_.each[fan];
+  const double start = -dot(centre, normal), end = dot(target - centre, normal);
+  if (std::min(start, end) > thickness || std::max(start, end) < -thickness) return false;
+  Vec3 from = centre + fans_.spokes[fan].back();
+  for (const Vec3 spoke : fans_.spokes[fan]) {
+    const Vec3 to = centre + spoke;
+    if (crosses(target, centre, std::exchange(from, to), to)) return true;
+  }
+  return false;
+}
+
+void RayCaster::take_in(double reach) {
+  reach_ = std::min(reach, sight);
+  const Span<BallQuery::Hit> hits = near_(eye_, reach_);
+  listed_.resize(hits.size());
+  for (std::vector<float>& column : spheres_) column.resize(hits.size());
+  std::size_t count = 0;
+  for (const auto& [node, centre] : hits) {
+    const Index fan = fan_at_[node.water];
+    const double radius = fans_.each[fan].radius;
+    listed_[count] = {fan, centre};
+    spheres_[0][count] = float(centre.x);
+    spheres_[1][count] = float(centre.y);
+    spheres_[2][count] = float(centre.z);
+    spheres_[3][count] = float(radius * radius);
+    count += dot(centre, normal_) > -radius;
+  }
+  misses_.resize(count);
+}
+
+bool RayCaster::sees(Index fan, Vec3 centre) {
+  const double length = norm(centre), needed = std::min(length + fans_.widest, sight);
+  if (reach_ < needed) take_in(std::max(needed + further, first_reach));
+
+  // By how much the ray misses each bounding sphere, in a loop that compilers vectorise.
+  const float x = float(centre.x / length), y = float(centre.y / length),
+              z = float(centre.z / length), end = float(length);
+  const auto& [xs, ys, zs, radii2] = spheres_;
+  for (std::size_t i = 0; i < misses_.size(); ++i) {
+    const float along = xs[i] * x + ys[i] * y + zs[i] * z;
+    const float nearest = (std::abs(along) - std::abs(along - end) + end) / 2;  // within 0 and end
+    const float dx = xs[i] - nearest * x, dy = ys[i] - nearest * y, dz = zs[i] - nearest * z;
+    misses_[i] = dx * dx + dy * dy + dz * dz - radii2[i];
+  }
+  for (std::size_t i = 0; i < misses_.size(); ++i) {
+    if (misses_[i] > 0) continue;
+    const auto& [other, its_centre] = listed_[i];
+    const bool is_target = other == fan && norm2(its_centre - centre) < margin;
+    if (!is_target && blocks(other, its_centre, centre)) return false;
+  }
+  return true;
 }
 
 }  // namespace cagecore

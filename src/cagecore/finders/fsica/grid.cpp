@@ -3,8 +3,8 @@
 #include <set>
 
 #include "cagecore/finders/finders.hpp"
+#include "cagecore/finders/fsica/view.hpp"
 #include "cagecore/finders/shell.hpp"
-#include "cagecore/finders/view.hpp"
 #include "cagecore/network/bond_rings.hpp"
 #include "cagecore/parallel/disjoint_sets.hpp"
 
