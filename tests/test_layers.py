@@ -10,7 +10,8 @@ LAYERS = [
     {"geometry"},
     {"io", "atoms", "network"},
     {"cages"},
-    {"finders", "measures", "blocks"},
+    {"blocks"},
+    {"finders", "measures"},
     {"pipeline", "compat"},
     {"bindings"},
 ]

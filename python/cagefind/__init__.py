@@ -13,8 +13,8 @@ _MODULES = {
     "Bonds": "_search.network",
     "Cage": "_search.cages",
     "Cages": "_search.cages",
-    "Cup": "_search.network",
-    "Cups": "_search.network",
+    "Cup": "_search.cups",
+    "Cups": "_search.cups",
     "Frame": "_base.frame",
     "HydrationShells": "_search.find",
     "Links": "_search.cages",
@@ -25,7 +25,7 @@ _MODULES = {
     "analyze": "_run.analyze",
     "find_bonds": "_search.network",
     "find_cages": "_search.find",
-    "find_cups": "_search.network",
+    "find_cups": "_search.cups",
     "find_hydration_shells": "_search.find",
     "find_nuclei": "_measures.nuclei",
     "find_rings": "_search.network",
@@ -34,6 +34,7 @@ _MODULES = {
     "measure_profile": "_measures.order_parameters",
     "read": "_input.trajectory",
     "run_grade": "_compat.grade",
+    "trace_non_secs": "_measures.non_secs",
     "type_name": "_base.type_names",
     "write_cages": "_view.writers",
     "write_report": "_view.report",
@@ -46,6 +47,7 @@ if _typing.TYPE_CHECKING:
     from cagefind._compat.grade import run_grade as run_grade
     from cagefind._input.trajectory import Trajectory as Trajectory
     from cagefind._input.trajectory import read as read
+    from cagefind._measures.non_secs import trace_non_secs as trace_non_secs
     from cagefind._measures.nuclei import find_nuclei as find_nuclei
     from cagefind._measures.order_parameters import Order as Order
     from cagefind._measures.order_parameters import measure_order as measure_order
@@ -56,15 +58,15 @@ if _typing.TYPE_CHECKING:
     from cagefind._search.cages import Cage as Cage
     from cagefind._search.cages import Cages as Cages
     from cagefind._search.cages import Links as Links
+    from cagefind._search.cups import Cup as Cup
+    from cagefind._search.cups import Cups as Cups
+    from cagefind._search.cups import find_cups as find_cups
     from cagefind._search.find import HydrationShells as HydrationShells
     from cagefind._search.find import find_cages as find_cages
     from cagefind._search.find import find_hydration_shells as find_hydration_shells
     from cagefind._search.network import Bonds as Bonds
-    from cagefind._search.network import Cup as Cup
-    from cagefind._search.network import Cups as Cups
     from cagefind._search.network import Rings as Rings
     from cagefind._search.network import find_bonds as find_bonds
-    from cagefind._search.network import find_cups as find_cups
     from cagefind._search.network import find_rings as find_rings
     from cagefind._view.report import write_report as write_report
     from cagefind._view.writers import write_cages as write_cages

@@ -1,5 +1,7 @@
 """Scripted trajectories, whose lives and transitions are known."""
 
+from collections import Counter
+
 import numpy as np
 import pytest
 
@@ -129,3 +131,41 @@ def test_whether_a_non_sec_lost_its_four_ring_aggregation():
 def test_the_molecules_must_stay_the_same():
     with pytest.raises(cagefind.CagefindError, match="same molecules"):
         cagefind.analyze([Frame(SHELL), Frame(SHELL[1:])], "lifetimes")
+
+
+def test_the_history_of_a_non_sec():
+    merged = SHELL.copy()
+    merged[EDGE] = SHELL[EDGE].mean(axis=0) * 0.93, PARKED
+    distances = np.linalg.norm(merged - merged[EDGE[0]], axis=1)
+    order = np.argsort(distances)
+
+    def without(*waters):
+        points = merged.copy()
+        points[list(waters)] += 40 * np.arange(1, len(waters) + 1)[:, None]
+        return Frame(points)
+
+    ends = [without(order[-2]), without(order[5]), without(order[1]), without(*order[1:3])]
+    frames = [frame for end in ends for frame in (without(), end)] + [without()] * 2
+    lives = cagefind.trace_non_secs(frames, 3.75)
+    assert rows(lives, "cage", "type", "first_frame", "last_frame") == [
+        (0, "4^2 5^10", first, last) for first, last in [(0, 0), (2, 2), (4, 4), (6, 6), (8, 9)]
+    ]
+    fates = np.column_stack([lives[key] for key in ("intact", "ring_broken", "to_twra", "cracked")])
+    assert fates.tolist() == np.eye(5, 4).tolist()
+
+
+def test_the_tracker_and_the_trace_of_non_secs_agree(nucleation):
+    traced = cagefind.trace_non_secs(nucleation[15:25])
+    lives = cagefind.analyze(nucleation[15:25], "lifetimes", method="fsica").table("cage_lives")
+    traced["lost_qwra"] = traced["ring_broken"] + traced["to_twra"] + traced["cracked"] > 0
+
+    def by_span(table):
+        """The tracker follows waters also while they make another kind of cage."""
+        found = rows(table, "type", "first_frame", "last_frame", "lost_qwra")
+        counts = Counter(row[:3] for row in found)
+        return {row[:3]: row[3] for row in found if counts[row[:3]] == 1 and row[2] < 9}
+
+    ours, theirs = by_span(traced), by_span(lives)
+    common = ours.keys() & theirs.keys()
+    assert len(common) > 100
+    assert [span for span in common if ours[span] != theirs[span]] == []

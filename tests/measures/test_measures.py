@@ -357,3 +357,52 @@ def test_urea_in_the_wall(public):
     frame = cagefind.read(public / "trace/45313.gro", guest_file=public / "trace/45313u.gro")
     counts = cagefind.find_cages(frame, additives="Urea").counts
     assert (sum(counts.values()), counts["a-4^1 5^10 6^3"]) == (79, 1)
+
+
+@pytest.mark.parametrize("name", LINKS)
+def test_links_by_kind(name):
+    expected = {
+        "sI": {"D-5-T": 24, "T-5-T": 24, "T-6-T": 6},
+        "sII": {"D-5-D": 48, "D-5-H": 96, "H-6-H": 16},
+        "sH": {"S-4-S": 3, "S-5-D": 12, "S-6-L": 6, "D-5-D": 6, "D-5-L": 12, "L-6-L": 1},
+    }[name]
+    kinds = cagefind.analyze(crystal(name), "links")[0]["links"]["kinds"]
+    assert +Counter(kinds) == Counter(cagefind.find_cages(crystal(name)).link_kinds) == expected
+
+
+def test_other_links_are_the_amorphous_ones(methane):
+    cages = cagefind.find_cages(methane)[::2]
+    assert ((cages.link_kinds == "other") == (cages.links.structures == "amorphous")).all()
+    assert len(set(cages.link_kinds)) > 4
+
+
+def test_dissolved_guests_and_cages_by_their_number_of_guests(nucleation):
+    frame = nucleation[15]
+    guests = cagefind.analyze(frame, "guests", method="fsica")[0]["guests"]
+    cages = cagefind.find_cages(frame, "fsica")
+    apart = reference.nearest(frame, frame.guests[:, None] - frame.oxygens)
+    is_hydrated = (np.linalg.norm(apart, axis=2) <= 5.4).sum(axis=1) >= 16
+    classes = cages.guest_classes
+    assert guests["dissolved"] == (is_hydrated & (classes != "guest")).sum()
+    assert guests["dissolved_adsorbed"] == (is_hydrated & (classes == "adsorbed")).sum() > 10
+    assert list(guests["by_count"].values()) == np.bincount(cages.occupancies).tolist()
+    assert guests["occupancy"] == pytest.approx((cages.occupancies > 0).mean())
+
+
+def test_cages_with_several_guests():
+    cell = crystal("sII")
+    cages = cagefind.find_cages(cell)
+    large = cages["5^12 6^4"].centres
+    guests = np.vstack([large, large[:3] + 1, large[:3] - 1, cages["5^12"].centres[:4]])
+    record = cagefind.analyze(changed(cell, guests=guests, guest_names=None), "guests")[0]["guests"]
+    assert record["by_count"] == {"0": 12, "1": 9, "2": 0, "3": 3}
+    assert [(each["multiple"], each["occupancy"]) for each in record["types"].values()] == [
+        (0, 0.25),
+        (3, 1),
+    ]
+    assert cagefind.analyze(crystal("Ih"), "guests")[0]["guests"]["occupancy"] is None
+
+
+def test_the_dissolved_methane_of_a_public_solution(public):
+    (record,) = cagefind.analyze(public / "cagen/conf7_MH1.gro.xz", "guests", method="fsica")
+    assert (record["guests"]["dissolved"], record["guests"]["classes"]["aqueous"]) == (109, 15)

@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import shutil
 import tarfile
 
@@ -26,19 +27,36 @@ def shaken(tmp_path, monkeypatch):
     return tmp_path
 
 
-def assert_tables_are(results, folder):
-    assert {f"{name}.csv" for name in results.tables} == {p.name for p in folder.glob("*.csv")}
-    for name in results.tables:
+def is_newer(table, key):
+    """Than the stored folders."""
+    pattern = {
+        "guests": r"dissolved.*|by_count\..*|occupancy|types\..*\.(multiple|occupancy)",
+        "links": r"kinds\..*",
+        "box": "[abc]|alpha|beta|gamma|volume",
+    }
+    return table in pattern and re.fullmatch(pattern[table], key)
+
+
+def assert_tables_are(results, folder, n_older=0, but_profile_of=None):
+    """The results may have more than an older folder, and lack it in the first `n_older` frames."""
+    names = {path.stem for path in folder.glob("*.csv")}
+    assert names | {"box", "summary"} == set(results.tables)
+    for name in names:
         header, *rows = csv.reader((folder / f"{name}.csv").read_text().splitlines())
         table = results.table(name)
-        assert list(table) == header
-        for place, column in enumerate(table.values()):
-            cells = [row[place] for row in rows]
+        assert {*header} <= {*table}
+        old = [[key for key in keys if not is_newer(name, key)] for keys in (table, header)]
+        assert old[0] == old[1]
+        for place, key in enumerate(header):
+            column, cells = table[key], [row[place] for row in rows]
+            if is_newer(name, key):
+                cells[:n_older] = [""] * n_older
             if column.dtype.kind == "U":
                 assert column.tolist() == cells
             else:
                 values = [float(cell or "nan") for cell in cells]
-                assert column == pytest.approx(values, rel=1e-9, nan_ok=True)
+                kept = (table["frame"] != but_profile_of) if name == "profiles" else slice(None)
+                assert column[kept] == pytest.approx(np.array(values)[kept], rel=1e-9, nan_ok=True)
 
 
 def format_of(folder):
@@ -63,7 +81,7 @@ def test_a_folder_of_each_format_opens_whole(cli, tmp_path, version):
 
     assert cli("find", SMALL, SMALL, "-o", folder, "--resume", *EVERYTHING).status == 0
     assert cli("find", SMALL, SMALL, "-o", tmp_path / "new", *EVERYTHING).status == 0
-    assert_tables_are(cagefind.load(folder), tmp_path / "new")
+    assert_tables_are(cagefind.load(folder), tmp_path / "new", n_older=3)
 
 
 def test_every_value_of_format_1(cli, shaken):
@@ -122,7 +140,8 @@ def test_resuming_format_1_though_killed_on_the_way(cli, shaken, monkeypatch, re
 
 def test_format_2_gives_the_tables_of_format_1(cli, shaken):
     assert cli("find", *SHAKEN, "-o", "new").status == 0
-    assert_tables_are(cagefind.load("new"), shaken / "whole")
+    # There a water lies exactly between two slabs, and rounding chose its stored slab.
+    assert_tables_are(cagefind.load("new"), shaken / "whole", but_profile_of=46)
     assert_tables_are(cagefind.load("new"), shaken / "new")
 
 

@@ -4,87 +4,142 @@ import numpy as np
 import pytest
 
 import cagefind
-from builders import EXAMPLES, atoms_of, crystal, dump_text, gro_text
-from cagefind._run.out_of_core import search, spill
+from builders import EXAMPLES, NUCLEATION, atoms_of, changed, crystal, dump_text, gro_text, jiggled
+from cagefind._run.out_of_core import search
+
+MEASURES = ["--measure", "guests,shape,isomers,links,clusters,order", "--profile", "y"]
+# This leaves room for 75,000 molecules with measures, and 116,000 without.
+LIMIT = ["--max-memory", "140M"]
 
 
 @pytest.fixture(autouse=True)
 def blocks(monkeypatch, tmp_path):
-    """A budget and a halo small enough to cut a small frame. Lists the blocks' sizes."""
+    """Lists the molecules of each block. The halo and the budget are the real ones."""
     sizes, prepare = [], search.prepare
 
-    def budget(self, *_):
-        self.atoms, self.waters = 15_000, 9_000
+    def noting(frame, cutoff):
+        sizes.append(len(frame) + len(frame.guests))
+        return prepare(frame, cutoff)
 
-    monkeypatch.setattr(spill.Budget, "__init__", budget)
-    monkeypatch.setattr(search, "_HALO", 14 / 3.5)
-    monkeypatch.setattr(
-        search, "prepare", lambda *args: sizes.append(len(args[0])) or prepare(*args)
-    )
+    monkeypatch.setattr(search, "prepare", noting)
     (tmp_path / "scratch").mkdir()
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "scratch"))
     yield sizes
     assert list((tmp_path / "scratch").iterdir()) == []
 
 
+def assert_close(a, b):
+    """Sums taken in another order differ in their last digits."""
+    if isinstance(a, dict):
+        assert list(a) == list(b)
+        for key in a:
+            assert_close(a[key], b[key])
+    elif isinstance(a, list):
+        assert_close(dict(enumerate(a)), dict(enumerate(b)))
+    elif isinstance(a, float):
+        assert b == pytest.approx(a, rel=1e-9, abs=1e-12)
+    else:
+        assert (type(a), a) == (type(b), b)
+
+
 def check(cli, blocks, *words):
-    whole, cut = (
-        cli("find", *words, "--json", *more).records for more in ([], ["--max-memory", "1G"])
-    )
-    assert len(blocks) > 3
-    assert max(blocks) <= 9_000
+    whole, cut = (cli("find", *words, "--json", *more).records for more in ([], LIMIT))
+    assert len(blocks) > 2
+    assert max(blocks) <= (75_000 if "--measure" in words else 117_000)
     for a, b in zip(whole, cut, strict=True):
-        for name, means in a.pop("shape", {}).items():
-            assert b["shape"][name] == pytest.approx(means)
-        b.pop("shape", None)
-        assert a == b
+        assert_close(a, b)
+    return cut[0]
 
 
-@pytest.mark.parametrize("method", ["ico", "htr"])
-def test_a_repeated_frame(cli, blocks, method):
-    check(
-        cli,
-        blocks,
-        EXAMPLES / "methane.gro",
-        "--repeat",
-        2,
-        2,
-        2,
-        "--method",
-        method,
-        "--measure",
-        "shape,isomers",
-    )
+def write_dump(path, frame, flags="pp pp pp", order=slice(None)):
+    """Of one-site water and guests."""
+    types = np.repeat([1, 2], [len(frame), len(frame.guests)])
+    points = np.vstack([frame.oxygens, frame.guests])
+    lines = dump_text(types, points, frame.box.diagonal(), flags=flags).splitlines(keepends=True)
+    path.write_text("".join([*lines[:9], *np.array(lines[9:])[order]]))
+    return [path, "--water", 1]
+
+
+def test_counts_alone(cli, blocks):
+    check(cli, blocks, EXAMPLES / "methane.gro", "--repeat", 4, 4, 3, "--method", "ico")
+
+
+@pytest.mark.parametrize("method", ["htr", "fsica"])
+def test_every_measure_of_an_amorphous_solid(cli, blocks, method):
+    words = ["--repeat", 7, 2, 2, "--method", method, *MEASURES]
+    record = check(cli, blocks, EXAMPLES / "methane.gro", *words)
+    assert record["clusters"]["nucleus"]["cages"] > 5000
+    assert record["clusters"]["nucleus"]["radius"] is None
+
+
+def test_many_small_nuclei(cli, blocks):
+    words = ["--frames", "6:7", "--repeat", 5, 5, 1, *MEASURES]
+    record = check(cli, blocks, NUCLEATION, *words)
+    assert record["clusters"]["nuclei"] >= 25
+    assert record["clusters"]["nucleus"]["radius"] > 0
 
 
 def test_a_triclinic_crystal_whose_cages_lie_on_the_cuts(cli, blocks):
-    check(cli, blocks, EXAMPLES / "sH.cif", "--repeat", 8, 8, 8, "--method", "fsica")
+    record = check(cli, blocks, EXAMPLES / "sH.cif", "--repeat", 14, 14, 12, *MEASURES)
+    assert record["links"]["structures"]["sH"] == 6 * 14 * 14 * 12
 
 
-def test_a_streamed_gro(cli, blocks, methane, tmp_path):
-    large = methane.repeat(2, 1, 2)
-    atoms = [(*atom[:3], atom[3] % large.box.diagonal()) for atom in atoms_of(large)]
-    (tmp_path / "a.gro").write_text(gro_text(atoms, large.box, "t= 3") * 2)
-    check(cli, blocks, tmp_path / "a.gro", "--frames", "1:")
+def test_a_box_thinner_than_a_cage(cli, blocks, tmp_path):
+    sheet = jiggled(crystal("sI", 50, 40, 1), 0.1)
+    check(cli, blocks, *write_dump(tmp_path / "a.dump", sheet), *MEASURES)
 
 
 @pytest.mark.parametrize("flags", ["pp pp pp", "pp pp ff", "ss ss ss"])
-def test_a_streamed_dump_of_uneven_density(cli, blocks, tmp_path, flags):
-    cell = crystal("sI", 7, 7, 7)
-    order = np.random.default_rng(0).permutation(len(cell))
-    lengths = cell.box.diagonal() * [1, 1, 3]
-    text = dump_text([1] * len(cell), cell.oxygens[order] / lengths, lengths, flags=flags)
-    (tmp_path / "a.dump").write_text(text.replace("x y z", "xs ys zs"))
-    check(cli, blocks, tmp_path / "a.dump", "--water", 1)
+def test_a_streamed_crystallite_in_its_gas(cli, blocks, tmp_path, flags):
+    """It lies across the cuts, and some blocks have only guests."""
+    solid = jiggled(crystal("sI", 180, 7, 7), 0.15)
+    lengths, generator = solid.box.diagonal() + np.array([9, 9, 300]), np.random.default_rng(0)
+    gas = generator.uniform([0, 0, 120], lengths - 10, (20_000, 3))
+    guests = np.vstack([solid.guests, gas])
+    frame = cagefind.Frame(solid.oxygens, box=lengths, guests=guests)
+    order = generator.permutation(len(frame) + len(guests))
+    record = check(cli, blocks, *write_dump(tmp_path / "a.dump", frame, flags, order), *MEASURES)
+    assert record["clusters"]["nucleus"]["radius"] > 250
+    assert record["guests"]["classes"]["gaseous"] > 19_000
 
 
-@pytest.mark.parametrize(
-    "words", ["--measure links", "--measure guests", "--measure all", "--method fsica-grid"]
-)
+def carbon_dioxide(frame):
+    """The frame's atoms, with a molecule of three atoms for each guest."""
+    atoms, arm = atoms_of(changed(frame, guests=None, guest_names=None)), np.array([0.7, 0.6, 0.7])
+    for number, centre in enumerate(frame.guests, len(frame) + 1):
+        sites = {"C": centre, "O1": centre + arm, "O2": centre - arm}
+        atoms += [("CO2", name, number, site) for name, site in sites.items()]
+    return [(*atom[:3], atom[3] % frame.box.diagonal()) for atom in atoms]
+
+
+@pytest.fixture(scope="module")
+def large_gro(methane, tmp_path_factory):
+    """With more atoms of guests than are recognised at once."""
+    solid, path = methane.repeat(4, 3, 3), tmp_path_factory.mktemp("large") / "a.gro"
+    gas = np.indices((30, 25, 45)).reshape(3, -1).T * 5.5 + [0, 0, solid.box[2, 2] + 8]
+    guests = np.vstack([solid.guests, gas])
+    frame = changed(solid, box=solid.box + np.diag([0, 0, 260]), guests=guests, guest_names=None)
+    path.write_text(gro_text(carbon_dioxide(frame), frame.box, "t= 3"))
+    return path, len(guests)
+
+
+def test_a_streamed_gro_with_guests_of_several_atoms(cli, blocks, large_gro):
+    path, n_guests = large_gro
+    record = check(cli, blocks, path, "--angle", "none", *MEASURES)
+    assert sum(record["guests"]["classes"].values()) == n_guests
+    assert record["order"]["f4"] > 0.3
+
+
+def test_guests_whose_atoms_are_far_apart_in_the_file_are_refused(cli, large_gro, tmp_path):
+    title, count, *atoms, box = large_gro[0].read_text().splitlines(keepends=True)
+    atoms.sort(key=lambda line: line[10:15] if "CO2" in line else "")
+    (tmp_path / "a.gro").write_text("".join([title, count, *atoms, box]))
+    assert "must stand together" in cli("find", tmp_path / "a.gro", *LIMIT, *MEASURES).err
+
+
+@pytest.mark.parametrize("words", ["--measure lifetimes", "--measure all", "--method fsica-grid"])
 def test_what_needs_the_whole_frame_is_refused(cli, words):
-    outcome = cli(
-        "find", EXAMPLES / "sI.cif", "--repeat", 8, 8, 8, "--max-memory", "1G", *words.split()
-    )
+    outcome = cli("find", EXAMPLES / "sI.cif", "--repeat", 15, 15, 15, *LIMIT, *words.split())
     assert outcome.status == 1
     assert "needs the whole frame" in outcome.err
 
@@ -94,28 +149,15 @@ def test_a_frame_that_fits_has_every_measure(blocks):
     assert blocks == []
 
 
-def test_a_folder_of_counts_can_be_resumed_and_reported(cli, tmp_path):
-    words = [
-        "find",
-        EXAMPLES / "sI.cif",
-        "--repeat",
-        7,
-        7,
-        7,
-        "--max-memory",
-        "1G",
-        "-o",
-        tmp_path / "out",
-        "--resume",
-    ]
-    assert [cli(*words).status for _ in range(2)] == [0, 0]
-    assert cagefind.load(tmp_path / "out").total.tolist() == [8 * 343]
+def test_its_folder_can_be_resumed_and_reported(cli, tmp_path):
+    words = ["--repeat", 12, 12, 12, *LIMIT, *MEASURES, "-o", tmp_path / "out", "--resume"]
+    assert [cli("find", EXAMPLES / "sI.cif", *words).status for _ in range(2)] == [0, 0]
+    results = cagefind.load(tmp_path / "out")
+    assert results.total.tolist() == [8 * 12**3]
+    assert results.table("box")["a"] == pytest.approx([12 * crystal("sI").box[0, 0]])
     assert cli("report", tmp_path / "out").status == 0
 
 
-def test_too_little_memory(cli, monkeypatch):
-    monkeypatch.setattr(search, "_HALO", 30 / 3.5)
-    assert (
-        "too small"
-        in cli("find", EXAMPLES / "sI.cif", "--repeat", 9, 9, 9, "--max-memory", "1G").err
-    )
+def test_too_little_memory(cli):
+    outcome = cli("find", EXAMPLES / "sI.cif", "--repeat", 15, 15, 15, "--max-memory", "10M")
+    assert "too small" in outcome.err

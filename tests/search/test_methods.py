@@ -6,8 +6,11 @@ import numpy as np
 import pytest
 
 import cagefind
+import reference
+import reference_voids
 from builders import EXAMPLES, crystal, cut_out, dodecahedron, jiggled, prism, water_sets
 from cagefind import Bonds, Frame
+from cagefind._search.settings import flag_of
 
 FSICA = ["fsica", "fsica-grid"]
 
@@ -223,3 +226,67 @@ def test_the_cagen_command(cli, tmp_path, monkeypatch):
     )
     assert len((tmp_path / "n.dat").read_text().splitlines()) == 3
     assert cli("cagen", *files, "-wat", "HOH").status == 1
+
+
+@pytest.fixture(scope="module")
+def disordered(methane, nucleation):
+    sides = {10: 22, 12: 22, 14: 24, 15: 24, 18: 28, 20: 26, 39: 27}
+    return [cut_out(methane, 30), *(cut_out(nucleation[i], side) for i, side in sides.items())]
+
+
+@pytest.mark.filterwarnings("ignore:fsica is given rings of 4 to 6")
+def test_non_secs_and_fsics_against_the_reference(disordered):
+    kinds, most = Counter(), 14
+    for frame in disordered:
+        pairs = reference.bonds(frame)
+        faces = [face for face, chords in reference.rings(frame, pairs).items() if chords == 0]
+        found = {
+            frozenset(map(reference.edges_of, cage.faces)): cage.kind
+            for cage in cagefind.find_cages(frame, "fsica", rings=(4, 6))
+        }
+        # Larger cages are beyond the reference, but may be the rivals of smaller ones.
+        candidates = reference_voids.candidates(frame, pairs, faces, most)
+        candidates += [cage for cage in found if len(cage) > most]
+        expected = reference_voids.without_repeats(frame.oxygens, candidates)
+        assert found == {cage: reference_voids.kind_of(cage) for cage in expected}
+        kinds.update(kind for cage, kind in found.items() if len(cage) <= most)
+    assert kinds["non-sec"] >= 4
+    assert kinds["fsic"] >= 30
+
+
+def test_rings_through_a_small_cage_hide_it_from_cagen():
+    """Ten chordless heptagons run round this prism, and their triangles cut through it."""
+    frame = Frame(prism(5, 2.85))
+    assert cagefind.find_rings(frame, (4, 7), chords=0).counts[7] == 10
+    assert len(cagefind.find_cages(frame, "cagen")) == 0
+    assert cagefind.find_cages(frame, "cagen", rings=(4, 6)).counts == {"4^5 5^2": 1}
+
+
+def test_cagen_on_real_frames(methane, nucleation):
+    """The counts are those of casting every ray at every ring within 14 Å."""
+    frames = (methane, nucleation[30], nucleation[2])
+    assert [len(cagefind.find_cages(frame, "cagen")) for frame in frames] == [416, 443, 92]
+    ways = ({"threads": 1}, {"threads": 2, "block_size": 5})
+    a, b = ([cage.faces for cage in cagefind.find_cages(methane, "cagen", **way)] for way in ways)
+    assert a == b
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"method": "cagen", "ray_offset": 0.5},
+        {"method": "cagen", "ray_angle": 75},
+        {"d1": 1.2},
+        {"d2": 1.5},
+        {"theta": 15},
+    ],
+)
+def test_the_flags_for_rays_and_ring_filters(cli, methane, options):
+    words = [word for key, value in options.items() for word in (flag_of(key), value)]
+    (record,) = cli("find", EXAMPLES / "methane.gro", "--json", *words).records
+    assert record["counts"] == cagefind.find_cages(methane, **options).counts
+    assert record["counts"] != cagefind.find_cages(methane, options.get("method", "htr")).counts
+
+
+def test_the_bond_angle_of_htrs_paper(methane):
+    assert len(cagefind.find_cages(methane, angle=45)) == 267

@@ -29,7 +29,7 @@ def check_against(frame, expected):
     assert (len(frame), len(bonds)) == (expected["waters"], expected["bonds"])
     assert {str(size): count for size, count in rings.items()} == expected["rings"]
     assert cages.counts == expected["counts"]
-    assert water_sets(cagefind.find_cages(frame, "htr")) == water_sets(cages)
+    assert water_sets(cagefind.find_cages(frame, "ico")) == water_sets(cages)
 
 
 @pytest.mark.parametrize("name", ["methane.xtc", "nucleation.lammpstrj.xz"])
@@ -217,7 +217,7 @@ def test_a_giant_cage():
 def test_a_melt_with_many_bonds(nucleation):
     rings = cagefind.find_rings(nucleation[0], cutoff=3.93)
     assert 2 * len(rings.bonds) / 3487 > 5.4
-    assert water_sets(cagefind.find_cages(rings)) == water_sets(cagefind.find_cages(rings, "htr"))
+    assert water_sets(cagefind.find_cages(rings)) == water_sets(cagefind.find_cages(rings, "ico"))
 
 
 def test_dense_nonsense_is_refused_with_its_cause(methane):

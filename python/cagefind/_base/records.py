@@ -19,6 +19,9 @@ Record = dict[str, Any]
 #: The keys that lead to a value in a record.
 Path = tuple[str, ...]
 
+#: The key of the columns that are for the table of that name alone, and are in no Record.
+BOX = "box"
+
 COUNT, REAL, LIST, OBJECT = map(_core.VALUE_KINDS.index, ("count", "real", "list", "object"))
 
 
@@ -97,6 +100,7 @@ class Records:
                 parent.setdefault(key, []).append(value)
             else:
                 parent[key] = {} if kind == OBJECT else value
+        record.pop(BOX, None)
         return record
 
     def _find_place(self, column: int) -> tuple[Path, str, int]:
@@ -131,6 +135,13 @@ class Records:
         values = np.full(len(self), absent, np.float64)
         values[self.rows_of(cells)] = self.values[cells]
         return values
+
+    def count_of(self, *path: str) -> int:
+        """How many records have a number or null at a path."""
+        return len(self._cells(path))
+
+    def is_count(self, *path: str) -> bool:
+        return bool((self.kinds[self.pointers == pointer_of(path)] == COUNT).any())
 
     def lists(self, *path: str) -> Floats:
         """The list at a path, with a row for each record."""

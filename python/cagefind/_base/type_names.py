@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from typing import NamedTuple
 
 from cagefind._base.errors import CagefindError
 
@@ -55,6 +56,21 @@ def _readings(digits: str, faces: dict[int, int]) -> list[dict[int, int]]:
         return []
     ends = range(2, min(3, len(digits)) + 1)
     return [r for end in ends for r in _readings(digits[end:], faces | {size: int(digits[1:end])})]
+
+
+class Topology(NamedTuple):
+    kind: str
+    faces: int
+    vertices: int
+
+
+def topology_of(name: str) -> Topology:
+    """What the standard name of a closed cage's type implies, by Euler's formula."""
+    faces = [(int(size), int(count)) for size, count in re.findall(r"(\d+)\^(\d+)", name)]
+    n_faces, n_edges = sum(n for _, n in faces), sum(size * n for size, n in faces) // 2
+    n_vertices = 2 + n_edges - n_faces
+    kind = "fsic" if "_" in name else "sec" if 3 * n_vertices == 2 * n_edges else "non-sec"
+    return Topology(kind, n_faces, n_vertices)
 
 
 def typeset(name: str) -> str:

@@ -21,12 +21,15 @@ def run(words: Sequence[str]) -> None:
         metavar="START:STOP:STEP",
         help="of the frames in the folder, from 0",
     )
+    add("--cups", action="store_true", help="write ICO's cups, in place of the cages")
     add("--overwrite", action="store_true", help="replace files that exist")
     add("--threads", type=int, metavar="N", help="(default: OMP_NUM_THREADS, else all CPUs)")
     arguments = parser.read(words)
 
     from cagefind._base import checks
     from cagefind._run.store import FolderStore
+    from cagefind._search.cups import cups_beside
+    from cagefind._search.settings import Search
     from cagefind._view.writers import open_writers
     from cagefind._view.writers.gromacs import XvgWriter
 
@@ -35,9 +38,10 @@ def run(words: Sequence[str]) -> None:
     except CagefindError as error:
         parser.error(str(error))
     store = FolderStore(arguments.folder, threads)
+    search = Search.from_settings(store.run["settings"]) if arguments.cups else None
     places, kept = range(len(store))[arguments.frames], store.kept()
     with open_writers(arguments.files, arguments.types, arguments.overwrite, threads) as writers:
-        graphs = [writer for writer in writers if isinstance(writer, XvgWriter)]
+        graphs = [writer for writer in writers if isinstance(writer, XvgWriter) and not search]
         drawings = [writer for writer in writers if writer not in graphs]
         if not places or (drawings and not any(place in kept for place in places)):
             raise CagefindError(f"{arguments.folder} has the cages of none of those frames")
@@ -47,5 +51,6 @@ def run(words: Sequence[str]) -> None:
                 graph.add_counts(record["frame"], record["time"], record["counts"])
             if drawings and place in kept:
                 cages = store.cages(place)
+                found = cages if search is None else cups_beside(cages, search)
                 for writer in drawings:
-                    writer.add(cages)
+                    writer.add(found)

@@ -29,7 +29,7 @@ from cagefind._run.analyser import AnalysedFrame
 from cagefind._run.run import Observer, Run
 from cagefind._run.settings import Settings, check_settings, keywords
 from cagefind._search.methods import METHODS
-from cagefind._search.settings import flag_of
+from cagefind._search.settings import Search, flag_of
 
 if TYPE_CHECKING:
     from cagefind._view.writers.base import Writer
@@ -75,7 +75,7 @@ def _parser() -> Parser:
 
     # Settings that are not given keep the defaults of their classes.
     add = parser.add_argument_group("search", argument_default=argparse.SUPPRESS).add_argument
-    add("--method", choices=METHODS, help="(default: ico)")
+    add("--method", choices=METHODS, help="(default: htr)")
     add("--cutoff", type=float, metavar="A", help="the longest O-O bond (3.5)")
     add("--angle", type=angle_or_none, metavar="DEG|none", help="the widest H-O-O angle (30)")
     add(
@@ -83,6 +83,11 @@ def _parser() -> Parser:
     )
     add("--chords", type=int, metavar="N", help="faces of a cage that may have a chord (3)")
     add("--deviation", type=float, metavar="A", help="drop rings that are less flat than this")
+    add("--d1", type=float, metavar="A", help="GRADE's filter for pentagons (GRADE has 1.8)")
+    add("--d2", type=float, metavar="A", help="GRADE's filter for hexagons (GRADE has 2.6)")
+    add("--theta", type=float, metavar="DEG", help="GRADE's filter for bent rings (GRADE has 45)")
+    add("--ray-offset", type=float, metavar="A", help="for cagen: from a ring to its rays (1)")
+    add("--ray-angle", type=float, metavar="DEG", help="for cagen: their widest angle (85)")
     add("--grid-spacing", type=float, metavar="A", help="for fsica-grid (1)")
     add("--grid-radius", type=float, metavar="A", help="for fsica-grid (12)")
     add("--additives", metavar="NAME,...", help="molecules that may be part of a cage's wall")
@@ -119,6 +124,7 @@ def _parser() -> Parser:
         help="store the cages of every Nth frame only",
     )
     add("--write", action="append", default=[], metavar="FILE", help=f"cages as {VIEWER_FILES}")
+    add("--cups", action="store_true", help="--write ICO's cups, in place of the cages")
     add("--types", type=cage_types, metavar="TYPE,...", help="the types to --write (default: all)")
 
     add = parser.add_argument_group("running").add_argument
@@ -151,7 +157,8 @@ def run(words: Sequence[str]) -> None:
                 open_writers(arguments.write, arguments.types, arguments.overwrite, threads)
             )
         client = arguments.scheduler and stack.enter_context(_connect(arguments.scheduler))
-        terminal = _Terminal(summary, writers, arguments.json, source, stack)
+        cups = settings.search if arguments.cups else None
+        terminal = _Terminal(summary, writers, cups, arguments.json, source, stack)
         job = Run(source, settings, threads=arguments.threads, client=client, observer=terminal)
         if arguments.output is None:
             job.without_folder()
@@ -169,6 +176,8 @@ def _settings(arguments: argparse.Namespace) -> Settings:
         raise CagefindError("--resume needs -o DIR, and excludes --overwrite")
     if arguments.write and (arguments.resume or arguments.scheduler):
         raise CagefindError("with --resume or --scheduler, write viewer files by 'cagefind export'")
+    if arguments.cups and not arguments.write:
+        raise CagefindError("--cups is for --write, which is missing")
     if arguments.types and not arguments.write:
         raise CagefindError("--types chooses the cages for --write, which is missing")
     if arguments.box and len(arguments.box) not in (3, 6, 9):
@@ -206,10 +215,13 @@ class _Terminal(Observer):
         self,
         summary: Summary,
         writers: list[Writer],
+        cups: Search | None,
         prints_json: bool,
         source: FrameSource,
         stack: ExitStack,
     ) -> None:
+        """With `cups`, the writers get the cups that it finds, in place of the cages."""
+        self._cups = cups
         self._summary, self._writers, self._prints_json = summary, writers, prints_json
         self.needs_cages = bool(writers)
         self._source, self._bar = source, None
@@ -233,9 +245,13 @@ class _Terminal(Observer):
         self._advance(1)
         if self._prints_json:
             _print_json([frame.record()])
-        for writer in self._writers:
+        if self._writers:
+            from cagefind._search.cups import cups_beside
+
             assert frame.cages is not None
-            writer.add(frame.cages)
+            found = frame.cages if self._cups is None else cups_beside(frame.cages, self._cups)
+            for writer in self._writers:
+                writer.add(found)
 
     def on_records(self, records: Records) -> None:
         self._summary.add(records)

@@ -18,6 +18,7 @@ from cagefind._base.errors import CagefindError, CagefindWarning
 _COMMANDS = {
     "find": "find and measure the cages in a trajectory",
     "report": "write one HTML page about a results folder",
+    "table": "print a table of a results folder, such as its summary, wide or long",
     "export": "write the cages of a results folder for viewers and other tools",
     "grade": "GRADE's flags and files, with correct numbers (--compat: with GRADE's own)",
     "cagen": "cagen's flags and files",

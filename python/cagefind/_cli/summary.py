@@ -23,6 +23,9 @@ class Summary:
         self._latest = Records.from_dicts([])
         self._sums = dict.fromkeys(self._lines, 0.0)
         self._terms: Counter[str] = Counter()  # of each sum
+        #: The lines that are counts, which are 0 in a frame that lacks them, and such frames.
+        self._are_counts: set[str] = set()
+        self._lacking: Counter[str] = Counter()
         self._types: Counter[str] = Counter()
 
     def add(self, records: Records) -> None:
@@ -35,6 +38,9 @@ class Summary:
             known = values[~np.isnan(values)].tolist()
             self._sums[name] = sum(known, self._sums[name])
             self._terms[name] += len(known)
+            self._lacking[name] += len(records) - records.count_of(*path)
+            if records.is_count(*path):
+                self._are_counts.add(name)
 
     @cached_property
     def last(self) -> Record:
@@ -59,7 +65,10 @@ class Summary:
             rows.append(("", "", "", ""))
         for name in measured:
             ends = [look_up(end, self._lines[name]) for end in (self.first, self.last)]
-            rows.append((name, *map(_spell, ends), _spell(self._sums[name] / self._terms[name])))
+            terms = self._terms[name]
+            if name in self._are_counts and self._lacking[name]:
+                ends, terms = [end or 0 for end in ends], terms + self._lacking[name]
+            rows.append((name, *map(_spell, ends), _spell(self._sums[name] / terms)))
 
         width = max(len(row[0]) for row in rows)
         lines = [f"{row[0]:{width}}{row[1]:>10}{row[2]:>10}{row[3]:>12}".rstrip() for row in rows]

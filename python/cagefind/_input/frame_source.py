@@ -225,7 +225,7 @@ class FrameReader:
     ) -> tuple[Snapshot, Snapshot | None]:
         """The frame and that of the guest file, in ångström and with their atoms and boxes."""
         snapshot, file, place = found
-        separate = None if self._guests is None else self._read_guests(self._guests, number)
+        separate = self.read_guest_file(number)
         with errors_name_file(file, place):
             self._convert_positions(snapshot)
             self.settle(snapshot)
@@ -326,8 +326,11 @@ class FrameReader:
             )
         snapshot.atoms = atoms
 
-    def _read_guests(self, guests: Chain, number: int) -> Snapshot:
-        found = guests.read(self._place_of(number))
+    def read_guest_file(self, number: int) -> Snapshot | None:
+        """None if the guests have no file of their own."""
+        if self._guests is None:
+            return None
+        found = self._guests.read(self._place_of(number))
         if found is None:
             raise CagefindError(f"the guest file has no frame {number}, though the water has")
         snapshot, file, place = found

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cagefind._base.arrays import Floats, Indices, Periodic
+from cagefind._base.arrays import Floats, Indices, Integers, Periodic
 from cagefind._base.errors import CagefindError, warn
 
 
@@ -149,8 +149,10 @@ def report_cut(path: str, whole_frames: int) -> None:
     warn(f"{path} is cut off in frame {whole_frames}; the frames before it are used")
 
 
+#: Takes the positions and labels of some atoms, and their molecules and ids if the file has those.
+Sink = Callable[[Floats, Indices, Indices, Integers], None]
 #: Given a frame's number of atoms: None if they fit in memory, else what takes them piece by piece.
-Overflow = Callable[[int], Callable[[Floats, Indices], None] | None]
+Overflow = Callable[[int], Sink | None]
 
 
 class Reader:

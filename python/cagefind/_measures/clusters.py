@@ -42,7 +42,8 @@ def find_stages(sizes: Integers) -> dict[str, int | None]:
 class _Stages(Tabulator):
     name = "nucleation"
 
-    def __init__(self) -> None:
+    def __init__(self, n_frames: int) -> None:
+        super().__init__(n_frames)
         self._frames: list[float] = []
         self._sizes: list[float] = []
 
@@ -81,5 +82,8 @@ CLUSTERS = Measure(
     figures=_figures,
     tables=(_Stages,),
     papers=(papers.FSICA,),
+    by_blocks=True,
+    halo=12,  # the radius of a linked cage
+    uses_guests=True,
     null_objects={("clusters", "nucleus"): "cages"},
 )

@@ -6,8 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cagefind._measures.box import BoxTable
 from cagefind._measures.charts import Chart, Graph, Series
 from cagefind._measures.measure import Measure
+from cagefind._measures.type_summary import TypeSummary
 
 OTHER_TYPES = "other types"
 
@@ -36,5 +38,6 @@ COUNTS = Measure(
         "FSICs": ("kinds", "fsic"),
     },
     figures=_figures,
+    tables=(BoxTable, TypeSummary),
     by_blocks=True,
 )

@@ -40,8 +40,23 @@ GUESTS = Measure(
         "guests.types.*.occupied": "",
         "guests.types.*.empty": "",
         "guests.types.*.species.*": "",
+        "guests.types.*.multiple": "",
+        "guests.types.*.occupancy": "",
+        "guests.occupancy": "",
+        "guests.dissolved": "",
+        "guests.dissolved_adsorbed": "",
+        "guests.by_count.*": "",
     },
     summary={"occupied": ("guests", "occupied"), "empty": ("guests", "empty")},
     figures=_figures,
     papers=(papers.FSICA,),
+    by_blocks=True,
+    halo=6,  # how far from a cage a guest is adsorbed
+    uses_guests=True,
+    newer_keys=(
+        ("guests", "types", "*", "multiple"),
+        ("guests", "dissolved"),
+        ("guests", "dissolved_adsorbed"),
+        ("guests", "by_count"),
+    ),
 )

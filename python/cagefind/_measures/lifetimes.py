@@ -56,7 +56,8 @@ class _Clock:
 
 
 class _EventTabulator(Tabulator):
-    def __init__(self) -> None:
+    def __init__(self, n_frames: int) -> None:
+        super().__init__(n_frames)
         self.clock = _Clock()
         #: The type and kind of each label.
         self.labels: list[tuple[str, str]] = []

@@ -22,6 +22,7 @@ LINKS = Measure(
         "links.per_cage": "",
         "links.crystallinity.*": "",
         "links.structures.*": "",
+        "links.kinds.*": "",
     },
     summary={
         "links a cage": ("links", "per_cage"),
@@ -29,4 +30,7 @@ LINKS = Measure(
     },
     figures=_figures,
     papers=(papers.FSICA,),
+    by_blocks=True,
+    halo=12,  # the radius of a linked cage
+    newer_keys=(("links", "kinds"),),
 )

@@ -62,6 +62,10 @@ class Tabulator:
     #: The option without which there is no such table.
     option: ClassVar[str | None] = None
 
+    def __init__(self, n_frames: int) -> None:
+        #: Of the whole run.
+        self.n_frames = n_frames
+
     def add(self, records: Records, events: Events | None) -> Block | None:
         """The rows that are known so far. There are events if the measure `tracks`."""
         raise NotImplementedError
@@ -85,6 +89,10 @@ class Measure(NamedTuple):
     papers: tuple[str, ...] = ()
     #: Whether its kernel can add up the blocks of a frame that is larger than memory.
     by_blocks: bool = False
+    #: For that: how much further than the search it looks, in ångström, and what it needs read.
+    halo: float = 0
+    uses_guests: bool = False
+    uses_hydrogens: bool = False
     #: Whether its kernel lists the oxygens within the cutoff, which the search can then share.
     uses_neighbours: bool = False
     #: Whether it comes from the tracker, which takes the frames in order, and not from a kernel.
@@ -93,3 +101,5 @@ class Measure(NamedTuple):
     compute: Callable[[Cages, Mapping[str, Any]], Record] | None = None
     #: For an object that can be null, the member that its table then gives as 0.
     null_objects: Mapping[Path, str] = {}
+    #: Counts that a folder's older frames may lack, all together, and that are then unknown.
+    newer_keys: tuple[Path, ...] = ()

@@ -92,5 +92,8 @@ ORDER = Measure(
     figures=_figures,
     tables=(_Profiles,),
     papers=(papers.F3, papers.F4, papers.CHILL_PLUS, papers.MCG),
+    by_blocks=True,
+    uses_guests=True,
+    uses_hydrogens=True,
     uses_neighbours=True,
 )

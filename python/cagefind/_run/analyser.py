@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import sys
-from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -131,12 +130,12 @@ class Analyser:
         return _core.analyse_frame(self._plan, header, None, None, rings, False, False, threads)[0]
 
     def _by_blocks(self, frame: LargeFrame, threads: int) -> _core.FrameResult:
-        from cagefind._run.out_of_core.search import add_blocks, check_possible
+        from cagefind._run.out_of_core.search import analyse_by_blocks, check_possible
 
-        check_possible(self.job.settings, self.job.keeps_cages)
-        total = _core.BlockSum(_header(frame))
-        add_blocks(total, self._plan, frame, self.job.settings, threads)
-        return total.result(checksum(frame) if self.job.for_folder else 0)
+        job = self.job
+        check_possible(job.settings, job.keeps_cages)
+        stored = checksum(frame) if job.for_folder else 0
+        return analyse_by_blocks(self._plan, _header(frame), frame, job.settings, stored, threads)
 
 
 def _core_options(settings: Settings) -> dict[str, float]:
@@ -169,7 +168,7 @@ def identifying_arrays(frame: Frame | LargeFrame) -> list[NDArray[Any]]:
     if isinstance(frame, Frame):
         arrays = [frame.oxygens, frame.hydrogens, frame.guests, frame.box]
     else:
-        arrays = [*islice(frame.batches(), 4), frame.box]
+        arrays = [*frame.first_sites(), frame.box]
     return [np.ascontiguousarray(array).ravel() for array in arrays if array is not None]
 
 

@@ -17,6 +17,7 @@ from cagefind._run.archives import chunk_name, list_chunks, naming_damage, write
 from cagefind._run.collector import Collector, NewChunk
 from cagefind._run.store import FORMAT, FolderStore, read_run
 from cagefind._run.tables import write_tables
+from cagefind._search.methods import same_cages
 
 _LOCK, _PARTIAL = ".lock", ".partial"
 _REPORT_SIGNATURE = b'name="generator" content="cagefind'
@@ -37,6 +38,8 @@ class Folder:
         self._is_started, self._can_sync = False, True
         #: The frames that an earlier run has done.
         self.earlier: FolderStore | None = None
+        #: Each method that has run, and from which place in the run on.
+        self._methods: list[dict[str, Any]] = []
         self._made = not os.path.lexists(path)
         with self._writing():
             self._check(overwrite, resume)  # before the lock, so that a refusal leaves no trace
@@ -68,7 +71,7 @@ class Folder:
             )
         ours = self._own_files()
         for name in _file_names(self.run):
-            if name in names and name not in ours and overwrite:
+            if name in names and name not in ours:
                 raise CagefindError(
                     f"{os.path.join(self.path, name)} is not cagefind's; move it away"
                 )
@@ -76,7 +79,12 @@ class Folder:
             raise CagefindError(f"{self._chunks} has files of no known run; move them away")
 
     def _own_files(self) -> list[str]:
-        return _file_names(read_run(self.path)) if self._has("run.json") else []
+        if not self._has("run.json"):
+            return []
+        run = read_run(self.path)
+        # A folder that does not list its tables is older than these two, so they are the user's.
+        foreign = () if "tables" in run else ("box.csv", "summary.csv")
+        return [name for name in _file_names(run) if name not in foreign]
 
     def _resume(self) -> None:
         earlier = FolderStore(self.path)
@@ -86,16 +94,26 @@ class Folder:
                 # Options of time are listed only where given. Any other may be new since then.
                 usual = None if name in Timing._fields else now.get(name, then.get(name))
                 before, value = then.get(name, usual), now.get(name, usual)
-                if name not in _FREE_TO_CHANGE and before != value:
+                is_free = name in _FREE_TO_CHANGE or (
+                    name == "method" and same_cages(before, value)
+                )
+                if not is_free and before != value:
                     raise CagefindError(
                         f"cannot resume {self.path}: it was run with {name} {before}, not {value}"
                     )
         self.earlier = earlier
         self.run["found"] = earlier.run.get("found")
+        self._methods = earlier.run.get("methods") or [
+            {"from": 0, "method": earlier.run["settings"]["method"]}
+        ]
 
     def start(self, collector: Collector) -> None:
         """Called once the input has given a new frame; only then do old results go."""
-        earlier = self.earlier
+        earlier, method = self.earlier, self.run["settings"]["method"]
+        done = 0 if earlier is None else len(earlier)
+        self._methods = [each for each in self._methods if each["from"] < done]
+        if not self._methods or self._methods[-1]["method"] != method:
+            self._methods.append({"from": done, "method": method})
         if earlier is not None:
             tracker = earlier.last_tracker() if earlier.tracks else None
             with naming_damage(self.path):
@@ -129,9 +147,11 @@ class Folder:
         if not (self._is_started or complete):
             return
         store = FolderStore(self.path)
-        are_current = store.run["complete"] and all(map(self._has, _file_names(self.run)))
+        are_current = store.run["complete"] and all(map(self._has, self._own_files()))
         with self._writing():
             if not are_current:
+                if "tables" not in store.run:  # the files must be claimed before they exist
+                    self._write_run(store.run | {"tables": table_names(self.run["settings"])})
                 with ExitStack() as files:
                     write_tables(
                         store,
@@ -140,6 +160,8 @@ class Folder:
                         ),
                     )
             run = self._described(store.run["format"], len(store), complete)
+            if are_current and "tables" not in store.run:
+                del run["tables"], run["methods"]
             if run != store.run:
                 self._write_run(run)
 
@@ -151,7 +173,16 @@ class Folder:
         self._lock.close()
 
     def _described(self, version: int, frames: int, complete: bool) -> dict[str, Any]:
-        return {"format": version, **self.run, "frames": frames, "complete": complete}
+        settings = self.run["settings"] | {"method": self._methods[-1]["method"]}
+        return {
+            "format": version,
+            **self.run,
+            "settings": settings,
+            "methods": self._methods,
+            "tables": table_names(settings),
+            "frames": frames,
+            "complete": complete,
+        }
 
     def _write_run(self, run: dict[str, Any]) -> None:
         with self._replacing(os.path.join(self.path, "run.json")) as file:

@@ -23,6 +23,8 @@ class _Column(NamedTuple):
     is_type: bool
     #: What it holds for a frame that lacks it: a count of nothing, but no mean.
     absent: float
+    #: Whether it is one of the measure's `newer_keys`.
+    is_newer: bool
 
 
 class Cells(NamedTuple):
@@ -34,6 +36,10 @@ class Cells(NamedTuple):
     values: Floats
     #: Of each value.
     kinds: Bytes
+
+
+def _is_within(path: Path, key: Path) -> bool:
+    return len(path) >= len(key) and all(b in (a, "*") for a, b in zip(path, key, strict=False))
 
 
 class FrameTable:
@@ -85,7 +91,8 @@ class FrameTable:
             self._by_path[path] = len(self._columns)
             absent = 0 if kind == COUNT and path != ("step",) else np.nan
             group, is_type = self._keys.index(path[0]), path[0] == "counts"
-            self._columns.append(_Column(self._name_of(path), group, is_type, absent))
+            is_newer = any(_is_within(path, key) for key in self._measure.newer_keys)
+            self._columns.append(_Column(self._name_of(path), group, is_type, absent, is_newer))
         return self._by_path[path]
 
     def _name_of(self, path: Path) -> str:
@@ -123,6 +130,10 @@ class FrameTable:
     def fill(self, cells: Cells) -> Floats:
         places, blank = self._layout
         rows = np.tile(blank, (cells.n_rows, 1))
+        is_newer = np.array([column.is_newer for column in self._columns])
+        if is_newer.any():
+            is_older = np.bincount(cells.rows, is_newer[cells.columns], cells.n_rows) == 0
+            rows[np.ix_(is_older, places[is_newer])] = np.nan
         rows[cells.rows, places[cells.columns]] = cells.values
         return rows
 

@@ -86,19 +86,38 @@ class Results:
         """The names that `table` takes."""
         return table_names(self._store.run["settings"])
 
-    def table(self, name: str = "counts") -> dict[str, Any]:
-        """The columns of one of the CSV files, as arrays. An empty cell is NaN."""
-        return read_table(self._store, name)
+    def table(self, name: str = "counts", *, long: bool = False) -> dict[str, Any]:
+        """The columns of one of the CSV files, as arrays. An empty cell is NaN.
+
+        Parameters
+        ----------
+        name
+            One of `tables`.
+        long
+            Gives a measure's table a row for each number that a frame has, with the columns
+            `frame`, `time` (ps), `type` (of cage, or ""), `quantity` and `value`. Other tables
+            stay as they are.
+
+        Examples
+        --------
+        >>> import cagefind
+        >>> results = cagefind.analyze("examples/sI.cif", "guests")
+        >>> results.table("summary")["vertices"].tolist()
+        [24, 20]
+        >>> results.table(long=True)["type"][-2:].tolist()
+        ['5^12 6^2', '5^12']
+        """
+        return read_table(self._store, name, long)
 
     def cages(self, place: int) -> Cages:
         """The cages of one frame, with that frame. Coordinates are the folder's, to 0.01 Å."""
         return self._store.cages(range(len(self))[operator.index(place)])
 
-    def to_dataframe(self, name: str = "counts") -> Any:
-        """One of the tables as a pandas DataFrame."""
+    def to_dataframe(self, name: str = "counts", *, long: bool = False) -> Any:
+        """What `table` gives, as a pandas DataFrame."""
         from cagefind._view.notebook import dataframe
 
-        return dataframe(self.table(name))
+        return dataframe(self.table(name, long=long))
 
     def plot(self) -> Any:
         """A plotly figure of the number of cages of each type over time."""

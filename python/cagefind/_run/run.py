@@ -202,8 +202,9 @@ def describe(frame: Frame | LargeFrame, search: Search) -> dict[str, str]:
             walls = ", ".join(f"{name} ({n} atoms)" for name, n in source.walls.most_common(4))
             guests += f"; left out as walls: {walls}"
     else:
-        water, fault, has_hydrogens = frame.water, "", frame.sites > 1
+        water, fault, has_hydrogens = frame.water, "", frame.has_hydrogens
         guests = "not kept, since the frame is searched block by block from disk"
+        guests = guests if frame.species is None else describe_guests(frame.species)
     rule = f"O-O at most {search.cutoff:g} Å"
     if search.angle is None:
         rule += ", by distance alone"

@@ -49,7 +49,7 @@ def keywords() -> list[str]:
 def check_settings(measures: Any, given: Mapping[str, Any]) -> Settings:
     for name in given.keys() - set(keywords()):
         raise TypeError(f"unexpected keyword argument {name!r}")
-    search = Search(**{f.name: given[f.name] for f in fields(Search) if f.name in given})
+    search = Search.from_settings(given)
     wanted = set(checks.names(measures, "measures"))
     for name in sorted(wanted - {*MEASURES, "all"}):
         raise CagefindError(f"unknown measure {name!r}; choose from {', '.join(MEASURES)} or all")

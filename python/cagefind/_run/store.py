@@ -273,5 +273,6 @@ def _makes_sense(run: dict[str, Any]) -> bool:
         and isinstance(run["complete"], bool)
         and all(map(str.isidentifier, settings["measures"]))
         and isinstance(settings["method"], str)
+        and all(isinstance(each["from"], int) and each["method"] for each in run.get("methods", []))
         and 0 < settings["cutoff"] <= 1000
     )

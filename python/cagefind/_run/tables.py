@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache, partial
 from typing import IO, Any
 
@@ -14,27 +14,52 @@ from cagefind._base.arrays import Arrays, slices
 from cagefind._base.errors import CagefindError
 from cagefind._base.text import format_rows, respell
 from cagefind._measures.charts import Series
-from cagefind._measures.measure import Block, Coded
+from cagefind._measures.measure import Block, Coded, Tabulator
 from cagefind._measures.table import measures_of, table_names, tabulators_of
 from cagefind._run.frame_table import FrameTable
+from cagefind._run.long_table import LongTable
 from cagefind._run.store import Store
 
 _REAL = "%.10g"
 _CONVERSIONS = {"i": "%d", "u": "%d", "f": _REAL, "S": "%s"}
 
 
-def read_table(store: Store, name: str) -> Arrays:
+def read_table(store: Store, name: str, long: bool = False) -> Arrays:
+    source, needs_events = _find_table(store, name, long)
+    if isinstance(source, FrameTable):
+        return source.as_arrays(batch.records for batch in store.batches(False))
+    return _joined([block for block in _blocks(source, store, needs_events) if block])
+
+
+def write_table(store: Store, name: str, long: bool, file: IO[bytes]) -> None:
+    source, needs_events = _find_table(store, name, long)
+    if isinstance(source, FrameTable):
+        for batch in store.batches(False):
+            source.learn(source.pick(batch.records))
+        _write_rows(store, {source: file})
+    else:
+        writer = _BlockWriter(file)
+        for block in _blocks(source, store, needs_events):
+            writer.write(block)
+
+
+def _find_table(store: Store, name: str, long: bool) -> tuple[FrameTable | Tabulator, bool]:
+    """With whether it needs the tracker's events. Only a measure's own table has two forms."""
     settings = store.run["settings"]
     for measure in measures_of(settings):
         if measure.name == name:
-            return FrameTable(measure).as_arrays(batch.records for batch in store.batches(False))
+            return LongTable(measure) if long else FrameTable(measure), False
     for kind, measure in tabulators_of(settings).items():
         if kind.name == name:
-            tabulator = kind()
-            blocks = [tabulator.add(*batch) for batch in store.batches(measure.tracks)]
-            return _joined([block for block in (*blocks, tabulator.finish()) if block])
+            return kind(len(store)), measure.tracks
     names = ", ".join(table_names(settings))
     raise CagefindError(f"these results have no table {name!r}, only {names}")
+
+
+def _blocks(tabulator: Tabulator, store: Store, needs_events: bool) -> Iterator[Block | None]:
+    for batch in store.batches(needs_events):
+        yield tabulator.add(*batch)
+    yield tabulator.finish()
 
 
 def series_of(store: Store) -> Series:
@@ -53,7 +78,9 @@ def write_tables(store: Store, open_table: Callable[[str], IO[bytes]]) -> None:
     """Chunk by chunk, so that memory does not grow with the run."""
     settings = store.run["settings"]
     tables = {FrameTable(measure): open_table(measure.name) for measure in measures_of(settings)}
-    others = {kind(): _BlockWriter(open_table(kind.name)) for kind in tabulators_of(settings)}
+    others = {
+        kind(len(store)): _BlockWriter(open_table(kind.name)) for kind in tabulators_of(settings)
+    }
     for batch in store.batches(store.tracks):
         for table in tables:
             table.learn(table.pick(batch.records))
@@ -61,7 +88,11 @@ def write_tables(store: Store, open_table: Callable[[str], IO[bytes]]) -> None:
             writer.write(tabulator.add(*batch))
     for tabulator, writer in others.items():
         writer.write(tabulator.finish())
+    _write_rows(store, tables)
 
+
+def _write_rows(store: Store, tables: dict[FrameTable, IO[bytes]]) -> None:
+    """Of tables that have learnt their columns."""
     lines = {}
     for table, file in tables.items():
         file.write(_header(table.names))

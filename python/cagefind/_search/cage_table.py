@@ -50,6 +50,7 @@ class Isomers(NamedTuple):
 class LinkTable(NamedTuple):
     pairs: Indices
     face_sizes: Bytes
+    kinds: Bytes
     structures: Bytes
     cage_structures: Bytes
 
@@ -171,6 +172,7 @@ class Selection:
         return LinkTable(
             pairs[kept].astype(np.uint32),
             links.face_sizes[kept],
+            links.kinds[kept],
             links.structures[kept],
             links.cage_structures[self.chosen],
         )

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 import numpy as np
 
 from cagefind import _core
+from cagefind._base import checks
 from cagefind._base.arrays import Flags, Floats, Integers, Strings
 from cagefind._base.cached import cached_property
-from cagefind._base.errors import CagefindError
+from cagefind._base.errors import CagefindError, DamagedError
 from cagefind._base.frame import Frame
 from cagefind._base.type_names import type_name, typeset
-from cagefind._core import GUEST_CLASSES, KINDS, STRUCTURES
+from cagefind._core import GUEST_CLASSES, KINDS, LINK_KINDS, STRUCTURES
 from cagefind._search.cage_table import CageTable, Selection
 
 if TYPE_CHECKING:
@@ -65,6 +67,40 @@ class Cage:
         """The waters of each face, anticlockwise as seen from outside."""
         waters = self.waters
         return [tuple(waters[face].tolist()) for face in self._table.listing.faces(self._number)]
+
+    def layers(self, face: int = 0) -> list[list[int]]:
+        """The cage as ICO builds it, in layers of faces round a first one.
+
+        Parameters
+        ----------
+        face
+            The first, as an index into `faces`.
+
+        Returns
+        -------
+        list of lists of int
+            Indices into `faces`. Layer 0 is that face alone, and each later layer has the new faces
+            that share an edge with the layer before.
+
+        Examples
+        --------
+        >>> import cagefind
+        >>> cage = cagefind.find_cages(cagefind.read("examples/sI.cif"))["5^12"][0]
+        >>> [len(layer) for layer in cage.layers(0)]
+        [1, 5, 5, 1]
+        """
+        faces = [each.tolist() for each in self._table.listing.faces(self._number)]
+        edges = [{*map(frozenset, pairwise([each[-1], *each]))} for each in faces]
+        count = len(faces)
+        layers = [[checks.whole_number(face, "face", -count, count - 1) % count]]
+        left = set(range(count)) - {*layers[0]}
+        while left:
+            rim = set().union(*(edges[i] for i in layers[-1]))
+            layers.append(sorted(i for i in left if edges[i] & rim))
+            left -= {*layers[-1]}
+            if not layers[-1]:
+                raise DamagedError("the faces of this cage are not all joined")
+        return layers
 
     @property
     def positions(self) -> Floats:
@@ -242,9 +278,25 @@ class Cages:
     @cached_property
     def links(self) -> Links:
         """The pairs of these cages that share a face."""
-        pairs, face_sizes, structures, _ = self._selection.links()
+        pairs, face_sizes, _, structures, _ = self._selection.links()
         names = np.array(STRUCTURES)[structures]
         return Links(pairs.astype(np.int64), face_sizes.astype(np.int64), names)
+
+    @property
+    def link_kinds(self) -> Strings:
+        """For each of `links`, its kind in the crystals, such as "D-5-T", or else "other".
+
+        The letters are D for 5^12, T for 5^12 6^2, H for 5^12 6^4, S for 4^3 5^6 6^3 and L for
+        5^12 6^8; the number is the size of the shared face.
+
+        Examples
+        --------
+        >>> import cagefind
+        >>> cages = cagefind.find_cages(cagefind.read("examples/sI.cif"))
+        >>> sorted(set(cages.link_kinds.tolist()))
+        ['D-5-T', 'T-5-T', 'T-6-T']
+        """
+        return np.array(LINK_KINDS)[self._selection.links().kinds]
 
     @property
     def crystallinity(self) -> dict[str, float]:

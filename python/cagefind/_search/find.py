@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 def find_cages(
     frame: Frame | Bonds | Rings | ArrayLike,
-    method: str = "ico",
+    method: str = "htr",
     cutoff: float = 3.5,
     angle: float | None = 30,
     rings: tuple[int, int] | None = None,
@@ -51,7 +51,7 @@ def find_cages(
     Parameters
     ----------
     method
-        "ico" or "htr" for the standard edge-saturated cages; "fsica" or "fsica-grid" for all
+        "htr" or "ico" for the standard edge-saturated cages; "fsica" or "fsica-grid" for all
         face-saturated ones; "cagen" for those that cagen's rays find.
     cutoff, angle
         As for `find_bonds`.

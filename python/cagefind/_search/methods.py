@@ -35,3 +35,8 @@ METHODS = {
     ),
     "cagen": Method(papers.CAGEN, (4, 7), 8, options=("ray_offset", "ray_angle")),
 }
+
+
+def same_cages(first: str, second: str) -> bool:
+    """Whether two methods give the same results, so that one may continue the other's run."""
+    return all(name in METHODS and METHODS[name].finds_only_secs for name in (first, second))

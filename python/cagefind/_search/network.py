@@ -1,4 +1,4 @@
-"""The stages before the cages: bonds, rings and cups."""
+"""The stages before the cages: bonds and rings."""
 
 from __future__ import annotations
 
@@ -134,36 +134,6 @@ class Rings:
         return None if np.isnan(fraction) else fraction
 
 
-class Cup(NamedTuple):
-    """Indices of rings. Lateral i lies on the edge from water i of the bottom ring to the next."""
-
-    bottom: int
-    laterals: tuple[int, ...]
-
-
-class Cups:
-    """The result of `find_cups`: a sequence of `Cup`, whose indices point into `rings`."""
-
-    def __init__(self, offsets: Indices, members: Indices, rings: Rings) -> None:
-        self._offsets = offsets
-        self._members = members
-        self.rings = rings
-
-    def __len__(self) -> int:
-        return len(self._offsets) - 1
-
-    def __getitem__(self, index: int) -> Cup:
-        cup = range(len(self))[operator.index(index)]
-        bottom, *laterals = self._members[self._offsets[cup] : self._offsets[cup + 1]].tolist()
-        return Cup(bottom, tuple(laterals))
-
-    def __iter__(self) -> Iterator[Cup]:
-        return map(self.__getitem__, range(len(self)))
-
-    def __repr__(self) -> str:
-        return f"<Cups: {len(self)}>"
-
-
 def find_bonds(
     frame: Frame, cutoff: float = 3.5, angle: float | None = 30, *, threads: int | None = None
 ) -> Bonds:
@@ -195,26 +165,6 @@ def find_rings(
     return rings_of(source, search, checks.thread_count(threads))
 
 
-def find_cups(
-    source: Frame | Bonds | Rings | ArrayLike,
-    rings: tuple[int, int] = (4, 6),
-    *,
-    cutoff: float = 3.5,
-    angle: float | None = 30,
-    chords: int = 3,
-    threads: int | None = None,
-) -> Cups:
-    """Every cup with at most `chords` rings that have a chord.
-
-    A cup is a bottom ring with one lateral ring on each edge, where neighbouring laterals share
-    one edge.
-    """
-    search = Search(cutoff=cutoff, angle=angle, rings=rings, chords=chords)
-    count = checks.thread_count(threads)
-    found = rings_of(source, search, count)
-    return Cups(*_core.find_cups(found._handle, search.chords, count), found)
-
-
 def bonds_of(source: Any, search: Search, threads: int) -> Bonds:
     """The bonds of a frame, or those that the caller brought."""
     if isinstance(source, Bonds):
@@ -222,10 +172,13 @@ def bonds_of(source: Any, search: Search, threads: int) -> Bonds:
     if isinstance(source, np.ndarray | list | tuple | set):
         return Bonds(list(source) if isinstance(source, set) else source)
     frame = as_frame(source)
-    prepared = prepare(frame, search.cutoff, AdditiveFinder(search)(frame))
+    return _bonds_in(prepare(frame, search.cutoff, AdditiveFinder(search)(frame)), search, threads)
+
+
+def _bonds_in(prepared: PreparedFrame, search: Search, threads: int) -> Bonds:
     options = search.network_options(search.cutoff)
     bonds = Bonds.__new__(Bonds)
-    bonds.frame, bonds._prepared, bonds._threads = frame, prepared, threads
+    bonds.frame, bonds._prepared, bonds._threads = prepared.frame, prepared, threads
     bonds._search = search
     bonds._handle = _core.find_bonds(prepared.core, prepared.additive_atoms, options, threads)
     return bonds
@@ -243,6 +196,12 @@ def rings_of(source: Any, search: Search, threads: int) -> Rings:
         return source
     handle = _core.filter_rings(source._handle, search.ring_filter(cutoff), threads)
     return Rings(handle, bonds, source._search, threads)
+
+
+def rings_in(prepared: PreparedFrame, search: Search, threads: int) -> Rings:
+    if search.additives and prepared.additive_atoms is None:
+        raise CagefindError("a folder keeps no atoms of additives; use 'cagefind find --cups'")
+    return rings_of(_bonds_in(prepared, search, threads), search, threads)
 
 
 def _warn_of_settled(search: Search, bonds: Bonds, rings: Rings | None) -> None:

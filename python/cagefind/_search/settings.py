@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 from typing import Any
 
 from cagefind._base import checks
@@ -46,7 +47,7 @@ def warn_of_missing_faces(method: str, sizes: tuple[int, int]) -> None:
 class Search:
     """The arguments of `find_cages`, which describes them."""
 
-    method: str = "ico"
+    method: str = "htr"
     cutoff: float = 3.5
     angle: float | None = 30
     rings: tuple[int, int] | None = None
@@ -83,6 +84,11 @@ class Search:
             )
         self.__dict__.update(checked)
         self._warn_of_unused()
+
+    @staticmethod
+    def from_settings(settings: Mapping[str, Any]) -> Search:
+        """From the settings of a run, which may have others too."""
+        return Search(**{f.name: settings[f.name] for f in fields(Search) if f.name in settings})
 
     def _warn_of_unused(self) -> None:
         for name in dict.fromkeys(name for each in METHODS.values() for name in each.options):

@@ -44,14 +44,20 @@ cdef extern from "cagecore/finders/finders.hpp" namespace "cagecore" nogil:
         Run&, const CRings&, Span[Vec3], double
     ) except +raise_error
 
+cdef extern from "cagecore/finders/ico/cups.hpp" namespace "cagecore" nogil:
+    CCages c_cups_as_cages "cagecore::cups_as_cages"(Run&, const CRings&, int) except +raise_error
+
 cdef extern from "cagecore/measures/cage_table.hpp" namespace "cagecore" nogil:
     const double convex_above
-    const Names structure_names, guest_class_names
+    const Names structure_names, link_kind_names, guest_class_names
 
     cdef cppclass Shape:
         pass
 
     cdef cppclass Structure:
+        pass
+
+    cdef cppclass LinkKind:
         pass
 
     cdef cppclass GuestClass:
@@ -67,6 +73,7 @@ cdef extern from "cagecore/measures/cage_table.hpp" namespace "cagecore" nogil:
     cdef cppclass Links:
         Array[Index] pairs
         Array[uint8_t] face_sizes
+        Array[LinkKind] kinds
         Array[Structure] structures, cage_structures
 
     cdef cppclass CCageTable "cagecore::CageTable":
@@ -84,6 +91,7 @@ cdef extern from "cagecore/measures/cage_table.hpp" namespace "cagecore" nogil:
 
 KINDS = as_names(as_strings(kind_names))
 STRUCTURES = as_names(as_strings(structure_names))
+LINK_KINDS = as_names(as_strings(link_kind_names))
 GUEST_CLASSES = as_names(as_strings(guest_class_names))
 CONVEX_ABOVE = convex_above
 
@@ -179,6 +187,7 @@ cdef class CageTable:
             links = &deref(self.table).links(deref(call.run))
         return (as_array(view_of(links.pairs, self.table)).reshape(-1, 2),
                 as_array(view_of(links.face_sizes, self.table)),
+                as_array(view_of(links.kinds, self.table)),
                 as_array(view_of(links.structures, self.table)),
                 as_array(view_of(links.cage_structures, self.table)))
 
@@ -204,6 +213,14 @@ def find_cages(Rings rings not None, str method, FinderOptions options, Frame fr
     with nogil:
         cages = finder(deref(call.run), rings.rings, options)
     return new_table(cages, frame)
+
+
+def cups_as_cages(Rings rings not None, int chords, Frame frame, int threads):
+    cdef Call call = Call(threads)
+    cdef CCages cups
+    with nogil:
+        cups = c_cups_as_cages(deref(call.run), rings.rings, chords)
+    return new_table(cups, frame)
 
 
 def unpack_cages(arrays, Frame frame, int threads):

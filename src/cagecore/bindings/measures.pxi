@@ -24,7 +24,7 @@ cdef extern from "cagecore/measures/profile.hpp" namespace "cagecore" nogil:
     const Names chill_names
 
     cdef cppclass OrderParameters:
-        void summarise(Record&) except +raise_error
+        void summarise(Run&, Record&) except +raise_error
 
     OrderParameters c_measure_order "cagecore::measure_order"(Run&, Neighbours&) except +raise_error
     void record_profile(
@@ -96,7 +96,7 @@ def measure_order(Frame frame not None, int threads):
     cdef Record record
     with frame.lock, nogil:
         order = c_measure_order(deref(call.run), deref(frame.neighbours))
-        order.summarise(record)
+        order.summarise(deref(call.run), record)
     return record_arrays(record), as_arrays(take_arrays(order))
 
 

@@ -28,9 +28,11 @@ cdef extern from "cagecore/pipeline/chunk.hpp" namespace "cagecore" nogil:
         pass
 
     cdef cppclass CBlockSum "cagecore::BlockSum":
-        CBlockSum(FrameHeader) except +raise_error
-        void add(Run&, const CPlan&, Neighbours&, const Region&) except +raise_error
-        RecordColumns record() except +raise_error
+        CBlockSum(FrameHeader, const CFrame&, int) except +raise_error
+        void add(
+            Run&, const CPlan&, Neighbours&, const Region&, Span[int64_t], Span[int64_t]
+        ) except +raise_error
+        RecordColumns finish() except +raise_error
 
     cdef cppclass FrameLayout:
         pass
@@ -105,26 +107,36 @@ def analyse_frame(Plan plan not None, FrameHeader header, Frame frame, AdditiveA
     return done, wrap_table(table.release(), frame) if keeps_table else None
 
 
+cdef Span[int64_t] numbers_in(const int64_t[::1] numbers, size_t count) except *:
+    if <size_t>numbers.shape[0] != count:
+        raise CagefindError("each molecule of a block needs its number")
+    return Span[int64_t](&numbers[0] if count else <const int64_t*>NULL, count)
+
+
 cdef class BlockSum:
     cdef unique_ptr[CBlockSum] sum
+    cdef Frame outline
 
-    def __cinit__(self, FrameHeader header):
-        self.sum.reset(new CBlockSum(header))
+    def __cinit__(self, FrameHeader header, Frame outline not None, int scratch):
+        self.outline = outline
+        self.sum.reset(new CBlockSum(header, outline.frame, scratch))
 
-    def add(self, Plan plan not None, Frame block not None, region, int threads):
+    def add(self, Plan plan not None, Frame block not None, region, water_numbers, guest_numbers,
+            int threads):
         """The rows of `region` are the three normals of the block's core, and its two corners."""
         cdef Span[Vec3] rows = points_in(region)
         if rows.size() * sizeof(Vec3) != sizeof(Region):
             raise CagefindError("a region has five rows")
+        cdef Span[int64_t] waters = numbers_in(water_numbers, block.frame.oxygens.size())
+        cdef Span[int64_t] guests = numbers_in(guest_numbers, block.frame.guests.size())
         cdef Call call = Call(threads)
         with nogil:
-            deref(self.sum).add(
-                deref(call.run), plan.plan, deref(block.neighbours), deref(<const Region*>&rows[0])
-            )
+            deref(self.sum).add(deref(call.run), plan.plan, deref(block.neighbours),
+                                deref(<const Region*>&rows[0]), waters, guests)
 
-    def result(self, uint64_t checksum):
+    def finish(self, uint64_t checksum):
         cdef FrameResult done = FrameResult.__new__(FrameResult)
-        done.result.record, done.result.checksum = deref(self.sum).record(), checksum
+        done.result.record, done.result.checksum = deref(self.sum).finish(), checksum
         return done
 
 

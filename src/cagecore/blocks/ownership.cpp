@@ -2,12 +2,22 @@
 
 namespace cagecore {
 
-Owned find_owned(Run& run, const Rings& rings, const Cages& cages, const Region& core) {
+Owned find_owned(Run& run, const Rings& rings, const Cages& cages, const Frame& frame,
+                 const Region& core) {
   const Sites& sites = rings.sites();
   sites.need_positions();
   cages.sites->need_positions();
-  Owned owned{0, std::vector<std::size_t>(max_ring_size + 1, 0), Array<std::uint8_t>(rings.size()),
-              Array<std::uint8_t>(cages.size())};
+  auto are_inside = [&](Span<Vec3> points) {
+    Array<std::uint8_t> inside(points.size());
+    run.loop(points.size(), [&](std::size_t i) { inside[i] = core.contains(points[i]); });
+    return inside;
+  };
+  Owned owned{0,
+              std::vector<std::size_t>(max_ring_size + 1, 0),
+              Array<std::uint8_t>(rings.size()),
+              Array<std::uint8_t>(cages.size()),
+              are_inside(frame.oxygens),
+              are_inside(frame.guests)};
   for (std::size_t water = 0; water < sites.size(); ++water) {
     owned.darts += core.contains(sites.positions[water]) * rings.bonds->darts[water].size();
   }
@@ -17,12 +27,8 @@ Owned find_owned(Run& run, const Rings& rings, const Cages& cages, const Region&
   for (std::size_t ring = 0; ring < rings.size(); ++ring) {
     owned.ring_counts[rings.corners[ring].size()] += owned.rings[ring] && !rings.has_chord[ring];
   }
-  run.loop(cages.size(), [&](std::size_t cage) {
-    const Span<Node> vertices = cages.surfaces.vertices[cage];
-    Vec3 sum{0, 0, 0};
-    for (const Node vertex : vertices) sum += cages.sites->position(vertex);
-    owned.cages[cage] = core.contains(sum / static_cast<double>(vertices.size()));
-  });
+  run.loop(cages.size(),
+           [&](std::size_t cage) { owned.cages[cage] = core.contains(cages.centre(cage)); });
   return owned;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cagecore/cages/cages.hpp"
+#include "cagecore/geometry/frame.hpp"
 
 namespace cagecore {
 
@@ -16,13 +17,16 @@ struct Region {
   }
 };
 
-// A ring or a cage belongs to the region that has its centre, and half of a bond to each end's.
+// A ring, cage or molecule belongs to the region that has its centre, and half of a bond to each
+// end's.
 struct Owned {
   std::size_t darts = 0;                 // twice the bonds
   std::vector<std::size_t> ring_counts;  // chordless, by size
   Array<std::uint8_t> rings, cages;      // whether each is owned
+  Array<std::uint8_t> waters, guests;    // likewise, by the caller's numbering
 };
 
-Owned find_owned(Run& run, const Rings& rings, const Cages& cages, const Region& core);
+Owned find_owned(Run& run, const Rings& rings, const Cages& cages, const Frame& frame,
+                 const Region& core);
 
 }  // namespace cagecore

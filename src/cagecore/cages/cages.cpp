@@ -138,6 +138,12 @@ std::vector<std::string> Cages::type_names() const {
   return names;
 }
 
+Vec3 Cages::centre(std::size_t cage) const {
+  Vec3 sum{0, 0, 0};
+  for (const Node vertex : surfaces.vertices[cage]) sum += sites->position(vertex);
+  return sum / static_cast<double>(surfaces.vertices[cage].size());
+}
+
 std::size_t Cages::first_vertex(std::size_t cage) const {
   const Span<Node> vertices = surfaces.vertices[cage];
   auto key = [&](Node node) { return make_key(sites->order[node.water], node.shift); };

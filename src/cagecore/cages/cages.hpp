@@ -71,9 +71,12 @@ struct Cages {
   std::vector<CageType> types;
   Array<Index> type_of;  // an index into `types` for each cage
   Array<Kind> kinds;
+  bool are_cups = false;  // which are open, and pass for cages only to be drawn
 
   std::size_t size() const { return surfaces.size(); }
   std::vector<std::string> type_names() const;
+  // The mean of a cage's vertices, as `sites` has them.
+  Vec3 centre(std::size_t cage) const;
   // The place among a cage's vertices of its lowest water, by the caller's numbering.
   std::size_t first_vertex(std::size_t cage) const;
   // If all faces were in one list: where those of each cage start, and then their number.

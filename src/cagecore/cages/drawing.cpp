@@ -88,10 +88,10 @@ Drawing draw_cages(Run& run, const Cages& cages, Span<Index> chosen, const Frame
   collect_each(run, even_blocks(chosen.size()), drawing.edges, [&](Index i, Array<Index>& edges) {
     const Index* const atom_at = &atom_of[all.offsets[i]];
     for (const Span<Local> face : cages.surfaces.faces(chosen[i])) {
-      // Each edge is in two faces, once in each direction.
+      // Each edge of a cage is in two faces, once in each direction.
       Local from = face.back();
       for (const Local to : face) {
-        if (from < to) edges.insert(edges.end(), {atom_at[from], atom_at[to]});
+        if (from < to || cages.are_cups) edges.insert(edges.end(), {atom_at[from], atom_at[to]});
         from = to;
       }
     }

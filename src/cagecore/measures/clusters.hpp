@@ -1,23 +1,41 @@
-// Sets of linked cages.
+// Sets of linked cages, and their molecules.
 #pragma once
 
-#include "cagecore/measures/links.hpp"
+#include "cagecore/measures/cage_table.hpp"
 
 namespace cagecore {
-
-struct Cluster {
-  double waters;
-  double surface_area;  // of the faces that no two cages share
-  double radius;        // to the furthest water from their mean; NaN if it reaches round the box
-};
 
 // Clusters are numbered in the order of their first cages.
 struct Clusters {
   Array<Index> cluster_of;
-  Array<Cluster> each;
-  Ragged<Index> cages;  // one row per cluster
+  Ragged<Index> cages;      // one row per cluster, breadth first from its lowest cage
+  Array<Vec3> moves;        // each puts a cage next to the one that it was reached from
+  std::vector<bool> wraps;  // whether a cluster is linked to another image of itself
+
+  std::size_t size() const { return cages.size(); }
 };
 
-Clusters find_clusters(Run& run, const Cages& cages, const Links& links, Span<double> face_areas);
+// With `chosen`, a flag for each cage, the others are in no cluster and join none.
+Clusters find_clusters(Run& run, const Cages& cages, const Links& links,
+                       Span<std::uint8_t> chosen = {});
+
+// Lists the molecules of one cluster after another, each once and by the caller's numbering.
+class ClusterMembers {
+ public:
+  ClusterMembers(Run& run, CageTable& table, const Clusters& clusters);
+
+  void list(Index cluster);
+
+  std::vector<Index> waters, guests;
+  std::vector<Index> adsorbed;  // and inside no cage of the frame
+  std::vector<Vec3> positions;  // of the waters, with the cluster whole
+
+ private:
+  const Cages& cages_;
+  const Occupants& occupants_;
+  const Clusters& clusters_;
+  Array<Index> water_met_in_, guest_met_in_;  // the last cluster that had each
+  std::vector<bool> is_inside_;               // by guest
+};
 
 }  // namespace cagecore

@@ -100,42 +100,66 @@ class OccupantSearch {
   std::vector<std::pair<Index, Index>> walls_{1024, {no_index, no_index}};
 };
 
-void record_types(const CageTable& table, const Occupants& occupants, const Species& species,
-                  Record& types) {
-  struct Tally {
-    double occupied = 0, empty = 0;
-    std::map<Index, double> guests;  // by species
-  };
-  std::vector<Tally> tallies(table.type_names.size());
-  for (std::size_t cage = 0; cage < table.cages.size(); ++cage) {
-    Tally& tally = tallies[table.cages.type_of[cage]];
-    ++(occupants.guests[cage].empty() ? tally.empty : tally.occupied);
-    for (const Index guest : occupants.guests[cage]) ++tally.guests[species.of_guest[guest]];
-  }
-  for (std::size_t type = 0; type < tallies.size(); ++type) {
-    Record& of_type = types.object(table.type_names[type]);
-    of_type.add_count("occupied", tallies[type].occupied);
-    of_type.add_count("empty", tallies[type].empty);
-    Record& by_name = of_type.object("species", Record::Order::by_name);
-    for (const auto& [one, count] : tallies[type].guests)
-      by_name.add_count(species.names[one], count);
-  }
+// For each guest, whether it is one that `is_asked` accepts and has enough waters round it.
+template <class IsAsked>
+Array<std::uint8_t> find_hydrated(Run& run, Neighbours& neighbours, IsAsked is_asked) {
+  const Frame& frame = neighbours.frame();
+  Array<std::uint8_t> hydrated(frame.guests.size());
+  if (hydrated.empty()) return hydrated;
+  const BallGrid& waters = neighbours.water_grid(run);
+  const Blocks parts = even_blocks(hydrated.size());
+  run.for_each(parts.size() - 1, [&](std::size_t part, int) {
+    BallQuery near(waters);
+    for (Index guest = parts[part]; guest < parts[part + 1]; ++guest) {
+      hydrated[guest] =
+          is_asked(guest) &&
+          near(frame.box.wrap(frame.guests[guest]), hydration_radius).size() >= aqueous_waters;
+    }
+  });
+  return hydrated;
 }
 
-// Every species is listed, also with none inside a cage, unless it is an additive.
-void record_species(const Species& species, Span<GuestClass> classes, Record& by_name) {
-  std::map<Index, double> inside;
-  for (std::size_t guest = 0; guest < classes.size(); ++guest) {
-    if (classes[guest] == GuestClass::additive) continue;
-    inside[species.of_guest[guest]] += classes[guest] == GuestClass::guest;
-  }
-  for (const auto& [one, count] : inside) by_name.add_count(species.names[one], count);
-}
+// Over some cages.
+struct Tally {
+  std::vector<double> by_count{0};  // of the guests inside
+  std::map<Index, double> guests;   // by species
 
-double rows_longer_than(const Ragged<Index>& rows, std::size_t length) {
-  std::size_t count = 0;
-  for (std::size_t row = 0; row < rows.size(); ++row) count += rows[row].size() > length;
-  return count;
+  void add_cage(std::size_t n_guests) {
+    by_count.resize(std::max(by_count.size(), n_guests + 1));
+    ++by_count[n_guests];
+  }
+  double with_at_least(std::size_t n_guests) const {
+    const auto first = by_count.begin() + std::min(n_guests, by_count.size());
+    return std::accumulate(first, by_count.end(), 0.0);
+  }
+  void record(const Species& species, Record& out) const {
+    out.add_count("occupied", with_at_least(1));
+    out.add_count("empty", by_count[0]);
+    Record& by_name = out.object("species", Record::Order::by_name);
+    for (const auto& [one, count] : guests) by_name.add_count(species.names[one], count);
+    out.add_count("multiple", with_at_least(2));
+  }
+  void record_occupancy(Record& out) const {
+    out.add_mean("occupancy", with_at_least(1), with_at_least(0));
+  }
+};
+
+void record_waters(const MeasureInput& input, const Occupants& occupants, Span<Index> all,
+                   Record& out) {
+  double filled = 0, n_waters = 0, in_walls = 0;
+  for (const Index cage : all) filled += input.owns_cage(cage) && !occupants.waters[cage].empty();
+  out.add_count("water_filled", filled);
+  Array<Index> enclosed = occupants.waters.values;
+  std::sort(enclosed.begin(), enclosed.end());
+  out.add_count("enclosed_waters",
+                std::count_if(enclosed.begin(), std::unique(enclosed.begin(), enclosed.end()),
+                              [&](Index water) { return input.owns_water(water); }));
+  const Array<Index> memberships = count_memberships(input.table.cages, all);
+  for (std::size_t water = 0; water < input.table.frame().oxygens.size(); ++water) {
+    n_waters += input.owns_water(water);
+    in_walls += input.owns_water(water) & (memberships[water] > 0);
+  }
+  out.add_share("water_fraction", in_walls, n_waters);
 }
 
 }  // namespace
@@ -161,55 +185,64 @@ Array<GuestClass> classify_guests(Run& run, const Occupants& occupants, Span<Ind
     for (const Index guest : occupants.guests[cage]) classes[guest] = GuestClass::guest;
   }
   for (const Index guest : frame.additive_guests) classes[guest] = GuestClass::additive;
-  if (classes.empty()) return classes;
-
-  const BallGrid& waters = neighbours.water_grid(run);
-  const Blocks parts = even_blocks(classes.size());
-  run.for_each(parts.size() - 1, [&](std::size_t part, int) {
-    BallQuery near(waters);
-    for (Index guest = parts[part]; guest < parts[part + 1]; ++guest) {
-      if (classes[guest] == GuestClass::gaseous &&
-          near(frame.box.wrap(frame.guests[guest]), hydration_radius).size() >= aqueous_waters) {
-        classes[guest] = GuestClass::aqueous;
-      }
-    }
-  });
+  const Array<std::uint8_t> hydrated = find_hydrated(
+      run, neighbours, [&](Index guest) { return classes[guest] == GuestClass::gaseous; });
+  for (std::size_t guest = 0; guest < classes.size(); ++guest) {
+    if (hydrated[guest]) classes[guest] = GuestClass::aqueous;
+  }
   return classes;
 }
 
 void record_guests(Run& run, const MeasureInput& input, Record& record) {
   CageTable& table = input.table;
   const Occupants& occupants = table.occupants(run);
+  const Species species = find_species(table.frame());
   Array<Index> all(table.cages.size());
   std::iota(all.begin(), all.end(), Index{0});
+  Tally total;
+  std::vector<Tally> by_type(table.type_names.size());
+  for (const Index cage : all) {
+    if (!input.owns_cage(cage)) continue;
+    Tally& of_type = by_type[table.cages.type_of[cage]];
+    for (Tally* tally : {&total, &of_type}) tally->add_cage(occupants.guests[cage].size());
+    for (const Index guest : occupants.guests[cage]) ++of_type.guests[species.of_guest[guest]];
+  }
   const Array<GuestClass> classes = classify_guests(run, occupants, all, table.neighbours());
-  const Species species = find_species(table.frame());
+  std::array<double, guest_class_names.size()> by_class{};
+  for (std::size_t guest = 0; guest < classes.size(); ++guest) {
+    if (!input.owns_guest(guest)) continue;
+    ++by_class[std::size_t(classes[guest])];
+    // Every species is listed, also with none inside a cage, unless it is an additive.
+    if (classes[guest] == GuestClass::additive) continue;
+    total.guests[species.of_guest[guest]] += classes[guest] == GuestClass::guest;
+  }
 
-  Record& guests = record.object("guests");
-  const double occupied = rows_longer_than(occupants.guests, 0);
-  guests.add_count("occupied", occupied);
-  guests.add_count("empty", all.size() - occupied);
-  record_species(species, classes, guests.object("species", Record::Order::by_name));
-  guests.add_count("multiple", rows_longer_than(occupants.guests, 1));
-  guests.add_count("water_filled", rows_longer_than(occupants.waters, 0));
-
-  Array<Index> enclosed = occupants.waters.values;
-  std::sort(enclosed.begin(), enclosed.end());
-  guests.add_count("enclosed_waters",
-                   std::unique(enclosed.begin(), enclosed.end()) - enclosed.begin());
-  const std::size_t n_waters = table.frame().oxygens.size();
-  const Array<Index> memberships = count_memberships(table.cages, all);
-  const auto in_no_wall = std::count(memberships.begin(), memberships.begin() + n_waters, 0u);
-  guests.add_mean("water_fraction", n_waters - in_no_wall, std::max<std::size_t>(n_waters, 1));
-
-  Record& by_class = guests.object("classes");
-  for (std::size_t i = 0; i < guest_class_names.size(); ++i) {
-    const auto count = std::count(classes.begin(), classes.end(), GuestClass(i));
-    if (count > 0 || GuestClass(i) != GuestClass::additive) {
-      by_class.add_count(guest_class_names[i], count);
+  Record& out = record.object("guests");
+  total.record(species, out);
+  record_waters(input, occupants, all, out);
+  for (std::size_t i = 0; i < by_class.size(); ++i) {
+    if (by_class[i] > 0 || GuestClass(i) != GuestClass::additive) {
+      out.object("classes").add_count(guest_class_names[i], by_class[i]);
     }
   }
-  record_types(table, occupants, species, guests.object("types", Record::Order::by_type));
+  Record& types = out.object("types", Record::Order::by_type);
+  for (std::size_t type = 0; type < by_type.size(); ++type) {
+    if (by_type[type].with_at_least(0) == 0) continue;
+    Record& of_type = types.object(table.type_names[type]);
+    by_type[type].record(species, of_type);
+    by_type[type].record_occupancy(of_type);
+  }
+  total.record_occupancy(out);
+
+  const Array<std::uint8_t> hydrated = find_hydrated(run, table.neighbours(), [&](Index guest) {
+    return classes[guest] == GuestClass::adsorbed && input.owns_guest(guest);
+  });
+  const double adsorbed = std::count(hydrated.begin(), hydrated.end(), true);
+  out.add_count("dissolved", by_class[std::size_t(GuestClass::aqueous)] + adsorbed);
+  out.add_count("dissolved_adsorbed", adsorbed);
+  for (std::size_t n = 0; n < total.by_count.size(); ++n) {
+    out.object("by_count").add_count(std::to_string(n), total.by_count[n]);
+  }
 }
 
 }  // namespace cagecore

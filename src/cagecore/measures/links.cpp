@@ -1,5 +1,7 @@
 #include "cagecore/measures/links.hpp"
 
+#include <numeric>
+
 #include "cagecore/base/digests.hpp"
 #include "cagecore/measures/measure.hpp"
 #include "cagecore/parallel/sort.hpp"
@@ -26,7 +28,7 @@ struct Link {
   Index a, b;
   Shift shift;
   std::uint8_t size;
-  Structure structure;
+  LinkKind kind;
 };
 
 void list_faces(const Cages& cages, Index cage, Index number, FaceOfCage* faces) {
@@ -71,31 +73,40 @@ Surroundings surroundings_of(const Cages& cages, const Isomers& isomers, const F
 
 int count_bits(unsigned bits) { return bits == 0 ? 0 : 1 + count_bits(bits & (bits - 1)); }
 
-// FSICA's Table 5. D-5-D is in sII and in sH; it is given to sII here, and reconsidered later.
-Structure classify(const Cages& cages, const Isomers& isomers, const FaceOfCage& face_a,
-                   const FaceOfCage& face_b) {
+// D-5-D is in sII and in sH; it is given to sII here, and reconsidered later.
+Structure structure_of(LinkKind kind) {
+  if (kind == LinkKind::other) return Structure::amorphous;
+  return kind <= LinkKind::T6T   ? Structure::sI
+         : kind <= LinkKind::H6H ? Structure::sII
+                                 : Structure::sH;
+}
+
+LinkKind classify(const Cages& cages, const Isomers& isomers, const FaceOfCage& face_a,
+                  const FaceOfCage& face_b) {
   using S = Standard;
   const S a = isomers.standard(face_a.cage), b = isomers.standard(face_b.cage);
-  if (a == S::none || b == S::none) return Structure::amorphous;
+  if (a == S::none || b == S::none) return LinkKind::other;
   if (a > b) return classify(cages, isomers, face_b, face_a);
   auto is = [&](S first, int size, S second) {
     return a == first && face_a.size == size && b == second;
   };
+  if (is(S::D, 5, S::T)) return LinkKind::D5T;
+  if (is(S::T, 6, S::T)) return LinkKind::T6T;
+  if (is(S::D, 5, S::D)) return LinkKind::D5D;
+  if (is(S::D, 5, S::H)) return LinkKind::D5H;
+  if (is(S::H, 6, S::H)) return LinkKind::H6H;
+  if (is(S::D, 5, S::S)) return LinkKind::S5D;
+  if (is(S::D, 5, S::L)) return LinkKind::D5L;
   const Surroundings on_a = surroundings_of(cages, isomers, face_a),
                      on_b = surroundings_of(cages, isomers, face_b);
-  if (is(S::D, 5, S::T) || is(S::T, 6, S::T)) return Structure::sI;
-  if (is(S::T, 5, S::T)) {
-    // Each cage has a hexagon on one edge; those two edges must meet in one vertex.
-    const unsigned beside =
-        on_a.hexagons << 1 | on_a.hexagons >> 4 | on_a.hexagons >> 1 | on_a.hexagons << 4;
-    return beside & on_b.hexagons ? Structure::sI : Structure::amorphous;
-  }
-  if (is(S::D, 5, S::D) || is(S::D, 5, S::H) || is(S::H, 6, S::H)) return Structure::sII;
-  const bool in_sh = is(S::D, 5, S::S) || is(S::D, 5, S::L) ||
-                     (is(S::S, 4, S::S) && on_a.hexagons == on_b.hexagons) ||
-                     (is(S::L, 6, S::S) && count_bits(on_a.hexagons & on_b.squares) == 2) ||
-                     (is(S::L, 6, S::L) && (on_a.hexagons | on_b.hexagons) == 0);
-  return in_sh ? Structure::sH : Structure::amorphous;
+  // Each T has a hexagon on one edge of the pentagon; those two edges must meet in one vertex.
+  const unsigned beside =
+      on_a.hexagons << 1 | on_a.hexagons >> 4 | on_a.hexagons >> 1 | on_a.hexagons << 4;
+  if (is(S::T, 5, S::T) && (beside & on_b.hexagons)) return LinkKind::T5T;
+  if (is(S::S, 4, S::S) && on_a.hexagons == on_b.hexagons) return LinkKind::S4S;
+  if (is(S::L, 6, S::S) && count_bits(on_a.hexagons & on_b.squares) == 2) return LinkKind::S6L;
+  if (is(S::L, 6, S::L) && (on_a.hexagons | on_b.hexagons) == 0) return LinkKind::L6L;
+  return LinkKind::other;
 }
 
 // Stable.
@@ -154,14 +165,16 @@ void merge_links(std::vector<Link>& found, Links& links) {
   for (std::size_t i = 0; i < found.size(); ++i) {
     const Link& link = found[i];
     if (i > 0 && link.b == found[i - 1].b && link.shift == found[i - 1].shift) {
-      links.structures.back() = Structure::amorphous;  // no crystal's cages share two faces
+      links.kinds.back() = LinkKind::other;  // no crystal's cages share two faces
+      links.structures.back() = Structure::amorphous;
       continue;
     }
     links.pairs.push_back(link.a);
     links.pairs.push_back(link.b);
     links.shifts.push_back(link.shift);
     links.face_sizes.push_back(link.size);
-    links.structures.push_back(link.structure);
+    links.kinds.push_back(link.kind);
+    links.structures.push_back(structure_of(link.kind));
   }
 }
 
@@ -216,27 +229,36 @@ Links find_links(Run& run, const Cages& cages, const Isomers& isomers) {
 }
 
 void record_crystallinity(const LinkCounts& links, Record& record) {
-  const std::int64_t crystalline = links[1] + links[2] + links[3];
-  const double all = std::max<std::int64_t>(links[0] + crystalline, 1);
+  const double crystalline = links[1] + links[2] + links[3], all = links[0] + crystalline;
   Record& shares = record.object("crystallinity");
-  shares.set_real("total", crystalline / all);
+  shares.add_share("total", crystalline, all);
   for (std::size_t i = 1; i < links.size(); ++i)
-    shares.set_real(structure_names[i], links[i] / all);
+    shares.add_share(structure_names[i], links[i], all);
 }
 
 void record_links(Run& run, const MeasureInput& input, Record& record) {
   const Links& links = input.table.links(run);
-  const Array<Structure>& of_cage = links.cage_structures;
-  LinkCounts counts{};
-  for (const Structure structure : links.structures) ++counts[std::size_t(structure)];
-  Record& out = record.object("links");
-  out.add_count("total", links.structures.size());
-  out.add_mean("per_cage", links.structures.size(), std::max<std::size_t>(of_cage.size(), 1));
-  record_crystallinity(counts, out);
-  for (std::size_t i = 0; i < structure_names.size(); ++i) {
-    out.object("structures")
-        .add_count(structure_names[i], std::count(of_cage.begin(), of_cage.end(), Structure(i)));
+  // Each cage has half of each of its links.
+  LinkCounts by_structure{};
+  std::array<double, link_kind_names.size()> by_kind{};
+  for (std::size_t link = 0; link < links.kinds.size(); ++link) {
+    const double share =
+        0.5 * (input.owns_cage(links.pairs[2 * link]) + input.owns_cage(links.pairs[2 * link + 1]));
+    by_structure[std::size_t(links.structures[link])] += share;
+    by_kind[std::size_t(links.kinds[link])] += share;
   }
+  std::array<double, structure_names.size()> cages{};
+  for (std::size_t cage = 0; cage < links.cage_structures.size(); ++cage) {
+    cages[std::size_t(links.cage_structures[cage])] += input.owns_cage(cage);
+  }
+  const double total = std::accumulate(by_kind.begin(), by_kind.end(), 0.0);
+  Record& out = record.object("links");
+  out.add_count("total", total);
+  out.add_share("per_cage", total, std::accumulate(cages.begin(), cages.end(), 0.0));
+  record_crystallinity(by_structure, out);
+  Record &structures = out.object("structures"), &kinds = out.object("kinds");
+  for (std::size_t i = 0; i < cages.size(); ++i) structures.add_count(structure_names[i], cages[i]);
+  for (std::size_t i = 0; i < by_kind.size(); ++i) kinds.add_count(link_kind_names[i], by_kind[i]);
 }
 
 }  // namespace cagecore

@@ -5,7 +5,6 @@
 
 #include "cagecore/measures/measure.hpp"
 #include "cagecore/measures/profile.hpp"
-#include "cagecore/parallel/disjoint_sets.hpp"
 
 namespace cagecore {
 namespace {
@@ -58,18 +57,6 @@ double torsion_order(const Vec3* mine, const Vec3* theirs, Vec3 axis) {
   const double lengths = std::sqrt(norm2(first) * norm2(second));
   const double cosine = lengths > 0 ? dot(first, second) / lengths : 0;
   return (4 * cosine * cosine - 3) * cosine;
-}
-
-Index largest_cluster(Run& run, Span<Index> pairs, const Array<Index>& links, Index least) {
-  DisjointSets sets(run, links.size());
-  run.loop(pairs.size() / 2, [&](std::size_t pair) {
-    const Index a = pairs[2 * pair], b = pairs[2 * pair + 1];
-    if (links[a] >= least && links[b] >= least) sets.join(a, b);
-  });
-  std::vector<Index> sizes(links.size() + 1, 0);
-  for (Index guest = 0; guest < links.size(); ++guest)
-    sizes[sets.root(guest)] += links[guest] >= least;
-  return *std::max_element(sizes.begin(), sizes.end());
 }
 
 void measure_waters(Run& run, Neighbours& neighbours, OrderParameters& order) {
@@ -148,106 +135,21 @@ void measure_waters(Run& run, Neighbours& neighbours, OrderParameters& order) {
   });
 }
 
-// Lists the pairs of guests that have enough waters between them.
-class GuestLinker {
- public:
-  GuestLinker(const BallGrid& guests, const BallGrid& waters)
-      : guests_(guests.sites()), near_guests_(guests), near_waters_(waters) {}
-
-  void operator()(Index guest, Array<Index>& pairs) {
-    const Span<Hit> waters = near_waters_(guests_.positions[guest], water_reach);
-    if (waters.size() < least_waters) return;
-    for (Array<float>& column : rough_) column.assign((waters.size() + 3) / 4 * 4, 0);
-    for (std::size_t i = 0; i < waters.size(); ++i) {
-      rough_[0][i] = float(waters[i].vector.x);
-      rough_[1][i] = float(waters[i].vector.y);
-      rough_[2][i] = float(waters[i].vector.z);
-      rough_[3][i] = float(norm2(waters[i].vector));
-    }
-    std::fill(rough_[3].begin() + waters.size(), rough_[3].end(), 1e3f);  // in no cone
-    for (const auto& [other, axis] : near_guests_(guests_.positions[guest], guest_reach, guest)) {
-      if (other.key() <= make_key(guest, 0) || !are_linked(waters, axis)) continue;
-      pairs.push_back(guests_.order[guest]);
-      pairs.push_back(guests_.order[other.water]);
-    }
-  }
-
- private:
-  using Hit = BallQuery::Hit;
-  static constexpr double guest_reach = 9, water_reach = 6;
-  static constexpr std::size_t least_waters = 5;
-
-  // Within 45° of the axis: the square of the cosine is at least a half.
-  static bool in_cone(double along, double length2, double axis2) {
-    return (along > 0) & (2 * along * along >= length2 * axis2);
-  }
-
-  static bool is_between(Vec3 water, Vec3 axis) {
-    const Vec3 back = axis - water;
-    return in_cone(dot(water, axis), norm2(water), norm2(axis)) &&
-           in_cone(dot(back, axis), norm2(back), norm2(axis)) &&
-           norm2(back) <= water_reach * water_reach;
-  }
-
-  // Single precision, in a loop that compilers vectorise, settles all but the closest cases.
-  bool are_linked(Span<Hit> waters, Vec3 axis) const {
-    constexpr float margin = 0.05f;  // some ten times the rounding of terms of up to 2·9⁴
-    const float x = float(axis.x), y = float(axis.y), z = float(axis.z), axis2 = float(norm2(axis));
-    const auto& [xs, ys, zs, lengths2] = rough_;
-    unsigned surely = 0, perhaps = 0;
-    for (std::size_t i = 0; i < xs.size(); ++i) {
-      const float along = xs[i] * x + ys[i] * y + zs[i] * z, rest = axis2 - along;
-      const float back2 = rest - along + lengths2[i];
-      const float excess = std::min(std::min(2 * along * std::abs(along) - lengths2[i] * axis2,
-                                             2 * rest * std::abs(rest) - back2 * axis2),
-                                    100 * (float(water_reach * water_reach) - back2));
-      surely += excess > margin;
-      perhaps += excess > -margin;
-    }
-    if ((surely >= least_waters) == (perhaps >= least_waters)) return surely >= least_waters;
-    return std::size_t(std::count_if(waters.begin(), waters.end(), [&](const Hit& water) {
-             return is_between(water.vector, axis);
-           })) >= least_waters;
-  }
-
-  const Sites& guests_;
-  BallQuery near_guests_, near_waters_;
-  std::array<Array<float>, 4> rough_;  // x, y, z and squared length of the vector to each water
-};
-
-void measure_guests(Run& run, Neighbours& neighbours, OrderParameters& order) {
-  order.guest_links.assign(neighbours.frame().guests.size(), 0);
-  if (order.guest_links.empty()) return;
-  const BallGrid &guests = neighbours.guest_grid(run), &waters = neighbours.water_grid(run);
-  Array<Index> pairs;
-  collect(run, even_blocks(order.guest_links.size(), 256), pairs,
-          [&] { return GuestLinker(guests, waters); });
-  for (const Index guest : pairs) ++order.guest_links[guest];
-  order.mcg1 = largest_cluster(run, pairs, order.guest_links, 1);
-  order.mcg3 = largest_cluster(run, pairs, order.guest_links, 3);
-}
-
-}  // namespace
-
-OrderParameters measure_order(Run& run, Neighbours& neighbours) {
-  OrderParameters order;
-  measure_waters(run, neighbours, order);
-  measure_guests(run, neighbours, order);
-  return order;
-}
-
-void OrderParameters::summarise(Record& out) const {
+// Adds the means and counts over the waters that `owns` accepts.
+template <class Owns>
+void record_waters(const OrderParameters& order, Owns owns, Record& out) {
   double f3_sum = 0, f3_waters = 0, f4_sum = 0, f4_ends = 0;
   std::array<std::size_t, chill_names.size()> classes{};
-  for (std::size_t water = 0; water < f3.size(); ++water) {
-    const Index count = n_neighbours[water];
-    ++classes[std::size_t(chill[water])];
+  for (std::size_t water = 0; water < order.f3.size(); ++water) {
+    if (!owns(water)) continue;
+    const Index count = order.n_neighbours[water];
+    ++classes[std::size_t(order.chill[water])];
     if (count > 1) {
-      f3_sum += f3[water];
+      f3_sum += order.f3[water];
       ++f3_waters;
     }
-    if (count > 0 && !f4.empty()) {
-      f4_sum += f4[water] * count;
+    if (count > 0 && !order.f4.empty()) {
+      f4_sum += order.f4[water] * count;
       f4_ends += count;
     }
   }
@@ -256,19 +158,36 @@ void OrderParameters::summarise(Record& out) const {
   for (std::size_t i = 0; i < classes.size(); ++i) {
     out.object("chill").add_count(chill_names[i], classes[i]);
   }
-  for (const auto& [key, size] : {std::pair("mcg", mcg1), std::pair("mcg3", mcg3)}) {
-    guest_links.empty() ? out.set_real(key, NAN) : out.add_count(key, size);
-  }
+}
+
+}  // namespace
+
+OrderParameters measure_order(Run& run, Neighbours& neighbours) {
+  OrderParameters order;
+  measure_waters(run, neighbours, order);
+  order.guest_links = find_guest_links(run, neighbours);
+  return order;
+}
+
+void OrderParameters::summarise(Run& run, Record& out) const {
+  record_waters(*this, [](std::size_t) { return true; }, out);
+  record_mcg(run, guest_links, out);
 }
 
 void record_order(Run& run, const MeasureInput& input, Record& record) {
   const OrderParameters order = measure_order(run, input.table.neighbours());
-  order.summarise(record.object("order"));
+  Record& out = record.object("order");
+  if (input.block) {
+    record_waters(order, [&](std::size_t water) { return input.owns_water(water); }, out);
+    add_block_to_mcg(run, order.guest_links, input);
+  } else {
+    order.summarise(run, out);
+  }
   if (input.options.count("profile") == 0) return;
   Array<Vec3> centres;
   for (const Shape& shape : input.table.shapes(run)) centres.push_back(shape.centre);
   record_profile(input.table.frame(), centres, order, int(input.options.at("profile")),
-                 std::size_t(input.options.at("bins")), record.object("profile"));
+                 std::size_t(input.options.at("bins")), record.object("profile"), input.block);
 }
 
 }  // namespace cagecore

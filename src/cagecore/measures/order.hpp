@@ -1,12 +1,9 @@
 // Order parameters that need no cages.
 #pragma once
 
-#include "cagecore/network/neighbours.hpp"
+#include "cagecore/measures/mcg.hpp"
 
 namespace cagecore {
-
-struct MeasureInput;
-class Record;
 
 // In the order of OVITO's structure types 0 to 5.
 enum class Chill : std::uint8_t {
@@ -28,20 +25,17 @@ struct OrderParameters {
   Array<Index> n_neighbours;
   Array<Chill> chill;  // Nguyen and Molinero's CHILL+
 
-  // Mutually coordinated guests (Barnes et al., J. Chem. Phys. 140, 164506, 2014).
-  Array<Index> guest_links;
-  // The largest connected set of guests that each have at least one link, and at least three.
-  Index mcg1 = 0, mcg3 = 0;
+  GuestLinks guest_links;
 
   // Adds the frame's means and counts.
-  void summarise(Record& out) const;
+  void summarise(Run& run, Record& out) const;
 
   template <class Visit>
   void arrays(Visit&& visit) {
     visit("f3", f3);
     visit("f4", f4);
     visit("chill", chill);
-    visit("guest_links", guest_links);
+    visit("guest_links", guest_links.counts);
   }
 };
 

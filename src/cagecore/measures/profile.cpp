@@ -1,6 +1,6 @@
 #include "cagecore/measures/profile.hpp"
 
-#include "cagecore/measures/record.hpp"
+#include "cagecore/measures/measure.hpp"
 
 namespace cagecore {
 namespace {
@@ -60,34 +60,39 @@ class Slabs {
     return (low_ + span_ * (slab + 0.5) / count_) / norm(across_);
   }
 
-  Array<Index> of(Span<Vec3> points) const {
+  // no_index for the points that `owned`, unless it is empty, leaves out.
+  Array<Index> of(Span<Vec3> points, Span<std::uint8_t> owned) const {
+    // A point between two slabs, as in a crystal, is in the upper however it was rounded.
+    constexpr double rounding = 1e-12;
     Array<Index> slabs(points.size());
     for (std::size_t i = 0; i < points.size(); ++i) {
-      double place = (dot(points[i], across_) - low_) / span_;
+      double place = (dot(points[i], across_) - low_) / span_ + rounding;
       if (periodic_) place -= std::floor(place);
       slabs[i] = static_cast<Index>(std::min(std::max(0.0, place * count_), count_ - 1.0));
+      if (!owned.empty() && !owned[i]) slabs[i] = no_index;
     }
     return slabs;
   }
 
   std::vector<double> counts(Span<Index> slab_of) const {
     std::vector<double> counts(count_);
-    for (const Index slab : slab_of) ++counts[slab];
+    for (const Index slab : slab_of) {
+      if (slab != no_index) ++counts[slab];
+    }
     return counts;
   }
 
-  // Of the values that are not NaN; NaN for a slab with none.
+  // Adds the means of the values that are not NaN.
   template <class ValueOf>
-  std::vector<double> means(Span<Index> slab_of, ValueOf value_of) const {
+  void add_means(const char* key, Span<Index> slab_of, ValueOf value_of, Record& out) const {
     std::vector<double> sums(count_), counts(count_);
     for (std::size_t i = 0; i < slab_of.size(); ++i) {
-      if (const double value = value_of(i); !std::isnan(value)) {
+      if (const double value = value_of(i); slab_of[i] != no_index && !std::isnan(value)) {
         sums[slab_of[i]] += value;
         ++counts[slab_of[i]];
       }
     }
-    for (std::size_t k = 0; k < count_; ++k) sums[k] = counts[k] > 0 ? sums[k] / counts[k] : NAN;
-    return sums;
+    out.add_list(key, sums, counts);
   }
 
  private:
@@ -101,34 +106,34 @@ class Slabs {
 }  // namespace
 
 void record_profile(const Frame& frame, Span<Vec3> centres, const OrderParameters& order, int axis,
-                    std::size_t bins, Record& out) {
+                    std::size_t bins, Record& out, const Block* block) {
   const std::size_t n_waters = frame.oxygens.size();
   if (order.f3.size() != n_waters || order.chill.size() != n_waters ||
       (!order.f4.empty() && order.f4.size() != n_waters) ||
-      order.guest_links.size() != frame.guests.size()) {
+      order.guest_links.counts.size() != frame.guests.size()) {
     throw Error("the order parameters are those of another frame");
   }
-  const Slabs slabs(frame, axis, bins);
-  const Array<Index> waters = slabs.of(frame.oxygens);
-  const std::vector<double> cages = slabs.counts(slabs.of(centres));
+  const Slabs slabs(block ? block->whole.outline : frame, axis, bins);
+  const Owned all{}, &owned = block ? block->owned : all;
+  const Array<Index> waters = slabs.of(frame.oxygens, owned.waters);
+  const std::vector<double> cages = slabs.counts(slabs.of(centres, owned.cages));
   std::vector<double> positions(bins), densities(bins);
   for (std::size_t slab = 0; slab < bins; ++slab) {
     positions[slab] = slabs.middle(slab);
     densities[slab] = 1000 * cages[slab] / slabs.volume();  // per nm³
   }
   out.set_list("position", positions);
-  out.set_list("waters", slabs.counts(waters));
-  out.set_list("cages", cages);
-  out.set_list("cage_density", densities);
-  out.set_list("f3", slabs.means(waters, [&](std::size_t i) { return order.f3[i]; }));
-  out.set_list("f4", slabs.means(waters, [&](std::size_t i) {
-    return order.f4.empty() ? NAN : order.f4[i];
-  }));
-  out.set_list("mcg_links", slabs.means(slabs.of(frame.guests),
-                                        [&](std::size_t i) { return order.guest_links[i]; }));
+  out.add_list("waters", slabs.counts(waters));
+  out.add_list("cages", cages);
+  out.add_list("cage_density", densities);
+  slabs.add_means("f3", waters, [&](std::size_t i) { return order.f3[i]; }, out);
+  auto f4_of = [&](std::size_t i) { return order.f4.empty() ? NAN : order.f4[i]; };
+  slabs.add_means("f4", waters, f4_of, out);
+  auto links_of = [&](std::size_t i) { return order.guest_links.counts[i]; };
+  slabs.add_means("mcg_links", slabs.of(frame.guests, owned.guests), links_of, out);
   for (std::size_t k = 0; k < chill_names.size(); ++k) {
-    out.set_list(chill_names[k],
-                 slabs.means(waters, [&](std::size_t i) { return order.chill[i] == Chill(k); }));
+    auto is_in_class = [&](std::size_t i) { return order.chill[i] == Chill(k); };
+    slabs.add_means(chill_names[k], waters, is_in_class, out);
   }
 }
 

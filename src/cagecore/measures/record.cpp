@@ -1,7 +1,6 @@
 #include "cagecore/measures/record.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 namespace cagecore {
 
@@ -68,6 +67,21 @@ void Record::add_mean(std::string_view key, double sum, double weight) {
   mean.weight_ += weight;
 }
 
+void Record::add_share(std::string_view key, double part, double whole) {
+  add_mean(key, part, whole);
+  member(key, ValueKind::real).if_no_weight_ = 0;
+}
+
+void Record::add_list(std::string_view key, Span<double> sums, Span<double> weights) {
+  auto add = [](Span<double> more, std::vector<double>& to) {
+    to.resize(more.size());
+    for (std::size_t i = 0; i < more.size(); ++i) to[i] += more[i];
+  };
+  Record& list = member(key, ValueKind::list);
+  add(sums, list.items_);
+  add(weights, list.item_weights_);
+}
+
 void Record::set_list(std::string_view key, Span<double> values) {
   member(key, ValueKind::list).items_.assign(values.begin(), values.end());
 }
@@ -87,11 +101,17 @@ RecordColumns Record::as_columns() const {
 
 void Record::write(const TypeCounts& counts, std::string& pointer, RecordColumns& out) const {
   if (members_.empty()) {
-    const double value = kind_ != ValueKind::real ? sum_ : weight_ > 0 ? sum_ / weight_ : NAN;
-    for (const double item : kind_ == ValueKind::list ? Span<double>(items_) : Span(&value, 1)) {
+    auto put = [&](double value) {
       out.columns.values.push_back(to_index(out.pointers.size()));
-      out.values.push_back(item);
+      out.values.push_back(value);
+    };
+    auto mean = [&](double sum, double weight) {
+      return weight > 0 ? sum / weight : if_no_weight_;
+    };
+    for (std::size_t i = 0; i < items_.size(); ++i) {
+      put(item_weights_.empty() ? items_[i] : mean(items_[i], item_weights_[i]));
     }
+    if (kind_ != ValueKind::list) put(kind_ == ValueKind::real ? mean(sum_, weight_) : sum_);
     out.pointers.push_back(pointer);
     out.kinds.push_back(kind_);
     return;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <list>
 #include <string>
 #include <string_view>
@@ -58,7 +59,11 @@ class Record {
   void add_count(std::string_view key, double count);
   // The sum of the sums over that of the weights, or null if that is zero.
   void add_mean(std::string_view key, double sum, double weight);
-  // These two cannot add up, and so are for measures of whole frames. NaN is null.
+  // Likewise, but 0 where the whole is.
+  void add_share(std::string_view key, double part, double whole);
+  // Item by item: counts, or with weights means.
+  void add_list(std::string_view key, Span<double> sums, Span<double> weights = {});
+  // These two do not add up, and so are for what is known of the whole frame. NaN is null.
   void set_real(std::string_view key, double value) { add_mean(key, value, 1); }
   void set_list(std::string_view key, Span<double> values);
 
@@ -73,8 +78,8 @@ class Record {
   std::string key_;
   ValueKind kind_ = ValueKind::object;
   Order order_ = Order::as_added;
-  double sum_ = 0, weight_ = 0;
-  std::vector<double> items_;
+  double sum_ = 0, weight_ = 0, if_no_weight_ = NAN;
+  std::vector<double> items_, item_weights_;
   std::list<Record> members_;  // a list, so that references to them last
 };
 

@@ -12,6 +12,20 @@ Record start_record(FrameHeader header) {
   return record;
 }
 
+// The lengths of its vectors, the angles between them and its volume, if there is a box.
+void record_box(const Box& box, Record& record) {
+  const Span<Vec3> rows = box.rows();
+  if (rows.empty()) return;
+  Record& out = record.object("box");
+  for (int k = 0; k < 3; ++k) out.set_real(std::array{"a", "b", "c"}[k], norm(rows[k]));
+  for (int k = 0; k < 3; ++k) {
+    const Vec3 first = rows[(k + 1) % 3], second = rows[(k + 2) % 3];
+    const double cosine = dot(first, second) / (norm(first) * norm(second));
+    out.set_real(std::array{"alpha", "beta", "gamma"}[k], std::acos(cosine) / pi * 180);
+  }
+  out.set_real("volume", std::abs(dot(rows[0], cross(rows[1], rows[2]))));
+}
+
 // `ring_counts` is by size.
 void record_counts(const Plan& plan, const MeasureInput& input, double n_bonds,
                    const std::vector<std::size_t>& ring_counts, Record& record) {
@@ -81,10 +95,11 @@ FrameResult analyse_frame(Run& run, const Plan& plan, FrameHeader header, Neighb
   auto found =
       std::make_unique<CageTable>(plan.search.finder(run, *rings, plan.search.options), neighbours);
 
-  const MeasureInput input{*rings, *found, plan.options, {}, {}};
+  const MeasureInput input{*rings, *found, plan.options, nullptr};
   Record record = start_record(header);
   record_counts(plan, input, rings->bonds->size(), rings->counts(run), record);
   for (const Measure measure : plan.measures) measure(run, input, record);
+  record_box(rings->sites().box, record);
 
   FrameResult result;
   result.record = record.as_columns();
@@ -100,15 +115,24 @@ FrameResult analyse_frame(Run& run, const Plan& plan, FrameHeader header, Neighb
   return result;
 }
 
-BlockSum::BlockSum(FrameHeader header) : record_(start_record(header)) {}
+BlockSum::BlockSum(FrameHeader header, const Frame& outline, int scratch)
+    : whole_{outline, Scratch(scratch), {}}, record_(start_record(header)) {}
 
-void BlockSum::add(Run& run, const Plan& plan, Neighbours& block, const Region& core) {
-  const Rings rings = search_rings(run, plan, block, {});
-  CageTable table(plan.search.finder(run, rings, plan.search.options), &block);
-  const Owned owned = find_owned(run, rings, table.cages, core);
-  const MeasureInput input{rings, table, plan.options, owned.rings, owned.cages};
-  record_counts(plan, input, owned.darts / 2.0, owned.ring_counts, record_);
+void BlockSum::add(Run& run, const Plan& plan, Neighbours& neighbours, const Region& core,
+                   Span<std::int64_t> water_numbers, Span<std::int64_t> guest_numbers) {
+  const Rings rings = search_rings(run, plan, neighbours, {});
+  CageTable table(plan.search.finder(run, rings, plan.search.options), &neighbours);
+  const Block block{whole_, find_owned(run, rings, table.cages, neighbours.frame(), core),
+                    water_numbers, guest_numbers};
+  const MeasureInput input{rings, table, plan.options, &block};
+  record_counts(plan, input, block.owned.darts / 2.0, block.owned.ring_counts, record_);
   for (const Measure measure : plan.measures) measure(run, input, record_);
+}
+
+RecordColumns BlockSum::finish() {
+  for (const auto& [type, carried] : std::exchange(whole_.carried, {})) carried->finish(record_);
+  record_box(whole_.outline.box, record_);
+  return record_.as_columns();
 }
 
 }  // namespace cagecore

@@ -62,13 +62,17 @@ FrameResult analyse_frame(Run& run, const Plan& plan, FrameHeader header, Neighb
 // The record of a frame that is searched block by block.
 class BlockSum {
  public:
-  explicit BlockSum(FrameHeader header);
+  // `outline` must outlive it, and `scratch` stay open.
+  BlockSum(FrameHeader header, const Frame& outline, int scratch);
 
-  // `block` has a halo round its `core`, and only what the core owns is added.
-  void add(Run& run, const Plan& plan, Neighbours& block, const Region& core);
-  RecordColumns record() const { return record_.as_columns(); }
+  // The frame of `neighbours` is a block, of which only what its `core` owns is added.
+  void add(Run& run, const Plan& plan, Neighbours& neighbours, const Region& core,
+           Span<std::int64_t> water_numbers, Span<std::int64_t> guest_numbers);
+  // Once, after the last block.
+  RecordColumns finish();
 
  private:
+  LargeFrame whole_;
   Record record_;
 };
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NoReturn
 
 from cagefind import _core
-from cagefind._base.arrays import Floats, Indices
+from cagefind._base.arrays import Floats
 from cagefind._base.errors import CagefindError, warn
 from cagefind._input.formats.lines import Lines, decode
 from cagefind._input.snapshot import (
@@ -18,6 +18,7 @@ from cagefind._input.snapshot import (
     Label,
     Mark,
     Reader,
+    Sink,
     Snapshot,
     Stamp,
     threads_for,
@@ -43,7 +44,7 @@ class TextReader(Reader):
         self.position = 0  # the number of the next frame
         self._scanner = _core.AtomScanner()
         self._labels: list[Label] = []
-        self._sink: Callable[[Floats, Indices], None] | None = None
+        self._sink: Sink | None = None
 
     def next_frame(self, parse: bool) -> Snapshot | bool:
         """False at the end of the file; otherwise the frame if `parse`, else True."""
@@ -118,7 +119,7 @@ class TextReader(Reader):
                     text, layout.encode(), first_line, 0 if self._sink else count, threads
                 )
                 if self._sink:
-                    self._sink(*self._scanner.take(threads)[:2])
+                    self._sink(*self._scanner.take(threads))
 
     @property
     def has_overflowed(self) -> bool:

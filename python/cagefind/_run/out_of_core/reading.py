@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 
-from cagefind._base.arrays import Floats, Indices
 from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame
 from cagefind._input.formats import errors_name_file
 from cagefind._input.frame_source import FrameReader, FrameSource
-from cagefind._run.out_of_core.large_frame import LargeFrame, from_frame, from_spill
+from cagefind._input.snapshot import Sink, Snapshot
+from cagefind._run.out_of_core.guests import GuestSpill
+from cagefind._run.out_of_core.large_frame import LargeFrame, from_frame
 from cagefind._run.out_of_core.spill import Budget, SpilledAtoms
+from cagefind._run.out_of_core.waters import find_roles, stream_waters
 from cagefind._run.settings import Settings
 
 
@@ -19,9 +20,11 @@ class LimitedReader:
     """As a FrameReader."""
 
     def __init__(self, source: FrameSource, settings: Settings, threads: int) -> None:
-        assert settings.max_memory is not None
-        self._budget = Budget(settings.max_memory, bool(settings.measures))
-        self._uses_hydrogens = settings.search.angle is not None
+        self._budget = Budget(settings)
+        self._uses_guests = any(each.uses_guests for each in settings.measures)
+        self._uses_hydrogens = settings.search.angle is not None or any(
+            each.uses_hydrogens for each in settings.measures
+        )
         self._reader = FrameReader(
             source, threads, overflow=self._overflow, most_atoms=self._budget.atoms
         )
@@ -40,20 +43,44 @@ class LimitedReader:
         if spilled is not None:
             snapshot, file, place = found
             with errors_name_file(file, place):
-                frame = from_spill(spilled, snapshot, reader, self._uses_hydrogens)
+                frame = self._from_spill(spilled, snapshot, number)
         else:
             frame = reader.recognise(found, number)
-            if len(frame) * math.prod(repeat or ()) > self._budget.waters:
-                frame = from_frame(frame)
+            molecules = len(frame) + self._uses_guests * len(frame.guests)
+            if molecules * math.prod(repeat or ()) > self._budget.molecules:
+                frame = from_frame(frame, self._uses_guests)
         frame.index = number
         return frame if repeat is None else frame.repeat(*repeat)
 
-    def _overflow(self, n_atoms: int) -> Callable[[Floats, Indices], None] | None:
+    def _from_spill(self, atoms: SpilledAtoms, snapshot: Snapshot, number: int) -> LargeFrame:
+        """`snapshot` has the frame's box and labels, but none of its atoms."""
+        reader = self._reader
+        reader.settle(snapshot)
+        roles = find_roles(atoms, snapshot, reader)
+        frame = LargeFrame(
+            stream_waters(atoms, roles, snapshot, reader, self._uses_hydrogens),
+            snapshot.box,
+            snapshot.periodic,
+            roles.description,
+            snapshot.time,
+            snapshot.step,
+        )
+        if self._uses_guests:
+            guests, separate = GuestSpill(snapshot, reader), reader.read_guest_file(number)
+            if separate is None:
+                guests.add_spilled(atoms, roles, self._budget.guest_atoms)
+            else:
+                assert separate.atoms is not None
+                guests.add_all(separate.atoms, separate.positions)
+            frame.guests, frame.species = guests.molecules(), guests.species
+        return frame
+
+    def _overflow(self, n_atoms: int) -> Sink | None:
         if n_atoms <= self._budget.atoms:
             return None
         if self._reader.source.atoms is not None:
             raise CagefindError(
                 "a frame too large for --max-memory must name its own atoms; leave out -s"
             )
-        self._spilled = SpilledAtoms()
+        self._spilled = SpilledAtoms(self._uses_guests)
         return self._spilled.add

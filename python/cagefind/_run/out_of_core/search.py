@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import closing
+
 import numpy as np
 
 from cagefind import _core
@@ -9,13 +11,14 @@ from cagefind._base.errors import CagefindError
 from cagefind._measures.table import MEASURES
 from cagefind._run.out_of_core.blocks import Cutter
 from cagefind._run.out_of_core.large_frame import LargeFrame
-from cagefind._run.out_of_core.spill import Budget
+from cagefind._run.out_of_core.spill import Budget, Spill
 from cagefind._run.settings import Settings
 from cagefind._search.methods import METHODS
 from cagefind._search.prepared import prepare
+from cagefind._search.settings import Search
 
-# In cutoffs: at 3.5 Å, a cage of FSICA's largest radius (12 Å) and its rivals lie within 27 Å.
-_HALO = 27 / 3.5
+# In ångström: a cage of FSICA's largest radius (12 Å) and its rivals lie within so much.
+_HALO = 27.0
 
 
 def check_possible(settings: Settings, needs_cages: bool) -> None:
@@ -34,13 +37,23 @@ def check_possible(settings: Settings, needs_cages: bool) -> None:
         )
 
 
-def add_blocks(
-    total: _core.BlockSum, plan: _core.Plan, frame: LargeFrame, settings: Settings, threads: int
-) -> None:
-    assert settings.max_memory is not None
+def analyse_by_blocks(
+    plan: _core.Plan,
+    header: dict[str, float],
+    frame: LargeFrame,
+    settings: Settings,
+    checksum: int,
+    threads: int,
+) -> _core.FrameResult:
     cutoff = settings.search.cutoff
-    capacity = Budget(settings.max_memory, bool(settings.measures)).waters - frame.resident
-    for block, part in Cutter(frame, capacity, _HALO * max(cutoff, 3.5)).blocks():
-        region = np.array([*block.normals, block.low, block.high])
-        total.add(plan, prepare(part, cutoff).core, region, threads)
-        del part  # before the next is loaded
+    halo = _HALO + max((measure.halo for measure in settings.measures), default=0)
+    capacity = Budget(settings).molecules - frame.resident
+    cutter = Cutter(frame, capacity, halo * max(cutoff / Search.cutoff, 1))
+    with closing(Spill(np.uint8)) as scratch:
+        total = _core.BlockSum(header, prepare(cutter.outline, cutoff).core, scratch.descriptor)
+        for block, part in cutter.blocks():
+            region = np.array([*block.normals, block.low, block.high])
+            core = prepare(part.frame, cutoff).core
+            total.add(plan, core, region, part.water_numbers, part.guest_numbers, threads)
+            del part, core  # before the next is loaded
+        return total.finish(checksum)

@@ -10,20 +10,27 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from cagefind._base.arrays import Floats, Indices
+from cagefind._base.arrays import Floats, Indices, Integers
 from cagefind._base.errors import CagefindError
+from cagefind._run.settings import Settings
 
-# Bytes an atom to read a frame and recognise its water, and a water to search it.
-_TO_READ, _TO_SEARCH, _TO_MEASURE = 90, 360, 200
+# Bytes an atom to read a frame and recognise its water, and one that is not water to find its
+# molecule. Bytes a water or guest to search it, and to measure it as well.
+_TO_READ, _TO_RECOGNISE, _TO_SEARCH, _TO_MEASURE = 90, 450, 360, 200
 _BASE = 100 << 20  # Python, NumPy, the buffers and the batches in flight
 BATCH = 1 << 15
 
 
 class Budget:
-    def __init__(self, max_memory: int, measures: bool) -> None:
-        room = max(max_memory - _BASE, max_memory // 4)
-        self.atoms = room // _TO_READ
-        self.waters = room // (_TO_SEARCH + _TO_MEASURE if measures else _TO_SEARCH)
+    """How much of each thing there is room for."""
+
+    def __init__(self, settings: Settings) -> None:
+        assert settings.max_memory is not None
+        self._room = max(settings.max_memory - _BASE, settings.max_memory // 4)
+        self._a_molecule = _TO_SEARCH + (_TO_MEASURE if settings.measures else 0)
+        self.atoms = self._room // _TO_READ
+        self.guest_atoms = self._room // _TO_RECOGNISE
+        self.molecules = self._room // self._a_molecule
 
 
 @contextmanager
@@ -51,6 +58,10 @@ class Spill:
 
     __del__ = close
 
+    @property
+    def descriptor(self) -> int:
+        return self._file.fileno()
+
     def add(self, rows: NDArray[Any]) -> None:
         data = np.ascontiguousarray(rows).reshape(-1).view(np.uint8).data
         with _using_disk():
@@ -67,13 +78,19 @@ class Spill:
 class SpilledAtoms:
     """Takes a frame's atoms from a text reader, piece by piece."""
 
-    def __init__(self) -> None:
+    def __init__(self, with_guests: bool) -> None:
         self.positions, self.label_of = Spill(np.float64, 3), Spill(np.uint32)
+        #: Only guests need these, and not every file has them.
+        self.molecules, self.ids = Spill(np.uint32), Spill(np.int64)
+        self._with_guests = with_guests
         self.counts = np.zeros(0, dtype=np.int64)  # of each label
         #: The pieces in which a label first appears, from which the water is recognised.
         self.sample: list[tuple[Floats, Indices]] = []
 
-    def add(self, positions: Floats, label_of: Indices) -> None:
+    def add(self, positions: Floats, label_of: Indices, molecules: Indices, ids: Integers) -> None:
+        if self._with_guests:
+            self.molecules.add(molecules)
+            self.ids.add(ids)
         self.positions.add(positions)
         self.label_of.add(label_of)
         counts = np.bincount(label_of, minlength=len(self.counts))

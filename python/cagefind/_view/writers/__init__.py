@@ -10,6 +10,7 @@ from cagefind._base import checks
 from cagefind._base.errors import CagefindError
 from cagefind._base.type_names import type_name
 from cagefind._search.cages import Cages
+from cagefind._search.cups import Cups
 from cagefind._view.writers.base import Writer
 from cagefind._view.writers.gromacs import GroWriter, IndexWriter, XvgWriter
 from cagefind._view.writers.ovito import XyzWriter
@@ -30,7 +31,7 @@ _WRITERS: dict[str, type[Writer]] = {
 
 def write_cages(
     path: str | os.PathLike[str],
-    cages: Cages | Iterable[Cages],
+    cages: Cages | Cups | Iterable[Cages | Cups],
     types: str | Iterable[str] | None = None,
     *,
     overwrite: bool = False,
@@ -38,10 +39,12 @@ def write_cages(
     """Writes the cages of one frame or of many, whole, in the format that the extension names.
 
     The formats are .pdb, .gro, .ndx, .xvg, .xyz (extended, for OVITO) and .tcl (for VMD).
+    `Cups` are written alike, without guests. The type of a cup names all its rings, so that those
+    of a 5^12 cage are "5^6".
     """
     chosen = [type_name(word) for word in checks.names(types, "types")]
     with open_writers([os.fsdecode(path)], chosen, overwrite) as (writer,):
-        for each in [cages] if isinstance(cages, Cages) else cages:
+        for each in [cages] if isinstance(cages, Cages | Cups) else cages:
             writer.add(each)
 
 

@@ -15,6 +15,7 @@ from cagefind._base.text import Text, Words, respell
 from cagefind._base.threads import SMALL_FRAME, map_in_order
 from cagefind._search.cage_table import Selection
 from cagefind._search.cages import Cages, selection_of
+from cagefind._search.cups import Cups, as_selection
 
 # Small frames wait until there are this many, and are then formatted side by side.
 _FRAMES_A_THREAD = 4
@@ -34,8 +35,10 @@ class Writer:
     def closing_text(self) -> bytes:
         return b""
 
-    def add(self, found: Cages) -> None:
-        cages = selection_of(found)
+    def add(self, found: Cages | Cups) -> None:
+        if not isinstance(found, Cages | Cups):
+            raise CagefindError(f"expected Cages or Cups to write, not {type(found).__name__}")
+        cages = selection_of(found) if isinstance(found, Cages) else as_selection(found)
         pieces = self.frame_text(cages.of_types(self.types) if self.types else cages)
         is_small = len(cages.frame) <= SMALL_FRAME
         if self._file is not None and self._threads > 1 and is_small:

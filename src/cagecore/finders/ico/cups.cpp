@@ -1,7 +1,6 @@
 #include "cagecore/finders/ico/cups.hpp"
 
 #include "cagecore/base/bits.hpp"
-#include "cagecore/cages/cages.hpp"
 #include "cagecore/network/bond_rings.hpp"
 #include "cagecore/parallel/group.hpp"
 
@@ -16,41 +15,6 @@ int first_port(unsigned path) { return path & 15; }
 
 // Whether two paths from one water have their first bond in common, and no more.
 bool share_one_edge(unsigned a, unsigned b) { return (first_port(a ^ b) == 0) & (a != b); }
-
-// Whether some corners of a ring, a bit each, are the two ends of an edge.
-bool is_one_edge(unsigned corners, std::size_t size) {
-  return corners == 3u << lowest_bit(corners) || corners == (1u | 1u << (size - 1));
-}
-
-// Whether any two of some rings meet in one edge or not at all, with no third on that edge.
-bool are_proper(const Rings& rings, Span<PlacedRing> faces) {
-  std::array<std::pair<Key, Key>, max_ring_size*(max_ring_size + 1) / 2> shared_edges;
-  auto* last = shared_edges.begin();
-  std::array<std::array<Key, max_ring_size>, max_ring_size + 1> vertices;
-  for (std::size_t a = 0; a < faces.size(); ++a) {
-    const Span<Corner> corners = rings.corners[faces[a].ring];
-    for (std::size_t i = 0; i < corners.size(); ++i) {
-      vertices[a][i] = corners[i].node().moved(faces[a].shift).key();
-    }
-    for (std::size_t b = 0; b < a; ++b) {
-      const std::size_t size = rings.corners[faces[b].ring].size();
-      unsigned ours = 0, theirs = 0;  // a bit for each corner in common
-      for (std::size_t i = 0; i < corners.size(); ++i) {
-        for (std::size_t j = 0; j < size; ++j) {
-          const unsigned is_same = vertices[a][i] == vertices[b][j];
-          ours |= is_same << i;
-          theirs |= is_same << j;
-        }
-      }
-      if (ours == 0) continue;
-      if (!is_one_edge(ours, corners.size()) || !is_one_edge(theirs, size)) return false;
-      *last++ =
-          std::minmax(vertices[a][lowest_bit(ours)], vertices[a][lowest_bit(ours & (ours - 1))]);
-    }
-  }
-  std::sort(shared_edges.begin(), last);
-  return std::adjacent_find(shared_edges.begin(), last) == last;
-}
 
 }  // namespace
 
@@ -175,33 +139,6 @@ const Lateral* CupDatabase::Reader::keep() {
   entry->ring = static_cast<Index>(built_.size() / size_);
   room_ = std::copy(built_.begin(), built_.end(), entry + 1);
   return entry;
-}
-
-Ragged<Index> find_cups(Run& run, const Rings& rings, int chords) {
-  CupDatabase database(run, rings, chords);
-  Ragged<Index> listed;
-  collect(run, rings.blocks(), listed, [&] {
-    return [&, reader = CupDatabase::Reader(database), order = std::vector<const Lateral*>()](
-               Index bottom, Ragged<Index>& out) mutable {
-      const CupsOfRing cups = reader.cups_on(bottom, Index(rings.corners[bottom].size()));
-      order.clear();
-      for (Index cup = 0; cup < cups.count; ++cup) order.push_back(cups[cup]);
-      // By the two laterals at the bottom's first water, and then as they were built.
-      std::stable_sort(order.begin(), order.end(), [last = cups.size - 1](auto a, auto b) {
-        return std::pair(a[0].ring, a[last].ring) < std::pair(b[0].ring, b[last].ring);
-      });
-      for (const Lateral* cup : order) {
-        std::array<PlacedRing, max_ring_size + 1> faces{{{bottom, 0}}};
-        for (Index edge = 0; edge < cups.size; ++edge)
-          faces[edge + 1] = {cup[edge].ring, cup[edge].shift};
-        if (!are_proper(rings, {faces.data(), cups.size + 1})) continue;
-        out.values.push_back(bottom);
-        for (Index edge = 0; edge < cups.size; ++edge) out.values.push_back(cup[edge].ring);
-        out.end_row();
-      }
-    };
-  });
-  return listed;
 }
 
 }  // namespace cagecore

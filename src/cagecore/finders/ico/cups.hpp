@@ -11,7 +11,7 @@
 #include <list>
 #include <mutex>
 
-#include "cagecore/network/rings.hpp"
+#include "cagecore/cages/cages.hpp"
 
 namespace cagecore {
 
@@ -107,5 +107,8 @@ class CupDatabase {
 // The database, less cups whose laterals cross or touch further up. It has a row a cup: the bottom
 // ring, then the lateral on each of its edges.
 Ragged<Index> find_cups(Run& run, const Rings& rings, int chords);
+
+// The same cups as open surfaces, for the writers of viewer files.
+Cages cups_as_cages(Run& run, const Rings& rings, int chords);
 
 }  // namespace cagecore

@@ -1,0 +1,105 @@
+"""ICO's cups."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from cagefind import _core
+from cagefind._base import checks
+from cagefind._base.arrays import Indices, Rows
+from cagefind._base.cached import cached_property
+from cagefind._base.frame import Frame
+from cagefind._search.cage_table import CageTable, Occupants, Selection
+from cagefind._search.cages import Cages, selection_of
+from cagefind._search.network import Bonds, Rings, core_rings, rings_in, rings_of
+from cagefind._search.settings import Search
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+
+class Cup(NamedTuple):
+    """Indices of rings. Lateral i lies on the edge from water i of the bottom ring to the next."""
+
+    bottom: int
+    laterals: tuple[int, ...]
+
+
+class Cups:
+    """The result of `find_cups`: a sequence of `Cup`, whose indices point into `rings`.
+
+    `write_cages` writes them as it does cages.
+    """
+
+    def __init__(
+        self, offsets: Indices, members: Indices, rings: Rings, chords: int, threads: int
+    ) -> None:
+        self._chords, self._threads = chords, threads
+        self._offsets = offsets
+        self._members = members
+        self.rings = rings
+
+    def __len__(self) -> int:
+        return len(self._offsets) - 1
+
+    def __getitem__(self, index: int) -> Cup:
+        cup = range(len(self))[operator.index(index)]
+        bottom, *laterals = self._members[self._offsets[cup] : self._offsets[cup + 1]].tolist()
+        return Cup(bottom, tuple(laterals))
+
+    def __iter__(self) -> Iterator[Cup]:
+        return map(self.__getitem__, range(len(self)))
+
+    def __repr__(self) -> str:
+        return f"<Cups: {len(self)}>"
+
+
+def find_cups(
+    source: Frame | Bonds | Rings | ArrayLike,
+    rings: tuple[int, int] = (4, 6),
+    *,
+    cutoff: float = 3.5,
+    angle: float | None = 30,
+    chords: int = 3,
+    threads: int | None = None,
+) -> Cups:
+    """Every cup with at most `chords` rings that have a chord.
+
+    A cup is a bottom ring with one lateral ring on each edge, where neighbouring laterals share
+    one edge.
+    """
+    search = Search(cutoff=cutoff, angle=angle, rings=rings, chords=chords)
+    count = checks.thread_count(threads)
+    found = rings_of(source, search, count)
+    return _cups_of(found, search, count)
+
+
+def _cups_of(rings: Rings, search: Search, threads: int) -> Cups:
+    offsets, members = _core.find_cups(core_rings(rings).core, search.chords, threads)
+    return Cups(offsets, members, rings, search.chords, threads)
+
+
+def cups_beside(cages: Cages, search: Search) -> Cups:
+    """Those of the frame that some cages are in."""
+    table = selection_of(cages).table
+    return _cups_of(rings_in(table.located, search, table.threads), search, table.threads)
+
+
+class _CupTable(CageTable):
+    """Cups as the writers take cages. Their types name all their rings, and they hold nothing."""
+
+    @cached_property
+    def occupants(self) -> Occupants:
+        none = Rows(np.zeros(len(self.type_of) + 1, np.uint32), np.empty(0, np.uint32))
+        return Occupants(none, none)
+
+
+def as_selection(cups: Cups) -> Selection:
+    core, prepared, _ = core_rings(cups.rings)
+    frame = None if prepared is None else prepared.core
+    table = _core.cups_as_cages(core, cups._chords, frame, cups._threads)
+    return Selection(_CupTable(table, prepared, cups._threads))

@@ -1,0 +1,60 @@
+#include "cagecore/measures/nucleus.hpp"
+
+#include <numeric>
+
+namespace cagecore {
+
+void CageSums::add(Run& run, CageTable& table, Span<Index> chosen) {
+  const Cages& all = table.cages;
+  const Isomers& isomers = table.isomers(run);
+  const Occupants& occupants = table.occupants(run);
+  const Array<Shape>& shapes = table.shapes(run);
+  const Array<double>& face_areas = table.face_areas(run);
+  const Ragged<std::uint8_t>& shared = table.links(run).shared;
+  for (const Index cage : chosen) {
+    auto count_in = [&](Class& some) {
+      ++some.cages;
+      some.types.insert(all.types[all.type_of[cage]]);
+    };
+    count_in(all.kinds[cage] == Kind::fsic ? incomplete : complete);
+    if (isomers.standard(cage) != Standard::none) count_in(standard);
+    occupied += !occupants.guests[cage].empty();
+    volume += shapes[cage].volume;
+    for (Index face = shared.offsets[cage]; face < shared.offsets[cage + 1]; ++face) {
+      surface_area += face_areas[face] * !shared.values[face];
+    }
+  }
+}
+
+void CageSums::add(const CageSums& other) {
+  for (const auto some : {&CageSums::incomplete, &CageSums::complete, &CageSums::standard}) {
+    (this->*some).cages += (other.*some).cages;
+    (this->*some).types.insert((other.*some).types.begin(), (other.*some).types.end());
+  }
+  occupied += other.occupied;
+  volume += other.volume;
+  surface_area += other.surface_area;
+  for (std::size_t i = 0; i < links.size(); ++i) links[i] += other.links[i];
+}
+
+void record_nucleus(const CageSums& sums, const Molecules& molecules, Record& out) {
+  auto record_class = [&](const std::string& key, const CageSums::Class& some) {
+    out.add_count(key, some.cages);
+    out.add_count(key + "_types", some.types.size());
+  };
+  out.add_count("cages", sums.cages());
+  record_class("incomplete", sums.incomplete);
+  record_class("complete", sums.complete);
+  record_class("standard", sums.standard);
+  out.add_mean("occupancy", sums.occupied, sums.cages());
+  out.set_real("specific_surface", sums.surface_area / sums.volume);
+  out.set_real("radius", molecules.radius);
+  out.add_count("waters", molecules.waters);
+  out.add_count("guests", molecules.guests);
+  out.add_count("adsorbed", molecules.adsorbed);
+  const double links = std::accumulate(sums.links.begin(), sums.links.end(), 0.0);
+  out.add_mean("links_per_cage", links, sums.cages());
+  record_crystallinity(sums.links, out);
+}
+
+}  // namespace cagecore
