@@ -1,5 +1,7 @@
 #include "cagecore/finders/ico/cups.hpp"
 
+#include <cstring>
+
 #include "cagecore/base/bits.hpp"
 #include "cagecore/network/bond_rings.hpp"
 #include "cagecore/parallel/group.hpp"
@@ -15,6 +17,19 @@ int first_port(unsigned path) { return path & 15; }
 
 // Whether two paths from one water have their first bond in common, and no more.
 bool share_one_edge(unsigned a, unsigned b) { return (first_port(a ^ b) == 0) & (a != b); }
+
+// Eight paths as one number, a byte each, and the lowest bit of each byte.
+using Paths = std::uint64_t;
+constexpr Paths each = 0x0101010101010101;
+
+Paths eight_from(const std::uint8_t* first) {
+  Paths paths;
+  std::memcpy(&paths, first, sizeof paths);
+  return paths;
+}
+
+// That bit of each byte whose low four bits are not all zero.
+Paths differ(Paths bits) { return ((bits & 15 * each) + 15 * each) >> 4 & each; }
 
 }  // namespace
 
@@ -38,11 +53,21 @@ CupDatabase::CupDatabase(Run& run, const Rings& rings, int chords)
     }
   };
   on_bonds_ = group_by_row<RingOnBond>(run, 2 * rings.bonds->size(), rings.size(), on_its_bonds);
+  const std::size_t count = on_bonds_.values.size();
+  for (Array<Path>& paths : paths_) {
+    paths.resize(count + 8);
+    std::fill(paths.begin() + count, paths.end(), 0);
+  }
+  run.loop(count, [rows = on_bonds_.values.data(), heads = paths_[0].data(),
+                   tails = paths_[1].data()](std::size_t i) {
+    heads[i] = rows[i].paths[0];
+    tails[i] = rows[i].paths[1];
+  });
 }
 
 const Lateral* CupDatabase::Reader::build(Index bottom) {
   built_.clear();
-  if (find_neighbours(bottom)) extend_belt(0, database_.rings_.has_chord[bottom]);
+  if (find_neighbours(bottom)) extend_belt(0, 0, database_.rings_.has_chord[bottom]);
   // Two threads that meet at one ring build the same cups, so either's may stay.
   const Lateral* entry = keep();
   database_.entries_[bottom].store(entry, std::memory_order_release);
@@ -54,36 +79,43 @@ bool CupDatabase::Reader::find_neighbours(Index bottom) {
   const Rings& rings = database_.rings_;
   const Span<Corner> corners = rings.corners[bottom];
   size_ = static_cast<int>(corners.size());
+  const Index* const offsets = database_.on_bonds_.offsets.data();
+  const Path* const paths[2] = {database_.paths_[0].data(), database_.paths_[1].data()};
   bool has_enough = true;
-  for (int i = size_ - 1, next = 0; next < size_; i = next++) {
-    const Edge edge = edge_between(*rings.bonds, corners[i], corners[next]);
-    const Shift tail_shift = corners[next + edge.forward * (i - next)].shift;
-    sides_[i] = {database_.on_bonds_[edge.bond], nullptr, edge.forward, corners[next].next,
-                 tail_shift};
-    has_enough &= sides_[i].rings.size() > 1;
+  Corner start = corners.back();
+  Side* side = &sides_[corners.size() - 1];
+  for (std::size_t next = 0; next < corners.size(); side = &sides_[next++]) {
+    const Corner end = corners[next];
+    const Edge edge = edge_between(*rings.bonds, start, end);
+    side->begin = offsets[edge.bond];
+    side->end = offsets[edge.bond + 1];
+    side->is_forward = edge.forward;
+    side->goes_on = end.next;
+    side->tail_shift = static_cast<Shift>(end.shift + edge.forward * (start.shift - end.shift));
+    side->from_start = paths[edge.forward];
+    side->from_end = paths[!edge.forward];
+    has_enough &= side->end - side->begin > 1;
+    start = end;
   }
   return has_enough;
 }
 
 // Condition C: each edge takes one ring, which has no other edge of the bottom. Condition B: that
-// ring shares one edge with the lateral before it, and the last with the first.
-void CupDatabase::Reader::extend_belt(int edge, int n_chords) {
+// ring shares one edge with the lateral `before` it, and the last with the first.
+void CupDatabase::Reader::extend_belt(int edge, Path before, int n_chords) {
   Side& side = sides_[edge];
-  const bool is_first = edge == 0, is_last = edge + 1 == size_;
-  const Path before = is_first ? 0 : sides_[edge - 1].from_end(*sides_[edge - 1].chosen);
-  for (const RingOnBond* some = side.rings.begin(); some < side.rings.end(); some += 32) {
-    unsigned fitting = 0;  // a bit for each of up to 32, since a branch for each is a toss-up
-    for (int i = 0; i < std::min<std::ptrdiff_t>(side.rings.end() - some, 32); ++i) {
-      const bool leaves = first_port(side.from_end(some[i])) != side.goes_on;
-      fitting |= unsigned(leaves & (is_first | share_one_edge(before, side.from_start(some[i]))))
-                 << i;
-    }
+  for (Index first = side.begin; first < side.end; first += 8) {
+    Paths fitting = differ(eight_from(side.from_end + first) ^ side.goes_on * each);
+    const Paths apart = eight_from(side.from_start + first) ^ before * each;
+    if (edge > 0) fitting &= ~differ(apart) & differ(apart >> 4);
+    fitting &= ~Paths{0} >> 8 * (8 - std::min<Index>(side.end - first, 8));
     for (; fitting != 0; fitting &= fitting - 1) {
-      const RingOnBond& ring = *(side.chosen = some + lowest_bit(fitting));
-      if (n_chords + ring.lateral.has_chord > database_.max_chords_) continue;
-      if (!is_last) {
-        extend_belt(edge + 1, n_chords + ring.lateral.has_chord);
-      } else if (share_one_edge(side.from_end(ring), sides_[0].from_start(*sides_[0].chosen))) {
+      const Index ring = side.chosen = first + lowest_bit(fitting) / 8;
+      const int chords = n_chords + database_.on_bonds_.values[ring].lateral.has_chord;
+      if (chords > database_.max_chords_) continue;
+      if (edge + 1 < size_) {
+        extend_belt(edge + 1, side.from_end[ring], chords);
+      } else if (share_one_edge(side.from_end[ring], sides_[0].from_start[sides_[0].chosen])) {
         add_cup();
       }
     }
@@ -96,7 +128,7 @@ void CupDatabase::Reader::add_cup() {
         "the search for cups explodes: the network is too dense; lower --cutoff or --rings");
   }
   for (const Side& side : Span<Side>(sides_.data(), size_)) {
-    const Lateral& on_bond = side.chosen->lateral;
+    const Lateral& on_bond = database_.on_bonds_.values[side.chosen].lateral;
     Lateral& lateral = built_.emplace_back(on_bond);
     lateral.shift = static_cast<Shift>(side.tail_shift - on_bond.shift);
     lateral.runs_same_way = on_bond.runs_same_way == side.is_forward;

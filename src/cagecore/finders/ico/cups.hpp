@@ -68,22 +68,20 @@ class CupDatabase {
     bool may_be_lowest(Index bottom) const;
 
    private:
-    // One edge of the bottom: the rings on it, and the one that the belt has there.
+    // One edge of the bottom, and the rings on it, by their places in the database's list.
     struct Side {
-      Span<RingOnBond> rings;
-      const RingOnBond* chosen;
+      Index begin, end;
+      Index chosen;     // the one that the belt has there
       bool is_forward;  // whether the bottom runs the way of the bond
       Port goes_on;     // the bottom's next bond, at the edge's end
       Shift tail_shift;
-
-      // A ring's paths away from the two ends of the edge.
-      Path from_start(const RingOnBond& ring) const { return ring.paths[is_forward]; }
-      Path from_end(const RingOnBond& ring) const { return ring.paths[!is_forward]; }
+      // The rings' paths away from the two ends of the edge.
+      const Path *from_start, *from_end;
     };
 
     const Lateral* build(Index bottom);
     bool find_neighbours(Index bottom);
-    void extend_belt(int edge, int n_chords);
+    void extend_belt(int edge, Path before, int n_chords);
     void add_cup();
     const Lateral* keep();
 
@@ -97,7 +95,8 @@ class CupDatabase {
  private:
   const Rings& rings_;
   int max_chords_;
-  Ragged<RingOnBond> on_bonds_;  // a row a dart
+  Ragged<RingOnBond> on_bonds_;       // a row a dart
+  std::array<Array<Path>, 2> paths_;  // theirs again, so that eight can be compared at once
   // For each ring: null, or a Lateral whose `ring` is the number of cups, and then their laterals.
   Array<std::atomic<const Lateral*>> entries_;
   std::list<Array<Lateral>> storage_;

@@ -11,6 +11,19 @@ int edge_beside(int edge, bool after, int size) {
   return beside - (beside >= size) * size;
 }
 
+bool are_distinct(Span<std::int16_t> numbers) {
+  std::uint64_t met = 0, met_twice = 0;  // a bit for each, which only high numbers have to share
+  for (const int number : numbers) {
+    const std::uint64_t bit = std::uint64_t{1} << (number & 63);
+    met_twice |= met & bit;
+    met |= bit;
+  }
+  auto is_once = [&](std::int16_t one) {
+    return std::count(numbers.begin(), numbers.end(), one) == 1;
+  };
+  return met_twice == 0 || std::all_of(numbers.begin(), numbers.end(), is_once);
+}
+
 }  // namespace
 
 void LayeredStructure::start(Index ring) {
@@ -144,7 +157,6 @@ bool LayeredStructure::emit_if_cage(Surfaces& cages) {
   packed.resize(packed.size() + n_rings_ + n_corners);
   Local* out = packed.data() + cages.packed_faces.offsets.back();
   vertices_.clear();
-  met_by_.assign(n_rings_, nullptr);
   bool is_closed = true;
   for (const Member& member : Span<Member>(members_.data(), n_rings_)) {
     const Corner* corners = rings_.corners[member.ring].begin();
@@ -154,10 +166,9 @@ bool LayeredStructure::emit_if_cage(Surfaces& cages) {
         [&](std::size_t i, Index vertex) {
           nodes[first_node + vertex] = corners[i].node().moved(member.shift);
           out[member.is_reversed ? member.size - 1 - i : i] = static_cast<Local>(vertex);
-          // Each edge has its own neighbour: no two rings meet twice.
-          is_closed &= std::exchange(met_by_[member.beside[i]], &member) != &member;
         });
     out += member.size;
+    is_closed &= are_distinct({member.beside.data(), member.size});  // no two rings meet twice
   }
   const std::size_t n_vertices = vertices_.size(), n_edges = n_corners / 2;
   nodes.resize(first_node + n_vertices);
