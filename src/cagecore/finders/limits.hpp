@@ -41,12 +41,13 @@ class StepBudget {
   std::atomic<std::uint64_t> steps_{0};
 };
 
-// For a perfect hydrate: each ring is in two cages, and each of their vertices in three faces.
+// For a perfect hydrate: each ring is in two cages, and each of their vertices in three faces. The
+// rest is room for one candidate while it is tested.
 inline Surfaces room_for_secs(const Rings& rings) {
   const std::size_t n_corners = std::min(rings.corners.values.size(), 7 * rings.sites().size());
   Surfaces surfaces;
-  surfaces.vertices.reserve(n_corners / 30, 2 * n_corners / 3);
-  surfaces.packed_faces.reserve(n_corners / 30, 5 * n_corners / 2);
+  surfaces.vertices.reserve(n_corners / 30, 2 * n_corners / 3 + 6 * max_faces);
+  surfaces.packed_faces.reserve(n_corners / 30, 5 * n_corners / 2 + 7 * max_faces);
   return surfaces;
 }
 

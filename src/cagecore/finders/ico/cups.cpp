@@ -11,7 +11,8 @@ namespace {
 
 // No water's network has so many in the cups on one ring.
 constexpr std::size_t max_laterals = 1'000'000;
-constexpr std::size_t laterals_a_page = 1 << 13;
+// In laterals. The largest is a huge page.
+constexpr std::size_t smallest_page = 1 << 13, largest_page = 1 << 18;
 
 int first_port(unsigned path) { return path & 15; }
 
@@ -37,6 +38,10 @@ CupDatabase::CupDatabase(Run& run, const Rings& rings, int chords)
     : rings_(rings), max_chords_(chords), entries_(rings.size()) {
   run.loop(rings.size(),
            [&](std::size_t ring) { entries_[ring].store(nullptr, std::memory_order_relaxed); });
+  struct RingOnBond {
+    Lateral lateral;
+    Path from_head, from_tail;
+  };
   auto on_its_bonds = [&](Index ring, auto visit) {
     const Span<Corner> corners = rings.corners[ring];
     const auto size = static_cast<std::uint8_t>(corners.size());
@@ -49,19 +54,27 @@ CupDatabase::CupDatabase(Run& run, const Rings& rings, int chords)
                              Path(corners[from].previous | corners[before].previous << 4)};
       const Shift tail_shift = corners[to + edge.forward * (from - to)].shift;
       visit(edge.bond, RingOnBond{{ring, tail_shift, from, size, has_chord, edge.forward},
-                                  {paths[!edge.forward], paths[edge.forward]}});
+                                  paths[!edge.forward],
+                                  paths[edge.forward]});
     }
   };
-  on_bonds_ = group_by_row<RingOnBond>(run, 2 * rings.bonds->size(), rings.size(), on_its_bonds);
-  const std::size_t count = on_bonds_.values.size();
+  const std::size_t n_darts = 2 * rings.bonds->size();
+  const RowDealer dealer(run, n_darts, rings.size(), on_its_bonds);
+  on_bonds_.offsets = zeros(run, n_darts + 1);
+  Index* const ends = on_bonds_.offsets.data() + 1;
+  dealer.deal([ends](Index bond, RingOnBond) { ++ends[bond]; });
+  const Index count = to_offsets(run, ends, n_darts);
+  on_bonds_.values.resize(count);
   for (Array<Path>& paths : paths_) {
-    paths.resize(count + 8);
+    paths.resize(count + std::size_t{8});  // to read eight from any
     std::fill(paths.begin() + count, paths.end(), 0);
   }
-  run.loop(count, [rows = on_bonds_.values.data(), heads = paths_[0].data(),
-                   tails = paths_[1].data()](std::size_t i) {
-    heads[i] = rows[i].paths[0];
-    tails[i] = rows[i].paths[1];
+  dealer.deal([ends, laterals = on_bonds_.values.data(), heads = paths_[0].data(),
+               tails = paths_[1].data()](Index bond, RingOnBond ring) {
+    const Index place = ends[bond]++;
+    laterals[place] = ring.lateral;
+    heads[place] = ring.from_head;
+    tails[place] = ring.from_tail;
   });
 }
 
@@ -89,6 +102,7 @@ bool CupDatabase::Reader::find_neighbours(Index bottom) {
     const Edge edge = edge_between(*rings.bonds, start, end);
     side->begin = offsets[edge.bond];
     side->end = offsets[edge.bond + 1];
+    prefetch(database_.on_bonds_.values.data() + side->begin);
     side->is_forward = edge.forward;
     side->goes_on = end.next;
     side->tail_shift = static_cast<Shift>(end.shift + edge.forward * (start.shift - end.shift));
@@ -111,7 +125,7 @@ void CupDatabase::Reader::extend_belt(int edge, Path before, int n_chords) {
     fitting &= ~Paths{0} >> 8 * (8 - std::min<Index>(side.end - first, 8));
     for (; fitting != 0; fitting &= fitting - 1) {
       const Index ring = side.chosen = first + lowest_bit(fitting) / 8;
-      const int chords = n_chords + database_.on_bonds_.values[ring].lateral.has_chord;
+      const int chords = n_chords + database_.on_bonds_.values[ring].has_chord;
       if (chords > database_.max_chords_) continue;
       if (edge + 1 < size_) {
         extend_belt(edge + 1, side.from_end[ring], chords);
@@ -128,7 +142,7 @@ void CupDatabase::Reader::add_cup() {
         "the search for cups explodes: the network is too dense; lower --cutoff or --rings");
   }
   for (const Side& side : Span<Side>(sides_.data(), size_)) {
-    const Lateral& on_bond = database_.on_bonds_.values[side.chosen].lateral;
+    const Lateral& on_bond = database_.on_bonds_.values[side.chosen];
     Lateral& lateral = built_.emplace_back(on_bond);
     lateral.shift = static_cast<Shift>(side.tail_shift - on_bond.shift);
     lateral.runs_same_way = on_bond.runs_same_way == side.is_forward;
@@ -144,10 +158,13 @@ bool CupDatabase::Reader::may_be_lowest(Index bottom) const {
   for (const Corner& end : corners) {
     const Edge edge = edge_between(*database_.rings_.bonds, *start, end);
     unsigned leaving = 0;
-    for (const RingOnBond& other : database_.on_bonds_[edge.bond]) {
-      const int at_start = first_port(other.paths[edge.forward]);
-      const int at_end = first_port(other.paths[!edge.forward]);
-      const unsigned fits = ((other.lateral.ring >= bottom) | (other.lateral.size >= 6)) &
+    const Path* const from_start = database_.paths_[edge.forward].data();
+    const Path* const from_end = database_.paths_[!edge.forward].data();
+    const Index* const offsets = &database_.on_bonds_.offsets[edge.bond];
+    for (Index i = offsets[0]; i < offsets[1]; ++i) {
+      const Lateral& other = database_.on_bonds_.values[i];
+      const int at_start = first_port(from_start[i]), at_end = first_port(from_end[i]);
+      const unsigned fits = ((other.ring >= bottom) | (other.size >= 6)) &
                             (at_start != start->previous) & (at_end != end.next);
       leaving |= (fits & arriving >> at_start) << at_end;
     }
@@ -162,7 +179,8 @@ const Lateral* CupDatabase::Reader::keep() {
   if (built_.empty()) return &none;
   if (std::size_t(room_end_ - room_) <= built_.size()) {
     const std::lock_guard<std::mutex> lock(database_.storage_mutex_);
-    Array<Lateral>& page = database_.storage_.emplace_back(laterals_a_page + built_.size());
+    const std::size_t usual = std::clamp(4 * database_.rings_.size(), smallest_page, largest_page);
+    Array<Lateral>& page = database_.storage_.emplace_back(std::max(usual, built_.size() + 1));
     room_ = page.data();
     room_end_ = room_ + page.size();
   }

@@ -42,13 +42,6 @@ class CupDatabase {
   // The ports of two bonds in a row, the first in the low four bits.
   using Path = std::uint8_t;
 
-  // A ring on a bond, which points from its tail to its head as its lower dart does.
-  struct RingOnBond {
-    // With the shift of the bond's tail within it, and whether it runs the way of the bond.
-    Lateral lateral;
-    std::array<Path, 2> paths;  // away from the head, and from the tail
-  };
-
  public:
   // A cup has at most `chords` rings that have one.
   CupDatabase(Run& run, const Rings& rings, int chords);
@@ -95,8 +88,11 @@ class CupDatabase {
  private:
   const Rings& rings_;
   int max_chords_;
-  Ragged<RingOnBond> on_bonds_;       // a row a dart
-  std::array<Array<Path>, 2> paths_;  // theirs again, so that eight can be compared at once
+  // The rings on each bond, which points from its tail to its head as its lower dart does. Each has
+  // the shift of the tail within it, and whether it runs the way of the bond.
+  Ragged<Lateral> on_bonds_;
+  // Their paths away from the head, and from the tail.
+  std::array<Array<Path>, 2> paths_;
   // For each ring: null, or a Lateral whose `ring` is the number of cups, and then their laterals.
   Array<std::atomic<const Lateral*>> entries_;
   std::list<Array<Lateral>> storage_;
