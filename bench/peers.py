@@ -238,15 +238,17 @@ def methods(bench: Bench) -> Iterator[str]:
         {"method": "fsica-grid", "grid_spacing": s, "grid_radius": r}
         for s, r in ((1, 12), (1, 6), (2, 6))
     ]
-    quick = [{"method": name} for name in ("ico", "htr", "fsica")]
+    quick = [{"method": name} for name in ("htr", "ico", "fsica")]
 
-    def search(options: dict[str, Any]) -> tuple[float, list[cagefind.Cages]]:
+    def search(
+        options: dict[str, Any], some: list[cagefind.Frame] = frames
+    ) -> tuple[float, list[cagefind.Cages]]:
         start = perf_counter()
-        found = [cagefind.find_cages(frame, threads=1, **options) for frame in frames]
+        found = [cagefind.find_cages(frame, threads=1, **options) for frame in some]
         return perf_counter() - start, found
 
     rounds = [[search(options)[0] for options in quick] for _ in range(21)]
-    median = sorted(rounds, key=lambda seconds: seconds[2] / seconds[0])[len(rounds) // 2]
+    median = sorted(rounds, key=lambda seconds: seconds[1] / seconds[0])[len(rounds) // 2]
     for options in [*quick, {"method": "cagen"}, *grids]:
         name = "`{}`".format(*options.values()) + (
             " ({1} Å grid, {2} Å radius)".format(*options.values()) if options in grids else ""
@@ -268,7 +270,7 @@ def methods(bench: Bench) -> Iterator[str]:
     header = [
         "method",
         "time",
-        "over `ico`",
+        "over `htr`",
         "cages of sI and sII",
         "SECs",
         "non-SECs",
@@ -277,12 +279,23 @@ def methods(bench: Bench) -> Iterator[str]:
     yield table(
         header,
         [
-            [n, f"{s:.2f} s", f"{s / times['`ico`']:,.{2 * (s < 1)}f}", *(f"{c:,}" for c in counts)]
+            [n, f"{s:.2f} s", f"{s / times['`htr`']:,.{2 * (s < 1)}f}", *(f"{c:,}" for c in counts)]
             for n, s, *counts in rows
         ],
     )
     ratio = times["`fsica-grid` (1 Å grid, 12 Å radius)"] / times["`fsica`"]
     yield f"`fsica` is **{ratio:,.0f}×** as fast as the grid at the paper's settings.\n"
+    others = {
+        "`nucleation`": list(cagefind.Trajectory(GRO.with_name("nucleation.lammpstrj.xz"))),
+        "the amorphous frame": [cagefind.read(bench.amorphous).repeat(3, 3, 3)],
+        "ideal sI without hydrogens": [cagefind.read(GRO.with_name("sI.cif")).repeat(12, 12, 12)],
+    }
+    ratios = {
+        name: sorted(search(quick[1], some)[0] / search(quick[0], some)[0] for _ in range(21))[10]
+        for name, some in others.items()
+    }
+    listed = ", ".join(f"{ratio:.2f}× on {name}" for name, ratio in ratios.items())
+    yield f"On other frames, `ico` over `htr` is {listed}.\n"
     larger = frames[0].repeat(2, 2, 1)
     each = [
         best_of(1, lambda f=f: cagefind.find_cages(f, "cagen", threads=1)) / len(f)

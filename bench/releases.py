@@ -76,7 +76,7 @@ def against_baseline(bench: Bench) -> Iterator[str]:
         ],
     )
     rows = []
-    for method, runs in zip(("ico", "fsica"), pairs.values(), strict=False):
+    for method, runs in zip(("htr", "fsica"), pairs.values(), strict=False):
         sizes = (f"{run.result / xtc.stat().st_size:.2f}×" for run in runs)
         shares = (_gil_share(bench, each, *analysis, "--method", method) for each in releases)
         rows.append([f"`{method}`", *sizes, *shares])

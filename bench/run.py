@@ -29,6 +29,7 @@ SECTIONS = {
     "baseline": releases.against_baseline,
     "methods": peers.methods,
     "sizes": scaling.sizes,
+    "blocks": scaling.blocks,
     "parallel": scaling.parallel,
     "overheads": scaling.overheads,
 }

@@ -102,6 +102,24 @@ def sizes(bench: Bench) -> Iterator[str]:
     )
 
 
+def blocks(bench: Bench) -> Iterator[str]:
+    yield "## Measures from disk\n"
+    path = bench.large(8, 6, 6)
+    words = [path, "--measure", "guests,shape,isomers,links,clusters,order", "--profile", "z"]
+    rows = []
+    for method in ("htr", "fsica"):
+        runs = [
+            bench.find(*words, "--method", method, *limit, repeats=1)
+            for limit in ([], ["--max-memory", "500M"], ["--max-memory", "250M"])
+        ]
+        nuclei = {run.result[0]["clusters"]["nucleus"]["waters"] for run in runs}
+        cells = [f"{run.seconds:.1f} s, {run.peak_bytes / 2**20:,.0f} MB" for run in runs]
+        rows.append([f"`{method}`", *cells, "yes" if len(nuclei) == 1 else "NO"])
+    waters = runs[0].result[0]["waters"]
+    yield f"One .gro of {waters:,} waters, with every measure but `lifetimes`, and a profile.\n"
+    yield table(["method", "in memory", "`--max-memory 500M`", "`250M`", "same nucleus"], rows)
+
+
 def _plot(points: list[tuple[int, float]]) -> None:
     import matplotlib.figure
 
