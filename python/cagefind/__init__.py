@@ -16,8 +16,10 @@ _MODULES = {
     "Cup": "_search.cups",
     "Cups": "_search.cups",
     "Frame": "_base.frame",
+    "Growth": "_rates.growth",
     "HydrationShells": "_search.find",
     "Links": "_search.cages",
+    "Nucleation": "_rates.nucleation",
     "Order": "_measures.order_parameters",
     "Results": "_run.results",
     "Rings": "_search.network",
@@ -29,9 +31,11 @@ _MODULES = {
     "find_hydration_shells": "_search.find",
     "find_nuclei": "_measures.nuclei",
     "find_rings": "_search.network",
+    "growth_rate": "_rates.growth",
     "load": "_run.results",
     "measure_order": "_measures.order_parameters",
     "measure_profile": "_measures.order_parameters",
+    "nucleation_rate": "_rates.nucleation",
     "read": "_input.trajectory",
     "run_grade": "_compat.grade",
     "trace_non_secs": "_measures.non_secs",
@@ -52,6 +56,10 @@ if _typing.TYPE_CHECKING:
     from cagefind._measures.order_parameters import Order as Order
     from cagefind._measures.order_parameters import measure_order as measure_order
     from cagefind._measures.order_parameters import measure_profile as measure_profile
+    from cagefind._rates.growth import Growth as Growth
+    from cagefind._rates.growth import growth_rate as growth_rate
+    from cagefind._rates.nucleation import Nucleation as Nucleation
+    from cagefind._rates.nucleation import nucleation_rate as nucleation_rate
     from cagefind._run.analyze import analyze as analyze
     from cagefind._run.results import Results as Results
     from cagefind._run.results import load as load

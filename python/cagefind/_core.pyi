@@ -16,6 +16,8 @@ _Struct = Mapping[str, Any]
 KINDS: tuple[str, ...]
 STRUCTURES: tuple[str, ...]
 LINK_KINDS: tuple[str, ...]
+ION: int
+IN_MCG: int
 GUEST_CLASSES: tuple[str, ...]
 CHILL_CLASSES: tuple[str, ...]
 VALUE_KINDS: tuple[str, ...]
@@ -77,6 +79,8 @@ class Frame:
         cutoff: float,
         additive_guests: Indices | None = None,
         additives: Floats | None = None,
+        origin: Floats | None = None,
+        guest_flags: bytes | None = None,
     ) -> Self: ...
 
 @disjoint_base
@@ -186,13 +190,14 @@ def load_events(arrays: Arrays) -> Arrays: ...
 def describe_nuclei(cages: CageTable, most: int, threads: int) -> Arrays: ...
 def measure_order(frame: Frame, threads: int) -> tuple[Arrays, Arrays]: ...
 def measure_profile(
-    frame: Frame, centres: Floats, order_arrays: Arrays, axis: int, bins: int
+    frame: Frame, centres: Floats, radii: Floats, order_arrays: Arrays, axis: int, bins: int
 ) -> Arrays: ...
 
 @disjoint_base
 class Tracker:
     def __init__(self, gap: int, state: Arrays | None = None) -> None: ...
     def state(self) -> Arrays: ...
+    def remember(self, arrays: Arrays) -> None: ...
     def cut_off(self) -> Arrays: ...
     def replay(self, arrays: Arrays) -> Arrays: ...
 

@@ -22,7 +22,6 @@ from builders import (
     with_hydrogens,
 )
 from cagefind import Frame
-from cagefind._measures.clusters import find_stages
 
 LINKS = {
     "sI": {
@@ -299,20 +298,8 @@ def test_a_profile_shows_a_slab():
     profile = cagefind.measure_profile(cages, "z", 2)
     assert profile["position"] == pytest.approx([12.03, 36.09])
     assert (profile["cages"].tolist(), profile["waters"].tolist()) == ([len(cages), 0], [368, 0])
-    assert profile["cage_density"][0] == pytest.approx(len(cages) / 2.406**3)
+    assert profile["cage_density"] == pytest.approx([len(cages) / 2.406**3, 0], abs=0.03)
     assert np.isnan(profile["f3"][1])
-
-
-def test_the_stages_of_nucleation():
-    assert find_stages(np.array([0, 3, 5, 0, 2, 0, 4, 9, 3, 6, 3, 8, 20])) == {
-        "nucleation_frame": 6,
-        "growth_frame": 11,
-        "critical_above": 5,
-        "critical_at_most": 9,
-        "critical_frame": 7,
-    }
-    failed = find_stages(np.array([0, 4, 0]))
-    assert (failed["critical_above"], failed["nucleation_frame"]) == (4, None)
 
 
 @pytest.fixture

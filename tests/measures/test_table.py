@@ -74,4 +74,7 @@ def test_a_measure_declares_the_keys_that_it_gives(methane, name):
 
     counts = keys(())
     assert_match(counts - {"frame", "time"}, COUNTS.keys)
-    assert_match(keys(name, profile="z" if name == "order" else None) - counts, MEASURES[name].keys)
+    if name == "solid":  # a profile asks for `order` too
+        counts = keys("order", profile="z")
+    profile = "z" if name in ("order", "solid") else None
+    assert_match(keys(name, profile=profile) - counts, MEASURES[name].keys)

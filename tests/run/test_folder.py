@@ -38,7 +38,8 @@ def test_what_a_folder_holds(cli, tmp_path):
         header, *rows = csv.reader((tmp_path / f"{name}.csv").read_text().splitlines())
         table = results.table(name)
         assert header == list(table)
-        for column, cells in zip(table.values(), zip(*rows, strict=True), strict=True):
+        for place, column in enumerate(table.values()):
+            cells = [row[place] for row in rows]
             if column.dtype.kind == "U":
                 assert column.tolist() == list(cells)
             else:

@@ -15,6 +15,11 @@ from builders import DATA, EXAMPLES, changed, crystal, jiggled, water_sets
 
 SMALL = DATA / "gromacs" / "split.gro"
 EVERYTHING = ["--measure", "all", "--profile", "z", "--method", "fsica", "--gap", 1]
+FIRST_MEASURES = [
+    "--measure",
+    "guests,shape,isomers,links,clusters,order,lifetimes",
+    *EVERYTHING[2:],
+]
 SHAKEN = ["shaken.gro", *EVERYTHING, "--bins", 3, "--keep-every", 17]
 
 
@@ -32,16 +37,23 @@ def is_newer(table, key):
     pattern = {
         "guests": r"dissolved.*|by_count\..*|occupancy|types\..*\.(multiple|occupancy)",
         "links": r"kinds\..*",
+        "lifetimes": "reformed|absence",
+        "cage_lives": "identity",
+        "nucleation": "outcome|reason",
         "box": "[abc]|alpha|beta|gamma|volume",
     }
     return table in pattern and re.fullmatch(pattern[table], key)
 
 
-def assert_tables_are(results, folder, n_older=0, but_profile_of=None):
-    """The results may have more than an older folder, and lack it in the first `n_older` frames."""
+def assert_tables_are(results, folder, n_older=0, but_profile_of=None, is_corrected=False):
+    """The results may have more than an older folder, and lack it in the first `n_older` frames.
+
+    In frames that they add, the density of cages and what counts as a hop `is_corrected`.
+    """
     names = {path.stem for path in folder.glob("*.csv")}
-    assert names | {"box", "summary"} == set(results.tables)
-    for name in names:
+    assert names | {"box", "summary", "survival", "guest_residences"} == set(results.tables)
+    # The first release gave bounds on the critical size for runs that show none.
+    for name in names - {"nucleation", "guest_residences"}:
         header, *rows = csv.reader((folder / f"{name}.csv").read_text().splitlines())
         table = results.table(name)
         assert {*header} <= {*table}
@@ -49,7 +61,9 @@ def assert_tables_are(results, folder, n_older=0, but_profile_of=None):
         assert old[0] == old[1]
         for place, key in enumerate(header):
             column, cells = table[key], [row[place] for row in rows]
-            if is_newer(name, key):
+            if key in ("cage_density", "hops", "hopped_to") and is_corrected:
+                continue
+            if is_newer(name, key) and name in ("guests", "links", "box", "lifetimes"):
                 cells[:n_older] = [""] * n_older
             if column.dtype.kind == "U":
                 assert column.tolist() == cells
@@ -80,8 +94,13 @@ def test_a_folder_of_each_format_opens_whole(cli, tmp_path, version):
     assert (tmp_path / "a.ndx").read_text() == (tmp_path / "b.ndx").read_text()
 
     assert cli("find", SMALL, SMALL, "-o", folder, "--resume", *EVERYTHING).status == 0
-    assert cli("find", SMALL, SMALL, "-o", tmp_path / "new", *EVERYTHING).status == 0
-    assert_tables_are(cagefind.load(folder), tmp_path / "new", n_older=3)
+    assert cli("find", SMALL, SMALL, "-o", tmp_path / "new", *FIRST_MEASURES).status == 0
+    assert_tables_are(
+        cagefind.load(folder),
+        tmp_path / "new",
+        n_older=3 * (version == 1),
+        is_corrected=version == 1,
+    )
 
 
 def test_every_value_of_format_1(cli, shaken):
@@ -133,15 +152,15 @@ def test_resuming_format_1_though_killed_on_the_way(cli, shaken, monkeypatch, re
     assert cli("find", *SHAKEN, "-o", "stopped", "--resume").status == 0
     results = cagefind.load("stopped")
     assert (len(results), results.complete, format_of(shaken / "stopped")) == (110, True, 2)
-    assert_tables_are(results, shaken / "whole")
+    assert_tables_are(results, shaken / "whole", is_corrected=True)
     assert_tables_are(results, shaken / "stopped")
     assert {path: path.read_bytes() for path in old_chunks} == old_chunks
 
 
 def test_format_2_gives_the_tables_of_format_1(cli, shaken):
-    assert cli("find", *SHAKEN, "-o", "new").status == 0
+    assert cli("find", "shaken.gro", *FIRST_MEASURES, *SHAKEN[-4:], "-o", "new").status == 0
     # There a water lies exactly between two slabs, and rounding chose its stored slab.
-    assert_tables_are(cagefind.load("new"), shaken / "whole", but_profile_of=46)
+    assert_tables_are(cagefind.load("new"), shaken / "whole", but_profile_of=46, is_corrected=True)
     assert_tables_are(cagefind.load("new"), shaken / "new")
 
 

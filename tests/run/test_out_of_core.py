@@ -17,9 +17,9 @@ def blocks(monkeypatch, tmp_path):
     """Lists the molecules of each block. The halo and the budget are the real ones."""
     sizes, prepare = [], search.prepare
 
-    def noting(frame, cutoff):
+    def noting(frame, *more):
         sizes.append(len(frame) + len(frame.guests))
-        return prepare(frame, cutoff)
+        return prepare(frame, *more)
 
     monkeypatch.setattr(search, "prepare", noting)
     (tmp_path / "scratch").mkdir()

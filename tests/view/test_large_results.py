@@ -39,6 +39,7 @@ def test_lives_in_a_repeated_box_are_those_of_one_box_repeated():
     )
     assert small[4]["lifetimes"]["deaths"] > 0
     for record, repeated in zip(small, three, strict=True):
+        assert repeated["lifetimes"].pop("absence") == record["lifetimes"].pop("absence")
         assert repeated["lifetimes"] == {key: 16 * n for key, n in record["lifetimes"].items()}
     for name in ("cage_lives", "guest_stays", "transitions", "lifetime_distribution"):
         np.testing.assert_equal(one.table(name), three.table(name))

@@ -51,6 +51,9 @@ class Frame:
     guest_names : a name, or one for each guest
     time : float, optional
         In picoseconds.
+    origin : (3,), optional
+        The corner of the box that its vectors start from, which places profiles and fronts. Without
+        it the box starts at zero, or is centred on that if the waters are.
     """
 
     oxygens: Floats
@@ -60,6 +63,7 @@ class Frame:
     guests: Floats
     guest_names: Strings
     time: float | None
+    origin: Floats | None = None
     #: The simulation's step count, where the file gives one.
     step: int | None = None
     #: The frame's number in its trajectory, from 0.
@@ -78,6 +82,7 @@ class Frame:
         guests: ArrayLike | None = None,
         guest_names: ArrayLike = "guest",
         time: float | None = None,
+        origin: ArrayLike | None = None,
     ) -> None:
         points = as_points(oxygens, "oxygens")
         pairs = None if hydrogens is None else as_floats(hydrogens, "hydrogens")
@@ -104,6 +109,7 @@ class Frame:
             }
         )
         self.time = None if time is None else checks.number(time, "time")
+        self.origin = None if origin is None else frozen(as_points([origin], "origin")[0])
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
@@ -154,6 +160,7 @@ class Frame:
             source=None if self._source is None else self._source.repeated(copies, tiled),
         )
         frame.time, frame.step, frame.index = self.time, self.step, self.index
+        frame.origin = self.origin
         return frame
 
 

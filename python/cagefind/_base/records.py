@@ -22,7 +22,9 @@ Path = tuple[str, ...]
 #: The key of the columns that are for the table of that name alone, and are in no Record.
 BOX = "box"
 
-COUNT, REAL, LIST, OBJECT = map(_core.VALUE_KINDS.index, ("count", "real", "list", "object"))
+COUNT, REAL, LIST, OBJECT, EMPTY_LIST = map(
+    _core.VALUE_KINDS.index, ("count", "real", "list", "object", "empty_list")
+)
 
 
 @lru_cache(maxsize=1 << 16)
@@ -99,7 +101,7 @@ class Records:
             if kind == LIST:
                 parent.setdefault(key, []).append(value)
             else:
-                parent[key] = {} if kind == OBJECT else value
+                parent[key] = {} if kind == OBJECT else [] if kind == EMPTY_LIST else value
         record.pop(BOX, None)
         return record
 
@@ -150,6 +152,12 @@ class Records:
             raise DamagedError(f"the lists of {'.'.join(path)} are damaged: their lengths differ")
         return items.reshape(len(self), -1)
 
+    def items(self, *path: str) -> tuple[Integers, Floats]:
+        """The items of the lists at a path, whatever their lengths, and the record of each."""
+        cells = self._cells(path)
+        cells = cells[self.kinds[self.columns[cells]] == LIST]
+        return self.rows_of(cells), self.values[cells]
+
     def totals(self, key: str) -> dict[str, int]:
         """The sums over all records of the counts in one of their objects."""
         columns = self.columns_under(key)
@@ -169,6 +177,6 @@ def _flatten(record: Mapping[str, Any], parents: Path) -> Iterator[tuple[Path, i
         if isinstance(value, dict):
             yield from _flatten(value, path) if value else [(path, OBJECT, 0)]
         elif isinstance(value, list):
-            yield from ((path, LIST, item) for item in value)
+            yield from [(path, LIST, item) for item in value] or [(path, EMPTY_LIST, 0)]
         else:
             yield path, COUNT if isinstance(value, int | numbers.Integral) else REAL, value

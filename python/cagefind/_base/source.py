@@ -88,6 +88,8 @@ class Source(NamedTuple):
     positions: Floats | None = None
     #: How many atoms the walls of each name have.
     walls: Counter[str] | None = None
+    #: The names of the guests that their elements show to be ions.
+    ions: frozenset[str] = frozenset()
 
     def repeated(self, copies: int, tiled: Callable[[Floats], Floats]) -> Source:
         old = self.solutes
@@ -96,4 +98,4 @@ class Source(NamedTuple):
         solutes = Solutes(tiled(old.positions), offsets, names, elements)
         species = Counter({name: count * copies for name, count in self.species.items()})
         walls = Counter({name: count * copies for name, count in (self.walls or {}).items()})
-        return Source(self.water, self.fault, solutes, species, None, walls=walls)
+        return Source(self.water, self.fault, solutes, species, None, walls=walls, ions=self.ions)

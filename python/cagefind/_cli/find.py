@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from cagefind._base import checks
 from cagefind._base.errors import CagefindError, warn
 from cagefind._base.records import Record, Records
-from cagefind._cli.main import say_found
+from cagefind._cli.main import say, say_found
 from cagefind._cli.options import (
     VIEWER_FILES,
     Parser,
@@ -90,6 +90,8 @@ def _parser() -> Parser:
     add("--ray-angle", type=float, metavar="DEG", help="for cagen: their widest angle (85)")
     add("--grid-spacing", type=float, metavar="A", help="for fsica-grid (1)")
     add("--grid-radius", type=float, metavar="A", help="for fsica-grid (12)")
+    add("--without-ice", action="store_true", help="for fsica and cagen: drop the voids of ice")
+    add("--ions", metavar="NAME,...", help="guests that are ions, if their names do not say so")
     add("--additives", metavar="NAME,...", help="molecules that may be part of a cage's wall")
     add("--donors", metavar="ATOM,...", help="their donor atoms (default: by element)")
     add("--acceptors", metavar="ATOM,...", help="their acceptor atoms (default: by element)")
@@ -168,6 +170,9 @@ def run(words: Sequence[str]) -> None:
         warn("no two waters are bonded; check --cutoff, and the file's unit of length (--units)")
     if not arguments.json:
         print(summary.table())
+    for note in summary.review.notes():
+        if not note.is_warning:
+            say(f"cagefind: note: {note.text}")
 
 
 def _settings(arguments: argparse.Namespace) -> Settings:

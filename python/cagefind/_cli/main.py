@@ -20,6 +20,8 @@ _COMMANDS = {
     "report": "write one HTML page about a results folder",
     "table": "print a table of a results folder, such as its summary, wide or long",
     "export": "write the cages of a results folder for viewers and other tools",
+    "growth": "fit the speed at which a slab grows or melts",
+    "nucleation": "fit the rate of nucleation and the critical size to replicas",
     "grade": "GRADE's flags and files, with correct numbers (--compat: with GRADE's own)",
     "cagen": "cagen's flags and files",
 }
@@ -29,7 +31,7 @@ usage: cagefind COMMAND ...
 Find the water cages of clathrate hydrates in molecular-dynamics trajectories.
 
 commands:
-{chr(10).join(f"  {name:8}{summary}" for name, summary in _COMMANDS.items())}
+{chr(10).join(f"  {name:12}{summary}" for name, summary in _COMMANDS.items())}
 
 'cagefind COMMAND --help' describes each. For a start: cagefind find run.xtc -s conf.gro
 """

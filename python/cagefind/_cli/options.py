@@ -37,6 +37,24 @@ class Parser(argparse.ArgumentParser):
         return self.parse_intermixed_args(joined)
 
 
+def add_fit_options(parser: Parser) -> Callable[..., Any]:
+    """Those of both commands that fit a rate. Returns the function that adds more."""
+    add = parser.add_argument
+    add("folders", nargs="+", metavar="DIR")
+    add("--json", action="store_true", help="print one JSON object")
+    add("--dt", type=float, metavar="PS", help="the time between the trajectory's frames")
+    add("--timestep", type=float, metavar="FS", help="one MD step, for runs that have steps")
+    return add
+
+
+def print_fit(fit: Any) -> None:
+    """Text as it is, and a dataclass as JSON."""
+    import dataclasses
+    import json
+
+    print(fit if isinstance(fit, str) else json.dumps(dataclasses.asdict(fit)))
+
+
 def _typed(convert: Callable[[str], Any], expected: str) -> Callable[[str], Any]:
     def checked(text: str) -> Any:
         try:
@@ -70,5 +88,6 @@ ring_sizes = _typed(_sizes, "sizes such as 4-6")
 angle_or_none = _typed(
     lambda text: None if text.lower() == "none" else float(text), "degrees or none"
 )
+numbers = _typed(lambda text: [*map(float, text.split(","))], "numbers such as 270,280")
 cage_types = _typed(_types, "cage types such as 512,51262")
 VIEWER_FILES = ".pdb, .gro, .ndx, .xvg, .xyz (for OVITO) or .tcl (for VMD)"

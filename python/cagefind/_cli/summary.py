@@ -11,6 +11,7 @@ from cagefind._base.cached import cached_property
 from cagefind._base.records import Record, Records
 from cagefind._measures.charts import MOST_TYPES, look_up
 from cagefind._measures.counts import COUNTS
+from cagefind._run.review import Review
 from cagefind._run.settings import Settings
 
 
@@ -18,6 +19,7 @@ class Summary:
     def __init__(self, settings: Settings) -> None:
         measures = (COUNTS, *settings.measures)
         self._lines = {name: path for each in measures for name, path in each.summary.items()}
+        self.review = Review(measures)
         self.n_frames = self.n_bonds = 0
         self.first: Record = {}
         self._latest = Records.from_dicts([])
@@ -30,6 +32,7 @@ class Summary:
 
     def add(self, records: Records) -> None:
         self.first, self._latest = self.first or records[0], records
+        self.review.add(records)
         self.n_frames += len(records)
         self.n_bonds += int(records.column("bonds", absent=0).sum())
         self._types.update(records.totals("counts"))

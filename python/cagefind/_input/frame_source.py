@@ -288,6 +288,8 @@ class FrameReader:
 
     def settle(self, snapshot: Snapshot) -> None:
         """Gives a snapshot the user's box, or its own in the user's unit, and checks that."""
+        if snapshot.origin is not None:
+            snapshot.origin = snapshot.origin * self._scale(snapshot)
         if self.source.box is not None:
             snapshot.box, snapshot.periodic = self.source.box, (True, True, True)
         elif snapshot.box is None:

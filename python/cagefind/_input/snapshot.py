@@ -105,6 +105,8 @@ class Snapshot:
     unit: float = 1.0
     #: If the positions are not Cartesian ones in ångström yet: their three axes and their origin.
     transform: Floats | None = None
+    #: The corner of the box, in the box's unit, where the file gives it.
+    origin: Floats | None = None
 
 
 def in_unit(snapshot: Snapshot, of_positions: float, of_box: float) -> Snapshot:
@@ -113,6 +115,8 @@ def in_unit(snapshot: Snapshot, of_positions: float, of_box: float) -> Snapshot:
         snapshot.unit, snapshot.transform = of_positions, of_positions * np.eye(4, 3)
     if snapshot.box is not None:
         snapshot.box = snapshot.box * of_box
+    if snapshot.origin is not None:
+        snapshot.origin = snapshot.origin * of_box
     return snapshot
 
 
@@ -132,6 +136,8 @@ class FileIndex:
     #: Of the count, for a progress bar.
     estimate: int | None = None
     marks: list[Mark] = field(default_factory=list)
+    #: Whether it is a dump without ids, whose atoms may thus be in another order in each frame.
+    lacks_ids: bool = False
     #: How a DCD's cells are meant.
     convention: str | None = None
     #: What a topology says of the first frame: its number of atoms, and its box in ångström.

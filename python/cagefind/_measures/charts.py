@@ -33,6 +33,15 @@ class Survival(NamedTuple):
     curves: dict[str, tuple[Floats, Floats]]
 
 
+class Curves(NamedTuple):
+    """Lines that each have their own x and y."""
+
+    title: str
+    x_title: str
+    y_title: str
+    curves: dict[str, tuple[Floats, Floats]]
+
+
 class Heatmap(NamedTuple):
     title: str
     x_title: str
@@ -45,7 +54,7 @@ class Heatmap(NamedTuple):
     z: Floats
 
 
-Chart = Graph | Survival | Heatmap
+Chart = Graph | Survival | Curves | Heatmap
 
 
 class Series:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cagefind._base.records import BOX
 from cagefind._measures.box import BoxTable
 from cagefind._measures.charts import Chart, Graph, Series
 from cagefind._measures.measure import Measure
@@ -39,5 +40,6 @@ COUNTS = Measure(
     },
     figures=_figures,
     tables=(BoxTable, TypeSummary),
+    series=(("time",), ("step",), ("frame",), ("waters",), ("total",), (BOX, "volume")),
     by_blocks=True,
 )

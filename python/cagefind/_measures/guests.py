@@ -50,6 +50,7 @@ GUESTS = Measure(
     summary={"occupied": ("guests", "occupied"), "empty": ("guests", "empty")},
     figures=_figures,
     papers=(papers.FSICA,),
+    series=tuple(("guests", "classes", key) for key in ("guest", "adsorbed", "aqueous")),
     by_blocks=True,
     halo=6,  # how far from a cage a guest is adsorbed
     uses_guests=True,

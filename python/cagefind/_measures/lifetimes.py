@@ -2,66 +2,39 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cagefind._base import checks, papers
 from cagefind._base.arrays import Arrays, Floats, Integers
 from cagefind._base.records import Records
-from cagefind._measures.charts import MOST_POINTS, MOST_TYPES, Chart, Heatmap, Series, Survival
+from cagefind._measures.charts import (
+    MOST_POINTS,
+    MOST_TYPES,
+    Chart,
+    Curves,
+    Heatmap,
+    Series,
+    Survival,
+)
+from cagefind._measures.clock import Clock
+from cagefind._measures.flicker import FlickerReviewer, ShuffleReviewer
 from cagefind._measures.measure import Block, Coded, Events, Measure, Option, Tabulator
-
-
-class _Clock:
-    """Turns the tracker's frames, which count from 0, into the trajectory's frames and times."""
-
-    def __init__(self) -> None:
-        self._count = 0
-        self._origin = 0.0, np.nan  # the number and time of the run's first frame
-        #: The mean time between frames, up to each of the latest chunk.
-        self._spacings: Floats = np.empty(0)
-        self._step = 1
-
-    def advance(self, records: Records) -> None:
-        if len(records) == 0:
-            return
-        frames, times = records.column("frame"), records.column("time")
-        if self._count == 0:
-            self._origin = frames[0], times[0]
-        places = np.arange(self._count, self._count + len(records))
-        self._spacings = (times - self._origin[1]) / np.where(places > 0, places, np.nan)
-        self._step = round((frames[-1] - self._origin[0]) / max(places[-1], 1))
-        self._count += len(records)
-
-    @property
-    def spacing(self) -> float:
-        """In picoseconds; NaN if unknown."""
-        return float(self._spacings[-1]) if self._count else np.nan
-
-    def spans(self, events: NDArray[Any]) -> Arrays:
-        """The columns that lives and stays share, for events of the latest chunk."""
-        first, last, start = events["first"], events["last"], int(self._origin[0])
-        return {
-            "first_frame": start + self._step * first,
-            "last_frame": start + self._step * last,
-            "frames": last - first + 1,
-            "time": (last - first + 1) * self._spacings[events["ended"] - self._count],
-            "cut_at_start": (first == 0).astype(np.int64),
-            "cut_at_end": events["cut_at_end"],
-        }
+from cagefind._measures.survival import ALL_TYPES, SurvivalTable
 
 
 class _EventTabulator(Tabulator):
     def __init__(self, n_frames: int) -> None:
         super().__init__(n_frames)
-        self.clock = _Clock()
+        self.clock = Clock(n_frames)
         #: The type and kind of each label.
         self.labels: list[tuple[str, str]] = []
+        #: How often each row has occurred, and the sum of its times.
         self.counts: Counter[tuple[int, ...]] = Counter()
+        self.times: dict[tuple[int, ...], float] = defaultdict(float)
 
     def add(self, records: Records, events: Events | None) -> Block | None:
         assert events is not None
@@ -72,12 +45,14 @@ class _EventTabulator(Tabulator):
     def add_events(self, events: Events) -> Block | None:
         raise NotImplementedError
 
-    def count(self, *columns: Integers) -> None:
-        """Adds up how often each row occurs."""
+    def count(self, *columns: Integers, times: Floats | None = None) -> None:
         shape = tuple(int(column.max(initial=0)) + 1 for column in columns)
-        keys, counts = np.unique(np.ravel_multi_index(columns, shape), return_counts=True)
-        rows = zip(*(column.tolist() for column in np.unravel_index(keys, shape)), strict=True)
-        self.counts.update(dict(zip(rows, counts.tolist(), strict=True)))
+        keys, row_of = np.unique(np.ravel_multi_index(columns, shape), return_inverse=True)
+        rows = [*zip(*(column.tolist() for column in np.unravel_index(keys, shape)), strict=True)]
+        self.counts.update(dict(zip(rows, np.bincount(row_of).tolist(), strict=True)))
+        if times is not None:
+            for row, time in zip(rows, np.bincount(row_of, times).tolist(), strict=True):
+                self.times[row] += time
 
 
 class _Lives(_EventTabulator):
@@ -93,6 +68,7 @@ class _Lives(_EventTabulator):
             "frames_seen": lives["seen"],
             "became": Coded([*events.types, ""], lives["successor"]),
             "lost_qwra": _or_nan(lives["lost_qwra"]),
+            "identity": lives["identity"],
         }
 
 
@@ -111,18 +87,42 @@ class _Stays(_EventTabulator):
         }
 
 
+class _Residences(_EventTabulator):
+    name = "guest_residences"
+
+    def add_events(self, events: Events) -> Block:
+        residences = events.residences
+        return {
+            "guest": residences["guest"],
+            "species": Coded(events.species, residences["species"]),
+            "cage": residences["cage"],
+            "type": Coded(events.types, residences["label"]),
+            **self.clock.spans(residences),
+            "cut_at_start": residences["cut_at_start"],
+            "melted": _or_nan(residences["melted"]),
+            "hopped_to": _or_nan(residences["hopped_to"]),
+        }
+
+
 class _Distribution(_EventTabulator):
     name = "lifetime_distribution"
 
     def add_events(self, events: Events) -> None:
         lives = events.lives
         cut_off = (lives["first"] == 0) | (lives["cut_at_end"] == 1)
-        self.count(lives["label"], lives["last"] - lives["first"] + 1, cut_off)
+        self.count(
+            lives["label"],
+            lives["last"] - lives["first"] + 1,
+            cut_off,
+            times=self.clock.durations(lives),
+        )
 
     def finish(self) -> Block:
-        rows = [(*self.labels[label], *rest, n) for (label, *rest), n in self.counts.items()]
-        table = _sorted_table(("type", "kind", "frames", "cut_off", "count"), rows)
-        return table | {"time": table["frames"].astype(float) * self.clock.spacing}
+        rows = [
+            (*self.labels[row[0]], *row[1:], n, self.times[row] / n)
+            for row, n in self.counts.items()
+        ]
+        return _sorted_table(("type", "kind", "frames", "cut_off", "count", "time"), rows)
 
 
 class _Transitions(_EventTabulator):
@@ -148,6 +148,13 @@ def _sorted_table(names: tuple[str, ...], rows: list[Any]) -> Arrays:
 def _figures(series: Series) -> Iterator[Chart]:
     yield _survival(series.types[:6], series.table("lifetime_distribution"))
     yield _transitions(series.table("transitions"))
+    table = series.table("survival")
+    rows, timed = table["type"] == ALL_TYPES, not np.isnan(table["time"]).any()
+    lags = table["time" if timed else "frames"][rows]
+    curves = {name: (lags, table[name][rows]) for name in ("continuous", "intermittent")}
+    yield Curves(
+        "Survival of cages", f"Lag ({'ps' if timed else 'frames'})", "Fraction there", curves
+    )
 
 
 def _survival(types: list[str], table: Arrays) -> Survival:
@@ -185,8 +192,9 @@ LIFETIMES = Measure(
     "lifetimes",
     keys={
         f"lifetimes.{key}": ""
-        for key in ("births", "deaths", "alive", "transitions", "hops", "twra", "qwra")
-    },
+        for key in ("births", "deaths", "alive", "transitions", "hops", "twra", "qwra", "reformed")
+    }
+    | {"lifetimes.absence": "frames"},
     options=(
         Option(
             "gap",
@@ -195,9 +203,15 @@ LIFETIMES = Measure(
             "frames that a cage may be missing and live on (0)",
         ),
     ),
-    summary={"births": ("lifetimes", "births"), "deaths": ("lifetimes", "deaths")},
+    summary={
+        "births": ("lifetimes", "births"),
+        "deaths": ("lifetimes", "deaths"),
+        "reformed": ("lifetimes", "reformed"),
+    },
     figures=_figures,
-    tables=(_Lives, _Stays, _Distribution, _Transitions),
+    tables=(_Lives, _Stays, _Distribution, _Transitions, SurvivalTable, _Residences),
+    reviewers=(ShuffleReviewer, FlickerReviewer),
+    newer_keys=(("lifetimes", "reformed"),),
     papers=(papers.ICO,),
     tracks=True,
 )

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from cagefind._base import papers
 from cagefind._measures.charts import Chart, Graph, Series
+from cagefind._measures.ice_voids import IceReviewer
 from cagefind._measures.measure import Measure
 
 
@@ -29,6 +30,7 @@ LINKS = Measure(
         "crystallinity": ("links", "crystallinity", "total"),
     },
     figures=_figures,
+    reviewers=(IceReviewer,),
     papers=(papers.FSICA,),
     by_blocks=True,
     halo=12,  # the radius of a linked cage

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from cagefind._base.arrays import Integers
+    from cagefind._base.arrays import Integers, Rows
     from cagefind._base.records import Path, Record, Records
     from cagefind._measures.charts import Chart, Series
     from cagefind._search.cages import Cages
 
 
 class Option(NamedTuple):
-    """A keyword of `analyze`, and the flag of the same name. The core gets it as a number."""
+    """A keyword of `analyze`, and the flag of the same name. The core gets numbers and choices."""
 
     name: str
     default: Any
@@ -38,6 +38,9 @@ class Events(NamedTuple):
     lives: NDArray[Any]
     transitions: NDArray[Any]
     stays: NDArray[Any]
+    residences: NDArray[Any]
+    #: The waters of each identity that is new.
+    identities: Rows
     #: Those of each label.
     types: list[str]
     kinds: list[str]
@@ -75,6 +78,22 @@ class Tabulator:
         return None
 
 
+class Note(NamedTuple):
+    text: str
+    #: Whether some of the run's numbers are probably wrong, and not just easy to misread.
+    is_warning: bool = False
+
+
+class Reviewer:
+    """Looks through the records of a run, in their order, for one thing that a user should know."""
+
+    def add(self, records: Records) -> None:
+        raise NotImplementedError
+
+    def finish(self) -> Note | None:
+        raise NotImplementedError
+
+
 class Measure(NamedTuple):
     #: Also that of its kernel in the core, and of its table with one row per frame.
     name: str
@@ -86,6 +105,9 @@ class Measure(NamedTuple):
     summary: Mapping[str, Path] = {}
     figures: Callable[[Series], Iterable[Chart]] | None = None
     tables: tuple[type[Tabulator], ...] = ()
+    reviewers: tuple[type[Reviewer], ...] = ()
+    #: The numbers of each frame that a rate may be fitted to, and that are quick to read.
+    series: tuple[Path, ...] = ()
     papers: tuple[str, ...] = ()
     #: Whether its kernel can add up the blocks of a frame that is larger than memory.
     by_blocks: bool = False

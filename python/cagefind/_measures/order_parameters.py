@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,6 +15,7 @@ from cagefind._base.records import Records
 from cagefind._core import CHILL_CLASSES
 from cagefind._measures.order import AXES, check_axis, check_bins
 from cagefind._search.cages import Cages, selection_of
+from cagefind._search.guest_roles import GuestRoles
 from cagefind._search.prepared import as_frame, prepare
 from cagefind._search.settings import Search
 
@@ -44,10 +46,17 @@ class Order:
         return np.array(CHILL_CLASSES)[self.water_chill_codes]
 
 
-def measure_order(frame: Frame, cutoff: float = 3.5, *, threads: int | None = None) -> Order:
-    """The order parameters of a frame. Neighbours are all oxygens within `cutoff` ångström."""
+def measure_order(
+    frame: Frame, cutoff: float = 3.5, *, mcg: str | Iterable[str] = (), threads: int | None = None
+) -> Order:
+    """The order parameters of a frame. Neighbours are all oxygens within `cutoff` ångström.
+
+    `mcg` names the guests that count in MCG, by default all but ions.
+    """
     frame, count = as_frame(frame), checks.thread_count(threads)
-    record, each = _core.measure_order(prepare(frame, Search(cutoff=cutoff).cutoff).core, count)
+    roles = GuestRoles(mcg=checks.names(mcg, "mcg"))
+    prepared = prepare(frame, Search(cutoff=cutoff).cutoff, None, roles)
+    record, each = _core.measure_order(prepared.core, count)
     return Order(
         **Records(record)[0],
         water_f3=each["f3"],
@@ -62,7 +71,8 @@ def measure_profile(
 ) -> dict[str, Floats]:
     """Columns with an entry for each of `bins` slabs across the first, second or third box vector.
 
-    They are `position` (Å), `waters`, `cages`, `cage_density` (per nm³), the means `f3`, `f4` and
+    They are `position` (Å), `waters`, `cages`, `cage_density` (per nm³, with each cage spread
+    over its sphere), the means `f3`, `f4` and
     `mcg_links`, and the share of the waters in each CHILL+ class. With no box, the slabs span the
     waters.
     """
@@ -75,5 +85,9 @@ def measure_profile(
         "chill": order.water_chill_codes.astype(np.uint8),
         "guest_links": order.guest_links.astype(np.uint32),
     }
-    profile = Records(_core.measure_profile(table.located.core, cages.centres, each, number, bins))
+    profile = Records(
+        _core.measure_profile(
+            table.located.core, cages.centres, cages.vertex_radii, each, number, bins
+        )
+    )
     return {name: profile.lists(name)[0] for name in profile[0]}

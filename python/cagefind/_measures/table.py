@@ -14,10 +14,12 @@ from cagefind._measures.links import LINKS
 from cagefind._measures.measure import Measure, Option, Tabulator
 from cagefind._measures.order import ORDER
 from cagefind._measures.shape import SHAPE
+from cagefind._measures.solid import SOLID
 
 #: In the order of their keys in a record.
 MEASURES = {
-    measure.name: measure for measure in (GUESTS, SHAPE, ISOMERS, LINKS, CLUSTERS, ORDER, LIFETIMES)
+    measure.name: measure
+    for measure in (GUESTS, SHAPE, ISOMERS, LINKS, CLUSTERS, ORDER, SOLID, LIFETIMES)
 }
 
 

@@ -60,7 +60,9 @@ class Analyser:
         self._find_additives = AdditiveFinder(search)
         self._network = search.network_options(search.cutoff)
         self._in_python = [measure.compute for measure in settings.measures if measure.compute]
-        self._only_counts = not (job.for_folder or job.keeps_cages or settings.measures)
+        self._only_counts = not (
+            job.for_folder or job.keeps_cages or settings.measures or search.without_ice
+        )
         self._plan = _core.Plan(
             search.method,
             self._network,
@@ -117,7 +119,8 @@ class Analyser:
         )
 
     def _prepare(self, frame: Frame) -> PreparedFrame:
-        return prepare(frame, self.job.settings.search.cutoff, self._find_additives(frame))
+        settings = self.job.settings
+        return prepare(frame, settings.search.cutoff, self._find_additives(frame), settings.roles)
 
     def _count_and_forget(self, frame: Frame, threads: int) -> _core.FrameResult:
         """Bonds have their own coordinates, and the frame's are a quarter of the peak memory."""
@@ -139,11 +142,11 @@ class Analyser:
 
 
 def _core_options(settings: Settings) -> dict[str, float]:
-    """A choice goes as its place among the choices, and None is left out."""
+    """A choice goes as its place among the choices. None and names are left out."""
     return {
         option.name: option.choices.index(value) if option.choices else value
         for option in all_options()
-        if (value := settings.options[option.name]) is not None
+        if (value := settings.options[option.name]) is not None and not isinstance(value, tuple)
     }
 
 

@@ -35,14 +35,16 @@ def analyze(
     trajectory
         A `Trajectory`, anything that one can be made from, a `Frame`, or an iterable of frames.
     measures
-        Any of "guests", "shape", "isomers", "links", "clusters", "order" and "lifetimes", or "all".
+        Any of "guests", "shape", "isomers", "links", "clusters", "order", "solid" and
+        "lifetimes", or "all".
     output
         The results folder to write. One that is not empty needs `overwrite` or `resume`.
     client
         A `dask.distributed.Client` whose workers can read the trajectory's files.
     **options
         Those of `find_cages`, and: `gap`, the frames that a cage may be missing without dying;
-        `profile`, an axis for profiles, and their `bins`; `keep_every`, to store the cages of only
+        `profile`, an axis for profiles, and their `bins`; `mcg`, the guests that count in MCG;
+        `solid`, "cages" or "chill"; `keep_every`, to store the cages of only
         every so many frames in the folder; `max_memory`, such as "1G", above which a frame of a
         Trajectory is searched block by block from disk. With a file in place of a Trajectory,
         also that class's `dt`, `timestep`, `b`, `e` and `drop_overlap`.

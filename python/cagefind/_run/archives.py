@@ -36,7 +36,7 @@ def list_chunks(directory: str) -> list[tuple[int, str]]:
     return sorted(found)
 
 
-def write_archive(file: IO[bytes], arrays: Arrays) -> None:
+def write_archive(file: IO[bytes], arrays: Arrays, compressed: bool = True) -> None:
     """The same arrays give the same bytes, whereas numpy.savez stamps each with the time."""
     with zipfile.ZipFile(file, "w", compresslevel=1) as archive:
         for name in sorted(arrays):
@@ -44,7 +44,9 @@ def write_archive(file: IO[bytes], arrays: Arrays) -> None:
             npy.write_array_header_1_0(header, npy.header_data_from_array_1_0(array))
             # The coordinates are compressed already.
             archive.compression = (
-                zipfile.ZIP_STORED if name == "coordinates" else zipfile.ZIP_DEFLATED
+                zipfile.ZIP_STORED
+                if name == "coordinates" or not compressed
+                else zipfile.ZIP_DEFLATED
             )
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 member.write(header.getvalue())

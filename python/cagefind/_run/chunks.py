@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cagefind import _core
-from cagefind._base.arrays import Arrays, Floats
+from cagefind._base.arrays import Arrays, Floats, Rows, offsets_of
 from cagefind._base.errors import CagefindError, DamagedError
 from cagefind._base.frame import Frame, set_atom_numbers
 from cagefind._base.records import Record, Records
@@ -44,8 +44,13 @@ def records_in(arrays: Arrays) -> Records:
     return records
 
 
-def events_in(arrays: Arrays, places: range, cut_off: Arrays | None = None) -> Events:
-    """Those of the frames at `places`, and after them any that the end of the run cuts off."""
+def events_in(
+    arrays: Arrays, places: range, n_identities: int, cut_off: Arrays | None = None
+) -> Events:
+    """Those of the frames at `places`, and after them any that the end of the run cuts off.
+
+    The frames before have had `n_identities`.
+    """
     events = _core.load_events(arrays)
     if cut_off is not None:
         events = {name: np.concatenate([ended, cut_off[name]]) for name, ended in events.items()}
@@ -55,20 +60,28 @@ def events_in(arrays: Arrays, places: range, cut_off: Arrays | None = None) -> E
         np.char.decode(arrays[n], "utf-8").tolist() for n in ("label_types", "species")
     )
     lives, transitions, stays = events["lives"], events["transitions"], events["stays"]
+    residences, sizes = events["residences"], events["identity_sizes"]
+    if sizes.sum() != len(events["identity_waters"]):
+        raise DamagedError("its identities do not fit their waters")
+    spans = [each[end] for each in (lives, stays, residences) for end in ("first", "last")]
     labels = range(len(types))
-    for allowed, *columns in (
-        (places, lives["ended"], stays["ended"]),
-        (range(places.stop), lives["first"], lives["last"] - lives["first"]),
+    limits: list[tuple[Any, ...]] = [
+        (places, lives["ended"], stays["ended"], residences["ended"]),
+        (range(places.stop), *spans, lives["last"] - lives["first"]),
         (labels, lives["label"], stays["label"], transitions["before"], transitions["after"]),
         (range(-1, len(types)), lives["successor"]),
-        (range(len(species)), stays["species"]),
+        (labels, residences["label"]),
+        (range(n_identities + len(sizes)), lives["identity"]),
+        (range(len(species)), stays["species"], residences["species"]),
         (range(len(_core.KINDS)), arrays["label_kinds"]),
-    ):
+    ]
+    for allowed, *columns in limits:
         for column in columns:
             if len(column) and not allowed.start <= column.min() <= column.max() < allowed.stop:
                 raise DamagedError("its events do not fit its frames")
     kinds = [_core.KINDS[kind] for kind in arrays["label_kinds"].tolist()]
-    return Events(lives, transitions, stays, types, kinds, species)
+    identities = Rows(offsets_of(sizes), events["identity_waters"])
+    return Events(lives, transitions, stays, residences, identities, types, kinds, species)
 
 
 class StoredCages:
@@ -97,6 +110,7 @@ class StoredCages:
             box=layout["box"] if layout["has_box"] else None,
             periodic=[layout["periodic"] >> axis & 1 for axis in range(3)],
             guests=guests,
+            origin=layout["origin"] if np.isfinite(layout["origin"]).all() else None,
         )
         table = self._frames.cages(row, prepared.core, threads)
         return Cages(Selection(CageTable(table, prepared, threads)))

@@ -13,6 +13,7 @@ from typing import IO, Any
 from cagefind._base.errors import CagefindError, warn
 from cagefind._input.timing import Timing
 from cagefind._measures.table import table_names
+from cagefind._run import series
 from cagefind._run.archives import chunk_name, list_chunks, naming_damage, write_archive
 from cagefind._run.collector import Collector, NewChunk
 from cagefind._run.store import FORMAT, FolderStore, read_run
@@ -23,6 +24,8 @@ _LOCK, _PARTIAL = ".lock", ".partial"
 _REPORT_SIGNATURE = b'name="generator" content="cagefind'
 # How file systems say that they have no fsync.
 _UNSUPPORTED = (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP)
+# A folder that does not list its tables is older than these files, so there they are the user's.
+_NEWER_FILES = ("box.csv", "summary.csv", "survival.csv", "guest_residences.csv", series.FILE)
 # What may differ when a run is resumed, since the frames' checksums or nothing depend on it.
 _FREE_TO_CHANGE = ("block_size", "files", "topology", "guest_files", "stop")
 
@@ -82,8 +85,7 @@ class Folder:
         if not self._has("run.json"):
             return []
         run = read_run(self.path)
-        # A folder that does not list its tables is older than these two, so they are the user's.
-        foreign = () if "tables" in run else ("box.csv", "summary.csv")
+        foreign = () if "tables" in run else _NEWER_FILES
         return [name for name in _file_names(run) if name not in foreign]
 
     def _resume(self) -> None:
@@ -132,7 +134,9 @@ class Folder:
         self._write_run(read_run(self.path) | {"frames": 0, "complete": False})
         for _, path in reversed(list_chunks(self._chunks)):
             os.remove(path)
-        for name in filter(self._has, {*stale, "report.html"} - {"run.json"}):
+        for name in filter(
+            self._has, {*stale, *series.FITS.values(), "report.html"} - {"run.json"}
+        ):
             path = os.path.join(self.path, name)
             if name != "report.html" or is_report(path):
                 os.remove(path)
@@ -156,12 +160,12 @@ class Folder:
                     write_tables(
                         store,
                         lambda name: files.enter_context(
-                            self._replacing(os.path.join(self.path, f"{name}.csv"))
+                            self._replacing(os.path.join(self.path, name))
                         ),
                     )
             run = self._described(store.run["format"], len(store), complete)
-            if are_current and "tables" not in store.run:
-                del run["tables"], run["methods"]
+            if are_current:  # only the files may have moved
+                run = store.run | {"input": run["input"]}
             if run != store.run:
                 self._write_run(run)
 
@@ -233,7 +237,7 @@ def is_report(path: str) -> bool:
 
 
 def _file_names(run: dict[str, Any]) -> list[str]:
-    return ["run.json", *(f"{name}.csv" for name in table_names(run["settings"]))]
+    return ["run.json", series.FILE, *(f"{name}.csv" for name in table_names(run["settings"]))]
 
 
 def _lock(folder: str) -> IO[bytes]:

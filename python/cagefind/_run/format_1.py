@@ -80,6 +80,8 @@ def replay(tracker: _core.Tracker, arrays: Arrays, records: Records) -> Arrays:
                 "species_names": np.array([name.encode() for name in names.tolist()], "S"),
                 "guest_species": species.astype(np.uint32),
                 "bonds": frame.get("bonds", np.empty(0, np.uint32)),
+                **dict.fromkeys(("water_positions", "guest_positions", "box_rows"), np.empty(0)),
+                "periodic_rows": np.zeros(1, np.int64),
             }
             events.append(tracker.replay(frame | more))
         joined = {name: np.concatenate([each[name] for each in events]) for name in events[0]}

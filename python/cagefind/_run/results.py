@@ -11,10 +11,12 @@ from typing import Any
 import numpy as np
 
 from cagefind._base import checks
-from cagefind._base.arrays import Arrays, Floats, Integers
+from cagefind._base.arrays import Arrays, Floats, Integers, Rows, offsets_of
 from cagefind._base.cached import cached_property
+from cagefind._base.errors import CagefindError
 from cagefind._base.type_names import typeset
 from cagefind._measures.table import table_names
+from cagefind._run.review import notes_on
 from cagefind._run.store import FolderStore, Store
 from cagefind._run.tables import read_table, series_of
 from cagefind._search.cages import Cages
@@ -113,6 +115,47 @@ class Results:
         """The cages of one frame, with that frame. Coordinates are the folder's, to 0.01 Å."""
         return self._store.cages(range(len(self))[operator.index(place)])
 
+    @property
+    def notes(self) -> list[str]:
+        """What a reader should know of the run, such as that its cages flicker, in a sentence each.
+
+        Examples
+        --------
+        >>> import cagefind
+        >>> frames = cagefind.Trajectory("examples/methane.xtc", "examples/methane.gro")
+        >>> "--gap" in cagefind.analyze(frames, "lifetimes").notes[0]
+        True
+        """
+        return notes_on(self._store)
+
+    def waters_of(self, identity: int) -> Integers:
+        """The waters of a cage, as ascending indices into `frame.oxygens`.
+
+        Parameters
+        ----------
+        identity
+            From the column of that name in the table "cage_lives".
+
+        Examples
+        --------
+        >>> import cagefind
+        >>> results = cagefind.analyze("examples/methane.gro", "lifetimes")
+        >>> lives = results.table("cage_lives")
+        >>> len(results.waters_of(lives["identity"][lives["type"] == "5^12"][0]))
+        20
+        """
+        offsets, waters = self._identities
+        number = checks.whole_number(identity, "identity", 0, len(offsets) - 2)
+        return waters[offsets[number] : offsets[number + 1]].astype(np.int64)
+
+    @cached_property
+    def _identities(self) -> Rows:
+        if not self._store.tracks:
+            raise CagefindError("cages have identities only with the measure lifetimes")
+        parts = [events.identities for _, events in self._store.batches(True) if events]
+        sizes = np.concatenate([np.diff(offsets) for offsets, _ in parts])
+        return Rows(offsets_of(sizes), np.concatenate([waters for _, waters in parts]))
+
     def to_dataframe(self, name: str = "counts", *, long: bool = False) -> Any:
         """What `table` gives, as a pandas DataFrame."""
         from cagefind._view.notebook import dataframe
@@ -124,6 +167,10 @@ class Results:
         from cagefind._view.notebook import plot_counts
 
         return plot_counts(series_of(self._store))
+
+
+def store_of(results: Results) -> Store:
+    return results._store
 
 
 def load(folder: str | os.PathLike[str]) -> Results:

@@ -19,8 +19,10 @@ from cagefind._input.frame_source import FrameSource
 from cagefind._input.recognise.species import describe_guests
 from cagefind._run.analyser import AnalysedFrame, Job
 from cagefind._run.collector import Collector, NewChunk
+from cagefind._run.review import Review
 from cagefind._run.schedule import analyse_here, analyse_with_dask, frames_of, open_frames
 from cagefind._run.settings import Settings
+from cagefind._search.guest_roles import is_named, names_of_guests
 from cagefind._search.prepared import as_frame
 from cagefind._search.settings import Search
 
@@ -33,6 +35,8 @@ NO_FRAMES = "no frames were chosen; the trajectory has fewer than --frames asks 
 # After Ctrl-C, tables of more frames than this would take over a moment, and wait for --resume.
 _FRAMES_IN_A_MOMENT = 100
 _FRAMES_TO_RECOGNISE = 8
+# What "all" was in the first release.
+_FIRST_MEASURES = ("guests", "shape", "isomers", "links", "clusters", "order", "lifetimes")
 
 
 class Observer:
@@ -73,6 +77,7 @@ class Run:
         self._job = Job(settings, keeps_cages=self._observer.needs_cages)
         if isinstance(frames, FrameSource):
             self._job = self._job._replace(numbers=frames.numbers, owns_frames=True)
+        self._review = Review(settings.measures)
         #: For run.json.
         self.description: dict[str, Any] = {
             "program": "cagefind",
@@ -91,10 +96,13 @@ class Run:
                 collector.add(frame)
                 self._observer.on_frame(frame)
         _finish(collector)
+        self._warn_of_findings()
 
     def into_folder(self, path: str | os.PathLike[str], overwrite: bool, resume: bool) -> None:
         from cagefind._run.folder import Folder
 
+        if resume and self._settings.wants_all:
+            self._keep_measures_of(os.fsdecode(path))
         job = self._job._replace(for_folder=True)
         with closing(Folder(os.fsdecode(path), self.description, overwrite, resume)) as folder:
             collector = self._collector(folder.save)
@@ -117,12 +125,35 @@ class Run:
                         folder.finish(complete=False)
                 raise
             folder.finish(complete=True)
+        self._warn_of_findings()
+
+    def _keep_measures_of(self, path: str) -> None:
+        """For a run that an earlier release began, "all" stays the measures that it had."""
+        from cagefind._run.store import read_run
+
+        if os.path.isfile(os.path.join(path, "run.json")):
+            earlier = read_run(path)["settings"]
+            kept = [
+                m
+                for m in self._settings.measures
+                if m.name in earlier["measures"] or m.name in _FIRST_MEASURES
+            ]
+            self._settings = self._settings._replace(measures=tuple(kept))
+            self._job = self._job._replace(settings=self._settings)
+            self.description["settings"] = self._settings.as_json()
+
+    def _warn_of_findings(self) -> None:
+        for note in self._review.notes():
+            if note.is_warning:
+                warn(note.text)
 
     def _collector(self, keep: Callable[[NewChunk], None] | None) -> Collector:
         def deliver(chunk: NewChunk) -> None:
             if keep is not None:
                 keep(chunk)
-            self._observer.on_records(Records(chunk.arrays).after(chunk.n_earlier))
+            records = Records(chunk.arrays).after(chunk.n_earlier)
+            self._review.add(records)
+            self._observer.on_records(records)
 
         return Collector(self._settings, self._threads, deliver)
 
@@ -160,9 +191,29 @@ class Run:
             found = describe(frame, self._settings.search)
             self.description["found"] = self.description["found"] or found
             self._observer.on_found(found)
+            self._check_input(frame)
             yield frame
             del frame
         yield from frames
+
+    def _check_input(self, first: Frame | LargeFrame) -> None:
+        source = self._frames
+        lacks_ids = isinstance(source, FrameSource) and any(
+            i.lacks_ids for i in source.files.indices
+        )
+        if lacks_ids and self._settings.tracks:
+            warn(
+                "the dump has no atom ids, and LAMMPS reorders its atoms as it runs, which makes "
+                "lifetimes and hops false; dump the id column too"
+            )
+        names = names_of_guests(first) if isinstance(first, Frame) else first.species
+        for option, words in self._settings.roles._asdict().items():
+            for word in words:
+                if names is not None and not any(is_named(name, [word]) for name in names):
+                    warn(
+                        f"--{option} {word} matches no guest of the first frame, which has "
+                        f"{', '.join(names) or 'none'}"
+                    )
 
 
 def _finish(collector: Collector) -> None:

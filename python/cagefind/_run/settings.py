@@ -10,6 +10,7 @@ from cagefind._base import checks
 from cagefind._base.errors import CagefindError, warn
 from cagefind._measures.measure import Measure
 from cagefind._measures.table import MEASURES, all_options
+from cagefind._search.guest_roles import GuestRoles
 from cagefind._search.settings import Search, flag_of, warn_of_missing_faces
 
 
@@ -22,6 +23,12 @@ class Settings(NamedTuple):
     options: Mapping[str, Any]
     keep_every: int
     max_memory: int | None
+    #: Whether the measures were asked for as "all".
+    wants_all: bool = False
+
+    @property
+    def roles(self) -> GuestRoles:
+        return GuestRoles(self.search.ions, self.options["mcg"])
 
     @property
     def tracks(self) -> bool:
@@ -73,4 +80,5 @@ def check_settings(measures: Any, given: Mapping[str, Any]) -> Settings:
         options,
         checks.whole_number(given.get("keep_every", 1), "keep_every", 1),
         None if max_memory is None else checks.memory_size(max_memory),
+        "all" in wanted,
     )

@@ -85,16 +85,18 @@ class Store:
         """One at least. The last one's events include those that the end of the run cuts off."""
         if not self._firsts:
             tracker = _core.Tracker(0)
-            none = chunks.events_in(tracker.cut_off() | tracker.state(), range(0))
+            none = chunks.events_in(tracker.cut_off() | tracker.state(), range(0), 0)
             yield Batch(Records.from_dicts([]), none)
         elif not with_events:
             yield from (Batch(records, None) for records in self.each_records())
         else:
+            n_identities = 0
             for chunk, (records, arrays) in enumerate(self._tracked()):
                 places = self._places(chunk)
                 with naming_damage(self.name_of(chunk)):
                     cut_off = self._tracker(arrays).cut_off() if places.stop == len(self) else None
-                    events = chunks.events_in(arrays, places, cut_off)
+                    events = chunks.events_in(arrays, places, n_identities, cut_off)
+                n_identities += len(events.identities.offsets) - 1
                 yield Batch(records, events)
 
     def _tracked(self) -> Iterator[tuple[Records, Arrays]]:
@@ -228,12 +230,15 @@ class FolderStore(Store):
 
     def last_tracker(self) -> _core.Tracker:
         """As the last frame left it."""
-        state = self._last
-        if format_1.RECORDS in state:
-            for _, arrays in self._tracked():
-                state = arrays
+        events = [
+            {n: a for n, a in arrays.items() if n not in _OF_RECORDS}
+            for _, arrays in self._tracked()
+        ]
         with naming_damage(self.path):
-            return self._tracker(state or None)
+            tracker = self._tracker(events[-1] if events else None)
+            for arrays in events:
+                tracker.remember(arrays)
+        return tracker
 
 
 def _records_in(arrays: Arrays) -> Records:

@@ -16,6 +16,7 @@ from cagefind._base.text import format_rows, respell
 from cagefind._measures.charts import Series
 from cagefind._measures.measure import Block, Coded, Tabulator
 from cagefind._measures.table import measures_of, table_names, tabulators_of
+from cagefind._run import series
 from cagefind._run.frame_table import FrameTable
 from cagefind._run.long_table import LongTable
 from cagefind._run.store import Store
@@ -74,14 +75,19 @@ def _joined(blocks: list[Block]) -> Arrays:
     return {name: np.concatenate([spelled(block[name]) for block in blocks]) for name in names}
 
 
-def write_tables(store: Store, open_table: Callable[[str], IO[bytes]]) -> None:
-    """Chunk by chunk, so that memory does not grow with the run."""
+def write_tables(store: Store, open_file: Callable[[str], IO[bytes]]) -> None:
+    """Chunk by chunk, so that only the summaries of a run take memory as it grows."""
     settings = store.run["settings"]
-    tables = {FrameTable(measure): open_table(measure.name) for measure in measures_of(settings)}
-    others = {
-        kind(len(store)): _BlockWriter(open_table(kind.name)) for kind in tabulators_of(settings)
+    tables = {
+        FrameTable(measure): open_file(f"{measure.name}.csv") for measure in measures_of(settings)
     }
+    others = {
+        kind(len(store)): _BlockWriter(open_file(f"{kind.name}.csv"))
+        for kind in tabulators_of(settings)
+    }
+    columns = series.SeriesWriter(settings)
     for batch in store.batches(store.tracks):
+        columns.add(batch.records)
         for table in tables:
             table.learn(table.pick(batch.records))
         for tabulator, writer in others.items():
@@ -89,6 +95,7 @@ def write_tables(store: Store, open_table: Callable[[str], IO[bytes]]) -> None:
     for tabulator, writer in others.items():
         writer.write(tabulator.finish())
     _write_rows(store, tables)
+    columns.write(open_file(series.FILE))
 
 
 def _write_rows(store: Store, tables: dict[FrameTable, IO[bytes]]) -> None:

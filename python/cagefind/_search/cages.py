@@ -264,7 +264,8 @@ class Cages:
     def guest_classes(self) -> Strings:
         """For each of `frame.guests`, the first that holds of these.
 
-        "additive"; "guest", inside one of these cages; "adsorbed" on one; "aqueous", with 16 or
+        "additive"; "guest", inside one of these cages; "ion"; "adsorbed" on one;
+        "aqueous", with 16 or
         more waters within 5.4 Å; "gaseous".
         """
         codes = self._table.core.guest_classes(self._selection.numbers, self._table.threads)

@@ -45,6 +45,8 @@ def find_cages(
     additives: str | Iterable[str] = (),
     donors: str | Iterable[str] = (),
     acceptors: str | Iterable[str] = (),
+    ions: str | Iterable[str] = (),
+    without_ice: bool = False,
 ) -> Cages:
     """The cages of a frame, of its `Bonds` or `Rings`, or of a network given as (m, 2) pairs.
 
@@ -74,6 +76,10 @@ def find_cages(
     additives, donors, acceptors
         Names of guest molecules that may be vertices, and of their atoms that donate and accept
         hydrogen bonds, if not those that their elements suggest.
+    ions
+        Names or types of guests that are ions, besides those that their names or elements show.
+    without_ice
+        For the methods that find incomplete cages: leaves out the voids of ice and of its surface.
     """
     arguments = locals()
     search = Search(**{field.name: arguments[field.name] for field in fields(Search)})

@@ -24,16 +24,16 @@ class Method(NamedTuple):
 METHODS = {
     "ico": Method(papers.ICO, (4, 6), 12, finds_only_secs=True, options=("chords",)),
     "htr": Method(papers.HTR, (4, 6), 12, finds_only_secs=True, options=("chords",)),
-    "fsica": Method(papers.FSICA, (3, 6), 8, counts_kinds=True),
+    "fsica": Method(papers.FSICA, (3, 6), 8, counts_kinds=True, options=("without_ice",)),
     "fsica-grid": Method(
         papers.FSICA,
         (3, 6),
         8,
         counts_kinds=True,
         by_blocks=False,
-        options=("grid_spacing", "grid_radius"),
+        options=("grid_spacing", "grid_radius", "without_ice"),
     ),
-    "cagen": Method(papers.CAGEN, (4, 7), 8, options=("ray_offset", "ray_angle")),
+    "cagen": Method(papers.CAGEN, (4, 7), 8, options=("ray_offset", "ray_angle", "without_ice")),
 }
 
 

@@ -15,6 +15,7 @@ from cagefind._base.cached import cached_property
 from cagefind._base.errors import CagefindError, warn
 from cagefind._base.frame import Frame
 from cagefind._search.additives import AdditiveFinder
+from cagefind._search.guest_roles import GuestRoles
 from cagefind._search.prepared import PreparedFrame, as_frame, prepare
 from cagefind._search.settings import Search
 
@@ -172,7 +173,11 @@ def bonds_of(source: Any, search: Search, threads: int) -> Bonds:
     if isinstance(source, np.ndarray | list | tuple | set):
         return Bonds(list(source) if isinstance(source, set) else source)
     frame = as_frame(source)
-    return _bonds_in(prepare(frame, search.cutoff, AdditiveFinder(search)(frame)), search, threads)
+    return _bonds_in(
+        prepare(frame, search.cutoff, AdditiveFinder(search)(frame), GuestRoles(search.ions)),
+        search,
+        threads,
+    )
 
 
 def _bonds_in(prepared: PreparedFrame, search: Search, threads: int) -> Bonds:
@@ -208,7 +213,7 @@ def _warn_of_settled(search: Search, bonds: Bonds, rings: Rings | None) -> None:
     """Of settings that were asked for, but concern a stage that was passed in ready made."""
     usual = Search(search.method)
     stages: list[tuple[str, Search | None, tuple[str, ...]]] = [
-        ("bonds", bonds._search, ("cutoff", "angle", "additives", "donors", "acceptors"))
+        ("bonds", bonds._search, ("cutoff", "angle", "additives", "donors", "acceptors", "ions"))
     ]
     if rings is not None:
         stages.append(("rings", rings._search, ("rings",)))

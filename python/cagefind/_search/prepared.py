@@ -9,6 +9,7 @@ from cagefind._base.arrays import core_box
 from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame
 from cagefind._search.additives import Additives
+from cagefind._search.guest_roles import GuestRoles, guest_flags
 from cagefind._search.settings import Search
 
 
@@ -19,6 +20,7 @@ class PreparedFrame(NamedTuple):
     additives: Additives | None
     #: Holds the cell lists that the search and the measures share.
     core: _core.Frame
+    roles: GuestRoles
 
     @property
     def additive_atoms(self) -> _core.AdditiveAtoms | None:
@@ -26,12 +28,16 @@ class PreparedFrame(NamedTuple):
 
     def __reduce__(self) -> tuple[Any, ...]:
         additives = None if self.additives is None else self.additives._replace(atoms=None)
-        return prepare, (self.frame, self.cutoff, additives)
+        return prepare, (self.frame, self.cutoff, additives, self.roles)
 
 
 def prepare(
-    frame: Frame, cutoff: float = Search.cutoff, additives: Additives | None = None
+    frame: Frame,
+    cutoff: float = Search.cutoff,
+    additives: Additives | None = None,
+    roles: GuestRoles | None = None,
 ) -> PreparedFrame:
+    roles = roles or GuestRoles()
     core = _core.Frame(
         frame.oxygens,
         frame.hydrogens,
@@ -41,8 +47,10 @@ def prepare(
         cutoff,
         None if additives is None else additives.guests,
         None if additives is None else additives.positions,
+        frame.origin,
+        guest_flags(frame, roles),
     )
-    return PreparedFrame(frame, cutoff, additives, core)
+    return PreparedFrame(frame, cutoff, additives, core, roles)
 
 
 def as_frame(source: Any) -> Frame:

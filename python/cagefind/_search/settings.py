@@ -64,6 +64,8 @@ class Search:
     additives: tuple[str, ...] = ()
     donors: tuple[str, ...] = ()
     acceptors: tuple[str, ...] = ()
+    ions: tuple[str, ...] = ()
+    without_ice: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.method, str) or self.method not in METHODS:
@@ -71,12 +73,13 @@ class Search:
         checked: dict[str, Any] = {
             "rings": self._checked_rings(),
             "chords": checks.whole_number(self.chords, "chords", 0),
+            "without_ice": bool(self.without_ice),
         }
         for name, limits in _LIMITS.items():
             value = getattr(self, name)
             if value is not None or (name != "angle" and getattr(Search, name) is not None):
                 checked[name] = checks.number(value, name, *limits)
-        for name in ("additives", "donors", "acceptors"):
+        for name in ("additives", "donors", "acceptors", "ions"):
             checked[name] = checks.names(getattr(self, name), name)
         if (checked["donors"] or checked["acceptors"]) and not checked["additives"]:
             raise CagefindError(
@@ -147,5 +150,5 @@ class Search:
 
     def finder_options(self) -> dict[str, Any]:
         """The core's FinderOptions."""
-        names = ("chords", "grid_spacing", "grid_radius", "ray_offset", "ray_angle")
+        names = ("chords", "grid_spacing", "grid_radius", "ray_offset", "ray_angle", "without_ice")
         return {name: getattr(self, name) for name in names}

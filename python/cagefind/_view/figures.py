@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cagefind._base.type_names import typeset
-from cagefind._measures.charts import Chart, Graph, Heatmap, Series, Survival
+from cagefind._measures.charts import Chart, Curves, Graph, Heatmap, Series, Survival
 from cagefind._measures.counts import OTHER_TYPES
 from cagefind._view.colours import OTHER, colour_of
 
@@ -32,6 +32,8 @@ def label(text: str) -> str:
 def as_figure(chart: Chart, series: Series) -> Figure:
     if isinstance(chart, Graph):
         return _graph(chart, series)
+    if isinstance(chart, Curves):
+        return _curves(chart)
     return _survival(chart) if isinstance(chart, Survival) else _heatmap(chart)
 
 
@@ -55,6 +57,21 @@ def _graph(graph: Graph, series: Series) -> Figure:
             }
         )
     return _figure(traces, series.x_title, graph.y_title)
+
+
+def _curves(chart: Curves) -> Figure:
+    traces = [
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "name": label(name),
+            "x": x.tolist(),
+            "y": np.where(np.isnan(y), np.array(None), y).tolist(),
+            "line": {"color": colour, "dash": dash, "width": 2},
+        }
+        for (name, (x, y)), (colour, dash) in zip(chart.curves.items(), _LINES, strict=False)
+    ]
+    return _figure(traces, label(chart.x_title), label(chart.y_title))
 
 
 def _survival(chart: Survival) -> Figure:

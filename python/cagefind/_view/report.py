@@ -17,7 +17,9 @@ from cagefind._base.type_names import typeset
 from cagefind._measures.charts import MOST_TYPES
 from cagefind._measures.measure import Measure
 from cagefind._measures.table import measures_of
+from cagefind._rates.summaries import kept_in
 from cagefind._run.folder import is_report
+from cagefind._run.review import notes_on
 from cagefind._run.store import FolderStore
 from cagefind._run.tables import series_of
 from cagefind._search.cages import selection_of
@@ -53,6 +55,8 @@ def _page(store: FolderStore, title: str) -> str:
     series, run, settings = series_of(store), store.run, store.run["settings"]
     measures = measures_of(settings)
     charts = [chart for each in measures if each.figures for chart in each.figures(series)]
+    fits = kept_in(store.path)
+    charts[1:1] = [chart for fit in fits for chart in fit.charts]
     scenes, thinned = _scenes(store, series.types)
     if series.stride > 1:
         thinned.append(f"The graphs show one frame in {series.stride}; the tables have them all.")
@@ -81,6 +85,8 @@ def _page(store: FolderStore, title: str) -> str:
             found=run["found"] or {},
             means={typeset(name): mean for name, mean in list(series.means.items())[:4]},
             titles=[chart.title for chart in charts],
+            fits=fits,
+            notes=notes_on(store),
             scenes=len(scenes),
             thinned=thinned,
             settings={

@@ -155,7 +155,7 @@ cdef Given given_for(vector[Buffer] wanted, arrays):
     cdef size_t i
     given.converted = []
     for i in range(wanted.size()):
-        name, dtype = wanted[i].name.decode(), as_dtype(wanted[i].dtype)
+        name, dtype = wanted[i].name.decode(), as_dtype(wanted[i].dtype).base
         if name not in arrays:
             raise DamagedError(f"it has no {name}")
         array = arrays[name]

@@ -32,6 +32,7 @@ cdef extern from "cagecore/finders/finders.hpp" namespace "cagecore" nogil:
     cdef struct FinderOptions:
         int chords
         double grid_spacing, grid_radius, ray_offset, ray_angle
+        bool without_ice
 
     ctypedef CCages (*Finder)(Run&, const CRings&, const FinderOptions&) except +raise_error
     const Finder find_cages_ico, find_cages_htr, find_cages_fsica, find_cages_grid, find_cages_cagen
@@ -42,6 +43,11 @@ cdef extern from "cagecore/finders/finders.hpp" namespace "cagecore" nogil:
 
     HydrationShells c_find_hydration_shells "cagecore::find_hydration_shells"(
         Run&, const CRings&, Span[Vec3], double
+    ) except +raise_error
+
+cdef extern from "cagecore/pipeline/analyse.hpp" namespace "cagecore" nogil:
+    CCages search_cages(
+        Run&, Finder, const CRings&, const FinderOptions&, Neighbours*
     ) except +raise_error
 
 cdef extern from "cagecore/finders/ico/cups.hpp" namespace "cagecore" nogil:
@@ -208,10 +214,11 @@ cdef CageTable new_table(CCages& cages, Frame frame):
 def find_cages(Rings rings not None, str method, FinderOptions options, Frame frame, int threads):
     """`frame` is the one that the rings were found in, if any."""
     cdef Finder finder = finders.at(method.encode())
+    cdef Neighbours* neighbours = <Neighbours*>NULL if frame is None else frame.neighbours.get()
     cdef Call call = Call(threads)
     cdef CCages cages
-    with nogil:
-        cages = finder(deref(call.run), rings.rings, options)
+    with frame.lock if options.without_ice and frame is not None else allocate_lock(), nogil:
+        cages = search_cages(deref(call.run), finder, rings.rings, options, neighbours)
     return new_table(cages, frame)
 
 

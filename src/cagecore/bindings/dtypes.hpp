@@ -7,8 +7,8 @@
 #include <string>
 #include <type_traits>
 
+#include "cagecore/measures/lifetimes/tracker.hpp"
 #include "cagecore/measures/shape.hpp"
-#include "cagecore/measures/tracker.hpp"
 #include "cagecore/pipeline/packed_frame.hpp"
 
 namespace cagecore::glue {
@@ -53,7 +53,14 @@ template <>
 inline constexpr auto members<Life> =
     std::array{MEMBER(Life, cage),       MEMBER(Life, label),     MEMBER(Life, first),
                MEMBER(Life, last),       MEMBER(Life, ended),     MEMBER(Life, seen),
-               MEMBER(Life, cut_at_end), MEMBER(Life, successor), MEMBER(Life, lost_qwra)};
+               MEMBER(Life, cut_at_end), MEMBER(Life, successor), MEMBER(Life, lost_qwra),
+               MEMBER(Life, identity)};
+template <>
+inline constexpr auto members<Residence> = std::array{
+    MEMBER(Residence, guest),  MEMBER(Residence, species),      MEMBER(Residence, cage),
+    MEMBER(Residence, label),  MEMBER(Residence, first),        MEMBER(Residence, last),
+    MEMBER(Residence, ended),  MEMBER(Residence, cut_at_start), MEMBER(Residence, cut_at_end),
+    MEMBER(Residence, melted), MEMBER(Residence, hopped_to)};
 template <>
 inline constexpr auto members<Transition> =
     std::array{MEMBER(Transition, before), MEMBER(Transition, after)};
@@ -71,7 +78,7 @@ inline constexpr auto members<FrameLayout> =
                MEMBER(FrameLayout, n_hydrogens), MEMBER(FrameLayout, n_guests),
                MEMBER(FrameLayout, n_additives), MEMBER(FrameLayout, per_angstrom),
                MEMBER(FrameLayout, has_box),     MEMBER(FrameLayout, periodic),
-               MEMBER(FrameLayout, box)};
+               MEMBER(FrameLayout, box),         MEMBER(FrameLayout, origin)};
 
 #undef MEMBER
 

@@ -15,7 +15,11 @@ cdef extern from "cagecore/network/neighbours.hpp" namespace "cagecore" nogil:
     cdef cppclass CFrame "cagecore::Frame":
         Span[Vec3] oxygens, hydrogens, guests, additives
         Span[Index] guest_names, additive_guests
+        Span[uint8_t] guest_flags
+        Vec3 origin
         CBox box
+
+    const uint8_t ion_flag, mcg_flag
 
     cdef cppclass Neighbours:
         Neighbours(const CFrame&, double)
@@ -30,6 +34,7 @@ cdef extern from "cagecore/network/additives.hpp" namespace "cagecore" nogil:
 
     Array[Vec3] locate_additives(const CAdditiveAtoms&) except +raise_error
 
+ION, IN_MCG = ion_flag, mcg_flag
 Role = enum.IntFlag(
     "Role",
     {
@@ -105,9 +110,9 @@ cdef class Frame:
     cdef object lock  # held while a neighbour list, or a column of its cages, may be built
 
     def __cinit__(self, oxygens, hydrogens, guests, guest_names, Box box not None, double cutoff,
-                  additive_guests=None, additives=None):
+                  additive_guests=None, additives=None, origin=None, bytes guest_flags=None):
         letters = numpy.ascontiguousarray(guest_names).view("u4")
-        self.arrays = oxygens, hydrogens, guests, letters, additive_guests, additives
+        self.arrays = oxygens, hydrogens, guests, letters, additive_guests, additives, guest_flags
         self.frame.oxygens, self.frame.guests = points_in(oxygens), points_in(guests)
         self.frame.hydrogens = hydrogens_in(hydrogens, self.frame.oxygens.size())
         self.frame.guest_names, self.frame.box = indices_in(letters), box.box
@@ -116,6 +121,13 @@ cdef class Frame:
                 raise DamagedError("its additives are not among its guests")
             self.frame.additive_guests = indices_in(additive_guests)
             self.frame.additives = points_in(additives)
+        if origin is not None:
+            corner = numpy.array(origin, "f8").reshape(1, 3)
+            self.frame.origin = points_in(corner)[0]
+        if guest_flags is not None:
+            if len(guest_flags) != len(guests):
+                raise CagefindError("each guest needs its flags")
+            self.frame.guest_flags = bytes_in(guest_flags)
         self.neighbours.reset(new Neighbours(self.frame, cutoff))
         self.lock = allocate_lock()
 

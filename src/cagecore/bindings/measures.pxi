@@ -19,6 +19,9 @@ cdef extern from "cagecore/measures/nuclei.hpp" namespace "cagecore" nogil:
         Run&, CCageTable&, size_t
     ) except +raise_error
 
+cdef extern from "cagecore/measures/solid.hpp" namespace "cagecore" nogil:
+    const Measure record_solid
+
 cdef extern from "cagecore/measures/profile.hpp" namespace "cagecore" nogil:
     const Measure record_order
     const Names chill_names
@@ -28,10 +31,10 @@ cdef extern from "cagecore/measures/profile.hpp" namespace "cagecore" nogil:
 
     OrderParameters c_measure_order "cagecore::measure_order"(Run&, Neighbours&) except +raise_error
     void record_profile(
-        const CFrame&, Span[Vec3], const OrderParameters&, int, size_t, Record&
+        const CFrame&, Span[Vec3], Span[double], const OrderParameters&, int, size_t, Record&
     ) except +raise_error
 
-cdef extern from "cagecore/measures/tracker.hpp" namespace "cagecore" nogil:
+cdef extern from "cagecore/measures/lifetimes/tracker.hpp" namespace "cagecore" nogil:
     cdef cppclass TrackedFrame:
         void check(const CageList&) except +raise_error
 
@@ -45,6 +48,7 @@ cdef extern from "cagecore/measures/tracker.hpp" namespace "cagecore" nogil:
         CTracker()
         CTracker(int64_t, TrackerState) except +raise_error
         Record add(Run&, const CageList&, const TrackedFrame&, Events&) except +raise_error
+        void remember(const Events&) except +raise_error
         Events cut_off(Run&) except +raise_error
         TrackerState state() except +raise_error
 
@@ -58,6 +62,7 @@ kernels[b"isomers"] = record_isomers
 kernels[b"links"] = record_links
 kernels[b"clusters"] = record_clusters
 kernels[b"order"] = record_order
+kernels[b"solid"] = record_solid
 
 
 cdef dict record_arrays(Record& record):
@@ -100,16 +105,17 @@ def measure_order(Frame frame not None, int threads):
     return record_arrays(record), as_arrays(take_arrays(order))
 
 
-def measure_profile(Frame frame not None, centres, order_arrays, int axis, size_t bins):
+def measure_profile(Frame frame not None, centres, radii, order_arrays, int axis, size_t bins):
     if not 0 <= axis < 3 or bins == 0:
         raise CagefindError("a profile needs an axis and some bins")
     cdef Span[Vec3] points = points_in(centres)
+    cdef Span[double] sizes = doubles_in(radii)
     cdef OrderParameters order
     cdef Given given = given_for(take_arrays(order), order_arrays)
     cdef Record record
     with nogil:
         load_arrays(order, given.buffers)
-        record_profile(frame.frame, points, order, axis, bins, record)
+        record_profile(frame.frame, points, sizes, order, axis, bins, record)
     return record_arrays(record)
 
 
@@ -129,6 +135,14 @@ cdef class Tracker:
         with nogil:
             state = self.tracker.state()
         return as_arrays(take_arrays(state))
+
+    def remember(self, arrays):
+        """Takes the events of each earlier chunk in turn, to know the cages that there were."""
+        cdef Events events
+        cdef Given given = given_for(take_arrays(events), arrays)
+        with nogil:
+            load_arrays(events, given.buffers)
+            self.tracker.remember(events)
 
     def cut_off(self):
         cdef Call call = Call(1)

@@ -10,6 +10,7 @@ struct FinderOptions {
   int chords;  // how many faces of an SEC may have one
   double grid_spacing, grid_radius;
   double ray_offset, ray_angle;
+  bool without_ice;  // for search_cages, after any method
 };
 
 using Finder = Cages (*)(Run&, const Rings&, const FinderOptions&);

@@ -9,6 +9,8 @@
 
 namespace cagecore {
 
+constexpr std::uint8_t ion_flag = 1, mcg_flag = 2;
+
 struct Frame {
   Span<Vec3> oxygens;
   Span<Vec3> hydrogens;  // two for each oxygen, in any image, or none
@@ -19,6 +21,17 @@ struct Frame {
   // The guests that may be vertices of cages, ascending, and where those vertices are.
   Span<Index> additive_guests;
   Span<Vec3> additives;
+  // The corner of the box that its vectors start from; NaN if the file does not say.
+  Vec3 origin{NAN, NAN, NAN};
+  // For each guest; or empty, if each counts in MCG and none is an ion.
+  Span<std::uint8_t> guest_flags;
+
+  bool is_ion(std::size_t guest) const {
+    return !guest_flags.empty() && guest_flags[guest] & ion_flag;
+  }
+  bool counts_in_mcg(std::size_t guest) const {
+    return guest_flags.empty() || guest_flags[guest] & mcg_flag;
+  }
 
   // Vertices are the oxygens, and then the additives.
   std::size_t n_vertices() const { return oxygens.size() + additives.size(); }

@@ -53,6 +53,7 @@ class OccupantSearch {
         out.guests.values.push_back(guest);
         continue;
       }
+      if (frame_.is_ion(guest)) continue;
       double nearest = INFINITY;
       for (const Vec3 site : sites_) nearest = std::min(nearest, norm2(vector - site));
       if (nearest <= adsorption_reach * adsorption_reach) out.adsorbed.values.push_back(guest);
@@ -177,6 +178,9 @@ Array<GuestClass> classify_guests(Run& run, const Occupants& occupants, Span<Ind
                                   Neighbours& neighbours) {
   const Frame& frame = neighbours.frame();
   Array<GuestClass> classes(frame.guests.size(), GuestClass::gaseous);
+  for (std::size_t guest = 0; guest < classes.size(); ++guest) {
+    if (frame.is_ion(guest)) classes[guest] = GuestClass::ion;
+  }
   for (const Index cage : chosen) {
     if (cage >= occupants.guests.size()) throw Error("a cage index is out of range");
     for (const Index guest : occupants.adsorbed[cage]) {
@@ -221,7 +225,7 @@ void record_guests(Run& run, const MeasureInput& input, Record& record) {
   total.record(species, out);
   record_waters(input, occupants, all, out);
   for (std::size_t i = 0; i < by_class.size(); ++i) {
-    if (by_class[i] > 0 || GuestClass(i) != GuestClass::additive) {
+    if (by_class[i] > 0 || GuestClass(i) < GuestClass::additive) {
       out.object("classes").add_count(guest_class_names[i], by_class[i]);
     }
   }

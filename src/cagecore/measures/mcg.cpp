@@ -13,10 +13,11 @@ constexpr std::array<std::pair<const char*, Index>, 2> levels{{{"mcg", 1}, {"mcg
 // Lists the pairs of guests that have enough waters between them.
 class GuestLinker {
  public:
-  GuestLinker(const BallGrid& guests, const BallGrid& waters)
-      : guests_(guests.sites()), near_guests_(guests), near_waters_(waters) {}
+  GuestLinker(const Frame& frame, const BallGrid& guests, const BallGrid& waters)
+      : frame_(frame), guests_(guests.sites()), near_guests_(guests), near_waters_(waters) {}
 
   void operator()(Index guest, Array<Index>& pairs) {
+    if (!frame_.counts_in_mcg(guests_.order[guest])) return;
     const Span<Hit> waters = near_waters_(guests_.positions[guest], water_reach);
     if (waters.size() < least_waters) return;
     for (Array<float>& column : rough_) column.assign((waters.size() + 3) / 4 * 4, 0);
@@ -28,7 +29,9 @@ class GuestLinker {
     }
     std::fill(rough_[3].begin() + waters.size(), rough_[3].end(), 1e3f);  // in no cone
     for (const auto& [other, axis] : near_guests_(guests_.positions[guest], guest_reach, guest)) {
-      if (other.key() <= make_key(guest, 0) || !are_linked(waters, axis)) continue;
+      if (other.key() <= make_key(guest, 0) || !frame_.counts_in_mcg(guests_.order[other.water]) ||
+          !are_linked(waters, axis))
+        continue;
       pairs.push_back(guests_.order[guest]);
       pairs.push_back(guests_.order[other.water]);
     }
@@ -72,6 +75,7 @@ class GuestLinker {
            })) >= least_waters;
   }
 
+  const Frame& frame_;
   const Sites& guests_;
   BallQuery near_guests_, near_waters_;
   std::array<Array<float>, 4> rough_;  // x, y, z and squared length of the vector to each water
@@ -147,18 +151,22 @@ struct JoinedMcg : Carried {
 }  // namespace
 
 GuestLinks find_guest_links(Run& run, Neighbours& neighbours) {
-  GuestLinks links{{}, Array<Index>(neighbours.frame().guests.size(), 0)};
-  if (links.counts.empty()) return links;
+  const Frame& frame = neighbours.frame();
+  GuestLinks links{{}, Array<Index>(frame.guests.size(), 0)};
+  for (std::size_t guest = 0; guest < frame.guests.size(); ++guest) {
+    links.has_guests |= frame.counts_in_mcg(guest);
+  }
+  if (!links.has_guests) return links;
   const BallGrid &guests = neighbours.guest_grid(run), &waters = neighbours.water_grid(run);
   collect(run, even_blocks(links.counts.size(), 256), links.pairs,
-          [&] { return GuestLinker(guests, waters); });
+          [&] { return GuestLinker(frame, guests, waters); });
   for (const Index guest : links.pairs) ++links.counts[guest];
   return links;
 }
 
 void record_mcg(Run& run, const GuestLinks& links, Record& out) {
   for (const auto& level : levels) {
-    if (links.counts.empty()) {
+    if (!links.has_guests) {
       out.set_real(level.first, NAN);
       continue;
     }
@@ -170,7 +178,7 @@ void record_mcg(Run& run, const GuestLinks& links, Record& out) {
 
 void add_block_to_mcg(Run& run, const GuestLinks& links, const MeasureInput& input) {
   JoinedMcg& joined = input.block->whole.carry<JoinedMcg>();
-  joined.has_guests |= !links.counts.empty();
+  joined.has_guests |= links.has_guests;
   for (std::size_t i = 0; i < levels.size(); ++i) {
     joined.of_level[i].add_block(run, links, input, levels[i].second);
   }

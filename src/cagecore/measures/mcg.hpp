@@ -10,8 +10,9 @@ class Record;
 
 // By the caller's numbering.
 struct GuestLinks {
-  Array<Index> pairs;   // two guests a link
-  Array<Index> counts;  // of each guest's links
+  Array<Index> pairs;       // two guests a link
+  Array<Index> counts;      // of each guest's links
+  bool has_guests = false;  // that count, as ions do not
 };
 
 GuestLinks find_guest_links(Run& run, Neighbours& neighbours);

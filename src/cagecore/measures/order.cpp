@@ -162,9 +162,25 @@ void record_waters(const OrderParameters& order, Owns owns, Record& out) {
 
 }  // namespace
 
-OrderParameters measure_order(Run& run, Neighbours& neighbours) {
+OrderParameters measure_water_order(Run& run, Neighbours& neighbours) {
   OrderParameters order;
   measure_waters(run, neighbours, order);
+  return order;
+}
+
+Array<std::uint8_t> with_neighbours(Run& run, const Bonds& pairs, Span<std::uint8_t> chosen) {
+  const Array<Index>& order = pairs.sites->order;
+  Array<std::uint8_t> more(chosen.size());
+  run.loop(order.size(), [&](std::size_t site) {
+    std::uint8_t is_near = chosen[order[site]];
+    for (const Dart& dart : pairs.darts[site]) is_near |= chosen[order[dart.water]];
+    more[order[site]] = is_near;
+  });
+  return more;
+}
+
+OrderParameters measure_order(Run& run, Neighbours& neighbours) {
+  OrderParameters order = measure_water_order(run, neighbours);
   order.guest_links = find_guest_links(run, neighbours);
   return order;
 }
@@ -185,8 +201,12 @@ void record_order(Run& run, const MeasureInput& input, Record& record) {
   }
   if (input.options.count("profile") == 0) return;
   Array<Vec3> centres;
-  for (const Shape& shape : input.table.shapes(run)) centres.push_back(shape.centre);
-  record_profile(input.table.frame(), centres, order, int(input.options.at("profile")),
+  Array<double> radii;
+  for (const Shape& shape : input.table.shapes(run)) {
+    centres.push_back(shape.centre);
+    radii.push_back(shape.vertex_radius);
+  }
+  record_profile(input.table.frame(), centres, radii, order, int(input.options.at("profile")),
                  std::size_t(input.options.at("bins")), record.object("profile"), input.block);
 }
 

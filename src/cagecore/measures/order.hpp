@@ -17,6 +17,10 @@ enum class Chill : std::uint8_t {
 inline constexpr std::array chill_names{"other",           "hexagonal_ice", "cubic_ice",
                                         "interfacial_ice", "hydrate",       "interfacial_hydrate"};
 
+inline bool is_bulk_ice(Chill one) {
+  return one == Chill::hexagonal_ice || one == Chill::cubic_ice;
+}
+
 // The arrays go by the caller's numbering, with NaN where a value is undefined.
 struct OrderParameters {
   // For each water, whose neighbours are all oxygens within the cutoff.
@@ -40,6 +44,12 @@ struct OrderParameters {
 };
 
 OrderParameters measure_order(Run& run, Neighbours& neighbours);
+// Without the guests' links.
+OrderParameters measure_water_order(Run& run, Neighbours& neighbours);
+
+// Flags for some waters and their neighbours, from flags for those alone, by the caller's
+// numbering.
+Array<std::uint8_t> with_neighbours(Run& run, const Bonds& pairs, Span<std::uint8_t> chosen);
 
 // Adds "order", and with the option "profile" that too.
 void record_order(Run& run, const MeasureInput& input, Record& record);

@@ -8,9 +8,10 @@ namespace cagecore {
 struct Block;
 
 // Adds a list for each quantity, with an item for each of `bins` slabs across box vector `axis`.
-// Where space does not repeat, the slabs span the waters. `centres` are those of the cages.
-// If the frame is a `block`, only what that owns is added.
-void record_profile(const Frame& frame, Span<Vec3> centres, const OrderParameters& order, int axis,
-                    std::size_t bins, Record& out, const Block* block = nullptr);
+// `centres` and `radii` are those of the cages. If the frame is a `block`, only what that owns is
+// added.
+void record_profile(const Frame& frame, Span<Vec3> centres, Span<double> radii,
+                    const OrderParameters& order, int axis, std::size_t bins, Record& out,
+                    const Block* block = nullptr);
 
 }  // namespace cagecore

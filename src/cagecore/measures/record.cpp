@@ -83,7 +83,8 @@ void Record::add_list(std::string_view key, Span<double> sums, Span<double> weig
 }
 
 void Record::set_list(std::string_view key, Span<double> values) {
-  member(key, ValueKind::list).items_.assign(values.begin(), values.end());
+  member(key, values.empty() ? ValueKind::empty_list : ValueKind::list)
+      .items_.assign(values.begin(), values.end());
 }
 
 RecordColumns Record::as_columns() const {

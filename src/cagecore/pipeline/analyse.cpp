@@ -1,5 +1,7 @@
 #include "cagecore/pipeline/analyse.hpp"
 
+#include "cagecore/measures/without_ice.hpp"
+
 namespace cagecore {
 namespace {
 
@@ -75,25 +77,39 @@ Array<Index> unsorted_pairs(const Bonds& bonds) {
 }
 
 TrackedFrame track(Run& run, const Plan& plan, const Bonds& bonds, CageTable& table) {
+  const Frame& frame = table.frame();
+  const Span<Vec3> rows = frame.box.rows();
   // The bonds tell whether the four-ring aggregations of the frame before have survived.
-  return {std::int64_t(table.frame().oxygens.size()),
+  return {std::int64_t(frame.oxygens.size()),
           table.type_names,
           table.cages.type_of,
           table.cages.kinds,
           table.occupants(run).guests,
-          find_species(table.frame()),
-          plan.finds_only_secs ? Array<Index>() : unsorted_pairs(bonds)};
+          find_species(frame),
+          plan.finds_only_secs ? Array<Index>() : unsorted_pairs(bonds),
+          frame.guests.empty() ? Array<Vec3>() : frame.vertices(),
+          {frame.guests.begin(), frame.guests.end()},
+          {rows.begin(), rows.end()},
+          frame.box.periodic_rows()};
 }
 
 }  // namespace
+
+Cages search_cages(Run& run, Finder finder, const Rings& rings, const FinderOptions& options,
+                   Neighbours* neighbours) {
+  Cages cages = finder(run, rings, options);
+  if (!options.without_ice) return cages;
+  if (!neighbours) throw Error("leaving ice out needs a frame, and the bonds came without one");
+  return without_ice(run, cages, *neighbours);
+}
 
 FrameResult analyse_frame(Run& run, const Plan& plan, FrameHeader header, Neighbours* neighbours,
                           const AdditiveAtoms& additives, const Rings* rings, bool is_kept,
                           std::unique_ptr<CageTable>* table) {
   std::optional<Rings> own_rings;
   if (!rings) rings = &own_rings.emplace(search_rings(run, plan, *neighbours, additives));
-  auto found =
-      std::make_unique<CageTable>(plan.search.finder(run, *rings, plan.search.options), neighbours);
+  auto found = std::make_unique<CageTable>(
+      search_cages(run, plan.search.finder, *rings, plan.search.options, neighbours), neighbours);
 
   const MeasureInput input{*rings, *found, plan.options, nullptr};
   Record record = start_record(header);

@@ -3,8 +3,8 @@
 
 #include "cagecore/blocks/ownership.hpp"
 #include "cagecore/finders/finders.hpp"
+#include "cagecore/measures/lifetimes/tracker.hpp"
 #include "cagecore/measures/measure.hpp"
-#include "cagecore/measures/tracker.hpp"
 #include "cagecore/network/network.hpp"
 #include "cagecore/pipeline/packed_frame.hpp"
 
@@ -15,6 +15,10 @@ struct Search {
   Finder finder;
   FinderOptions options;
 };
+
+// `neighbours` is null for rings that came without a frame.
+Cages search_cages(Run& run, Finder finder, const Rings& rings, const FinderOptions& options,
+                   Neighbours* neighbours);
 
 // What is done with every frame of a run.
 struct Plan {

@@ -32,7 +32,8 @@ PackedFrame pack_frame(Run& run, const Frame& frame, const CageList& cages) {
                      units_per_angstrom(frame.oxygens),
                      !rows.empty(),
                      frame.box.periodic_rows(),
-                     {}};
+                     {},
+                     frame.origin};
   std::copy(rows.begin(), rows.end(), layout.box.begin());
   PackedFrame packed{layout, Array<std::int64_t>(3 * layout.n_points()),
                      find_far_vertices(cages, frame.box)};

@@ -12,6 +12,7 @@ struct FrameLayout {
   std::int64_t has_box;
   std::int64_t periodic;  // a bit for each box vector
   Basis box;
+  Vec3 origin;
 
   std::size_t n_points() const { return n_waters + n_hydrogens + n_guests + n_additives; }
   // Whether its coordinates can be stored as changes from those of another frame.

@@ -77,7 +77,16 @@ class DumpReader(TextReader):
         if scaled or unit != 1:
             transform = unit * (np.vstack([bounds.box, bounds.origin]) if scaled else np.eye(4, 3))
         box = bounds.box * unit
-        return Snapshot(positions, atoms, box, bounds.periodic, unit=unit, transform=transform)
+        self.index.lacks_ids |= "i" not in layout
+        return Snapshot(
+            positions,
+            atoms,
+            box,
+            bounds.periodic,
+            unit=unit,
+            transform=transform,
+            origin=bounds.origin * unit,
+        )
 
     def _bounds(self, words: list[str]) -> _Bounds:
         flags = [word == "pp" for word in words if re.fullmatch("[pfsm]{2}", word)]

@@ -74,7 +74,9 @@ class DataReader(TextReader):
         unit = LAMMPS[style][0] if style in LAMMPS else 1
         positions, atoms = self.take_atoms()
         atoms = atoms._replace(bonds=self._take_bonds())
-        snapshot = in_unit(Snapshot(positions, atoms, _box(header)), unit, unit)
+        snapshot = in_unit(
+            Snapshot(positions, atoms, _box(header), origin=_origin(header)), unit, unit
+        )
         return snapshot if parse else True
 
     def _read_long(self, section: str, comment: list[str], header: dict[str, list[float]]) -> bool:
@@ -126,6 +128,13 @@ class DataReader(TextReader):
 
 
 _OTHER_STYLES = ("sphere", "ellipsoid", "dipole", "template", "peri", "body", "dpd")
+
+
+def _origin(header: dict[str, list[float]]) -> Floats | None:
+    corner = header.get("abc origin") or [
+        low for k in "xyz" for low in header.get(f"{k}lo {k}hi", [])[:1]
+    ]
+    return np.array(corner) if len(corner) == 3 else None
 
 
 def _box(header: dict[str, list[float]]) -> Floats | None:

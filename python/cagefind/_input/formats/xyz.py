@@ -44,7 +44,9 @@ class XyzReader(TextReader):
             self.stamp = self.stamp._replace(time=time[0])
         if not parse:
             return True
-        return in_unit(Snapshot(*self.take_atoms(), box, periodic), *units_in(title))
+        corner = to_numbers(keys.get("origin", "").split()) or []
+        origin = np.array(corner) if len(corner) == 3 else None
+        return in_unit(Snapshot(*self.take_atoms(), box, periodic, origin=origin), *units_in(title))
 
     def _layout(self, properties: str, title: str) -> str:
         fields = properties.lower().split(":")

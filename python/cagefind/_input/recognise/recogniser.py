@@ -80,6 +80,7 @@ class Recogniser:
             lesson.layout,
             snapshot.positions if self._keep_atoms else None,
             guests.walls,
+            guests.ions,
         )
         frame = adopt_arrays(
             oxygens,
@@ -90,7 +91,7 @@ class Recogniser:
             guests.names,
             source=source,
         )
-        frame.time, frame.step = snapshot.time, snapshot.step
+        frame.time, frame.step, frame.origin = snapshot.time, snapshot.step, snapshot.origin
         return frame, lesson
 
     def learn(

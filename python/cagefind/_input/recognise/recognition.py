@@ -23,6 +23,7 @@ from cagefind._input.snapshot import Atoms, Label
 
 # In ångström: how far a bond that was found by distance may stretch before it counts as broken.
 _STRETCH = 0.35
+_IONS = ("Li", "Na", "K", "Rb", "Cs", "Mg", "Ca", "Sr", "Ba", "Zn", "F", "Cl", "Br", "I")
 
 
 class Words(NamedTuple):
@@ -46,6 +47,8 @@ class Guests(NamedTuple):
     walls: Counter[str]
     #: The atoms of bonds that only distance showed, and the lengths that would break them.
     watched: tuple[Indices, Indices, Floats] | None
+    #: The names of the lone atoms whose elements make them ions.
+    ions: frozenset[str]
 
 
 class Recognition:
@@ -141,6 +144,11 @@ class Recognition:
             species.counts(),
             wall_atoms,
             _watched(bonding, solids),
+            frozenset(
+                kind.name
+                for kind in species.kinds
+                if len(kind.atoms) == 1 and kind.atoms[0].element in _IONS
+            ),
         )
 
     def learnt(self) -> dict[Label, str]:

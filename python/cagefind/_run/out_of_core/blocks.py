@@ -39,12 +39,13 @@ class Part(NamedTuple):
 
 
 class Cutter:
-    def __init__(self, frame: LargeFrame, capacity: int, halo: float) -> None:
+    def __init__(self, frame: LargeFrame, capacity: int, halo: float, has_profile: bool) -> None:
+        self._needs_extent = not all(frame.periodic) or (has_profile and frame.origin is None)
         self._frame, self._capacity, self._halo = frame, capacity, halo
         self._rows, reciprocal = core_box(frame.box, frame.periodic).cell()
         self._widths = 1 / np.linalg.norm(reciprocal, axis=1)
         self._normals = reciprocal * self._widths[:, None]
-        #: The frame's box, and where that does not repeat, the molecules that lie furthest out.
+        #: The frame's box, and where they matter, the molecules that lie furthest out.
         self.outline = adopt_arrays(
             self._outermost(frame.waters),
             None,
@@ -53,10 +54,11 @@ class Cutter:
             guests := self._outermost(frame.guests),
             np.full(len(guests), ""),
         )
+        self.outline.origin = frame.origin
 
     def _outermost(self, molecules: Molecules) -> Floats:
         points, box = np.empty((0, 3)), self._frame.box
-        if all(self._frame.periodic):
+        if not self._needs_extent:
             return points
         across_faces = np.eye(3) if box is None else np.cross(box[[1, 2, 0]], box[[2, 0, 1]])
         directions = np.vstack([self._normals, np.eye(3), across_faces])

@@ -49,6 +49,7 @@ class GuestSpill:
         self._rows = Spill(np.float64, 5)
         self._absent: dict[str, str] | None = None
         self.species: Counter[str] = Counter()
+        self.ions: frozenset[str] = frozenset()
 
     def molecules(self) -> Molecules:
         for message in (self._absent or {}).values():
@@ -124,6 +125,7 @@ class GuestSpill:
         names, name_of, sizes = np.unique(
             guests.names[chosen], return_inverse=True, return_counts=True
         )
+        self.ions |= guests.ions
         self.species.update(dict(zip(names.tolist(), sizes.tolist(), strict=True)))
         numbers = np.array([list(self.species).index(name) for name in names], float)
         self._rows.add(numbered(self._rows.count, centres[chosen], numbers[name_of]))

@@ -76,6 +76,8 @@ class LargeFrame:
     guests: Molecules = field(default_factory=Molecules)
     #: How many guests have each name, in the order of the species' numbers. None if none are read.
     species: Counter[str] | None = None
+    ions: frozenset[str] = frozenset()
+    origin: Floats | None = None
     index: int = 0
     #: The memory that it holds, in waters of a search.
     resident: int = 0
@@ -123,6 +125,8 @@ def from_frame(frame: Frame, with_guests: bool) -> LargeFrame:
         source.water if source else "",
         frame.time,
         frame.step,
+        ions=source.ions if source else frozenset(),
+        origin=frame.origin,
         resident=len(frame) // 3,
     )
     if with_guests:

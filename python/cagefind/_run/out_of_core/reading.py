@@ -64,6 +64,7 @@ class LimitedReader:
             roles.description,
             snapshot.time,
             snapshot.step,
+            origin=snapshot.origin,
         )
         if self._uses_guests:
             guests, separate = GuestSpill(snapshot, reader), reader.read_guest_file(number)
@@ -72,7 +73,11 @@ class LimitedReader:
             else:
                 assert separate.atoms is not None
                 guests.add_all(separate.atoms, separate.positions)
-            frame.guests, frame.species = guests.molecules(), guests.species
+            frame.guests, frame.species, frame.ions = (
+                guests.molecules(),
+                guests.species,
+                guests.ions,
+            )
         return frame
 
     def _overflow(self, n_atoms: int) -> Sink | None:

@@ -26,6 +26,7 @@ def check_possible(settings: Settings, needs_cages: bool) -> None:
     needs_whole_frame = {
         **{f"--measure {measure.name}": not measure.by_blocks for measure in settings.measures},
         "--additives": bool(search.additives),
+        "--without-ice": search.without_ice,
         "--write": needs_cages,
         f"--method {search.method}": not METHODS[search.method].by_blocks,
     }
@@ -48,12 +49,18 @@ def analyse_by_blocks(
     cutoff = settings.search.cutoff
     halo = _HALO + max((measure.halo for measure in settings.measures), default=0)
     capacity = Budget(settings).molecules - frame.resident
-    cutter = Cutter(frame, capacity, halo * max(cutoff / Search.cutoff, 1))
+    cutter = Cutter(
+        frame,
+        capacity,
+        halo * max(cutoff / Search.cutoff, 1),
+        settings.options["profile"] is not None,
+    )
+    roles = settings.roles._replace(ions=(*settings.roles.ions, *frame.ions))
     with closing(Spill(np.uint8)) as scratch:
         total = _core.BlockSum(header, prepare(cutter.outline, cutoff).core, scratch.descriptor)
         for block, part in cutter.blocks():
             region = np.array([*block.normals, block.low, block.high])
-            core = prepare(part.frame, cutoff).core
+            core = prepare(part.frame, cutoff, None, roles).core
             total.add(plan, core, region, part.water_numbers, part.guest_numbers, threads)
             del part, core  # before the next is loaded
         return total.finish(checksum)

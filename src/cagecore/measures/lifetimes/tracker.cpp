@@ -1,4 +1,4 @@
-#include "cagecore/measures/tracker.hpp"
+#include "cagecore/measures/lifetimes/tracker.hpp"
 
 #include <algorithm>
 
@@ -7,18 +7,6 @@
 
 namespace cagecore {
 namespace {
-
-// The waters that two cages share, if that is over half of the smaller one's; else 0.
-std::size_t n_shared_waters(Span<Index> a, Span<Index> b) {
-  std::size_t shared = 0;
-  for (std::size_t i = 0, j = 0; i < a.size() && j < b.size();) {
-    const Index x = a[i], y = b[j];
-    shared += x == y;
-    i += x <= y;
-    j += y <= x;
-  }
-  return 2 * shared > std::min(a.size(), b.size()) ? shared : 0;
-}
 
 // Vertices where three rings meet, and four (Hao et al.).
 struct Aggregations {
@@ -107,6 +95,10 @@ void TrackedFrame::check(const CageList& cages) const {
   check_stored(guests, cages.size());
   check_indices(guests.values, species.of_guest.size());
   check_indices(species.of_guest, species.names.size());
+  if (guest_positions.empty()) return;
+  check_stored(guest_positions.size() == species.of_guest.size() &&
+               (box_rows.empty() || box_rows.size() == 3));
+  check_indices(cages.waters.values, water_positions.size());
 }
 
 Tracker::Tracker(std::int64_t gap, TrackerState state) : gap_(gap), state_(std::move(state)) {
@@ -131,11 +123,20 @@ Tracker::Tracker(std::int64_t gap, TrackerState state) : gap_(gap), state_(std::
     homes_.emplace_back(state_.homes[guest].begin(), state_.homes[guest].end());
   }
   state_.homes = {};
+  residences_ = Residences(std::exchange(state_.residences, {}), state_.now, state_.stays.size());
+}
+
+void Tracker::remember(const Events& events) {
+  check_stored(events.identities, events.identities.size());
+  for (std::size_t i = 0; i < events.identities.size(); ++i)
+    identities_.number_of(events.identities[i]);
+  for (const Life& life : events.lives) identities_.last_seen(life.identity) = life.last;
 }
 
 TrackerState Tracker::state() const {
   TrackerState state = state_;
   for (const std::vector<Index>& home : homes_) state.homes.add_row(home);
+  state.residences = residences_.open();
   return state;
 }
 
@@ -154,8 +155,7 @@ Record Tracker::add(Run& run, const CageList& cages, const TrackedFrame& frame, 
     homes_.resize(state_.stays.size());
   }
   const std::int64_t now = ++state_.now;
-  const std::size_t n_lives = events.lives.size(), n_transitions = events.transitions.size(),
-                    n_stays = events.stays.size();
+  const std::size_t n_lives = events.lives.size(), n_transitions = events.transitions.size();
   const Array<Index> labels = label_cages(frame);
   const Matches matches = match(run, cages.waters);
   Renewal next = renew(run, cages, labels, matches.live_of, events);
@@ -172,11 +172,12 @@ Record Tracker::add(Run& run, const CageList& cages, const TrackedFrame& frame, 
       continue;
     }
     life.ended = now;
+    identities_.last_seen(life.identity) = life.last;
     events.lives.push_back(life);
     if (life.successor >= 0) events.transitions.push_back({live.labels[row], life.successor});
   }
   live = std::move(next.live);
-  follow_guests(frame, events);
+  const std::size_t hops = follow_guests(frame, events);
 
   Record record;
   Record& out = record.object("lifetimes");
@@ -184,10 +185,11 @@ Record Tracker::add(Run& run, const CageList& cages, const TrackedFrame& frame, 
   out.add_count("deaths", events.lives.size() - n_lives);
   out.add_count("alive", live.lives.size());
   out.add_count("transitions", events.transitions.size() - n_transitions);
-  out.add_count("hops", std::count_if(events.stays.begin() + n_stays, events.stays.end(),
-                                      [](const Stay& stay) { return stay.hopped_to >= 0; }));
+  out.add_count("hops", hops);
   out.add_count("twra", next.twra);
   out.add_count("qwra", next.qwra);
+  out.add_count("reformed", next.reformed);
+  out.add_mean("absence", next.absence, next.reformed);
   return record;
 }
 
@@ -257,7 +259,14 @@ Tracker::Renewal Tracker::renew(Run& run, const CageList& cages, Span<Index> lab
     const Index row = live_of[cage];
     Life& life = next.live.lives[cage];
     if (row == no_index) {
-      life = {state_.n_cages++, labels[cage], now, now, -1, 0, 0, -1, -1};
+      const std::int64_t known = identities_.size(),
+                         identity = identities_.number_of(cages.waters[cage]);
+      if (identity == known) events.identities.add_row(cages.waters[cage]);
+      if (const std::int64_t seen = identities_.last_seen(identity); seen >= 0) {
+        ++next.reformed;
+        next.absence += now - seen - 1;
+      }
+      life = {state_.n_cages++, labels[cage], now, now, -1, 0, 0, -1, -1, identity};
       ++next.births;
     } else {
       life = state_.live.lives[row];
@@ -316,8 +325,8 @@ void Tracker::judge_departures(Run& run, const Ragged<Index>& waters, Span<Index
   });
 }
 
-// A guest whose cage only changes round it has not hopped.
-void Tracker::follow_guests(const TrackedFrame& frame, Events& events) {
+// A guest whose cage only changes round it, or is divided anew, has not hopped.
+std::size_t Tracker::follow_guests(const TrackedFrame& frame, Events& events) {
   const std::int64_t now = state_.now;
   const LiveCages& live = state_.live;
   Array<Stay>& stays = state_.stays;
@@ -333,6 +342,15 @@ void Tracker::follow_guests(const TrackedFrame& frame, Events& events) {
     stays[guest].ended = now;
   }
 
+  Array<std::int64_t> numbers(frame.guests.size());
+  for (std::size_t cage = 0; cage < numbers.size(); ++cage) numbers[cage] = live.lives[cage].cage;
+  // Without positions, only the waters of its cages can tell whether a guest has moved.
+  Array<Residences::Move> moves =
+      frame.guest_positions.empty()
+          ? Array<Residences::Move>(stays.size(), Residences::arrived)
+          : residences_.add(now, frame, {live.waters, numbers, live.labels}, species,
+                            events.residences);
+
   // Where cages overlap, a guest keeps the one that it had, and else takes the first.
   for (std::size_t cage = 0; cage < frame.guests.size(); ++cage) {
     for (const Index guest : frame.guests[cage]) {
@@ -346,7 +364,12 @@ void Tracker::follow_guests(const TrackedFrame& frame, Events& events) {
       Stay& stay = stays[guest];
       if (stay.cage >= 0) {
         if (stay.last == now) continue;
-        if (n_shared_waters(homes_[guest], waters) == 0) stay.hopped_to = number;
+        const bool may_have_hopped =
+            moves[guest] == Residences::arrived || moves[guest] == Residences::hopped;
+        if (may_have_hopped && n_shared_waters(homes_[guest], waters) == 0) {
+          stay.hopped_to = number;
+          moves[guest] = Residences::hopped;
+        }
         events.stays.push_back(stay);
       }
       stay = {guest, stay.species, number, live.labels[cage], now, now, now, 0, -1};
@@ -359,6 +382,7 @@ void Tracker::follow_guests(const TrackedFrame& frame, Events& events) {
     stay.cage = -1;
     homes_[stay.guest].clear();
   }
+  return std::count(moves.begin(), moves.end(), Residences::hopped);
 }
 
 Events Tracker::cut_off(Run& run) const {
@@ -371,6 +395,9 @@ Events Tracker::cut_off(Run& run) const {
   }
   for (const Stay& stay : state_.stays) {
     if (stay.cage >= 0) events.stays.emplace_back(stay).cut_at_end = 1;
+  }
+  for (const Residence& residence : residences_.open().each) {
+    if (residence.cage >= 0) events.residences.emplace_back(residence).cut_at_end = 1;
   }
   return events;
 }

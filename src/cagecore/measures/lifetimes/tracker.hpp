@@ -1,41 +1,14 @@
-// Follows cages and their guests from frame to frame. Memory grows with those alive only.
+// Follows cages and their guests from frame to frame.
 #pragma once
 
 #include <map>
 #include <tuple>
 
-#include "cagecore/cages/listing.hpp"
-#include "cagecore/geometry/frame.hpp"
+#include "cagecore/measures/lifetimes/identities.hpp"
+#include "cagecore/measures/lifetimes/residences.hpp"
 #include "cagecore/measures/record.hpp"
 
 namespace cagecore {
-
-// What the tracker needs of a frame, besides the listing of its cages.
-struct TrackedFrame {
-  std::int64_t n_waters = 0;
-  std::vector<std::string> type_names;
-  Array<Index> type_of;
-  Array<Kind> kinds;
-  Ragged<Index> guests;  // inside each cage
-  Species species;
-  Array<Index>
-      bonds;  // pairs, lower water first; needed only if a cage can have a four-edge vertex
-
-  template <class Visit>
-  void arrays(Visit&& visit) {
-    visit("n_waters", n_waters);
-    visit("type_names", type_names);
-    visit("types", type_of);
-    visit("kinds", kinds);
-    visit("cage_guest_counts", RowSizes{guests.offsets});
-    visit("cage_guests", guests.values);
-    visit("species_names", species.names);
-    visit("guest_species", species.of_guest);
-    visit("bonds", bonds);
-  }
-  // Throws Damaged unless it fits these cages.
-  void check(const CageList& cages) const;
-};
 
 // Frames count those given, from 0, and `ended` is the one in which an end became certain. A label
 // is a type and a kind of cage.
@@ -45,6 +18,7 @@ struct Life {
   std::int64_t cut_at_end;
   std::int64_t successor;  // the label of the cage that it turned into, or -1
   std::int64_t lost_qwra;  // 1 or 0 for a cage that died with a four-ring aggregation, else -1
+  std::int64_t identity;   // the same for all lives of the same waters
 };
 
 struct Transition {
@@ -63,12 +37,17 @@ struct Events {
   Array<Life> lives;
   Array<Transition> transitions;
   Array<Stay> stays;
+  Array<Residence> residences;
+  Ragged<Index> identities;  // the waters of those that are new, in the order of their numbers
 
   template <class Visit>
   void arrays(Visit&& visit) {
     visit("lives", lives);
     visit("transitions", transitions);
     visit("stays", stays);
+    visit("residences", residences);
+    visit("identity_sizes", RowSizes{identities.offsets});
+    visit("identity_waters", identities.values);
   }
 };
 
@@ -80,7 +59,7 @@ struct LiveCages {
   Ragged<Index> qwra_bonds;  // as pairs: those of all the rings at its four-edge vertices
 };
 
-// All that a tracker knows, from which another can carry on.
+// What a tracker knows, from which another can carry on once it has remembered the events.
 struct TrackerState {
   std::int64_t now = -1, n_cages = 0, n_waters = 0;
   // These only grow, so the numbers in earlier events stay valid.
@@ -89,6 +68,7 @@ struct TrackerState {
   LiveCages live;
   Array<Stay> stays;    // by guest; the cage is -1 for one that is in none
   Ragged<Index> homes;  // by guest: the waters of that cage
+  OpenResidences residences;
 
   template <class Visit>
   void arrays(Visit&& visit) {
@@ -107,6 +87,9 @@ struct TrackerState {
     visit("open_stays", stays);
     visit("home_water_counts", RowSizes{homes.offsets});
     visit("home_waters", homes.values);
+    visit("open_residences", residences.each);
+    visit("site_water_counts", RowSizes{residences.sites.offsets});
+    visit("site_waters", residences.sites.values);
   }
 };
 
@@ -120,6 +103,8 @@ class Tracker {
   void check_fits(const TrackedFrame& frame) const;
   // Appends what the frame ends to `events`, and returns its record under "lifetimes".
   Record add(Run& run, const CageList& cages, const TrackedFrame& frame, Events& events);
+  // For a tracker that carries on: takes the events of each earlier part of the run, in order.
+  void remember(const Events& events);
   // What would end if the run did now.
   Events cut_off(Run& run) const;
   TrackerState state() const;
@@ -132,6 +117,8 @@ class Tracker {
   struct Renewal {
     LiveCages live;
     std::size_t births, twra, qwra;
+    std::size_t reformed = 0,
+                absence = 0;  // births of known waters, and the frames that they missed
   };
 
   Array<Index> label_cages(const TrackedFrame& frame);
@@ -140,11 +127,14 @@ class Tracker {
                 Events& events);
   void judge_departures(Run& run, const Ragged<Index>& waters, Span<Index> labels,
                         Span<Index> bonds, const Matches& matches);
-  void follow_guests(const TrackedFrame& frame, Events& events);
+  // Returns the number of hops.
+  std::size_t follow_guests(const TrackedFrame& frame, Events& events);
 
   std::int64_t gap_;
-  TrackerState state_;  // but for its homes, which are kept below, where each can be replaced
+  TrackerState state_;  // but for its homes and residences, which are kept below
   std::vector<std::vector<Index>> homes_;
+  Residences residences_;
+  Identities identities_;
   std::map<std::pair<std::string, Kind>, Index> labels_;
 };
 

@@ -1,0 +1,69 @@
+"""What a run's births and deaths say of the run itself."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from cagefind._base.records import Records
+from cagefind._measures.measure import Note, Reviewer
+
+# With fewer births their shares say nothing, and a nucleus of fewer SECs may well renew them all.
+_ENOUGH, _A_SOLID = 20, 40
+
+
+class FlickerReviewer(Reviewer):
+    """Says when most births are of cages that had only opened for a moment."""
+
+    def __init__(self) -> None:
+        self._births = self._reformed = 0.0
+        self._absences: list[float] = []
+
+    def add(self, records: Records) -> None:
+        reformed, absence = (records.column("lifetimes", key) for key in ("reformed", "absence"))
+        self._births += records.column("lifetimes", "births")[~np.isnan(reformed)].sum()
+        self._reformed += np.nansum(reformed)
+        self._absences += absence[~np.isnan(absence)].tolist()
+
+    def finish(self) -> Note | None:
+        if self._births < _ENOUGH or 2 * self._reformed < self._births:
+            return None
+        absence = float(np.median(self._absences))
+        return Note(
+            f"{self._reformed:,.0f} of {self._births:,.0f} births are the same waters closing "
+            f"again, after about {absence:.1f} frames. The lifetimes thus measure flicker; try "
+            f"--gap {math.ceil(2 * absence)}, or see survival.csv and guest_residences.csv"
+        )
+
+
+class ShuffleReviewer(Reviewer):
+    """Warns when a solid's cages all seem to be new, as they do if the atoms change places."""
+
+    def __init__(self) -> None:
+        self._before, self._count, self._first = np.nan, 0, 0
+
+    def add(self, records: Records) -> None:
+        total, secs = records.column("total"), records.column("kinds", "sec")
+        secs = np.where(np.isnan(secs), total, secs)
+        is_solid = (secs >= _A_SOLID) & (np.append(self._before, secs[:-1]) >= _A_SOLID)
+        is_new = (
+            records.column("lifetimes", "births")
+            - records.column("lifetimes", "reformed", absent=0)
+            >= 0.99 * total
+        )
+        frames = records.column("frame")[is_solid & is_new]
+        if len(frames) and not self._count:
+            self._first = int(frames[0])
+        self._before, self._count = secs[-1], self._count + len(frames)
+
+    def finish(self) -> Note | None:
+        if not self._count:
+            return None
+        return Note(
+            f"in {self._count} frames, from frame {self._first} on, hardly a cage has the waters "
+            "that it had before, so lifetimes and hops mean nothing there. Either the atoms change "
+            "their order and the file has no ids (in LAMMPS, dump the id column), or the frames "
+            "are too far apart",
+            is_warning=True,
+        )

@@ -1,0 +1,136 @@
+"""A fit in words and figures: for the terminal, and kept in its folders for their reports."""
+
+from __future__ import annotations
+
+import json
+import os
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cagefind._base.arrays import Floats
+from cagefind._base.errors import warn
+from cagefind._measures.charts import MOST_POINTS, Curves
+from cagefind._rates.growth import Growth
+from cagefind._rates.nucleation import NucleationFit
+from cagefind._rates.runs import RunSeries
+from cagefind._run.series import FITS
+
+
+class FitSummary(NamedTuple):
+    title: str
+    #: Each quantity's name, and its value with unit and interval.
+    lines: list[tuple[str, str]]
+    notes: list[str]
+    charts: list[Curves]
+
+    def text(self) -> str:
+        width = max((len(name) for name, _ in self.lines), default=0) + 2
+        lines = [f"{name:{width}}{value}" for name, value in self.lines]
+        return "\n".join([*lines, *(f"note: {note}" for note in self.notes)])
+
+
+def _spell(value: float | None, unit: str = "", interval: Any = None) -> str:
+    text = "-" if value is None else f"{value:.4g} {unit}".rstrip()
+    if interval is None:
+        return text
+    low, high = interval
+    if value is None:
+        bound = f"over {low:.3g}" if high is None else f"under {high:.3g}"
+        return f"{bound} {unit} (95%)"
+    return f"{text} (95%: {low:.3g} to {high:.3g})"
+
+
+def of_growth(growth: Growth, runs: list[RunSeries]) -> FitSummary:
+    lines = []
+    for run, each in zip(runs, growth.runs, strict=False):
+        at = "" if each.temperature is None else f" at {each.temperature:g} K"
+        lines.append((f"{run.name}{at}", _spell(each.speed, "Å/ns", each.interval)))
+    if growth.three_phase_temperature:
+        ends = zip(("above", "below"), growth.three_phase_temperature, strict=True)
+        known = " and ".join(f"{side} {end:g} K" for side, end in ends if end is not None)
+        lines.append(("three-phase temperature", known or "-"))
+    else:
+        lines.append(("speed of a front", _spell(growth.speed, "Å/ns", growth.interval)))
+        lines.append(("solid waters", _spell(growth.waters_per_ns, "a ns", growth.waters_interval)))
+    if growth.window:
+        lines += [
+            ("window", "{:g} to {:g} ps".format(*growth.window)),
+            ("fronts", f"{growth.fronts}"),
+        ]
+    return FitSummary("Growth and melting", lines, growth.notes, [])
+
+
+def growth_chart(growth: Growth, run: RunSeries) -> Curves:
+    """`growth` is the fit of that run alone."""
+    stride, thickness = -(-len(run.times) // MOST_POINTS), run.columns["solid.thickness"]
+    curves = {"thickness": (run.times[::stride], thickness[::stride].round(3))}
+    if growth.speed is not None and growth.window and growth.fronts:
+        ends = np.array(growth.window)
+        rows = (run.times >= ends[0]) & (run.times <= ends[1])
+        slope = growth.speed * growth.fronts / 1000
+        curves["fit"] = ends, thickness[rows].mean() + slope * (ends - run.times[rows].mean())
+    return Curves("Fit of the slab's thickness", "Time (ps)", "Thickness (Å)", curves)
+
+
+def of_nucleation(fit: NucleationFit) -> FitSummary:
+    result, passages, barrier = fit
+    rate = "per nm³ and ns"
+    lines = [
+        ("nucleated", f"{result.nucleated} of {result.runs} runs"),
+        ("threshold", f"{result.threshold:g} of {result.size}"),
+        ("volume", _spell(result.volume / 1000, "nm³")),
+        ("rate", _spell(result.rate, rate, result.interval)),
+        ("induction time", _spell(result.induction_time, "ps", result.induction_interval)),
+        ("critical size", _spell(result.critical_size, "", result.critical_interval)),
+        ("Zeldovich factor", _spell(result.zeldovich, "", result.zeldovich_interval)),
+        (
+            "rate by first passage",
+            _spell(result.first_passage_rate, rate, result.first_passage_interval),
+        ),
+    ]
+    order = np.argsort(passages.times[:, -1], kind="stable")
+    times, reached = passages.times[order, -1], passages.reached[order, -1]
+    left = np.cumprod(1 - reached / np.arange(len(times), 0, -1))  # Kaplan and Meier's estimate
+    survival = {"runs": (np.append(0, times.repeat(2)), np.append([1.0, 1.0], left.repeat(2)[:-1]))}
+    if result.induction_time:
+        grid = np.linspace(0, times[-1], 60)
+        survival["fit"] = grid, np.exp(-grid / result.induction_time).round(5)
+    means = {"runs": (passages.sizes, passages.means(np.ones(len(times))).round(3))}
+    if barrier is not None:
+        means["fit"] = passages.sizes, barrier.curve(passages.sizes).round(3)
+    charts = [
+        Curves("Survival of the replicas", "Time (ps)", "Fraction not yet nucleated", survival),
+        Curves("Mean first-passage time", result.size, "Time (ps)", means),
+    ]
+    return FitSummary("Nucleation", lines, result.notes, charts)
+
+
+def keep(summary: FitSummary, kind: str, folders: list[str]) -> None:
+    """In place of an earlier fit of that kind."""
+    text = json.dumps(
+        summary, default=lambda array: [x if x == x else None for x in array.tolist()]
+    )
+    for folder in folders:
+        try:
+            with open(os.path.join(folder, FITS[kind]), "w", encoding="utf-8") as file:
+                file.write(text)
+        except OSError as error:
+            warn(f"a fit cannot be kept in its folder for the report: {error.strerror}")
+
+
+def kept_in(folder: str) -> list[FitSummary]:
+    found = []
+    for path in filter(os.path.isfile, (os.path.join(folder, name) for name in FITS.values())):
+        try:
+            with open(path, encoding="utf-8") as file:
+                title, lines, notes, charts = json.load(file)
+            curves = [Curves(str(a), str(b), str(c), _as_curves(each)) for a, b, c, each in charts]
+            found.append(FitSummary(title, [(a, b) for a, b in lines], list(notes), curves))
+        except (OSError, ValueError, TypeError, AttributeError):
+            warn(f"{path} is damaged, and is left out; fit the runs again")
+    return found
+
+
+def _as_curves(stored: Any) -> dict[str, tuple[Floats, Floats]]:
+    return {name: (np.array(x, float), np.array(y, float)) for name, (x, y) in stored.items()}

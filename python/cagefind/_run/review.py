@@ -1,0 +1,33 @@
+"""What the measures have to say about a whole run."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from cagefind._base.records import Records
+from cagefind._measures.measure import Measure, Note
+from cagefind._measures.table import measures_of
+
+if TYPE_CHECKING:
+    from cagefind._run.store import Store
+
+
+class Review:
+    def __init__(self, measures: Iterable[Measure]) -> None:
+        kinds = dict.fromkeys(kind for measure in measures for kind in measure.reviewers)
+        self._reviewers = [kind() for kind in kinds]
+
+    def add(self, records: Records) -> None:
+        for reviewer in self._reviewers if len(records) else ():
+            reviewer.add(records)
+
+    def notes(self) -> list[Note]:
+        return [note for reviewer in self._reviewers if (note := reviewer.finish())]
+
+
+def notes_on(store: Store) -> list[str]:
+    review = Review(measures_of(store.run["settings"]))
+    for records in store.each_records():
+        review.add(records)
+    return [note.text for note in review.notes()]

@@ -1,0 +1,69 @@
+"""The few numbers of each frame that rates are fitted to.
+
+A finished folder has them in one small file, since a rate may need a hundred folders, and each of
+those has a hundred chunks.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import IO, Any
+
+import numpy as np
+
+from cagefind._base.arrays import Arrays
+from cagefind._base.errors import CagefindError
+from cagefind._base.records import Records
+from cagefind._measures.table import measures_of
+from cagefind._run.archives import read_archive, write_archive
+from cagefind._run.store import FolderStore, Store
+
+FILE = "series.npz"
+#: What `cagefind growth` and `cagefind nucleation` leave in a folder, for its report.
+FITS = {"growth": "fit_growth.json", "nucleation": "fit_nucleation.json"}
+
+
+class SeriesWriter:
+    def __init__(self, settings: Mapping[str, Any]) -> None:
+        paths = (path for measure in measures_of(settings) for path in measure.series)
+        self._keys = [".".join(path) for path in paths]
+        self._parts: list[Arrays] = []
+
+    def add(self, records: Records) -> None:
+        self._parts.append(_columns(records, self._keys))
+
+    def write(self, file: IO[bytes]) -> None:
+        write_archive(file, _joined(self._parts, self._keys), compressed=False)
+
+
+def read_series(store: Store, keys: Iterable[str]) -> Arrays:
+    """A key is a path in the records, with dots. Its column is NaN where a frame lacks it."""
+    keys = list(keys)
+    return _joined([_columns(records, keys) for records in store.each_records()], keys)
+
+
+def read_series_of_folder(path: str, run: Mapping[str, Any], keys: Iterable[str]) -> Arrays:
+    """`run` is its run.json."""
+    keys = list(keys)
+    if run["complete"] and "tables" in run:
+        measures = measures_of(run["settings"])
+        stored = {".".join(key) for measure in measures for key in measure.series}
+        # A key of a measure that the run lacks is in no frame.
+        tops = {key.split(".")[0] for each in measures for key in each.keys} | {"box"}
+        present = {key for key in keys if key in stored or key.split(".")[0] in tops}
+        try:
+            found = read_archive(os.path.join(path, FILE), present) if present <= stored else {}
+        except CagefindError:  # the chunks have it all
+            found = {}
+        if all(key in found and found[key].shape == (run["frames"],) for key in present):
+            return {key: found.get(key, np.full(run["frames"], np.nan)) for key in keys}
+    return read_series(FolderStore(path), keys)
+
+
+def _columns(records: Records, keys: list[str]) -> Arrays:
+    return {key: records.column(*key.split(".")) for key in keys}
+
+
+def _joined(parts: list[Arrays], keys: list[str]) -> Arrays:
+    return {key: np.concatenate([np.empty(0), *(part[key] for part in parts)]) for key in keys}

@@ -1,0 +1,64 @@
+"""Which guests are ions, and which count in MCG."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from cagefind import _core
+from cagefind._base.frame import Frame, source_of
+
+# As force fields name them, or as formulas in Hill's order; or any name with a charge.
+_ION_NAMES = re.compile(
+    r"(LI|NA|K|RB|CS|MG|CA|SR|BA|ZN|F|CL|BR|I|SOD|POT|CLA|CAL|CES|LIT|RUB|BAR|IOD"
+    r"|SO4|O4S|NO3|CO3|HCO3|CHO3|PO4|O4P|CLO4|NH4|H4N|H3O|OH|HO)|[A-Z][A-Z0-9]*[-+]+\d?",
+    re.IGNORECASE,
+)
+
+
+class GuestRoles(NamedTuple):
+    """The user's words: ions besides those that are recognised, and the only guests of MCG."""
+
+    ions: tuple[str, ...] = ()
+    mcg: tuple[str, ...] = ()
+
+
+def names_of_guests(frame: Frame) -> tuple[str, ...]:
+    source = source_of(frame)
+    return tuple(source.species if source else sorted(set(frame.guest_names.tolist())))
+
+
+def is_named(name: str, words: Iterable[str]) -> bool:
+    """A LAMMPS type may be given by its number alone."""
+    return any(word.upper() in (name.upper(), name.removeprefix("type ")) for word in words)
+
+
+def guest_flags(frame: Frame, roles: GuestRoles) -> bytes | None:
+    """For the core's Frame. None in the usual case, that of no ions and no choice."""
+    source = source_of(frame)
+    flags = _flags_by_name(names_of_guests(frame), roles, source.ions if source else frozenset())
+    if all(flag == _core.IN_MCG for flag in flags.values()):
+        return None
+    each = np.full(len(frame.guests), _core.IN_MCG, np.uint8)
+    for name, flag in flags.items():
+        if flag != _core.IN_MCG:
+            each[frame.guest_names == name] = flag
+    return each.tobytes()
+
+
+@lru_cache(maxsize=64)
+def _flags_by_name(
+    names: tuple[str, ...], roles: GuestRoles, known_ions: frozenset[str]
+) -> dict[str, int]:
+    flags = {}
+    for name in names:
+        is_ion = (
+            name in known_ions or bool(_ION_NAMES.fullmatch(name)) or is_named(name, roles.ions)
+        )
+        in_mcg = is_named(name, roles.mcg) if roles.mcg else not is_ion
+        flags[name] = is_ion * _core.ION | in_mcg * _core.IN_MCG
+    return flags

@@ -1,0 +1,138 @@
+#include "cagecore/measures/lifetimes/residences.hpp"
+
+namespace cagecore {
+namespace {
+
+// Those of 5^12 6^4. Of a larger cage, the site is so many of the waters nearest to the guest.
+constexpr std::size_t most_waters = 28;
+// In ångström: the radius of a cage over the root of its waters, to within 2% for the hydrates';
+// the least radius of a site; and how far beyond that a water may be and still belong.
+constexpr double radius_a_root = 0.87, least_radius = 3.5, slack = 1.5;
+
+enum class Place { at_home, left, melted };
+
+class Surveyor {
+ public:
+  explicit Surveyor(const TrackedFrame& frame)
+      : frame_(frame),
+        box_(frame.box_rows.empty() ? Box()
+                                    : Box(frame.box_rows.data(), unsigned(frame.periodic))) {}
+
+  Place place_of(Index guest, Span<Index> site) {
+    const double radius = std::max(radius_a_root * std::sqrt(site.size()), least_radius);
+    const Vec3 position = frame_.guest_positions[guest];
+    // The images nearest to a guest that has gone far need not lie together.
+    for (const Vec3 anchor : {position, frame_.water_positions[site[0]]}) {
+      Vec3 centre{0, 0, 0};
+      vectors_.clear();
+      for (const Index water : site) centre += vectors_.emplace_back(from(anchor, water));
+      centre = centre / double(site.size());
+      auto belongs = [&](Vec3 vector) { return norm(vector - centre) <= radius + slack; };
+      const std::size_t left = std::count_if(vectors_.begin(), vectors_.end(), belongs);
+      if (4 * left < 3 * site.size()) continue;
+      const bool is_inside = norm(box_.minimum_image(anchor + centre - position)) <= radius;
+      return is_inside ? Place::at_home : Place::left;
+    }
+    return Place::melted;
+  }
+
+  void choose_site(Index guest, Span<Index> cage, std::vector<Index>& site) const {
+    site.assign(cage.begin(), cage.end());
+    if (site.size() <= most_waters) return;
+    auto rank = [&](Index water) {
+      return std::pair(norm2(from(frame_.guest_positions[guest], water)), water);
+    };
+    std::nth_element(site.begin(), site.begin() + most_waters, site.end(),
+                     [&](Index a, Index b) { return rank(a) < rank(b); });
+    site.resize(most_waters);
+    std::sort(site.begin(), site.end());
+  }
+
+ private:
+  Vec3 from(Vec3 point, Index water) const {
+    return box_.minimum_image(frame_.water_positions[water] - point);
+  }
+
+  const TrackedFrame& frame_;
+  Box box_;
+  std::vector<Vec3> vectors_;
+};
+
+}  // namespace
+
+Residences::Residences(OpenResidences open, std::int64_t now, std::size_t n_guests)
+    : open_(std::move(open.each)) {
+  check_stored(open_.empty() || open_.size() == n_guests);
+  check_stored(open.sites, open_.size());
+  for (std::size_t guest = 0; guest < open_.size(); ++guest) {
+    const Span<Index> site = open.sites[guest];
+    check_stored(open_[guest].cage < 0 || (open_[guest].last == now && !site.empty()));
+    sites_.emplace_back(site.begin(), site.end());
+  }
+}
+
+OpenResidences Residences::open() const {
+  OpenResidences open{open_, {}};
+  for (const std::vector<Index>& site : sites_) open.sites.add_row(site);
+  return open;
+}
+
+Array<Residences::Move> Residences::add(std::int64_t now, const TrackedFrame& frame,
+                                        const NamedCages& cages, Span<std::int64_t> species,
+                                        Array<Residence>& ended) {
+  const std::size_t n_guests = frame.guest_positions.size();
+  const bool is_first = open_.empty();
+  open_.resize(n_guests, Residence{0, 0, -1, 0, 0, 0, 0, 0, 0, -1, -1});
+  sites_.resize(n_guests);
+
+  // Where cages overlap, a guest is in one that has its site's waters, and else in the first.
+  Array<Index> cage_of(n_guests, no_index);
+  std::vector<bool> is_home(n_guests);
+  for (Index cage = 0; cage < frame.guests.size(); ++cage) {
+    for (const Index guest : frame.guests[cage]) {
+      if (is_home[guest]) continue;
+      is_home[guest] = n_shared_waters(sites_[guest], cages.waters[cage]) > 0;
+      if (is_home[guest] || cage_of[guest] == no_index) cage_of[guest] = cage;
+    }
+  }
+
+  Surveyor surveyor(frame);
+  Array<Move> moves(n_guests, none);
+  for (Index guest = 0; guest < n_guests; ++guest) {
+    Residence& residence = open_[guest];
+    const Index cage = cage_of[guest];
+    if (residence.cage >= 0 && !is_home[guest]) {
+      for (const Index water : sites_[guest]) check_stored(water < frame.water_positions.size());
+      const Place place = surveyor.place_of(guest, sites_[guest]);
+      if (place != Place::at_home) {
+        if (cage != no_index) moves[guest] = place == Place::left ? hopped : caged_anew;
+        if (moves[guest] == hopped) residence.hopped_to = cages.numbers[cage];
+        residence.ended = now;
+        residence.melted = place == Place::melted;
+        ended.push_back(residence);
+        residence.cage = -1;
+        sites_[guest].clear();
+      }
+    }
+    const bool arrives = residence.cage < 0 && cage != no_index;
+    if (arrives) {
+      residence = {guest,
+                   species[frame.species.of_guest[guest]],
+                   cages.numbers[cage],
+                   cages.labels[cage],
+                   now,
+                   now,
+                   now,
+                   is_first,
+                   0,
+                   -1,
+                   -1};
+      if (moves[guest] == none) moves[guest] = arrived;
+    }
+    if (arrives || is_home[guest]) surveyor.choose_site(guest, cages.waters[cage], sites_[guest]);
+    residence.last = residence.ended = now;
+  }
+  return moves;
+}
+
+}  // namespace cagecore

@@ -1,0 +1,51 @@
+// Follows each guest in its site, which outlasts the opening and closing of the cage round it.
+#pragma once
+
+#include "cagecore/measures/lifetimes/tracked_frame.hpp"
+
+namespace cagecore {
+
+// Frames and labels are as for a Life.
+struct Residence {
+  std::int64_t guest, species;
+  std::int64_t cage, label;  // that it began in; the cage is -1 for a guest that has no site
+  std::int64_t first, last, ended;
+  std::int64_t cut_at_start, cut_at_end;
+  std::int64_t melted;     // 1 if the site's waters scattered, 0 if the guest left them, else -1
+  std::int64_t hopped_to;  // the cage that it was in when it had left, or -1
+};
+
+// A site is the waters of the last cage that the guest was in there.
+struct OpenResidences {
+  Array<Residence> each;  // by guest; empty until a frame has positions
+  Ragged<Index> sites;
+};
+
+// One frame's cages, as the tracker knows them.
+struct NamedCages {
+  const Ragged<Index>& waters;
+  Span<std::int64_t> numbers;
+  Span<Index> labels;
+};
+
+class Residences {
+ public:
+  // To a new site: from none, from one that it left in this frame, or as its site melted.
+  enum Move : std::uint8_t { none, arrived, hopped, caged_anew };
+
+  Residences() = default;
+  // Throws Damaged unless they are sound for a run that has reached frame `now`.
+  Residences(OpenResidences open, std::int64_t now, std::size_t n_guests);
+
+  // Appends what the frame ends to `ended`. Returns each guest's move.
+  // `species` are the tracker's numbers for those of the frame.
+  Array<Move> add(std::int64_t now, const TrackedFrame& frame, const NamedCages& cages,
+                  Span<std::int64_t> species, Array<Residence>& ended);
+  OpenResidences open() const;
+
+ private:
+  Array<Residence> open_;
+  std::vector<std::vector<Index>> sites_;
+};
+
+}  // namespace cagecore

@@ -1,0 +1,55 @@
+// One frame, as the tracker takes it.
+#pragma once
+
+#include "cagecore/cages/listing.hpp"
+#include "cagecore/geometry/frame.hpp"
+
+namespace cagecore {
+
+// What the tracker needs of a frame, besides the listing of its cages.
+struct TrackedFrame {
+  std::int64_t n_waters = 0;
+  std::vector<std::string> type_names;
+  Array<Index> type_of;
+  Array<Kind> kinds;
+  Ragged<Index> guests;  // inside each cage
+  Species species;
+  // In pairs, lower water first. They are needed only if a cage can have a four-edge vertex.
+  Array<Index> bonds;
+  // The waters' include the additives'. All are empty for a frame of a folder of format 1.
+  Array<Vec3> water_positions, guest_positions, box_rows;
+  std::int64_t periodic = 0;  // a bit for each row
+
+  template <class Visit>
+  void arrays(Visit&& visit) {
+    visit("n_waters", n_waters);
+    visit("type_names", type_names);
+    visit("types", type_of);
+    visit("kinds", kinds);
+    visit("cage_guest_counts", RowSizes{guests.offsets});
+    visit("cage_guests", guests.values);
+    visit("species_names", species.names);
+    visit("guest_species", species.of_guest);
+    visit("bonds", bonds);
+    visit("water_positions", water_positions);
+    visit("guest_positions", guest_positions);
+    visit("box_rows", box_rows);
+    visit("periodic_rows", periodic);
+  }
+  // Throws Damaged unless it fits these cages.
+  void check(const CageList& cages) const;
+};
+
+// The waters that two cages share, if that is over half of the smaller one's; else 0.
+inline std::size_t n_shared_waters(Span<Index> a, Span<Index> b) {
+  std::size_t shared = 0;
+  for (std::size_t i = 0, j = 0; i < a.size() && j < b.size();) {
+    const Index x = a[i], y = b[j];
+    shared += x == y;
+    i += x <= y;
+    j += y <= x;
+  }
+  return 2 * shared > std::min(a.size(), b.size()) ? shared : 0;
+}
+
+}  // namespace cagecore
