@@ -30,6 +30,7 @@ SECTIONS = {
     "methods": peers.methods,
     "sizes": scaling.sizes,
     "blocks": scaling.blocks,
+    "rates": scaling.rates,
     "parallel": scaling.parallel,
     "overheads": scaling.overheads,
 }

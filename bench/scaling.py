@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import os
+import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
-from time import sleep
+from shutil import copytree
+from tempfile import TemporaryDirectory
+from time import perf_counter, sleep
 
 import cagefind
 from cagefind._input.chain import Chain, Files
@@ -121,6 +125,32 @@ def blocks(bench: Bench) -> Iterator[str]:
         "and a profile.\n"
     )
     yield table(["method", "in memory", "`--max-memory 500M`", "`250M`", "same nucleus"], rows)
+
+
+def rates(bench: Bench) -> Iterator[str]:
+    yield "## Rates from many folders\n"
+    frames = list(cagefind.Trajectory(GRO.with_name("growth.lammpstrj.xz")))
+    with TemporaryDirectory(dir=bench.work) as root:
+        first, start = Path(root) / "0", perf_counter()
+        # The 28 frames, each held for a while, make one long run that grows.
+        long = (frames[place * len(frames) // 10_000] for place in range(10_000))
+        cagefind.analyze(long, "clusters,solid", first, profile="z", keep_every=1000, threads=1)
+        analysis = perf_counter() - start
+        folders = [
+            first,
+            *(copytree(first, f"{root}/{n}", copy_function=os.link) for n in range(1, 100)),
+        ]
+        rows = []
+        for command in ("growth", "nucleation"):
+            words = [sys.executable, "-m", "cagefind", command, *folders, "--dt", "1"]
+            words += ["--threshold", "100"] * (command == "nucleation")
+            seconds = best_of(3, partial(subprocess.run, words, check=True, capture_output=True))
+            rows.append([f"`{command}`", f"{seconds:.2f} s", f"**{seconds / analysis:.1%}**"])
+    yield (
+        "100 copies of a folder of 10,000 frames of 1,446 waters. Its analysis, from frames in "
+        f"memory, took {analysis:.1f} s.\n"
+    )
+    yield table(["command", "time for all", "over that analysis"], rows)
 
 
 def _plot(points: list[tuple[int, float]]) -> None:

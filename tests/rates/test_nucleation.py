@@ -76,6 +76,13 @@ def test_growth_without_a_barrier_has_no_critical_size():
     assert "unlikely at a steady rate" in " ".join(fit.notes)
 
 
+def test_a_lag_is_no_barrier():
+    """Every run stays liquid for about as long, and then grows."""
+    generator, times = np.random.default_rng(0), np.arange(400)
+    runs = [(times, (times - generator.normal(200, 15)).clip(0).round() + 3) for _ in range(20)]
+    assert nucleation_rate(runs, threshold=60, volume=VOLUME).critical_size is None
+
+
 def test_a_threshold_that_runs_fall_back_from():
     fit = nucleation_rate(replicas(Chain(), 30, 0), threshold=10, volume=VOLUME)
     assert "raise the threshold" in " ".join(fit.notes)

@@ -143,7 +143,7 @@ def fit_nucleation(
     barrier = None
     if result.nucleated < _EVENTS_TO_FIT:
         notes.append(f"a critical size needs at least {_EVENTS_TO_FIT} events")
-    elif _has_plateau(barrier := fit_barrier(passages), limit):
+    elif _is_barrier(barrier := fit_barrier(passages), passages, _usual_size(sizes)):
         unseen = unseen_excess([sizes[i] for i in kept], barrier.critical[0])
         result = _with_barrier(result, barrier, passages, unseen)
         if unseen > 0.15 * barrier.critical[0]:
@@ -154,8 +154,8 @@ def fit_nucleation(
     else:
         barrier = None
         notes.append(
-            "the mean first-passage time has no step with a plateau below the threshold, so it "
-            "gives no critical size: the threshold is too low, or growth is the slower step"
+            "the mean first-passage time shows no barrier below the threshold, so there is no "
+            "critical size: the threshold is too low, or a lag or growth is the slower step"
         )
     return NucleationFit(replace(result, notes=notes), passages, barrier)
 
@@ -253,10 +253,7 @@ def _doubts(
         notes.append(f"{back} runs fell back after they reached {limit:g}; raise the threshold")
     if waits.mean() < 5 * np.median([np.median(np.diff(each)) for each in times]):
         notes.append("the events come within the first few frames, which cannot resolve a rate")
-    # At a steady rate, the chance of no event in a first stretch falls with the events expected.
-    before = waits.min() * len(reached)
-    after = passages.times[:, -1].sum() - before
-    if len(waits) >= _EVENTS_TO_FIT and before * len(waits) > -math.log(0.01) * max(after, 0):
+    if len(waits) >= _EVENTS_TO_FIT and _has_lag(passages, -1):
         notes.append(
             f"no event comes before {waits.min():g} ps, which is unlikely at a steady rate: a lag "
             "or the growth to the threshold takes much of the time, so the rate is too low"
@@ -264,11 +261,25 @@ def _doubts(
     return notes
 
 
-def _has_plateau(barrier: Barrier, threshold: float) -> bool:
+def _has_lag(passages: Passages, column: int) -> bool:
+    """Whether, at the later rate, so long a time before the first event has a chance under 1%."""
+    times, reached = passages.times[:, column], passages.reached[:, column]
+    before = np.minimum(times, times[reached].min()).sum()
+    return bool(before * (reached.sum() - 1) > -math.log(0.01) * (times.sum() - before))
+
+
+def _is_barrier(barrier: Barrier, passages: Passages, usual: float) -> bool:
+    """Whether a fitted step is the wait for a rare event, within the sizes that were seen."""
     critical, sharpness, waiting, growth = (each[0] for each in barrier)
-    is_inside = critical + 0.8 / sharpness <= threshold and critical >= 0.8 / sharpness
+    half_width, sizes = 0.8 / sharpness, passages.sizes
+    if not (
+        max(half_width, usual, sizes[min(2, len(sizes) - 1)]) <= critical <= sizes[-1] - half_width
+    ):
+        return False
     # Across the step, waiting must count for more than growth.
-    return bool(is_inside and waiting > 2 * growth / sharpness)
+    return waiting > 2 * growth / sharpness and not _has_lag(
+        passages, int(sizes.searchsorted(critical))
+    )
 
 
 def _with_barrier(

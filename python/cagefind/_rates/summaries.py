@@ -10,11 +10,14 @@ import numpy as np
 
 from cagefind._base.arrays import Floats
 from cagefind._base.errors import warn
-from cagefind._measures.charts import MOST_POINTS, Curves
+from cagefind._measures.charts import Curves
 from cagefind._rates.growth import Growth
 from cagefind._rates.nucleation import NucleationFit
 from cagefind._rates.runs import RunSeries
 from cagefind._run.series import FITS
+
+# Of a curve that is kept, since a fit may be kept in a hundred folders.
+_MOST_POINTS = 400
 
 
 class FitSummary(NamedTuple):
@@ -63,7 +66,7 @@ def of_growth(growth: Growth, runs: list[RunSeries]) -> FitSummary:
 
 def growth_chart(growth: Growth, run: RunSeries) -> Curves:
     """`growth` is the fit of that run alone."""
-    stride, thickness = -(-len(run.times) // MOST_POINTS), run.columns["solid.thickness"]
+    stride, thickness = -(-len(run.times) // _MOST_POINTS), run.columns["solid.thickness"]
     curves = {"thickness": (run.times[::stride], thickness[::stride].round(3))}
     if growth.speed is not None and growth.window and growth.fronts:
         ends = np.array(growth.window)

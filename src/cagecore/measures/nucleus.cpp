@@ -11,13 +11,18 @@ void CageSums::add(Run& run, CageTable& table, Span<Index> chosen) {
   const Array<Shape>& shapes = table.shapes(run);
   const Array<double>& face_areas = table.face_areas(run);
   const Ragged<std::uint8_t>& shared = table.links(run).shared;
+  std::vector<std::array<bool, 2>> met(all.types.size());  // at all, and as a standard cage
   for (const Index cage : chosen) {
-    auto count_in = [&](Class& some) {
+    const Index type = all.type_of[cage];
+    auto count_in = [&](Class& some, bool is_new) {
       ++some.cages;
-      some.types.insert(all.types[all.type_of[cage]]);
+      if (is_new) some.types.insert(all.types[type]);
     };
-    count_in(all.kinds[cage] == Kind::fsic ? incomplete : complete);
-    if (isomers.standard(cage) != Standard::none) count_in(standard);
+    // A type is either complete or not.
+    count_in(all.kinds[cage] == Kind::fsic ? incomplete : complete,
+             !std::exchange(met[type][0], true));
+    if (isomers.standard(cage) != Standard::none)
+      count_in(standard, !std::exchange(met[type][1], true));
     occupied += !occupants.guests[cage].empty();
     volume += shapes[cage].volume;
     for (Index face = shared.offsets[cage]; face < shared.offsets[cage + 1]; ++face) {

@@ -36,16 +36,22 @@ class Surveyor {
     return Place::melted;
   }
 
-  void choose_site(Index guest, Span<Index> cage, std::vector<Index>& site) const {
+  void choose_site(Index guest, Span<Index> cage, std::vector<Index>& site) {
     site.assign(cage.begin(), cage.end());
     if (site.size() <= most_waters) return;
-    auto rank = [&](Index water) {
-      return std::pair(norm2(from(frame_.guest_positions[guest], water)), water);
-    };
-    std::nth_element(site.begin(), site.begin() + most_waters, site.end(),
-                     [&](Index a, Index b) { return rank(a) < rank(b); });
-    site.resize(most_waters);
-    std::sort(site.begin(), site.end());
+    distances_.clear();
+    for (const Index water : cage) {
+      const Vec3 vector = frame_.water_positions[water] - frame_.guest_positions[guest];
+      distances_.push_back(norm2(box_.wrap(vector)));
+    }
+    ranked_ = distances_;
+    std::nth_element(ranked_.begin(), ranked_.begin() + (most_waters - 1), ranked_.end());
+    std::size_t kept = 0;
+    for (std::size_t i = 0; i < cage.size(); ++i) {
+      site[kept] = cage[i];
+      kept += distances_[i] <= ranked_[most_waters - 1];
+    }
+    site.resize(kept);
   }
 
  private:
@@ -56,6 +62,7 @@ class Surveyor {
   const TrackedFrame& frame_;
   Box box_;
   std::vector<Vec3> vectors_;
+  std::vector<double> distances_, ranked_;  // squared
 };
 
 }  // namespace
@@ -84,6 +91,7 @@ Array<Residences::Move> Residences::add(std::int64_t now, const TrackedFrame& fr
   const bool is_first = open_.empty();
   open_.resize(n_guests, Residence{0, 0, -1, 0, 0, 0, 0, 0, 0, -1, -1});
   sites_.resize(n_guests);
+  site_cages_.resize(n_guests, -1);
 
   // Where cages overlap, a guest is in one that has its site's waters, and else in the first.
   Array<Index> cage_of(n_guests, no_index);
@@ -91,7 +99,8 @@ Array<Residences::Move> Residences::add(std::int64_t now, const TrackedFrame& fr
   for (Index cage = 0; cage < frame.guests.size(); ++cage) {
     for (const Index guest : frame.guests[cage]) {
       if (is_home[guest]) continue;
-      is_home[guest] = n_shared_waters(sites_[guest], cages.waters[cage]) > 0;
+      is_home[guest] = site_cages_[guest] == cages.numbers[cage] ||
+                       n_shared_waters(sites_[guest], cages.waters[cage]) > 0;
       if (is_home[guest] || cage_of[guest] == no_index) cage_of[guest] = cage;
     }
   }
@@ -112,6 +121,7 @@ Array<Residences::Move> Residences::add(std::int64_t now, const TrackedFrame& fr
         ended.push_back(residence);
         residence.cage = -1;
         sites_[guest].clear();
+        site_cages_[guest] = -1;
       }
     }
     const bool arrives = residence.cage < 0 && cage != no_index;
@@ -129,7 +139,10 @@ Array<Residences::Move> Residences::add(std::int64_t now, const TrackedFrame& fr
                    -1};
       if (moves[guest] == none) moves[guest] = arrived;
     }
-    if (arrives || is_home[guest]) surveyor.choose_site(guest, cages.waters[cage], sites_[guest]);
+    if ((arrives || is_home[guest]) && site_cages_[guest] != cages.numbers[cage]) {
+      surveyor.choose_site(guest, cages.waters[cage], sites_[guest]);
+      site_cages_[guest] = cages.waters[cage].size() <= most_waters ? cages.numbers[cage] : -1;
+    }
     residence.last = residence.ended = now;
   }
   return moves;

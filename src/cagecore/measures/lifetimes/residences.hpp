@@ -46,6 +46,8 @@ class Residences {
  private:
   Array<Residence> open_;
   std::vector<std::vector<Index>> sites_;
+  // The cage that has exactly a site's waters, if that is known, which spares comparing them.
+  std::vector<std::int64_t> site_cages_;
 };
 
 }  // namespace cagecore
