@@ -247,7 +247,7 @@ def _doubts(
     if len(waits) == 0:
         return [f"no run reached a size of {limit:g}, so the rate has only an upper bound"]
     if len(waits) < _FEW_EVENTS:
-        notes.append(f"{len(waits)} events are too few for more than the rate's order of magnitude")
+        notes.append(f"too few events ({len(waits)}) for more than the rate's order of magnitude")
     usual = _usual_size(sizes)
     if back := sum(_highest_fall(values, usual) >= limit for values in sizes):
         notes.append(f"{back} runs fell back after they reached {limit:g}; raise the threshold")
@@ -262,10 +262,13 @@ def _doubts(
 
 
 def _has_lag(passages: Passages, column: int) -> bool:
-    """Whether, at the later rate, so long a time before the first event has a chance under 1%."""
+    """Whether much of the time passes before the first event, and more than chance explains."""
     times, reached = passages.times[:, column], passages.reached[:, column]
     before = np.minimum(times, times[reached].min()).sum()
-    return bool(before * (reached.sum() - 1) > -math.log(0.01) * (times.sum() - before))
+    after = times.sum() - before
+    # At the later rate, so many events would have been expected by then.
+    expected = before * (reached.sum() - 1) / max(after, 1e-300)
+    return bool(before > after / 4 and expected > -math.log(0.01))
 
 
 def _is_barrier(barrier: Barrier, passages: Passages, usual: float) -> bool:
