@@ -154,6 +154,12 @@ def test_growth_that_slows_down():
     )
 
 
+def test_a_slab_that_stays_as_it_is():
+    growth = growth_rate((np.arange(50), np.full(50, 30.1)))
+    assert (growth.speed, growth.interval) == (0, (0, 0))
+    assert "includes zero" in growth.notes[0]
+
+
 def test_too_few_frames():
     growth = growth_rate(([0, 1, 2], [20, 21, 22]))
     assert (growth.speed, growth.notes) == (

@@ -290,3 +290,9 @@ def test_the_flags_for_rays_and_ring_filters(cli, methane, options):
 
 def test_the_bond_angle_of_htrs_paper(methane):
     assert len(cagefind.find_cages(methane, angle=45)) == 267
+
+
+@pytest.mark.parametrize("method", [*FSICA, "cagen"])
+def test_a_network_without_positions_is_refused(method):
+    with pytest.raises(cagefind.CagefindError, match="without a frame"):
+        cagefind.find_cages(cagefind.find_bonds(crystal("sI")).pairs, method)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cagefind._base import checks
-from cagefind._base.arrays import Arrays, Floats, as_floats
+from cagefind._base.arrays import Arrays, Floats
 from cagefind._base.errors import CagefindError
 from cagefind._run.results import Results, store_of
 from cagefind._run.series import read_series, read_series_of_folder
@@ -85,7 +85,12 @@ def _read(
 def _from_pair(pair: Any, name: str, key: str) -> RunSeries:
     if not _is_array(pair) or len(pair) != 2:
         raise CagefindError(f"{name} is no Results, folder or pair of times and values")
-    times, values = (as_floats(each, f"the times and values of {name}") for each in pair)
+    try:
+        times, values = (np.array(each, float) for each in pair)
+    except (TypeError, ValueError):
+        raise CagefindError(f"the times and values of {name} must be numbers") from None
+    if not (np.isfinite(times).all() and np.isfinite(values).all()):
+        raise CagefindError(f"the times and values of {name} must be finite")
     if times.ndim != 1 or times.shape != values.shape:
         raise CagefindError(f"{name} must have one value for each of its times")
     return RunSeries(name, _ascending(times, name), {key: values})

@@ -53,7 +53,7 @@ def slope_of(x: Floats, y: Floats) -> Estimate | None:
     # For a walk of variance s² a block, these slopes have 2/3 s², and neighbours share a quarter of
     # that, which hides some from their scatter. The fitted slope has 6/5 s² over the blocks.
     variance = slopes.var(ddof=1) / (1 - 0.5 / n) * 1.5 * 1.2 / n_blocks
-    return Estimate(float(np.polyfit(x - x[0], y, 1)[0]), math.sqrt(variance), n - 1)
+    return Estimate(float(np.polyfit(x - x[0], y - y[0], 1)[0]), math.sqrt(variance), n - 1)
 
 
 def mean_of(estimates: list[Estimate]) -> Estimate:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+from cagefind._base.errors import warn
 from cagefind._base.records import Records
 from cagefind._measures.measure import Measure, Note
 from cagefind._measures.table import measures_of
@@ -24,6 +25,11 @@ class Review:
 
     def notes(self) -> list[Note]:
         return [note for reviewer in self._reviewers if (note := reviewer.finish())]
+
+    def warn(self) -> None:
+        for note in self.notes():
+            if note.is_warning:
+                warn(note.text)
 
 
 def notes_on(store: Store) -> list[str]:

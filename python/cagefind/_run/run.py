@@ -96,7 +96,7 @@ class Run:
                 collector.add(frame)
                 self._observer.on_frame(frame)
         _finish(collector)
-        self._warn_of_findings()
+        self._review.warn()
 
     def into_folder(self, path: str | os.PathLike[str], overwrite: bool, resume: bool) -> None:
         from cagefind._run.folder import Folder
@@ -125,7 +125,7 @@ class Run:
                         folder.finish(complete=False)
                 raise
             folder.finish(complete=True)
-        self._warn_of_findings()
+        self._review.warn()
 
     def _keep_measures_of(self, path: str) -> None:
         """For a run that an earlier release began, "all" stays the measures that it had."""
@@ -141,11 +141,6 @@ class Run:
             self._settings = self._settings._replace(measures=tuple(kept))
             self._job = self._job._replace(settings=self._settings)
             self.description["settings"] = self._settings.as_json()
-
-    def _warn_of_findings(self) -> None:
-        for note in self._review.notes():
-            if note.is_warning:
-                warn(note.text)
 
     def _collector(self, keep: Callable[[NewChunk], None] | None) -> Collector:
         def deliver(chunk: NewChunk) -> None:

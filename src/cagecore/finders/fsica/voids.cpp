@@ -155,6 +155,7 @@ Surfaces find_candidates(Run& run, const Rings& rings) {
 }  // namespace
 
 Cages find_cages_fsica(Run& run, const Rings& rings, const FinderOptions&) {
+  rings.sites().need_positions();
   return finish_cages(run, rings.bonds->sites, find_candidates(run, rings));
 }
 
