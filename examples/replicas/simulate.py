@@ -3,7 +3,7 @@
     python simulate.py FIRST_SEED LAST_SEED
 
 The water is mW (Molinero and Moore, J. Phys. Chem. B 113, 4008, 2009), and the guest is like
-methane (Jacobson and Molinero, J. Phys. Chem. B 114, 7302, 2010).
+methane (Jacobson and Molinero, 2010, doi:10.1021/jp1013576).
 """
 
 import subprocess
