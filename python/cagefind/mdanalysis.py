@@ -13,7 +13,7 @@ from cagefind._input.trajectory import Names, Trajectory, frame_source_of
 from cagefind._run.analyser import Analyser, Job
 from cagefind._run.collector import Collector
 from cagefind._run.results import Results
-from cagefind._run.review import Review
+from cagefind._run.review import review_of
 from cagefind._run.settings import check_settings
 from cagefind._run.store import MemoryStore
 
@@ -69,9 +69,6 @@ class CageAnalysis(AnalysisBase):  # type: ignore[misc]
 
     def _conclude(self) -> None:
         self._collector.flush()
-        review = Review(self._settings.measures)
-        for each in self._store.each_records():
-            review.add(each)
-        review.warn()
+        review_of(self._store).warn()
         records = self.results.records = Results(self._store)
         self.results.total, self.results.counts = records.total, records.counts

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cagefind._base import checks, papers
 from cagefind._base.arrays import Arrays, Floats, Integers
@@ -72,16 +73,23 @@ class _Lives(_EventTabulator):
         }
 
 
+def _guest_columns(events: Events, rows: NDArray[Any]) -> dict[str, Integers | Coded]:
+    """Which guest was in which cage: the first columns of the stays and of the residences."""
+    return {
+        "guest": rows["guest"],
+        "species": Coded(events.species, rows["species"]),
+        "cage": rows["cage"],
+        "type": Coded(events.types, rows["label"]),
+    }
+
+
 class _Stays(_EventTabulator):
     name = "guest_stays"
 
     def add_events(self, events: Events) -> Block:
         stays = events.stays
         return {
-            "guest": stays["guest"],
-            "species": Coded(events.species, stays["species"]),
-            "cage": stays["cage"],
-            "type": Coded(events.types, stays["label"]),
+            **_guest_columns(events, stays),
             **self.clock.spans(stays),
             "hopped_to": _or_nan(stays["hopped_to"]),
         }
@@ -93,10 +101,7 @@ class _Residences(_EventTabulator):
     def add_events(self, events: Events) -> Block:
         residences = events.residences
         return {
-            "guest": residences["guest"],
-            "species": Coded(events.species, residences["species"]),
-            "cage": residences["cage"],
-            "type": Coded(events.types, residences["label"]),
+            **_guest_columns(events, residences),
             **self.clock.spans(residences),
             "cut_at_start": residences["cut_at_start"],
             "melted": _or_nan(residences["melted"]),

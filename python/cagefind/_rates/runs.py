@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cagefind._base import checks
 from cagefind._base.arrays import Arrays, Floats
 from cagefind._base.errors import CagefindError
+from cagefind._input.timing import Timing
 from cagefind._run.results import Results, store_of
 from cagefind._run.series import read_series, read_series_of_folder
 from cagefind._run.store import FolderStore, read_run
@@ -37,10 +37,7 @@ def read_runs(
     runs: Any, keys: list[str], dt: float | None, timestep: float | None
 ) -> list[RunSeries]:
     """`runs` is one run or several. Those with unlike settings are refused."""
-    if dt is not None and timestep is not None:
-        raise CagefindError("--dt and --timestep both give the times; pass one of them")
-    dt = None if dt is None else checks.number(dt, "dt", 0)
-    timestep = None if timestep is None else checks.number(timestep, "timestep", 0)
+    timing = Timing.checked(dt=dt, timestep=timestep)
     if not isinstance(runs, Results | str | os.PathLike | Iterable):
         raise CagefindError(f"expected Results, folders or pairs, not {type(runs).__name__}")
     given: list[Any] = [runs] if isinstance(runs, Results | str | os.PathLike) else list(runs)
@@ -48,7 +45,7 @@ def read_runs(
         raise CagefindError("there are no runs")
     if len(given) == 2 and all(_is_array(each) and np.isscalar(each[0]) for each in given):
         given = [given]
-    found = [_read(run, f"run {i}", keys, dt, timestep) for i, run in enumerate(given)]
+    found = [_read(run, f"run {i}", keys, timing) for i, run in enumerate(given)]
     _check_alike([run for run in found if run.settings is not None])
     return found
 
@@ -57,9 +54,7 @@ def _is_array(value: Any) -> bool:
     return isinstance(value, list | tuple | range | np.ndarray) and len(value) > 0
 
 
-def _read(
-    run: Any, name: str, keys: list[str], dt: float | None, timestep: float | None
-) -> RunSeries:
+def _read(run: Any, name: str, keys: list[str], timing: Timing) -> RunSeries:
     wanted = [*keys, "time", "step", "frame"]
     if isinstance(run, Results):
         store = store_of(run)
@@ -71,7 +66,7 @@ def _read(
         columns, settings = read_series_of_folder(name, described, wanted), described["settings"]
     else:
         return _from_pair(run, name, keys[0])
-    times = columns["time"]
+    times, dt, timestep = columns["time"], timing.dt, timing.timestep
     if dt is not None or timestep is not None:
         times = columns["frame"] * dt if dt else columns["step"] * (timestep or 0) / 1000
     if np.isnan(times).any():

@@ -32,8 +32,13 @@ class Review:
                 warn(note.text)
 
 
-def notes_on(store: Store) -> list[str]:
+def review_of(store: Store) -> Review:
+    """That of all the frames in the store."""
     review = Review(measures_of(store.run["settings"]))
     for records in store.each_records():
         review.add(records)
-    return [note.text for note in review.notes()]
+    return review
+
+
+def notes_on(store: Store) -> list[str]:
+    return [note.text for note in review_of(store).notes()]
