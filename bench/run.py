@@ -1,7 +1,7 @@
 """Runs the benchmarks against the installed cagefind, and writes docs/performance.md.
 
 Needs cagefind's extra [bench], Linux, 10 GB of memory and 12 GB of disk. A peer that is not given
-is skipped; SQQ and d-SEAMS (pydseamslib) are used if they are installed.
+is skipped; SQQ, freud and d-SEAMS (pydseamslib) are used if they are installed.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ import tempfile
 from pathlib import Path
 
 import cagefind
+import order
 import peers
 import releases
 import scaling
@@ -26,6 +27,8 @@ SECTIONS = {
     "grade": peers.against_grade,
     "programs": peers.all_programs,
     "dseams": peers.against_dseams,
+    "order": order.against_specialists,
+    "monitor": order.monitor,
     "baseline": releases.against_baseline,
     "methods": peers.methods,
     "sizes": scaling.sizes,

@@ -11,7 +11,8 @@ LAYERS = [
     {"io", "atoms", "network"},
     {"cages"},
     {"blocks"},
-    {"finders", "measures"},
+    {"finders"},
+    {"measures"},
     {"pipeline", "compat"},
     {"bindings"},
 ]

@@ -19,10 +19,12 @@ _MODULES = {
     "Growth": "_rates.growth",
     "HydrationShells": "_search.find",
     "Links": "_search.cages",
+    "Monitor": "_run.monitor",
     "Nucleation": "_rates.nucleation",
     "Order": "_measures.order_parameters",
     "Results": "_run.results",
     "Rings": "_search.network",
+    "Threshold": "_run.waters",
     "Trajectory": "_input.trajectory",
     "analyze": "_run.analyze",
     "find_bonds": "_search.network",
@@ -31,10 +33,12 @@ _MODULES = {
     "find_hydration_shells": "_search.find",
     "find_nuclei": "_measures.nuclei",
     "find_rings": "_search.network",
+    "find_threshold": "_run.waters",
     "growth_rate": "_rates.growth",
     "load": "_run.results",
     "measure_order": "_measures.order_parameters",
     "measure_profile": "_measures.order_parameters",
+    "measure_waters": "_run.waters",
     "nucleation_rate": "_rates.nucleation",
     "read": "_input.trajectory",
     "run_grade": "_compat.grade",
@@ -61,8 +65,12 @@ if _typing.TYPE_CHECKING:
     from cagefind._rates.nucleation import Nucleation as Nucleation
     from cagefind._rates.nucleation import nucleation_rate as nucleation_rate
     from cagefind._run.analyze import analyze as analyze
+    from cagefind._run.monitor import Monitor as Monitor
     from cagefind._run.results import Results as Results
     from cagefind._run.results import load as load
+    from cagefind._run.waters import Threshold as Threshold
+    from cagefind._run.waters import find_threshold as find_threshold
+    from cagefind._run.waters import measure_waters as measure_waters
     from cagefind._search.cages import Cage as Cage
     from cagefind._search.cages import Cages as Cages
     from cagefind._search.cages import Links as Links

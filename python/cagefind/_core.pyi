@@ -20,6 +20,8 @@ ION: int
 IN_MCG: int
 GUEST_CLASSES: tuple[str, ...]
 CHILL_CLASSES: tuple[str, ...]
+ICE_CLASSES: tuple[str, ...]
+MAX_DEGREE: int
 VALUE_KINDS: tuple[str, ...]
 CONVEX_ABOVE: float
 LONGEST_OH: float
@@ -81,6 +83,7 @@ class Frame:
         additives: Floats | None = None,
         origin: Floats | None = None,
         guest_flags: bytes | None = None,
+        anchors: Floats | None = None,
     ) -> Self: ...
 
 @disjoint_base
@@ -188,7 +191,10 @@ def find_hydration_shells(
 ) -> tuple[Indices, Indices, Floats, Floats]: ...
 def load_events(arrays: Arrays) -> Arrays: ...
 def describe_nuclei(cages: CageTable, most: int, threads: int) -> Arrays: ...
-def measure_order(frame: Frame, threads: int) -> tuple[Arrays, Arrays]: ...
+def find_cages_within(cages: CageTable, frame: Frame, within: _Struct, threads: int) -> Flags: ...
+def measure_order(
+    frame: Frame, options: dict[str, float], threads: int
+) -> tuple[Arrays, Arrays]: ...
 def measure_profile(
     frame: Frame, centres: Floats, radii: Floats, order_arrays: Arrays, axis: int, bins: int
 ) -> Arrays: ...
@@ -216,12 +222,17 @@ class Plan:
         uses_neighbours: bool,
         tracks: bool,
         for_folder: bool,
+        finds_rings: bool,
+        finds_cages: bool,
+        keeps_waters: bool,
+        within: _Struct | None,
     ) -> Self: ...
 
 @disjoint_base
 class FrameResult:
     def __init__(self, arrays: Arrays | None = None) -> None: ...
     def record(self) -> Arrays: ...
+    def take_water_values(self) -> Arrays: ...
     def extend_record(self, arrays: Arrays) -> None: ...
 
 def analyse_frame(
@@ -264,8 +275,9 @@ class StoredFrames:
     def cages(self, row: int, frame: Frame, threads: int) -> CageTable: ...
 
 def draw_cages(
-    cages: CageTable, chosen: Indices, threads: int
+    cages: CageTable, chosen: Indices, moves: Floats | None, threads: int
 ) -> tuple[Indices, Floats, Indices, Indices]: ...
+def join_clusters(cages: CageTable, chosen: bytes, threads: int) -> tuple[Indices, Floats]: ...
 def distinct_pairs(ends: Indices, threads: int) -> Indices: ...
 def format_rows(
     fields: list[tuple[bytes, int, int, int]], tables: list[Bytes], ending: bytes, n_rows: int

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import chain
 from typing import Any
 
 from MDAnalysis.analysis.base import AnalysisBase
 
 from cagefind._base import checks
+from cagefind._base.errors import CagefindError, collecting_warnings, warn
 from cagefind._input.frame_source import FrameReader
 from cagefind._input.trajectory import Names, Trajectory, frame_source_of
 from cagefind._run.analyser import Analyser, Job
@@ -21,20 +23,39 @@ __all__ = ["CageAnalysis"]
 
 
 class CageAnalysis(AnalysisBase):  # type: ignore[misc]
-    """The cages in each frame of a Universe or AtomGroup: `CageAnalysis(u).run(step=10).results`.
+    """The cages in each frame of a Universe or AtomGroup.
 
-    `measures` and `options` are those of `cagefind.analyze`, and `water` and `guests` those of
-    `cagefind.Trajectory`.
+    Parameters
+    ----------
+    atoms : Universe or AtomGroup
+    measures, **options
+        As for `cagefind.analyze`.
+    water, guests : str or list of str, optional
+        As for `cagefind.Trajectory`.
+    threads : int, optional
+        By default every CPU, or one for each worker of a parallel backend.
+    verbose : bool
+        Shows MDAnalysis's progress bar.
 
     Attributes
     ----------
-    results.total
+    results.total : (frames,) array
         The number of cages in each frame.
-    results.counts
+    results.counts : dict of str to (frames,) array
         For each type, its number in each frame.
-    results.records
-        A `cagefind.Results`, with every measure and table.
+    results.records : cagefind.Results
+        With every measure and table.
+
+    Examples
+    --------
+    >>> import MDAnalysis
+    >>> from cagefind.mdanalysis import CageAnalysis
+    >>> system = MDAnalysis.Universe("examples/methane.gro", "examples/methane.xtc")
+    >>> CageAnalysis(system).run(stop=3).results.total.tolist()
+    []
     """
+
+    _analysis_algorithm_is_parallelizable = True
 
     def __init__(
         self,
@@ -47,28 +68,81 @@ class CageAnalysis(AnalysisBase):  # type: ignore[misc]
         verbose: bool = False,
         **options: Any,
     ) -> None:
+        if not hasattr(atoms, "universe"):
+            raise CagefindError(f"expected a Universe or an AtomGroup, not {type(atoms).__name__}")
         self._source = frame_source_of(Trajectory(atoms, water=water, guests=guests))
         super().__init__(atoms.universe.trajectory, verbose=verbose)
         self._settings = check_settings(measures, options)
         self._threads = checks.thread_count(threads)
+        self._threads_a_worker = checks.thread_count(threads or 1)
+        #: Of a serial run. Workers hand their frames back in `results`.
+        self._serial: _Gathering | None = None
+
+    @classmethod
+    def get_supported_backends(cls) -> tuple[str, ...]:
+        """For MDAnalysis: "serial", "multiprocessing" and "dask"."""
+        return "serial", "multiprocessing", "dask"
 
     def run(self, *arguments: Any, **keywords: Any) -> Any:
-        """As that of any MDAnalysis analysis."""
-        with FrameReader(self._source, self._threads) as self._reader:
-            return super().run(*arguments, **keywords)
+        """As that of any MDAnalysis analysis. The measure "lifetimes" needs the serial backend."""
+        backend = keywords.get("backend", arguments[7] if len(arguments) > 7 else None)
+        if backend in (None, "serial") or type(backend).__name__ == "BackendSerial":
+            self._serial = _Gathering(self)
+            try:
+                with FrameReader(self._source, self._threads) as self._reader:
+                    return super().run(*arguments, **keywords)
+            finally:
+                self._serial = None
+                del self._reader
+        if self._settings.tracks:
+            raise CagefindError(
+                "lifetimes follow the cages from frame to frame, and so need backend='serial'; "
+                "leave that measure out, or use cagefind.analyze with a Dask client"
+            )
+        return super().run(*arguments, **keywords)
+
+    def _compute(self, *arguments: Any, **keywords: Any) -> Any:
+        """What a worker does, or a part of a serial run."""
+        if self._serial is not None:
+            return super()._compute(*arguments, **keywords)
+        reader = FrameReader(self._source, self._threads_a_worker)
+        with collecting_warnings() as warnings, reader as self._reader:
+            super()._compute(*arguments, **keywords)
+        del self._reader
+        self.results.warnings = warnings
+        return self
 
     def _prepare(self) -> None:
-        self._store = MemoryStore({"settings": self._settings.as_json(), "complete": True})
         self._analyser = Analyser(Job(self._settings))
-        self._collector = Collector(self._settings, self._threads, self._store.add)
+        self.results = type(self.results)()
+        self.results.analysed, self.results.warnings = [], []
 
     def _single_frame(self) -> None:
         frame = self._reader.read(self._ts.frame)
         assert frame is not None
-        self._collector.add(self._analyser(frame, self._threads))
+        if self._serial is None:
+            self.results.analysed.append(self._analyser(frame, self._threads_a_worker))
+        else:
+            self._serial.collector.add(self._analyser(frame, self._threads))
+
+    def _get_aggregator(self) -> Any:
+        from MDAnalysis.analysis.results import ResultsGroup
+
+        return ResultsGroup(dict.fromkeys(("analysed", "warnings"), lambda parts: [*chain(*parts)]))
 
     def _conclude(self) -> None:
-        self._collector.flush()
-        review_of(self._store).warn()
-        records = self.results.records = Results(self._store)
+        gathering = self._serial or _Gathering(self)
+        for message in dict.fromkeys(self.results.pop("warnings")):
+            warn(message)
+        for frame in self.results.pop("analysed"):
+            gathering.collector.add(frame)
+        gathering.collector.flush()
+        review_of(gathering.store).warn()
+        records = self.results.records = Results(gathering.store)
         self.results.total, self.results.counts = records.total, records.counts
+
+
+class _Gathering:
+    def __init__(self, analysis: CageAnalysis) -> None:
+        self.store = MemoryStore({"settings": analysis._settings.as_json(), "complete": True})
+        self.collector = Collector(analysis._settings, analysis._threads, self.store.add)

@@ -19,7 +19,9 @@ TOY = Measure(
     keys={"toy.roomy": "", "toy.largest": "Å³"},
     options=(Option("roomy_above", 200, lambda v: checks.number(v, "roomy_above"), "Å³", float),),
     summary={"roomy cages": ("toy", "roomy")},
-    figures=lambda series: [Graph("Roomy cages", "Number", {"roomy": series.get("toy", "roomy")})],
+    figures=lambda series: [
+        Graph("roomy", "Roomy cages", "Big ones.", "Number", {"roomy": series.get("toy", "roomy")})
+    ],
     papers=("The toy's paper",),
     compute=lambda cages, options: {
         "toy": {

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
@@ -12,7 +13,8 @@ from numpy.typing import NDArray
 
 from cagefind import _core
 from cagefind._base.arrays import Arrays, Bytes, Floats, Integers, offsets_of
-from cagefind._base.errors import DamagedError
+from cagefind._base.errors import CagefindError, DamagedError
+from cagefind._base.type_names import type_name
 
 #: One frame's numbers, as `cagefind find --json` prints them.
 Record = dict[str, Any]
@@ -169,6 +171,36 @@ class Records:
         columns = np.flatnonzero(self.pointers == pointer_of(path)).tolist()
         cells = [np.flatnonzero(self.columns == column) for column in columns]
         return np.concatenate(cells) if cells else np.empty(0, np.int64)
+
+
+def number_at(record: Record, key: str) -> float | None:
+    """The number at a path with dots, such as "clusters.largest" or "counts.512".
+
+    A cage type that the frame lacks counts 0, and so does a member of an object that is null.
+    """
+    *parents, last = key.split(".")
+    found: Any = record
+    for parent in parents:
+        found = found.get(parent, "") if isinstance(found, dict) else found
+    if found is None:
+        return 0
+    if isinstance(found, dict) and (parents == ["counts"] or key.count("types.")):
+        with suppress(CagefindError):
+            found = {last: found.get(type_name(last), 0)}
+    value = found.get(last, "") if isinstance(found, dict) else ""
+    if not (value is None or isinstance(value, int | float)):
+        raise CagefindError(
+            f"a record has no number {key!r}; its keys are {', '.join(record)}, and a measure "
+            "adds more"
+        )
+    return value
+
+
+def numbers_in(record: Record) -> Iterator[tuple[str, float]]:
+    """Each with its path, as `number_at` takes it. Lists and nulls are left out."""
+    for path, kind, value in _flatten(record, ()):
+        if kind in (COUNT, REAL) and value is not None:
+            yield ".".join(path), value
 
 
 def _flatten(record: Mapping[str, Any], parents: Path) -> Iterator[tuple[Path, int, float | None]]:

@@ -21,6 +21,18 @@ class Solutes(NamedTuple):
     elements: Strings
 
 
+class Bystander(NamedTuple):
+    """The atoms of one species that is neither water nor a guest, such as a wall."""
+
+    name: str
+    #: In upper case: its names, and those of its atoms.
+    words: frozenset[str]
+    positions: Floats
+
+    def is_named(self, word: str) -> bool:
+        return word.upper() in self.words
+
+
 class AtomNames(NamedTuple):
     """Atom i has the residue and the name at label_of[i]."""
 
@@ -90,6 +102,7 @@ class Source(NamedTuple):
     walls: Counter[str] | None = None
     #: The names of the guests that their elements show to be ions.
     ions: frozenset[str] = frozenset()
+    bystanders: tuple[Bystander, ...] = ()
 
     def repeated(self, copies: int, tiled: Callable[[Floats], Floats]) -> Source:
         old = self.solutes
@@ -98,4 +111,7 @@ class Source(NamedTuple):
         solutes = Solutes(tiled(old.positions), offsets, names, elements)
         species = Counter({name: count * copies for name, count in self.species.items()})
         walls = Counter({name: count * copies for name, count in (self.walls or {}).items()})
-        return Source(self.water, self.fault, solutes, species, None, walls=walls, ions=self.ions)
+        others = tuple(one._replace(positions=tiled(one.positions)) for one in self.bystanders)
+        return Source(
+            self.water, self.fault, solutes, species, None, None, walls, self.ions, others
+        )

@@ -27,10 +27,11 @@ def run(words: Sequence[str]) -> None:
     arguments = parser.read(words)
 
     from cagefind._base import checks
+    from cagefind._run.settings import settings_of
     from cagefind._run.store import FolderStore
     from cagefind._search.cups import cups_beside
-    from cagefind._search.settings import Search
     from cagefind._view.writers import open_writers
+    from cagefind._view.writers.base import Wishes
     from cagefind._view.writers.gromacs import XvgWriter
 
     try:
@@ -38,9 +39,12 @@ def run(words: Sequence[str]) -> None:
     except CagefindError as error:
         parser.error(str(error))
     store = FolderStore(arguments.folder, threads)
-    search = Search.from_settings(store.run["settings"]) if arguments.cups else None
+    settings = settings_of(store.run)
+    search = settings.search if arguments.cups else None
     places, kept = range(len(store))[arguments.frames], store.kept()
-    with open_writers(arguments.files, arguments.types, arguments.overwrite, threads) as writers:
+    with open_writers(
+        arguments.files, Wishes(arguments.types or (), settings), arguments.overwrite, threads
+    ) as writers:
         graphs = [writer for writer in writers if isinstance(writer, XvgWriter) and not search]
         drawings = [writer for writer in writers if writer not in graphs]
         if not places or (drawings and not any(place in kept for place in places)):

@@ -91,6 +91,7 @@ def _parser() -> Parser:
     add("--grid-spacing", type=float, metavar="A", help="for fsica-grid (1)")
     add("--grid-radius", type=float, metavar="A", help="for fsica-grid (12)")
     add("--without-ice", action="store_true", help="for fsica and cagen: drop the voids of ice")
+    add("--within", metavar="ZONE", help="report only a slab, 'z 10 40', or as in '8 of PVCap'")
     add("--ions", metavar="NAME,...", help="guests that are ions, if their names do not say so")
     add("--additives", metavar="NAME,...", help="molecules that may be part of a cage's wall")
     add("--donors", metavar="ATOM,...", help="their donor atoms (default: by element)")
@@ -153,10 +154,16 @@ def run(words: Sequence[str]) -> None:
         writers = []
         if arguments.write:
             from cagefind._view.writers import open_writers
+            from cagefind._view.writers.base import Wishes
 
             threads = checks.thread_count(arguments.threads)
             writers = stack.enter_context(
-                open_writers(arguments.write, arguments.types, arguments.overwrite, threads)
+                open_writers(
+                    arguments.write,
+                    Wishes(arguments.types or (), settings),
+                    arguments.overwrite,
+                    threads,
+                )
             )
         client = arguments.scheduler and stack.enter_context(_connect(arguments.scheduler))
         cups = settings.search if arguments.cups else None

@@ -11,6 +11,7 @@ from cagefind._base.errors import CagefindError
 from cagefind._base.extras import need
 from cagefind._input.chain import Chain, Files
 from cagefind._input.formats import BINARY, errors_name_file, format_of
+from cagefind._input.formats.objects import is_mdanalysis, mdanalysis_atoms
 from cagefind._input.snapshot import Atoms
 
 # Formats with no coordinates, or none that MDAnalysis reads in all its versions.
@@ -22,9 +23,12 @@ class Topology(NamedTuple):
     atoms: Atoms
     #: In ångström, if the file has one. It only helps to tell what a doubtful cell means.
     box: Floats | None = None
+    has_positions: bool = False
 
 
 def read_topology(source: Any) -> Topology:
+    if is_mdanalysis(source) and not hasattr(source.universe, "trajectory"):
+        return Topology(mdanalysis_atoms(source.atoms))
     with errors_name_file(source):
         if isinstance(source, str) and _THROUGH_MDANALYSIS.search(source):
             return Topology(_through_mdanalysis(source))
@@ -36,12 +40,11 @@ def read_topology(source: Any) -> Topology:
     with errors_name_file(source):
         if first[0].atoms is None:
             raise CagefindError(_NO_NAMES)
-    return Topology(first[0].atoms, first[0].box)
+    return Topology(first[0].atoms, first[0].box, has_positions=True)
 
 
 def _through_mdanalysis(path: str) -> Atoms:
     from cagefind._input.formats.foreign import library_errors, unpacked
-    from cagefind._input.formats.objects import mdanalysis_atoms
 
     mdanalysis = need("MDAnalysis", "mdanalysis")
     with ExitStack() as files, library_errors("MDAnalysis"):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,35 +15,53 @@ MOST_POINTS = 2000
 MOST_TYPES = 12
 
 
+# Every chart starts with its name for `cagefind plot`, its title, and a caption of one line.
+
+
 class Graph(NamedTuple):
     """Lines over time, with a value or None for each record of the Series."""
 
+    name: str
     title: str
+    caption: str
     y_title: str
     lines: dict[str, list[Any]]
     #: Whether the lines after the first are named after cage types, and so have their colours.
     by_type: bool = False
-
-
-class Survival(NamedTuple):
-    """For each cage type, some durations and the fraction that lasts longer."""
-
-    title: str
-    x_title: str
-    curves: dict[str, tuple[Floats, Floats]]
+    #: Events, each at a place on the time axis.
+    marks: Mapping[str, float] = {}
+    #: Whether its values are points, which no line should join.
+    is_scatter: bool = False
 
 
 class Curves(NamedTuple):
     """Lines that each have their own x and y."""
 
+    name: str
     title: str
+    caption: str
     x_title: str
     y_title: str
     curves: dict[str, tuple[Floats, Floats]]
+    #: Whether they are the survival curves of cage types: steps, on a logarithmic x axis.
+    are_lifetimes: bool = False
+
+
+class Bars(NamedTuple):
+    """A bar for each of some cage types, made of parts that are stacked."""
+
+    name: str
+    title: str
+    caption: str
+    y_title: str
+    types: list[str]
+    parts: dict[str, list[float]]
 
 
 class Heatmap(NamedTuple):
+    name: str
     title: str
+    caption: str
     x_title: str
     y_title: str
     z_title: str
@@ -54,7 +72,7 @@ class Heatmap(NamedTuple):
     z: Floats
 
 
-Chart = Graph | Survival | Curves | Heatmap
+Chart = Graph | Curves | Bars | Heatmap
 
 
 class Series:
@@ -90,6 +108,18 @@ class Series:
         """The keys of an object in the first record."""
         found = look_up(self.records[0], path)
         return list(found) if isinstance(found, dict) else []
+
+    def commonest(self, *path: str, most: int) -> list[str]:
+        """The keys of an object of counts that have the largest sums."""
+        totals: Counter[str] = Counter()
+        for record in self.records:
+            totals.update(look_up(record, path) or {})
+        return [name for name, total in totals.most_common(most) if total > 0]
+
+    def x_at(self, frame: float) -> float:
+        """The place of a frame on the time axis."""
+        frames = np.array(self.get("frame"))
+        return float(self.x[int(np.abs(frames - frame).argmin())])
 
 
 def look_up(record: Record, path: Iterable[str]) -> Any:

@@ -14,7 +14,18 @@ from cagefind._measures.stages import StageReviewer, StageTable
 def _figures(series: Series) -> Iterator[Chart]:
     keys = ("cages", "complete", "standard")
     sizes = {key: series.get("clusters", "nucleus", key, absent=0) for key in keys}
-    yield Graph("Largest nucleus", "Number of cages", sizes)
+    caption = "The cages of the largest cluster: all, the complete ones, and those of the crystals."
+    yield Graph("nucleus", "Largest nucleus", caption, "Number of cages", sizes)
+    stages = series.table("nucleation")
+    starts = {"nucleation": stages["nucleation_frame"][0], "growth": stages["growth_frame"][0]}
+    yield Graph(
+        "stages",
+        "Stages of nucleation",
+        f"The largest nucleus, and where each stage begins. Outcome: {stages['outcome'][0]}.",
+        "Cages in the largest nucleus",
+        {"nucleus": sizes["cages"]},
+        marks={name: series.x_at(frame) for name, frame in starts.items() if frame == frame},
+    )
 
 
 CLUSTERS = Measure(

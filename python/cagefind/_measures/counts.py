@@ -20,14 +20,23 @@ def cages_over_time(series: Series) -> Graph:
     by_type = {name: series.get("counts", name, absent=0) for name in series.types}
     if len(series.all_types) > len(series.types):
         by_type[OTHER_TYPES] = (np.array(total) - np.sum(list(by_type.values()), axis=0)).tolist()
-    return Graph("Cages over time", "Number of cages", {"total": total} | by_type, by_type=True)
+    return Graph(
+        "counts",
+        "Cages over time",
+        "The cages in each frame, in all and by type.",
+        "Number of cages",
+        {"total": total} | by_type,
+        by_type=True,
+    )
 
 
 def _figures(series: Series) -> Iterator[Chart]:
-    yield cages_over_time(series)
+    if "total" in series.records[0]:
+        yield cages_over_time(series)
     if kinds := series.members("kinds"):
         lines = {kind: series.get("kinds", kind) for kind in kinds}
-        yield Graph("Kinds of cage", "Number of cages", lines)
+        caption = "Three faces meet at each water of a sec; a non-sec has a four, an fsic a two."
+        yield Graph("kinds", "Kinds of cage", caption, "Number of cages", lines)
 
 
 COUNTS = Measure(

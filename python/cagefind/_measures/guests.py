@@ -20,10 +20,27 @@ def _figures(series: Series) -> Iterator[Chart]:
 
     lines = {"all": occupancy("guests")}
     lines |= {name: occupancy("guests", "types", name) for name in series.types[:5]}
-    yield Graph("Occupancy", "Fraction of cages occupied", lines, by_type=True)
+    yield Graph(
+        "occupancy",
+        "Occupancy",
+        "The share of the cages that hold a guest, in all and by type.",
+        "Fraction of cages occupied",
+        lines,
+        by_type=True,
+    )
     species = series.members("guests", "species")[:5]
     lines = {name: series.get("guests", "species", name) for name in species}
-    yield Graph("Guests in cages", "Number of molecules", lines)
+    caption = "The molecules of each species that are inside a cage."
+    yield Graph("guests", "Guests in cages", caption, "Number of molecules", lines)
+    classes = {
+        "in a cage": "guest",
+        "adsorbed": "adsorbed",
+        "dissolved": "aqueous",
+        "gas": "gaseous",
+    }
+    lines = {name: series.get("guests", "classes", key) for name, key in classes.items()}
+    caption = "Where the guests are: in a cage, on one's face, elsewhere in the water, or in a gas."
+    yield Graph("guest_classes", "Guest classes", caption, "Number of molecules", lines)
 
 
 GUESTS = Measure(
@@ -52,7 +69,7 @@ GUESTS = Measure(
     papers=(papers.FSICA,),
     series=tuple(("guests", "classes", key) for key in ("guest", "adsorbed", "aqueous")),
     by_blocks=True,
-    halo=6,  # how far from a cage a guest is adsorbed
+    halo=lambda _: 6,  # how far from a cage a guest is adsorbed
     uses_guests=True,
     newer_keys=(
         ("guests", "types", "*", "multiple"),

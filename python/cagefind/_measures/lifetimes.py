@@ -19,7 +19,6 @@ from cagefind._measures.charts import (
     Curves,
     Heatmap,
     Series,
-    Survival,
 )
 from cagefind._measures.clock import Clock
 from cagefind._measures.flicker import FlickerReviewer, ShuffleReviewer
@@ -158,11 +157,16 @@ def _figures(series: Series) -> Iterator[Chart]:
     lags = table["time" if timed else "frames"][rows]
     curves = {name: (lags, table[name][rows]) for name in ("continuous", "intermittent")}
     yield Curves(
-        "Survival of cages", f"Lag ({'ps' if timed else 'frames'})", "Fraction there", curves
+        "survival",
+        "Survival of cages",
+        "The chance that a cage is still there after a lag, unbroken or after any breaks.",
+        f"Lag ({'ps' if timed else 'frames'})",
+        "Fraction still there",
+        curves,
     )
 
 
-def _survival(types: list[str], table: Arrays) -> Survival:
+def _survival(types: list[str], table: Arrays) -> Curves:
     """The Kaplan-Meier estimate: a life cut off by the run counts as at least that long."""
     timed = len(table["time"]) > 0 and bool((table["time"] > 0).all())
     curves: dict[str, tuple[Any, Any]] = {}
@@ -174,7 +178,15 @@ def _survival(types: list[str], table: Arrays) -> Survival:
         survival = np.cumprod(1 - died / np.cumsum(ended[::-1])[::-1])
         stride = max(1, len(lengths) // MOST_POINTS)
         curves[name] = lengths[::stride], survival[::stride].round(5)
-    return Survival("Lifetimes", f"Lifetime ({'ps' if timed else 'frames'})", curves)
+    return Curves(
+        "lifetimes",
+        "Lifetimes",
+        "The share of the lives of each type that last longer than a given time.",
+        f"Lifetime ({'ps' if timed else 'frames'})",
+        "Fraction that lives longer",
+        curves,
+        are_lifetimes=True,
+    )
 
 
 def _transitions(table: Arrays) -> Heatmap:
@@ -190,7 +202,10 @@ def _transitions(table: Arrays) -> Heatmap:
         if before in names and after in names:
             counts[names.index(before), names.index(after)] += count
     counts[counts == 0] = np.nan
-    return Heatmap("Transitions", "Turned into", "Type", "Count", names, names, counts)
+    caption = "How often a cage of one type turned into one of another."
+    return Heatmap(
+        "transitions", "Transitions", caption, "Turned into", "Type", "Count", names, names, counts
+    )
 
 
 LIFETIMES = Measure(

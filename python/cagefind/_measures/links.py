@@ -13,7 +13,8 @@ from cagefind._measures.measure import Measure
 def _figures(series: Series) -> Iterator[Chart]:
     path = ("links", "crystallinity")
     shares = {key: series.get(*path, key) for key in series.members(*path)}
-    yield Graph("Crystallinity", "Fraction of links", shares)
+    caption = "The share of the links between cages that join them as a crystal structure does."
+    yield Graph("crystallinity", "Crystallinity", caption, "Fraction of links", shares)
 
 
 LINKS = Measure(

@@ -30,6 +30,16 @@ class Option(NamedTuple):
     turns_on: bool = False
     #: Another option, without which it has no effect.
     needs: str | None = None
+    #: The core's options, for a value that is no plain number or choice.
+    for_core: Callable[[Any], Mapping[str, float]] | None = None
+
+    def core_options(self, value: Any) -> Mapping[str, float]:
+        """A choice goes as its place among the choices. None and names are left out."""
+        if value is not None and self.for_core:
+            return self.for_core(value)
+        if value is None or isinstance(value, tuple):
+            return {}
+        return {self.name: self.choices.index(value) if self.choices else value}
 
 
 class Events(NamedTuple):
@@ -112,11 +122,17 @@ class Measure(NamedTuple):
     #: Whether its kernel can add up the blocks of a frame that is larger than memory.
     by_blocks: bool = False
     #: For that: how much further than the search it looks, in ångström, and what it needs read.
-    halo: float = 0
+    halo: Callable[[Mapping[str, Any]], float] | None = None
     uses_guests: bool = False
     uses_hydrogens: bool = False
     #: Whether its kernel lists the oxygens within the cutoff, which the search can then share.
     uses_neighbours: bool = False
+    #: Whether it needs the cages, perhaps only with some options; and if not, whether the rings.
+    needs_cages: bool | Callable[[Mapping[str, Any]], bool] = True
+    needs_rings: bool = False
+    #: Whether its kernel has values for each water, and for those that are classes, their names.
+    water_values: bool = False
+    water_classes: Mapping[str, tuple[str, ...]] = {}
     #: Whether it comes from the tracker, which takes the frames in order, and not from a kernel.
     tracks: bool = False
     #: In place of a kernel, to try a measure out in Python: its keys, from the cages and options.
@@ -125,3 +141,6 @@ class Measure(NamedTuple):
     null_objects: Mapping[Path, str] = {}
     #: Counts that a folder's older frames may lack, all together, and that are then unknown.
     newer_keys: tuple[Path, ...] = ()
+
+    def uses_cages(self, options: Mapping[str, Any]) -> bool:
+        return self.needs_cages(options) if callable(self.needs_cages) else self.needs_cages

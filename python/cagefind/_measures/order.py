@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
 from cagefind._base import checks, papers
 from cagefind._base.errors import CagefindError
 from cagefind._base.records import Records, path_of
+from cagefind._core import CHILL_CLASSES
 from cagefind._measures.charts import Chart, Graph, Heatmap, Series, look_up
 from cagefind._measures.measure import Block, Events, Measure, Option, Tabulator
 
@@ -27,6 +29,46 @@ def check_bins(bins: object) -> int:
     return checks.whole_number(bins, "bins", 1, 10_000)
 
 
+def _limit(name: str, default: float, high: float, help: str, metavar: str) -> Option:
+    def check(value: object) -> float:
+        return checks.number(value, name, 0, high)
+
+    return Option(name, default, check, f"{help} ({default})", float, metavar, turns_on=True)
+
+
+#: When two guests are linked in MCG.
+MCG_LIMITS = (
+    _limit("mcg_guest_cutoff", 9, 15, "the furthest that two linked guests are apart", "A"),
+    _limit("mcg_water_cutoff", 6, 15, "the furthest that their waters are from each", "A"),
+    _limit("mcg_angle", 45, 89, "the half-angle of the cones that hold those", "DEG"),
+    Option(
+        "mcg_waters",
+        5,
+        lambda count: checks.whole_number(count, "mcg_waters", 1),
+        "the fewest waters that link two guests (5)",
+        turns_on=True,
+    ),
+    Option(
+        "mcg_max_waters",
+        None,
+        lambda count: None if count is None else checks.whole_number(count, "mcg_max_waters", 1),
+        "the most, such as 5 for exactly five (default: any number)",
+        turns_on=True,
+    ),
+)
+
+
+def check_mcg_limits(options: Mapping[str, Any]) -> None:
+    least, most = options["mcg_waters"], options["mcg_max_waters"]
+    if most is not None and most < least:
+        raise CagefindError(f"mcg_max_waters must be at least mcg_waters ({least}), not {most}")
+
+
+def _halo(options: Mapping[str, Any]) -> float:
+    """The links of a guest's neighbours count. With the usual limits, the search sees them all."""
+    return max(2 * float(options["mcg_guest_cutoff"]) + float(options["mcg_water_cutoff"]) - 24, 0)
+
+
 class _Profiles(Tabulator):
     name, option = "profiles", "profile"
 
@@ -42,25 +84,42 @@ class _Profiles(Tabulator):
 
 def _figures(series: Series) -> Iterator[Chart]:
     means = {"F4": series.get("order", "f4"), "F3": series.get("order", "f3")}
-    yield Graph("Order parameters", "Mean value (dimensionless)", means)
+    caption = "F3 falls as water freezes. F4 rises from 0 in a liquid to 0.7 or more in a hydrate."
+    yield Graph("order", "F3 and F4", caption, "Mean value", means)
     classes = {
         key.replace("_", " "): series.get("order", "chill", key)
         for key in reversed(series.members("order", "chill"))
         if key != "other"
     }
-    yield Graph("CHILL+ classes", "Number of waters", classes)
+    caption = "The waters that CHILL+ takes for hydrate or ice, by the twist of their bonds."
+    yield Graph("chill", "CHILL+ classes", caption, "Number of waters", classes)
+    sizes = {"MCG-1": series.get("order", "mcg"), "MCG-3": series.get("order", "mcg3")}
+    caption = "The largest cluster of guests that water links, each with one link or with three."
+    yield Graph("mcg", "Mutually coordinated guests", caption, "Number of guests", sizes)
+    if "cage_density" in series.members("profile"):
+        yield _heatmap(series, "cage_density", "Cage density", "Cages per nm³")
     if series.members("profile"):
-        yield _heatmap(series, "cage_density", "Cage density profile", "Cages per nm³")
         name = "F3" if means["F4"][0] is None else "F4"
-        yield _heatmap(series, name.lower(), f"{name} profile", name)
+        yield _heatmap(series, name.lower(), name, name)
 
 
-def _heatmap(series: Series, key: str, title: str, z_title: str) -> Heatmap:
+def _heatmap(series: Series, key: str, quantity: str, z_title: str) -> Heatmap:
     positions = look_up(series.records[-1], ("profile", "position"))
     stride, every = (-(-len(items) // _MOST_CELLS) for items in (series.records, positions))
     rows = [look_up(record, ("profile", key))[::every] for record in series.records[::stride]]
     x, y, z = series.x[::stride], positions[::every], np.array(rows, dtype=float).T.round(4)
-    return Heatmap(title, series.x_title, "Position (Å)", z_title, x, y, z)
+    caption = f"{quantity} in slabs across the box, over time."
+    return Heatmap(
+        f"{key}_profile",
+        f"{quantity} profile",
+        caption,
+        series.x_title,
+        "Position (Å)",
+        z_title,
+        x,
+        y,
+        z,
+    )
 
 
 ORDER = Measure(
@@ -96,6 +155,7 @@ ORDER = Measure(
             metavar="NAME,...",
             turns_on=True,
         ),
+        *MCG_LIMITS,
     ),
     summary={"F3": ("order", "f3"), "F4": ("order", "f4"), "MCG-1": ("order", "mcg")},
     figures=_figures,
@@ -106,4 +166,8 @@ ORDER = Measure(
     uses_guests=True,
     uses_hydrogens=True,
     uses_neighbours=True,
+    halo=_halo,
+    needs_cages=False,
+    water_values=True,
+    water_classes={"chill": CHILL_CLASSES},
 )

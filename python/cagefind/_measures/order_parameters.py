@@ -13,7 +13,7 @@ from cagefind._base.arrays import Arrays, Floats, Integers, Strings
 from cagefind._base.frame import Frame
 from cagefind._base.records import Records
 from cagefind._core import CHILL_CLASSES
-from cagefind._measures.order import AXES, check_axis, check_bins
+from cagefind._measures.order import AXES, MCG_LIMITS, check_axis, check_bins, check_mcg_limits
 from cagefind._search.cages import Cages, selection_of
 from cagefind._search.guest_roles import GuestRoles
 from cagefind._search.prepared import as_frame, prepare
@@ -47,16 +47,28 @@ class Order:
 
 
 def measure_order(
-    frame: Frame, cutoff: float = 3.5, *, mcg: str | Iterable[str] = (), threads: int | None = None
+    frame: Frame,
+    cutoff: float = 3.5,
+    *,
+    mcg: str | Iterable[str] = (),
+    mcg_guest_cutoff: float = 9,
+    mcg_water_cutoff: float = 6,
+    mcg_angle: float = 45,
+    mcg_waters: int = 5,
+    mcg_max_waters: int | None = None,
+    threads: int | None = None,
 ) -> Order:
     """The order parameters of a frame. Neighbours are all oxygens within `cutoff` ångström.
 
     `mcg` names the guests that count in MCG, by default all but ions.
     """
+    arguments = locals()
+    limits = {option.name: option.check(arguments[option.name]) for option in MCG_LIMITS}
+    check_mcg_limits(limits)
     frame, count = as_frame(frame), checks.thread_count(threads)
     roles = GuestRoles(mcg=checks.names(mcg, "mcg"))
     prepared = prepare(frame, Search(cutoff=cutoff).cutoff, None, roles)
-    record, each = _core.measure_order(prepared.core, count)
+    record, each = _core.measure_order(prepared.core, {n: v for n, v in limits.items() if v}, count)
     return Order(
         **Records(record)[0],
         water_f3=each["f3"],

@@ -6,18 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cagefind._base.errors import CagefindError
 from cagefind._base.records import Records
-from cagefind._measures.charts import Chart, Graph, Series
+from cagefind._measures.charts import Chart, Graph, Series, look_up
 from cagefind._measures.measure import Block, Events, Measure, Option, Tabulator
-
-_RULES = ("cages", "chill")
-
-
-def _check_rule(rule: object) -> str | None:
-    if rule is not None and rule not in _RULES:
-        raise CagefindError(f"solid must be {' or '.join(_RULES)}, not {rule!r}")
-    return None if rule is None else str(rule)
+from cagefind._measures.solid_rule import check_rule, rule_for_core
 
 
 class _Fronts(Tabulator):
@@ -34,9 +26,20 @@ def _figures(series: Series) -> Iterator[Chart]:
         "all": series.get("solid", "waters"),
         "largest cluster": series.get("solid", "largest"),
     }
-    yield Graph("Solid waters", "Number of waters", sizes)
-    if "thickness" in series.members("solid"):
-        yield Graph("Solid slab", "Thickness (Å)", {"thickness": series.get("solid", "thickness")})
+    caption = "The waters that count as solid, and those in their largest cluster."
+    yield Graph("solid", "Solid waters", caption, "Number of waters", sizes)
+    if "thickness" not in series.members("solid"):
+        return
+    thickness = {"thickness": series.get("solid", "thickness")}
+    caption = "The thickness of the largest slab in which most waters are solid."
+    yield Graph("thickness", "Solid slab", caption, "Thickness (Å)", thickness)
+    each = [look_up(record, ("solid", "fronts")) or [] for record in series.records]
+    fronts = {
+        name: [round(found[i], 3) if i < len(found) else None for found in each]
+        for i, name in enumerate(("first front", "second front"))
+    }
+    caption = "Where the faces of that slab meet the liquid."
+    yield Graph("fronts", "Fronts", caption, "Position (Å)", fronts, is_scatter=True)
 
 
 SOLID = Measure(
@@ -53,12 +56,12 @@ SOLID = Measure(
         Option(
             "solid",
             None,
-            _check_rule,
-            "which waters are solid: those of SECs (cages), or by CHILL+, for ice too",
+            check_rule,
+            "which waters are solid: those of SECs (cages), by CHILL+ (chill), or as in 'qbar6>0.36'",
             parse=str,
-            metavar=None,
-            choices=_RULES,
+            metavar="RULE",
             turns_on=True,
+            for_core=rule_for_core,
         ),
     ),
     summary={"solid waters": ("solid", "waters"), "solid thickness": ("solid", "thickness")},
@@ -66,4 +69,6 @@ SOLID = Measure(
     tables=(_Fronts,),
     series=tuple(("solid", key) for key in ("waters", "largest", "front_count", "thickness")),
     uses_neighbours=True,
+    needs_cages=lambda options: options["solid"] in (None, "cages"),
+    water_values=True,
 )

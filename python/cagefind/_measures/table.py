@@ -8,18 +8,33 @@ from typing import Any
 from cagefind._measures.clusters import CLUSTERS
 from cagefind._measures.counts import COUNTS
 from cagefind._measures.guests import GUESTS
+from cagefind._measures.ice import ICE
 from cagefind._measures.isomers import ISOMERS
 from cagefind._measures.lifetimes import LIFETIMES
 from cagefind._measures.links import LINKS
 from cagefind._measures.measure import Measure, Option, Tabulator
+from cagefind._measures.network import NETWORK
 from cagefind._measures.order import ORDER
 from cagefind._measures.shape import SHAPE
 from cagefind._measures.solid import SOLID
+from cagefind._measures.steinhardt import STEINHARDT
 
 #: In the order of their keys in a record.
 MEASURES = {
     measure.name: measure
-    for measure in (GUESTS, SHAPE, ISOMERS, LINKS, CLUSTERS, ORDER, SOLID, LIFETIMES)
+    for measure in (
+        GUESTS,
+        SHAPE,
+        ISOMERS,
+        LINKS,
+        CLUSTERS,
+        ORDER,
+        STEINHARDT,
+        NETWORK,
+        ICE,
+        SOLID,
+        LIFETIMES,
+    )
 }
 
 

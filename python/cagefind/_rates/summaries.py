@@ -18,6 +18,21 @@ from cagefind._run.series import FITS
 
 # Of a curve that is kept, since a fit may be kept in a hundred folders.
 _MOST_POINTS = 400
+# The title and the caption of each chart. A folder keeps a chart under its title.
+_CHARTS = {
+    "growth_rate": (
+        "Fit of the slab's thickness",
+        "The slope of the line is the speed of a front times the number of fronts.",
+    ),
+    "nucleation_rate": (
+        "Survival of the replicas",
+        "The runs that have yet to nucleate, and the exponential decay that gives the rate.",
+    ),
+    "first_passage": (
+        "Mean first-passage time",
+        "When the nucleus first reaches each size. The steepest point is the critical size.",
+    ),
+}
 
 
 class FitSummary(NamedTuple):
@@ -31,6 +46,10 @@ class FitSummary(NamedTuple):
         width = max((len(name) for name, _ in self.lines), default=0) + 2
         lines = [f"{name:{width}}{value}" for name, value in self.lines]
         return "\n".join([*lines, *(f"note: {note}" for note in self.notes)])
+
+
+def _chart(name: str, x_title: str, y_title: str, curves: Any) -> Curves:
+    return Curves(name, *_CHARTS[name], x_title, y_title, curves)
 
 
 def _spell(value: float | None, unit: str = "", interval: Any = None) -> str:
@@ -73,7 +92,7 @@ def growth_chart(growth: Growth, run: RunSeries) -> Curves:
         rows = (run.times >= ends[0]) & (run.times <= ends[1])
         slope = growth.speed * growth.fronts / 1000
         curves["fit"] = ends, thickness[rows].mean() + slope * (ends - run.times[rows].mean())
-    return Curves("Fit of the slab's thickness", "Time (ps)", "Thickness (Å)", curves)
+    return _chart("growth_rate", "Time (ps)", "Thickness (Å)", curves)
 
 
 def of_nucleation(fit: NucleationFit) -> FitSummary:
@@ -103,16 +122,18 @@ def of_nucleation(fit: NucleationFit) -> FitSummary:
     if barrier is not None:
         means["fit"] = passages.sizes, barrier.curve(passages.sizes).round(3)
     charts = [
-        Curves("Survival of the replicas", "Time (ps)", "Fraction not yet nucleated", survival),
-        Curves("Mean first-passage time", result.size, "Time (ps)", means),
+        _chart("nucleation_rate", "Time (ps)", "Fraction not yet nucleated", survival),
+        _chart("first_passage", result.size, "Time (ps)", means),
     ]
     return FitSummary("Nucleation", lines, result.notes, charts)
 
 
 def keep(summary: FitSummary, kind: str, folders: list[str]) -> None:
     """In place of an earlier fit of that kind."""
+    charts = [(each.title, each.x_title, each.y_title, each.curves) for each in summary.charts]
     text = json.dumps(
-        summary, default=lambda array: [x if x == x else None for x in array.tolist()]
+        [*summary[:-1], charts],
+        default=lambda array: [x if x == x else None for x in array.tolist()],
     )
     for folder in folders:
         try:
@@ -128,9 +149,12 @@ def kept_in(folder: str) -> list[FitSummary]:
         try:
             with open(path, encoding="utf-8") as file:
                 title, lines, notes, charts = json.load(file)
-            curves = [Curves(str(a), str(b), str(c), _as_curves(each)) for a, b, c, each in charts]
+            names = {title: name for name, (title, _) in _CHARTS.items()}
+            curves = [
+                _chart(names[a], str(b), str(c), _as_curves(each)) for a, b, c, each in charts
+            ]
             found.append(FitSummary(title, [(a, b) for a, b in lines], list(notes), curves))
-        except (OSError, ValueError, TypeError, AttributeError):
+        except (OSError, ValueError, TypeError, AttributeError, KeyError):
             warn(f"{path} is damaged, and is left out; fit the runs again")
     return found
 

@@ -48,6 +48,8 @@ class Job(NamedTuple):
     numbers: range = range(sys.maxsize)
     #: Whether the frames were read for this run, so that nobody else holds them.
     owns_frames: bool = False
+    #: Whether each result should have the measures' values for each water.
+    keeps_waters: bool = False
 
 
 class Analyser:
@@ -58,10 +60,16 @@ class Analyser:
         settings, search = job.settings, job.settings.search
         method = METHODS[search.method]
         self._find_additives = AdditiveFinder(search)
+        self._zone = search.zone
         self._network = search.network_options(search.cutoff)
+        self._network["chords"] &= settings.finds_cages  # no order parameter counts those rings
         self._in_python = [measure.compute for measure in settings.measures if measure.compute]
         self._only_counts = not (
-            job.for_folder or job.keeps_cages or settings.measures or search.without_ice
+            job.for_folder
+            or job.keeps_cages
+            or settings.measures
+            or search.without_ice
+            or search.within
         )
         self._plan = _core.Plan(
             search.method,
@@ -74,7 +82,14 @@ class Analyser:
             uses_neighbours=any(each.uses_neighbours for each in settings.measures),
             tracks=settings.tracks,
             for_folder=job.for_folder,
+            finds_rings=settings.finds_cages or any(each.needs_rings for each in settings.measures),
+            finds_cages=settings.finds_cages,
+            keeps_waters=job.keeps_waters,
+            within=self._zone and self._zone.for_core(),
         )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Analyser, (self.job,)
 
     def __call__(self, frame: Frame | LargeFrame, threads: int) -> AnalysedFrame:
         if not isinstance(frame, Frame):
@@ -90,7 +105,8 @@ class Analyser:
     ) -> AnalysedFrame:
         """The rings are found unless they are given."""
         job, frame = self.job, prepared.frame
-        is_kept = job.for_folder and job.numbers.index(frame.index) % job.settings.keep_every == 0
+        stores = job.for_folder and job.settings.finds_cages
+        is_kept = stores and job.numbers.index(frame.index) % job.settings.keep_every == 0
         result, table = _core.analyse_frame(
             self._plan,
             _header(frame),
@@ -103,10 +119,10 @@ class Analyser:
         )
         cages = None
         if table is not None:
-            from cagefind._search.cage_table import CageTable, Selection
+            from cagefind._search.cage_table import CageTable, select_within
             from cagefind._search.cages import Cages
 
-            cages = Cages(Selection(CageTable(table, prepared, threads)))
+            cages = Cages(select_within(CageTable(table, prepared, threads), self._zone))
             for compute in self._in_python:
                 more = Records.from_dicts([compute(cages, job.settings.options)])
                 result.extend_record(more.arrays)
@@ -120,7 +136,9 @@ class Analyser:
 
     def _prepare(self, frame: Frame) -> PreparedFrame:
         settings = self.job.settings
-        return prepare(frame, settings.search.cutoff, self._find_additives(frame), settings.roles)
+        anchors = None if self._zone is None else self._zone.anchors(frame)
+        additives = self._find_additives(frame)
+        return prepare(frame, settings.search.cutoff, additives, settings.roles, anchors)
 
     def _count_and_forget(self, frame: Frame, threads: int) -> _core.FrameResult:
         """Bonds have their own coordinates, and the frame's are a quarter of the peak memory."""
@@ -142,12 +160,8 @@ class Analyser:
 
 
 def _core_options(settings: Settings) -> dict[str, float]:
-    """A choice goes as its place among the choices. None and names are left out."""
-    return {
-        option.name: option.choices.index(value) if option.choices else value
-        for option in all_options()
-        if (value := settings.options[option.name]) is not None and not isinstance(value, tuple)
-    }
+    each = (option.core_options(settings.options[option.name]) for option in all_options())
+    return {name: value for options in each for name, value in options.items()}
 
 
 def _header(frame: Frame | LargeFrame) -> dict[str, float]:

@@ -39,7 +39,7 @@ def records_in(arrays: Arrays) -> Records:
         and len(records.values) == len(records.columns) == arrays["record_sizes"].sum()
     ):
         raise DamagedError("the columns of its records do not fit together")
-    if not np.isfinite(records.column("frame") + records.column("total")).all():
+    if not np.isfinite(records.column("frame") + records.column("waters")).all():
         raise DamagedError("a record is incomplete")
     return records
 

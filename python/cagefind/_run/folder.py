@@ -16,6 +16,7 @@ from cagefind._measures.table import table_names
 from cagefind._run import series
 from cagefind._run.archives import chunk_name, list_chunks, naming_damage, write_archive
 from cagefind._run.collector import Collector, NewChunk
+from cagefind._run.settings import check_settings
 from cagefind._run.store import FORMAT, FolderStore, read_run
 from cagefind._run.tables import write_tables
 from cagefind._search.methods import same_cages
@@ -90,11 +91,12 @@ class Folder:
 
     def _resume(self) -> None:
         earlier = FolderStore(self.path)
+        defaults = check_settings((), {}).as_json() | {"cages": True}
         for part in ("settings", "input"):
             now, then = self.run[part], earlier.run[part]
             for name in now | then:
-                # Options of time are listed only where given. Any other may be new since then.
-                usual = None if name in Timing._fields else now.get(name, then.get(name))
+                # Some are listed only where given, and any may be new since then.
+                usual = None if name in Timing._fields else defaults.get(name, then.get(name))
                 before, value = then.get(name, usual), now.get(name, usual)
                 is_free = name in _FREE_TO_CHANGE or (
                     name == "method" and same_cages(before, value)

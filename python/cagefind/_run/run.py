@@ -201,14 +201,18 @@ class Run:
                 "the dump has no atom ids, and LAMMPS reorders its atoms as it runs, which makes "
                 "lifetimes and hops false; dump the id column too"
             )
-        names = names_of_guests(first) if isinstance(first, Frame) else first.species
-        for option, words in self._settings.roles._asdict().items():
-            for word in words:
-                if names is not None and not any(is_named(name, [word]) for name in names):
-                    warn(
-                        f"--{option} {word} matches no guest of the first frame, which has "
-                        f"{', '.join(names) or 'none'}"
-                    )
+        warn_of_unknown_roles(first, self._settings)
+
+
+def warn_of_unknown_roles(first: Frame | LargeFrame, settings: Settings) -> None:
+    names = names_of_guests(first) if isinstance(first, Frame) else first.species
+    for option, words in settings.roles._asdict().items():
+        for word in words:
+            if names is not None and not any(is_named(name, [word]) for name in names):
+                warn(
+                    f"--{option} {word} matches no guest of the first frame, which has "
+                    f"{', '.join(names) or 'none'}"
+                )
 
 
 def _finish(collector: Collector) -> None:

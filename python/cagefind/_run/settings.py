@@ -7,10 +7,12 @@ from dataclasses import fields
 from typing import Any, NamedTuple
 
 from cagefind._base import checks
-from cagefind._base.errors import CagefindError, warn
+from cagefind._base.errors import CagefindError, collecting_warnings, warn
 from cagefind._measures.measure import Measure
+from cagefind._measures.order import check_mcg_limits
 from cagefind._measures.table import MEASURES, all_options
 from cagefind._search.guest_roles import GuestRoles
+from cagefind._search.methods import METHODS
 from cagefind._search.settings import Search, flag_of, warn_of_missing_faces
 
 
@@ -25,6 +27,12 @@ class Settings(NamedTuple):
     max_memory: int | None
     #: Whether the measures were asked for as "all".
     wants_all: bool = False
+    #: False for order parameters alone.
+    finds_cages: bool = True
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Measures hold functions, and so travel by their names."""
+        return _with_measures, (self.search, [each.name for each in self.measures], *self[2:])
 
     @property
     def roles(self) -> GuestRoles:
@@ -41,10 +49,15 @@ class Settings(NamedTuple):
             **self.options,
             "keep_every": self.keep_every,
             "max_memory": self.max_memory,
+            **({} if self.finds_cages else {"cages": False}),
         }
         return {
             name: list(each) if isinstance(each, tuple) else each for name, each in flat.items()
         }
+
+
+def _with_measures(search: Search, names: list[str], *rest: Any) -> Settings:
+    return Settings(search, tuple(MEASURES[name] for name in names), *rest)
 
 
 def keywords() -> list[str]:
@@ -61,6 +74,7 @@ def check_settings(measures: Any, given: Mapping[str, Any]) -> Settings:
     for name in sorted(wanted - {*MEASURES, "all"}):
         raise CagefindError(f"unknown measure {name!r}; choose from {', '.join(MEASURES)} or all")
     options = {o.name: o.check(given.get(o.name, o.default)) for o in all_options()}
+    check_mcg_limits(options)
 
     def is_wanted(measure: Measure) -> bool:
         implied = any(o.turns_on and options[o.name] != o.default for o in measure.options)
@@ -82,3 +96,23 @@ def check_settings(measures: Any, given: Mapping[str, Any]) -> Settings:
         None if max_memory is None else checks.memory_size(max_memory),
         "all" in wanted,
     )
+
+
+def settings_of(run: Mapping[str, Any]) -> Settings:
+    """From a run.json, less what this version does not know. Its warnings were given then."""
+    stored = run["settings"]
+    given = {name: stored[name] for name in keywords() if name in stored}
+    if given["method"] not in METHODS:
+        given = {"cutoff": given["cutoff"]}
+    with collecting_warnings():
+        return check_settings([name for name in stored["measures"] if name in MEASURES], given)
+
+
+def without_cages(settings: Settings) -> Settings:
+    """For order parameters alone. "all" is then every measure that needs no cages."""
+    kept = tuple(each for each in settings.measures if not each.uses_cages(settings.options))
+    names = [each.name for each in settings.measures if each not in kept]
+    if names and not settings.wants_all:
+        remedy = "; give solid a rule such as 'chill'" if names == ["solid"] else ""
+        raise CagefindError(f"{', '.join(names)} cannot be measured with cages=False{remedy}")
+    return settings._replace(measures=kept, finds_cages=False)

@@ -99,6 +99,18 @@ class Store:
                 n_identities += len(events.identities.offsets) - 1
                 yield Batch(records, events)
 
+    def last_tracker(self) -> _core.Tracker:
+        """As the last frame left it."""
+        events = [
+            {n: a for n, a in arrays.items() if n not in _OF_RECORDS}
+            for _, arrays in self._tracked()
+        ]
+        with naming_damage(self.name_of(len(events) - 1) if events else ""):
+            tracker = self._tracker(events[-1] if events else None)
+            for arrays in events:
+                tracker.remember(arrays)
+        return tracker
+
     def _tracked(self) -> Iterator[tuple[Records, Arrays]]:
         """With the arrays of each chunk's events, and for the last one the tracker's state."""
         tracker, last = self._tracker(None), len(self._firsts) - 1
@@ -227,18 +239,6 @@ class FolderStore(Store):
         """All its arrays, if more frames can be added to it."""
         can_grow = self._paths and format_1.RECORDS not in self._last
         return read_archive(self._paths[-1]) if can_grow else None
-
-    def last_tracker(self) -> _core.Tracker:
-        """As the last frame left it."""
-        events = [
-            {n: a for n, a in arrays.items() if n not in _OF_RECORDS}
-            for _, arrays in self._tracked()
-        ]
-        with naming_damage(self.path):
-            tracker = self._tracker(events[-1] if events else None)
-            for arrays in events:
-                tracker.remember(arrays)
-        return tracker
 
 
 def _records_in(arrays: Arrays) -> Records:

@@ -13,7 +13,8 @@ from cagefind._base.arrays import Arrays, Bytes, Floats, Indices, Integers, Rows
 from cagefind._base.cached import cached_property
 from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame
-from cagefind._search.prepared import PreparedFrame
+from cagefind._search.prepared import PreparedFrame, prepare
+from cagefind._search.within import Within
 
 
 class Listing(NamedTuple):
@@ -57,6 +58,8 @@ class LinkTable(NamedTuple):
 
 class CageTable:
     """The core's CageTable as arrays. Each is computed for all the cages when first needed."""
+
+    are_cups = False
 
     def __init__(self, core: _core.CageTable, prepared: PreparedFrame | None, threads: int) -> None:
         self.core, self.prepared, self.threads = core, prepared, threads
@@ -114,16 +117,20 @@ def unpack_table(packed: Arrays, prepared: PreparedFrame | None, threads: int) -
 class Selection:
     """Some cages of a table: what a `Cages` is to the rest of the package."""
 
-    def __init__(self, table: CageTable, chosen: Integers | None = None) -> None:
+    def __init__(
+        self, table: CageTable, chosen: Integers | None = None, moves: Floats | None = None
+    ) -> None:
         self.table = table
         #: Their numbers in the table, in the user's order.
         self.chosen = np.arange(len(table.type_of)) if chosen is None else chosen
+        #: For each cage of the table, the box vectors by which it is moved when it is drawn.
+        self.moves = moves
 
     def __len__(self) -> int:
         return len(self.chosen)
 
     def __getitem__(self, key: Any) -> Selection:
-        return Selection(self.table, self.chosen[key])
+        return Selection(self.table, self.chosen[key], self.moves)
 
     @property
     def frame(self) -> Frame:
@@ -132,6 +139,11 @@ class Selection:
     @property
     def type_of(self) -> Indices:
         return self.table.type_of[self.chosen]
+
+    def centres(self, numbers: Indices | Integers) -> Floats:
+        """Of some cages of the table, where they are drawn."""
+        centres: Floats = self.table.shapes["centre"][numbers]
+        return centres if self.moves is None else centres + self.moves[numbers]
 
     @cached_property
     def numbers(self) -> Indices:
@@ -176,3 +188,12 @@ class Selection:
             links.structures[kept],
             links.cage_structures[self.chosen],
         )
+
+
+def select_within(table: CageTable, zone: Within | None) -> Selection:
+    """The cages whose centres are in the zone, or without one, all."""
+    if zone is None:
+        return Selection(table)
+    frame = prepare(table.located.frame, anchors=zone.anchors(table.located.frame)).core
+    inside = _core.find_cages_within(table.core, frame, zone.for_core(), table.threads)
+    return Selection(table, np.flatnonzero(inside))

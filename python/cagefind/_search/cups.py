@@ -92,6 +92,8 @@ def cups_beside(cages: Cages, search: Search) -> Cups:
 class _CupTable(CageTable):
     """Cups as the writers take cages. Their types name all their rings, and they hold nothing."""
 
+    are_cups = True
+
     @cached_property
     def occupants(self) -> Occupants:
         none = Rows(np.zeros(len(self.type_of) + 1, np.uint32), np.empty(0, np.uint32))

@@ -13,7 +13,7 @@ from cagefind._base import checks
 from cagefind._base.arrays import Floats, Integers, as_floats, as_points
 from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame
-from cagefind._search.cage_table import CageTable, Selection
+from cagefind._search.cage_table import CageTable, select_within
 from cagefind._search.cages import Cages
 from cagefind._search.methods import METHODS
 from cagefind._search.network import Bonds, Rings, core_rings, rings_of
@@ -47,6 +47,7 @@ def find_cages(
     acceptors: str | Iterable[str] = (),
     ions: str | Iterable[str] = (),
     without_ice: bool = False,
+    within: str | None = None,
 ) -> Cages:
     """The cages of a frame, of its `Bonds` or `Rings`, or of a network given as (m, 2) pairs.
 
@@ -95,7 +96,7 @@ def cages_of(rings: Rings, search: Search, threads: int) -> Cages:
         raise CagefindError(f"{search.method} takes chordless rings; find them with chords=0")
     frame = None if prepared is None else prepared.core
     table = _core.find_cages(core, search.method, search.finder_options(), frame, threads)
-    return Cages(Selection(CageTable(table, prepared, threads)))
+    return Cages(select_within(CageTable(table, prepared, threads), search.zone))
 
 
 class HydrationShells(NamedTuple):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from cagefind import _core
-from cagefind._base.arrays import core_box
+from cagefind._base.arrays import Floats, core_box
 from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame
 from cagefind._search.additives import Additives
@@ -36,7 +36,9 @@ def prepare(
     cutoff: float = Search.cutoff,
     additives: Additives | None = None,
     roles: GuestRoles | None = None,
+    anchors: Floats | None = None,
 ) -> PreparedFrame:
+    """`anchors` are the atoms from which the option `within` measures its distance."""
     roles = roles or GuestRoles()
     core = _core.Frame(
         frame.oxygens,
@@ -49,6 +51,7 @@ def prepare(
         None if additives is None else additives.positions,
         frame.origin,
         guest_flags(frame, roles),
+        anchors,
     )
     return PreparedFrame(frame, cutoff, additives, core, roles)
 

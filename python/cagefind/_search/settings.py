@@ -10,6 +10,7 @@ from typing import Any
 from cagefind._base import checks
 from cagefind._base.errors import CagefindError, warn
 from cagefind._search.methods import METHODS
+from cagefind._search.within import Within, as_within
 
 # In ångström. Large enough to keep scheduling cheap, small enough that a frame of a few thousand
 # waters still has a block for each thread.
@@ -66,6 +67,7 @@ class Search:
     acceptors: tuple[str, ...] = ()
     ions: tuple[str, ...] = ()
     without_ice: bool = False
+    within: str | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.method, str) or self.method not in METHODS:
@@ -74,6 +76,7 @@ class Search:
             "rings": self._checked_rings(),
             "chords": checks.whole_number(self.chords, "chords", 0),
             "without_ice": bool(self.without_ice),
+            "within": None if self.within is None else str(as_within(self.within)),
         }
         for name, limits in _LIMITS.items():
             value = getattr(self, name)
@@ -118,6 +121,10 @@ class Search:
     def sizes(self) -> tuple[int, int]:
         assert self.rings is not None
         return self.rings
+
+    @property
+    def zone(self) -> Within | None:
+        return None if self.within is None else as_within(self.within)
 
     @property
     def needs_chords(self) -> bool:

@@ -23,7 +23,20 @@ _FIXED = {
 # Rarer types are too many for colours of their own, so they share paler ones.
 _SHARED = ("#DDCC77", "#88CCEE", "#BBCC33", "#EE8866", "#FFAABB", "#77AADD", "#44BB99", "#AAAA00")
 OTHER = "#999999"
+_STRUCTURES = {
+    "sI": "#E69F00",
+    "sII": "#009E73",
+    "sH": "#CC79A7",
+    "boundary": "#332288",
+    "amorphous": "#BBBBBB",
+}
 
 
 def colour_of(name: str) -> str:
-    return _FIXED.get(name) or _SHARED[zlib.crc32(name.encode()) % len(_SHARED)]
+    """Of a type or a structure."""
+    shared = _SHARED[zlib.crc32(name.encode()) % len(_SHARED)]
+    return _FIXED.get(name) or _STRUCTURES.get(name) or shared
+
+
+def rgb_of(colour: str) -> tuple[float, ...]:
+    return tuple(byte / 255 for byte in bytes.fromhex(colour[1:]))

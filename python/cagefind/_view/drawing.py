@@ -24,7 +24,8 @@ class Drawing(NamedTuple):
 
 
 def draw(cages: Selection) -> Drawing:
-    return Drawing(*_core.draw_cages(cages.table.core, cages.numbers, cages.table.threads))
+    moves = None if cages.moves is None else cages.moves[cages.numbers]
+    return Drawing(*_core.draw_cages(cages.table.core, cages.numbers, moves, cages.table.threads))
 
 
 def draw_guests(cages: Selection) -> tuple[Indices, Floats]:
@@ -36,7 +37,7 @@ def draw_guests(cages: Selection) -> tuple[Indices, Floats]:
     guests = inside.of(cages.numbers)
     homes = np.repeat(cages.numbers, inside.sizes(cages.numbers))
     box = core_box(frame.box, frame.periodic)
-    return guests, box.next_to(table.shapes["centre"][homes], frame.guests[guests])
+    return guests, box.next_to(cages.centres(homes), frame.guests[guests])
 
 
 def distinct_edges(edges: Indices, threads: int) -> Indices:

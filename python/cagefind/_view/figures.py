@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cagefind._base.type_names import typeset
-from cagefind._measures.charts import Chart, Curves, Graph, Heatmap, Series, Survival
+from cagefind._measures.charts import Chart, Curves, Graph, Heatmap, Series
 from cagefind._measures.counts import OTHER_TYPES
 from cagefind._view.colours import OTHER, colour_of
 
@@ -34,7 +34,7 @@ def as_figure(chart: Chart, series: Series) -> Figure:
         return _graph(chart, series)
     if isinstance(chart, Curves):
         return _curves(chart)
-    return _survival(chart) if isinstance(chart, Survival) else _heatmap(chart)
+    return _heatmap(chart) if isinstance(chart, Heatmap) else _figure([], "", "")
 
 
 def _graph(graph: Graph, series: Series) -> Figure:
@@ -74,7 +74,7 @@ def _curves(chart: Curves) -> Figure:
     return _figure(traces, label(chart.x_title), label(chart.y_title))
 
 
-def _survival(chart: Survival) -> Figure:
+def _survival(chart: Curves) -> Figure:
     traces = [
         {
             "type": "scatter",

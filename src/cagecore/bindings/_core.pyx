@@ -4,11 +4,12 @@
 
 from cpython.buffer cimport PyBuffer_FillInfo
 from cpython.ref cimport PyObject
-from cython.operator cimport dereference as deref
+from cython.operator cimport dereference as deref, preincrement
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libcpp cimport bool
 from libcpp.map cimport map
 from libcpp.memory cimport shared_ptr, unique_ptr
+from libcpp.optional cimport optional
 from libcpp.string cimport string
 from libcpp.utility cimport move
 from libcpp.vector cimport vector

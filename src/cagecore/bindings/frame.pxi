@@ -13,7 +13,7 @@ cdef extern from "cagecore/base/digests.hpp" namespace "cagecore" nogil:
 
 cdef extern from "cagecore/network/neighbours.hpp" namespace "cagecore" nogil:
     cdef cppclass CFrame "cagecore::Frame":
-        Span[Vec3] oxygens, hydrogens, guests, additives
+        Span[Vec3] oxygens, hydrogens, guests, additives, anchors
         Span[Index] guest_names, additive_guests
         Span[uint8_t] guest_flags
         Vec3 origin
@@ -110,9 +110,12 @@ cdef class Frame:
     cdef object lock  # held while a neighbour list, or a column of its cages, may be built
 
     def __cinit__(self, oxygens, hydrogens, guests, guest_names, Box box not None, double cutoff,
-                  additive_guests=None, additives=None, origin=None, bytes guest_flags=None):
+                  additive_guests=None, additives=None, origin=None, bytes guest_flags=None,
+                  anchors=None):
         letters = numpy.ascontiguousarray(guest_names).view("u4")
-        self.arrays = oxygens, hydrogens, guests, letters, additive_guests, additives, guest_flags
+        self.arrays = (oxygens, hydrogens, guests, letters, additive_guests, additives, guest_flags,
+                       anchors)
+        self.frame.anchors = points_in(anchors)
         self.frame.oxygens, self.frame.guests = points_in(oxygens), points_in(guests)
         self.frame.hydrogens = hydrogens_in(hydrogens, self.frame.oxygens.size())
         self.frame.guest_names, self.frame.box = indices_in(letters), box.box

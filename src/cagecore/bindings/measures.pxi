@@ -11,7 +11,8 @@ cdef extern from "cagecore/measures/measure.hpp" namespace "cagecore" nogil:
         RecordColumns as_columns() except +raise_error
 
     ctypedef void* Measure
-    const Measure record_guests, record_shape, record_isomers, record_links
+    const Measure record_guests, record_shape, record_isomers, record_links, record_steinhardt
+    const int max_degree
 
 cdef extern from "cagecore/measures/nuclei.hpp" namespace "cagecore" nogil:
     const Measure record_clusters
@@ -22,6 +23,22 @@ cdef extern from "cagecore/measures/nuclei.hpp" namespace "cagecore" nogil:
 cdef extern from "cagecore/measures/solid.hpp" namespace "cagecore" nogil:
     const Measure record_solid
 
+cdef extern from "cagecore/measures/network_order.hpp" namespace "cagecore" nogil:
+    const Measure record_network
+
+cdef extern from "cagecore/measures/ice.hpp" namespace "cagecore" nogil:
+    const Measure record_ice
+    const Names ice_class_names
+
+cdef extern from "cagecore/measures/within.hpp" namespace "cagecore" nogil:
+    cdef struct Within:
+        int axis
+        double low, high
+
+    Array[uint8_t] c_find_cages_within "cagecore::find_cages_within"(
+        Run&, const CCages&, const CFrame&, const Within&
+    ) except +raise_error
+
 cdef extern from "cagecore/measures/profile.hpp" namespace "cagecore" nogil:
     const Measure record_order
     const Names chill_names
@@ -29,7 +46,12 @@ cdef extern from "cagecore/measures/profile.hpp" namespace "cagecore" nogil:
     cdef cppclass OrderParameters:
         void summarise(Run&, Record&) except +raise_error
 
-    OrderParameters c_measure_order "cagecore::measure_order"(Run&, Neighbours&) except +raise_error
+    cdef cppclass McgLimits:
+        McgLimits(const map[string, double]&) except +raise_error
+
+    OrderParameters c_measure_order "cagecore::measure_order"(
+        Run&, Neighbours&, const McgLimits&
+    ) except +raise_error
     void record_profile(
         const CFrame&, Span[Vec3], Span[double], const OrderParameters&, int, size_t, Record&
     ) except +raise_error
@@ -54,6 +76,8 @@ cdef extern from "cagecore/measures/lifetimes/tracker.hpp" namespace "cagecore" 
 
 VALUE_KINDS = as_names(as_strings(value_kind_names))
 CHILL_CLASSES = as_names(as_strings(chill_names))
+ICE_CLASSES = as_names(as_strings(ice_class_names))
+MAX_DEGREE = max_degree
 
 cdef map[string, Measure] kernels
 kernels[b"guests"] = record_guests
@@ -63,6 +87,13 @@ kernels[b"links"] = record_links
 kernels[b"clusters"] = record_clusters
 kernels[b"order"] = record_order
 kernels[b"solid"] = record_solid
+kernels[b"steinhardt"] = record_steinhardt
+kernels[b"network"] = record_network
+kernels[b"ice"] = record_ice
+
+
+cdef map[string, double] options_in(dict options) except *:
+    return {name.encode(): value for name, value in options.items()}
 
 
 cdef dict record_arrays(Record& record):
@@ -94,13 +125,22 @@ def describe_nuclei(CageTable cages not None, size_t most, int threads):
     return as_arrays(take_arrays(records))
 
 
-def measure_order(Frame frame not None, int threads):
+def find_cages_within(CageTable cages not None, Frame frame not None, Within within, int threads):
+    cdef Call call = Call(threads)
+    cdef Array[uint8_t] inside
+    with nogil:
+        inside = c_find_cages_within(deref(call.run), deref(cages.table).cages, frame.frame, within)
+    return as_array(hand_over(inside)).view("?")
+
+
+def measure_order(Frame frame not None, dict options, int threads):
     """The frame's record, and the arrays for each water and guest."""
     cdef Call call = Call(threads)
     cdef OrderParameters order
     cdef Record record
+    cdef unique_ptr[McgLimits] limits = unique_ptr[McgLimits](new McgLimits(options_in(options)))
     with frame.lock, nogil:
-        order = c_measure_order(deref(call.run), deref(frame.neighbours))
+        order = c_measure_order(deref(call.run), deref(frame.neighbours), deref(limits))
         order.summarise(deref(call.run), record)
     return record_arrays(record), as_arrays(take_arrays(order))
 

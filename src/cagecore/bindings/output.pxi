@@ -6,7 +6,16 @@ cdef extern from "cagecore/cages/drawing.hpp" namespace "cagecore" nogil:
         Array[Vec3] positions
 
     Drawing c_draw_cages "cagecore::draw_cages"(
-        Run&, const CCages&, Span[Index], const CFrame&
+        Run&, const CCages&, Span[Index], Span[Vec3], const CFrame&
+    ) except +raise_error
+
+cdef extern from "cagecore/measures/clusters.hpp" namespace "cagecore" nogil:
+    cdef cppclass WholeClusters:
+        Array[Index] cluster_of
+        Array[Vec3] centres
+
+    WholeClusters c_join_clusters "cagecore::join_clusters"(
+        Run&, CCageTable&, Span[uint8_t]
     ) except +raise_error
 
 cdef extern from "cagecore/parallel/sort.hpp" namespace "cagecore" nogil:
@@ -26,15 +35,27 @@ cdef extern from "cagecore/io/rows.hpp" namespace "cagecore" nogil:
     ) except +raise_error
 
 
-def draw_cages(CageTable cages not None, chosen, int threads):
+def draw_cages(CageTable cages not None, chosen, moves, int threads):
     cdef Span[Index] numbers = indices_in(chosen)
+    cdef Span[Vec3] vectors = points_in(moves)
     cdef const CFrame* frame = &cages.located().frame
     cdef Call call = Call(threads)
     cdef Drawing drawing
     with nogil:
-        drawing = c_draw_cages(deref(call.run), deref(cages.table).cages, numbers, deref(frame))
+        drawing = c_draw_cages(deref(call.run), deref(cages.table).cages, numbers, vectors,
+                               deref(frame))
     return (as_indices(drawing.waters), as_points(drawing.positions),
             as_indices(drawing.cage_of), as_indices(drawing.edges).reshape(-1, 2))
+
+
+def join_clusters(CageTable cages not None, bytes chosen, int threads):
+    """For each cage, its cluster among the chosen and its centre with that cluster whole."""
+    cdef Span[uint8_t] flags = bytes_in(chosen)
+    cdef Call call = Call(threads)
+    cdef WholeClusters whole
+    with cages.located().lock, nogil:
+        whole = c_join_clusters(deref(call.run), deref(cages.table), flags)
+    return as_indices(whole.cluster_of), as_points(whole.centres)
 
 
 def distinct_pairs(ends, int threads):

@@ -11,6 +11,8 @@ cdef extern from "cagecore/pipeline/chunk.hpp" namespace "cagecore" nogil:
         vector[Measure] measures
         map[string, double] options
         bool counts_kinds, finds_only_secs, uses_neighbours, tracks, for_folder
+        bool finds_rings, finds_cages, keeps_waters
+        optional[Within] within
 
     cdef struct FrameHeader:
         double index, time, step, n_waters
@@ -18,6 +20,7 @@ cdef extern from "cagecore/pipeline/chunk.hpp" namespace "cagecore" nogil:
     cdef cppclass CFrameResult "cagecore::FrameResult":
         RecordColumns record
         uint64_t checksum
+        map[string, Array[double]] water_values
 
     CFrameResult c_analyse_frame "cagecore::analyse_frame"(
         Run&, const CPlan&, FrameHeader, Neighbours*, const CAdditiveAtoms&, const CRings*, bool,
@@ -59,15 +62,22 @@ cdef class Plan:
 
     def __cinit__(self, str method, NetworkOptions network, FinderOptions finder_options,
                   list measures, dict options, *, bool counts_kinds, bool finds_only_secs,
-                  bool uses_neighbours, bool tracks, bool for_folder):
+                  bool uses_neighbours, bool tracks, bool for_folder, bool finds_rings,
+                  bool finds_cages, bool keeps_waters, dict within):
         self.plan.search.network, self.plan.search.options = network, finder_options
         self.plan.search.finder = finders.at(method.encode())
         for name in measures:
             self.plan.measures.push_back(kernels.at(name.encode()))
-        self.plan.options = {name.encode(): value for name, value in options.items()}
+        self.plan.options = options_in(options)
         self.plan.counts_kinds, self.plan.finds_only_secs = counts_kinds, finds_only_secs
         self.plan.uses_neighbours = uses_neighbours
         self.plan.tracks, self.plan.for_folder = tracks, for_folder
+        self.plan.finds_rings, self.plan.finds_cages = finds_rings, finds_cages
+        self.plan.keeps_waters = keeps_waters
+        cdef Within zone
+        if within is not None:
+            zone = within
+            self.plan.within = zone
 
 
 cdef class FrameResult:
@@ -84,6 +94,14 @@ cdef class FrameResult:
 
     def record(self):
         return as_arrays(copy_arrays(self.result.record))
+
+    def take_water_values(self):
+        columns = {}
+        entry = self.result.water_values.begin()
+        while entry != self.result.water_values.end():
+            columns[deref(entry).first.decode()] = as_array(hand_over(deref(entry).second))
+            preincrement(entry)
+        return columns
 
     def extend_record(self, arrays):
         cdef RecordColumns more = records_in(arrays)

@@ -1,4 +1,5 @@
-// What one block of the out-of-core search owns of all that it found in its core and halo.
+// What one part of a frame owns of all that was found: the core of a block of the out-of-core
+// search, or the zone of --within.
 #pragma once
 
 #include "cagecore/cages/cages.hpp"
@@ -17,16 +18,22 @@ struct Region {
   }
 };
 
-// A ring, cage or molecule belongs to the region that has its centre, and half of a bond to each
-// end's.
+// Whether a point is in the part of a frame that is reported. Threads may share it.
+using Zone = std::function<bool(Vec3)>;
+
+// A bond, ring, cage or molecule belongs to the zone that has its centre.
 struct Owned {
-  std::size_t darts = 0;                 // twice the bonds
+  Zone zone;
+  std::size_t bonds = 0;
   std::vector<std::size_t> ring_counts;  // chordless, by size
   Array<std::uint8_t> rings, cages;      // whether each is owned
   Array<std::uint8_t> waters, guests;    // likewise, by the caller's numbering
 };
 
+Array<std::uint8_t> find_cages_in(Run& run, const Cages& cages, const Zone& zone);
+
+// `rings` has no bonds if none were searched.
 Owned find_owned(Run& run, const Rings& rings, const Cages& cages, const Frame& frame,
-                 const Region& core);
+                 const Zone& zone);
 
 }  // namespace cagecore

@@ -184,4 +184,14 @@ Cages finish_cages(Run& run, std::shared_ptr<const Sites> sites, const Surfaces&
   return cages;
 }
 
+Cages select_cages(Run& run, const Cages& cages, Span<std::uint8_t> chosen) {
+  Surfaces kept;
+  for (std::size_t cage = 0; cage < cages.size(); ++cage) {
+    if (!chosen[cage]) continue;
+    kept.vertices.add_row(cages.surfaces.vertices[cage]);
+    kept.packed_faces.add_row(cages.surfaces.packed_faces[cage]);
+  }
+  return finish_cages(run, cages.sites, kept, false);
+}
+
 }  // namespace cagecore

@@ -14,7 +14,7 @@ struct Vertices {
   Array<Vec3> positions;
 };
 
-Vertices place_vertices(Run& run, const Cages& cages, Span<Index> chosen, const Frame& frame) {
+Vertices place_vertices(Run& run, const Cages& cages, Span<Index> chosen, Span<Vec3> moves, const Frame& frame) {
   const Sites& sites = *cages.sites;
   Array<Index> offsets = zeros(run, chosen.size() + 1);
   run.loop(chosen.size(), [&](std::size_t i) {
@@ -27,7 +27,9 @@ Vertices place_vertices(Run& run, const Cages& cages, Span<Index> chosen, const 
   run.loop(chosen.size(), [&](std::size_t i) {
     const Span<Node> nodes = cages.surfaces.vertices[chosen[i]];
     const Node lowest = nodes[cages.first_vertex(chosen[i])];
-    const Vec3 anchor = frame.vertex(sites.order[lowest.water]), origin = sites.position(lowest);
+    Vec3 anchor = frame.vertex(sites.order[lowest.water]);
+    if (!moves.empty()) anchor += moves[i];
+    const Vec3 origin = sites.position(lowest);
     Index vertex = all.offsets[i];
     for (const Node node : nodes) {
       all.cage_of[vertex] = chosen[i];
@@ -70,8 +72,9 @@ Atoms find_atoms(Run& run, const Vertices& all, const Frame& frame) {
 
 }  // namespace
 
-Drawing draw_cages(Run& run, const Cages& cages, Span<Index> chosen, const Frame& frame) {
-  const Vertices all = place_vertices(run, cages, chosen, frame);
+Drawing draw_cages(Run& run, const Cages& cages, Span<Index> chosen, Span<Vec3> moves, const Frame& frame) {
+  if (!moves.empty() && moves.size() != chosen.size()) throw Error("each cage needs its move");
+  const Vertices all = place_vertices(run, cages, chosen, moves, frame);
   const Atoms atoms = find_atoms(run, all, frame);
   const std::size_t n_atoms = atoms.starts.size();
   Drawing drawing{Array<Index>(n_atoms), Array<Index>(n_atoms), Array<Vec3>(n_atoms), {}};

@@ -14,7 +14,8 @@ struct Drawing {
   Array<Index> edges;  // pairs of atoms; a shared edge is listed for every cage
 };
 
-// Each cage is whole, with its lowest water where the frame has it. `chosen` ascends.
-Drawing draw_cages(Run& run, const Cages& cages, Span<Index> chosen, const Frame& frame);
+// Each cage is whole, with its lowest water where the frame has it, but for any `moves`: whole box
+// vectors for each of the chosen. `chosen` ascends.
+Drawing draw_cages(Run& run, const Cages& cages, Span<Index> chosen, Span<Vec3> moves, const Frame& frame);
 
 }  // namespace cagecore

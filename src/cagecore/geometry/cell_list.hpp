@@ -46,6 +46,17 @@ class CellList {
     });
   }
 
+  bool has_near(Vec3 point) const {
+    const Vec3* positions = sites_->positions.data();
+    bool found = false;
+    for_each_run(point, [&](Index begin, Index end, Shift, Vec3 translation) {
+      for (Index site = begin; site < end && !found; ++site) {
+        found = norm2((positions[site] - point) + translation) <= reach_ * reach_;
+      }
+    });
+    return found;
+  }
+
   // Appends the same images in the same order, but for `site` itself. For a reach within which a
   // cell holds a site or two, where a branch for each would be mispredicted. `scratch` is any
   // array.

@@ -25,6 +25,8 @@ struct Frame {
   Vec3 origin{NAN, NAN, NAN};
   // For each guest; or empty, if each counts in MCG and none is an ion.
   Span<std::uint8_t> guest_flags;
+  // The atoms from which --within measures its distance.
+  Span<Vec3> anchors;
 
   bool is_ion(std::size_t guest) const {
     return !guest_flags.empty() && guest_flags[guest] & ion_flag;

@@ -39,6 +39,17 @@ Clusters find_clusters(Run& run, const Cages& cages, const Links& links,
   return found;
 }
 
+WholeClusters join_clusters(Run& run, CageTable& table, Span<std::uint8_t> chosen) {
+  if (chosen.size() != table.cages.size()) throw Error("each cage needs its flag");
+  Clusters found = find_clusters(run, table.cages, table.links(run), chosen);
+  Array<Vec3> centres(table.cages.size());
+  run.loop(centres.size(), [&](std::size_t cage) {
+    centres[cage] = table.cages.centre(cage);
+    if (found.cluster_of[cage] != no_index) centres[cage] += found.moves[cage];
+  });
+  return {std::move(found.cluster_of), std::move(centres)};
+}
+
 ClusterMembers::ClusterMembers(Run& run, CageTable& table, const Clusters& clusters)
     : cages_(table.cages),
       occupants_(table.occupants(run)),

@@ -19,6 +19,14 @@ struct Clusters {
 Clusters find_clusters(Run& run, const Cages& cages, const Links& links,
                        Span<std::uint8_t> chosen = {});
 
+// For drawing. A cage that is not chosen has no_index, and its own centre.
+struct WholeClusters {
+  Array<Index> cluster_of;
+  Array<Vec3> centres;
+};
+
+WholeClusters join_clusters(Run& run, CageTable& table, Span<std::uint8_t> chosen);
+
 // Lists the molecules of one cluster after another, each once and by the caller's numbering.
 class ClusterMembers {
  public:

@@ -238,12 +238,13 @@ void record_crystallinity(const LinkCounts& links, Record& record) {
 
 void record_links(Run& run, const MeasureInput& input, Record& record) {
   const Links& links = input.table.links(run);
-  // Each cage has half of each of its links.
+  // A block has half of a link that leaves it, and the zone of --within none.
   LinkCounts by_structure{};
   std::array<double, link_kind_names.size()> by_kind{};
   for (std::size_t link = 0; link < links.kinds.size(); ++link) {
-    const double share =
-        0.5 * (input.owns_cage(links.pairs[2 * link]) + input.owns_cage(links.pairs[2 * link + 1]));
+    const int ends =
+        input.owns_cage(links.pairs[2 * link]) + input.owns_cage(links.pairs[2 * link + 1]);
+    const double share = input.block ? 0.5 * ends : ends == 2;
     by_structure[std::size_t(links.structures[link])] += share;
     by_kind[std::size_t(links.kinds[link])] += share;
   }

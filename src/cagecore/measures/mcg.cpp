@@ -13,13 +13,19 @@ constexpr std::array<std::pair<const char*, Index>, 2> levels{{{"mcg", 1}, {"mcg
 // Lists the pairs of guests that have enough waters between them.
 class GuestLinker {
  public:
-  GuestLinker(const Frame& frame, const BallGrid& guests, const BallGrid& waters)
-      : frame_(frame), guests_(guests.sites()), near_guests_(guests), near_waters_(waters) {}
+  GuestLinker(const Frame& frame, const BallGrid& guests, const BallGrid& waters, const McgLimits& limits)
+      : frame_(frame), guests_(guests.sites()), near_guests_(guests), near_waters_(waters),
+        limits_(limits),
+        // Rounded, so that it is exactly 2 at 45°, where many waters of a crystal lie.
+        secant2_(std::round(1e12 / (cos_degrees(limits.angle) * cos_degrees(limits.angle))) / 1e12),
+        // Some ten times the rounding of the largest term.
+        margin_(float(4e-6 * secant2_ *
+                      std::pow(std::max({limits.guest_reach, limits.water_reach, 9.0}), 4))) {}
 
   void operator()(Index guest, Array<Index>& pairs) {
     if (!frame_.counts_in_mcg(guests_.order[guest])) return;
-    const Span<Hit> waters = near_waters_(guests_.positions[guest], water_reach);
-    if (waters.size() < least_waters) return;
+    const Span<Hit> waters = near_waters_(guests_.positions[guest], limits_.water_reach);
+    if (waters.size() < limits_.least_waters) return;
     for (Array<float>& column : rough_) column.assign((waters.size() + 3) / 4 * 4, 0);
     for (std::size_t i = 0; i < waters.size(); ++i) {
       rough_[0][i] = float(waters[i].vector.x);
@@ -27,8 +33,8 @@ class GuestLinker {
       rough_[2][i] = float(waters[i].vector.z);
       rough_[3][i] = float(norm2(waters[i].vector));
     }
-    std::fill(rough_[3].begin() + waters.size(), rough_[3].end(), 1e3f);  // in no cone
-    for (const auto& [other, axis] : near_guests_(guests_.positions[guest], guest_reach, guest)) {
+    std::fill(rough_[3].begin() + waters.size(), rough_[3].end(), 1e5f);  // in no cone
+    for (const auto& [other, axis] : near_guests_(guests_.positions[guest], limits_.guest_reach, guest)) {
       if (other.key() <= make_key(guest, 0) || !frame_.counts_in_mcg(guests_.order[other.water]) ||
           !are_linked(waters, axis))
         continue;
@@ -39,45 +45,49 @@ class GuestLinker {
 
  private:
   using Hit = BallQuery::Hit;
-  static constexpr double guest_reach = 9, water_reach = 6;
-  static constexpr std::size_t least_waters = 5;
 
-  // Within 45° of the axis: the square of the cosine is at least a half.
-  static bool in_cone(double along, double length2, double axis2) {
-    return (along > 0) & (2 * along * along >= length2 * axis2);
+  bool in_cone(double along, double length2, double axis2) const {
+    return (along > 0) & (secant2_ * along * along >= length2 * axis2);
   }
 
-  static bool is_between(Vec3 water, Vec3 axis) {
+  bool is_between(Vec3 water, Vec3 axis) const {
     const Vec3 back = axis - water;
     return in_cone(dot(water, axis), norm2(water), norm2(axis)) &&
            in_cone(dot(back, axis), norm2(back), norm2(axis)) &&
-           norm2(back) <= water_reach * water_reach;
+           norm2(back) <= limits_.water_reach * limits_.water_reach;
   }
 
   // Single precision, in a loop that compilers vectorise, settles all but the closest cases.
   bool are_linked(Span<Hit> waters, Vec3 axis) const {
-    constexpr float margin = 0.05f;  // some ten times the rounding of terms of up to 2·9⁴
+    const float margin = margin_, secant2 = float(secant2_);
+    const float reach2 = float(limits_.water_reach * limits_.water_reach);
     const float x = float(axis.x), y = float(axis.y), z = float(axis.z), axis2 = float(norm2(axis));
     const auto& [xs, ys, zs, lengths2] = rough_;
     unsigned surely = 0, perhaps = 0;
     for (std::size_t i = 0; i < xs.size(); ++i) {
       const float along = xs[i] * x + ys[i] * y + zs[i] * z, rest = axis2 - along;
       const float back2 = rest - along + lengths2[i];
-      const float excess = std::min(std::min(2 * along * std::abs(along) - lengths2[i] * axis2,
-                                             2 * rest * std::abs(rest) - back2 * axis2),
-                                    100 * (float(water_reach * water_reach) - back2));
+      const float excess = std::min(std::min(secant2 * along * std::abs(along) - lengths2[i] * axis2,
+                                             secant2 * rest * std::abs(rest) - back2 * axis2),
+                                    100 * (reach2 - back2));
       surely += excess > margin;
       perhaps += excess > -margin;
     }
-    if ((surely >= least_waters) == (perhaps >= least_waters)) return surely >= least_waters;
-    return std::size_t(std::count_if(waters.begin(), waters.end(), [&](const Hit& water) {
-             return is_between(water.vector, axis);
-           })) >= least_waters;
+    const unsigned least = limits_.least_waters, most = limits_.most_waters;
+    if (perhaps < least || surely > most) return false;
+    if (surely >= least && perhaps <= most) return true;
+    const auto count = unsigned(std::count_if(waters.begin(), waters.end(), [&](const Hit& water) {
+      return is_between(water.vector, axis);
+    }));
+    return count >= least && count <= most;
   }
 
   const Frame& frame_;
   const Sites& guests_;
   BallQuery near_guests_, near_waters_;
+  McgLimits limits_;
+  double secant2_;  // one over the square of the cosine of the angle
+  float margin_;
   std::array<Array<float>, 4> rough_;  // x, y, z and squared length of the vector to each water
 };
 
@@ -150,7 +160,14 @@ struct JoinedMcg : Carried {
 
 }  // namespace
 
-GuestLinks find_guest_links(Run& run, Neighbours& neighbours) {
+McgLimits::McgLimits(const std::map<std::string, double>& options)
+    : guest_reach(options.at("mcg_guest_cutoff")),
+      water_reach(options.at("mcg_water_cutoff")),
+      angle(options.at("mcg_angle")),
+      least_waters(unsigned(options.at("mcg_waters"))),
+      most_waters(options.count("mcg_max_waters") ? unsigned(options.at("mcg_max_waters")) : ~0u) {}
+
+GuestLinks find_guest_links(Run& run, Neighbours& neighbours, const McgLimits& limits) {
   const Frame& frame = neighbours.frame();
   GuestLinks links{{}, Array<Index>(frame.guests.size(), 0)};
   for (std::size_t guest = 0; guest < frame.guests.size(); ++guest) {
@@ -159,19 +176,19 @@ GuestLinks find_guest_links(Run& run, Neighbours& neighbours) {
   if (!links.has_guests) return links;
   const BallGrid &guests = neighbours.guest_grid(run), &waters = neighbours.water_grid(run);
   collect(run, even_blocks(links.counts.size(), 256), links.pairs,
-          [&] { return GuestLinker(frame, guests, waters); });
+          [&] { return GuestLinker(frame, guests, waters, limits); });
   for (const Index guest : links.pairs) ++links.counts[guest];
   return links;
 }
 
-void record_mcg(Run& run, const GuestLinks& links, Record& out) {
+void record_mcg(Run& run, const GuestLinks& links, Span<std::uint8_t> chosen, Record& out) {
   for (const auto& level : levels) {
     if (!links.has_guests) {
       out.set_real(level.first, NAN);
       continue;
     }
     const GuestSets found(run, links,
-                          [&](Index guest) { return links.counts[guest] >= level.second; });
+                          [&](Index guest) { return links.counts[guest] >= level.second && (chosen.empty() || chosen[guest]); });
     out.add_count(level.first, *std::max_element(found.sizes.begin(), found.sizes.end()));
   }
 }

@@ -8,11 +8,16 @@
 #include "cagecore/blocks/scratch.hpp"
 #include "cagecore/measures/cage_table.hpp"
 #include "cagecore/measures/record.hpp"
+#include "cagecore/measures/water_table.hpp"
+#include "cagecore/network/network.hpp"
 
 namespace cagecore {
 
 // The options of the measures, by their names in Python. A choice is its place among the choices.
 using MeasureOptions = std::map<std::string, double>;
+
+// Named columns with an entry for each water, by the caller's numbering. A class is its number.
+using WaterValues = std::map<std::string, Array<double>>;
 
 // What a measure carries from block to block, where its numbers are no plain sums.
 struct Carried {
@@ -40,21 +45,42 @@ struct LargeFrame {
 // One of its blocks: a core, and a halo round it.
 struct Block {
   LargeFrame& whole;
-  Owned owned;
   Span<std::int64_t> water_numbers, guest_numbers;  // in the whole frame
 };
 
-// All that a measure may look at. Of a block, it adds only the share of what that owns.
+// All that a measure may look at. It adds only the share of what is owned.
 struct MeasureInput {
-  const Rings& rings;
+  const Rings& rings;  // with no bonds, if neither the cages nor a measure need them
   CageTable& table;
+  WaterTable& waters;
   const MeasureOptions& options;
+  const NetworkOptions& network;  // what the rings were searched with
+  bool has_cages;      // false if none were searched
+  const Owned* owned;  // null if everything is
   const Block* block;  // null for a frame in memory
+  WaterValues* kept;   // null unless the caller wants them
 
-  bool owns_ring(std::size_t ring) const { return !block || block->owned.rings[ring]; }
-  bool owns_cage(std::size_t cage) const { return !block || block->owned.cages[cage]; }
-  bool owns_water(std::size_t water) const { return !block || block->owned.waters[water]; }
-  bool owns_guest(std::size_t guest) const { return !block || block->owned.guests[guest]; }
+  bool owns_ring(std::size_t ring) const { return !owned || owned->rings[ring]; }
+  bool owns_cage(std::size_t cage) const { return !owned || owned->cages[cage]; }
+  bool owns_water(std::size_t water) const { return !owned || owned->waters[water]; }
+  bool owns_guest(std::size_t guest) const { return !owned || owned->guests[guest]; }
+
+  std::size_t n_owned_waters() const {
+    return owned ? std::count(owned->waters.begin(), owned->waters.end(), true)
+                 : table.frame().oxygens.size();
+  }
+  // `flags` has one for each water.
+  void clear_unowned(Array<std::uint8_t>& flags) const {
+    for (std::size_t water = 0; owned && water < flags.size(); ++water) {
+      flags[water] &= owned->waters[water];
+    }
+  }
+  template <class T>
+  void keep(const std::string& name, Span<T> values) const {
+    if (!kept) return;
+    Array<double>& column = (*kept)[name] = Array<double>(values.size());
+    std::transform(values.begin(), values.end(), column.begin(), [](T one) { return double(one); });
+  }
 };
 
 using Measure = void (*)(Run&, const MeasureInput&, Record&);

@@ -19,10 +19,11 @@ double radius_of(Span<Vec3> points) {
 
 class Nuclei {
  public:
-  Nuclei(Run& run, CageTable& table)
+  // `chosen` is as for find_clusters.
+  Nuclei(Run& run, CageTable& table, Span<std::uint8_t> chosen = {})
       : run_(run),
         table_(table),
-        clusters_(find_clusters(run, table.cages, table.links(run))),
+        clusters_(find_clusters(run, table.cages, table.links(run), chosen)),
         members_(run, table, clusters_),
         links_(clusters_.size()) {
     for (Index cluster = 0; cluster < clusters_.size(); ++cluster) {
@@ -39,7 +40,9 @@ class Nuclei {
                      [&](const Nucleus& a, const Nucleus& b) { return size_of(a) > size_of(b); });
     const Links& links = table.links(run);
     for (std::size_t link = 0; link < links.structures.size(); ++link) {
-      ++links_[clusters_.cluster_of[links.pairs[2 * link]]][std::size_t(links.structures[link])];
+      const Index cluster = clusters_.cluster_of[links.pairs[2 * link]];
+      if (cluster == no_index || cluster != clusters_.cluster_of[links.pairs[2 * link + 1]]) continue;
+      ++links_[cluster][std::size_t(links.structures[link])];
     }
   }
 
@@ -92,7 +95,7 @@ RecordColumns describe_nuclei(Run& run, CageTable& table, std::size_t most) {
 void record_clusters(Run& run, const MeasureInput& input, Record& record) {
   Record& out = record.object("clusters");
   if (input.block) return add_block_to_nuclei(run, input);
-  Nuclei nuclei(run, input.table);
+  Nuclei nuclei(run, input.table, input.owned ? input.owned->cages : Span<std::uint8_t>());
   const Ragged<Index>& members = nuclei.clusters().cages;
   std::size_t largest = 0;
   for (std::size_t k = 0; k < members.size(); ++k) largest = std::max(largest, members[k].size());

@@ -65,7 +65,7 @@ class JoinedNuclei : public Carried {
     const Block& block = *input.block;
     const Cages& cages = input.table.cages;
     const Links& links = input.table.links(run);
-    const Clusters found = find_clusters(run, cages, links, block.owned.cages);
+    const Clusters found = find_clusters(run, cages, links, input.owned->cages);
     std::vector<LinkCounts> link_counts(found.size());
     std::vector<std::vector<Index>> leaving(found.size());  // the own ends of links to other blocks
     for (Index end = 0; end < links.pairs.size(); ++end) {

@@ -3,37 +3,12 @@
 #include <array>
 #include <numeric>
 
+#include "cagecore/measures/harmonics.hpp"
 #include "cagecore/measures/measure.hpp"
 #include "cagecore/measures/profile.hpp"
 
 namespace cagecore {
 namespace {
-
-using Harmonics = std::array<double, 7>;
-
-// Adds the real spherical harmonics of degree 3 of a unit vector, less their constant factors.
-void add_harmonics(Vec3 u, Harmonics& sum) {
-  const double xx = u.x * u.x, yy = u.y * u.y, zz5 = 5 * u.z * u.z;
-  const Harmonics y{u.y * (3 * xx - yy), u.x * u.y * u.z, u.y * (zz5 - 1),    u.z * (zz5 - 3),
-                    u.x * (zz5 - 1),     u.z * (xx - yy), u.x * (xx - 3 * yy)};
-  for (std::size_t m = 0; m < y.size(); ++m) sum[m] += y[m];
-}
-
-// The squares of those factors, up to a common one.
-constexpr Harmonics weights{2.5, 60, 1.5, 1, 1.5, 15, 2.5};
-
-double product(const Harmonics& a, const Harmonics& b) {
-  auto term = [&](std::size_t m) { return weights[m] * a[m] * b[m]; };
-  return ((term(0) + term(1)) + (term(2) + term(3))) + ((term(4) + term(5)) + term(6));
-}
-
-Chill classify(int staggered, int eclipsed) {
-  if (eclipsed == 4) return Chill::hydrate;
-  if (eclipsed == 3) return Chill::interfacial_hydrate;
-  if (staggered == 4) return Chill::cubic_ice;
-  if (staggered == 3) return eclipsed == 1 ? Chill::hexagonal_ice : Chill::interfacial_ice;
-  return staggered == 2 ? Chill::interfacial_ice : Chill::other;
-}
 
 double angular_order(Span<Vec3> directions) {
   double sum = 0, pairs = 0;
@@ -77,7 +52,7 @@ void measure_waters(Run& run, Neighbours& neighbours, OrderParameters& order) {
     arms[2 * water] = frame.box.wrap(frame.hydrogens[2 * i] - frame.oxygens[i]);
     arms[2 * water + 1] = frame.box.wrap(frame.hydrogens[2 * i + 1] - frame.oxygens[i]);
   });
-  Array<Harmonics> q3(n);
+  Array<Harmonics<3>> q3(n);
   Array<double> lengths(n), torsions(arms.empty() ? 0 : pairs.darts.values.size());
   // Square roots and divisions overlap only in a flat loop, so each step takes a block of waters.
   const Blocks blocks = even_blocks(n, 256);
@@ -107,14 +82,14 @@ void measure_waters(Run& run, Neighbours& neighbours, OrderParameters& order) {
     for (Index water = begin; water < end; ++water) {
       const Span<Vec3> directions(vectors.data() + (offsets[water] - first),
                                   pairs.darts[water].size());
-      Harmonics sum{};
-      for (const Vec3 direction : directions) add_harmonics(direction, sum);
+      Harmonics<3> sum{};
+      for (const Vec3 direction : directions) sum.add(direction);
       q3[water] = sum;
       order.n_neighbours[sites.order[water]] = Index(directions.size());
       order.f3[sites.order[water]] = angular_order(directions);
     }
     for (Index water = begin; water < end; ++water) {
-      lengths[water] = std::sqrt(product(q3[water], q3[water]));
+      lengths[water] = std::sqrt(q3[water].dot(q3[water]));
     }
   });
   run.loop(n, [&](std::size_t water) {
@@ -123,11 +98,11 @@ void measure_waters(Run& run, Neighbours& neighbours, OrderParameters& order) {
     int staggered = 0, eclipsed = 0;
     for (std::size_t k = 0; k < 4 && darts.size() == 4; ++k) {
       const Index other = darts[k].water;
-      const double c = product(q3[water], q3[other]), one = lengths[water] * lengths[other];
+      const double c = q3[water].dot(q3[other]), one = lengths[water] * lengths[other];
       staggered += c < -0.8 * one;
       eclipsed += (c > -0.35 * one) & (c < 0.25 * one);
     }
-    order.chill[i] = classify(staggered, eclipsed);
+    order.chill[i] = classify_chill(staggered, eclipsed);
     if (arms.empty()) return;
     const double* const first = &torsions[pairs.darts.offsets[water]];
     order.f4[i] =
@@ -162,6 +137,14 @@ void record_waters(const OrderParameters& order, Owns owns, Record& out) {
 
 }  // namespace
 
+Chill classify_chill(int staggered, int eclipsed) {
+  if (eclipsed == 4) return Chill::hydrate;
+  if (eclipsed == 3) return Chill::interfacial_hydrate;
+  if (staggered == 4) return Chill::cubic_ice;
+  if (staggered == 3) return eclipsed == 1 ? Chill::hexagonal_ice : Chill::interfacial_ice;
+  return staggered == 2 ? Chill::interfacial_ice : Chill::other;
+}
+
 OrderParameters measure_water_order(Run& run, Neighbours& neighbours) {
   OrderParameters order;
   measure_waters(run, neighbours, order);
@@ -179,35 +162,46 @@ Array<std::uint8_t> with_neighbours(Run& run, const Bonds& pairs, Span<std::uint
   return more;
 }
 
-OrderParameters measure_order(Run& run, Neighbours& neighbours) {
+OrderParameters measure_order(Run& run, Neighbours& neighbours, const McgLimits& limits) {
   OrderParameters order = measure_water_order(run, neighbours);
-  order.guest_links = find_guest_links(run, neighbours);
+  order.guest_links = find_guest_links(run, neighbours, limits);
   return order;
 }
 
 void OrderParameters::summarise(Run& run, Record& out) const {
   record_waters(*this, [](std::size_t) { return true; }, out);
-  record_mcg(run, guest_links, out);
+  record_mcg(run, guest_links, {}, out);
 }
 
 void record_order(Run& run, const MeasureInput& input, Record& record) {
-  const OrderParameters order = measure_order(run, input.table.neighbours());
+  OrderParameters& order = input.waters.order(run);
+  order.guest_links = find_guest_links(run, input.table.neighbours(), McgLimits(input.options));
   Record& out = record.object("order");
+  record_waters(order, [&](std::size_t water) { return input.owns_water(water); }, out);
   if (input.block) {
-    record_waters(order, [&](std::size_t water) { return input.owns_water(water); }, out);
     add_block_to_mcg(run, order.guest_links, input);
   } else {
-    order.summarise(run, out);
+    record_mcg(run, order.guest_links, input.owned ? input.owned->guests : Span<std::uint8_t>(),
+               out);
   }
+  input.keep("f3", Span<double>(order.f3));
+  if (!order.f4.empty()) input.keep("f4", Span<double>(order.f4));
+  input.keep("chill", Span<Chill>(order.chill));
   if (input.options.count("profile") == 0) return;
-  Array<Vec3> centres;
-  Array<double> radii;
-  for (const Shape& shape : input.table.shapes(run)) {
-    centres.push_back(shape.centre);
-    radii.push_back(shape.vertex_radius);
+
+  const Profile profile = profile_of(input);
+  Record& lists = record.object("profile");
+  profile.add_slabs(lists);
+  if (input.has_cages) {
+    Array<Vec3> centres;
+    Array<double> radii;
+    for (const Shape& shape : input.table.shapes(run)) {
+      centres.push_back(shape.centre);
+      radii.push_back(shape.vertex_radius);
+    }
+    profile.add_cages(centres, radii, lists);
   }
-  record_profile(input.table.frame(), centres, radii, order, int(input.options.at("profile")),
-                 std::size_t(input.options.at("bins")), record.object("profile"), input.block);
+  profile.add_order(order, lists);
 }
 
 }  // namespace cagecore

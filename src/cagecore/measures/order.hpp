@@ -21,6 +21,9 @@ inline bool is_bulk_ice(Chill one) {
   return one == Chill::hexagonal_ice || one == Chill::cubic_ice;
 }
 
+// From the numbers of a water's four bonds that are staggered and eclipsed.
+Chill classify_chill(int staggered, int eclipsed);
+
 // The arrays go by the caller's numbering, with NaN where a value is undefined.
 struct OrderParameters {
   // For each water, whose neighbours are all oxygens within the cutoff.
@@ -43,7 +46,7 @@ struct OrderParameters {
   }
 };
 
-OrderParameters measure_order(Run& run, Neighbours& neighbours);
+OrderParameters measure_order(Run& run, Neighbours& neighbours, const McgLimits& limits);
 // Without the guests' links.
 OrderParameters measure_water_order(Run& run, Neighbours& neighbours);
 

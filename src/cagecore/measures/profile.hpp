@@ -1,17 +1,60 @@
 // Order and cage density in slabs along a box vector, for growth and melting fronts.
 #pragma once
 
+#include "cagecore/blocks/ownership.hpp"
 #include "cagecore/measures/order.hpp"
+#include "cagecore/measures/record.hpp"
+#include "cagecore/measures/slabs.hpp"
 
 namespace cagecore {
 
-struct Block;
+// Adds lists to a record, with an item for each of `bins` slabs across box vector `axis`.
+class Profile {
+ public:
+  // The slabs span `whole`, of which `frame` may be a block. Unless `owned` is null, only what that
+  // flags is added. Both it and `frame` must outlive the profile.
+  Profile(const Frame& frame, const Frame& whole, int axis, std::size_t bins, const Owned* owned);
 
-// Adds a list for each quantity, with an item for each of `bins` slabs across box vector `axis`.
-// `centres` and `radii` are those of the cages. If the frame is a `block`, only what that owns is
-// added.
+  // The positions of the slabs, and their waters.
+  void add_slabs(Record& out) const;
+  void add_cages(Span<Vec3> centres, Span<double> radii, Record& out) const;
+  void add_order(const OrderParameters& order, Record& out) const;
+
+  // The means of the values that are not NaN.
+  template <class ValueOf>
+  void add_water_means(std::string_view key, ValueOf value_of, Record& out) const {
+    add_means(key, slab_of_water_, value_of, out);
+  }
+
+ private:
+  // no_index for the points that are not owned.
+  Array<Index> slabs_of(Span<Vec3> points, Array<std::uint8_t> Owned::* flags) const;
+  std::vector<double> counts(Span<Index> slab_of) const;
+
+  template <class ValueOf>
+  void add_means(std::string_view key, Span<Index> slab_of, ValueOf value_of, Record& out) const {
+    std::vector<double> sums(bins_), counts(bins_);
+    for (std::size_t i = 0; i < slab_of.size(); ++i) {
+      if (const double value = value_of(i); slab_of[i] != no_index && !std::isnan(value)) {
+        sums[slab_of[i]] += value;
+        ++counts[slab_of[i]];
+      }
+    }
+    out.add_list(key, sums, counts);
+  }
+
+  const Frame& frame_;
+  Slabs slabs_;
+  std::size_t bins_;
+  const Owned* owned_;
+  Array<Index> slab_of_water_;
+};
+
+// By the options "profile" and "bins".
+Profile profile_of(const MeasureInput& input);
+
+// The whole profile of the measure "order". `centres` and `radii` are those of the cages.
 void record_profile(const Frame& frame, Span<Vec3> centres, Span<double> radii,
-                    const OrderParameters& order, int axis, std::size_t bins, Record& out,
-                    const Block* block = nullptr);
+                    const OrderParameters& order, int axis, std::size_t bins, Record& out);
 
 }  // namespace cagecore

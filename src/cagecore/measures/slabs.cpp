@@ -59,6 +59,13 @@ Slabs::Slabs(const Frame& frame, int axis) : periodic_(frame.box.periodic_rows()
   volume_ = span_ * volume_of(rows);
 }
 
+bool Slabs::is_between(Vec3 point, double low, double high) const {
+  constexpr double rounding = 1e-9;  // as in place_of
+  double height = dot(point, across_) / norm(across_) - low + rounding;
+  if (periodic_) height -= width() * std::floor(height / width());
+  return height >= 0 && height < high - low;
+}
+
 double Slabs::place_of(Vec3 point) const {
   // A point between two slabs, as in a crystal, is in the upper however it was rounded.
   constexpr double rounding = 1e-12;

@@ -19,6 +19,8 @@ class Slabs {
   double place_of(Vec3 point) const;
   // The distance of a place from the plane through the origin of the coordinates.
   double position_of(double place) const { return (low_ + span_ * place) / norm(across_); }
+  // Whether some image of a point has such a distance from `low` up to `high`.
+  bool is_between(Vec3 point, double low, double high) const;
 
  private:
   bool periodic_;

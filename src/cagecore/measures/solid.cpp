@@ -4,14 +4,10 @@
 
 #include "cagecore/cages/listing.hpp"
 #include "cagecore/measures/fronts.hpp"
-#include "cagecore/measures/order.hpp"
-#include "cagecore/parallel/disjoint_sets.hpp"
+#include "cagecore/measures/water_clusters.hpp"
 
 namespace cagecore {
 namespace {
-
-// The option's choices, in their order.
-enum class Rule { cages, chill };
 
 // Incomplete cages and non-SECs fill much of a liquid too, so only SECs count.
 Array<std::uint8_t> in_secs(const CageTable& table) {
@@ -26,8 +22,7 @@ Array<std::uint8_t> in_secs(const CageTable& table) {
 }
 
 // A liquid has many interfacial waters by chance, so one counts only beside a bulk water.
-Array<std::uint8_t> by_chill(Run& run, Neighbours& neighbours) {
-  const Array<Chill> classes = measure_water_order(run, neighbours).chill;
+Array<std::uint8_t> by_chill(Run& run, Neighbours& neighbours, Span<Chill> classes) {
   Array<std::uint8_t> solid(classes.size());
   for (std::size_t water = 0; water < solid.size(); ++water) {
     solid[water] = is_bulk_ice(classes[water]) || classes[water] == Chill::hydrate;
@@ -39,33 +34,41 @@ Array<std::uint8_t> by_chill(Run& run, Neighbours& neighbours) {
   return solid;
 }
 
-Index largest_cluster(Run& run, const Bonds& pairs, Span<std::uint8_t> solid) {
-  const Array<Index>& order = pairs.sites->order;
-  DisjointSets sets(run, order.size());
-  run.loop(order.size(), [&](std::size_t site) {
-    if (!solid[order[site]]) return;
-    for (const Dart& dart : pairs.darts[site]) {
-      if (dart.water < site && solid[order[dart.water]]) sets.join(Index(site), dart.water);
+// The options "solid.q6" and the like are the weights of a sum, which must be above "solid.above".
+// That of an undefined value never is.
+Array<std::uint8_t> by_threshold(Run& run, const MeasureInput& input) {
+  Array<double> sums(input.table.frame().oxygens.size(), 0);
+  for (int degree = 1; degree <= max_degree; ++degree) {
+    for (const auto& [name, column] :
+         {std::pair("solid.q", &Steinhardt::q), std::pair("solid.qbar", &Steinhardt::qbar)}) {
+      const auto weight = input.options.find(name + std::to_string(degree));
+      if (weight == input.options.end()) continue;
+      const Array<double>& values = input.waters.steinhardt(run, degree).*column;
+      for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += weight->second * values[i];
     }
-  });
-  std::vector<Index> sizes(order.size() + 1);
-  for (Index site = 0; site < order.size(); ++site) sizes[sets.root(site)] += solid[order[site]];
-  return *std::max_element(sizes.begin(), sizes.end());
+  }
+  Array<std::uint8_t> solid(sums.size());
+  std::transform(sums.begin(), sums.end(), solid.begin(),
+                 [limit = input.options.at("solid.above")](double sum) { return sum > limit; });
+  return solid;
 }
 
 }  // namespace
 
 void record_solid(Run& run, const MeasureInput& input, Record& record) {
   Neighbours& neighbours = input.table.neighbours();
-  const Rule rule =
-      input.options.count("solid") ? Rule(int(input.options.at("solid"))) : Rule::cages;
   const Array<std::uint8_t> solid =
-      rule == Rule::chill ? by_chill(run, neighbours) : in_secs(input.table);
-  const double count = std::accumulate(solid.begin(), solid.end(), 0.0);
+      input.options.count("solid.above")   ? by_threshold(run, input)
+      : input.options.count("solid.chill") ? by_chill(run, neighbours, input.waters.order(run).chill)
+                                           : in_secs(input.table);
+  input.keep("solid", Span<std::uint8_t>(solid));
+  Array<std::uint8_t> reported = solid;
+  input.clear_unowned(reported);
+  const double count = std::accumulate(reported.begin(), reported.end(), 0.0);
   Record& out = record.object("solid");
   out.add_count("waters", count);
-  out.add_mean("fraction", count, solid.size());
-  out.add_count("largest", largest_cluster(run, *neighbours.within_cutoff(run), solid));
+  out.add_mean("fraction", count, input.n_owned_waters());
+  out.add_count("largest", largest_cluster(run, *neighbours.within_cutoff(run), reported));
   if (input.options.count("profile") == 0) return;
   const SolidSlab slab = find_slab(neighbours.frame(), solid, int(input.options.at("profile")));
   out.set_list("fronts", slab.fronts);

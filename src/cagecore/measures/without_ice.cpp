@@ -24,18 +24,16 @@ Cages without_ice(Run& run, const Cages& cages, Neighbours& neighbours) {
   }
   is_icy.resize(cages.sites->size(), false);  // for the additives
 
-  Surfaces kept;
+  Array<std::uint8_t> kept(cages.size());
   for (std::size_t cage = 0; cage < cages.size(); ++cage) {
     const auto& faces = cages.types[cages.type_of[cage]].faces;
     const Span<Node> vertices = cages.surfaces.vertices[cage];
     auto is_near_ice = [&](Node vertex) { return is_icy[cages.sites->order[vertex.water]]; };
     const bool is_of_ice = faces[6] == std::accumulate(faces.begin(), faces.end(), 0) ||
                            std::any_of(vertices.begin(), vertices.end(), is_near_ice);
-    if (is_of_ice && cages.kinds[cage] != Kind::sec) continue;
-    kept.vertices.add_row(vertices);
-    kept.packed_faces.add_row(cages.surfaces.packed_faces[cage]);
+    kept[cage] = !is_of_ice || cages.kinds[cage] == Kind::sec;
   }
-  return finish_cages(run, cages.sites, kept, false);
+  return select_cages(run, cages, kept);
 }
 
 }  // namespace cagecore

@@ -28,11 +28,10 @@ void record_box(const Box& box, Record& record) {
   out.set_real("volume", std::abs(dot(rows[0], cross(rows[1], rows[2]))));
 }
 
-// `ring_counts` is by size.
-void record_counts(const Plan& plan, const MeasureInput& input, double n_bonds,
-                   const std::vector<std::size_t>& ring_counts, Record& record) {
+void record_counts(Run& run, const Plan& plan, const MeasureInput& input, Record& record) {
   const Cages& cages = input.table.cages;
-  record.add_count("bonds", n_bonds);
+  record.add_count("bonds", input.owned ? input.owned->bonds : input.rings.bonds->size());
+  const auto ring_counts = input.owned ? input.owned->ring_counts : input.rings.counts(run);
   for (int size = plan.search.network.min_ring; size <= plan.search.network.max_ring; ++size) {
     record.object("rings").add_count(std::to_string(size), ring_counts[size]);
   }
@@ -52,9 +51,23 @@ void record_counts(const Plan& plan, const MeasureInput& input, double n_bonds,
   }
 }
 
+// The counts, and then each measure.
+void measure_frame(Run& run, const Plan& plan, const Rings& rings, CageTable& table,
+                   Neighbours* neighbours, const Owned* owned, const Block* block,
+                   WaterValues* kept, Record& record) {
+  const auto cutoff = plan.options.find("steinhardt_cutoff");
+  WaterTable waters(neighbours,
+                    cutoff == plan.options.end() ? std::nullopt : std::optional(cutoff->second));
+  const MeasureInput input{rings, table, waters, plan.options, plan.search.network,
+                           plan.finds_cages, owned, block, kept};
+  if (plan.finds_cages) record_counts(run, plan, input, record);
+  for (const Measure measure : plan.measures) measure(run, input, record);
+}
+
 Rings search_rings(Run& run, const Plan& plan, Neighbours& neighbours,
                    const AdditiveAtoms& additives) {
   const NetworkOptions& options = plan.search.network;
+  if (!plan.finds_rings) return {};
   if (plan.uses_neighbours) neighbours.within_cutoff(run, options.block_size);
   return find_filtered_rings(run, find_hydrogen_bonds(run, neighbours, additives, options),
                              options);
@@ -109,22 +122,39 @@ FrameResult analyse_frame(Run& run, const Plan& plan, FrameHeader header, Neighb
   std::optional<Rings> own_rings;
   if (!rings) rings = &own_rings.emplace(search_rings(run, plan, *neighbours, additives));
   auto found = std::make_unique<CageTable>(
-      search_cages(run, plan.search.finder, *rings, plan.search.options, neighbours), neighbours);
-
-  const MeasureInput input{*rings, *found, plan.options, nullptr};
-  Record record = start_record(header);
-  record_counts(plan, input, rings->bonds->size(), rings->counts(run), record);
-  for (const Measure measure : plan.measures) measure(run, input, record);
-  record_box(rings->sites().box, record);
+      plan.finds_cages
+          ? search_cages(run, plan.search.finder, *rings, plan.search.options, neighbours)
+          : Cages{},
+      neighbours);
+  std::optional<Owned> owned;
+  if (plan.within) {
+    const Frame& frame = found->frame();
+    owned = find_owned(run, *rings, found->cages, frame, zone_of(run, frame, *plan.within));
+    header.n_waters = std::count(owned->waters.begin(), owned->waters.end(), true);
+  }
 
   FrameResult result;
+  Record record = start_record(header);
+  measure_frame(run, plan, *rings, *found, neighbours, owned ? &*owned : nullptr, nullptr,
+                plan.keeps_waters ? &result.water_values : nullptr, record);
+  record_box(neighbours ? neighbours->frame().box : rings->sites().box, record);
   result.record = record.as_columns();
-  if (plan.tracks) result.tracked = track(run, plan, *rings->bonds, *found);
+  if (owned && plan.keeps_waters) {
+    result.water_values["within"].assign(owned->waters.begin(), owned->waters.end());
+  }
+
+  // The tracker and the folder get only the cages that are reported.
+  std::optional<CageTable> some;
+  if (owned && (plan.tracks || is_kept)) {
+    some.emplace(select_cages(run, found->cages, owned->cages), neighbours);
+  }
+  CageTable& reported = some ? *some : *found;
+  if (plan.tracks) result.tracked = track(run, plan, *rings->bonds, reported);
   own_rings.reset();
   if (neighbours && !table) neighbours->clear();
-  if (plan.for_folder) result.checksum = found->frame().checksum();
-  if (plan.tracks || is_kept) result.cages = list_cages(run, found->cages);
-  if (is_kept) result.packed = pack_frame(run, found->frame(), result.cages);
+  if (plan.for_folder) result.checksum = reported.frame().checksum();
+  if (plan.tracks || is_kept) result.cages = list_cages(run, reported.cages);
+  if (is_kept) result.packed = pack_frame(run, reported.frame(), result.cages);
   result.is_kept = is_kept;
   result.cages.displacements = Array<Vec3>();
   if (table) *table = std::move(found);
@@ -138,11 +168,10 @@ void BlockSum::add(Run& run, const Plan& plan, Neighbours& neighbours, const Reg
                    Span<std::int64_t> water_numbers, Span<std::int64_t> guest_numbers) {
   const Rings rings = search_rings(run, plan, neighbours, {});
   CageTable table(plan.search.finder(run, rings, plan.search.options), &neighbours);
-  const Block block{whole_, find_owned(run, rings, table.cages, neighbours.frame(), core),
-                    water_numbers, guest_numbers};
-  const MeasureInput input{rings, table, plan.options, &block};
-  record_counts(plan, input, block.owned.darts / 2.0, block.owned.ring_counts, record_);
-  for (const Measure measure : plan.measures) measure(run, input, record_);
+  const Owned owned = find_owned(run, rings, table.cages, neighbours.frame(),
+                                 [&](Vec3 point) { return core.contains(point); });
+  const Block block{whole_, water_numbers, guest_numbers};
+  measure_frame(run, plan, rings, table, &neighbours, &owned, &block, nullptr, record_);
 }
 
 RecordColumns BlockSum::finish() {

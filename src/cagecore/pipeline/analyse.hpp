@@ -5,6 +5,7 @@
 #include "cagecore/finders/finders.hpp"
 #include "cagecore/measures/lifetimes/tracker.hpp"
 #include "cagecore/measures/measure.hpp"
+#include "cagecore/measures/within.hpp"
 #include "cagecore/network/network.hpp"
 #include "cagecore/pipeline/packed_frame.hpp"
 
@@ -30,6 +31,9 @@ struct Plan {
   bool uses_neighbours;  // whether a measure does, so that the bonds are best chosen among them
   bool tracks;           // whether lifetimes are measured
   bool for_folder;
+  bool finds_rings, finds_cages;
+  bool keeps_waters;  // whether the caller wants the measures' values for each water
+  std::optional<Within> within;
 };
 
 // What a record says of a frame before any search. NaN stands for what the file does not give.
@@ -45,6 +49,7 @@ struct FrameResult {
   TrackedFrame tracked;
   std::int64_t is_kept = false;  // whether the folder stores its cages
   PackedFrame packed;
+  WaterValues water_values;  // which stay in this process
 
   template <class Visit>
   void arrays(Visit&& visit) {
@@ -58,7 +63,7 @@ struct FrameResult {
 };
 
 // The rings are found unless they are given. If they are, and the plan only counts, `neighbours`
-// may be null. The cages are left in `table`, unless that is null.
+// may be null. The cages are left in `table`, unless that is null, also those that are not within.
 FrameResult analyse_frame(Run& run, const Plan& plan, FrameHeader header, Neighbours* neighbours,
                           const AdditiveAtoms& additives, const Rings* rings, bool is_kept,
                           std::unique_ptr<CageTable>* table);

@@ -1,4 +1,4 @@
-"""Frames from an MDAnalysis Universe or AtomGroup, and from ASE Atoms. Neither is imported here."""
+"""Atoms and frames from the objects of MDAnalysis, ASE and OpenMM. None is imported here."""
 
 from __future__ import annotations
 
@@ -115,3 +115,15 @@ def ase_snapshot(structure: Any) -> Snapshot:
         box if box.any() else None,
         as_periodic(structure.pbc),
     )
+
+
+def is_openmm_topology(source: object) -> bool:
+    return hasattr(source, "getPeriodicBoxVectors") and hasattr(source, "residues")
+
+
+def openmm_atoms(topology: Any) -> Atoms:
+    atoms = list(topology.atoms())
+    labels = [Label(a.residue.name, a.name, a.element.symbol if a.element else "") for a in atoms]
+    bonds = np.array([(a.index, b.index) for a, b in topology.bonds()], np.uint32).reshape(-1, 2)
+    named = atoms_from_labels(labels, [atom.residue.index for atom in atoms])
+    return named._replace(bonds=bonds if len(bonds) else None)

@@ -14,7 +14,7 @@ from cagefind import _core
 from cagefind._base.arrays import Floats, core_box
 from cagefind._base.errors import CagefindError, warn
 from cagefind._base.frame import Frame, adopt_arrays
-from cagefind._base.source import AtomNames, Layout, Solutes, Source
+from cagefind._base.source import AtomNames, Bystander, Layout, Solutes, Source
 from cagefind._input.recognise.odd_waters import place_hydrogens
 from cagefind._input.recognise.recognition import Guests, Recognition, Words
 from cagefind._input.recognise.water_atoms import Water
@@ -69,8 +69,9 @@ class Recogniser:
             if water.has_odd:
                 is_lacking = water.hydrogens.reshape(-1, 2) == water.oxygens[:, None]
                 place_hydrogens(oxygens, hydrogens, is_lacking, box)
+        of_guests = (separate or snapshot).positions
         whole, centres = _core.gather_molecules(
-            (separate or snapshot).positions, guests.members, guests.offsets, box, threads
+            of_guests, guests.members, guests.offsets, box, threads
         )
         source = Source(
             water.description,
@@ -81,6 +82,7 @@ class Recogniser:
             snapshot.positions if self._keep_atoms else None,
             guests.walls,
             guests.ions,
+            tuple(Bystander(name, words, of_guests[i]) for name, words, i in guests.bystanders),
         )
         frame = adopt_arrays(
             oxygens,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +14,9 @@ from cagefind._input.elements import BEAD, UNKNOWN, VIRTUAL
 from cagefind._input.recognise.bonding import Bonding
 from cagefind._input.recognise.doubts import doubts_about
 from cagefind._input.recognise.labels import LabelTable
-from cagefind._input.recognise.molecules import Solids, form_molecules
+from cagefind._input.recognise.molecules import Molecules, Solids, form_molecules
 from cagefind._input.recognise.residues import waters_by_residue
-from cagefind._input.recognise.species import describe_guests, name_species
+from cagefind._input.recognise.species import Species, describe_guests, name_species
 from cagefind._input.recognise.water import WaterFinder
 from cagefind._input.recognise.water_atoms import Water, collect_water
 from cagefind._input.snapshot import Atoms, Label
@@ -49,6 +49,9 @@ class Guests(NamedTuple):
     watched: tuple[Indices, Indices, Floats] | None
     #: The names of the lone atoms whose elements make them ions.
     ions: frozenset[str]
+    #: For each species of wall, and each that the user's guests leave out: a Bystander's name and
+    #: words, and its atoms.
+    bystanders: list[tuple[str, frozenset[str], Indices]]
 
 
 class Recognition:
@@ -116,6 +119,7 @@ class Recognition:
         wall_atoms: Counter[str] = Counter()
         for kind, size in zip(walls.kind_of, np.diff(solids.walls.offsets).tolist(), strict=True):
             wall_atoms[walls.kinds[kind].name] += size
+        bystanders = _by_species(bonding, solids.walls, walls, range(len(walls.kinds)))
 
         if words := self._words.guests:
             for word in words:
@@ -126,6 +130,8 @@ class Recognition:
                         "--guest-file)"
                     )
             chosen = np.isin(species.kind_of, [i for word in words for i in species.named(word)])
+            left_out = np.unique(species.kind_of[~chosen]).tolist()
+            bystanders += _by_species(bonding, molecules, species, left_out)
             molecules = molecules.only(chosen)
             species = species._replace(kind_of=species.kind_of[chosen])
         elif water is not None and not self._words.water:
@@ -149,6 +155,7 @@ class Recognition:
                 for kind in species.kinds
                 if len(kind.atoms) == 1 and kind.atoms[0].element in _IONS
             ),
+            bystanders,
         )
 
     def learnt(self) -> dict[Label, str]:
@@ -198,6 +205,20 @@ class Recognition:
         labels = self.table.labels
         beads = self.table.having(allowed, BEAD)
         return [i for i in beads if labels[i].mass is None or labels[i] in self._known]
+
+
+def _by_species(
+    bonding: Bonding, molecules: Molecules, species: Species, kinds: Iterable[int]
+) -> list[tuple[str, frozenset[str], Indices]]:
+    found = []
+    for number in kinds:
+        kind = species.kinds[number]
+        words = {kind.name, *kind.aliases}
+        for label in {atom.label for atom in kind.atoms}:
+            words |= {label.name, label.element, label.type}
+        atoms = bonding.atoms.take(molecules.only(species.kind_of == number).members)
+        found.append((kind.name, frozenset(map(str.upper, words)), atoms))
+    return found
 
 
 def _watched(bonding: Bonding, solids: Solids) -> tuple[Indices, Indices, Floats] | None:

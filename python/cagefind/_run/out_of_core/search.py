@@ -27,6 +27,7 @@ def check_possible(settings: Settings, needs_cages: bool) -> None:
         **{f"--measure {measure.name}": not measure.by_blocks for measure in settings.measures},
         "--additives": bool(search.additives),
         "--without-ice": search.without_ice,
+        "--within": search.within is not None,
         "--write": needs_cages,
         f"--method {search.method}": not METHODS[search.method].by_blocks,
     }
@@ -47,7 +48,7 @@ def analyse_by_blocks(
     threads: int,
 ) -> _core.FrameResult:
     cutoff = settings.search.cutoff
-    halo = _HALO + max((measure.halo for measure in settings.measures), default=0)
+    halo = _HALO + max((m.halo(settings.options) for m in settings.measures if m.halo), default=0)
     capacity = Budget(settings).molecules - frame.resident
     cutter = Cutter(
         frame,

@@ -9,9 +9,10 @@ from contextlib import ExitStack, contextmanager
 from cagefind._base import checks
 from cagefind._base.errors import CagefindError
 from cagefind._base.type_names import type_name
+from cagefind._run.settings import check_settings
 from cagefind._search.cages import Cages
 from cagefind._search.cups import Cups
-from cagefind._view.writers.base import Writer
+from cagefind._view.writers.base import Wishes, Writer
 from cagefind._view.writers.gromacs import GroWriter, IndexWriter, XvgWriter
 from cagefind._view.writers.ovito import XyzWriter
 from cagefind._view.writers.pdb import PdbWriter
@@ -35,6 +36,7 @@ def write_cages(
     types: str | Iterable[str] | None = None,
     *,
     overwrite: bool = False,
+    measures: str | Iterable[str] = (),
 ) -> None:
     """Writes the cages of one frame or of many, whole, in the format that the extension names.
 
@@ -43,14 +45,15 @@ def write_cages(
     of a 5^12 cage are "5^6".
     """
     chosen = [type_name(word) for word in checks.names(types, "types")]
-    with open_writers([os.fsdecode(path)], chosen, overwrite) as (writer,):
+    settings = check_settings(measures, {})
+    with open_writers([os.fsdecode(path)], Wishes(chosen, settings), overwrite) as (writer,):
         for each in [cages] if isinstance(cages, Cages | Cups) else cages:
             writer.add(each)
 
 
 @contextmanager
 def open_writers(
-    paths: Sequence[str], types: Sequence[str] | None, overwrite: bool, threads: int = 1
+    paths: Sequence[str], wishes: Wishes, overwrite: bool, threads: int = 1
 ) -> Iterator[list[Writer]]:
     """A file is not touched before it has a frame, and is completed also after an error."""
     with ExitStack() as stack:
@@ -61,6 +64,6 @@ def open_writers(
                 raise CagefindError(f"cannot write {path}: the formats are {' '.join(_WRITERS)}")
             if os.path.lexists(path) and not overwrite:
                 raise CagefindError(f"{path} exists; pass --overwrite to replace it")
-            writers.append(kind(path, types or (), threads))
+            writers.append(kind(path, wishes, threads))
             stack.callback(writers[-1].close)
         yield writers

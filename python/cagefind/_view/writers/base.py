@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable, Sequence
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from cagefind._base.arrays import Indices
 from cagefind._base.errors import CagefindError
 from cagefind._base.text import Text, Words, respell
 from cagefind._base.threads import SMALL_FRAME, map_in_order
+from cagefind._run.settings import Settings
 from cagefind._search.cage_table import Selection
 from cagefind._search.cages import Cages, selection_of
 from cagefind._search.cups import Cups, as_selection
@@ -21,9 +22,17 @@ from cagefind._search.cups import Cups, as_selection
 _FRAMES_A_THREAD = 4
 
 
+class Wishes(NamedTuple):
+    """What a user has asked of the files."""
+
+    types: Sequence[str] = ()
+    #: Those of the run, for the measures' values of each water.
+    settings: Settings | None = None
+
+
 class Writer:
-    def __init__(self, path: str, types: Sequence[str], threads: int = 1) -> None:
-        self.path, self.types, self._threads = path, types, threads
+    def __init__(self, path: str, wishes: Wishes, threads: int = 1) -> None:
+        self.path, self.wishes, self.types, self._threads = path, wishes, wishes.types, threads
         self._waiting: list[Iterable[Text]] = []
         self.frames = 0
         self._file: IO[bytes] | None = None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import Any
 
@@ -17,7 +17,7 @@ from cagefind._base.text import Text, format_rows
 from cagefind._base.threads import SMALL_FRAME
 from cagefind._search.cage_table import Selection
 from cagefind._view.drawing import draw, draw_guests
-from cagefind._view.writers.base import Writer, plain_names, vertex_names
+from cagefind._view.writers.base import Wishes, Writer, plain_names, vertex_names
 from cagefind._view.writers.orientation import Upright
 
 _NUMBERS_A_LINE = 15
@@ -153,8 +153,8 @@ def _wrapped(atoms: Integers) -> Iterator[Text]:
 class XvgWriter(Writer):
     """Written at the end, when all the types are known."""
 
-    def __init__(self, path: str, types: Sequence[str], threads: int = 1) -> None:
-        super().__init__(path, types)  # a frame has no text for threads to format
+    def __init__(self, path: str, wishes: Wishes, threads: int = 1) -> None:
+        super().__init__(path, wishes)  # a frame has no text for threads to format
         self._rows: list[tuple[int, float | None, dict[str, int]]] = []
 
     def frame_text(self, cages: Selection) -> list[Text]:

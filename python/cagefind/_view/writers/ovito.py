@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from copy import copy
 
 import numpy as np
 
-from cagefind._base.arrays import Floats, Indices, Integers, slices
+from cagefind._base.arrays import Arrays, Floats, Indices, Integers, slices
+from cagefind._base.frame import source_of
 from cagefind._base.text import Text, Words, format_rows
 from cagefind._measures.order_parameters import measure_order
+from cagefind._run.waters import water_values
 from cagefind._search.cage_table import Selection
 from cagefind._view.writers.base import Writer, plain_names
 
@@ -24,6 +27,21 @@ def _word(name: str) -> str:
 class XyzWriter(Writer):
     """The columns are the same in every frame: one for each chosen, or else standard, type."""
 
+    def _measured(self, cages: Selection) -> Arrays:
+        """The values for each water of the run's measures, but for those that every file has."""
+        settings = self.wishes.settings
+        if settings is None:
+            return {}
+        measures = tuple(m for m in settings.measures if m.water_values and m.name != "order")
+        search = copy(settings.search)
+        if source_of(cages.frame) is None:  # a folder has no atoms of other molecules
+            search.additives = search.donors = search.acceptors = ()
+            search.within = None if search.zone and search.zone.species else search.within
+        if not measures and search.within is None:
+            return {}
+        settings = settings._replace(measures=measures, search=search)
+        return water_values(cages.frame, settings, cages.table.threads)
+
     def frame_text(self, cages: Selection) -> Iterator[Text]:
         table, frame = cages.table, cages.frame
         order = measure_order(frame, table.located.cutoff, threads=table.threads)
@@ -32,9 +50,14 @@ class XyzWriter(Writer):
             for name in self.types or _STANDARD_TYPES
         }
         whole: dict[str, Indices | Integers] = {**counts, "chill:I": order.water_chill_codes}
-        real = {"f3:R": (order.water_f3, 5)}
+        real = {"f3:R": (np.nan_to_num(order.water_f3), 5)}
         if order.water_f4 is not None:
-            real["f4:R"] = (order.water_f4, 4)
+            real["f4:R"] = (np.nan_to_num(order.water_f4), 4)
+        for name, values in self._measured(cages).items():
+            if values.dtype.kind == "f":
+                real[f"{name}:R"] = (values, 5)
+            else:
+                whole[f"{name}:I"] = values.astype(np.int64)
         columns = [*whole, *real]
         decimals = "".join(f" %.{places}f" for _, places in real.values())
         line = f"%s %.4f %.4f %.4f{' %d' * len(whole)}{decimals}\n"
@@ -46,7 +69,7 @@ class XyzWriter(Writer):
                 "O",
                 frame.oxygens[rows],
                 *(column[rows] for column in whole.values()),
-                *(np.nan_to_num(column[rows]) for column, _ in real.values()),
+                *(column[rows] for column, _ in real.values()),
             )
 
         def others(species: Words, positions: Floats) -> Text:
@@ -57,9 +80,8 @@ class XyzWriter(Writer):
 
         def centres(rows: slice) -> Text:
             chosen = cages.chosen[rows]
-            return others(cage_names[table.type_of[chosen]], all_centres[chosen])
+            return others(cage_names[table.type_of[chosen]], cages.centres(chosen))
 
-        all_centres = table.shapes["centre"]
         keys = ["Properties=species:S:1:pos:R:3" + "".join(f":{name}:1" for name in columns)]
         if frame.box is not None:
             keys.insert(

@@ -8,7 +8,7 @@ from itertools import chain
 from cagefind._base.arrays import Floats, slices
 from cagefind._base.text import Text, format_rows
 from cagefind._search.cage_table import Selection
-from cagefind._view.colours import colour_of
+from cagefind._view.colours import colour_of, rgb_of
 from cagefind._view.drawing import distinct_edges, draw, draw_guests
 from cagefind._view.writers.base import Writer
 
@@ -111,7 +111,7 @@ def _add_command(name: str, cages: Selection) -> Iterator[Text]:
     def ends(rows: slice) -> Floats:
         return drawing.positions.take(edges[rows], axis=0).reshape(-1, 6)
 
-    rgb = " ".join(f"{byte / 255:.3f}" for byte in bytes.fromhex(colour_of(name)[1:]))
+    rgb = " ".join(f"{part:.3f}" for part in rgb_of(colour_of(name)))
     yield f"# {name}\ncagefind::add {{{rgb}}}".encode()
     yield from _tcl_list(f"{_POINT} {_POINT}", ends, len(edges))
     yield from _tcl_list(_POINT, guests.__getitem__, len(guests))

@@ -100,7 +100,11 @@ class CupDatabase {
 };
 
 // The database, less cups whose laterals cross or touch further up. It has a row a cup: the bottom
-// ring, then the lateral on each of its edges.
+// ring, then the lateral on each of its edges. Threads share `is_wanted`, unless it is empty.
+Ragged<PlacedRing> list_cups(Run& run, const Rings& rings, int chords,
+                             const std::function<bool(Span<PlacedRing>)>& is_wanted = {});
+
+// All of those, without their shifts.
 Ragged<Index> find_cups(Run& run, const Rings& rings, int chords);
 
 // The same cups as open surfaces, for the writers of viewer files.

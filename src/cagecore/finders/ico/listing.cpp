@@ -41,8 +41,10 @@ bool are_proper(const Rings& rings, Span<PlacedRing> faces) {
   return std::adjacent_find(shared_edges.begin(), last) == last;
 }
 
-// A row a cup, with its bottom first.
-Ragged<PlacedRing> list_cups(Run& run, const Rings& rings, int chords) {
+}  // namespace
+
+Ragged<PlacedRing> list_cups(Run& run, const Rings& rings, int chords,
+ const std::function<bool(Span<PlacedRing>)>& is_wanted) {
   CupDatabase database(run, rings, chords);
   Ragged<PlacedRing> listed;
   collect(run, rings.blocks(), listed, [&] {
@@ -61,14 +63,12 @@ Ragged<PlacedRing> list_cups(Run& run, const Rings& rings, int chords) {
           faces[edge + 1] = {cup[edge].ring, cup[edge].shift};
         }
         const Span<PlacedRing> all(faces.data(), cups.size + 1);
-        if (are_proper(rings, all)) out.add_row(all);
+        if ((!is_wanted || is_wanted(all)) && are_proper(rings, all)) out.add_row(all);
       }
     };
   });
   return listed;
 }
-
-}  // namespace
 
 Ragged<Index> find_cups(Run& run, const Rings& rings, int chords) {
   Ragged<PlacedRing> cups = list_cups(run, rings, chords);

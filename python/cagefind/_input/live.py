@@ -1,0 +1,123 @@
+"""Frames from the positions that a running simulation hands over."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from cagefind import _core
+from cagefind._base import checks
+from cagefind._base.arrays import Floats, as_box, as_periodic, as_points
+from cagefind._base.errors import CagefindError
+from cagefind._base.frame import Frame
+from cagefind._input.formats import as_source, name_of
+from cagefind._input.formats.objects import is_openmm_topology, openmm_atoms
+from cagefind._input.recognise.recogniser import Lesson, Recogniser
+from cagefind._input.recognise.recognition import Words
+from cagefind._input.snapshot import Atoms, Snapshot
+from cagefind._input.topology import Topology, read_topology
+from cagefind._input.trajectory import Trajectory, frame_source_of
+
+# In ångström. No molecule drifts so far, even unwrapped and in a flow.
+_FURTHEST = 1e7
+# Reactions break a few waters. A frame in which a larger share has broken has blown up.
+_MOST_BROKEN = 0.02
+_BLOWN_UP = "the simulation has blown up, or its atoms are not in the topology's order or not in Å"
+
+
+class LiveInput:
+    """Recognises water and guests once: in the topology if it has positions, else in the first."""
+
+    def __init__(self, topology: Any, water: Any, guests: Any, threads: int) -> None:
+        words = Words(checks.names(water, "water"), checks.names(guests, "guests"))
+        self._recogniser = Recogniser(words, threads, same_atoms=True, keep_atoms=False)
+        self._lesson: Lesson | None = None
+        if isinstance(topology, Atoms):
+            named, name = Topology(topology), None
+        elif is_openmm_topology(topology):
+            named, name = Topology(openmm_atoms(topology)), name_of(topology)
+        else:
+            named, name = read_topology(as_source(topology)), name_of(as_source(topology))
+        if named.has_positions:
+            first = Trajectory(topology, water=water, guests=guests)
+            first[0]
+            self._lesson = frame_source_of(first).memory.first
+        self._atoms = named.atoms
+        #: For run.json.
+        self.description = {
+            "topology": name,
+            "atoms": len(named.atoms.label_of),
+            "water": list(words.water),
+            "guests": list(words.guests),
+        }
+
+    def frame(self, positions: Any, box: Any, periodic: Any, origin: Any) -> Frame:
+        repeats = (
+            (box is not None,) * 3 if box is None or periodic is True else as_periodic(periodic)
+        )
+        snapshot = Snapshot(
+            self._checked(positions),
+            self._atoms,
+            None if box is None else as_box(_in_angstrom(box), repeats),
+            repeats,
+            origin=None if origin is None else as_points([origin], "origin")[0],
+        )
+        try:
+            frame, lesson = self._recogniser.frame(snapshot, None, self._lesson)
+        except CagefindError as error:
+            if self._lesson is None:
+                raise
+            raise CagefindError(f"{_BLOWN_UP}: {error}") from None
+        if lesson is not self._lesson:
+            self._check(lesson)
+            self._lesson = self._lesson or lesson
+            self._recogniser.warn_of(lesson)
+        return frame
+
+    def _checked(self, positions: Any) -> Floats:
+        """The caller's own array, if that will do, since a Frame copies what it needs."""
+        count = len(self._atoms.label_of)
+        try:
+            points = np.asarray(_in_angstrom(positions))
+        except ValueError:
+            points = np.array(None)
+        if points.dtype.kind not in "fiu" or points.shape not in ((count, 3), (3 * count,)):
+            raise CagefindError(
+                f"the topology has {count} atoms, so the positions must be real numbers of shape "
+                f"({count}, 3), not {points.dtype} of shape {points.shape}"
+            )
+        points = np.ascontiguousarray(points, np.float64).reshape(count, 3)
+        if not _core.all_within(points.ravel(), _FURTHEST, 1):
+            atom = int(np.argwhere(~(np.abs(points) <= _FURTHEST))[0, 0])
+            raise CagefindError(
+                f"the simulation has blown up: the positions must be finite and within "
+                f"{_FURTHEST:g} Å, but atom {atom} is at {points[atom].tolist()}"
+            )
+        return points
+
+    def _check(self, lesson: Lesson) -> None:
+        """Of a frame that had to be recognised afresh."""
+        if self._lesson is None:
+            for error in lesson.absent.values():
+                raise CagefindError(error)
+            return
+        before, now = self._lesson.water, lesson.water
+        n_whole = (
+            0 if now.hydrogens is None else int((now.hydrogens != now.oxygens.repeat(2)).sum())
+        )
+        n_before = 0 if before.hydrogens is None else len(before.hydrogens)
+        lost = max(len(before.oxygens) - len(now.oxygens), (n_before - n_whole) / 2)
+        if lost > max(_MOST_BROKEN * len(before.oxygens), 2):
+            raise CagefindError(
+                f"{_BLOWN_UP}: about {lost:.0f} of {len(before.oxygens)} waters have come apart"
+            )
+
+
+def _in_angstrom(lengths: Any) -> Any:
+    """OpenMM's quantities know their unit; NumPy would drop it, and read nm as ångström."""
+    if not hasattr(lengths, "value_in_unit"):
+        return lengths
+    from openmm import unit
+
+    return lengths.value_in_unit(unit.angstrom)

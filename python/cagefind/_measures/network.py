@@ -1,0 +1,68 @@
+"""The measure `network`: tetrahedral order, bonds and rings at each water, half-cages and DHOP."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from cagefind._base import papers
+from cagefind._measures.charts import Chart, Graph, Series
+from cagefind._measures.measure import Measure
+
+
+def _figures(series: Series) -> Iterator[Chart]:
+    yield Graph(
+        "tetrahedral",
+        "Tetrahedral order",
+        "The mean over waters: 1 if the four nearest oxygens form a regular tetrahedron.",
+        "Tetrahedral order q",
+        {"q": series.get("network", "tetrahedral")},
+    )
+    yield Graph(
+        "coordination",
+        "Bonds at a water",
+        "Waters by their number of hydrogen bonds; in a crystal each has four.",
+        "Number of waters",
+        {
+            f"{n} bonds": series.get("network", "coordination", n, absent=0)
+            for n in sorted(series.commonest("network", "coordination", most=5), key=int)
+        },
+    )
+    yield Graph(
+        "dhop",
+        "DHOP",
+        "The largest cluster of waters whose bonds form flat chains, as in a hydrate.",
+        "Number of waters",
+        {"DHOP": series.get("network", "dhop")},
+    )
+    if "half_cages" in series.members("network"):
+        lines = {"all": series.get("network", "half_cages")} | {
+            name: series.get("network", "half_cage_types", name, absent=0)
+            for name in series.commonest("network", "half_cage_types", most=4)
+        }
+        caption = "Cups that belong to no cage, named after all their rings."
+        yield Graph("half_cages", "Half-cages", caption, "Number of half-cages", lines)
+
+
+NETWORK = Measure(
+    "network",
+    keys={
+        "network.tetrahedral": "",
+        "network.coordination.*": "",
+        "network.rings_per_water": "",
+        "network.half_cages": "",
+        "network.half_cage_types.*": "",
+        "network.dhop": "",
+    },
+    summary={
+        "tetrahedral q": ("network", "tetrahedral"),
+        "half-cages": ("network", "half_cages"),
+        "DHOP": ("network", "dhop"),
+    },
+    figures=_figures,
+    series=(("network", "dhop"),),
+    papers=(papers.TETRAHEDRAL, papers.DHOP),
+    uses_neighbours=True,
+    needs_cages=False,
+    needs_rings=True,
+    water_values=True,
+)

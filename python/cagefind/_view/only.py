@@ -1,0 +1,66 @@
+"""The option `only`: which of the cages to write or draw."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from cagefind._base import checks
+from cagefind._base.arrays import Flags
+from cagefind._base.errors import CagefindError
+from cagefind._core import KINDS, STRUCTURES
+from cagefind._search.cage_table import Selection
+from cagefind._view.placing import largest_cluster
+
+#: For each property that is asked about, the values that it may have.
+Only = dict[str, list[str]]
+
+_WORDS = {
+    "largest": ("cluster", "largest"),
+    **{word: ("occupancy", word) for word in ("occupied", "empty")},
+    **{kind: ("kind", kind) for kind in KINDS},
+    **{name.lower(): ("structure", name) for name in STRUCTURES},
+    "standard": ("isomer", "standard"),
+}
+
+
+def check_only(words: str | Iterable[str] | None) -> Only:
+    only: Only = defaultdict(list)
+    for word in checks.names(words, "only"):
+        is_isomer = re.fullmatch(r"x[0-9a-f]{10}", word)
+        if not is_isomer and word.lower() not in _WORDS:
+            raise CagefindError(
+                f"only takes {', '.join(value for _, value in _WORDS.values())} or the name of an "
+                f"isomer, not {word!r}; a type of cage goes to types"
+            )
+        about, value = ("isomer", word) if is_isomer else _WORDS[word.lower()]
+        only[about].append(value)
+    return dict(only)
+
+
+def choose(cages: Selection, only: Only) -> Selection:
+    """Those that have one of the values of each property. The largest cluster is that of all."""
+    table = cages.table
+    if only and table.are_cups:
+        raise CagefindError("only chooses among cages, and so cannot be used with cups")
+    if "cluster" in only:
+        cages = largest_cluster(cages)
+
+    def have(names: Any, codes: Any, wanted: list[str]) -> Flags:
+        flags: Flags = np.isin(names, wanted)[codes[cages.chosen]]
+        return flags
+
+    if "kind" in only:
+        cages = cages[have(KINDS, table.kinds, only["kind"])]
+    if "structure" in only:
+        cages = cages[have(STRUCTURES, table.links.cage_structures, only["structure"])]
+    if "isomer" in only:
+        cages = cages[have(table.isomers.names, table.isomers.isomer_of, only["isomer"])]
+    if "occupancy" in only:
+        is_occupied = np.diff(table.occupants.guests.offsets).clip(max=1)
+        cages = cages[have(("empty", "occupied"), is_occupied, only["occupancy"])]
+    return cages

@@ -1,0 +1,135 @@
+#include "cagecore/measures/network_order.hpp"
+
+#include "cagecore/measures/half_cages.hpp"
+#include "cagecore/measures/water_clusters.hpp"
+#include "cagecore/measures/water_report.hpp"
+
+namespace cagecore {
+namespace {
+
+// Errington and Debenedetti's q: 1 in a regular tetrahedron, and on average 0 in a gas.
+double tetrahedral_order(const FourNearest& four) {
+  double sum = 0;
+  for (int i = 0; i < 4; ++i) {
+    for (int j = 0; j < i; ++j) {
+      const double deviation = dot(four.directions[i], four.directions[j]) + 1.0 / 3;
+      sum += deviation * deviation;
+    }
+  }
+  return four.is_whole() ? 1 - 3.0 / 8 * sum : NAN;
+}
+
+// For each site j: the chains i-j-k-l of neighbours whose dihedral is within 35° of cis.
+Array<Index> count_planar_chains(Run& run, const Bonds& pairs) {
+  const Ragged<Dart>& darts = pairs.darts;
+  const double least_cosine2 = cos_degrees(35) * cos_degrees(35);
+  Array<Vec3> vectors(darts.offsets.back());
+  run.loop(darts.size(), [&](std::size_t j) {
+    for (Index i = darts.offsets[j]; i < darts.offsets[j + 1]; ++i) {
+      vectors[i] = pairs.sites->vector(Index(j), darts.values[i].water, darts.values[i].shift);
+    }
+  });
+  // The lower dart of a pair counts for both. The pair itself has a normal of zero, and so is in
+  // no chain twice.
+  Array<Index> on_dart(vectors.size()), counts(darts.size());
+  run.loop(darts.size(), [&](std::size_t j) {
+    for (Index out = darts.offsets[j]; out < darts.offsets[j + 1]; ++out) {
+      const Index k = darts.values[out].water, back = pairs.dart(k, darts.values[out].back);
+      if (back < out) continue;
+      std::array<Vec3, max_bonds> normals;
+      const std::size_t n_far = darts[k].size();
+      for (std::size_t l = 0; l < n_far; ++l) {
+        normals[l] = cross(vectors[out], vectors[darts.offsets[k] + l]);
+      }
+      Index count = 0;
+      for (Index i = darts.offsets[j]; i < darts.offsets[j + 1]; ++i) {
+        const Vec3 near = cross(vectors[out], vectors[i]);
+        for (std::size_t l = 0; l < n_far; ++l) {
+          const double along = dot(near, normals[l]);
+          count += (along > 0) & (along * along >= least_cosine2 * norm2(near) * norm2(normals[l]));
+        }
+      }
+      on_dart[out] = on_dart[back] = count;
+    }
+  });
+  run.loop(darts.size(), [&](std::size_t j) {
+    counts[j] = 0;
+    for (Index i = darts.offsets[j]; i < darts.offsets[j + 1]; ++i) counts[j] += on_dart[i];
+  });
+  return counts;
+}
+
+// The seeds of DHOP and their neighbours (Li et al., PNAS 117, 24701, 2020), by the caller's
+// numbering.
+Array<std::uint8_t> find_dhop_waters(Run& run, const Bonds& pairs) {
+  const Array<Index> chains = count_planar_chains(run, pairs);
+  auto qualifies = [&](std::size_t site) { return chains[site] == 11 || chains[site] == 12; };
+  Array<std::uint8_t> seeds(chains.size());
+  run.loop(chains.size(), [&](std::size_t site) {
+    int support = 0;
+    for (const Dart& dart : pairs.darts[site]) support += qualifies(dart.water);
+    seeds[pairs.sites->order[site]] = qualifies(site) && support >= 3;
+  });
+  return with_neighbours(run, pairs, seeds);
+}
+
+void record_bonds(const MeasureInput& input, WaterReport& report, Record& out) {
+  const Bonds& bonds = *input.rings.bonds;
+  Array<double> each(input.table.frame().oxygens.size());
+  std::array<double, max_bonds + 1> counts{};
+  for (std::size_t site = 0; site < bonds.darts.size(); ++site) {
+    const Index water = bonds.sites->order[site];
+    if (water >= each.size()) continue;  // an additive
+    each[water] = bonds.darts[site].size();
+    counts[bonds.darts[site].size()] += input.owns_water(water);
+  }
+  report.add("bonds", each);
+  Record& coordination = out.object("coordination");
+  for (std::size_t n = 0; n < counts.size(); ++n) {
+    if (counts[n] > 0) coordination.add_count(std::to_string(n), counts[n]);
+  }
+}
+
+// A water has an equal share of each chordless ring through it.
+void record_rings(const MeasureInput& input, WaterReport& report, Record& out) {
+  const Rings& rings = input.rings;
+  Array<double> through(input.table.frame().oxygens.size(), 0);
+  std::array<double, max_ring_size + 1> corners{};  // that are owned, by the size of the ring
+  for (std::size_t ring = 0; ring < rings.size(); ++ring) {
+    for (const Corner& corner : rings.corners[ring]) {
+      const Index water = rings.sites().order[corner.water];
+      if (rings.has_chord[ring] || water >= through.size()) continue;
+      ++through[water];
+      corners[rings.corners[ring].size()] += input.owns_water(water);
+    }
+  }
+  double shares = 0;
+  for (int size = min_ring_size; size <= max_ring_size; ++size) shares += corners[size] / size;
+  report.add("rings", through);
+  out.add_mean("rings_per_water", shares, input.n_owned_waters());
+}
+
+}  // namespace
+
+void record_network(Run& run, const MeasureInput& input, Record& record) {
+  Record& out = record.object("network");
+  WaterReport report(input, record);
+  const Bonds& pairs = *input.table.neighbours().within_cutoff(run);
+  const Array<FourNearest>& nearest = input.waters.four_nearest(run);
+  Array<double> values(nearest.size());
+  run.loop(nearest.size(), [&](std::size_t site) {
+    values[pairs.sites->order[site]] = tetrahedral_order(nearest[site]);
+  });
+  report.add_with_mean("tetrahedral", values, out);
+  record_bonds(input, report, out);
+  record_rings(input, report, out);
+  if (input.has_cages) record_half_cages(run, input, out);
+
+  Array<std::uint8_t> in_dhop = find_dhop_waters(run, pairs);
+  std::copy(in_dhop.begin(), in_dhop.end(), values.begin());
+  report.add("dhop", values);
+  input.clear_unowned(in_dhop);
+  out.add_count("dhop", largest_cluster(run, pairs, in_dhop));
+}
+
+}  // namespace cagecore

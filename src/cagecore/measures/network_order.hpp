@@ -1,0 +1,11 @@
+// The order of the network round each water: tetrahedral order, bonds, rings, half-cages and DHOP.
+#pragma once
+
+#include "cagecore/measures/measure.hpp"
+
+namespace cagecore {
+
+// Adds "network".
+void record_network(Run& run, const MeasureInput& input, Record& record);
+
+}  // namespace cagecore

@@ -1,0 +1,50 @@
+// What has been measured of each water of one frame, without any cage. A column is computed when it
+// is first needed, and then shared by every measure.
+#pragma once
+
+#include <map>
+#include <optional>
+
+#include "cagecore/measures/order.hpp"
+#include "cagecore/measures/steinhardt.hpp"
+#include "cagecore/network/nearest.hpp"
+
+namespace cagecore {
+
+class WaterTable {
+ public:
+  // `neighbours` must outlive the table, and may be null if no column is needed. Without a cutoff
+  // for Steinhardt's parameters, they take that of `neighbours`.
+  WaterTable(Neighbours* neighbours, std::optional<double> steinhardt_cutoff)
+      : neighbours_(neighbours), steinhardt_cutoff_(steinhardt_cutoff) {}
+
+  // Without the guests' links.
+  OrderParameters& order(Run& run) {
+    if (!order_) order_ = measure_water_order(run, *neighbours_);
+    return *order_;
+  }
+  const Array<FourNearest>& four_nearest(Run& run) {
+    if (!nearest_) nearest_ = find_four_nearest(run, *neighbours_);
+    return *nearest_;
+  }
+  const Steinhardt& steinhardt(Run& run, int degree) {
+    if (!shells_) {
+      shells_ = find_shells(run, *neighbours_, steinhardt_cutoff_.value_or(neighbours_->cutoff()));
+    }
+    if (steinhardt_.count(degree) == 0) {
+      const Span<Index> order = neighbours_->water_cells(run).sites().order;
+      steinhardt_[degree] = measure_steinhardt(run, *shells_, order, degree);
+    }
+    return steinhardt_[degree];
+  }
+
+ private:
+  Neighbours* neighbours_;
+  std::optional<double> steinhardt_cutoff_;
+  std::optional<OrderParameters> order_;
+  std::optional<Array<FourNearest>> nearest_;
+  std::optional<NeighbourShells> shells_;
+  std::map<int, Steinhardt> steinhardt_;
+};
+
+}  // namespace cagecore

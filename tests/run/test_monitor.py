@@ -1,0 +1,158 @@
+"""Monitor, and the parallel backends of the MDAnalysis class."""
+
+import pickle
+import subprocess
+import sys
+
+import MDAnalysis
+import numpy as np
+import pytest
+
+import cagefind
+from builders import METHANE
+from cagefind.mdanalysis import CageAnalysis
+
+XTC, _, GRO = METHANE
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning:MDAnalysis")
+
+
+@pytest.fixture(scope="module")
+def states():
+    """Positions, box and time, as the reader of the xtc has them."""
+    from cagefind._base.frame import source_of
+    from cagefind._input.trajectory import frame_source_of
+
+    frames = frame_source_of(cagefind.Trajectory(XTC, GRO)[:8]).frames(1, keep_atoms=True)
+    return [(source_of(frame).positions, frame.box, frame.time) for frame in frames]
+
+
+def feed(monitor, states):
+    return [monitor(positions, box, time=time) for positions, box, time in states]
+
+
+def tables(folder):
+    return {path.name: path.read_text() for path in folder.glob("*.csv")}
+
+
+@pytest.mark.parametrize("options", [{"profile": "z"}, {"method": "fsica", "within": "z 5 30"}])
+def test_records_and_the_folder_are_those_of_a_run(states, tmp_path, options):
+    run = cagefind.analyze(cagefind.Trajectory(XTC, GRO)[:8], "all", tmp_path / "run", **options)
+    with cagefind.Monitor(GRO, "all", tmp_path / "live", **options) as monitor:
+        assert feed(monitor, states) == list(run)
+    assert tables(tmp_path / "live") == tables(tmp_path / "run") != {}
+    assert cagefind.load(tmp_path / "live").cages(7).counts == run[7]["counts"]
+
+
+def test_any_precision_image_and_layout(states):
+    positions, box, _ = states[0]
+    monitor = cagefind.Monitor(MDAnalysis.Universe(GRO), "guests")
+    images = np.random.default_rng(0).integers(-50, 50, positions.shape) @ box
+    forms = [
+        positions.astype("f4"),
+        positions + images,
+        np.asfortranarray(positions),
+        positions.ravel().tolist(),
+    ]
+    expected = monitor(positions, box)
+    for number, form in enumerate(forms, 1):
+        assert monitor(form, np.diag(box)) == expected | {"frame": number}
+    assert expected["total"] == 245
+
+
+def test_order_parameters_alone(states, tmp_path, cli, monkeypatch):
+    options = {"solid": "qbar6>0.3", "profile": "x"}
+    whole = feed(cagefind.Monitor(GRO, "all", **options), states[:2])[1]
+    with cagefind.Monitor(GRO, "all", tmp_path, cages=False, **options) as monitor:
+        record = feed(monitor, states[:2])[1]
+    for key in ("half_cages", "half_cage_types"):
+        del whole["network"][key]
+    del whole["profile"]["cages"], whole["profile"]["cage_density"]
+    keys = ("frame", "time", "waters", "order", "profile", "steinhardt", "network", "ice", "solid")
+    assert record == {key: whole[key] for key in keys} == cagefind.load(tmp_path)[1]
+    assert cli("report", tmp_path).status == 0
+    for measure in ("links", "solid"):
+        with pytest.raises(cagefind.CagefindError, match=f"{measure} cannot be measured"):
+            cagefind.Monitor(GRO, measure, cages=False)
+
+
+def test_a_copy_goes_on_as_the_original(states):
+    monitor = cagefind.Monitor(GRO, "lifetimes,order", gap=1)
+    expected = feed(pickle.loads(pickle.dumps(monitor)), states)
+    feed(monitor, states[:4])
+    copy = pickle.loads(pickle.dumps(monitor))
+    assert feed(copy, states[4:]) == feed(monitor, states[4:]) == expected[4:]
+    assert expected[-1]["lifetimes"]["reformed"] > 0
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda x: np.where(np.arange(len(x))[:, None] == 77, np.nan, x), "blown up.*atom 77"),
+        (lambda x: x * 1e9, "blown up"),
+        (lambda x: x + np.random.default_rng(0).normal(0, 20, x.shape), "blown up"),
+        (lambda x: x / 10, "nm"),
+        (lambda x: x[1:], "has 14498 atoms"),
+        (lambda x: "positions", "must be real numbers"),
+    ],
+)
+def test_a_bad_frame_is_named_and_does_no_harm(states, spoil, cause):
+    positions, box, _ = states[0]
+    monitor = cagefind.Monitor(GRO, "lifetimes")
+    with pytest.raises(cagefind.CagefindError, match=cause):
+        monitor(spoil(positions), box)
+    assert monitor(positions, box) == cagefind.Monitor(GRO, "lifetimes")(positions, box)
+
+
+@pytest.mark.parametrize("way", ["resume", "earlier checkpoint", "pickle", "reopen"])
+def test_a_restart(states, tmp_path, way):
+    with cagefind.Monitor(GRO, "lifetimes", tmp_path / "whole") as monitor:
+        feed(monitor, states)
+    with cagefind.Monitor(GRO, "lifetimes", tmp_path / "parts") as monitor:
+        feed(monitor, states[:3])
+        checkpoint = pickle.dumps(monitor)
+        feed(monitor, states[3:5])
+        with pytest.raises(cagefind.CagefindError, match="another run"):
+            feed(pickle.loads(checkpoint), states[3:4])
+    with pytest.raises(cagefind.CagefindError, match="not empty"):
+        cagefind.Monitor(GRO, "lifetimes", tmp_path / "parts")
+    with pytest.raises(cagefind.CagefindError, match="cutoff 3.5, not 3.4"):
+        cagefind.Monitor(GRO, "lifetimes", tmp_path / "parts", resume=True, cutoff=3.4)
+
+    if way != "reopen":
+        monitor = (
+            pickle.loads(checkpoint)
+            if way == "pickle"
+            else cagefind.Monitor(GRO, "lifetimes", tmp_path / "parts", resume=True)
+        )
+    with monitor:
+        if way in ("earlier checkpoint", "pickle"):
+            with pytest.warns(cagefind.CagefindWarning, match="gone back"):
+                feed(monitor, states[3:5])
+        assert feed(monitor, states[5:])[-1]["frame"] == 7
+    assert tables(tmp_path / "parts") == tables(tmp_path / "whole")
+
+
+@pytest.mark.parametrize(("ending", "is_complete"), [("", True), ("m.flush(); os._exit(1)", False)])
+def test_a_script_that_never_closes_loses_nothing(tmp_path, ending, is_complete):
+    script = f"""
+import os, sys, cagefind, numpy
+m = cagefind.Monitor({str(GRO)!r}, output={str(tmp_path)!r})
+x = 10 * numpy.genfromtxt({str(GRO)!r}, delimiter=[20, 8, 8, 8], skip_header=2, skip_footer=1)[:, 1:]
+m(x, [51.4801] * 3), m(x, [51.4801] * 3)
+assert not {{"openmm", "lammps", "ovito", "MDAnalysis", "openpathsampling"}} & sys.modules.keys()
+{ending}"""
+    subprocess.run([sys.executable, "-c", script], check=is_complete)
+    results = cagefind.load(tmp_path)
+    assert (results.total.tolist(), results.complete) == ([245, 245], is_complete)
+
+
+@pytest.mark.parametrize("backend", ["multiprocessing", "dask"])
+def test_parallel_backends_of_mdanalysis(backend):
+    universe = MDAnalysis.Universe(GRO, XTC)
+    analysis = CageAnalysis(universe, "guests,network", threads=1)
+    serial = list(analysis.run(step=7).results.records)
+    parallel = analysis.run(step=7, backend=backend, n_workers=2, n_parts=3).results
+    assert list(parallel.records) == serial == list(analysis.run(step=7, n_parts=3).results.records)
+    assert sorted(parallel) == ["counts", "records", "total"]
+    with pytest.raises(cagefind.CagefindError, match="backend='serial'"):
+        CageAnalysis(universe, "lifetimes").run(backend=backend, n_workers=2)
