@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from cagefind import _core
 from cagefind._base.arrays import Arrays, Bytes, Floats, Integers, offsets_of
+from cagefind._base.cached import cached_property
 from cagefind._base.errors import CagefindError, DamagedError
 from cagefind._base.type_names import type_name
 
@@ -36,6 +37,19 @@ def path_of(pointer: bytes) -> Path:
     return tuple(key.replace("~1", "/").replace("~0", "~") for key in keys)
 
 
+@lru_cache(maxsize=1 << 16)
+def _place_of(pointer: bytes) -> tuple[Path, str]:
+    """The path of a value's object, and its key in that."""
+    path = path_of(pointer)
+    return path[:-1], path[-1]
+
+
+def record_of(result: _core.FrameResult) -> Record:
+    record = result.as_dict(_place_of)
+    record.pop(BOX, None)
+    return record
+
+
 def pointer_of(path: Path) -> bytes:
     keys = (key.replace("~", "~0").replace("/", "~1") for key in path)
     return "".join(f"/{key}" for key in keys).encode(errors="replace")
@@ -54,8 +68,6 @@ class Records:
         self.values: Floats = arrays["record_values"]
         self.columns = arrays["record_columns"]
         self._offsets = offsets_of(arrays["record_sizes"])
-        #: For each column that a record has needed: the path of its object, its key and its kind.
-        self._places: dict[int, tuple[Path, str, int]] = {}
         self._under: dict[str, Integers] = {}
 
     @staticmethod
@@ -86,30 +98,14 @@ class Records:
     def __getitem__(self, place: int) -> Record:
         place = range(len(self))[place]
         cells = slice(self._offsets[place], self._offsets[place + 1])
-        record: Record = {}
-        parent, parent_path = record, None
-        for column, value in zip(
-            self.columns[cells].tolist(), self.values[cells].tolist(), strict=True
-        ):
-            path, key, kind = self._places.get(column) or self._find_place(column)
-            if path != parent_path:
-                parent, parent_path = record, path
-                for name in path:
-                    parent = parent.setdefault(name, {})
-            if value != value:
-                value = None
-            elif kind == COUNT:
-                value = int(value)
-            if kind == LIST:
-                parent.setdefault(key, []).append(value)
-            else:
-                parent[key] = {} if kind == OBJECT else [] if kind == EMPTY_LIST else value
+        columns = self.columns[cells].astype(np.uint32)
+        record = _core.make_record(self._places, columns, self.kinds, self.values[cells])
         record.pop(BOX, None)
         return record
 
-    def _find_place(self, column: int) -> tuple[Path, str, int]:
-        path = path_of(self.pointers.item(column))
-        return self._places.setdefault(column, (path[:-1], path[-1], self.kinds.item(column)))
+    @cached_property
+    def _places(self) -> list[tuple[Path, str]]:
+        return [*map(_place_of, self.pointers.tolist())]
 
     def columns_under(self, key: str) -> Integers:
         """Those at a key of the top level, or within it."""

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from cagefind import _core
 from cagefind._base.arrays import Arrays
 from cagefind._base.frame import Frame, atom_numbers, forget_coordinates
-from cagefind._base.records import Record, Records
+from cagefind._base.records import Record, Records, record_of
 from cagefind._base.threads import SMALL_FRAME
 from cagefind._measures.table import all_options
 from cagefind._run.settings import Settings
@@ -35,7 +35,7 @@ class AnalysedFrame(NamedTuple):
     cages: Cages | None = None
 
     def record(self) -> Record:
-        return Records(self.result.record())[0]
+        return record_of(self.result)
 
 
 class Job(NamedTuple):

@@ -4,6 +4,10 @@ cdef extern from "cagecore/measures/measure.hpp" namespace "cagecore" nogil:
     const Names value_kind_names
 
     cdef cppclass RecordColumns:
+        vector[string] pointers
+        Array[uint8_t] kinds
+        Ragged[Index] columns
+        Array[double] values
         void check() except +raise_error
         void extend_last(const RecordColumns&) except +raise_error
 

@@ -95,6 +95,17 @@ cdef class FrameResult:
     def record(self):
         return as_arrays(copy_arrays(self.result.record))
 
+    def as_dict(self, place_of):
+        """`place_of` takes a column's pointer, and gives what `make_record` needs of it."""
+        cdef RecordColumns* record = &self.result.record
+        cdef size_t count = record.values.size()
+        if count == 0:
+            return {}
+        return record_of([place_of(pointer) for pointer in record.pointers],
+                         Span[Index](&record.columns.values[0], count),
+                         <const uint8_t*>&record.kinds[0], record.kinds.size(),
+                         Span[double](&record.values[0], count))
+
     def take_water_values(self):
         columns = {}
         entry = self.result.water_values.begin()
