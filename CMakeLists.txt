@@ -47,3 +47,5 @@ add_custom_command(
 python_add_library(_core MODULE WITH_SOABI "${PROJECT_BINARY_DIR}/_core.cpp")
 target_link_libraries(_core PRIVATE cagecore)
 install(TARGETS _core DESTINATION cagefind)
+# For `cagefind examples`, so that the tutorial needs no clone.
+install(DIRECTORY examples/ DESTINATION cagefind/_examples PATTERN __pycache__ EXCLUDE)

@@ -1,11 +1,19 @@
-"""Find the water cages of clathrate hydrates in molecular-dynamics trajectories."""
+"""Find the water cages of clathrate hydrates in molecular-dynamics trajectories.
+
+`read` and `Trajectory` give frames, `find_cages` their cages, and `draw_cages` a picture of those.
+`analyze` measures a whole run, and its `Results` have tables and figures. `growth_rate` and
+`nucleation_rate` fit rates to them. `Monitor` does the same inside a running simulation.
+
+Lengths are in ångström, times in picoseconds, angles in degrees, and indices start at 0. The
+examples in these docstrings use the files that the command `cagefind examples` copies.
+"""
 
 import typing as _typing
 from importlib import import_module as _import_module
 
 from cagefind._base.errors import CagefindError, CagefindWarning
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # The module of each public name. They load on first use, so that a command starts with only
 # what it needs, and can set up its process before NumPy does.
@@ -21,12 +29,14 @@ _MODULES = {
     "Links": "_search.cages",
     "Monitor": "_run.monitor",
     "Nucleation": "_rates.nucleation",
+    "Nucleus": "_measures.nuclei",
     "Order": "_measures.order_parameters",
     "Results": "_run.results",
     "Rings": "_search.network",
     "Threshold": "_run.waters",
     "Trajectory": "_input.trajectory",
     "analyze": "_run.analyze",
+    "draw_cages": "_view.writers",
     "find_bonds": "_search.network",
     "find_cages": "_search.find",
     "find_cups": "_search.cups",
@@ -56,6 +66,7 @@ if _typing.TYPE_CHECKING:
     from cagefind._input.trajectory import Trajectory as Trajectory
     from cagefind._input.trajectory import read as read
     from cagefind._measures.non_secs import trace_non_secs as trace_non_secs
+    from cagefind._measures.nuclei import Nucleus as Nucleus
     from cagefind._measures.nuclei import find_nuclei as find_nuclei
     from cagefind._measures.order_parameters import Order as Order
     from cagefind._measures.order_parameters import measure_order as measure_order
@@ -85,6 +96,7 @@ if _typing.TYPE_CHECKING:
     from cagefind._search.network import find_bonds as find_bonds
     from cagefind._search.network import find_rings as find_rings
     from cagefind._view.report import write_report as write_report
+    from cagefind._view.writers import draw_cages as draw_cages
     from cagefind._view.writers import write_cages as write_cages
 else:
 

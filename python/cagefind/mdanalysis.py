@@ -52,10 +52,11 @@ class CageAnalysis(AnalysisBase):  # type: ignore[misc]
     >>> from cagefind.mdanalysis import CageAnalysis
     >>> system = MDAnalysis.Universe("examples/methane.gro", "examples/methane.xtc")
     >>> CageAnalysis(system).run(stop=3).results.total.tolist()
-    []
+    [245, 255, 250]
     """
 
     _analysis_algorithm_is_parallelizable = True
+    results: Any
 
     def __init__(
         self,

@@ -25,10 +25,10 @@ def lmp(host, tmp_path):
         for i, m, t, (x, y, z) in zip(ids, molecules, types, positions, strict=True)
     )
     (tmp_path / "data").write_text(
-        f"sH\n\n{len(types)} atoms\n3 atom types\n0 {a} xlo xhi\n0 {b} ylo yhi\n-4 {c - 4} zlo zhi\n"
-        f"{xy * (1 - 1e-9)} 0 0 xy xz yz\n\nMasses\n\n1 15.999\n2 1.008\n3 16.043\n\nAtoms # full\n\n"
-        + "\n".join(rows)
-        + "\n"
+        f"sH\n\n{len(types)} atoms\n3 atom types\n0 {a} xlo xhi\n0 {b} ylo yhi\n"
+        f"-4 {c - 4} zlo zhi\n"
+        f"{xy * (1 - 1e-9)} 0 0 xy xz yz\n\n"
+        "Masses\n\n1 15.999\n2 1.008\n3 16.043\n\nAtoms # full\n\n" + "\n".join(rows) + "\n"
     )
     made = host("lammps").lammps(cmdargs=["-screen", "none", "-log", "none"])
     made.commands_list(

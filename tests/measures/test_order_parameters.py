@@ -17,7 +17,7 @@ def record_of(frame, measures=MEASURES, **options):
 
 
 def stacked(sequence, side=4):
-    """Ice with a bilayer for each letter. Each is joined to the next as in cubic or hexagonal ice."""
+    """Ice with a bilayer for each letter. Each joins the next as in cubic or hexagonal ice."""
     a, bond, points, place, step = 4.5, 2.756, [], 0, 1
     rows = np.array([[a, 0, 0], [0, a * 3**0.5, 0], [0, 0, len(sequence) * bond * 4 / 3]])
     for layer, letter in enumerate(sequence):

@@ -61,7 +61,12 @@ def with_rod(methane, tmp_path):
     rod = np.array([[20, 20, z] for z in np.arange(40, 62, 1.5)])
     cell = np.array([[0, 0], [1.23, 0.71], [1.23, 2.13], [0, 2.84]]) + 25
     sheet = np.array(
-        [[8, *(site + [2.46 * i, 4.26 * j])] for i in range(7) for j in range(4) for site in cell]
+        [
+            [8, *np.add(site, [2.46 * i, 4.26 * j])]
+            for i in range(7)
+            for j in range(4)
+            for site in cell
+        ]
     )
     atoms = [("PVCap", f"C{i}", 9000, site % 51.4801) for i, site in enumerate(rod)]
     atoms += [("GRA", "CG", 9001, site) for site in sheet]

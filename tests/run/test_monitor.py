@@ -115,7 +115,7 @@ def test_a_restart(states, tmp_path, way):
             feed(pickle.loads(checkpoint), states[3:4])
     with pytest.raises(cagefind.CagefindError, match="not empty"):
         cagefind.Monitor(GRO, "lifetimes", tmp_path / "parts")
-    with pytest.raises(cagefind.CagefindError, match="cutoff 3.5, not 3.4"):
+    with pytest.raises(cagefind.CagefindError, match=r"cutoff 3\.5, not 3\.4"):
         cagefind.Monitor(GRO, "lifetimes", tmp_path / "parts", resume=True, cutoff=3.4)
 
     if way != "reopen":
@@ -137,7 +137,7 @@ def test_a_script_that_never_closes_loses_nothing(tmp_path, ending, is_complete)
     script = f"""
 import os, sys, cagefind, numpy
 m = cagefind.Monitor({str(GRO)!r}, output={str(tmp_path)!r})
-x = 10 * numpy.genfromtxt({str(GRO)!r}, delimiter=[20, 8, 8, 8], skip_header=2, skip_footer=1)[:, 1:]
+x = 10 * numpy.genfromtxt({str(GRO)!r}, delimiter=[20, 8, 8, 8], skip_header=2)[:-1, 1:]
 m(x, [51.4801] * 3), m(x, [51.4801] * 3)
 assert not {{"openmm", "lammps", "ovito", "MDAnalysis", "openpathsampling"}} & sys.modules.keys()
 {ending}"""

@@ -10,7 +10,7 @@ import re
 from functools import cache
 from typing import Any
 
-from cagefind._base.errors import CagefindError
+from cagefind._base.errors import CagefindError, WrongIndexError, WrongKindError
 
 
 def number(value: Any, name: str, low: float = -math.inf, high: float = math.inf) -> float:
@@ -51,6 +51,24 @@ def names(value: Any, name: str) -> tuple[str, ...]:
         return tuple(word for item in value if (word := str(item).strip()))
     except TypeError:
         raise CagefindError(f"{name} must be names, not {value!r}") from None
+
+
+def path(value: Any, name: str) -> str:
+    if not isinstance(value, str | bytes | os.PathLike) or "\0" in os.fsdecode(value):
+        raise WrongKindError(f"{name} must be the name of a file or folder, not {spell(value)}")
+    return os.fsdecode(value)
+
+
+def index(value: Any, things: str) -> int:
+    try:
+        return operator.index(value)
+    except TypeError:
+        raise WrongIndexError(f"{things} are numbered from 0; {spell(value)} is no index") from None
+
+
+def spell(value: Any) -> str:
+    """A wrong argument, for an error: itself if it is short, and else its kind."""
+    return repr(value) if isinstance(value, str | numbers.Number | None) else type(value).__name__
 
 
 def memory_size(value: Any) -> int:

@@ -6,12 +6,22 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+_noted: ContextVar[list[str] | None] = ContextVar("noted", default=None)
+_MOST_NOTED = 20
 
 
 class CagefindError(Exception):
     """Input that cannot be used. The message names the cause."""
 
     __module__ = "cagefind"
+
+
+class WrongKindError(CagefindError, TypeError):
+    """An argument that is not even of the right kind."""
+
+
+class WrongIndexError(WrongKindError, IndexError):
+    """An index of the wrong kind, for which NumPy raises IndexError and a list TypeError."""
 
 
 class DamagedError(CagefindError):
@@ -27,6 +37,9 @@ class CagefindWarning(UserWarning):
 def warn(message: str) -> None:
     messages = _collected.get()
     if messages is None:
+        noted = _noted.get()
+        if noted is not None and message not in noted and len(noted) < _MOST_NOTED:
+            noted.append(message)
         warnings.warn(message, CagefindWarning, stacklevel=3)
     else:
         messages.append(message)
@@ -41,3 +54,13 @@ def collecting_warnings() -> Iterator[list[str]]:
         yield messages
     finally:
         _collected.reset(token)
+
+
+@contextmanager
+def noting_warnings(messages: list[str]) -> Iterator[None]:
+    """Adds the first of this thread's warnings to a list, as well as showing them."""
+    token = _noted.set(messages)
+    try:
+        yield
+    finally:
+        _noted.reset(token)

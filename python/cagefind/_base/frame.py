@@ -54,6 +54,35 @@ class Frame:
     origin : (3,), optional
         The corner of the box that its vectors start from, which places profiles and fronts. Without
         it the box starts at zero, or is centred on that if the waters are.
+
+    Attributes
+    ----------
+    oxygens : (n, 3) array
+        In Å.
+    hydrogens : (n, 2, 3) array or None
+        In Å.
+    box : (3, 3) array or None
+        The box vectors as rows, in Å.
+    periodic : three bools
+        One for each box vector.
+    guests : (m, 3) array
+        Their centres, in Å.
+    guest_names : (m,) array of str
+        The species of each.
+    time : float or None
+        In ps.
+    origin : (3,) array or None
+        In Å.
+    step : int or None
+        The simulation's step count, where the file gives one.
+    index : int
+        The frame's number in its trajectory, from 0.
+
+    Examples
+    --------
+    >>> import cagefind
+    >>> cagefind.Frame([[0, 0, 0], [2.8, 0, 0]], box=[20, 20, 20])
+    <Frame: 2 waters without hydrogens, box 20 × 20 × 20 Å>
     """
 
     oxygens: Floats
@@ -64,9 +93,7 @@ class Frame:
     guest_names: Strings
     time: float | None
     origin: Floats | None = None
-    #: The simulation's step count, where the file gives one.
     step: int | None = None
-    #: The frame's number in its trajectory, from 0.
     index: int = 0
     _source: Source | None = None
     #: What a results folder keeps of the source.
@@ -137,7 +164,24 @@ class Frame:
         return f"<Frame: {', '.join(parts)}>"
 
     def repeat(self, nx: int, ny: int, nz: int) -> Frame:
-        """The frame repeated along its box vectors. Water i of copy k becomes water k·n + i."""
+        """The frame repeated along its box vectors.
+
+        Parameters
+        ----------
+        nx, ny, nz : int
+            The copies along each vector.
+
+        Returns
+        -------
+        Frame
+            Of n waters, water i of copy k becomes water k·n + i.
+
+        Examples
+        --------
+        >>> import cagefind
+        >>> len(cagefind.read("examples/sI.cif").repeat(2, 2, 2))
+        368
+        """
         counts = [checks.whole_number(n, "a repeat count", 1) for n in (nx, ny, nz)]
         if self.box is None:
             raise CagefindError("a frame with no box cannot be repeated; give one with --box")

@@ -15,7 +15,7 @@ from cagefind import _core
 from cagefind._base.arrays import Arrays, Bytes, Floats, Integers, offsets_of
 from cagefind._base.cached import cached_property
 from cagefind._base.errors import CagefindError, DamagedError
-from cagefind._base.type_names import type_name
+from cagefind._base.type_names import ByType
 
 #: One frame's numbers, as `cagefind find --json` prints them.
 Record = dict[str, Any]
@@ -45,8 +45,13 @@ def _place_of(pointer: bytes) -> tuple[Path, str]:
 
 
 def record_of(result: _core.FrameResult) -> Record:
-    record = result.as_dict(_place_of)
+    return _finished(result.as_dict(_place_of))
+
+
+def _finished(record: Record) -> Record:
     record.pop(BOX, None)
+    if "counts" in record:
+        record["counts"] = ByType(record["counts"])
     return record
 
 
@@ -99,9 +104,7 @@ class Records:
         place = range(len(self))[place]
         cells = slice(self._offsets[place], self._offsets[place + 1])
         columns = self.columns[cells].astype(np.uint32)
-        record = _core.make_record(self._places, columns, self.kinds, self.values[cells])
-        record.pop(BOX, None)
-        return record
+        return _finished(_core.make_record(self._places, columns, self.kinds, self.values[cells]))
 
     @cached_property
     def _places(self) -> list[tuple[Path, str]]:
@@ -124,6 +127,20 @@ class Records:
             "record_values": self.values[start:],
         }
         return Records(self.arrays | rest)
+
+    def take(self, places: list[int]) -> Records:
+        """With only the columns that those records have."""
+        cells = np.concatenate([np.arange(*self._offsets[i : i + 2]) for i in places])
+        used, columns = np.unique(self.columns[cells], return_inverse=True)
+        return Records(
+            {
+                "column_pointers": self.pointers[used],
+                "column_kinds": self.kinds[used],
+                "record_sizes": self.arrays["record_sizes"][places],
+                "record_columns": columns.astype(np.uint32),
+                "record_values": self.values[cells],
+            }
+        )
 
     def rows_of(self, cells: Integers) -> Integers:
         """For some of the values, the places of their records."""
@@ -180,10 +197,9 @@ def number_at(record: Record, key: str) -> float | None:
         found = found.get(parent, "") if isinstance(found, dict) else found
     if found is None:
         return 0
-    if isinstance(found, dict) and (parents == ["counts"] or key.count("types.")):
-        with suppress(CagefindError):
-            found = {last: found.get(type_name(last), 0)}
-    value = found.get(last, "") if isinstance(found, dict) else ""
+    value = ""
+    with suppress(KeyError, TypeError):
+        value = found[last]
     if not (value is None or isinstance(value, int | float)):
         raise CagefindError(
             f"a record has no number {key!r}; its keys are {', '.join(record)}, and a measure "

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
+from copy import copy
+from typing import Any, NamedTuple
 
 from cagefind._base.errors import CagefindError
 
@@ -21,8 +22,22 @@ def _spell(faces: dict[int, int], two_edge_vertices: int) -> str:
 def type_name(text: str | int) -> str:
     """The standard spelling of a cage type.
 
-    Accepts `512`, `51262`, `62512`, `5¹²6²`, `6^2 5^12` and `[5^2 6^3]_5`, each also after the
-    `a-` that marks a cage with an additive in its wall.
+    Parameters
+    ----------
+    text : str or int
+        Such as `512`, `51262`, `62512`, `5¹²6²`, `6^2 5^12` or `[5^2 6^3]_5`; each also after the
+        `a-` that marks a cage with an additive in its wall.
+
+    Returns
+    -------
+    str
+        Each size of face with its number, smallest first.
+
+    Examples
+    --------
+    >>> import cagefind
+    >>> cagefind.type_name("51262")
+    '5^12 6^2'
     """
     text = str(text)
     if text.startswith("a-") and not text.startswith("a-a-"):
@@ -71,6 +86,29 @@ def topology_of(name: str) -> Topology:
     n_vertices = 2 + n_edges - n_faces
     kind = "fsic" if "_" in name else "sec" if 3 * n_vertices == 2 * n_edges else "non-sec"
     return Topology(kind, n_faces, n_vertices)
+
+
+class ByType(dict[str, Any]):
+    """A dictionary by cage type that takes any spelling. A type that it lacks gives `absent`."""
+
+    absent: Any = 0
+
+    def _known_as(self, key: object) -> str | None:
+        try:
+            return type_name(key) if isinstance(key, str | int) else None
+        except CagefindError:
+            return None
+
+    def __missing__(self, key: str) -> Any:
+        if (name := self._known_as(key)) is None:
+            raise KeyError(key)
+        return super().get(name, copy(self.absent))
+
+    def __contains__(self, key: object) -> bool:
+        return super().__contains__(key) or super().__contains__(self._known_as(key))
+
+    def get(self, key: str, default: Any = None, /) -> Any:
+        return super().get(key, super().get(self._known_as(key) or key, default))
 
 
 def typeset(name: str) -> str:

@@ -5,15 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from cagefind._base.errors import CagefindError
-from cagefind._cli.options import VIEWER_FILES, Parser, cage_types, frame_range
+from cagefind._cli.options import VIEWER_FILES, Parser, add_wishes, frame_range, wishes_in
 
 
 def run(words: Sequence[str]) -> None:
-    parser = Parser("export", "Write the cages of a results folder for viewers and other tools.")
+    parser = Parser("export", "Write the cages of a results folder as pictures, or for viewers.")
     add = parser.add_argument
     add("folder", metavar="DIR")
     add("files", nargs="+", metavar="FILE", help=VIEWER_FILES)
-    add("--types", type=cage_types, metavar="TYPE,...", help="(default: all)")
     add(
         "--frames",
         type=frame_range,
@@ -21,7 +20,7 @@ def run(words: Sequence[str]) -> None:
         metavar="START:STOP:STEP",
         help="of the frames in the folder, from 0",
     )
-    add("--cups", action="store_true", help="write ICO's cups, in place of the cages")
+    add_wishes(add)
     add("--overwrite", action="store_true", help="replace files that exist")
     add("--threads", type=int, metavar="N", help="(default: OMP_NUM_THREADS, else all CPUs)")
     arguments = parser.read(words)
@@ -31,30 +30,32 @@ def run(words: Sequence[str]) -> None:
     from cagefind._run.store import FolderStore
     from cagefind._search.cups import cups_beside
     from cagefind._view.writers import open_writers
-    from cagefind._view.writers.base import Wishes
     from cagefind._view.writers.gromacs import XvgWriter
 
     try:
-        threads = checks.thread_count(arguments.threads)
+        threads, wishes = checks.thread_count(arguments.threads), wishes_in(arguments, None)
     except CagefindError as error:
         parser.error(str(error))
     store = FolderStore(arguments.folder, threads)
     settings = settings_of(store.run)
     search = settings.search if arguments.cups else None
     places, kept = range(len(store))[arguments.frames], store.kept()
-    with open_writers(
-        arguments.files, Wishes(arguments.types or (), settings), arguments.overwrite, threads
-    ) as writers:
-        graphs = [writer for writer in writers if isinstance(writer, XvgWriter) and not search]
+    wishes = wishes._replace(settings=settings)
+    with open_writers(arguments.files, wishes, arguments.overwrite, threads) as writers:
+        # The counts of all frames are at hand, also of those whose cages were not kept.
+        are_counts = not (search or wishes.only)
+        graphs = [writer for writer in writers if isinstance(writer, XvgWriter) and are_counts]
         drawings = [writer for writer in writers if writer not in graphs]
-        if not places or (drawings and not any(place in kept for place in places)):
+        last = next((place for place in reversed(places) if place in kept), None)
+        if not places or (drawings and last is None):
             raise CagefindError(f"{arguments.folder} has the cages of none of those frames")
         for place in places:
             for graph in graphs:
                 record = store.record(place)
-                graph.add_counts(record["frame"], record["time"], record["counts"])
-            if drawings and place in kept:
+                graph.add_counts(record["frame"], record["time"], record.get("counts", {}))
+            takers = [each for each in drawings if place == last or not each.takes_last_frame]
+            if takers and place in kept:
                 cages = store.cages(place)
                 found = cages if search is None else cups_beside(cages, search)
-                for writer in drawings:
+                for writer in takers:
                     writer.add(found)

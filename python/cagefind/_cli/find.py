@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import shlex
 import sys
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
@@ -15,10 +16,11 @@ from cagefind._cli.main import say, say_found
 from cagefind._cli.options import (
     VIEWER_FILES,
     Parser,
+    add_wishes,
     angle_or_none,
-    cage_types,
     frame_range,
     ring_sizes,
+    wishes_in,
 )
 from cagefind._cli.summary import Summary
 from cagefind._input.frame_source import FrameSource
@@ -127,8 +129,7 @@ def _parser() -> Parser:
         help="store the cages of every Nth frame only",
     )
     add("--write", action="append", default=[], metavar="FILE", help=f"cages as {VIEWER_FILES}")
-    add("--cups", action="store_true", help="--write ICO's cups, in place of the cages")
-    add("--types", type=cage_types, metavar="TYPE,...", help="the types to --write (default: all)")
+    add_wishes(add)
 
     add = parser.add_argument_group("running").add_argument
     add("--threads", type=int, metavar="N", help="(default: OMP_NUM_THREADS, else all CPUs)")
@@ -143,6 +144,7 @@ def run(words: Sequence[str]) -> None:
     arguments = parser.read(words)
     try:
         settings = _settings(arguments)
+        wishes = wishes_in(arguments, settings) if arguments.write else None
     except CagefindError as error:
         parser.error(str(error))
 
@@ -152,15 +154,14 @@ def run(words: Sequence[str]) -> None:
     source, summary = frame_source_of(trajectory), Summary(settings)
     with ExitStack() as stack:
         writers = []
-        if arguments.write:
+        if wishes is not None:
             from cagefind._view.writers import open_writers
-            from cagefind._view.writers.base import Wishes
 
             threads = checks.thread_count(arguments.threads)
             writers = stack.enter_context(
                 open_writers(
                     arguments.write,
-                    Wishes(arguments.types or (), settings),
+                    wishes,
                     arguments.overwrite,
                     threads,
                 )
@@ -180,6 +181,9 @@ def run(words: Sequence[str]) -> None:
     for note in summary.review.notes():
         if not note.is_warning:
             say(f"cagefind: note: {note.text}")
+    if arguments.output is not None:
+        folder = shlex.quote(arguments.output)
+        say(f"next, try: cagefind report {folder}   or: cagefind plot {folder}")
 
 
 def _settings(arguments: argparse.Namespace) -> Settings:
@@ -188,10 +192,9 @@ def _settings(arguments: argparse.Namespace) -> Settings:
         raise CagefindError("--resume needs -o DIR, and excludes --overwrite")
     if arguments.write and (arguments.resume or arguments.scheduler):
         raise CagefindError("with --resume or --scheduler, write viewer files by 'cagefind export'")
-    if arguments.cups and not arguments.write:
-        raise CagefindError("--cups is for --write, which is missing")
-    if arguments.types and not arguments.write:
-        raise CagefindError("--types chooses the cages for --write, which is missing")
+    for name in ("types", "only", "cups", "view", "colour", "dpi"):
+        if getattr(arguments, name) and not arguments.write:
+            raise CagefindError(f"--{name} is for --write, which is missing")
     if arguments.box and len(arguments.box) not in (3, 6, 9):
         raise CagefindError("--box takes 3, 6 or 9 numbers")
     if arguments.box and len(arguments.box) == 9:

@@ -18,10 +18,12 @@ from cagefind._base.errors import CagefindError, CagefindWarning
 _COMMANDS = {
     "find": "find and measure the cages in a trajectory",
     "report": "write one HTML page about a results folder",
+    "plot": "write the figures of results folders as PNG, SVG or PDF",
     "table": "print a table of a results folder, such as its summary, wide or long",
-    "export": "write the cages of a results folder for viewers and other tools",
+    "export": "write the cages of a results folder as pictures, or for viewers",
     "growth": "fit the speed at which a slab grows or melts",
     "nucleation": "fit the rate of nucleation and the critical size to replicas",
+    "examples": "copy the trajectories and scripts that the manual uses",
     "grade": "GRADE's flags and files, with correct numbers (--compat: with GRADE's own)",
     "cagen": "cagen's flags and files",
 }

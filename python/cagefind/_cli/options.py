@@ -6,9 +6,13 @@ import argparse
 import re
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from cagefind._base.errors import CagefindError
+
+if TYPE_CHECKING:
+    from cagefind._run.settings import Settings
+    from cagefind._view.writers.base import Wishes
 
 
 class Parser(argparse.ArgumentParser):
@@ -29,8 +33,8 @@ class Parser(argparse.ArgumentParser):
     def read(self, words: Sequence[str]) -> argparse.Namespace:
         joined: list[str] = []
         for word in words:
-            # argparse would take the range "-5:" for an option.
-            if joined[-1:] == ["--frames"] and re.match(r"-\d", word):
+            # argparse would take the range "-5:" or the view "-z" for an option.
+            if joined[-1:] in (["--frames"], ["--view"]) and re.match(r"-(\d|[xyz]$)", word):
                 joined[-1] += f"={word}"
             else:
                 joined.append(word)
@@ -90,4 +94,32 @@ angle_or_none = _typed(
 )
 numbers = _typed(lambda text: [*map(float, text.split(","))], "numbers such as 270,280")
 cage_types = _typed(_types, "cage types such as 512,51262")
-VIEWER_FILES = ".pdb, .gro, .ndx, .xvg, .xyz (for OVITO) or .tcl (for VMD)"
+VIEWER_FILES = (
+    "a picture of the last frame (.png, .svg, .pdf), a movie (.gif, .mp4), or .pdb, .gro, .ndx, "
+    ".xvg, .xyz (for OVITO) or .tcl (for VMD)"
+)
+
+
+def add_wishes(add: Callable[..., Any]) -> None:
+    """The options of both commands that write cages."""
+    add("--types", type=cage_types, metavar="TYPE,...", help="the types to write (default: all)")
+    add(
+        "--only",
+        action="extend",
+        type=lambda text: text.split(","),
+        metavar="WORD,...",
+        help="largest (cluster), occupied, empty, or a kind, structure or isomer, such as sI",
+    )
+    add("--cups", action="store_true", help="write ICO's cups, in place of the cages")
+    add("--view", metavar="x|y|z|X,Y,Z", help="where the eye of a picture is (default: oblique)")
+    add("--colour", "--color", choices=("type", "structure"), help="of its cages (default: type)")
+    add("--dpi", type=float, metavar="N", help="its dots an inch (450; .gif 160; .mp4 240)")
+
+
+def wishes_in(arguments: argparse.Namespace, settings: Settings | None) -> Wishes:
+    from cagefind._view.writers.base import Wishes
+
+    colour = arguments.colour or "type"
+    return Wishes.checked(
+        arguments.types, settings, arguments.only, arguments.view, colour, arguments.dpi
+    )

@@ -29,13 +29,46 @@ def run_grade(
     f4: bool = False,
     threads: int | None = None,
 ) -> list[dict[str, Any]]:
-    """Writes GRADE's files, with correct numbers or, with `compat`, with GRADE's own.
+    """Writes the files of the program GRADE, with correct numbers or with GRADE's own.
 
-    The arguments are GRADE's flags, in its units (nm). Returns for each analysed frame its
-    `frame` (from 1), `counts` and `filled` by type, and `f4`.
+    Parameters
+    ----------
+    path : path
+        The trajectory.
+    output : path, optional
+        What the names of the files start with.
+    compat : bool
+        Gives GRADE's own numbers, byte for byte, also where those are wrong.
+    topology : path, optional
+        A file that names the atoms.
+    r, d1, d2 : float, optional
+        GRADE's flags, in nm: the cutoff, and its limits for deformed pentagons and hexagons.
+    theta : int, optional
+        Its limit for bent rings, in degrees.
+    fr : int, optional
+        Analyses every so many frames.
+    dt : int, optional
+        Writes the cages' coordinates for every so many frames.
+    f4 : bool
+        Computes F4 too.
+    threads : int, optional
+        By default OMP_NUM_THREADS, or else every CPU that the process may use.
+
+    Returns
+    -------
+    list of dict
+        For each analysed frame: its `frame` (from 1), `counts` and `filled` by type, and `f4`.
+
+    Examples
+    --------
+    >>> import cagefind
+    >>> cagefind.run_grade("examples/methane.gro", "graded")[0]["counts"]
+    {'5^12': 91, '5^12 6^2': 46, '5^12 6^4': 6}
     """
     paths = {"input": path, "output": output, "topology": topology}
-    given: dict[str, Any] = {name: os.fsdecode(p) for name, p in paths.items() if p is not None}
+    given: dict[str, Any] = {
+        name: checks.path(p, name) for name, p in paths.items() if p is not None or name == "input"
+    }
     for name, real in {"r": r, "d1": d1, "d2": d2}.items():
         given[name] = None if real is None else checks.number(real, name)
     for name, whole in {"theta": theta, "fr": fr, "dt": dt}.items():

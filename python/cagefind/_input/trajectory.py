@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import operator
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import closing
@@ -61,7 +60,8 @@ class Trajectory:
 
     Examples
     --------
-    >>> late = Trajectory("examples/nucleation.lammpstrj.xz", dt=50, b=1800)
+    >>> import cagefind
+    >>> late = cagefind.Trajectory("examples/nucleation.lammpstrj.xz", dt=50, b=1800)
     >>> [frame.time for frame in late]
     [1800.0, 1850.0, 1900.0, 1950.0]
     """
@@ -129,7 +129,7 @@ class Trajectory:
             part = copy.copy(self)
             part._source = self._source.select(key)
             return part
-        number = operator.index(key)
+        number = checks.index(key, "frames")
         one = self._source.select(slice(number, number + 1 or None))
         with closing(one.frames(checks.thread_count(None))) as frames:
             frame = next(frames, None)
@@ -154,7 +154,24 @@ def read(
 ) -> Frame:
     """The first frame of a file, the current one of an MDAnalysis object, or that of ASE Atoms.
 
-    The arguments are those of `Trajectory`.
+    Parameters
+    ----------
+    source : path, Universe, AtomGroup or Atoms
+    topology : path, optional
+        A file that names the atoms. xtc, trr, dcd and NetCDF need one.
+    water, guests, guest_file, box, units
+        As for `Trajectory`.
+
+    Returns
+    -------
+    Frame
+        In Å, whatever the file's unit.
+
+    Examples
+    --------
+    >>> import cagefind
+    >>> cagefind.read("examples/methane.gro")
+    <Frame: 3487 waters, 550 guests, box 51.48 × 51.48 × 51.48 Å, 0 ps>
     """
     frames = Trajectory(
         source, topology, water=water, guests=guests, guest_file=guest_file, box=box, units=units

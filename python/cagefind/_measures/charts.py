@@ -97,7 +97,7 @@ class Series:
         self.means = {name: totals[name] / count for name in self.types}
         axes = {"time": "Time (ps)", "step": "Step", "frame": "Frame"}
         key = next(key for key in axes if key == "frame" or _runs_one_way(self.get(key)))
-        self.x, self.x_title = self.get(key), axes[key]
+        self.x, self.x_key, self.x_title = self.get(key), key, axes[key]
 
     def get(self, *path: str, absent: Any = None) -> list[Any]:
         """The number at a path in each record."""
@@ -108,6 +108,10 @@ class Series:
         """The keys of an object in the first record."""
         found = look_up(self.records[0], path)
         return list(found) if isinstance(found, dict) else []
+
+    def ends(self, *path: str) -> tuple[Any, Any]:
+        """The numbers at a path in the first record and in the last."""
+        return look_up(self.records[0], path), look_up(self.records[-1], path)
 
     def commonest(self, *path: str, most: int) -> list[str]:
         """The keys of an object of counts that have the largest sums."""
@@ -128,6 +132,12 @@ def look_up(record: Record, path: Iterable[str]) -> Any:
     for key in path:
         value = value.get(key) if isinstance(value, dict) else None
     return value
+
+
+def change(first: float, last: float, form: str = ",") -> str:
+    """For a finding: "goes from 2 to 354", or "is 2"."""
+    before, after = format(first, form), format(last, form)
+    return f"is {after}" if before == after else f"goes from {before} to {after}"
 
 
 def _runs_one_way(values: list[Any]) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from cagefind._base import papers
-from cagefind._measures.charts import Chart, Graph, Series
+from cagefind._measures.charts import Chart, Graph, Series, change
 from cagefind._measures.ice_voids import IceReviewer
 from cagefind._measures.measure import Measure
 from cagefind._measures.stages import StageReviewer, StageTable
@@ -28,6 +28,12 @@ def _figures(series: Series) -> Iterator[Chart]:
     )
 
 
+def _findings(series: Series) -> Iterator[str]:
+    first, last = series.ends("clusters", "largest")
+    if first or last:
+        yield f"The largest cluster {change(first, last)} cages."
+
+
 CLUSTERS = Measure(
     "clusters",
     keys={
@@ -41,6 +47,7 @@ CLUSTERS = Measure(
     },
     summary={"clusters": ("clusters", "count"), "largest cluster": ("clusters", "largest")},
     figures=_figures,
+    findings=_findings,
     tables=(StageTable,),
     reviewers=(IceReviewer, StageReviewer),
     series=(
@@ -49,7 +56,7 @@ CLUSTERS = Measure(
     ),
     papers=(papers.FSICA,),
     by_blocks=True,
-    halo=12,  # the radius of a linked cage
+    halo=lambda _: 12,  # the radius of a linked cage
     uses_guests=True,
     null_objects={("clusters", "nucleus"): "cages"},
 )

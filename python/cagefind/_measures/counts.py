@@ -7,8 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from cagefind._base.records import BOX
+from cagefind._base.type_names import typeset
 from cagefind._measures.box import BoxTable
-from cagefind._measures.charts import Chart, Graph, Series
+from cagefind._measures.charts import Chart, Graph, Series, change
 from cagefind._measures.measure import Measure
 from cagefind._measures.type_summary import TypeSummary
 
@@ -39,6 +40,16 @@ def _figures(series: Series) -> Iterator[Chart]:
         yield Graph("kinds", "Kinds of cage", caption, "Number of cages", lines)
 
 
+def _findings(series: Series) -> Iterator[str]:
+    first, last = series.ends("total")
+    if series.types:
+        yield f"The number of cages {change(first, last)}."
+        means = (f"{typeset(name)} ({series.means[name]:,.1f})" for name in series.types[:3])
+        yield f"The commonest, with their mean numbers: {', '.join(means)}."
+    elif last is not None:
+        yield "There are no cages."
+
+
 COUNTS = Measure(
     "counts",
     keys=dict.fromkeys(("waters", "bonds", "rings.*", "total", "kinds.*", "counts.*"), ""),
@@ -48,6 +59,7 @@ COUNTS = Measure(
         "FSICs": ("kinds", "fsic"),
     },
     figures=_figures,
+    findings=_findings,
     tables=(BoxTable, TypeSummary),
     series=(("time",), ("step",), ("frame",), ("waters",), ("total",), (BOX, "volume")),
     by_blocks=True,

@@ -43,6 +43,14 @@ def _figures(series: Series) -> Iterator[Chart]:
     yield Graph("guest_classes", "Guest classes", caption, "Number of molecules", lines)
 
 
+def _findings(series: Series) -> Iterator[str]:
+    _, (occupied, empty) = zip(
+        *(series.ends("guests", key) for key in ("occupied", "empty")), strict=True
+    )
+    if occupied:
+        yield f"In the last frame, {occupied / (occupied + empty):.0%} of the cages hold a guest."
+
+
 GUESTS = Measure(
     "guests",
     keys={
@@ -66,6 +74,7 @@ GUESTS = Measure(
     },
     summary={"occupied": ("guests", "occupied"), "empty": ("guests", "empty")},
     figures=_figures,
+    findings=_findings,
     papers=(papers.FSICA,),
     series=tuple(("guests", "classes", key) for key in ("guest", "adsorbed", "aqueous")),
     by_blocks=True,

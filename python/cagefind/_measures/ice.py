@@ -27,6 +27,13 @@ def _figures(series: Series) -> Iterator[Chart]:
     )
 
 
+def _findings(series: Series) -> Iterator[str]:
+    _, ice = series.ends("ice")
+    share = 1 - ice["classes"]["other"] / max(sum(ice["classes"].values()), 1)
+    if share > 0.05 and ice["cubicity"] is not None:  # a liquid has a few such cages by chance
+        yield f"At the end, {share:.0%} of the water is ice, of cubicity {ice['cubicity']:.2f}."
+
+
 ICE = Measure(
     "ice",
     keys={
@@ -42,6 +49,7 @@ ICE = Measure(
         "cubicity": ("ice", "cubicity"),
     },
     figures=_figures,
+    findings=_findings,
     papers=(papers.ICE_CAGES, papers.CHILL_PLUS),
     by_blocks=True,
     uses_neighbours=True,

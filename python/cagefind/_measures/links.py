@@ -17,6 +17,14 @@ def _figures(series: Series) -> Iterator[Chart]:
     yield Graph("crystallinity", "Crystallinity", caption, "Fraction of links", shares)
 
 
+def _findings(series: Series) -> Iterator[str]:
+    _, shares = series.ends("links", "crystallinity")
+    if series.ends("links", "total")[1]:
+        most = max(("sI", "sII", "sH"), key=shares.get)
+        chief = f", most of them of {most}" if shares[most] > shares["total"] / 2 else ""
+        yield f"At the end, {shares['total']:.0%} of the cages' links are crystalline{chief}."
+
+
 LINKS = Measure(
     "links",
     keys={
@@ -31,9 +39,10 @@ LINKS = Measure(
         "crystallinity": ("links", "crystallinity", "total"),
     },
     figures=_figures,
+    findings=_findings,
     reviewers=(IceReviewer,),
     papers=(papers.FSICA,),
     by_blocks=True,
-    halo=12,  # the radius of a linked cage
+    halo=lambda _: 12,  # the radius of a linked cage
     newer_keys=(("links", "kinds"),),
 )

@@ -114,6 +114,8 @@ class Measure(NamedTuple):
     #: Its lines in the summary that `cagefind find` prints.
     summary: Mapping[str, Path] = {}
     figures: Callable[[Series], Iterable[Chart]] | None = None
+    #: Its sentences at the top of the report.
+    findings: Callable[[Series], Iterable[str]] | None = None
     tables: tuple[type[Tabulator], ...] = ()
     reviewers: tuple[type[Reviewer], ...] = ()
     #: The numbers of each frame that a rate may be fitted to, and that are quick to read.

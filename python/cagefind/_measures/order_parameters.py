@@ -22,27 +22,41 @@ from cagefind._search.settings import Search
 
 @dataclass(frozen=True, eq=False)
 class Order:
-    """The result of `measure_order`. What is undefined is None, or NaN in an array."""
+    """The result of `measure_order`. What is undefined is None, or NaN in an array.
 
-    #: The mean over waters with two or more neighbours.
+    Attributes
+    ----------
+    f3 : float or None
+        The mean over waters with two or more neighbours; 0 for perfect tetrahedra.
+    f4 : float or None
+        The mean over pairs of neighbours. It needs hydrogens.
+    chill : dict of str to int
+        The number of waters in each CHILL+ class.
+    mcg, mcg3 : int or None
+        MCG-1 and MCG-3: the largest cluster of guests with at least one link each, and three.
+    water_f3 : (n,) array
+        That of each water.
+    water_f4 : (n,) array or None
+        That of each water.
+    water_chill_codes : (n,) array
+        For each water, an index into `list(chill)`.
+    guest_links : (m,) array
+        For each guest, the number of others that it is linked to in MCG.
+    """
+
     f3: float | None
-    #: The mean over pairs of neighbours.
     f4: float | None
-    #: The number of waters in each CHILL+ class.
     chill: dict[str, int]
-    #: MCG-1 and MCG-3: the largest cluster of guests with at least one link, and three.
     mcg: int | None
     mcg3: int | None
     water_f3: Floats = field(repr=False)
     water_f4: Floats | None = field(repr=False)
-    #: For each water, an index into `list(chill)`.
     water_chill_codes: Integers = field(repr=False)
-    #: For each guest, the number of others that it is mutually coordinated with.
     guest_links: Integers = field(repr=False)
 
     @property
     def water_chill(self) -> Strings:
-        """Each water's CHILL+ class."""
+        """(n,): the name of each water's CHILL+ class."""
         return np.array(CHILL_CLASSES)[self.water_chill_codes]
 
 
@@ -58,9 +72,33 @@ def measure_order(
     mcg_max_waters: int | None = None,
     threads: int | None = None,
 ) -> Order:
-    """The order parameters of a frame. Neighbours are all oxygens within `cutoff` ångström.
+    """F3, F4, CHILL+ and MCG of one frame. They need no cages.
 
-    `mcg` names the guests that count in MCG, by default all but ions.
+    Parameters
+    ----------
+    frame : Frame
+    cutoff : float
+        Neighbours are all oxygens within so many Å.
+    mcg : str or list of str
+        The guests that count in MCG, by default all but ions.
+    mcg_guest_cutoff, mcg_water_cutoff, mcg_angle : float
+        Two guests within the first distance (Å) are linked by waters that are within the second of
+        both, and within that angle (degrees) of the line between them.
+    mcg_waters, mcg_max_waters : int
+        The fewest waters that make a link, and the most.
+    threads : int, optional
+        By default OMP_NUM_THREADS, or else every CPU that the process may use.
+
+    Returns
+    -------
+    Order
+
+    Examples
+    --------
+    >>> import cagefind
+    >>> order = cagefind.measure_order(cagefind.read("examples/methane.gro"))
+    >>> round(order.f4, 2), order.chill["hydrate"]
+    (0.55, 2044)
     """
     arguments = locals()
     limits = {option.name: option.check(arguments[option.name]) for option in MCG_LIMITS}
@@ -81,12 +119,30 @@ def measure_order(
 def measure_profile(
     cages: Cages, axis: str = "z", bins: int = 25, order: Order | None = None
 ) -> dict[str, Floats]:
-    """Columns with an entry for each of `bins` slabs across the first, second or third box vector.
+    """Order and the density of cages, in slabs across the box.
 
-    They are `position` (Å), `waters`, `cages`, `cage_density` (per nm³, with each cage spread
-    over its sphere), the means `f3`, `f4` and
-    `mcg_links`, and the share of the waters in each CHILL+ class. With no box, the slabs span the
-    waters.
+    Parameters
+    ----------
+    cages : Cages
+    axis : "x", "y" or "z"
+        The first, second or third box vector. With no box, the slabs span the waters.
+    bins : int
+        The number of slabs.
+    order : Order, optional
+        That of the frame, if it is known.
+
+    Returns
+    -------
+    dict of str to (bins,) array
+        `position` (Å), `waters`, `cages`, `cage_density` (per nm³, with each cage spread over its
+        sphere), the means `f3`, `f4` and `mcg_links`, and the share of each CHILL+ class.
+
+    Examples
+    --------
+    >>> import cagefind
+    >>> cages = cagefind.find_cages(cagefind.read("examples/growth.lammpstrj.xz"))
+    >>> cagefind.measure_profile(cages, "z", bins=5)["cages"].tolist()
+    [0.0, 4.0, 47.0, 1.0, 0.0]
     """
     number, bins = AXES.index(check_axis(axis)), check_bins(bins)
     table = selection_of(cages).table

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cagefind._base.records import Records
-from cagefind._measures.charts import Chart, Graph, Series, look_up
+from cagefind._measures.charts import Chart, Graph, Series, change, look_up
 from cagefind._measures.measure import Block, Events, Measure, Option, Tabulator
 from cagefind._measures.solid_rule import check_rule, rule_for_core
 
@@ -42,6 +42,12 @@ def _figures(series: Series) -> Iterator[Chart]:
     yield Graph("fronts", "Fronts", caption, "Position (Å)", fronts, is_scatter=True)
 
 
+def _findings(series: Series) -> Iterator[str]:
+    first, last = series.ends("solid", "fraction")
+    if first is not None and last is not None:
+        yield f"The solid share of the water {change(first, last, '.0%')}."
+
+
 SOLID = Measure(
     "solid",
     keys={
@@ -57,7 +63,7 @@ SOLID = Measure(
             "solid",
             None,
             check_rule,
-            "which waters are solid: those of SECs (cages), by CHILL+ (chill), or as in 'qbar6>0.36'",
+            "solid waters: cages (the default), chill, or a threshold like 'qbar6>0.36'",
             parse=str,
             metavar="RULE",
             turns_on=True,
@@ -66,6 +72,7 @@ SOLID = Measure(
     ),
     summary={"solid waters": ("solid", "waters"), "solid thickness": ("solid", "thickness")},
     figures=_figures,
+    findings=_findings,
     tables=(_Fronts,),
     series=tuple(("solid", key) for key in ("waters", "largest", "front_count", "thickness")),
     uses_neighbours=True,

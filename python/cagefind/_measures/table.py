@@ -57,7 +57,9 @@ def tabulators_of(settings: Mapping[str, Any]) -> dict[type[Tabulator], Measure]
     }
 
 
-def table_names(settings: Mapping[str, Any]) -> list[str]:
+def table_names(settings: Mapping[str, Any], with_events: bool = True) -> list[str]:
     return [each.name for each in measures_of(settings)] + [
-        kind.name for kind in tabulators_of(settings)
+        kind.name
+        for kind, each in tabulators_of(settings).items()
+        if with_events or not each.tracks
     ]

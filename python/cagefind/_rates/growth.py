@@ -26,27 +26,44 @@ _BEND = 0.25
 
 @dataclass(frozen=True)
 class Growth:
-    """The result of `growth_rate`. What the data cannot support is None, and `notes` says why."""
+    """The result of `growth_rate`. What the data cannot support is None, and `notes` says why.
 
-    #: Of one front, in Å/ns; negative for melting.
+    Attributes
+    ----------
+    speed : float or None
+        Of one front, in Å/ns; negative for melting.
+    interval : (float, float) or None
+        Its 95% interval, as all intervals here are.
+    waters_per_ns : float or None
+        The change in the number of solid waters, at all fronts together.
+    waters_interval : (float, float) or None
+        Of that.
+    window : (float, float) or None
+        The times of the first and the last frame that were fitted, in ps.
+    fronts : int or None
+        How many faces of the slab meet the liquid: 0, 1 or 2.
+    linear : bool or None
+        Whether the two halves of the window have the same speed, so far as the data show.
+    temperature : float or None
+        In K, as it was given.
+    three_phase_temperature : (float, float) or None
+        In K: the highest at which the solid surely grows, and the lowest at which it melts.
+    notes : list of str
+        What to know before using these numbers.
+    runs : list of Growth
+        The fit of each run, if there are several.
+    """
+
     speed: float | None = None
-    #: Its 95% interval, as all intervals here are.
     interval: Interval | None = None
-    #: The change in the number of solid waters, at all fronts together.
     waters_per_ns: float | None = None
     waters_interval: Interval | None = None
-    #: The times of the first and the last frame that were fitted, in ps.
     window: Interval | None = None
-    #: How many faces of the slab meet the liquid: 0, 1 or 2.
     fronts: int | None = None
-    #: Whether the two halves of the window have the same speed, so far as the data show.
     linear: bool | None = None
-    #: In kelvin, as it was given.
     temperature: float | None = None
-    #: The highest temperature at which the solid surely grows, and the lowest at which it melts.
     three_phase_temperature: tuple[float | None, float | None] | None = None
     notes: list[str] = field(default_factory=list)
-    #: The fit of each run, if there are several.
     runs: list[Growth] = field(default_factory=list, repr=False)
 
 

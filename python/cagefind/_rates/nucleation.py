@@ -33,29 +33,51 @@ _LEAST_THRESHOLD = 10
 
 @dataclass(frozen=True)
 class Nucleation:
-    """The result of `nucleation_rate`. What the data cannot support is None; `notes` says why."""
+    """The result of `nucleation_rate`. What the data cannot support is None; `notes` says why.
 
-    #: By survival, per nm³ and ns.
+    Attributes
+    ----------
+    rate : float or None
+        The events over the time and the volume of all runs, per nm³ and ns.
+    interval : (float, float)
+        Its 95% interval, as all intervals here are. With no event, from 0 to the upper limit.
+    nucleated, runs : int
+        How many runs reached the threshold, and how many were counted.
+    size : str
+        The key of the size.
+    threshold : float
+        The size that counts as nucleated.
+    volume : float
+        The mean volume of the solution, in Å³.
+    induction_time : float or None
+        The mean time to an event in one run, in ps.
+    induction_interval : (float, float or None)
+        Without an event it has no upper end.
+    critical_size : float or None
+        By mean first-passage time, in the unit of `size`.
+    zeldovich : float or None
+        The Zeldovich factor, from the same fit.
+    first_passage_rate : float or None
+        The rate from that fit, per nm³ and ns. It leaves out the time of growth to the threshold.
+    critical_interval, zeldovich_interval, first_passage_interval : (float, float) or None
+        Of those three.
+    notes : list of str
+        What to know before using these numbers.
+    """
+
     rate: float | None
-    #: Its 95% interval, as all intervals here are. With no event, from 0 to the upper limit.
     interval: Interval
-    #: How many runs reached the threshold, and how many were counted.
     nucleated: int
     runs: int
-    #: The key of the size, and the size that counts as nucleated.
     size: str
     threshold: float
-    #: The mean volume of the solution, in Å³.
     volume: float
-    #: The mean time to an event in one run, in ps. Its interval has no upper end without an event.
     induction_time: float | None
     induction_interval: tuple[float, float | None]
-    #: By mean first-passage time, in the unit of `size`.
     critical_size: float | None = None
     critical_interval: Interval | None = None
     zeldovich: float | None = None
     zeldovich_interval: Interval | None = None
-    #: The rate from that fit, which leaves out the time of growth to the threshold.
     first_passage_rate: float | None = None
     first_passage_interval: Interval | None = None
     notes: list[str] = field(default_factory=list)

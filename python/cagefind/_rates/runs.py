@@ -13,13 +13,14 @@ from cagefind._base.errors import CagefindError
 from cagefind._input.timing import Timing
 from cagefind._run.results import Results, store_of
 from cagefind._run.series import read_series, read_series_of_folder
+from cagefind._run.settings import check_settings
 from cagefind._run.store import FolderStore, read_run
 from cagefind._search.methods import same_cages
 from cagefind._search.settings import flag_of
 
 # The settings that change no size and no thickness.
 _UNIMPORTANT = {"block_size", "keep_every", "max_memory", "measures", "gap", "bins"}
-# What an option is when it is not given, or when its folder is older than the option.
+# What an option is when it is not given.
 _UNSET: tuple[Any, ...] = (None, [], False, "cages")
 
 
@@ -103,8 +104,9 @@ def _ascending(times: Floats, name: str) -> Floats:
 
 
 def _check_alike(runs: list[RunSeries]) -> None:
+    usual = check_settings((), {}).as_json()  # for a folder that is older than an option
     for run in runs[1:]:
-        first, other = runs[0].settings or {}, run.settings or {}
+        first, other = (usual | dict(each.settings or {}) for each in (runs[0], run))
         for key in sorted((first.keys() | other.keys()) - _UNIMPORTANT):
             a, b = first.get(key), other.get(key)
             is_alike = a == b or (a in _UNSET and b in _UNSET and key != "angle")

@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
+from cagefind._base import checks
 from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame
 from cagefind._input.frame_source import FrameSource
@@ -28,32 +29,51 @@ def analyze(
     client: Any = None,
     **options: Any,
 ) -> Results:
-    """Finds and measures the cages of every frame.
+    """Finds and measures the cages of every frame, as the command `cagefind find` does.
 
     Parameters
     ----------
     trajectory
         A `Trajectory`, anything that one can be made from, a `Frame`, or an iterable of frames.
-    measures
-        Any of "guests", "shape", "isomers", "links", "clusters", "order", "solid" and
-        "lifetimes", or "all".
-    output
-        The results folder to write. One that is not empty needs `overwrite` or `resume`.
-    client
-        A `dask.distributed.Client` whose workers can read the trajectory's files.
+    measures : str or list of str
+        Any of "guests", "shape", "isomers", "links", "clusters", "order", "steinhardt", "network",
+        "ice", "solid" and "lifetimes", or "all".
+    output : path, optional
+        The results folder to write. Only a folder keeps the cages themselves.
+    overwrite, resume : bool
+        For a folder that is not empty: replaces its results, or continues them.
+    threads : int, optional
+        By default OMP_NUM_THREADS, or else every CPU that the process may use.
+    client : dask.distributed.Client, optional
+        Its workers must be able to read the trajectory's files.
     **options
-        Those of `find_cages`, and: `gap`, the frames that a cage may be missing without dying;
-        `profile`, an axis for profiles, and their `bins`; `mcg`, the guests that count in MCG;
-        `solid`, "cages" or "chill"; `keep_every`, to store the cages of only
-        every so many frames in the folder; `max_memory`, such as "1G", above which a frame of a
-        Trajectory is searched block by block from disk. With a file in place of a Trajectory,
-        also that class's `dt`, `timestep`, `b`, `e` and `drop_overlap`.
+        Those of `find_cages`, and every other flag of `cagefind find` for a measure:
+
+        - `profile`, an axis for profiles, and their number of `bins`.
+        - `solid`, the rule for solid waters: "cages", "chill", or as in "qbar6 > 0.36".
+        - `degrees` and `steinhardt_cutoff` (Å), of Steinhardt's parameters.
+        - `mcg` and its limits, as for `measure_order`.
+        - `gap`, the frames that a cage may be missing without dying.
+        - `keep_every`, to store the cages of only every so many frames.
+        - `max_memory`, such as "1G", above which a frame is searched block by block from disk.
+        - With a file in place of a Trajectory: `dt`, `timestep`, `b`, `e` and `drop_overlap`.
+
+    Returns
+    -------
+    Results
+
+    Examples
+    --------
+    >>> import cagefind
+    >>> results = cagefind.analyze("examples/growth.lammpstrj.xz", "guests", dt=40)
+    >>> results.total[[0, -1]].tolist(), round(results[-1]["guests"]["occupancy"], 2)
+    ([52, 111], 0.79)
     """
     timing = {name: options.pop(name) for name in Timing._fields if name in options}
     frames, settings = _as_frames(trajectory, timing), check_settings(measures, options)
     run = Run(frames, settings, threads=threads, client=client)
     if output is not None:
-        run.into_folder(output, overwrite, resume)
+        run.into_folder(checks.path(output, "output"), overwrite, resume)
         return load(output)
     if resume:
         raise CagefindError("only a run with a results folder (-o) can be resumed")

@@ -53,12 +53,13 @@ class Monitor:
 
     Examples
     --------
+    >>> import cagefind
     >>> import MDAnalysis
     >>> system = MDAnalysis.Universe("examples/methane.gro")
     >>> monitor = cagefind.Monitor("examples/methane.gro", measures=["order"])
     >>> record = monitor(system.atoms.positions, system.dimensions)
     >>> record["total"], record["order"]["mcg"]
-    ()
+    (245, 391)
     """
 
     def __init__(
@@ -90,6 +91,7 @@ class Monitor:
             "settings": settings.as_json(),
             "input": self._input.description,
             "found": None,
+            "warnings": [],
         }
         self._recorder = Recorder(
             settings, self._description, self._threads, output, overwrite, resume
@@ -153,9 +155,24 @@ class Monitor:
         return f"<Monitor of {self._input.description['atoms']} atoms>"
 
     def flush(self) -> None:
-        """Saves the frames so far, as is wise when the simulation writes a checkpoint."""
+        """Saves the frames so far, as is wise when the simulation writes a checkpoint.
+
+        Examples
+        --------
+        >>> import cagefind
+        >>> monitor = cagefind.Monitor("examples/methane.gro", output="live", overwrite=True)
+        >>> monitor.flush()
+        >>> monitor.close()
+        """
         self._recorder.flush()
 
     def close(self) -> None:
-        """Writes the folder's tables and frees it. A later frame opens and continues it."""
+        """Writes the folder's tables and frees it. A later frame opens and continues it.
+
+        Examples
+        --------
+        >>> import cagefind
+        >>> monitor = cagefind.Monitor("examples/methane.gro", output="live", overwrite=True)
+        >>> monitor.close()
+        """
         self._recorder.close()

@@ -8,6 +8,7 @@ from contextlib import closing
 from time import monotonic
 from typing import Any
 
+from cagefind._base import checks
 from cagefind._base.errors import warn
 from cagefind._base.frame import Frame
 from cagefind._base.records import Records
@@ -72,7 +73,7 @@ class Recorder:
         resume: bool,
     ) -> None:
         self._settings, self._description, self._threads = settings, description, threads
-        self._path = None if output is None else os.path.abspath(os.fsdecode(output))
+        self._path = None if output is None else os.path.abspath(checks.path(output, "output"))
         self._overwrite, self._resume = overwrite, resume
         self._count = 0
         self._has_warned = False

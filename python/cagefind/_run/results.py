@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-import operator
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
 from cagefind._base import checks
 from cagefind._base.arrays import Arrays, Floats, Integers, Rows, offsets_of
 from cagefind._base.cached import cached_property
-from cagefind._base.errors import CagefindError
-from cagefind._base.type_names import typeset
+from cagefind._base.errors import CagefindError, WrongKindError
+from cagefind._base.type_names import ByType, typeset
 from cagefind._measures.table import table_names
+from cagefind._run.part import PartOfStore
 from cagefind._run.review import notes_on
 from cagefind._run.store import FolderStore, Store
 from cagefind._run.tables import read_table, series_of
@@ -23,12 +23,24 @@ from cagefind._search.cages import Cages
 
 
 class Results:
-    """The result of `analyze` and of `load`: a sequence with a record for each frame.
+    """The result of `analyze` and of `load`: a sequence with a record for each of n frames.
 
-    A record is the dictionary that `cagefind find --json` prints.
+    A record is the dictionary that `cagefind find --json` prints. A slice, as in `results[10:]`, is
+    Results too, with all but the tables of lives and stays.
+
+    Examples
+    --------
+    >>> import cagefind
+    >>> results = cagefind.analyze("examples/growth.lammpstrj.xz", dt=40)
+    >>> results[0]["total"], results[10:].times[:2].tolist()
+    (52, [400.0, 440.0])
     """
 
     def __init__(self, store: Store) -> None:
+        if not isinstance(store, Store):
+            raise WrongKindError(
+                "Results come from cagefind.analyze, or from cagefind.load(folder)"
+            )
         self._store = store
 
     def __len__(self) -> int:
@@ -37,8 +49,14 @@ class Results:
     def __iter__(self) -> Iterator[dict[str, Any]]:
         return chain.from_iterable(self._store.each_records())
 
-    def __getitem__(self, place: int) -> dict[str, Any]:
-        return self._store.record(range(len(self))[operator.index(place)])
+    @overload
+    def __getitem__(self, place: int) -> dict[str, Any]: ...
+    @overload
+    def __getitem__(self, place: slice) -> Results: ...
+    def __getitem__(self, place: int | slice) -> dict[str, Any] | Results:
+        if isinstance(place, slice):
+            return Results(PartOfStore(self._store, place))
+        return self._store.record(range(len(self))[checks.index(place, "frames")])
 
     def __repr__(self) -> str:
         method = self.settings["method"]
@@ -52,6 +70,7 @@ class Results:
 
     @property
     def settings(self) -> dict[str, Any]:
+        """The options that the run was made with, by their keywords."""
         return dict(self._store.run["settings"])
 
     @property
@@ -65,28 +84,30 @@ class Results:
 
     @property
     def frames(self) -> Integers:
-        """The number of each frame in its trajectory."""
+        """(n,): the number of each frame in its trajectory."""
         return self._counts["frame"]
 
     @property
     def times(self) -> Floats:
-        """In picoseconds; NaN where the file gives none."""
+        """(n,), in ps; NaN where the file gives none."""
         return self._counts["time"]
 
     @property
     def total(self) -> Integers:
-        """The number of cages in each frame."""
+        """(n,): the number of cages in each frame."""
         return self._counts.get("total", np.empty(0, dtype=np.int64))
 
     @property
     def counts(self) -> dict[str, Integers]:
-        """For each type, commonest first, its number in each frame."""
-        return {name: column for name, column in self._counts.items() if "^" in name}
+        """For each type, commonest first and in any spelling: (n,), its number in each frame."""
+        counts = ByType((name, column) for name, column in self._counts.items() if "^" in name)
+        counts.absent = np.zeros(len(self), np.int64)
+        return counts
 
     @property
     def tables(self) -> list[str]:
         """The names that `table` takes."""
-        return table_names(self._store.run["settings"])
+        return table_names(self._store.run["settings"], self._store.tracks)
 
     def table(self, name: str = "counts", *, long: bool = False) -> dict[str, Any]:
         """The columns of one of the CSV files, as arrays. An empty cell is NaN.
@@ -100,6 +121,11 @@ class Results:
             `frame`, `time` (ps), `type` (of cage, or ""), `quantity` and `value`. Other tables
             stay as they are.
 
+        Returns
+        -------
+        dict of str to array
+            In Å and ps.
+
         Examples
         --------
         >>> import cagefind
@@ -112,8 +138,26 @@ class Results:
         return read_table(self._store, name, long)
 
     def cages(self, place: int) -> Cages:
-        """The cages of one frame, with that frame. Coordinates are the folder's, to 0.01 Å."""
-        return self._store.cages(range(len(self))[operator.index(place)])
+        """The cages of one frame. Only results in a folder have them.
+
+        Parameters
+        ----------
+        place : int
+            Among these results; -1 is the last.
+
+        Returns
+        -------
+        Cages
+            With their frame, whose coordinates are the folder's, to 0.01 Å.
+
+        Examples
+        --------
+        >>> import cagefind
+        >>> results = cagefind.analyze("examples/sII.cif", output="sII", overwrite=True)
+        >>> results.cages(-1).counts
+        {'5^12': 16, '5^12 6^4': 8}
+        """
+        return self._store.cages(range(len(self))[checks.index(place, "frames")])
 
     @property
     def notes(self) -> list[str]:
@@ -136,6 +180,10 @@ class Results:
         identity
             From the column of that name in the table "cage_lives".
 
+        Returns
+        -------
+        (v,) array
+
         Examples
         --------
         >>> import cagefind
@@ -151,28 +199,116 @@ class Results:
     @cached_property
     def _identities(self) -> Rows:
         if not self._store.tracks:
-            raise CagefindError("cages have identities only with the measure lifetimes")
+            raise CagefindError(
+                "cages have identities only in a whole run with the measure lifetimes"
+            )
         parts = [events.identities for _, events in self._store.batches(True) if events]
         sizes = np.concatenate([np.diff(offsets) for offsets, _ in parts])
         return Rows(offsets_of(sizes), np.concatenate([waters for _, waters in parts]))
 
     def to_dataframe(self, name: str = "counts", *, long: bool = False) -> Any:
-        """What `table` gives, as a pandas DataFrame."""
+        """What `table` gives, for pandas. It needs the extra `report`.
+
+        Parameters
+        ----------
+        name, long
+            As for `table`.
+
+        Returns
+        -------
+        pandas.DataFrame
+
+        Examples
+        --------
+        >>> import cagefind
+        >>> results = cagefind.analyze("examples/sI.cif", "order")
+        >>> int(results.to_dataframe("order")["mcg"][0])
+        8
+        """
         from cagefind._view.notebook import dataframe
 
         return dataframe(self.table(name, long=long))
 
-    def plot(self) -> Any:
-        """A plotly figure of the number of cages of each type over time."""
-        from cagefind._view.notebook import plot_counts
+    @property
+    def figures(self) -> dict[str, str]:
+        """The names that `plot` takes, each with its caption."""
+        from cagefind._view.notebook import captions_of
 
-        return plot_counts(series_of(self._store))
+        return captions_of(self._store)
+
+    def plot(
+        self,
+        name: str | Iterable[str] | None = None,
+        output: str | os.PathLike[str] | None = None,
+        *,
+        others: Iterable[Results | str | os.PathLike[str]] = (),
+        overwrite: bool = False,
+    ) -> Any:
+        """One of the report's figures, a journal's column (8.5 cm) wide.
+
+        Parameters
+        ----------
+        name : str or list of str, optional
+            One of `figures`, or several for a panel each.
+        output : path, optional
+            A .png, .svg or .pdf file to write it to.
+        others : list of Results or folders
+            More runs to overlay.
+        overwrite : bool
+            Replaces `output` also if it is not a figure of cagefind's.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            It needs the extra `figures`. With no argument at all, it is an interactive plotly
+            figure of the counts instead, which needs the extra `report`.
+
+        Examples
+        --------
+        >>> import cagefind
+        >>> results = cagefind.analyze("examples/growth.lammpstrj.xz", "guests", dt=40)
+        >>> figure = results.plot("occupancy", "occupancy.pdf")
+        >>> figure.axes[0].get_xlabel()
+        'Time (ps)'
+        """
+        from cagefind._view.notebook import plot_counts, plot_for_paper
+
+        is_one = isinstance(others, Results | str) or not isinstance(others, Iterable)
+        stores = [self._store, *map(as_store, [others] if is_one else others)]
+        if name is None and output is None and len(stores) == 1:
+            return plot_counts(series_of(self._store))
+        path = None if output is None else checks.path(output, "output")
+        return plot_for_paper(stores, checks.names(name, "name") or ["counts"], path, overwrite)
 
 
 def store_of(results: Results) -> Store:
     return results._store
 
 
+def as_store(run: Any) -> Store:
+    """That of Results or of a folder."""
+    if not isinstance(run, Results | str | bytes | os.PathLike):
+        raise WrongKindError(f"expected Results or a results folder, not {checks.spell(run)}")
+    return store_of(run if isinstance(run, Results) else load(run))  # type: ignore[arg-type]
+
+
 def load(folder: str | os.PathLike[str]) -> Results:
-    """The results in a folder, also of a run that was stopped. Nothing in it is executed."""
-    return Results(FolderStore(os.fsdecode(folder), checks.thread_count(None)))
+    """The results in a folder, also of a run that was stopped. Nothing in it is executed.
+
+    Parameters
+    ----------
+    folder : path
+        From `analyze`, a `Monitor` or `cagefind find -o`.
+
+    Returns
+    -------
+    Results
+
+    Examples
+    --------
+    >>> import cagefind
+    >>> _ = cagefind.analyze("examples/sH.cif", output="sH", overwrite=True)
+    >>> cagefind.load("sH").total.tolist()
+    [6]
+    """
+    return Results(FolderStore(checks.path(folder, "folder"), checks.thread_count(None)))

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from cagefind import __version__
 from cagefind._base import checks
-from cagefind._base.errors import CagefindError, warn
+from cagefind._base.errors import CagefindError, noting_warnings, warn
 from cagefind._base.frame import Frame, source_of
 from cagefind._base.records import Records
 from cagefind._input.frame_source import FrameSource
@@ -85,13 +85,14 @@ class Run:
             "settings": settings.as_json(),
             "input": frames.description() if isinstance(frames, FrameSource) else {},
             "found": None,
+            "warnings": [],
         }
 
     def without_folder(self, keep: Callable[[NewChunk], None] | None = None) -> None:
         if self._settings.keep_every != 1:
             warn("--keep-every has no effect without a results folder (-o)")
         collector = self._collector(keep)
-        with ExitStack() as stack:
+        with ExitStack() as stack, noting_warnings(self.description["warnings"]):
             for frame in self._analysed(self._job, None, stack):
                 collector.add(frame)
                 self._observer.on_frame(frame)
@@ -107,7 +108,7 @@ class Run:
         with closing(Folder(os.fsdecode(path), self.description, overwrite, resume)) as folder:
             collector = self._collector(folder.save)
             try:
-                with ExitStack() as stack:
+                with ExitStack() as stack, noting_warnings(self.description["warnings"]):
                     frames = self._analysed(job, folder.earlier, stack)
                     if folder.earlier is not None:
                         self._observer.on_resume(folder.earlier.each_records())

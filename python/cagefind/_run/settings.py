@@ -7,7 +7,7 @@ from dataclasses import fields
 from typing import Any, NamedTuple
 
 from cagefind._base import checks
-from cagefind._base.errors import CagefindError, collecting_warnings, warn
+from cagefind._base.errors import CagefindError, WrongKindError, collecting_warnings, warn
 from cagefind._measures.measure import Measure
 from cagefind._measures.order import check_mcg_limits
 from cagefind._measures.table import MEASURES, all_options
@@ -68,7 +68,12 @@ def keywords() -> list[str]:
 
 def check_settings(measures: Any, given: Mapping[str, Any]) -> Settings:
     for name in given.keys() - set(keywords()):
-        raise TypeError(f"unexpected keyword argument {name!r}")
+        from difflib import get_close_matches
+
+        close = "".join(
+            f"; did you mean {word}?" for word in get_close_matches(name, keywords(), 1)
+        )
+        raise WrongKindError(f"unexpected keyword argument {name!r}{close}")
     search = Search.from_settings(given)
     wanted = set(checks.names(measures, "measures"))
     for name in sorted(wanted - {*MEASURES, "all"}):

@@ -5,7 +5,8 @@ from __future__ import annotations
 import json
 import os
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from cagefind import _core
@@ -44,6 +45,8 @@ class Store:
 
     def __init__(self, run: dict[str, Any], threads: int) -> None:
         self.run, self.threads = run, threads
+        #: The results folder, if they are in one.
+        self.folder: str | None = None
         #: For each chunk, the place in the run of its first frame.
         self._firsts: list[int] = []
         self._count = 0
@@ -66,7 +69,7 @@ class Store:
     def cages(self, place: int) -> Cages:
         raise NotImplementedError
 
-    def kept(self) -> range:
+    def kept(self) -> Sequence[int]:
         """The places of the frames whose cages `cages` can give."""
         return range(0)
 
@@ -80,6 +83,11 @@ class Store:
     def each_records(self) -> Iterator[Records]:
         for chunk in range(len(self._firsts)):
             yield self._records(chunk, self._arrays(chunk, _OF_RECORDS))
+
+    def records_at(self, places: range) -> Iterator[Records]:
+        for chunk, found in groupby(map(self._locate, places), key=lambda pair: pair[0]):
+            records = self._records(chunk, self._arrays(chunk, _OF_RECORDS))
+            yield records.take([row for _, row in found])
 
     def batches(self, with_events: bool) -> Iterator[Batch]:
         """One at least. The last one's events include those that the end of the run cuts off."""
@@ -174,7 +182,7 @@ class FolderStore(Store):
 
     def __init__(self, path: str, threads: int = 1) -> None:
         super().__init__(read_run(path), threads)
-        self.path = path
+        self.path = self.folder = path
         listed = list_chunks(os.path.abspath(os.path.join(path, "chunks")))
         self._firsts, self._paths = [first for first, _ in listed], [name for _, name in listed]
         self._stored: tuple[int, chunks.StoredCages | format_1.StoredCages] | None = None
@@ -276,6 +284,7 @@ def _makes_sense(run: dict[str, Any]) -> bool:
         all(isinstance(count, int) and 0 <= count < 2**62 for count in counts)
         and all(isinstance(part, dict) for part in (run["input"], run["found"] or {}))
         and isinstance(run["complete"], bool)
+        and isinstance(run.get("warnings", []), list)
         and all(map(str.isidentifier, settings["measures"]))
         and isinstance(settings["method"], str)
         and all(isinstance(each["from"], int) and each["method"] for each in run.get("methods", []))

@@ -54,12 +54,13 @@ def measure_waters(
 
     Examples
     --------
+    >>> import cagefind
     >>> frame = cagefind.read("examples/methane.gro")
     >>> values = cagefind.measure_waters(frame, "steinhardt,network", degrees=6)
     >>> sorted(values)
     ['bonds', 'dhop', 'q6', 'qbar6', 'rings', 'tetrahedral']
     >>> values["tetrahedral"][:3].round(2).tolist()
-    []
+    [0.96, 0.96, 0.88]
     """
     settings = check_settings(measures, options)
     for measure in settings.measures:
@@ -87,17 +88,26 @@ def water_values(frame: Frame, settings: Settings, threads: int) -> Arrays:
 
 
 class Threshold(NamedTuple):
-    """The result of `find_threshold`."""
+    """The result of `find_threshold`.
 
-    #: For the option `solid`, as in "qbar6 > 0.36".
+    Attributes
+    ----------
+    rule : str
+        For the option `solid`, as in "qbar6 > 0.36".
+    value : float
+        The number on the right of the rule.
+    mislabelled : float
+        The mean of the next two.
+    solid_mislabelled : float
+        The share of the solid's waters that the rule takes for liquid.
+    liquid_mislabelled : float
+        The share of the liquid's waters that it takes for solid.
+    """
+
     rule: str
-    #: The number on the right of the rule.
     value: float
-    #: The mean of the two shares below.
     mislabelled: float
-    #: The share of the solid's waters that the rule takes for liquid.
     solid_mislabelled: float
-    #: The share of the liquid's waters that it takes for solid.
     liquid_mislabelled: float
 
 
@@ -131,10 +141,12 @@ def find_threshold(
 
     Examples
     --------
-    >>> run = cagefind.Trajectory("examples/nucleation.lammpstrj.xz")
-    >>> found = cagefind.find_threshold(run[-1], run[0], "qbar3", steinhardt_cutoff=3.5)
+    >>> import cagefind
+    >>> hydrate = cagefind.read("examples/sI.cif").repeat(3, 3, 3)
+    >>> solution = cagefind.read("examples/nucleation.lammpstrj.xz")
+    >>> found = cagefind.find_threshold(hydrate, solution, "qbar3")
     >>> found.rule, round(found.mislabelled, 2)
-    ()
+    ('qbar3 < 0.123589', 0.05)
     """
     names = checks.names(quantities, "quantities")
     if not 1 <= len(set(names)) == len(names) <= 2:

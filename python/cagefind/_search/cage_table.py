@@ -13,6 +13,7 @@ from cagefind._base.arrays import Arrays, Bytes, Floats, Indices, Integers, Rows
 from cagefind._base.cached import cached_property
 from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame
+from cagefind._base.type_names import ByType
 from cagefind._search.prepared import PreparedFrame, prepare
 from cagefind._search.within import Within
 
@@ -156,7 +157,7 @@ class Selection:
         names = self.table.type_names
         counts = np.bincount(self.type_of, minlength=len(names)).tolist()
         ranked = sorted(zip(counts, names, strict=True), key=lambda pair: (-pair[0], pair[1]))
-        return {name: count for count, name in ranked if count}
+        return ByType((name, count) for count, name in ranked if count)
 
     def by_type(self) -> dict[str, Selection]:
         """In the order of `counts`, and in one pass, since a frame can have hundreds of types."""

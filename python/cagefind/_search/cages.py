@@ -13,7 +13,7 @@ from cagefind import _core
 from cagefind._base import checks
 from cagefind._base.arrays import Flags, Floats, Integers, Strings
 from cagefind._base.cached import cached_property
-from cagefind._base.errors import CagefindError, DamagedError
+from cagefind._base.errors import DamagedError, WrongIndexError, WrongKindError
 from cagefind._base.frame import Frame
 from cagefind._base.type_names import type_name, typeset
 from cagefind._core import GUEST_CLASSES, KINDS, LINK_KINDS, STRUCTURES
@@ -36,6 +36,15 @@ class _TypeNames(np.ndarray[Any, np.dtype[np.str_]]):
         return repr(np.asarray(self))
 
 
+def _are_indices(key: Any) -> bool:
+    """Or a mask, or none at all."""
+    try:
+        array = np.asarray(key[0] if isinstance(key, tuple) and len(key) == 1 else key)
+    except ValueError:
+        return False
+    return key is ... or (array.ndim == 1 and (array.dtype.kind in "biu" or array.size == 0))
+
+
 class Cage:
     """One cage of a `Cages`."""
 
@@ -48,17 +57,17 @@ class Cage:
 
     @property
     def type(self) -> str:
-        """As in "5^12 6^2"."""
+        """Its faces by size, as in "5^12 6^2": twelve pentagons and two hexagons."""
         return self._table.type_names[int(self._table.type_of[self._number])]
 
     @property
     def kind(self) -> str:
-        """ "sec", "non-sec" or "fsic"."""
+        """Three faces meet at each water of a "sec"; a "non-sec" has a four, an "fsic" a two."""
         return KINDS[int(self._table.kinds[self._number])]
 
     @property
     def waters(self) -> Integers:
-        """Indices into `frame.oxygens`, ascending. In a tiny box, one can occur twice."""
+        """(v,): indices into `frame.oxygens`, ascending. In a tiny box, one can occur twice."""
         listing = self._table.listing
         return listing.waters[listing.vertices(self._number)].astype(np.int64)
 
@@ -104,40 +113,58 @@ class Cage:
 
     @property
     def positions(self) -> Floats:
-        """Of `waters`, with the cage whole and its first water where the frame has it."""
+        """(v, 3), in Å: of `waters`, with the cage whole and its first where the frame has it."""
         return self._table.positions[self._table.listing.vertices(self._number)]
 
     @property
     def centre(self) -> Floats:
-        """The mean of `positions`."""
+        """(3,), in Å: the mean of `positions`."""
         return np.array(self._table.shapes["centre"][self._number])
 
     @property
     def guests(self) -> Integers:
-        """Indices into `frame.guests`, of those whose centres are inside."""
+        """(g,): indices into `frame.guests`, of those whose centres are inside."""
         return self._table.occupants.guests.row(self._number)
 
     @property
     def enclosed_waters(self) -> Integers:
-        """Indices into `frame.oxygens`, of those inside."""
+        """(w,): indices into `frame.oxygens`, of those inside."""
         return self._table.occupants.waters.row(self._number)
 
 
 class Links(NamedTuple):
-    """Cages that share a face. In a small box, a pair is linked once for each periodic image."""
+    """Cages that share a face. In a small box, a pair is linked once for each periodic image.
 
-    #: (m, 2) indices into the `Cages`.
+    Attributes
+    ----------
+    pairs : (m, 2) array
+        Indices into the `Cages`.
+    face_sizes : (m,) array
+        The waters in each shared face.
+    structures : (m,) array of str
+        The crystal that has such a link: "sI", "sII" or "sH", or else "amorphous".
+    """
+
     pairs: Integers
     face_sizes: Integers
-    #: "sI", "sII", "sH" or "amorphous".
     structures: Strings
 
 
 class Cages:
-    """The result of `find_cages`: a sequence of `Cage`, in ascending order of their first waters.
+    """The result of `find_cages`: a sequence of n `Cage`, in ascending order of their first waters.
 
     A mask, a slice, an array of indices or a type name selects some of them, as another Cages.
-    The measures are arrays with an entry a cage, computed on first use. Lengths are in ångström.
+    The measures are arrays with an entry for each cage, computed on first use.
+
+    Examples
+    --------
+    >>> import cagefind
+    >>> cages = cagefind.find_cages(cagefind.read("examples/methane.gro"))
+    >>> small = cages["512"]
+    >>> len(small), round(float(small.volumes.mean()))
+    (86, 163)
+    >>> len(cages[cages.occupancies == 0])
+    85
     """
 
     def __init__(self, selection: Selection) -> None:
@@ -160,10 +187,13 @@ class Cages:
     def __getitem__(self, key: Any) -> Cage | Cages:
         if isinstance(key, int | np.integer):
             return Cage(self._table, int(self._chosen[operator.index(key)]))
-        selection = self._selection[self.types == key if isinstance(key, str) else key]
-        if selection.chosen.ndim != 1:
-            raise CagefindError("cages are selected by a mask, a slice, indices or a type name")
-        return Cages(selection)
+        key = getattr(key, "indices", key) if isinstance(key, dict) else key  # a Nucleus
+        if not isinstance(key, str | slice) and not _are_indices(key):
+            raise WrongIndexError(
+                "cages are selected by a mask, a slice, indices or a type name, "
+                f"not by {checks.spell(key)}"
+            )
+        return Cages(self._selection[self.types == key if isinstance(key, str) else key])
 
     def __repr__(self) -> str:
         counts = [f"{count} × {name}" for name, count in self.counts.items()]
@@ -172,23 +202,23 @@ class Cages:
 
     @property
     def frame(self) -> Frame | None:
-        """None for the cages of a network that was given without one."""
+        """The Frame that they are in; None for a network that was given without one."""
         return None if self._table.prepared is None else self._table.prepared.frame
 
     @property
     def counts(self) -> dict[str, int]:
-        """The number of each type, commonest first."""
+        """The number of each type, commonest first. Any spelling is a key, as `counts["512"]`."""
         return self._selection.counts()
 
     @cached_property
     def types(self) -> Strings:
-        """The type of each cage. `cages.types == "51262"` accepts any spelling."""
+        """(n,): the type of each cage. `cages.types == "51262"` accepts any spelling."""
         names = np.array(self._table.type_names, dtype=str)
         return names[self._table.type_of[self._chosen]].view(_TypeNames)
 
     @property
     def kinds(self) -> Strings:
-        """ "sec", "non-sec" or "fsic" for each cage."""
+        """(n,): "sec", "non-sec" or "fsic", as `Cage.kind` has it."""
         return np.array(KINDS)[self._table.kinds[self._chosen]]
 
     def _shape(self, name: str) -> Floats:
@@ -197,88 +227,87 @@ class Cages:
 
     @property
     def centres(self) -> Floats:
-        """(n, 3): the mean of each cage's oxygens."""
+        """(n, 3), in Å: the mean of each cage's oxygens."""
         return self._shape("centre")
 
     @property
     def areas(self) -> Floats:
-        """The surface area of each cage, in Å²."""
+        """(n,), in Å²: the surface area of each cage."""
         return self._shape("area")
 
     @property
     def volumes(self) -> Floats:
-        """The volume of each cage, in Å³."""
+        """(n,), in Å³: the volume of each cage."""
         return self._shape("volume")
 
     @property
     def vertex_radii(self) -> Floats:
-        """The mean distance from the centre to the vertices."""
+        """(n,), in Å: the mean distance from the centre to the oxygens."""
         return self._shape("vertex_radius")
 
     @property
     def face_radii(self) -> Floats:
-        """The mean distance from the centre to the centres of the faces."""
+        """(n,), in Å: the mean distance from the centre to the centres of the faces."""
         return self._shape("face_radius")
 
     @property
     def convexities(self) -> Floats:
-        """Over all faces, the least share of the other vertices on one side of the face's plane."""
+        """(n,): over all faces, the least share of the other waters on one side of its plane."""
         return self._shape("convexity")
 
     @property
     def convex(self) -> Flags:
-        """FSICA's criterion: a convexity above 0.8."""
+        """(n,): whether the convexity is above 0.8."""
         return self.convexities > _core.CONVEX_ABOVE
 
     @property
     def zeta_v(self) -> Floats:
-        """The share of vertices with three or more edges."""
+        """(n,): the share of a cage's waters that have three or more of its edges."""
         return self._shape("zeta_v")
 
     @property
     def zeta_e(self) -> Floats:
-        """The share of edges with two faces, which is 1 for every closed cage."""
+        """(n,): the share of its edges that have two faces, which is 1 for every closed cage."""
         return np.ones(len(self))
 
     @property
     def zeta_c(self) -> Floats:
-        """The cage-like degree: `zeta_v` times `zeta_e`."""
+        """(n,): `zeta_v` times `zeta_e`, which is 1 for a complete cage."""
         return self.zeta_v * self.zeta_e
 
     @property
     def isomer_codes(self) -> Strings:
-        """Equal exactly for cages of the same topology, mirror images alike, in any version."""
+        """(n,): text that is equal just for the same arrangement of faces, or its mirror image."""
         return self._table.isomers.codes[self._table.isomers.isomer_of[self._chosen]]
 
     @property
     def isomers(self) -> Strings:
-        """ "standard" for the five cages of sI, sII and sH, else a short digest of the code."""
+        """(n,): "standard" for the five cages of sI, sII and sH, else a digest of the code."""
         return self._table.isomers.names[self._table.isomers.isomer_of[self._chosen]]
 
     @property
     def occupancies(self) -> Integers:
-        """The number of guests in each cage."""
+        """(n,): the number of guests in each cage."""
         return self._table.occupants.guests.sizes(self._chosen)
 
     @property
     def guest_classes(self) -> Strings:
-        """For each of `frame.guests`, the first that holds of these.
+        """(m,): for each of `frame.guests`, the first of these that holds.
 
-        "additive"; "guest", inside one of these cages; "ion"; "adsorbed" on one;
-        "aqueous", with 16 or
-        more waters within 5.4 Å; "gaseous".
+        "additive"; "guest", inside one of these cages; "ion"; "adsorbed" on one; "aqueous", with
+        16 or more waters within 5.4 Å; "gaseous".
         """
         codes = self._table.core.guest_classes(self._selection.numbers, self._table.threads)
         return np.array(GUEST_CLASSES)[codes]
 
     @property
     def waters(self) -> Integers:
-        """The waters that are in any of these cages, ascending."""
+        """(w,): the waters that are in any of these cages, ascending."""
         return np.flatnonzero(self._selection.memberships())
 
     @cached_property
     def links(self) -> Links:
-        """The pairs of these cages that share a face."""
+        """The `Links`: the pairs of these cages that share a face."""
         pairs, face_sizes, _, structures, _ = self._selection.links()
         names = np.array(STRUCTURES)[structures]
         return Links(pairs.astype(np.int64), face_sizes.astype(np.int64), names)
@@ -309,23 +338,49 @@ class Cages:
 
     @property
     def structures(self) -> Strings:
-        """From each cage's links: "sI", "sII", "sH", "boundary" if several, else "amorphous"."""
+        """(n,): by a cage's links, "sI", "sII", "sH", "boundary" if several, else "amorphous"."""
         return np.array(STRUCTURES)[self._table.links.cage_structures[self._chosen]]
 
     @property
     def clusters(self) -> Integers:
-        """For each cage, the number of its set of linked cages among these."""
+        """(n,): for each cage, the number of its set of linked cages among these."""
         first, second = np.ascontiguousarray(self._selection.links().pairs.T)
         return _core.find_components(len(self), first, second, self._table.threads).astype(np.int64)
 
     def to_dataframe(self) -> Any:
-        """A pandas DataFrame with one row per cage."""
+        """The measures of each cage, as a table. It needs the extra `report`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each cage. Lengths are in Å.
+
+        Examples
+        --------
+        >>> import cagefind
+        >>> cages = cagefind.find_cages(cagefind.read("examples/methane.gro"))
+        >>> cages.to_dataframe().shape
+        (245, 14)
+        """
         from cagefind._view.notebook import cages_dataframe
 
         return cages_dataframe(self)
 
     def plot(self) -> Any:
-        """A plotly figure of the cages in 3D, coloured by type."""
+        """The cages in 3D, to turn in a notebook. For a paper, there is `draw_cages`.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+            It needs the extra `report`.
+
+        Examples
+        --------
+        >>> import cagefind
+        >>> figure = cagefind.find_cages(cagefind.read("examples/sI.cif")).plot()
+        >>> figure.data[0].name
+        '5¹²6²'
+        """
         from cagefind._view.notebook import plot_cages
 
         return plot_cages(self._selection)
@@ -338,4 +393,6 @@ class Cages:
 
 
 def selection_of(cages: Cages) -> Selection:
+    if not isinstance(cages, Cages):
+        raise WrongKindError(f"expected Cages, as find_cages gives them, not {checks.spell(cages)}")
     return cages._selection

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -23,16 +22,27 @@ if TYPE_CHECKING:
 
 
 class Cup(NamedTuple):
-    """Indices of rings. Lateral i lies on the edge from water i of the bottom ring to the next."""
+    """One cup of `Cups`, as indices into its `rings`.
+
+    Attributes
+    ----------
+    bottom : int
+        The ring in the middle.
+    laterals : tuple of int
+        The walls. Wall i lies on the edge from water i of the bottom to the next.
+    """
 
     bottom: int
     laterals: tuple[int, ...]
 
 
 class Cups:
-    """The result of `find_cups`: a sequence of `Cup`, whose indices point into `rings`.
+    """The result of `find_cups`: a sequence of `Cup`. `write_cages` writes them as it does cages.
 
-    `write_cages` writes them as it does cages.
+    Attributes
+    ----------
+    rings : Rings
+        Those that the cups' indices point into.
     """
 
     def __init__(
@@ -47,7 +57,7 @@ class Cups:
         return len(self._offsets) - 1
 
     def __getitem__(self, index: int) -> Cup:
-        cup = range(len(self))[operator.index(index)]
+        cup = range(len(self))[checks.index(index, "cups")]
         bottom, *laterals = self._members[self._offsets[cup] : self._offsets[cup + 1]].tolist()
         return Cup(bottom, tuple(laterals))
 
@@ -67,10 +77,33 @@ def find_cups(
     chords: int = 3,
     threads: int | None = None,
 ) -> Cups:
-    """Every cup with at most `chords` rings that have a chord.
+    """Every cup: a ring with another on each edge, where neighbouring walls share one edge.
 
-    A cup is a bottom ring with one lateral ring on each edge, where neighbouring laterals share
-    one edge.
+    Parameters
+    ----------
+    source : Frame, Bonds, Rings or (m, 2) array
+        A frame, an earlier stage of the search, or pairs of waters.
+    rings : (int, int)
+        The smallest and the largest ring.
+    cutoff : float
+        The longest O-O distance of a bond, in Å.
+    angle : float or None
+        The widest H-O-O angle of a bond, in degrees. None goes by distance alone.
+    chords : int
+        How many rings of a cup may have a bond across them.
+    threads : int, optional
+        By default OMP_NUM_THREADS, or else every CPU that the process may use.
+
+    Returns
+    -------
+    Cups
+
+    Examples
+    --------
+    >>> import cagefind
+    >>> cups = cagefind.find_cups(cagefind.read("examples/sI.cif"))
+    >>> len(cups), len(cups[0].laterals)
+    (108, 5)
     """
     search = Search(cutoff=cutoff, angle=angle, rings=rings, chords=chords)
     count = checks.thread_count(threads)

@@ -53,6 +53,8 @@ def find_cages(
 
     Parameters
     ----------
+    frame : Frame, Bonds, Rings or (m, 2) array
+        A stage that is passed in ready made is used as it is.
     method
         "htr" or "ico" for the standard edge-saturated cages; "fsica" or "fsica-grid" for all
         face-saturated ones; "cagen" for those that cagen's rays find.
@@ -81,6 +83,20 @@ def find_cages(
         Names or types of guests that are ions, besides those that their names or elements show.
     without_ice
         For the methods that find incomplete cages: leaves out the voids of ice and of its surface.
+    within
+        Searches the whole frame, but gives only the cages whose centres are in a slab, as in
+        "z 10 40", or near the atoms of a species, as in "8 of PVCap". In Å.
+
+    Returns
+    -------
+    Cages
+
+    Examples
+    --------
+    >>> import cagefind
+    >>> cages = cagefind.find_cages(cagefind.read("examples/methane.gro"))
+    >>> len(cages), cages.counts["512"]
+    (245, 86)
     """
     arguments = locals()
     search = Search(**{field.name: arguments[field.name] for field in fields(Search)})
@@ -100,13 +116,22 @@ def cages_of(rings: Rings, search: Search, threads: int) -> Cages:
 
 
 class HydrationShells(NamedTuple):
-    """The result of `find_hydration_shells`, with an entry for each point."""
+    """The result of `find_hydration_shells`, with an entry for each of its n points.
 
-    #: The share of a shell's waters that have three or more edges in it.
+    Attributes
+    ----------
+    zeta_v : (n,) array
+        The share of a shell's waters that have three or more edges in it.
+    zeta_e : (n,) array
+        The share of its edges that have exactly two faces.
+    zeta_c : (n,) array
+        Their product: 1 for a complete cage.
+    waters : list of arrays
+        Those of each shell, as indices into `frame.oxygens`.
+    """
+
     zeta_v: Floats
-    #: The share of its edges that have exactly two faces.
     zeta_e: Floats
-    #: Their product: 1 for a complete cage.
     zeta_c: Floats
     waters: list[Integers]
 
@@ -120,7 +145,34 @@ def find_hydration_shells(
     angle: float | None = 30,
     threads: int | None = None,
 ) -> HydrationShells:
-    """FSICA's indices for the rings in sight of each point, or of each guest, closed or not."""
+    """How like a cage the rings are that can be seen from each guest, or from any points.
+
+    Parameters
+    ----------
+    frame : Frame
+    points : (n, 3) array, optional
+        In Å; by default the guests' centres.
+    radius : float
+        How far to look, in Å.
+    cutoff : float
+        The longest O-O distance of a bond, in Å.
+    angle : float or None
+        The widest H-O-O angle of a bond, in degrees. None goes by distance alone.
+    threads : int, optional
+        By default OMP_NUM_THREADS, or else every CPU that the process may use.
+
+    Returns
+    -------
+    HydrationShells
+
+    Examples
+    --------
+    >>> import cagefind
+    >>> frame = cagefind.read("examples/methane.gro")
+    >>> shells = cagefind.find_hydration_shells(frame)
+    >>> int((shells.zeta_c == 1).sum()), len(shells.zeta_c)
+    (171, 550)
+    """
     search = Search("fsica-grid", cutoff, angle, grid_radius=radius)
     count = checks.thread_count(threads)
     frame = as_frame(frame)

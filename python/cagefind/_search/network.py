@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -33,6 +32,18 @@ class Bonds:
     frame : Frame, optional
         Each bond then goes to the nearest periodic image. Without a frame the network is a plain
         graph: a cycle round a small box counts as a ring, and repeated cages are not dropped.
+
+    Attributes
+    ----------
+    frame : Frame or None
+        The one that they are in.
+
+    Examples
+    --------
+    >>> import cagefind
+    >>> square = cagefind.Bonds([(0, 1), (1, 2), (2, 3), (3, 0)])
+    >>> cagefind.find_rings(square).counts
+    {4: 1, 5: 0, 6: 0}
     """
 
     frame: Frame | None
@@ -74,14 +85,20 @@ class Bonds:
 
     @property
     def vectors(self) -> Floats:
-        """(m, 3): from the first oxygen of each pair to the bonded image of the second."""
+        """(m, 3), in Å: from the first oxygen of each pair to the bonded image of the second."""
         if self.frame is None:
             raise CagefindError("bonds given without a frame have no vectors")
         return frozen(self._listing[1])
 
 
 class Rings:
-    """The result of `find_rings`. `rings[i]` is the waters of one ring, in order round it."""
+    """The result of `find_rings`. `rings[i]` is the waters of one ring, in order round it.
+
+    Attributes
+    ----------
+    bonds : Bonds
+        Those that they are made of.
+    """
 
     def __init__(self, handle: _core.Rings, bonds: Bonds, search: Search, threads: int) -> None:
         self._handle = handle
@@ -94,7 +111,7 @@ class Rings:
 
     def __getitem__(self, index: int) -> Integers:
         offsets, waters, _ = self._listing
-        ring = range(len(self))[operator.index(index)]
+        ring = range(len(self))[checks.index(index, "rings")]
         return waters[offsets[ring] : offsets[ring + 1]].astype(np.int64)
 
     def __iter__(self) -> Iterator[Integers]:
@@ -109,7 +126,7 @@ class Rings:
 
     @property
     def counts(self) -> dict[int, int]:
-        """The number of chordless rings of each size searched."""
+        """The number of rings of each size searched, without those that have a chord."""
         counts = self._handle.counts(self._threads)
         return {
             size: counts[size] for size in range(self._search.sizes[0], self._search.sizes[1] + 1)
@@ -117,20 +134,22 @@ class Rings:
 
     @property
     def sizes(self) -> Integers:
+        """(n,): the number of waters in each ring."""
         return np.diff(self._listing[0]).astype(np.int64)
 
     @property
     def has_chord(self) -> Flags:
+        """(n,): whether each ring has a bond across it."""
         return frozen(self._listing[2])
 
     @cached_property
     def deviations(self) -> Floats:
-        """For each ring, the furthest that a water lies from its plane, in ångström."""
+        """(n,), in Å: the furthest that a water of each ring lies from its plane."""
         return frozen(self._handle.deviations(self._threads))
 
     @property
     def planar_fraction(self) -> float | None:
-        """Of the chordless 4- to 6-rings; None if there are none."""
+        """The share of the chordless 4- to 6-rings that are flat to 0.35 Å; None without any."""
         fraction = self._handle.planar_fraction(self._threads)
         return None if np.isnan(fraction) else fraction
 
@@ -140,9 +159,29 @@ def find_bonds(
 ) -> Bonds:
     """The hydrogen bonds of a frame.
 
-    Two waters are bonded if their oxygens are at most `cutoff` Å apart and an O-H of either is at
-    most `angle` degrees from the line between them. Without hydrogens, or with `angle=None`,
-    distance alone decides.
+    Two waters are bonded if their oxygens are close enough, and an O-H of either points along the
+    line between them. Without hydrogens, distance alone decides.
+
+    Parameters
+    ----------
+    frame : Frame
+    cutoff : float
+        The longest O-O distance of a bond, in Å.
+    angle : float or None
+        The widest H-O-O angle of a bond, in degrees. None goes by distance alone.
+    threads : int, optional
+        By default OMP_NUM_THREADS, or else every CPU that the process may use.
+
+    Returns
+    -------
+    Bonds
+
+    Examples
+    --------
+    >>> import cagefind
+    >>> frame = cagefind.read("examples/methane.gro")
+    >>> cagefind.find_bonds(frame).pairs.shape
+    (6858, 2)
     """
     search = Search(cutoff=cutoff, angle=angle)
     return bonds_of(as_frame(frame), search, checks.thread_count(threads))
@@ -157,10 +196,32 @@ def find_rings(
     chords: int = 3,
     threads: int | None = None,
 ) -> Rings:
-    """The rings of a frame, of its `Bonds`, or of a network given as (m, 2) pairs.
+    """The rings of bonded waters.
 
-    `rings` is the smallest and the largest size, from 3 to 12. Rings with one chord are included,
-    since cages may have them as faces, unless `chords` is 0.
+    Parameters
+    ----------
+    source : Frame, Bonds or (m, 2) array
+        A frame, its bonds, or pairs of waters.
+    rings : (int, int)
+        The smallest and the largest size, from 3 to 12.
+    cutoff : float
+        The longest O-O distance of a bond, in Å.
+    angle : float or None
+        The widest H-O-O angle of a bond, in degrees. None goes by distance alone.
+    chords : int
+        Unless it is 0, rings with one bond across them are included, since cages may have them.
+    threads : int, optional
+        By default OMP_NUM_THREADS, or else every CPU that the process may use.
+
+    Returns
+    -------
+    Rings
+
+    Examples
+    --------
+    >>> import cagefind
+    >>> cagefind.find_rings(cagefind.read("examples/sI.cif")).counts
+    {4: 0, 5: 48, 6: 6}
     """
     search = Search(cutoff=cutoff, angle=angle, rings=rings, chords=chords)
     return rings_of(source, search, checks.thread_count(threads))

@@ -8,20 +8,10 @@ from typing import Any
 import numpy as np
 
 from cagefind._base.type_names import typeset
-from cagefind._measures.charts import Chart, Curves, Graph, Heatmap, Series
-from cagefind._measures.counts import OTHER_TYPES
-from cagefind._view.colours import OTHER, colour_of
+from cagefind._measures.charts import Bars, Chart, Curves, Graph, Heatmap, Series
+from cagefind._view.catalogue import bar_colours, lines_of
 
 Figure = dict[str, Any]
-
-# For lines that are not cage types: black and Okabe and Ito's, told apart by their dashes too.
-_LINES = (
-    ("#000000", "solid"),
-    ("#0072B2", "dash"),
-    ("#D55E00", "dot"),
-    ("#009E73", "dashdot"),
-    ("#CC79A7", "longdash"),
-)
 
 
 def label(text: str) -> str:
@@ -30,62 +20,68 @@ def label(text: str) -> str:
 
 
 def as_figure(chart: Chart, series: Series) -> Figure:
-    if isinstance(chart, Graph):
-        return _graph(chart, series)
+    if isinstance(chart, Graph | Curves):
+        return _lines(chart, series)
+    return _bars(chart) if isinstance(chart, Bars) else _heatmap(chart)
+
+
+def _listed(values: Any) -> Any:
+    """With None for NaN, which JSON lacks."""
+    return np.where(np.isnan(values), np.array(None), values).tolist()
+
+
+def _lines(chart: Graph | Curves, series: Series) -> Figure:
+    are_steps = isinstance(chart, Curves) and chart.are_lifetimes
+    mode = "lines+markers" if len(series.x) < 10 and isinstance(chart, Graph) else "lines"
+    traces = [
+        {
+            "type": "scatter",
+            "mode": "markers" if isinstance(chart, Graph) and chart.is_scatter else mode,
+            "name": label(line.name),
+            "x": np.asarray(line.x).tolist(),
+            "y": [y and (int(y) if y.is_integer() else y) for y in _listed(line.y)],
+            "line": {"color": line.colour, "dash": line.dash, "width": 2}
+            | ({"shape": "hv"} if are_steps else {}),
+        }
+        for line in lines_of(chart, series)
+    ]
     if isinstance(chart, Curves):
-        return _curves(chart)
-    return _heatmap(chart) if isinstance(chart, Heatmap) else _figure([], "", "")
-
-
-def _graph(graph: Graph, series: Series) -> Figure:
-    traces: list[Figure] = []
-    for name, y in graph.lines.items():
-        if graph.by_type and traces:
-            colour, dash = (OTHER, "dot") if name == OTHER_TYPES else (colour_of(name), "solid")
-        elif graph.by_type or any(value is not None for value in y):
-            colour, dash = _LINES[len(traces) % len(_LINES)]
-        else:
-            continue
-        traces.append(
-            {
-                "type": "scatter",
-                "mode": "lines+markers" if len(y) < 10 else "lines",
-                "name": label(name),
-                "x": series.x,
-                "y": y,
-                "line": {"color": colour, "dash": dash, "width": 2},
-            }
+        return _figure(
+            traces, chart.x_title, chart.y_title, xaxis={"type": "log"} if are_steps else {}
         )
-    return _figure(traces, series.x_title, graph.y_title)
+    whole_height = {"type": "line", "yref": "paper", "y0": 0, "y1": 1}
+    marks = [
+        whole_height
+        | {
+            "x0": x,
+            "x1": x,
+            "line": {"color": "#777", "dash": "dash", "width": 1},
+            "label": {"text": name, "textposition": "end", "yanchor": "top"},
+        }
+        for name, x in chart.marks.items()
+    ]
+    return _figure(
+        traces,
+        series.x_title,
+        chart.y_title,
+        shapes=marks,
+        showlegend=len(chart.lines) > 1 or chart.by_type,
+    )
 
 
-def _curves(chart: Curves) -> Figure:
+def _bars(chart: Bars) -> Figure:
     traces = [
         {
-            "type": "scatter",
-            "mode": "lines",
-            "name": label(name),
-            "x": x.tolist(),
-            "y": np.where(np.isnan(y), np.array(None), y).tolist(),
-            "line": {"color": colour, "dash": dash, "width": 2},
+            "type": "bar",
+            "name": name,
+            "x": [*map(label, chart.types)],
+            "y": y,
+            "marker": {"color": colours},
         }
-        for (name, (x, y)), (colour, dash) in zip(chart.curves.items(), _LINES, strict=False)
+        for (name, y), colours in zip(chart.parts.items(), bar_colours(chart), strict=True)
     ]
-    return _figure(traces, label(chart.x_title), label(chart.y_title))
-
-
-def _survival(chart: Curves) -> Figure:
-    traces = [
-        {
-            "type": "scatter",
-            "name": label(name),
-            "x": x.tolist(),
-            "y": y.tolist(),
-            "line": {"color": colour_of(name), "shape": "hv"},
-        }
-        for name, (x, y) in chart.curves.items()
-    ]
-    return _figure(traces, chart.x_title, "Fraction that lives longer", xaxis={"type": "log"})
+    layout = {"barmode": "stack", "showlegend": len(traces) > 1, "xaxis": {"type": "category"}}
+    return _figure(traces, "Type", chart.y_title, **layout)
 
 
 def _heatmap(chart: Heatmap) -> Figure:
@@ -95,13 +91,12 @@ def _heatmap(chart: Heatmap) -> Figure:
         "type": "heatmap",
         "x": x,
         "y": y,
-        "z": np.where(np.isnan(chart.z), np.array(None), chart.z).tolist(),
+        "z": _listed(chart.z),
         "colorscale": "Viridis",
-        "colorbar": {"title": {"text": chart.z_title}},
+        "colorbar": {"title": {"text": chart.z_title, "side": "right"}, "thickness": 14},
     }
-    axis = {"type": "category"} if are_types else {}
-    traces = [trace] if x else []
-    return _figure(traces, chart.x_title, chart.y_title, showlegend=False, xaxis=axis, yaxis=axis)
+    axis = {"showgrid": False} | ({"type": "category"} if are_types else {})
+    return _figure([trace], chart.x_title, chart.y_title, showlegend=False, xaxis=axis, yaxis=axis)
 
 
 def _figure(traces: list[Figure], x_title: str, y_title: str, **layout: Any) -> Figure:
@@ -109,8 +104,8 @@ def _figure(traces: list[Figure], x_title: str, y_title: str, **layout: Any) -> 
     return {
         "data": traces,
         "layout": {
-            "xaxis": axis | {"title": {"text": x_title}} | layout.pop("xaxis", {}),
-            "yaxis": axis | {"title": {"text": y_title}} | layout.pop("yaxis", {}),
+            "xaxis": axis | {"title": {"text": escape(x_title, False)}} | layout.pop("xaxis", {}),
+            "yaxis": axis | {"title": {"text": escape(y_title, False)}} | layout.pop("yaxis", {}),
             "plot_bgcolor": "white",
             "margin": {"l": 60, "r": 10, "t": 28, "b": 50},
             "font": {"size": 13},

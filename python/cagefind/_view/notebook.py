@@ -12,6 +12,7 @@ from cagefind._base.extras import need
 
 if TYPE_CHECKING:
     from cagefind._measures.charts import Series
+    from cagefind._run.store import Store
     from cagefind._search.cage_table import Selection
     from cagefind._search.cages import Cages
 
@@ -61,6 +62,23 @@ def plot_cages(cages: Selection) -> Any:
     from cagefind._view.scene import scene_figure
 
     return need("plotly.graph_objects", "report").Figure(scene_figure(cages))
+
+
+def plot_for_paper(
+    stores: Sequence[Store], names: Sequence[str], output: str | None, overwrite: bool
+) -> Any:
+    from cagefind._view.plots import plot, plotted, save_plot
+
+    figure = plot(plotted(stores), names)
+    if output is not None:
+        save_plot(figure, output, overwrite)
+    return figure
+
+
+def captions_of(store: Store) -> dict[str, str]:
+    from cagefind._view.catalogue import Catalogue
+
+    return {name: chart.caption for name, chart in Catalogue(store).charts().items()}
 
 
 def plot_counts(series: Series) -> Any:

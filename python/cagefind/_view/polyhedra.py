@@ -48,6 +48,19 @@ class Polyhedra(NamedTuple):
         fans = [corners[offsets[face_of[last]]], corners[last - 1], corners[last]]
         return np.column_stack(fans).astype(np.int64)
 
+    def following(self) -> Integers:
+        """For each corner of each face, the place of the next one round that face."""
+        offsets = self.faces.offsets
+        places = np.arange(1, offsets[-1] + 1)
+        places[offsets[1:] - 1] = offsets[:-1]
+        return places
+
+    def edges(self) -> Indices:
+        """(n, 2): each cage's own, once."""
+        pairs = np.column_stack([self.faces.values, self.faces.values[self.following()]])
+        once: Indices = pairs[pairs[:, 0] < pairs[:, 1]]
+        return once
+
     def are_edges(self) -> Flags:
         """(n, 3): whether the side from each corner of those triangles to the next is a bond."""
         sizes = np.diff(self.faces.offsets).astype(np.int64) - 2

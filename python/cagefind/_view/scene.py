@@ -1,4 +1,4 @@
-"""Cages in three dimensions."""
+"""Cages in three dimensions, for plotly: in a notebook, and packed for the report."""
 
 from __future__ import annotations
 
@@ -7,74 +7,116 @@ from typing import Any
 import numpy as np
 
 from cagefind._measures.charts import MOST_TYPES
+from cagefind._measures.counts import OTHER_TYPES
 from cagefind._search.cage_table import Selection
 from cagefind._view.colours import OTHER, colour_of
-from cagefind._view.drawing import distinct_edges, draw, draw_guests
 from cagefind._view.figures import Figure, label
+from cagefind._view.pictures.camera import axes_for
+from cagefind._view.placing import placed
+from cagefind._view.polyhedra import Polyhedra, polyhedra_of
 
-LAYOUT = {
-    "scene": {
-        f"{axis}axis": {
-            "title": {"text": f"{axis} (Å)"},
-            "backgroundcolor": "white",
-            "gridcolor": "#e8e8e8",
-        }
-        for axis in "xyz"
-    }
-    | {
-        "aspectmode": "data",
-        "camera": {"eye": {"x": 1.8, "y": 1.2, "z": 0.8}, "center": {"x": 0, "y": 0, "z": -0.15}},
+#: What the traces of each part have in common.
+STYLES: dict[str, Any] = {
+    "faces": {
+        "type": "mesh3d",
+        "opacity": 0.9,
+        "flatshading": True,
+        "lighting": {
+            "ambient": 0.72,
+            "diffuse": 0.45,
+            "specular": 0.05,
+            "fresnel": 0,
+            "facenormalsepsilon": 0,
+        },
+        "showlegend": True,
+        "hoverinfo": "name",
     },
-    "margin": {"l": 0, "r": 0, "t": 0, "b": 0},
-    "legend": {"itemsizing": "constant", "y": 0.9},
-    "uirevision": "keep the camera",
+    "edges": {"type": "scatter3d", "mode": "lines", "showlegend": False, "hoverinfo": "skip"},
+    "guests": {
+        "type": "scatter3d",
+        "mode": "markers",
+        "name": "guests",
+        "marker": {"size": 3.5, "color": "#222222"},
+        "hoverinfo": "name",
+    },
+    "box": {
+        "type": "scatter3d",
+        "mode": "lines",
+        "name": "box",
+        "line": {"color": "#555555", "width": 2},
+        "showlegend": False,
+        "hoverinfo": "skip",
+    },
 }
-GUEST_STYLE = {"size": 2.5, "color": "#222222"}
 
 
-def groups_of(cages: Selection, types: list[str]) -> list[tuple[str, str, Selection]]:
+def layout_for(cages: Selection) -> dict[str, Any]:
+    """From where the pictures are seen."""
+    _, up, eye = (
+        dict(zip("xyz", row, strict=True)) for row in (2 * axes_for(None, cages.frame.box)).tolist()
+    )
+    camera = {"eye": eye, "up": up, "projection": {"type": "orthographic"}}
+    return {
+        "scene": {f"{axis}axis": {"visible": False} for axis in "xyz"}
+        | {"aspectmode": "data", "camera": camera, "dragmode": "orbit"},
+        "margin": {"l": 0, "r": 0, "t": 0, "b": 0},
+        "legend": {"itemsizing": "constant", "y": 0.5, "tracegroupgap": 0},
+        "uirevision": "keep the camera",
+    }
+
+
+def _groups(cages: Selection, types: list[str]) -> list[tuple[str, str, Polyhedra]]:
     """A name, a colour and the cages, for each of `types` and for all the others."""
     groups = [(label(name), colour_of(name), cages.of_types([name])) for name in types]
-    return [*groups, ("other types", OTHER, cages.of_types(types, invert=True))]
+    groups.append((OTHER_TYPES, OTHER, cages.of_types(types, invert=True)))
+    return [(name, colour, polyhedra_of(some)) for name, colour, some in groups]
 
 
-def _edges(cages: Selection) -> tuple[Any, Any]:
-    drawing = draw(cages)
-    return drawing.positions, distinct_edges(drawing.edges, cages.table.threads)
+def _path(ends: Any) -> dict[str, Any]:
+    """From (n, 2, 3). A gap after each line lifts the pen."""
+    path = np.concatenate([ends, np.full((len(ends), 1, 3), np.nan)], axis=1)
+    return dict(zip("xyz", path.reshape(-1, 3).T, strict=True))
 
 
 def scene_figure(cages: Selection) -> Figure:
-    traces: list[dict[str, Any]] = []
-    for name, colour, some in groups_of(cages, list(cages.counts())[:MOST_TYPES]):
-        if len(some):
-            points, edges = _edges(some)
-            # A gap after each edge lifts the pen.
-            path = np.concatenate([points[edges], np.full((len(edges), 1, 3), np.nan)], axis=1)
-            line = {"mode": "lines", "name": name, "line": {"color": colour, "width": 4}}
-            traces.append(line | dict(zip("xyz", path.reshape(-1, 3).T, strict=True)))
-    guests = dict(zip("xyz", draw_guests(cages)[1].T, strict=True))
-    traces.append({"mode": "markers", "name": "guests", "marker": GUEST_STYLE} | guests)
-    return {"data": [trace | {"type": "scatter3d"} for trace in traces], "layout": LAYOUT}
+    groups = _groups(placed(cages), list(cages.counts())[:MOST_TYPES])
+    edges, faces = [], []
+    for name, colour, shapes in (group for group in groups if len(group[2].labels)):
+        own = {"name": name, "legendgroup": name}
+        line = {"line": {"color": colour, "width": 4}}
+        edges.append(STYLES["edges"] | own | line | _path(shapes.points[shapes.edges()]))
+        columns = dict(zip("xyzijk", [*shapes.points.T, *shapes.triangles().T], strict=True))
+        faces.append(STYLES["faces"] | own | columns | {"color": colour, "opacity": 0.6})
+    guests = np.concatenate([shapes.guests for *_, shapes in groups])
+    others = [
+        STYLES["guests"] | dict(zip("xyz", guests.T, strict=True)),
+        STYLES["box"] | _path(groups[0][2].box_edges()),
+    ]
+    return {"data": [*edges, *others, *faces], "layout": layout_for(cages)}
 
 
-def packed_scene(cages: Selection, types: list[str]) -> dict[str, Any]:
+def packed_scene(cages: Selection, types: list[str], has_box: bool) -> dict[str, Any]:
     """For the report's script, with lengths as whole tenths of an ångström."""
 
-    def tenths(points: Any) -> list[int]:
-        return np.rint(10 * points).astype(np.int64).ravel().tolist()  # type: ignore[no-any-return]
+    def tenths(points: Any) -> Any:
+        return np.rint(10 * points).astype(np.int64).ravel().tolist()
 
-    groups = []
-    for name, colour, some in groups_of(cages, types):
-        points, edges = _edges(some)
-        groups.append(
+    groups = _groups(cages, types)
+    return {
+        "groups": [
             {
                 "name": name,
                 "colour": colour,
-                "points": tenths(points),
-                "edges": edges.ravel().tolist(),
+                "points": tenths(shapes.points),
+                "sizes": np.diff(shapes.faces.offsets).tolist(),
+                # Each from the one before, which takes fewer digits.
+                "steps": np.diff(shapes.faces.values.astype(np.int64), prepend=0).tolist(),
             }
-        )
-    return {"groups": groups, "guests": tenths(draw_guests(cages)[1])}
+            for name, colour, shapes in groups
+        ],
+        "guests": tenths(np.concatenate([shapes.guests for *_, shapes in groups])),
+        "box": tenths(groups[0][2].box_edges()) if has_box else [],
+    }
 
 
 def central(cages: Selection, most_vertices: int) -> Selection:
@@ -82,6 +124,6 @@ def central(cages: Selection, most_vertices: int) -> Selection:
     sizes = np.diff(cages.table.listing.offsets)[cages.chosen]
     if sizes.sum() <= most_vertices:
         return cages
-    centres = cages.table.shapes["centre"][cages.chosen]
+    centres = cages.centres(cages.chosen)
     nearest = np.argsort(np.abs(centres - np.median(centres, axis=0)).max(axis=1), kind="stable")
     return cages[np.sort(nearest[np.cumsum(sizes[nearest]) <= most_vertices])]

@@ -50,6 +50,7 @@ class Nuclei {
   std::size_t size() const { return ranked_.size(); }
 
   // The largest nucleus has rank 0.
+  Index cluster_of(std::size_t rank) const { return ranked_[rank].cluster; }
   void describe(std::size_t rank, Record& out) {
     const auto& [cluster, molecules] = ranked_[rank];
     CageSums sums;
@@ -87,6 +88,7 @@ RecordColumns describe_nuclei(Run& run, CageTable& table, std::size_t most) {
   for (std::size_t rank = 0; rank < std::min(most, nuclei.size()); ++rank) {
     Record record;
     nuclei.describe(rank, record);
+    record.add_count("cluster", nuclei.cluster_of(rank));
     records.add(record.as_columns());
   }
   return std::move(records.joined);

@@ -5,7 +5,7 @@
 
 namespace cagecore {
 
-// A record for each of the `most` largest nuclei, with the quantities of FSICA's Table 7.
+// A record for each of the `most` largest nuclei, with the number of its cluster as "cluster".
 RecordColumns describe_nuclei(Run& run, CageTable& table, std::size_t most);
 
 void record_clusters(Run& run, const MeasureInput& input, Record& record);

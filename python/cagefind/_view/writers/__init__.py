@@ -1,21 +1,24 @@
-"""Cages as files for viewers and other tools."""
+"""Cages as pictures, and as files for viewers and other tools."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from typing import Any
 
 from cagefind._base import checks
 from cagefind._base.errors import CagefindError
-from cagefind._base.type_names import type_name
 from cagefind._run.settings import check_settings
 from cagefind._search.cages import Cages
 from cagefind._search.cups import Cups
+from cagefind._view import paper
+from cagefind._view.pictures import movie
 from cagefind._view.writers.base import Wishes, Writer
 from cagefind._view.writers.gromacs import GroWriter, IndexWriter, XvgWriter
 from cagefind._view.writers.ovito import XyzWriter
 from cagefind._view.writers.pdb import PdbWriter
+from cagefind._view.writers.pictures import MovieWriter, PictureWriter, figure_of
 from cagefind._view.writers.vmd import VmdWriter
 
 _WRITERS: dict[str, type[Writer]] = {
@@ -27,6 +30,8 @@ _WRITERS: dict[str, type[Writer]] = {
     ".extxyz": XyzWriter,
     ".tcl": VmdWriter,
     ".vmd": VmdWriter,
+    **dict.fromkeys(paper.FORMATS, PictureWriter),
+    **dict.fromkeys(movie.FORMATS, MovieWriter),
 }
 
 
@@ -36,19 +41,85 @@ def write_cages(
     types: str | Iterable[str] | None = None,
     *,
     overwrite: bool = False,
+    only: str | Iterable[str] | None = None,
+    view: str | Sequence[float] | None = None,
+    colour: str = "type",
+    dpi: float | None = None,
     measures: str | Iterable[str] = (),
 ) -> None:
-    """Writes the cages of one frame or of many, whole, in the format that the extension names.
+    """Writes cages as a picture, a movie or a file for a viewer, as the extension says.
 
-    The formats are .pdb, .gro, .ndx, .xvg, .xyz (extended, for OVITO) and .tcl (for VMD).
-    `Cups` are written alike, without guests. The type of a cup names all its rings, so that those
-    of a 5^12 cage are "5^6".
+    Parameters
+    ----------
+    path : path
+        A picture of the last frame (.png, .svg, .pdf) or a movie (.gif, .mp4), which need the extra
+        `figures`; or .pdb, .gro, .ndx, .xvg, .xyz (for OVITO) or .tcl (for VMD).
+    cages : Cages or Cups, or an iterable of them
+        Those of one frame or of many. The type of a cup names all its rings, as "5^6" does.
+    types : str or list of str, optional
+        The types to write, by default all.
+    overwrite : bool
+        Replaces a file that exists.
+    only, view, colour
+        As for `draw_cages`. `only` serves every format.
+    dpi : float, optional
+        Dots an inch: by default 450 for a picture, 160 for a .gif and 240 for an .mp4.
+    measures : str or list of str
+        For .xyz: those whose values for each water it should have, as `measure_waters` gives them.
+
+    Examples
+    --------
+    >>> import cagefind
+    >>> cages = cagefind.find_cages(cagefind.read("examples/methane.gro"))
+    >>> cagefind.write_cages("empty.pdb", cages, only="empty", overwrite=True)
+    >>> cagefind.write_cages("small.png", cages, "512", view="z", overwrite=True)
     """
-    chosen = [type_name(word) for word in checks.names(types, "types")]
-    settings = check_settings(measures, {})
-    with open_writers([os.fsdecode(path)], Wishes(chosen, settings), overwrite) as (writer,):
-        for each in [cages] if isinstance(cages, Cages | Cups) else cages:
-            writer.add(each)
+    wishes = Wishes.checked(types, check_settings(measures, {}), only, view, colour, dpi)
+    is_one = isinstance(cages, Cages | Cups | str) or not isinstance(cages, Iterable)
+    with open_writers([checks.path(path, "path")], wishes, overwrite) as (writer,):
+        for each in [cages] if is_one else cages:
+            writer.add(each)  # type: ignore[arg-type]
+
+
+def draw_cages(
+    cages: Cages | Cups,
+    types: str | Iterable[str] | None = None,
+    *,
+    only: str | Iterable[str] | None = None,
+    view: str | Sequence[float] | None = None,
+    colour: str = "type",
+) -> Any:
+    """Draws cages as translucent polyhedra, with their guests, the box and a legend.
+
+    It needs the extra `figures`, and no screen. Each cluster is whole across the boundary.
+
+    Parameters
+    ----------
+    cages : Cages or Cups
+    types : str or list of str, optional
+        The types to draw, by default all.
+    only : str or list of str, optional
+        "largest" for the largest cluster; "occupied" or "empty"; a kind, such as "sec"; a
+        structure, such as "sI"; or an isomer, such as "standard". A cage must match one word of
+        each of those groups that is given.
+    view : str or (3,) array, optional
+        Where the eye is, as seen from the box: "x", "-z" or a direction. By default it is oblique.
+    colour : "type" or "structure"
+        By structure, grains of sI and sII stand out.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import cagefind
+    >>> cages = cagefind.find_cages(cagefind.read("examples/sII.cif"))
+    >>> figure = cagefind.draw_cages(cages, view=(1, 1, 0))
+    >>> figure.savefig("sII.png")
+    """
+    wishes = Wishes.checked(types, None, only, view, colour, None)
+    return figure_of(wishes.choose(cages), wishes)
 
 
 @contextmanager

@@ -9,14 +9,20 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 
+from cagefind._base import checks
 from cagefind._base.arrays import Indices
 from cagefind._base.errors import CagefindError
 from cagefind._base.text import Text, Words, respell
 from cagefind._base.threads import SMALL_FRAME, map_in_order
+from cagefind._base.type_names import type_name
 from cagefind._run.settings import Settings
 from cagefind._search.cage_table import Selection
 from cagefind._search.cages import Cages, selection_of
 from cagefind._search.cups import Cups, as_selection
+from cagefind._view.only import Only, check_only, choose
+from cagefind._view.pictures.camera import View, check_view
+from cagefind._view.pictures.scene import check_colour
+from cagefind._view.placing import placed
 
 # Small frames wait until there are this many, and are then formatted side by side.
 _FRAMES_A_THREAD = 4
@@ -28,9 +34,38 @@ class Wishes(NamedTuple):
     types: Sequence[str] = ()
     #: Those of the run, for the measures' values of each water.
     settings: Settings | None = None
+    only: Only = {}  # noqa: RUF012
+    #: The rest are for pictures.
+    view: View | None = None
+    colour: str = "type"
+    dpi: float | None = None
+
+    @staticmethod
+    def checked(
+        types: Any, settings: Settings | None, only: Any, view: Any, colour: Any, dpi: Any
+    ) -> Wishes:
+        return Wishes(
+            [type_name(word) for word in checks.names(types, "types")],
+            settings,
+            check_only(only),
+            check_view(view),
+            check_colour(colour),
+            None if dpi is None else checks.number(dpi, "dpi", 9, 2400),
+        )
+
+    def choose(self, found: Cages | Cups) -> Selection:
+        if not isinstance(found, Cages | Cups):
+            raise CagefindError(f"expected Cages or Cups, not {type(found).__name__}")
+        cages = selection_of(found) if isinstance(found, Cages) else as_selection(found)
+        cages = choose(cages, self.only)
+        cages = placed(cages) if "cluster" in self.only else cages
+        return cages.of_types(self.types) if self.types else cages
 
 
 class Writer:
+    #: Whether the earlier frames make no difference to it.
+    takes_last_frame = False
+
     def __init__(self, path: str, wishes: Wishes, threads: int = 1) -> None:
         self.path, self.wishes, self.types, self._threads = path, wishes, wishes.types, threads
         self._waiting: list[Iterable[Text]] = []
@@ -45,10 +80,11 @@ class Writer:
         return b""
 
     def add(self, found: Cages | Cups) -> None:
-        if not isinstance(found, Cages | Cups):
-            raise CagefindError(f"expected Cages or Cups to write, not {type(found).__name__}")
-        cages = selection_of(found) if isinstance(found, Cages) else as_selection(found)
-        pieces = self.frame_text(cages.of_types(self.types) if self.types else cages)
+        self.take(self.wishes.choose(found))
+        self.frames += 1
+
+    def take(self, cages: Selection) -> None:
+        pieces = self.frame_text(cages)
         is_small = len(cages.frame) <= SMALL_FRAME
         if self._file is not None and self._threads > 1 and is_small:
             self._waiting.append(pieces)
@@ -57,7 +93,6 @@ class Writer:
         else:
             self._write_waiting()
             self._write(pieces)
-        self.frames += 1
 
     def close(self) -> None:
         if self._file is None:

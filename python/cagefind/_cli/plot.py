@@ -1,0 +1,58 @@
+"""cagefind plot"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+
+from cagefind._base.errors import CagefindError
+from cagefind._cli.options import Parser
+
+
+def run(words: Sequence[str]) -> None:
+    parser = Parser(
+        "plot",
+        "Write figures as files, a journal's column wide. Several folders are overlaid.",
+        "%(prog)s DIR... [FIGURE...] [-o FILE]",
+    )
+    add = parser.add_argument
+    add("words", nargs="+", metavar="DIR, FIGURE", help="figures as --list names them, or all")
+    add(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="a .png, .svg or .pdf with a panel for each figure (by default counts), or with {} in "
+        "its name a file for each (default: every figure as DIR/figures/{}.png)",
+    )
+    add("--list", action="store_true", help="print the name and the caption of each figure")
+    add("--overwrite", action="store_true", help="replace files that are not cagefind's figures")
+    arguments = parser.read(words)
+
+    from cagefind._run.store import FolderStore
+    from cagefind._view.paper import check_format
+    from cagefind._view.plots import plot, plotted, save_plot, shared_names
+
+    first, *rest = arguments.words
+    folders = [
+        first,
+        *(w for w in rest if os.path.isfile(os.path.join(w, "run.json")) or not w.isidentifier()),
+    ]
+    names = [word for word in rest if word not in folders]
+    output = arguments.output or os.path.join(first, "figures", "{}.png")
+    check_format(output)
+    runs = plotted([*map(FolderStore, folders)])
+    shared = shared_names(runs)
+    if arguments.list:
+        print(*(f"{name:22}{runs[0].charts[name].caption}" for name in shared), sep="\n")
+        return
+    is_one_file = "{}" not in output
+    if "all" in names or not names:
+        names = shared[:1] if is_one_file and not names else shared
+    if not names:
+        raise CagefindError("the folders have no figure in common")
+    for some in [names] if is_one_file else [[name] for name in names]:
+        figure, path = plot(runs, some), output.replace("{}", some[0])
+        if arguments.output is None:
+            os.makedirs(os.path.dirname(path), exist_ok=True)
+        save_plot(figure, path, arguments.overwrite)
+        print(path)

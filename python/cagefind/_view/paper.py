@@ -1,0 +1,103 @@
+"""What all figures for a paper share: matplotlib without a screen, its style, and safe saving."""
+
+from __future__ import annotations
+
+import io
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from typing import Any
+
+from cagefind import __version__
+from cagefind._base.errors import CagefindError
+from cagefind._base.extras import need
+
+#: For each format, the key of its metadata that names the program.
+FORMATS = {".png": "Software", ".svg": "Creator", ".pdf": "Creator"}
+DPI = 450
+
+_STYLE = {
+    "font.size": 8,
+    "axes.labelsize": 8,
+    "axes.titlesize": 8,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
+    "legend.fontsize": 7,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "lines.linewidth": 1.1,
+    # Labels come from the input, and must reach neither TeX nor matplotlib's own version of it.
+    "text.usetex": False,
+    # Journals ask for text that stays text, in fonts that are embedded whole.
+    "pdf.fonttype": 42,
+    "svg.fonttype": "none",
+    "savefig.bbox": None,
+}
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    with need("matplotlib", "figures").rc_context(_STYLE):
+        yield
+
+
+def plain(text: str) -> str:
+    """As matplotlib will show it letter for letter, and as any SVG can hold it."""
+    return "".join(c if c.isprintable() else "?" for c in text).replace("$", r"\$")
+
+
+@cache
+def _figure_class() -> type:
+    class Figure(need("matplotlib.figure", "figures").Figure):  # type: ignore[misc]
+        """A notebook shows it also where pyplot has not been imported."""
+
+        def _repr_png_(self) -> bytes:
+            self.savefig(image := io.BytesIO(), format="png", dpi=170)
+            return image.getvalue()
+
+    return Figure
+
+
+def new_figure(width: float, height: float, **options: Any) -> Any:
+    """In inches. It is not pyplot's, so it opens no window and needs no closing."""
+    return _figure_class()(figsize=(width, height), dpi=DPI, facecolor="white", **options)
+
+
+def check_format(path: str) -> str:
+    extension = os.path.splitext(path)[1].lower()
+    if extension not in FORMATS:
+        raise CagefindError(f"cannot write {path}: the formats are {' '.join(FORMATS)}")
+    return extension
+
+
+def is_figure(path: str) -> bool:
+    """Whether cagefind wrote it, and so may replace it."""
+    with suppress(OSError), open(path, "rb") as file:
+        content = file.read()
+        return not content or b"cagefind figure" in content
+    return False
+
+
+@contextmanager
+def replacing(path: str) -> Iterator[str]:
+    """The name to write to. The file appears whole, or not at all."""
+    try:
+        yield path + ".partial"
+        os.replace(path + ".partial", path)
+    except OSError as error:
+        raise CagefindError(f"cannot write {path}: {error.strerror or error}") from None
+    finally:
+        with suppress(OSError):
+            os.remove(path + ".partial")
+
+
+def save(figure: Any, path: str, dpi: float | None = None) -> None:
+    extension = check_format(path)
+    metadata = {FORMATS[extension]: f"cagefind figure, version {__version__}"}
+    with house_style(), replacing(path) as partial:
+        figure.savefig(partial, format=extension[1:], dpi=dpi or DPI, metadata=metadata)

@@ -1,0 +1,101 @@
+"""A picture of the last frame, or a movie of all. Both are drawn when the frames have ended."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import tempfile
+from collections.abc import Iterator
+
+from cagefind._base.arrays import Floats
+from cagefind._base.errors import CagefindError, warn
+from cagefind._base.extras import need
+from cagefind._search.cage_table import Selection
+from cagefind._view.paper import house_style, save
+from cagefind._view.pictures.camera import axes_for
+from cagefind._view.pictures.movie import check_encoder, write_movie
+from cagefind._view.pictures.painting import layout_for, paint
+from cagefind._view.pictures.scene import Scene, scene_of
+from cagefind._view.placing import placed
+from cagefind._view.writers.base import Wishes, Writer
+
+_MOST_FRAMES = 600
+
+
+def warn_of_hidden(scene: Scene) -> None:
+    if scene.n_hidden:
+        warn(
+            f"the picture leaves out {scene.n_hidden:,} of {sum(scene.counts.values()):,} cages, "
+            "which others hide; --only, --types or --within shows the inside"
+        )
+
+
+def figure_of(cages: Selection, wishes: Wishes) -> object:
+    axes = axes_for(wishes.view, cages.frame.box)
+    scene = scene_of(placed(cages), axes, wishes.colour)
+    warn_of_hidden(scene)
+    with house_style():
+        return paint(scene, layout_for([scene], axes))
+
+
+class _Drawer(Writer):
+    def __init__(self, path: str, wishes: Wishes, threads: int = 1) -> None:
+        super().__init__(path, wishes, threads)
+        need("matplotlib", "figures")
+        if not os.path.isdir(os.path.dirname(path) or "."):
+            raise CagefindError(f"cannot write {path}: there is no such folder")
+
+
+class PictureWriter(_Drawer):
+    takes_last_frame = True
+    _last: Selection | None = None
+
+    def take(self, cages: Selection) -> None:
+        self._last = cages
+
+    def close(self) -> None:
+        if self._last is not None:
+            save(figure_of(self._last, self.wishes), self.path, self.wishes.dpi)
+
+
+class MovieWriter(_Drawer):
+    """Scenes wait on disk, since the camera must have room for every one of them."""
+
+    def __init__(self, path: str, wishes: Wishes, threads: int = 1) -> None:
+        super().__init__(path, wishes, threads)
+        self._extension = os.path.splitext(path)[1].lower()
+        check_encoder(self._extension)
+        self._spool = tempfile.TemporaryFile()  # noqa: SIM115
+        self._starts: list[int] = []
+        self._stride = 1
+        self._axes: Floats | None = None
+        self._middle: Floats | None = None
+
+    def take(self, cages: Selection) -> None:
+        if len(self._starts) == _MOST_FRAMES and self.frames % self._stride == 0:
+            self._starts, self._stride = self._starts[::2], 2 * self._stride
+        if self.frames % self._stride:
+            return
+        if self._axes is None:
+            self._axes = axes_for(self.wishes.view, cages.frame.box)
+        cages = placed(cages, self._middle)
+        if "cluster" in self.wishes.only and len(cages):
+            self._middle = cages.centres(cages.chosen).mean(axis=0)
+        self._starts.append(self._spool.tell())
+        pickle.dump(scene_of(cages, self._axes, self.wishes.colour), self._spool)
+
+    def _scenes(self) -> Iterator[Scene]:
+        for start in self._starts:
+            self._spool.seek(start)
+            yield pickle.load(self._spool)
+
+    def close(self) -> None:
+        with self._spool, house_style():
+            if self._axes is None:
+                return
+            layout = layout_for(self._scenes(), self._axes)
+            figures = (paint(scene, layout) for scene in self._scenes())
+            write_movie(self.path, self._extension, figures, self.wishes.dpi)
+            warn_of_hidden(max(self._scenes(), key=lambda scene: scene.n_hidden))
+        if self._stride > 1:
+            warn(f"{self.path} has one frame in {self._stride}; choose others with --frames")
