@@ -7,10 +7,13 @@ import numbers
 import operator
 import os
 import re
+from collections.abc import Iterable
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
 from cagefind._base.errors import CagefindError, WrongIndexError, WrongKindError
+
+_Item = TypeVar("_Item")
 
 
 def number(value: Any, name: str, low: float = -math.inf, high: float = math.inf) -> float:
@@ -64,6 +67,12 @@ def index(value: Any, things: str) -> int:
         return operator.index(value)
     except TypeError:
         raise WrongIndexError(f"{things} are numbered from 0; {spell(value)} is no index") from None
+
+
+def iterable(value: Iterable[_Item], name: str, expected: str) -> Iterable[_Item]:
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        raise WrongKindError(f"{name} must be {expected}, not {spell(value)}")
+    return value
 
 
 def spell(value: Any) -> str:

@@ -113,7 +113,7 @@ def add_wishes(add: Callable[..., Any]) -> None:
     add("--cups", action="store_true", help="write ICO's cups, in place of the cages")
     add("--view", metavar="x|y|z|X,Y,Z", help="where the eye of a picture is (default: oblique)")
     add("--colour", "--color", choices=("type", "structure"), help="of its cages (default: type)")
-    add("--dpi", type=float, metavar="N", help="its dots an inch (450; .gif 160; .mp4 240)")
+    add("--dpi", type=float, metavar="N", help="its dots an inch (450; .gif 200; .mp4 240)")
 
 
 def wishes_in(arguments: argparse.Namespace, settings: Settings | None) -> Wishes:

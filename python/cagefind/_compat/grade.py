@@ -73,7 +73,7 @@ def run_grade(
         given[name] = None if real is None else checks.number(real, name)
     for name, whole in {"theta": theta, "fr": fr, "dt": dt}.items():
         given[name] = None if whole is None else checks.whole_number(whole, name, 0)
-    options = Options(**given, f4=f4)
+    options = Options(**given, f4=bool(f4))
     options.check()
     return [row.as_dict() for row in write_rows(options, compat, threads, lambda text: None)]
 

@@ -36,7 +36,7 @@ def _figures(series: Series) -> Iterator[Chart]:
         yield cages_over_time(series)
     if kinds := series.members("kinds"):
         lines = {kind: series.get("kinds", kind) for kind in kinds}
-        caption = "Three faces meet at each water of a sec; a non-sec has a four, an fsic a two."
+        caption = "Standard cages (sec), other complete ones (non-sec), and incomplete ones (fsic)."
         yield Graph("kinds", "Kinds of cage", caption, "Number of cages", lines)
 
 

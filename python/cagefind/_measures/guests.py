@@ -35,11 +35,11 @@ def _figures(series: Series) -> Iterator[Chart]:
     classes = {
         "in a cage": "guest",
         "adsorbed": "adsorbed",
-        "dissolved": "aqueous",
-        "gas": "gaseous",
+        "aqueous": "aqueous",
+        "gaseous": "gaseous",
     }
     lines = {name: series.get("guests", "classes", key) for name, key in classes.items()}
-    caption = "Where the guests are: in a cage, on one's face, elsewhere in the water, or in a gas."
+    caption = "Guests in a cage, on one's face, elsewhere in the water, and in a gas."
     yield Graph("guest_classes", "Guest classes", caption, "Number of molecules", lines)
 
 

@@ -5,9 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from cagefind._base import papers
+from cagefind._base.records import Record
 from cagefind._core import CHILL_CLASSES, ICE_CLASSES
 from cagefind._measures.charts import Chart, Graph, Series
 from cagefind._measures.measure import Measure
+
+# A liquid has up to this share of its waters in ice's cages.
+_CHANCE = 0.05
+
+
+def _ice_share(ice: Record) -> float:
+    waters = sum(ice["classes"].values())
+    return float(1 - ice["classes"]["other"] / waters) if waters else 0
 
 
 def _figures(series: Series) -> Iterator[Chart]:
@@ -18,6 +27,8 @@ def _figures(series: Series) -> Iterator[Chart]:
         "Number of waters",
         {name: series.get("ice", "classes", name) for name in ICE_CLASSES if name != "other"},
     )
+    if not any(_ice_share(record["ice"]) > _CHANCE for record in series.records):
+        return
     yield Graph(
         "cubicity",
         "Cubicity",
@@ -29,8 +40,7 @@ def _figures(series: Series) -> Iterator[Chart]:
 
 def _findings(series: Series) -> Iterator[str]:
     _, ice = series.ends("ice")
-    share = 1 - ice["classes"]["other"] / max(sum(ice["classes"].values()), 1)
-    if share > 0.05 and ice["cubicity"] is not None:  # a liquid has a few such cages by chance
+    if (share := _ice_share(ice)) > _CHANCE:
         yield f"At the end, {share:.0%} of the water is ice, of cubicity {ice['cubicity']:.2f}."
 
 

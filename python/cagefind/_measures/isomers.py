@@ -20,7 +20,7 @@ def _figures(series: Series) -> Iterator[Chart]:
         standard, others = totals.pop("standard", 0), sorted(totals.values())
         for part, count in zip(parts, (standard, sum(others[-1:]), sum(others[:-1])), strict=True):
             parts[part].append(round(count / len(series.records), 3))
-    caption = "Cages of one type, by the arrangement of their faces. The crystals' is standard."
+    caption = "Each type by the arrangement of its faces. That of the crystals is standard."
     yield Bars("isomers", "Isomers", caption, "Cages in a frame", types, parts)
 
 

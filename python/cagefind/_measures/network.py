@@ -37,9 +37,9 @@ def _figures(series: Series) -> Iterator[Chart]:
     if "half_cages" in series.members("network"):
         lines = {"all": series.get("network", "half_cages")} | {
             name: series.get("network", "half_cage_types", name, absent=0)
-            for name in series.commonest("network", "half_cage_types", most=4)
+            for name in ("5^6", "5^6 6^1")
         }
-        caption = "Cups that belong to no cage, named after all their rings."
+        caption = "Cups in no cage: all, and a pentagon or a hexagon that is walled by pentagons."
         yield Graph("half_cages", "Half-cages", caption, "Number of half-cages", lines)
 
 

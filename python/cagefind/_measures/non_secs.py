@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from cagefind._base import checks
 from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame
 from cagefind._search.cages import Cage
@@ -68,7 +69,9 @@ def trace_non_secs(
     lives: list[_Life] = []
     alive: dict[bytes, tuple[_Life, Cage]] = {}
     n_waters = 0
-    for place, frame in enumerate(frames):
+    for place, frame in enumerate(
+        checks.iterable(frames, "frames", "a Trajectory or a list of frames")
+    ):
         bonds = find_bonds(frame, cutoff, angle, threads=threads)
         assert bonds.frame is not None
         if place > 0 and len(bonds.frame) != n_waters:

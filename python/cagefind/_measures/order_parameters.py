@@ -10,6 +10,7 @@ import numpy as np
 from cagefind import _core
 from cagefind._base import checks
 from cagefind._base.arrays import Arrays, Floats, Integers, Strings
+from cagefind._base.errors import WrongKindError
 from cagefind._base.frame import Frame
 from cagefind._base.records import Records
 from cagefind._core import CHILL_CLASSES
@@ -146,6 +147,10 @@ def measure_profile(
     """
     number, bins = AXES.index(check_axis(axis)), check_bins(bins)
     table = selection_of(cages).table
+    if not isinstance(order, Order | None):
+        raise WrongKindError(
+            f"order must be the result of measure_order, not {checks.spell(order)}"
+        )
     order = order or measure_order(table.located.frame, threads=table.threads)
     each: Arrays = {
         "f3": order.water_f3,

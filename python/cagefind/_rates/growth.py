@@ -125,7 +125,14 @@ def fit_growth(
     last = math.inf if e is None else checks.number(e, "e", -math.inf)
     kelvins: list[float | None] = [None] * len(runs)
     if temperatures is not None:
-        kelvins = [*as_floats(list(temperatures), "temperatures").ravel().tolist()]
+        kelvins = [
+            *as_floats(
+                [*checks.iterable(temperatures, "temperatures", "a list of numbers")],
+                "temperatures",
+            )
+            .ravel()
+            .tolist()
+        ]
         if len(kelvins) != len(runs):
             raise CagefindError(f"there are {len(kelvins)} temperatures for {len(runs)} runs")
     fits = [_RunFit(run, first, last) for run in runs]

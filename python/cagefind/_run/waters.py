@@ -161,7 +161,7 @@ def find_threshold(
             for frame in (frames if is_many and not hasattr(frames, "positions") else [frames])
         )
         rows = [np.column_stack([columns[name] for name in names]) for columns in each]
-        values = np.concatenate([np.empty((0, len(names))), *rows])
+        values: Floats = np.concatenate([np.empty((0, len(names))), *rows])
         values = values[~np.isnan(values).any(axis=1)]
         if len(values) < 2:
             raise CagefindError(f"the {phase} has no waters with neighbours")

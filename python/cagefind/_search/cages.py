@@ -62,7 +62,11 @@ class Cage:
 
     @property
     def kind(self) -> str:
-        """Three faces meet at each water of a "sec"; a "non-sec" has a four, an "fsic" a two."""
+        """One of "sec" (standard), "non-sec" (complete, but not standard) and "fsic" (incomplete).
+
+        Three faces meet at each water of a standard cage. At some water of a non-SEC four or more
+        do, and at some water of an incomplete cage only two.
+        """
         return KINDS[int(self._table.kinds[self._number])]
 
     @property

@@ -65,7 +65,7 @@ def _lines(chart: Graph | Curves, series: Series) -> Figure:
         series.x_title,
         chart.y_title,
         shapes=marks,
-        showlegend=len(chart.lines) > 1 or chart.by_type,
+        showlegend=len(chart.lines) > 1 or chart.name in ("counts", "guests"),
     )
 
 

@@ -149,7 +149,7 @@ def _draw_lines(axes: Any, name: str, runs: Sequence[Plotted]) -> list[Any]:
         axes.xaxis.set_major_formatter("{x:g}")
         axes.xaxis.set_minor_formatter(LogFormatter(minor_thresholds=(1.5, 0.4)))
     if not is_overlaid:
-        return entries if len(entries) > 1 else []
+        return entries if len(first.lines if is_graph else first.curves) > 1 else []
     named = zip(runs, colours, strict=True) if len(runs) <= 12 else ()
     entries = [Line2D([], [], color=colour, label=plain(run.name)) for run, colour in named]
     for text, dash in (
@@ -178,6 +178,7 @@ def _draw_bars(axes: Any, name: str, runs: Sequence[Plotted]) -> list[Any]:
             heights, heights.cumsum(0), shades, alphas, strict=True
         ):
             axes.bar(places, height, width, top - height, align="edge", color=shade, alpha=alpha)
+    axes.set_ylim(0, 1.05 * max(np.sum([*c.parts.values()], axis=0).max() for c in charts) or 1)
     _name_ticks(axes.xaxis, types)
     entries = [
         Patch(color=c, label=plain(run.name))
@@ -226,7 +227,7 @@ def _add_legend(axes: Any, entries: list[Any]) -> int:
 
     labels = [entry.get_label()[:44] for entry in entries]
     columns = int(np.clip(52 // (max(map(len, labels)) + 4), 1, 4))
-    drop = 0.52 if axes.patches else 0.34  # inches, for the labels of the x axis
+    drop = 0.52 if axes.patches else 0.37  # inches, for the labels of the x axis
     below = axes.transAxes + ScaledTranslation(0, -drop, axes.figure.dpi_scale_trans)
     # A label that starts with an underscore would be skipped.
     axes.legend(

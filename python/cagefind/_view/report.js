@@ -2,6 +2,7 @@
 const data = JSON.parse(document.getElementById("data").textContent);
 const config = { displaylogo: false, responsive: true, showSendToCloud: false, toImageButtonOptions: { format: "svg" } };
 const slider = document.getElementById("slider"), play = document.getElementById("play");
+const translucent = document.getElementById("translucent");
 
 // The graphs over time have a cursor as their first shape, and a click in one goes to that time.
 const timed = [];
@@ -43,7 +44,7 @@ function tracesOf(group) {
     });
   }
   return [
-    { ...data.styles.faces, ...own, ...coordinates(group.points), ...fans, color: group.colour },
+    { ...data.styles.faces, ...own, ...coordinates(group.points), ...fans, color: group.colour, opacity: translucent.checked ? 0.4 : 1 },
     { ...data.styles.edges, ...own, ...coordinates(group.points, edges), line: { color: darker(group.colour), width: 2.5 } },
   ];
 }
@@ -71,11 +72,18 @@ function fixRanges() {
     });
   }
   if (low[0] > high[0]) return;
-  const diagonal = Math.hypot(...high.map((value, k) => value - low[k]));
+  // The box sets the zoom, since a cluster that is drawn whole can reach far out of it.
+  const box = coordinates(data.scenes.at(-1).box), spread = values => Math.max(...values) - Math.min(...values);
+  const diagonal = Math.hypot(...(box.x.length ? Object.values(box).map(spread) : high.map((value, k) => value - low[k])));
+  ["x", "y", "z"].forEach((axis, k) => {
+    const middle = box.x.length ? (Math.max(...box[axis]) + Math.min(...box[axis])) / 2 : (low[k] + high[k]) / 2;
+    const reach = Math.max(high[k] - middle, middle - low[k]);
+    [low[k], high[k]] = [middle - reach, middle + reach];
+  });
   Object.assign(data.layout.scene, { aspectmode: "manual", aspectratio: {} });
   ["x", "y", "z"].forEach((axis, k) => {
     data.layout.scene[`${axis}axis`].range = [low[k], high[k]];
-    data.layout.scene.aspectratio[axis] = (2.35 * (high[k] - low[k])) / diagonal;
+    data.layout.scene.aspectratio[axis] = (1.85 * (high[k] - low[k])) / diagonal;
   });
 }
 
@@ -97,6 +105,7 @@ if (data.scenes.length) {
     if (timer === null && Number(slider.value) === data.scenes.length - 1) goTo(0);
     setPlaying(timer === null);
   });
+  translucent.addEventListener("change", () => goTo(slider.value));
   fixRanges();
   goTo(slider.value);
 }

@@ -102,7 +102,8 @@ def _page(store: Store) -> str:
             title=title_of(store),
             findings=findings_of(store, catalogue),
             warnings=list(dict.fromkeys(map(str, warnings))),
-            notes=[note.text for note in notes if not note.is_warning],
+            notes=[note.text for note in notes if not note.is_warning]
+            + [note for fit in catalogue.fits for note in fit.notes],
             found=run.get("found") or {},
             charts=charts,
             fits=catalogue.fits,

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from cagefind._base.arrays import row_numbers
 from cagefind._measures.charts import MOST_TYPES
 from cagefind._measures.counts import OTHER_TYPES
 from cagefind._search.cage_table import Selection
@@ -19,10 +20,9 @@ from cagefind._view.polyhedra import Polyhedra, polyhedra_of
 STYLES: dict[str, Any] = {
     "faces": {
         "type": "mesh3d",
-        "opacity": 0.9,
         "flatshading": True,
         "lighting": {
-            "ambient": 0.72,
+            "ambient": 0.78,
             "diffuse": 0.45,
             "specular": 0.05,
             "fresnel": 0,
@@ -65,11 +65,20 @@ def layout_for(cages: Selection) -> dict[str, Any]:
     }
 
 
+def _shrunk(shapes: Polyhedra) -> Polyhedra:
+    """A little, since WebGL would mottle a face that two cages share with both their colours."""
+    centres = np.empty_like(shapes.points)
+    centres[shapes.faces.values] = shapes.centres[
+        shapes.cage_of_face[row_numbers(shapes.faces.offsets)]
+    ]
+    return shapes._replace(points=centres + 0.95 * (shapes.points - centres))
+
+
 def _groups(cages: Selection, types: list[str]) -> list[tuple[str, str, Polyhedra]]:
     """A name, a colour and the cages, for each of `types` and for all the others."""
     groups = [(label(name), colour_of(name), cages.of_types([name])) for name in types]
     groups.append((OTHER_TYPES, OTHER, cages.of_types(types, invert=True)))
-    return [(name, colour, polyhedra_of(some)) for name, colour, some in groups]
+    return [(name, colour, _shrunk(polyhedra_of(some))) for name, colour, some in groups]
 
 
 def _path(ends: Any) -> dict[str, Any]:
@@ -86,7 +95,7 @@ def scene_figure(cages: Selection) -> Figure:
         line = {"line": {"color": colour, "width": 4}}
         edges.append(STYLES["edges"] | own | line | _path(shapes.points[shapes.edges()]))
         columns = dict(zip("xyzijk", [*shapes.points.T, *shapes.triangles().T], strict=True))
-        faces.append(STYLES["faces"] | own | columns | {"color": colour, "opacity": 0.6})
+        faces.append(STYLES["faces"] | own | columns | {"color": colour, "opacity": 0.5})
     guests = np.concatenate([shapes.guests for *_, shapes in groups])
     others = [
         STYLES["guests"] | dict(zip("xyz", guests.T, strict=True)),

@@ -13,7 +13,7 @@ from cagefind._base.extras import need
 from cagefind._view.paper import replacing
 
 #: For each format, its usual dots an inch.
-FORMATS = {".gif": 160, ".mp4": 240}
+FORMATS = {".gif": 200, ".mp4": 240}
 _FRAMES_A_SECOND = 10
 
 

@@ -63,7 +63,7 @@ def write_cages(
     only, view, colour
         As for `draw_cages`. `only` serves every format.
     dpi : float, optional
-        Dots an inch: by default 450 for a picture, 160 for a .gif and 240 for an .mp4.
+        Dots an inch: by default 450 for a picture, 200 for a .gif and 240 for an .mp4.
     measures : str or list of str
         For .xyz: those whose values for each water it should have, as `measure_waters` gives them.
 

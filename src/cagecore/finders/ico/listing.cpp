@@ -83,7 +83,8 @@ Cages cups_as_cages(Run& run, const Rings& rings, int chords) {
   collect(run, even_blocks(cups.size(), 256), surfaces, [&] {
     return [&, vertices = KeyTable()](Index cup, Surfaces& out) mutable {
       vertices.clear();
-      for (const PlacedRing face : cups[cup]) {
+      for (std::size_t i = 0; i < cups[cup].size(); ++i) {
+        const PlacedRing face = cups[cup][i];
         out.packed_faces.values.push_back(static_cast<Local>(rings.corners[face.ring].size()));
         for (const Corner& corner : rings.corners[face.ring]) {
           const Node node = corner.node().moved(face.shift);
@@ -91,6 +92,11 @@ Cages cups_as_cages(Run& run, const Rings& rings, int chords) {
           if (vertex == known) out.vertices.values.push_back(node);
           out.packed_faces.values.push_back(static_cast<Local>(vertex));
         }
+        if (i == 0) continue;
+        // All faces must turn the same way, so a lateral runs back along its edge of the bottom.
+        const auto end = out.packed_faces.values.end(), begin = end - rings.corners[face.ring].size();
+        const auto next = std::find(begin, end, i - 1) + 1;
+        if (*(next == end ? begin : next) == i % (cups[cup].size() - 1)) std::reverse(begin, end);
       }
       out.vertices.end_row();
       out.packed_faces.end_row();
