@@ -229,7 +229,7 @@ def methods(bench: Bench) -> Iterator[str]:
     """Table 1 of the ICO paper."""
     yield "## The methods\n"
     yield (
-        "The 50 frames of `methane`, as in Table 1 of the ICO paper. "
+        "The 50 frames of `methane`, a system like the one that the ICO paper times. "
         "Our methods are timed on frames in memory;\n"
         "the first three in turn, and the round with the median ratio is shown.\n"
     )

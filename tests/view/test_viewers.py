@@ -189,6 +189,7 @@ def test_notebooks(cages):
         == [2, 185, 301, 354]
     )
     colours = [{trace.name: trace.line.color for trace in x.plot().data} for x in (cages, results)]
+    assert sum(trace.type == "mesh3d" for trace in cages.plot(faces=True).data) == 13
     assert colours[0]["5¹²"] == colours[1]["5¹²"] != colours[1]["5¹²6²"]
 
 
@@ -273,6 +274,21 @@ def test_the_report_in_a_browser(browser, cli, tmp_path):
     assert page.inner_text("#caption") == "Frame 0: 2 cages"
     assert 0 < page.evaluate(points) < before / 20
 
+    cursors = "[...document.querySelectorAll('.graph')].map(graph => graph.layout.shapes?.[0]?.x0)"
+    assert page.evaluate(cursors)[:3] == [0, 0, 0]
+    page.click("#play")
+    page.wait_for_function("document.getElementById('slider').value == 5")
+    assert (page.inner_text("#caption"), page.inner_text("#play")) == (
+        "Frame 10: 135 cages",
+        "Play",
+    )
+    assert page.evaluate(cursors)[:3] == [50_000] * 3
+    meshes = "document.getElementById('scene').data.filter(trace => trace.type == 'mesh3d')"
+    cages = cagefind.load(tmp_path).cages(-1)
+    assert sum(page.evaluate(meshes + ".map(mesh => mesh.i.length)")) == sum(
+        len(face) - 2 for cage in cages for face in cage.faces
+    )
+
     page.hover("#figure-0")
     with page.expect_download() as download:
         page.locator("#figure-0 [data-title^='Download']").click()
@@ -284,8 +300,8 @@ def test_text_from_the_input_stays_text(browser, cli, hostile, tmp_path):
     cli("find", hostile, "--measure", "guests", "-o", tmp_path / "<i>out")
     cli("report", tmp_path / "<i>out")
     page, faults = visit(browser, tmp_path / "<i>out" / "report.html")
-    assert hostile.name in page.inner_text("table")
-    assert page.inner_text("h1") == "Cages in <i>out"
+    assert hostile.name in page.inner_text("#settings")
+    assert page.inner_text("h1") == hostile.name
     assert page.locator("#figure-2 .legendtext").text_content() == "<b>[$"
     assert (page.locator("img").count(), faults) == (0, [])
 

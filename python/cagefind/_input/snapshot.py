@@ -155,6 +155,10 @@ def report_cut(path: str, whole_frames: int) -> None:
     warn(f"{path} is cut off in frame {whole_frames}; the frames before it are used")
 
 
+def is_cut_off(warning: object) -> bool:
+    return " is cut off in frame " in str(warning)
+
+
 #: Takes the positions and labels of some atoms, and their molecules and ids if the file has those.
 Sink = Callable[[Floats, Indices, Indices, Integers], None]
 #: Given a frame's number of atoms: None if they fit in memory, else what takes them piece by piece.

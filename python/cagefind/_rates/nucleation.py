@@ -139,11 +139,11 @@ def fit_nucleation(
     dt: float | None,
     timestep: float | None,
 ) -> NucleationFit:
-    size, notes = _ALIASES.get(size, str(size)), list[str]()
     if not isinstance(size, str):
         raise CagefindError(
             f"size must be a key such as 'clusters.largest', not {checks.spell(size)}"
         )
+    size, notes = _ALIASES.get(size, size), list[str]()
     of_volume = ["waters", "box.volume", *_WET_GUESTS] if volume is None else []
     runs = read_runs(given, [size, *of_volume], dt, timestep)
     sizes = [_sizes_of(run, size) for run in runs]

@@ -107,9 +107,7 @@ class Folder:
                     )
         self.earlier = earlier
         self.run["found"] = earlier.run.get("found")
-        # If the file is still cut off, this run will say so.
-        kept = [text for text in earlier.run.get("warnings", ()) if "is cut off" not in str(text)]
-        self.run["warnings"][:] = kept
+        self.run["warnings"] = earlier.run.get("warnings", [])
         self._methods = earlier.run.get("methods") or [
             {"from": 0, "method": earlier.run["settings"]["method"]}
         ]

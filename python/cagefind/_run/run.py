@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from copy import copy
 from itertools import islice
 from typing import TYPE_CHECKING, Any
@@ -17,6 +17,7 @@ from cagefind._base.frame import Frame, source_of
 from cagefind._base.records import Records
 from cagefind._input.frame_source import FrameSource
 from cagefind._input.recognise.species import describe_guests
+from cagefind._input.snapshot import is_cut_off
 from cagefind._run.analyser import AnalysedFrame, Job
 from cagefind._run.collector import Collector, NewChunk
 from cagefind._run.review import Review
@@ -78,6 +79,7 @@ class Run:
         if isinstance(frames, FrameSource):
             self._job = self._job._replace(numbers=frames.numbers, owns_frames=True)
         self._review = Review(settings.measures)
+        self._warnings: list[str] = []
         #: For run.json.
         self.description: dict[str, Any] = {
             "program": "cagefind",
@@ -92,7 +94,7 @@ class Run:
         if self._settings.keep_every != 1:
             warn("--keep-every has no effect without a results folder (-o)")
         collector = self._collector(keep)
-        with ExitStack() as stack, noting_warnings(self.description["warnings"]):
+        with ExitStack() as stack, self._noting_warnings():
             for frame in self._analysed(self._job, None, stack):
                 collector.add(frame)
                 self._observer.on_frame(frame)
@@ -108,7 +110,7 @@ class Run:
         with closing(Folder(os.fsdecode(path), self.description, overwrite, resume)) as folder:
             collector = self._collector(folder.save)
             try:
-                with ExitStack() as stack, noting_warnings(self.description["warnings"]):
+                with ExitStack() as stack, self._noting_warnings():
                     frames = self._analysed(job, folder.earlier, stack)
                     if folder.earlier is not None:
                         self._observer.on_resume(folder.earlier.each_records())
@@ -127,6 +129,15 @@ class Run:
                 raise
             folder.finish(complete=True)
         self._review.warn()
+
+    @contextmanager
+    def _noting_warnings(self) -> Iterator[None]:
+        """The report gets those of the first frame and of a file's end. Others would depend on
+        where a run was resumed, or on how Dask cut it up."""
+        with noting_warnings(self._warnings):
+            yield
+        kept = [text for text in self.description["warnings"] if not is_cut_off(text)]
+        self.description["warnings"] = [*kept, *filter(is_cut_off, self._warnings)]
 
     def _keep_measures_of(self, path: str) -> None:
         """For a run that an earlier release began, "all" stays the measures that it had."""
@@ -185,9 +196,10 @@ class Run:
     def _noting_first(self, frames: Iterator[Frame | LargeFrame]) -> Iterator[Frame | LargeFrame]:
         for frame in islice(frames, 1):
             found = describe(frame, self._settings.search)
-            self.description["found"] = self.description["found"] or found
             self._observer.on_found(found)
             self._check_input(frame)
+            if not self.description["found"]:
+                self.description |= {"found": found, "warnings": self._warnings.copy()}
             yield frame
             del frame
         yield from frames

@@ -370,8 +370,13 @@ class Cages:
 
         return cages_dataframe(self)
 
-    def plot(self) -> Any:
+    def plot(self, *, faces: bool = False) -> Any:
         """The cages in 3D, to turn in a notebook. For a paper, there is `draw_cages`.
+
+        Parameters
+        ----------
+        faces : bool
+            Draws solid polyhedra, and not only their edges.
 
         Returns
         -------
@@ -387,7 +392,7 @@ class Cages:
         """
         from cagefind._view.notebook import plot_cages
 
-        return plot_cages(self._selection)
+        return plot_cages(self._selection, bool(faces))
 
     def _repr_html_(self) -> str:
         from cagefind._view.notebook import html_table

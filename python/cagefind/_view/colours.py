@@ -38,5 +38,14 @@ def colour_of(name: str) -> str:
     return _FIXED.get(name) or _STRUCTURES.get(name) or shared
 
 
+def distinct_colours(names: list[str]) -> dict[str, str]:
+    """As `colour_of`, but a rare type whose colour is taken gets one that is not."""
+    colours: dict[str, str] = {}
+    for name in names:
+        choices = (colour_of(name), *_SHARED)
+        colours[name] = next((c for c in choices if c not in colours.values()), choices[0])
+    return colours
+
+
 def rgb_of(colour: str) -> tuple[float, ...]:
     return tuple(byte / 255 for byte in bytes.fromhex(colour[1:]))

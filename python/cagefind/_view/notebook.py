@@ -58,10 +58,10 @@ def cages_dataframe(cages: Cages) -> Any:
     )
 
 
-def plot_cages(cages: Selection) -> Any:
+def plot_cages(cages: Selection, has_faces: bool) -> Any:
     from cagefind._view.scene import scene_figure
 
-    return need("plotly.graph_objects", "report").Figure(scene_figure(cages))
+    return need("plotly.graph_objects", "report").Figure(scene_figure(cages, has_faces))
 
 
 def plot_for_paper(

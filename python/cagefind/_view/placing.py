@@ -41,8 +41,8 @@ def largest_cluster(cages: Selection) -> Selection:
     return Selection(cages.table, numbers.astype(np.int64))
 
 
-def placed(cages: Selection, near: Floats | None = None) -> Selection:
-    """With each cluster whole and its middle in the box, or else as close as it can be to `near`.
+def placed(cages: Selection) -> Selection:
+    """With each cluster whole and its middle in the box.
 
     Along an axis where a cluster meets its own image, each of its cages is in the box.
     """
@@ -55,9 +55,6 @@ def placed(cages: Selection, near: Floats | None = None) -> Selection:
     fractions = (centres - corner) @ reciprocal.T
     middles = np.column_stack([np.bincount(cluster_of, each) / sizes for each in fractions.T])
     shifts = np.floor(middles)
-    if near is not None:  # so that in a movie, one on the boundary does not jump to and fro
-        closest = np.round(middles - (near - corner) @ reciprocal.T)
-        shifts = np.where(np.abs(middles - closest - 0.5) < 0.7, closest, shifts)
 
     meets_itself = np.zeros((len(sizes), 3), bool)
     if not table.are_cups:

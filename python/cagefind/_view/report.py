@@ -93,6 +93,10 @@ def _page(store: Store) -> str:
     papers += [paper for measure in measures for paper in measure.papers]
     notes = review_of(store).notes()
     warnings = [*run.get("warnings", ()), *(note.text for note in notes if note.is_warning)]
+    if series.x_key != "time" and None not in series.get("time"):
+        warnings.append(
+            "the time does not run one way, so frames may be repeated; see --drop-overlap"
+        )
     files = resources.files("cagefind._view")
     page: str = (
         jinja.Environment(autoescape=True)

@@ -13,7 +13,6 @@ from cagefind._search.cage_table import Selection
 from cagefind._view.colours import OTHER, colour_of
 from cagefind._view.figures import Figure, label
 from cagefind._view.pictures.camera import axes_for
-from cagefind._view.placing import placed
 from cagefind._view.polyhedra import Polyhedra, polyhedra_of
 
 #: What the traces of each part have in common.
@@ -78,7 +77,7 @@ def _groups(cages: Selection, types: list[str]) -> list[tuple[str, str, Polyhedr
     """A name, a colour and the cages, for each of `types` and for all the others."""
     groups = [(label(name), colour_of(name), cages.of_types([name])) for name in types]
     groups.append((OTHER_TYPES, OTHER, cages.of_types(types, invert=True)))
-    return [(name, colour, _shrunk(polyhedra_of(some))) for name, colour, some in groups]
+    return [(name, colour, polyhedra_of(some)) for name, colour, some in groups]
 
 
 def _path(ends: Any) -> dict[str, Any]:
@@ -87,21 +86,31 @@ def _path(ends: Any) -> dict[str, Any]:
     return dict(zip("xyz", path.reshape(-1, 3).T, strict=True))
 
 
-def scene_figure(cages: Selection) -> Figure:
-    groups = _groups(placed(cages), list(cages.counts())[:MOST_TYPES])
-    edges, faces = [], []
+def scene_figure(cages: Selection, has_faces: bool) -> Figure:
+    groups = _groups(cages, list(cages.counts())[:MOST_TYPES])
+    traces = []
     for name, colour, shapes in (group for group in groups if len(group[2].labels)):
         own = {"name": name, "legendgroup": name}
-        line = {"line": {"color": colour, "width": 4}}
-        edges.append(STYLES["edges"] | own | line | _path(shapes.points[shapes.edges()]))
-        columns = dict(zip("xyzijk", [*shapes.points.T, *shapes.triangles().T], strict=True))
-        faces.append(STYLES["faces"] | own | columns | {"color": colour, "opacity": 0.5})
+        line = {
+            "line": {"color": "#333333" if has_faces else colour, "width": 2 if has_faces else 4},
+            "showlegend": not has_faces,
+        }
+        shown = _shrunk(shapes) if has_faces else shapes
+        traces.append(STYLES["edges"] | own | line | _path(shown.points[shown.edges()]))
+        if has_faces:
+            columns = dict(zip("xyzijk", [*shown.points.T, *shown.triangles().T], strict=True))
+            traces.append(STYLES["faces"] | own | columns | {"color": colour})
     guests = np.concatenate([shapes.guests for *_, shapes in groups])
-    others = [
-        STYLES["guests"] | dict(zip("xyz", guests.T, strict=True)),
-        STYLES["box"] | _path(groups[0][2].box_edges()),
-    ]
-    return {"data": [*edges, *others, *faces], "layout": layout_for(cages)}
+    traces.append(STYLES["guests"] | dict(zip("xyz", guests.T, strict=True)))
+    layout = layout_for(cages)
+    for axis in "xyz":
+        title = {"text": f"{axis} (Å)"}
+        layout["scene"][f"{axis}axis"] = {
+            "title": title,
+            "backgroundcolor": "white",
+            "gridcolor": "#e8e8e8",
+        }
+    return {"data": traces, "layout": layout}
 
 
 def packed_scene(cages: Selection, types: list[str], has_box: bool) -> dict[str, Any]:
@@ -116,7 +125,7 @@ def packed_scene(cages: Selection, types: list[str], has_box: bool) -> dict[str,
             {
                 "name": name,
                 "colour": colour,
-                "points": tenths(shapes.points),
+                "points": tenths(_shrunk(shapes).points),
                 "sizes": np.diff(shapes.faces.offsets).tolist(),
                 # Each from the one before, which takes fewer digits.
                 "steps": np.diff(shapes.faces.values.astype(np.int64), prepend=0).tolist(),

@@ -14,7 +14,8 @@ struct Vertices {
   Array<Vec3> positions;
 };
 
-Vertices place_vertices(Run& run, const Cages& cages, Span<Index> chosen, Span<Vec3> moves, const Frame& frame) {
+Vertices place_vertices(Run& run, const Cages& cages, Span<Index> chosen, Span<Vec3> moves,
+                        const Frame& frame) {
   const Sites& sites = *cages.sites;
   Array<Index> offsets = zeros(run, chosen.size() + 1);
   run.loop(chosen.size(), [&](std::size_t i) {
@@ -72,7 +73,8 @@ Atoms find_atoms(Run& run, const Vertices& all, const Frame& frame) {
 
 }  // namespace
 
-Drawing draw_cages(Run& run, const Cages& cages, Span<Index> chosen, Span<Vec3> moves, const Frame& frame) {
+Drawing draw_cages(Run& run, const Cages& cages, Span<Index> chosen, Span<Vec3> moves,
+                   const Frame& frame) {
   if (!moves.empty() && moves.size() != chosen.size()) throw Error("each cage needs its move");
   const Vertices all = place_vertices(run, cages, chosen, moves, frame);
   const Atoms atoms = find_atoms(run, all, frame);

@@ -16,6 +16,7 @@ struct Drawing {
 
 // Each cage is whole, with its lowest water where the frame has it, but for any `moves`: whole box
 // vectors for each of the chosen. `chosen` ascends.
-Drawing draw_cages(Run& run, const Cages& cages, Span<Index> chosen, Span<Vec3> moves, const Frame& frame);
+Drawing draw_cages(Run& run, const Cages& cages, Span<Index> chosen, Span<Vec3> moves,
+                   const Frame& frame);
 
 }  // namespace cagecore

@@ -51,7 +51,8 @@ class Harmonics {
     }
     made.weights[0] = 2;
     for (int m = 1; m <= L; ++m) {
-      for (int k = 0; k < L; ++k) made.coefficients[m][k] = (k + 1) * made.coefficients[m - 1][k + 1];
+      for (int k = 0; k < L; ++k)
+        made.coefficients[m][k] = (k + 1) * made.coefficients[m - 1][k + 1];
       made.weights[m] = made.weights[m - 1] / ((L + m) * (L - m + 1));
     }
     return made;

@@ -13,8 +13,12 @@ constexpr std::array<std::pair<const char*, Index>, 2> levels{{{"mcg", 1}, {"mcg
 // Lists the pairs of guests that have enough waters between them.
 class GuestLinker {
  public:
-  GuestLinker(const Frame& frame, const BallGrid& guests, const BallGrid& waters, const McgLimits& limits)
-      : frame_(frame), guests_(guests.sites()), near_guests_(guests), near_waters_(waters),
+  GuestLinker(const Frame& frame, const BallGrid& guests, const BallGrid& waters,
+              const McgLimits& limits)
+      : frame_(frame),
+        guests_(guests.sites()),
+        near_guests_(guests),
+        near_waters_(waters),
         limits_(limits),
         // Rounded, so that it is exactly 2 at 45°, where many waters of a crystal lie.
         secant2_(std::round(1e12 / (cos_degrees(limits.angle) * cos_degrees(limits.angle))) / 1e12),
@@ -34,7 +38,8 @@ class GuestLinker {
       rough_[3][i] = float(norm2(waters[i].vector));
     }
     std::fill(rough_[3].begin() + waters.size(), rough_[3].end(), 1e5f);  // in no cone
-    for (const auto& [other, axis] : near_guests_(guests_.positions[guest], limits_.guest_reach, guest)) {
+    for (const auto& [other, axis] :
+         near_guests_(guests_.positions[guest], limits_.guest_reach, guest)) {
       if (other.key() <= make_key(guest, 0) || !frame_.counts_in_mcg(guests_.order[other.water]) ||
           !are_linked(waters, axis))
         continue;
@@ -67,9 +72,10 @@ class GuestLinker {
     for (std::size_t i = 0; i < xs.size(); ++i) {
       const float along = xs[i] * x + ys[i] * y + zs[i] * z, rest = axis2 - along;
       const float back2 = rest - along + lengths2[i];
-      const float excess = std::min(std::min(secant2 * along * std::abs(along) - lengths2[i] * axis2,
-                                             secant2 * rest * std::abs(rest) - back2 * axis2),
-                                    100 * (reach2 - back2));
+      const float excess =
+          std::min(std::min(secant2 * along * std::abs(along) - lengths2[i] * axis2,
+                            secant2 * rest * std::abs(rest) - back2 * axis2),
+                   100 * (reach2 - back2));
       surely += excess > margin;
       perhaps += excess > -margin;
     }
@@ -187,8 +193,9 @@ void record_mcg(Run& run, const GuestLinks& links, Span<std::uint8_t> chosen, Re
       out.set_real(level.first, NAN);
       continue;
     }
-    const GuestSets found(run, links,
-                          [&](Index guest) { return links.counts[guest] >= level.second && (chosen.empty() || chosen[guest]); });
+    const GuestSets found(run, links, [&](Index guest) {
+      return links.counts[guest] >= level.second && (chosen.empty() || chosen[guest]);
+    });
     out.add_count(level.first, *std::max_element(found.sizes.begin(), found.sizes.end()));
   }
 }

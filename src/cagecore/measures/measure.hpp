@@ -55,10 +55,10 @@ struct MeasureInput {
   WaterTable& waters;
   const MeasureOptions& options;
   const NetworkOptions& network;  // what the rings were searched with
-  bool has_cages;      // false if none were searched
-  const Owned* owned;  // null if everything is
-  const Block* block;  // null for a frame in memory
-  WaterValues* kept;   // null unless the caller wants them
+  bool has_cages;                 // false if none were searched
+  const Owned* owned;             // null if everything is
+  const Block* block;             // null for a frame in memory
+  WaterValues* kept;              // null unless the caller wants them
 
   bool owns_ring(std::size_t ring) const { return !owned || owned->rings[ring]; }
   bool owns_cage(std::size_t cage) const { return !owned || owned->cages[cage]; }

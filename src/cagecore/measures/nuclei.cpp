@@ -41,7 +41,8 @@ class Nuclei {
     const Links& links = table.links(run);
     for (std::size_t link = 0; link < links.structures.size(); ++link) {
       const Index cluster = clusters_.cluster_of[links.pairs[2 * link]];
-      if (cluster == no_index || cluster != clusters_.cluster_of[links.pairs[2 * link + 1]]) continue;
+      if (cluster == no_index || cluster != clusters_.cluster_of[links.pairs[2 * link + 1]])
+        continue;
       ++links_[cluster][std::size_t(links.structures[link])];
     }
   }

@@ -57,10 +57,10 @@ Array<std::uint8_t> by_threshold(Run& run, const MeasureInput& input) {
 
 void record_solid(Run& run, const MeasureInput& input, Record& record) {
   Neighbours& neighbours = input.table.neighbours();
-  const Array<std::uint8_t> solid =
-      input.options.count("solid.above")   ? by_threshold(run, input)
-      : input.options.count("solid.chill") ? by_chill(run, neighbours, input.waters.order(run).chill)
-                                           : in_secs(input.table);
+  const Array<std::uint8_t> solid = input.options.count("solid.above") ? by_threshold(run, input)
+                                    : input.options.count("solid.chill")
+                                        ? by_chill(run, neighbours, input.waters.order(run).chill)
+                                        : in_secs(input.table);
   input.keep("solid", Span<std::uint8_t>(solid));
   Array<std::uint8_t> reported = solid;
   input.clear_unowned(reported);

@@ -58,8 +58,9 @@ void measure_frame(Run& run, const Plan& plan, const Rings& rings, CageTable& ta
   const auto cutoff = plan.options.find("steinhardt_cutoff");
   WaterTable waters(neighbours,
                     cutoff == plan.options.end() ? std::nullopt : std::optional(cutoff->second));
-  const MeasureInput input{rings, table, waters, plan.options, plan.search.network,
-                           plan.finds_cages, owned, block, kept};
+  const MeasureInput input{
+      rings, table, waters, plan.options, plan.search.network, plan.finds_cages,
+      owned, block, kept};
   if (plan.finds_cages) record_counts(run, plan, input, record);
   for (const Measure measure : plan.measures) measure(run, input, record);
 }

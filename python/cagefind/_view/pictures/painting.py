@@ -14,8 +14,7 @@ import numpy as np
 
 from cagefind._base.arrays import Floats, row_numbers
 from cagefind._base.type_names import typeset
-from cagefind._measures.counts import OTHER_TYPES
-from cagefind._view.colours import OTHER, colour_of, rgb_of
+from cagefind._view.colours import OTHER, distinct_colours, rgb_of
 from cagefind._view.paper import new_figure, plain
 from cagefind._view.pictures.scene import Scene
 from cagefind._view.polyhedra import Polyhedra
@@ -39,8 +38,8 @@ class Layout(NamedTuple):
 
     axes: Floats
     bounds: Floats
-    #: Those that the legend names. Any others are grey.
-    labels: list[str]
+    #: The colour of each that the legend names. Any others are grey.
+    labels: dict[str, str]
     has_others: bool
     species: list[str]
 
@@ -57,7 +56,9 @@ def layout_for(scenes: Iterable[Scene], axes: Floats) -> Layout:
     ranked = [name for name, _ in totals.most_common()]
     labels = ranked if len(ranked) <= _MOST_LABELS + 1 else ranked[:_MOST_LABELS]
     species = [name for name, _ in guests.most_common(len(_GUEST_COLOURS))]
-    return Layout(axes, np.array([low, high]), labels, len(ranked) > len(labels), species)
+    return Layout(
+        axes, np.array([low, high]), distinct_colours(labels), len(ranked) > len(labels), species
+    )
 
 
 def paint(scene: Scene, layout: Layout) -> Any:
@@ -116,7 +117,7 @@ def _polygons(shapes: Polyhedra, layout: Layout, points_an_angstrom: float) -> A
     is_front = normals[:, 2] > 0
 
     names, label_of = np.unique(shapes.labels, return_inverse=True)
-    palette = np.array([rgb_of(colour_of(n) if n in layout.labels else OTHER) for n in names])
+    palette = np.array([rgb_of(layout.labels.get(n, OTHER)) for n in names])
     own = palette[label_of[shapes.cage_of_face]]
     lit = (np.where(is_front[:, None], normals, -normals) @ _LAMP).clip(min=0)[:, None]
     fills = own * (0.66 + 0.4 * lit).clip(max=1)
@@ -196,11 +197,12 @@ def _add_legend(axes: Any, scene: Scene, layout: Layout, place: Floats) -> None:
     from matplotlib.lines import Line2D
 
     entries = [
-        (f"{typeset(n)} ({scene.counts.get(n, 0):,})", colour_of(n), "p") for n in layout.labels
+        (f"{typeset(n)} ({scene.counts.get(n, 0):,})", colour, "p")
+        for n, colour in layout.labels.items()
     ]
     if layout.has_others:
         others = sum(n for name, n in scene.counts.items() if name not in layout.labels)
-        entries.append((f"{OTHER_TYPES.split()[0]} ({others:,})", OTHER, "p"))
+        entries.append((f"other ({others:,})", OTHER, "p"))
     entries += [
         (name.replace("type ", "guest, type ")[:18], colour, "o")
         for name, colour in zip(layout.species, _GUEST_COLOURS, strict=False)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cagefind._base.arrays import Floats
+from cagefind._base.arrays import Floats, core_box
 from cagefind._base.errors import CagefindError
 from cagefind._core import STRUCTURES
 from cagefind._search.cage_table import Selection
@@ -35,8 +35,8 @@ def check_colour(colour: Any) -> str:
     return str(colour)
 
 
-def scene_of(cages: Selection, axes: Floats, colour: str) -> Scene:
-    """`cages` have been placed."""
+def scene_of(cages: Selection, axes: Floats, colour: str, is_centred: bool) -> Scene:
+    """`cages` have been placed. If they are centred, they move to the middle of a periodic box."""
     table, frame = cages.table, cages.frame
     counts = cages.counts()
     if colour == "structure":
@@ -47,10 +47,17 @@ def scene_of(cages: Selection, axes: Floats, colour: str) -> Scene:
     centres = cages.centres(cages.chosen) @ axes.T
     shown = cages if len(cages) <= _MOST_CAGES else cages[_in_front(centres)]
     shapes = polyhedra_of(shown, colour)
+    if is_centred and len(cages) and shapes.box is not None:
+        cell, reciprocal = core_box(frame.box, frame.periodic).cell()
+        fractions = (centres.mean(axis=0) @ axes - shapes.box[0]) @ reciprocal.T
+        move = ((0.5 - fractions) * frame.periodic) @ cell
+        shapes = shapes._replace(
+            points=shapes.points + move, centres=shapes.centres + move, guests=shapes.guests + move
+        )
     points = np.vstack([shapes.points, shapes.box_edges().reshape(-1, 3)])
-    points = (
-        points if len(points) else np.vstack([frame.oxygens, np.zeros((len(frame) == 0, 3))])
-    ) @ axes.T
+    if len(points) == 0:
+        points = frame.oxygens if len(frame) else np.zeros((1, 3))
+    points = points @ axes.T
     bounds = np.array([points.min(axis=0), points.max(axis=0)])
     if frame.time is not None:
         clock = f"{frame.time / 1000:.6g} ns" if abs(frame.time) >= 1e4 else f"{frame.time:.6g} ps"

@@ -30,9 +30,15 @@ def warn_of_hidden(scene: Scene) -> None:
         )
 
 
+def _scene_for(cages: Selection, axes: Floats, wishes: Wishes) -> Scene:
+    if "cluster" in wishes.only:  # which has been placed
+        return scene_of(cages, axes, wishes.colour, is_centred=True)
+    return scene_of(placed(cages), axes, wishes.colour, is_centred=False)
+
+
 def figure_of(cages: Selection, wishes: Wishes) -> object:
     axes = axes_for(wishes.view, cages.frame.box)
-    scene = scene_of(placed(cages), axes, wishes.colour)
+    scene = _scene_for(cages, axes, wishes)
     warn_of_hidden(scene)
     with house_style():
         return paint(scene, layout_for([scene], axes))
@@ -69,7 +75,6 @@ class MovieWriter(_Drawer):
         self._starts: list[int] = []
         self._stride = 1
         self._axes: Floats | None = None
-        self._middle: Floats | None = None
 
     def take(self, cages: Selection) -> None:
         if len(self._starts) == _MOST_FRAMES and self.frames % self._stride == 0:
@@ -78,11 +83,8 @@ class MovieWriter(_Drawer):
             return
         if self._axes is None:
             self._axes = axes_for(self.wishes.view, cages.frame.box)
-        cages = placed(cages, self._middle)
-        if "cluster" in self.wishes.only and len(cages):
-            self._middle = cages.centres(cages.chosen).mean(axis=0)
         self._starts.append(self._spool.tell())
-        pickle.dump(scene_of(cages, self._axes, self.wishes.colour), self._spool)
+        pickle.dump(_scene_for(cages, self._axes, self.wishes), self._spool)
 
     def _scenes(self) -> Iterator[Scene]:
         for start in self._starts:

@@ -44,7 +44,7 @@ bool are_proper(const Rings& rings, Span<PlacedRing> faces) {
 }  // namespace
 
 Ragged<PlacedRing> list_cups(Run& run, const Rings& rings, int chords,
- const std::function<bool(Span<PlacedRing>)>& is_wanted) {
+                             const std::function<bool(Span<PlacedRing>)>& is_wanted) {
   CupDatabase database(run, rings, chords);
   Ragged<PlacedRing> listed;
   collect(run, rings.blocks(), listed, [&] {
@@ -94,7 +94,8 @@ Cages cups_as_cages(Run& run, const Rings& rings, int chords) {
         }
         if (i == 0) continue;
         // All faces must turn the same way, so a lateral runs back along its edge of the bottom.
-        const auto end = out.packed_faces.values.end(), begin = end - rings.corners[face.ring].size();
+        const auto end = out.packed_faces.values.end(),
+                   begin = end - rings.corners[face.ring].size();
         const auto next = std::find(begin, end, i - 1) + 1;
         if (*(next == end ? begin : next) == i % (cups[cup].size() - 1)) std::reverse(begin, end);
       }
