@@ -74,6 +74,7 @@ class Records:
         self.columns = arrays["record_columns"]
         self._offsets = offsets_of(arrays["record_sizes"])
         self._under: dict[str, Integers] = {}
+        self._found: dict[Path, Integers] = {}
 
     @staticmethod
     def from_dicts(records: Iterable[Mapping[str, Any]]) -> Records:
@@ -158,7 +159,7 @@ class Records:
         return len(self._cells(path))
 
     def is_count(self, *path: str) -> bool:
-        return bool((self.kinds[self.pointers == pointer_of(path)] == COUNT).any())
+        return bool((self.kinds[self.columns[self._cells(path)]] == COUNT).any())
 
     def lists(self, *path: str) -> Floats:
         """The list at a path, with a row for each record."""
@@ -181,9 +182,11 @@ class Records:
         return {path_of(pointer)[-1]: int(total) for pointer, total in pairs if total > 0}
 
     def _cells(self, path: Path) -> Integers:
-        columns = np.flatnonzero(self.pointers == pointer_of(path)).tolist()
-        cells = [np.flatnonzero(self.columns == column) for column in columns]
-        return np.concatenate(cells) if cells else np.empty(0, np.int64)
+        if path not in self._found:
+            columns = np.flatnonzero(self.pointers == pointer_of(path)).tolist()
+            cells = [np.flatnonzero(self.columns == column) for column in columns]
+            self._found[path] = np.concatenate(cells) if cells else np.empty(0, np.int64)
+        return self._found[path]
 
 
 def number_at(record: Record, key: str) -> float | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from copy import copy
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from cagefind._base.errors import CagefindError
@@ -88,27 +89,29 @@ def topology_of(name: str) -> Topology:
     return Topology(kind, n_faces, n_vertices)
 
 
+@lru_cache(maxsize=1 << 12)
+def _known_as(key: object) -> str | None:
+    try:
+        return type_name(key) if isinstance(key, str | int) else None
+    except CagefindError:
+        return None
+
+
 class ByType(dict[str, Any]):
     """A dictionary by cage type that takes any spelling. A type that it lacks gives `absent`."""
 
     absent: Any = 0
 
-    def _known_as(self, key: object) -> str | None:
-        try:
-            return type_name(key) if isinstance(key, str | int) else None
-        except CagefindError:
-            return None
-
     def __missing__(self, key: str) -> Any:
-        if (name := self._known_as(key)) is None:
+        if (name := _known_as(key)) is None:
             raise KeyError(key)
         return super().get(name, copy(self.absent))
 
     def __contains__(self, key: object) -> bool:
-        return super().__contains__(key) or super().__contains__(self._known_as(key))
+        return super().__contains__(key) or super().__contains__(_known_as(key))
 
     def get(self, key: str, default: Any = None, /) -> Any:
-        return super().get(key, super().get(self._known_as(key) or key, default))
+        return super().get(key if super().__contains__(key) else _known_as(key) or key, default)
 
 
 def typeset(name: str) -> str:

@@ -178,7 +178,7 @@ def run(words: Sequence[str]) -> None:
         warn("no two waters are bonded; check --cutoff, and the file's unit of length (--units)")
     if not arguments.json:
         print(summary.table())
-    for note in summary.review.notes():
+    for note in job.review.notes():
         if not note.is_warning:
             say(f"cagefind: note: {note.text}")
     if arguments.output is not None:

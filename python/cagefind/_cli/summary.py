@@ -11,7 +11,6 @@ from cagefind._base.cached import cached_property
 from cagefind._base.records import Record, Records
 from cagefind._measures.charts import MOST_TYPES, look_up
 from cagefind._measures.counts import COUNTS
-from cagefind._run.review import Review
 from cagefind._run.settings import Settings
 
 
@@ -19,7 +18,6 @@ class Summary:
     def __init__(self, settings: Settings) -> None:
         measures = (COUNTS, *settings.measures)
         self._lines = {name: path for each in measures for name, path in each.summary.items()}
-        self.review = Review(measures)
         self.n_frames = self.n_bonds = 0
         self.first: Record = {}
         self._latest = Records.from_dicts([])
@@ -32,7 +30,6 @@ class Summary:
 
     def add(self, records: Records) -> None:
         self.first, self._latest = self.first or records[0], records
-        self.review.add(records)
         self.n_frames += len(records)
         self.n_bonds += int(records.column("bonds", absent=0).sum())
         self._types.update(records.totals("counts"))
@@ -60,8 +57,9 @@ class Summary:
         groups["total"] = ranked
 
         rows: list[tuple[Any, ...]] = [("cage type", "first", "last", "mean")]
+        at_ends = [dict(end["counts"]) for end in (self.first, self.last)]
         for label, names in groups.items():
-            ends = [sum(end["counts"].get(n, 0) for n in names) for end in (self.first, self.last)]
+            ends = [sum(counts.get(name, 0) for name in names) for counts in at_ends]
             rows.append((label, *ends, f"{sum(self._types[n] for n in names) / frames:.2f}"))
         measured = [name for name in self._lines if self._terms[name]]
         if measured:

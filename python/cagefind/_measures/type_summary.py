@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from functools import cache
 
 import numpy as np
 
-from cagefind._base.arrays import Floats, Integers
+from cagefind._base.arrays import Integers
 from cagefind._base.records import Path, Records, path_of
 from cagefind._base.type_names import topology_of
 from cagefind._measures.measure import Block, Events, Tabulator
@@ -20,6 +20,9 @@ _SUMS: list[Path] = [
     ("guests", "occupied"),
     ("guests", "empty"),
 ]
+_WIDTH = _BLOCKS + len(_SUMS)
+# For each top key, how far below it the names of the types are.
+_DEPTHS = {"counts": 1, "shape": 1, "guests": 2}
 
 
 class TypeSummary(Tabulator):
@@ -28,46 +31,49 @@ class TypeSummary(Tabulator):
     def __init__(self, n_frames: int) -> None:
         super().__init__(n_frames)
         self._done = 0
-        self._sums: dict[str, Floats] = defaultdict(lambda: np.zeros(_BLOCKS + len(_SUMS)))
+        #: Of the types, in the order of their sums.
+        self._numbers: dict[str, int] = {}
+        self._sums = np.zeros(0)
+        self._known_role = cache(self._role_of)
         self._measured: set[str] = set()
 
+    def _role_of(self, pointer: bytes) -> int:
+        """For a column: its type's number times `_WIDTH`, plus the sum that it adds to; or -1."""
+        top, *rest = path_of(pointer)
+        depth = _DEPTHS[top]
+        key = (top, *rest[depth:])
+        if len(rest) < depth or not (top == "counts" or key in _SUMS):
+            return -1
+        number = self._numbers.setdefault(rest[depth - 1], len(self._numbers))
+        return number * _WIDTH + (0 if top == "counts" else _BLOCKS + _SUMS.index(key))
+
     def add(self, records: Records, events: Events | None) -> None:
-        # For each column of the records: its type among `names`, and which sum it adds to.
-        names: dict[str, int] = {}
-        type_of, sum_of = np.full((2, len(records.pointers)), -1)
-        for top, depth in (("counts", 1), ("shape", 1), ("guests", 2)):
-            for column in records.columns_under(top).tolist():
-                path = path_of(records.pointers.item(column))
-                key = (top, *path[depth + 1 :])
-                if len(path) > depth and (top == "counts" or key in _SUMS):
-                    type_of[column] = names.setdefault(path[depth], len(names))
-                    sum_of[column] = 0 if top == "counts" else _BLOCKS + _SUMS.index(key)
+        roles = np.full(len(records.pointers), -1)
+        for top in _DEPTHS:
+            if len(under := records.columns_under(top)):
+                roles[under] = [*map(self._known_role, records.pointers[under].tolist())]
                 self._measured.add(top)
 
-        cells = np.flatnonzero((type_of >= 0).take(records.columns))
-        columns, values, rows = (
-            records.columns[cells],
-            records.values[cells],
-            records.rows_of(cells),
-        )
-        types, sums = type_of[columns], sum_of[columns]
+        cells = np.flatnonzero((roles >= 0).take(records.columns))
+        values, rows = records.values[cells], records.rows_of(cells)
+        types, sums = np.divmod(roles[records.columns[cells]], _WIDTH)
         is_count, is_mean = sums == 0, (sums >= _BLOCKS) & (sums < _BLOCKS + len(_SHAPE))
-        counts = np.zeros((len(records), len(names)))
+        counts = np.zeros((len(records), len(self._numbers)))
         counts[rows[is_count], types[is_count]] = values[is_count]
         values[is_mean] *= counts[rows[is_mean], types[is_mean]]
         sums[is_count] = self._block_of(self._done + rows[is_count])
-        width = _BLOCKS + len(_SUMS)
-        added = np.bincount(types * width + sums, values, len(names) * width).reshape(-1, width)
-        for name, row in zip(names, added, strict=True):
-            self._sums[name] += row
+        self._sums.resize(len(self._numbers) * _WIDTH, refcheck=False)
+        self._sums += np.bincount(types * _WIDTH + sums, values, len(self._sums))
         self._done += len(records)
 
     def _block_of(self, places: Integers) -> Integers:
         return (places * _BLOCKS // max(self.n_frames, 1)).clip(max=_BLOCKS - 1)
 
     def finish(self) -> Block:
-        names = sorted(self._sums, key=lambda name: (-self._sums[name][:_BLOCKS].sum(), name))
-        sums = np.array([self._sums[name] for name in names]).reshape(-1, _BLOCKS + len(_SUMS)).T
+        rows = self._sums.reshape(-1, _WIDTH)
+        totals = rows[:, :_BLOCKS].sum(axis=1).tolist()
+        names = sorted(self._numbers, key=lambda name: (-totals[self._numbers[name]], name))
+        sums = rows[[self._numbers[name] for name in names]].T
         total, topologies = sums[:_BLOCKS].sum(axis=0), [*map(topology_of, names)]
         error = np.full(len(names), np.nan)
         if self._done >= _BLOCKS:

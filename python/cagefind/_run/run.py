@@ -50,7 +50,7 @@ class Observer:
         """As `describe` gives it, for the first frame that is analysed."""
 
     def on_resume(self, earlier: Iterable[Records]) -> None:
-        """With the records of the frames that an earlier run did."""
+        """With the records of the frames that an earlier run did. Those it reads are reviewed."""
 
     def on_frame(self, frame: AnalysedFrame) -> None:
         """For each new frame, in order."""
@@ -78,7 +78,7 @@ class Run:
         self._job = Job(settings, keeps_cages=self._observer.needs_cages)
         if isinstance(frames, FrameSource):
             self._job = self._job._replace(numbers=frames.numbers, owns_frames=True)
-        self._review = Review(settings.measures)
+        self.review = Review(settings.measures)
         self._warnings: list[str] = []
         #: For run.json.
         self.description: dict[str, Any] = {
@@ -99,7 +99,7 @@ class Run:
                 collector.add(frame)
                 self._observer.on_frame(frame)
         _finish(collector)
-        self._review.warn()
+        self.review.warn()
 
     def into_folder(self, path: str | os.PathLike[str], overwrite: bool, resume: bool) -> None:
         from cagefind._run.folder import Folder
@@ -113,7 +113,7 @@ class Run:
                 with ExitStack() as stack, self._noting_warnings():
                     frames = self._analysed(job, folder.earlier, stack)
                     if folder.earlier is not None:
-                        self._observer.on_resume(folder.earlier.each_records())
+                        self._observer.on_resume(map(self._reviewed, folder.earlier.each_records()))
                     for count, frame in enumerate(frames):
                         if count == 0:
                             folder.start(collector)
@@ -128,7 +128,7 @@ class Run:
                         folder.finish(complete=False)
                 raise
             folder.finish(complete=True)
-        self._review.warn()
+        self.review.warn()
 
     @contextmanager
     def _noting_warnings(self) -> Iterator[None]:
@@ -154,13 +154,15 @@ class Run:
             self._job = self._job._replace(settings=self._settings)
             self.description["settings"] = self._settings.as_json()
 
+    def _reviewed(self, records: Records) -> Records:
+        self.review.add(records)
+        return records
+
     def _collector(self, keep: Callable[[NewChunk], None] | None) -> Collector:
         def deliver(chunk: NewChunk) -> None:
             if keep is not None:
                 keep(chunk)
-            records = Records(chunk.arrays).after(chunk.n_earlier)
-            self._review.add(records)
-            self._observer.on_records(records)
+            self._observer.on_records(self._reviewed(Records(chunk.arrays).after(chunk.n_earlier)))
 
         return Collector(self._settings, self._threads, deliver)
 

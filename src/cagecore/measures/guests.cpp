@@ -10,7 +10,7 @@ namespace cagecore {
 namespace {
 
 // FSICA's, in ångström. A guest with enough waters within the hydration radius is aqueous.
-constexpr double adsorption_height = 3, adsorption_reach = 3, hydration_radius = 5.4;
+constexpr double adsorption_height = 3, adsorption_reach = 3;
 constexpr std::size_t aqueous_waters = 16;
 
 void end_sorted_row(Ragged<Index>& rows) {
@@ -111,10 +111,12 @@ Array<std::uint8_t> find_hydrated(Run& run, Neighbours& neighbours, IsAsked is_a
   const Blocks parts = even_blocks(hydrated.size());
   run.for_each(parts.size() - 1, [&](std::size_t part, int) {
     BallQuery near(waters);
+    auto number_of = [&, known = Span<Index>(neighbours.hydration_numbers)](Index guest) {
+      if (!known.empty() && known[guest] != no_index) return std::size_t{known[guest]};
+      return near(frame.box.wrap(frame.guests[guest]), Neighbours::hydration_radius).size();
+    };
     for (Index guest = parts[part]; guest < parts[part + 1]; ++guest) {
-      hydrated[guest] =
-          is_asked(guest) &&
-          near(frame.box.wrap(frame.guests[guest]), hydration_radius).size() >= aqueous_waters;
+      hydrated[guest] = is_asked(guest) && number_of(guest) >= aqueous_waters;
     }
   });
   return hydrated;

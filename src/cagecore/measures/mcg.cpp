@@ -14,8 +14,9 @@ constexpr std::array<std::pair<const char*, Index>, 2> levels{{{"mcg", 1}, {"mcg
 class GuestLinker {
  public:
   GuestLinker(const Frame& frame, const BallGrid& guests, const BallGrid& waters,
-              const McgLimits& limits)
+              const McgLimits& limits, Array<Index>& hydration_numbers)
       : frame_(frame),
+        hydration_numbers_(hydration_numbers),
         guests_(guests.sites()),
         near_guests_(guests),
         near_waters_(waters),
@@ -29,14 +30,18 @@ class GuestLinker {
   void operator()(Index guest, Array<Index>& pairs) {
     if (!frame_.counts_in_mcg(guests_.order[guest])) return;
     const Span<Hit> waters = near_waters_(guests_.positions[guest], limits_.water_reach);
-    if (waters.size() < limits_.least_waters) return;
     for (Array<float>& column : rough_) column.assign((waters.size() + 3) / 4 * 4, 0);
+    constexpr double radius = Neighbours::hydration_radius;
+    Index n_close = 0;
     for (std::size_t i = 0; i < waters.size(); ++i) {
+      n_close += norm2(waters[i].vector) <= radius * radius;
       rough_[0][i] = float(waters[i].vector.x);
       rough_[1][i] = float(waters[i].vector.y);
       rough_[2][i] = float(waters[i].vector.z);
       rough_[3][i] = float(norm2(waters[i].vector));
     }
+    if (limits_.water_reach >= radius) hydration_numbers_[guests_.order[guest]] = n_close;
+    if (waters.size() < limits_.least_waters) return;
     std::fill(rough_[3].begin() + waters.size(), rough_[3].end(), 1e5f);  // in no cone
     for (const auto& [other, axis] :
          near_guests_(guests_.positions[guest], limits_.guest_reach, guest)) {
@@ -89,6 +94,7 @@ class GuestLinker {
   }
 
   const Frame& frame_;
+  Array<Index>& hydration_numbers_;
   const Sites& guests_;
   BallQuery near_guests_, near_waters_;
   McgLimits limits_;
@@ -181,8 +187,9 @@ GuestLinks find_guest_links(Run& run, Neighbours& neighbours, const McgLimits& l
   }
   if (!links.has_guests) return links;
   const BallGrid &guests = neighbours.guest_grid(run), &waters = neighbours.water_grid(run);
+  neighbours.hydration_numbers.assign(frame.guests.size(), no_index);
   collect(run, even_blocks(links.counts.size(), 256), links.pairs,
-          [&] { return GuestLinker(frame, guests, waters, limits); });
+          [&] { return GuestLinker(frame, guests, waters, limits, neighbours.hydration_numbers); });
   for (const Index guest : links.pairs) ++links.counts[guest];
   return links;
 }

@@ -175,7 +175,7 @@ void OrderParameters::summarise(Run& run, Record& out) const {
 
 void record_order(Run& run, const MeasureInput& input, Record& record) {
   OrderParameters& order = input.waters.order(run);
-  order.guest_links = find_guest_links(run, input.table.neighbours(), McgLimits(input.options));
+  order.guest_links = input.waters.guest_links(run, McgLimits(input.options));
   Record& out = record.object("order");
   record_waters(order, [&](std::size_t water) { return input.owns_water(water); }, out);
   if (input.block) {

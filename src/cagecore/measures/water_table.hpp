@@ -23,6 +23,10 @@ class WaterTable {
     if (!order_) order_ = measure_water_order(run, *neighbours_);
     return *order_;
   }
+  GuestLinks& guest_links(Run& run, const McgLimits& limits) {
+    if (!links_) links_ = find_guest_links(run, *neighbours_, limits);
+    return *links_;
+  }
   const Array<FourNearest>& four_nearest(Run& run) {
     if (!nearest_) nearest_ = find_four_nearest(run, *neighbours_);
     return *nearest_;
@@ -42,6 +46,7 @@ class WaterTable {
   Neighbours* neighbours_;
   std::optional<double> steinhardt_cutoff_;
   std::optional<OrderParameters> order_;
+  std::optional<GuestLinks> links_;
   std::optional<Array<FourNearest>> nearest_;
   std::optional<NeighbourShells> shells_;
   std::map<int, Steinhardt> steinhardt_;

@@ -54,6 +54,11 @@ class Neighbours {
                                     cutoff_, angle, block_size));
   }
 
+  // For each guest, the oxygens within the hydration radius. MCG looks further round the guests, and
+  // fills it in on the way. Until then it is empty, and for a guest that MCG skips it has no_index.
+  Array<Index> hydration_numbers;
+  static constexpr double hydration_radius = 5.4;  // FSICA's, in ångström
+
   // Frees the lists. They are built again if they are needed.
   void clear() {
     water_grid_.reset();
@@ -61,6 +66,7 @@ class Neighbours {
     water_cells_.reset();
     guest_cells_.reset();
     within_cutoff_.reset();
+    hydration_numbers = {};
   }
 
  private:

@@ -62,6 +62,10 @@ void measure_frame(Run& run, const Plan& plan, const Rings& rings, CageTable& ta
       rings, table, waters, plan.options, plan.search.network, plan.finds_cages,
       owned, block, kept};
   if (plan.finds_cages) record_counts(run, plan, input, record);
+  // MCG's search goes first, since it spares the classes of the guests theirs.
+  if (std::count(plan.measures.begin(), plan.measures.end(), &record_order) > 0) {
+    waters.guest_links(run, McgLimits(plan.options));
+  }
   for (const Measure measure : plan.measures) measure(run, input, record);
 }
 

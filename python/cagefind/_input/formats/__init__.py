@@ -5,8 +5,6 @@ from __future__ import annotations
 import os
 import re
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
@@ -111,19 +109,30 @@ def name_of(source: Any) -> str:
     return "standard input" if source == "-" else source
 
 
-@contextmanager
-def errors_name_file(source: Any, frame: int | None = None) -> Iterator[None]:
-    """Puts the name of the file, and the frame if given, before any error."""
-    try:
-        yield
-    except CagefindError as error:
-        where = "" if frame is None else f", frame {frame}"
-        joint = ", " if str(error).startswith(("line ", "frame ")) else ": "
-        raise type(error)(f"{name_of(source)}{where}{joint}{error}") from None
-    except MemoryError:
-        raise CagefindError(f"{name_of(source)}: there is not enough memory to read it") from None
-    except OSError as error:
-        raise CagefindError(f"{name_of(source)}: {error.strerror or error}") from None
+class errors_name_file:
+    """Puts the name of the file, and the frame if given, before any error.
+
+    It is a class since it is entered several times for each frame, and a generator is slower.
+    """
+
+    def __init__(self, source: Any, frame: int | None = None) -> None:
+        self._source, self._frame = source, frame
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        if error is None:
+            return
+        name = name_of(self._source)
+        if isinstance(error, CagefindError):
+            where = "" if self._frame is None else f", frame {self._frame}"
+            joint = ", " if str(error).startswith(("line ", "frame ")) else ": "
+            raise type(error)(f"{name}{where}{joint}{error}") from None
+        if isinstance(error, MemoryError):
+            raise CagefindError(f"{name}: there is not enough memory to read it") from None
+        if isinstance(error, OSError):
+            raise CagefindError(f"{name}: {error.strerror or error}") from None
 
 
 def as_source(source: Any) -> Any:
