@@ -34,6 +34,8 @@ COUNT, REAL, LIST, OBJECT, EMPTY_LIST = map(
 def path_of(pointer: bytes) -> Path:
     """From a JSON Pointer (RFC 6901)."""
     keys = pointer.decode(errors="replace").removeprefix("/").split("/")
+    if b"~" not in pointer:
+        return tuple(keys)
     return tuple(key.replace("~1", "/").replace("~0", "~") for key in keys)
 
 
@@ -104,12 +106,9 @@ class Records:
     def __getitem__(self, place: int) -> Record:
         place = range(len(self))[place]
         cells = slice(self._offsets[place], self._offsets[place + 1])
-        columns = self.columns[cells].astype(np.uint32)
-        return _finished(_core.make_record(self._places, columns, self.kinds, self.values[cells]))
-
-    @cached_property
-    def _places(self) -> list[tuple[Path, str]]:
-        return [*map(_place_of, self.pointers.tolist())]
+        columns = self.columns[cells]
+        places = [*map(_place_of, self.pointers.take(columns).tolist())]
+        return _finished(_core.make_record(places, self.kinds.take(columns), self.values[cells]))
 
     def columns_under(self, key: str) -> Integers:
         """Those at a key of the top level, or within it."""
@@ -173,6 +172,14 @@ class Records:
         cells = self._cells(path)
         cells = cells[self.kinds[self.columns[cells]] == LIST]
         return self.rows_of(cells), self.values[cells]
+
+    @cached_property
+    def sums(self) -> tuple[Floats, Floats]:
+        """For each column: the sum of its values that are not null, and their number."""
+        is_known, count = ~np.isnan(self.values), len(self.pointers)
+        columns = self.columns.astype(np.intp)
+        sums = np.bincount(columns, np.where(is_known, self.values, 0), count)
+        return sums, np.bincount(columns, is_known, count)  # type: ignore[return-value]
 
     def totals(self, key: str) -> dict[str, int]:
         """The sums over all records of the counts in one of their objects."""

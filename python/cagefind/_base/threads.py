@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
 from itertools import chain, islice
 from typing import TypeVar
 
@@ -76,6 +76,22 @@ def map_in_order(
         _core.cancelled_threads.update(workers)
         pool.shutdown(cancel_futures=True)
         _core.cancelled_threads.difference_update(workers)
+
+
+def in_bursts(items: Iterator[_Item], count: int) -> Iterator[_Item]:
+    """The same items, but taken `count` at a time. Those before an error still come."""
+    while True:
+        burst: deque[_Item] = deque()
+        try:
+            burst.extend(islice(items, count))
+        except CagefindError:
+            yield from burst
+            raise
+        is_last = len(burst) < count
+        while burst:
+            yield burst.popleft()
+        if is_last:
+            return
 
 
 def threads_within(waters: int, threads: int) -> int:

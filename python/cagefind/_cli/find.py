@@ -238,7 +238,7 @@ class _Terminal(Observer):
         """With `cups`, the writers get the cups that it finds, in place of the cages."""
         self._cups = cups
         self._summary, self._writers, self._prints_json = summary, writers, prints_json
-        self.needs_cages = bool(writers)
+        self.needs_cages, self.needs_records = bool(writers), prints_json
         self._source, self._bar = source, None
         # Lines on the same terminal show the progress themselves, and would tear a bar.
         if sys.stderr.isatty() and not (prints_json and sys.stdout.isatty()):

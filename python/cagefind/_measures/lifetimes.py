@@ -31,7 +31,8 @@ class _EventTabulator(Tabulator):
         super().__init__(n_frames)
         self.clock = Clock(n_frames)
         #: The type and kind of each label.
-        self.labels: list[tuple[str, str]] = []
+        self.types: list[str] = []
+        self.kinds: list[str] = []
         #: How often each row has occurred, and the sum of its times.
         self.counts: Counter[tuple[int, ...]] = Counter()
         self.times: dict[tuple[int, ...], float] = defaultdict(float)
@@ -39,11 +40,14 @@ class _EventTabulator(Tabulator):
     def add(self, records: Records, events: Events | None) -> Block | None:
         assert events is not None
         self.clock.advance(records)
-        self.labels = list(zip(events.types, events.kinds, strict=True))
+        self.types, self.kinds = events.types, events.kinds
         return self.add_events(events)
 
     def add_events(self, events: Events) -> Block | None:
         raise NotImplementedError
+
+    def named(self, label: int) -> tuple[str, str]:
+        return self.types[label], self.kinds[label]
 
     def count(self, *columns: Integers, times: Floats | None = None) -> None:
         shape = tuple(int(column.max(initial=0)) + 1 for column in columns)
@@ -123,7 +127,7 @@ class _Distribution(_EventTabulator):
 
     def finish(self) -> Block:
         rows = [
-            (*self.labels[row[0]], *row[1:], n, self.times[row] / n)
+            (*self.named(row[0]), *row[1:], n, self.times[row] / n)
             for row, n in self.counts.items()
         ]
         return _sorted_table(("type", "kind", "frames", "cut_off", "count", "time"), rows)
@@ -136,7 +140,7 @@ class _Transitions(_EventTabulator):
         self.count(events.transitions["before"], events.transitions["after"])
 
     def finish(self) -> Block:
-        rows = [(*self.labels[a], *self.labels[b], n) for (a, b), n in self.counts.items()]
+        rows = [(*self.named(a), *self.named(b), n) for (a, b), n in self.counts.items()]
         return _sorted_table(("from_type", "from_kind", "to_type", "to_kind", "count"), rows)
 
 

@@ -56,9 +56,7 @@ def events_in(
         events = {name: np.concatenate([ended, cut_off[name]]) for name, ended in events.items()}
     if not arrays.keys() >= OF_EVENTS:
         raise DamagedError("its events lack their names")
-    types, species = (
-        np.char.decode(arrays[n], "utf-8").tolist() for n in ("label_types", "species")
-    )
+    types, species = ([*map(bytes.decode, arrays[n].tolist())] for n in ("label_types", "species"))
     lives, transitions, stays = events["lives"], events["transitions"], events["stays"]
     residences, sizes = events["residences"], events["identity_sizes"]
     if sizes.sum() != len(events["identity_waters"]):

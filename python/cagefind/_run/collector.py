@@ -53,12 +53,13 @@ class Collector:
             self._first -= len(records)
             self._n_earlier, self._n_waters = len(records), n_waters
 
-    def add(self, frame: AnalysedFrame) -> None:
+    def add(self, frame: AnalysedFrame, keeps_record: bool = True) -> None:
+        """Its lifetimes join the frame's record, unless that is not kept."""
         if frame.molecules is not None:
             self._molecules.note(len(self._chunk), frame.molecules)
         threads = threads_within(frame.n_waters, self._threads)
         try:
-            self._chunk.add(frame.result, self._tracker, threads)
+            self._chunk.add(frame.result, self._tracker, keeps_record, threads)
         except CagefindError as error:
             raise CagefindError(f"frame {frame.number}: {error}") from None
         self._n_waters += frame.n_waters

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 
-from cagefind._base.arrays import Arrays, Bytes, Floats, Integers
+from cagefind._base.arrays import Arrays, Bytes, Flags, Floats, Integers
 from cagefind._base.cached import cached_property
 from cagefind._base.records import COUNT, REAL, Path, Records, path_of, pointer_of
 from cagefind._measures.measure import Measure
@@ -38,10 +39,6 @@ class Cells(NamedTuple):
     kinds: Bytes
 
 
-def _is_within(path: Path, key: Path) -> bool:
-    return len(path) >= len(key) and all(b in (a, "*") for a, b in zip(path, key, strict=False))
-
-
 class FrameTable:
     """The columns are known once every chunk has been through `learn`; only then can it `fill`."""
 
@@ -53,18 +50,23 @@ class FrameTable:
         self._by_pointer: dict[bytes, int] = {}
         #: For each column: the sum of its values, and whether any of them is no count.
         self._totals, self._are_fractional = np.zeros(0), np.zeros(0, bool)
+        keys = ("".join(f"{name}\0" for name in key) for key in measure.newer_keys)
+        #: Matches a path within one of those, if each of its names is ended by a zero.
+        self._newer = re.compile("|".join(keys).replace("*", "[^\0]*") or "(?!)")
         self._add(("frame",), COUNT)
         self._add(("time",), REAL)
 
-    def learn(self, cells: Cells) -> Cells:
-        is_known, count = ~np.isnan(cells.values), len(self._columns)
+    def learn(self, records: Records) -> None:
+        numbers, count = self._numbers_of(records), len(self._columns)
+        sums, n_known = records.sums
+        is_own = numbers >= 0
         self._totals.resize(count, refcheck=False)
-        self._totals += np.bincount(cells.columns, np.where(is_known, cells.values, 0), count)
+        self._totals += np.bincount(numbers[is_own], sums[is_own], count)
         self._are_fractional.resize(count, refcheck=False)
-        self._are_fractional[cells.columns[is_known & (cells.kinds == REAL)]] = True
-        return cells
+        self._are_fractional[numbers[is_own & (n_known > 0) & (records.kinds == REAL)]] = True
 
-    def pick(self, records: Records) -> Cells:
+    def _numbers_of(self, records: Records) -> Integers:
+        """For each column of the records, that of the table, or -1."""
         sources = np.concatenate([records.columns_under(key) for key in self._keys])
         kinds = records.kinds[sources]
         sources = sources[(kinds == COUNT) | (kinds == REAL)]
@@ -75,7 +77,10 @@ class FrameTable:
             known[new] = self._by_pointer[pointers[new]] = number
         numbers = np.full(len(records.pointers), -1)
         numbers[sources] = known
+        return numbers
 
+    def pick(self, records: Records) -> Cells:
+        numbers = self._numbers_of(records)
         cells = np.flatnonzero((numbers >= 0).take(records.columns))
         source_of, values = records.columns.take(cells), records.values.take(cells)
         columns, kinds = numbers.take(source_of), records.kinds.take(source_of)
@@ -91,7 +96,7 @@ class FrameTable:
             self._by_path[path] = len(self._columns)
             absent = 0 if kind == COUNT and path != ("step",) else np.nan
             group, is_type = self._keys.index(path[0]), path[0] == "counts"
-            is_newer = any(_is_within(path, key) for key in self._measure.newer_keys)
+            is_newer = bool(self._newer.match("\0".join(path) + "\0"))
             self._columns.append(_Column(self._name_of(path), group, is_type, absent, is_newer))
         return self._by_path[path]
 
@@ -121,16 +126,14 @@ class FrameTable:
         return [*map(bool, self._are_fractional[self._order])]
 
     @cached_property
-    def _layout(self) -> tuple[Integers, Floats]:
-        """The place of each column in a row, and the row of a frame that lacks them all."""
-        return np.argsort(self._order), np.array(
-            [self._columns[n].absent for n in self._order], float
-        )
+    def _layout(self) -> tuple[Integers, Floats, Flags]:
+        """Each column's place in a row, the row of a frame that lacks all, and which are newer."""
+        blank = np.array([self._columns[n].absent for n in self._order], float)
+        return np.argsort(self._order), blank, np.array([c.is_newer for c in self._columns])
 
     def fill(self, cells: Cells) -> Floats:
-        places, blank = self._layout
-        rows = np.tile(blank, (cells.n_rows, 1))
-        is_newer = np.array([column.is_newer for column in self._columns])
+        places, blank, is_newer = self._layout
+        rows = np.full((cells.n_rows, len(blank)), blank)
         if is_newer.any():
             is_older = np.bincount(cells.rows, is_newer[cells.columns], cells.n_rows) == 0
             rows[np.ix_(is_older, places[is_newer])] = np.nan
@@ -138,7 +141,10 @@ class FrameTable:
         return rows
 
     def as_arrays(self, chunks: Iterable[Records]) -> Arrays:
-        picked = [self.learn(self.pick(records)) for records in chunks]
+        picked = []
+        for records in chunks:
+            self.learn(records)
+            picked.append(self.pick(records))
         columns = np.concatenate([self.fill(cells) for cells in picked]).T
         return {
             name: column.astype(float if is_fractional or np.isnan(column).any() else np.int64)

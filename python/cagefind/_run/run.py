@@ -43,8 +43,8 @@ _FIRST_MEASURES = ("guests", "shape", "isomers", "links", "clusters", "order", "
 class Observer:
     """Is told of a run's progress."""
 
-    #: Whether each frame should come with its cages.
-    needs_cages = False
+    #: Whether each frame should come with its cages, and with its record.
+    needs_cages = needs_records = False
 
     def on_found(self, found: dict[str, str]) -> None:
         """As `describe` gives it, for the first frame that is analysed."""
@@ -96,7 +96,7 @@ class Run:
         collector = self._collector(keep)
         with ExitStack() as stack, self._noting_warnings():
             for frame in self._analysed(self._job, None, stack):
-                collector.add(frame)
+                collector.add(frame, self._observer.needs_records)
                 self._observer.on_frame(frame)
         _finish(collector)
         self.review.warn()
@@ -117,7 +117,7 @@ class Run:
                     for count, frame in enumerate(frames):
                         if count == 0:
                             folder.start(collector)
-                        collector.add(frame)
+                        collector.add(frame, self._observer.needs_records)
                         self._observer.on_frame(frame)
                 if folder.earlier is None or len(folder.earlier) == 0 or len(collector):
                     _finish(collector)
@@ -188,7 +188,8 @@ class Run:
         rest = source.select(slice(done, None))
         if self._client is None:
             frames = stack.enter_context(closing(frames_of(rest, self._settings, self._threads)))
-            analysed = analyse_here(self._noting_first(frames), job, self._threads)
+            can_wait = not source.files.is_stream
+            analysed = analyse_here(self._noting_first(frames), job, self._threads, can_wait)
         else:
             with closing(frames_of(rest, self._settings, 1)) as frames:
                 next(self._noting_first(frames), None)

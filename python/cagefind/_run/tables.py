@@ -36,7 +36,7 @@ def write_table(store: Store, name: str, long: bool, file: IO[bytes]) -> None:
     source, needs_events = _find_table(store, name, long)
     if isinstance(source, FrameTable):
         for batch in store.batches(False):
-            source.learn(source.pick(batch.records))
+            source.learn(batch.records)
         _write_rows(store, {source: file})
     else:
         writer = _BlockWriter(file)
@@ -89,7 +89,7 @@ def write_tables(store: Store, open_file: Callable[[str], IO[bytes]]) -> None:
     for batch in store.batches(store.tracks):
         columns.add(batch.records)
         for table in tables:
-            table.learn(table.pick(batch.records))
+            table.learn(batch.records)
         for tabulator, writer in others.items():
             writer.write(tabulator.add(*batch))
     for tabulator, writer in others.items():

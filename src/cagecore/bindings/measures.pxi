@@ -4,6 +4,7 @@ cdef extern from "cagecore/measures/measure.hpp" namespace "cagecore" nogil:
     const Names value_kind_names
 
     cdef cppclass RecordColumns:
+        RecordColumns()
         vector[string] pointers
         Array[uint8_t] kinds
         Ragged[Index] columns

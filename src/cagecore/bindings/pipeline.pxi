@@ -98,13 +98,14 @@ cdef class FrameResult:
     def as_dict(self, place_of):
         """`place_of` takes a column's pointer, and gives what `make_record` needs of it."""
         cdef RecordColumns* record = &self.result.record
-        cdef size_t count = record.values.size()
-        if count == 0:
-            return {}
-        return record_of([place_of(pointer) for pointer in record.pointers],
-                         Span[Index](&record.columns.values[0], count),
-                         <const uint8_t*>&record.kinds[0], record.kinds.size(),
-                         Span[double](&record.values[0], count))
+        cdef vector[uint8_t] kinds
+        cdef size_t i, column
+        places = []
+        for i in range(record.values.size()):
+            column = record.columns.values[i]
+            places.append(place_of(record.pointers.at(column)))
+            kinds.push_back(<uint8_t>record.kinds[column])
+        return record_of(places, kinds.data(), &record.values[0]) if places else {}
 
     def take_water_values(self):
         columns = {}
@@ -182,13 +183,15 @@ cdef class Chunk:
     def __len__(self):
         return self.chunk.checksums.size()
 
-    def add(self, FrameResult done not None, Tracker tracker, int threads):
-        """Uses the result up, but for its record."""
+    def add(self, FrameResult done not None, Tracker tracker, bool keeps_record, int threads):
+        """Uses the result up. Its record too is freed here, with the GIL free, unless it is kept."""
         cdef CTracker* follower = <CTracker*>NULL if tracker is None else &tracker.tracker
         # Ctrl-C waits, since it would leave the frame half added.
         cdef unique_ptr[Run] run = unique_ptr[Run](new Run(threads, NULL))
         with nogil:
             self.chunk.add(deref(run), done.result, follower)
+            if not keeps_record:
+                done.result.record = RecordColumns()
 
     def take(self):
         """Its arrays. It is then empty again."""

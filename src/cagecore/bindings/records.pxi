@@ -7,23 +7,21 @@ cdef extern from "cagecore/measures/record.hpp" namespace "cagecore" nogil:
     const uint8_t empty_list_kind "uint8_t(cagecore::ValueKind::empty_list)"
 
 
-def make_record(places, const Index[::1] columns, const uint8_t[::1] kinds,
-                const double[::1] values):
-    """`places` gives for a column the keys that lead to its object, and its own key."""
-    return record_of(places, indices_in(columns), &kinds[0], kinds.shape[0], doubles_in(values))
+def make_record(list places, const uint8_t[::1] kinds, const double[::1] values):
+    """Each value has a kind, and a place: the keys that lead to its object, and its own key."""
+    if not len(places) == kinds.shape[0] == values.shape[0]:
+        raise DamagedError("the columns of its records do not fit together")
+    return record_of(places, &kinds[0], &values[0])
 
 
-cdef dict record_of(places, Span[Index] columns, const uint8_t* kinds, size_t n_columns,
-                    Span[double] values):
+cdef dict record_of(list places, const uint8_t* kinds, const double* values):
     cdef dict record = {}, parent = record
     cdef uint8_t kind
     cdef size_t i
     parent_path = ()
-    for i in range(min(columns.size(), values.size())):
-        if columns[i] >= n_columns:
-            raise DamagedError("the columns of its records do not fit together")
-        path, key = places[columns[i]]
-        kind = kinds[columns[i]]
+    for i in range(len(places)):
+        path, key = places[i]
+        kind = kinds[i]
         if path != parent_path:
             parent, parent_path = record, path
             for name in path:

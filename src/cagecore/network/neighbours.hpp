@@ -54,8 +54,9 @@ class Neighbours {
                                     cutoff_, angle, block_size));
   }
 
-  // For each guest, the oxygens within the hydration radius. MCG looks further round the guests, and
-  // fills it in on the way. Until then it is empty, and for a guest that MCG skips it has no_index.
+  // For each guest, the oxygens within the hydration radius. MCG looks further round the guests,
+  // and fills it in on the way. Until then it is empty, and for a guest that MCG skips it has
+  // no_index.
   Array<Index> hydration_numbers;
   static constexpr double hydration_radius = 5.4;  // FSICA's, in ångström
 

@@ -30,6 +30,7 @@ struct Chunk {
     is_whole = true;
     result.cages = {};
     result.tracked = {};
+    result.packed = {};
   }
 
   // Makes a chunk whose arrays have been loaded ready to take more frames.
