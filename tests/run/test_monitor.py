@@ -132,6 +132,23 @@ def test_a_restart(states, tmp_path, way):
     assert tables(tmp_path / "parts") == tables(tmp_path / "whole")
 
 
+def test_a_clock_that_starts_again_loses_no_frame(states, tmp_path):
+    with cagefind.Monitor(GRO, output=tmp_path, resume=True) as monitor:
+        feed(monitor, states[:3])
+    with monitor, pytest.warns(cagefind.CagefindWarning, match="started again"):
+        feed(monitor, states[:2])
+    assert cagefind.load(tmp_path).times.tolist() == [0, 1, 2, 0, 1]
+
+
+def test_a_topology_without_positions(states):
+    universe = MDAnalysis.Universe(GRO)
+    universe.atoms.positions = 0
+    bare = MDAnalysis.Universe(universe._topology)
+    assert [feed(cagefind.Monitor(each), states[:1])[0]["total"] for each in (universe, bare)] == [
+        245
+    ] * 2
+
+
 @pytest.mark.parametrize(("ending", "is_complete"), [("", True), ("m.flush(); os._exit(1)", False)])
 def test_a_script_that_never_closes_loses_nothing(tmp_path, ending, is_complete):
     script = f"""

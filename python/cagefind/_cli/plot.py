@@ -33,11 +33,11 @@ def run(words: Sequence[str]) -> None:
     from cagefind._view.plots import plot, plotted, save_plot, shared_names
 
     first, *rest = arguments.words
-    folders = [
-        first,
-        *(w for w in rest if os.path.isfile(os.path.join(w, "run.json")) or not w.isidentifier()),
-    ]
-    names = [word for word in rest if word not in folders]
+    folders = [first]
+    names: list[str] = []
+    for word in rest:
+        is_folder = os.path.isfile(os.path.join(word, "run.json")) or not word.isidentifier()
+        (folders if is_folder and word not in folders else names).append(word)
     output = arguments.output or os.path.join(first, "figures", "{}.png")
     check_format(output)
     runs = plotted([*map(FolderStore, folders)])

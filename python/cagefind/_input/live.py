@@ -41,7 +41,7 @@ class LiveInput:
             named, name = read_topology(as_source(topology)), name_of(as_source(topology))
         if named.has_positions:
             first = Trajectory(topology, water=water, guests=guests)
-            first[0]
+            first[0]  # which recognises it, and says what is wrong with it
             self._lesson = frame_source_of(first).memory.first
         self._atoms = named.atoms
         #: For run.json.
@@ -53,9 +53,8 @@ class LiveInput:
         }
 
     def frame(self, positions: Any, box: Any, periodic: Any, origin: Any) -> Frame:
-        repeats = (
-            (box is not None,) * 3 if box is None or periodic is True else as_periodic(periodic)
-        )
+        repeats = (True, True, True) if periodic is True else as_periodic(periodic)
+        repeats = (False, False, False) if box is None else repeats
         snapshot = Snapshot(
             self._checked(positions),
             self._atoms,

@@ -23,6 +23,7 @@ class Topology(NamedTuple):
     atoms: Atoms
     #: In ångström, if the file has one. It only helps to tell what a doubtful cell means.
     box: Floats | None = None
+    #: Positions that are all zero are none.
     has_positions: bool = False
 
 
@@ -40,7 +41,7 @@ def read_topology(source: Any) -> Topology:
     with errors_name_file(source):
         if first[0].atoms is None:
             raise CagefindError(_NO_NAMES)
-    return Topology(first[0].atoms, first[0].box, has_positions=True)
+    return Topology(first[0].atoms, first[0].box, has_positions=bool(first[0].positions.any()))
 
 
 def _through_mdanalysis(path: str) -> Atoms:

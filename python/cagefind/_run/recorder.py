@@ -31,8 +31,8 @@ class _OpenFolder:
         self._is_started, self._saved_at, self._owner = False, monotonic(), os.getpid()
         earlier = folder.earlier
         self.n_earlier = 0 if earlier is None else len(earlier)
-        #: The record of the last of those frames.
-        self.last = earlier.record(self.n_earlier - 1) if earlier else {}
+        #: The records of the first and the last of those frames.
+        self.ends = [earlier.record(i) if earlier else {} for i in (0, self.n_earlier - 1)]
 
     def _save(self, chunk: NewChunk) -> None:
         self._folder.save(chunk)
@@ -120,14 +120,18 @@ class Recorder:
 
     def _is_repeat(self, folder: _OpenFolder, frame: Frame) -> bool:
         """Whether a restart has gone back to before the folder's last frame."""
+        if self._count > folder.n_earlier:
+            return False
         key, now = ("step", frame.step) if frame.time is None else ("time", frame.time)
-        then = folder.last.get(key)
-        self._n_behind -= 1
-        if now is None or then is None:
-            is_past = self._n_behind < 0
-        else:
-            is_past = now > then + (key == "time") * 1e-9 * abs(then)
-        if is_past or self._count > folder.n_earlier:
+        first, last = (record.get(key) for record in folder.ends)
+        is_behind, self._n_behind = self._n_behind > 0, self._n_behind - 1
+        if now is None or first is None or last is None:
+            if not is_behind:
+                return False
+        elif now > last + (key == "time") * 1e-9 * abs(last):
+            return False
+        elif now <= first and not is_behind:
+            warn(f"the clock has started again; {self._path} gets these frames all the same")
             return False
         if not self._has_warned:
             self._has_warned = True

@@ -48,7 +48,8 @@ def house_style() -> Iterator[None]:
 
 def plain(text: str) -> str:
     """As matplotlib will show it letter for letter, and as any SVG can hold it."""
-    return "".join(c if c.isprintable() else "?" for c in text).replace("$", r"\$")
+    text = "".join(c if c.isprintable() else "?" for c in text).replace("$", r"\$")
+    return " " + text if text.startswith("_") else text  # which a legend would skip
 
 
 @cache

@@ -229,10 +229,9 @@ def _add_legend(axes: Any, entries: list[Any]) -> int:
     columns = int(np.clip(52 // (max(map(len, labels)) + 4), 1, 4))
     drop = 0.52 if axes.patches else 0.37  # inches, for the labels of the x axis
     below = axes.transAxes + ScaledTranslation(0, -drop, axes.figure.dpi_scale_trans)
-    # A label that starts with an underscore would be skipped.
     axes.legend(
         entries,
-        [" " * label.startswith("_") + label for label in labels],
+        labels,
         loc="upper center",
         bbox_to_anchor=(0.46, 0),
         bbox_transform=below,

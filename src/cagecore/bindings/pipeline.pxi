@@ -184,7 +184,7 @@ cdef class Chunk:
         return self.chunk.checksums.size()
 
     def add(self, FrameResult done not None, Tracker tracker, bool keeps_record, int threads):
-        """Uses the result up. Its record too is freed here, with the GIL free, unless it is kept."""
+        """Uses the result up. Unless it is kept, its record too is freed here, without the GIL."""
         cdef CTracker* follower = <CTracker*>NULL if tracker is None else &tracker.tracker
         # Ctrl-C waits, since it would leave the frame half added.
         cdef unique_ptr[Run] run = unique_ptr[Run](new Run(threads, NULL))

@@ -5,10 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from copy import copy
+from typing import Any
 
 import numpy as np
 
-from cagefind._base.arrays import Arrays, Floats, Indices, Integers, slices
+from cagefind._base.arrays import Arrays, Floats, slices
 from cagefind._base.frame import source_of
 from cagefind._base.text import Text, Words, format_rows
 from cagefind._measures.order_parameters import measure_order
@@ -49,28 +50,21 @@ class XyzWriter(Writer):
             f"in_{_word(name)}:I": cages.of_types([name]).memberships()
             for name in self.types or _STANDARD_TYPES
         }
-        whole: dict[str, Indices | Integers] = {**counts, "chill:I": order.water_chill_codes}
-        real = {"f3:R": (np.nan_to_num(order.water_f3), 5)}
+        # Each with its conversion.
+        columns: dict[str, tuple[Any, str]] = {name: (each, "%d") for name, each in counts.items()}
+        columns["chill:I"] = order.water_chill_codes, "%d"
+        columns["f3:R"] = np.nan_to_num(order.water_f3), "%.5f"
         if order.water_f4 is not None:
-            real["f4:R"] = (np.nan_to_num(order.water_f4), 4)
+            columns["f4:R"] = np.nan_to_num(order.water_f4), "%.4f"
         for name, values in self._measured(cages).items():
-            if values.dtype.kind == "f":
-                real[f"{name}:R"] = (values, 5)
-            else:
-                whole[f"{name}:I"] = values.astype(np.int64)
-        columns = [*whole, *real]
-        decimals = "".join(f" %.{places}f" for _, places in real.values())
-        line = f"%s %.4f %.4f %.4f{' %d' * len(whole)}{decimals}\n"
+            is_real = values.dtype.kind == "f"
+            columns[f"{name}:{'R' if is_real else 'I'}"] = values, "%.5f" if is_real else "%d"
+        line = f"%s %.4f %.4f %.4f {' '.join(form for _, form in columns.values())}\n"
         cage_names = np.array([f"cage_{_word(name)}" for name in table.type_names], dtype="S")
 
         def waters(rows: slice) -> Text:
-            return format_rows(
-                line,
-                "O",
-                frame.oxygens[rows],
-                *(column[rows] for column in whole.values()),
-                *(column[rows] for column, _ in real.values()),
-            )
+            values = (column[rows] for column, _ in columns.values())
+            return format_rows(line, "O", frame.oxygens[rows], *values)
 
         def others(species: Words, positions: Floats) -> Text:
             return format_rows(line, species, positions, *[0] * len(columns))
