@@ -120,10 +120,7 @@ def blocks(bench: Bench) -> Iterator[str]:
         cells = [f"{run.seconds:.1f} s, {run.peak_bytes / 2**20:,.0f} MB" for run in runs]
         rows.append([f"`{method}`", *cells, "yes" if len(nuclei) == 1 else "NO"])
     waters = runs[0].result[0]["waters"]
-    yield (
-        f"One .gro of {waters:,} waters, with all measures but `solid` and `lifetimes`, "
-        "and a profile.\n"
-    )
+    yield (f"One .gro of {waters:,} waters, with `--measure {words[2]}` and a profile.\n")
     yield table(["method", "in memory", "`--max-memory 500M`", "`250M`", "same nucleus"], rows)
 
 
