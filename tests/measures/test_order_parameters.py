@@ -113,7 +113,13 @@ def test_tetrahedral_order_has_no_cutoff(seed, count, side):
     )
 
 
-def test_tetrahedral_order_is_that_of_gromacs(public):
+def test_tetrahedral_order_is_that_of_gromacs():
+    """As printed by `gmx order -Sg` of GROMACS 2022.5, which is (1 - q) / 4."""
+    q = record_of(cagefind.read(EXAMPLES / "methane.gro"))["network"]["tetrahedral"]
+    assert (1 - q) / 4 == pytest.approx(0.033011, abs=5e-7)
+
+
+def test_tetrahedral_order_of_a_crystal_is_that_of_gromacs(public):
     q = record_of(cagefind.read(public / "trace" / "222_SH.gro"))["network"]["tetrahedral"]
     assert (1 - q) / 4 == pytest.approx(0.007647, abs=5e-7)
 

@@ -94,6 +94,14 @@ def test_nothing_is_overwritten_unasked(cli, tmp_path):
     assert {str(name) for name in before.keys() - contents(tmp_path).keys()} == {"links.csv"}
 
 
+def test_figures_of_an_overwritten_run_are_kept_and_named(cli, tmp_path):
+    assert "earlier run" not in cli("find", SMALL, "-o", tmp_path).err
+    (tmp_path / "figures").mkdir()
+    (tmp_path / "figures" / "counts.png").touch()
+    assert "still shows the earlier run" in cli("find", SMALL, "-o", tmp_path, "--overwrite").err
+    assert (tmp_path / "figures" / "counts.png").exists()
+
+
 def test_a_failed_run_leaves_no_folder(cli, tmp_path):
     assert cli("find", SMALL, "-o", tmp_path / "out", "--water", "none").status == 1
     assert not (tmp_path / "out").exists()

@@ -28,6 +28,7 @@ def run(words: Sequence[str]) -> None:
     add("--overwrite", action="store_true", help="replace files that are not cagefind's figures")
     arguments = parser.read(words)
 
+    from cagefind._run.folder import FIGURES
     from cagefind._run.store import FolderStore
     from cagefind._view.paper import check_format
     from cagefind._view.plots import plot, plotted, save_plot, shared_names
@@ -38,7 +39,7 @@ def run(words: Sequence[str]) -> None:
     for word in rest:
         is_folder = os.path.isfile(os.path.join(word, "run.json")) or not word.isidentifier()
         (folders if is_folder and word not in folders else names).append(word)
-    output = arguments.output or os.path.join(first, "figures", "{}.png")
+    output = arguments.output or os.path.join(first, FIGURES, "{}.png")
     check_format(output)
     runs = plotted([*map(FolderStore, folders)])
     shared = shared_names(runs)

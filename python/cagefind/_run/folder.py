@@ -21,6 +21,8 @@ from cagefind._run.store import FORMAT, FolderStore, read_run
 from cagefind._run.tables import write_tables
 from cagefind._search.methods import same_cages
 
+#: Where `cagefind plot` writes by default.
+FIGURES = "figures"
 _LOCK, _PARTIAL = ".lock", ".partial"
 _REPORT_SIGNATURE = b'name="generator" content="cagefind'
 # How file systems say that they have no fsync.
@@ -143,6 +145,11 @@ class Folder:
             path = os.path.join(self.path, name)
             if name != "report.html" or is_report(path):
                 os.remove(path)
+        if self._has(FIGURES):  # they may be in a paper by now, so they stay
+            warn(
+                f"{os.path.join(self.path, FIGURES)} still shows the earlier run; "
+                "`cagefind plot` draws the new one"
+            )
 
     def save(self, chunk: NewChunk) -> None:
         path = os.path.join(self._chunks, chunk_name(chunk.first))
