@@ -1,6 +1,7 @@
 """An argument of the wrong kind is a CagefindError, wherever it is passed."""
 
 import inspect
+import shutil
 import warnings
 
 import pytest
@@ -34,7 +35,8 @@ def calls(hydrate, tmp_path_factory):
         cagefind.growth_rate: [series],
         cagefind.nucleation_rate: [[series], "size", 20, 1e5],
         cagefind.load: ["folder"],
-        cagefind.run_grade: [SI, "graded"],
+        # With no name for its output, it writes beside its input.
+        cagefind.run_grade: [shutil.copy(SI, tmp_path_factory.mktemp("grade")), "graded"],
         cagefind.type_name: ["512"],
         cagefind.write_cages: ["a.pdb", cages],
         cagefind.write_report: [results],

@@ -129,7 +129,7 @@ def at_every_level(*command, **options):
 @pytest.mark.parametrize(
     "words",
     [
-        ["find", *files, "--json", "--measure", "shape"]
+        ["find", *files, "--json", "--measure", "all"]
         for files in (METHANE, METHANE[2:], [NUCLEATION])
     ]
     + [["grade", "--compat", "-i", METHANE[2], "-o", "out", "-f4"]],
