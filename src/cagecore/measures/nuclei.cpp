@@ -63,10 +63,10 @@ class Nuclei {
  private:
   struct Nucleus {
     Index cluster;
-    Molecules molecules;
+    MoleculeCounts molecules;
   };
 
-  Molecules count_molecules(Index cluster) {
+  MoleculeCounts count_molecules(Index cluster) {
     members_.list(cluster);
     return {double(members_.waters.size()), double(members_.guests.size()),
             double(members_.adsorbed.size()),

@@ -135,7 +135,7 @@ class JoinedNuclei : public Carried {
     largest_ = std::max(largest_, cluster.cages.cages());
     n_nuclei_ += cluster.cages.make_nucleus();
     if (!may_be_largest(cluster.cages)) return;
-    const Molecules molecules = count_molecules(cluster);
+    const MoleculeCounts molecules = count_molecules(cluster);
     // Of two that are as large, the one whose first cage comes first.
     if (std::tuple(cluster.cages.cages(), molecules.waters, nucleus_.first) >
         std::tuple(nucleus_.cages.cages(), molecules_.waters, cluster.first)) {
@@ -144,8 +144,8 @@ class JoinedNuclei : public Carried {
     }
   }
 
-  Molecules count_molecules(const PieceSums& cluster) {
-    Molecules found;
+  MoleculeCounts count_molecules(const PieceSums& cluster) {
+    MoleculeCounts found;
     Vec3 sum{0, 0, 0};
     flip_each(cluster, true, [&](const Member& member) {
       ++(member.role == Member::water   ? found.waters
@@ -184,7 +184,7 @@ class JoinedNuclei : public Carried {
   std::array<std::vector<bool>, 2> marks_;  // a bit for each water of the frame, and each guest
   double n_clusters_ = 0, largest_ = 0, n_nuclei_ = 0;
   PieceSums nucleus_;  // the largest so far
-  Molecules molecules_;
+  MoleculeCounts molecules_;
 };
 
 }  // namespace

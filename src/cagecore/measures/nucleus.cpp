@@ -42,7 +42,7 @@ void CageSums::add(const CageSums& other) {
   for (std::size_t i = 0; i < links.size(); ++i) links[i] += other.links[i];
 }
 
-void record_nucleus(const CageSums& sums, const Molecules& molecules, Record& out) {
+void record_nucleus(const CageSums& sums, const MoleculeCounts& molecules, Record& out) {
   auto record_class = [&](const std::string& key, const CageSums::Class& some) {
     out.add_count(key, some.cages);
     out.add_count(key + "_types", some.types.size());

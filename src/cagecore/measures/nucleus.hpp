@@ -29,12 +29,12 @@ struct CageSums {
 };
 
 // Those of a cluster, each counted once.
-struct Molecules {
+struct MoleculeCounts {
   double waters = 0, guests = 0;
   double adsorbed = 0;  // and inside no cage of the frame
   double radius = NAN;  // to the furthest water from their mean; NaN if it reaches round the box
 };
 
-void record_nucleus(const CageSums& sums, const Molecules& molecules, Record& out);
+void record_nucleus(const CageSums& sums, const MoleculeCounts& molecules, Record& out);
 
 }  // namespace cagecore
