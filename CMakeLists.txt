@@ -20,7 +20,7 @@ if(MSVC)
   target_compile_options(cagecore PUBLIC /fp:precise /utf-8)
   target_compile_options(cagecore PRIVATE /W3 $<$<BOOL:${CAGEFIND_WERROR}>:/WX>)
 else()
-  target_compile_options(cagecore PUBLIC -ffp-contract=off -fno-math-errno)
+  target_compile_options(cagecore PUBLIC -ffp-contract=off -fno-math-errno -fno-trapping-math)
   target_compile_options(cagecore PRIVATE -Wall -Wextra -Wpedantic -Wshadow
                                           $<$<BOOL:${CAGEFIND_WERROR}>:-Werror>)
   # From version 13, GCC takes an element of a temporary Span for a part of it.

@@ -13,11 +13,34 @@
 #define CAGECORE_RARE
 #endif
 
+// Before a short loop of a fixed length, which GCC would unroll and then fail to vectorise.
+#if defined(__GNUC__) && !defined(__clang__)
+#define CAGECORE_KEEP_LOOP _Pragma("GCC unroll 1")
+#else
+#define CAGECORE_KEEP_LOOP
+#endif
+
 namespace cagecore {
 
 enum class Simd { baseline, avx2 };
 
 // The best that the processor has, unless the variable CAGEFIND_SIMD is "baseline".
 Simd simd_level();
+
+#ifdef CAGECORE_X86
+template <class Work>
+CAGECORE_AVX2 __attribute__((flatten)) void with_avx2(Work& work) {
+  work();
+}
+#endif
+
+// Calls work(). The compiler makes a copy of it for each level, with all that it can inline.
+template <class Work>
+void with_best_simd(Work work) {
+#ifdef CAGECORE_X86
+  if (simd_level() == Simd::avx2) return with_avx2(work);
+#endif
+  work();
+}
 
 }  // namespace cagecore

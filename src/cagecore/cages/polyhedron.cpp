@@ -12,12 +12,6 @@ void Polyhedron::load(const Sites& sites, const Surfaces& surfaces, std::size_t 
   for (Vec3& point : points_) point -= centre_;
 }
 
-Vec3 Polyhedron::face_centre(Span<Local> face) const {
-  Vec3 sum{0, 0, 0};
-  for (const Local vertex : face) sum += points_[vertex];
-  return sum / static_cast<double>(face.size());
-}
-
 double Polyhedron::mean_edge() const {
   double sum = 0, count = 0;
   for_each_triangle([&](Vec3, Vec3 a, Vec3 b) {

@@ -14,7 +14,11 @@ class Polyhedron {
   Vec3 centre() const { return centre_; }
   // These are all relative to the centre.
   Span<Vec3> points() const { return points_; }
-  Vec3 face_centre(Span<Local> face) const;
+  Vec3 face_centre(Span<Local> face) const {
+    Vec3 sum{0, 0, 0};
+    for (const Local vertex : face) sum += points_[vertex];
+    return sum / static_cast<int>(face.size());
+  }
 
   Faces faces() const { return faces_; }
   double mean_edge() const;

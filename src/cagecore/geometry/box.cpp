@@ -74,14 +74,8 @@ double Box::least_width() const {
   return least;
 }
 
-Vec3 Box::minimum_image(Vec3 difference) const {
-  const Vec3 wrapped = wrap(difference);
+Vec3 Box::nearest_image(Vec3 wrapped) const {
   Vec3 best = wrapped;
-  bool certain = true;
-  for (int axis = 0; axis < 3; ++axis) {
-    certain &= !periodic_[axis] || 4 * norm2(wrapped) * norm2(reciprocal_[axis]) <= 1;
-  }
-  if (certain) return best;
   const int a = periodic_[0], b = periodic_[1], c = periodic_[2];
   for (int i = -a; i <= a; ++i) {
     for (int j = -b; j <= b; ++j) {

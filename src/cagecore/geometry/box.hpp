@@ -63,7 +63,14 @@ class Box {
   }
 
   // The minimum image of any difference.
-  Vec3 minimum_image(Vec3 difference) const;
+  Vec3 minimum_image(Vec3 difference) const {
+    const Vec3 wrapped = wrap(difference);
+    bool certain = true;
+    for (int axis = 0; axis < 3 && !rectangular_; ++axis) {
+      certain &= !periodic_[axis] || 4 * norm2(wrapped) * norm2(reciprocal_[axis]) <= 1;
+    }
+    return certain ? wrapped : nearest_image(wrapped);
+  }
 
   Vec3 translation(int i, int j, int k) const {
     return vectors_[0] * i + vectors_[1] * j + vectors_[2] * k;
@@ -92,6 +99,7 @@ class Box {
   Vec3 next_to(Vec3 anchor, Vec3 point) const;
 
  private:
+  Vec3 nearest_image(Vec3 wrapped) const;
   Vec3 any_translation(Shift shift) const;
   // Without SSE4.1, std::nearbyint is a library call. Beyond 2^51 the result is only close.
   static double nearest_whole(double value) {

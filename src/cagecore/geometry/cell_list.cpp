@@ -297,7 +297,7 @@ void CellList::ranges_near(int k, double fraction, double radius, double width,
       std::int64_t count = std::min(end - first, axis.entries - axis.entry(first));
       const Index begin = entry_of(first);
       while (entry_of(first + count - 1) != begin + count - 1) --count;
-      ranges.push_back({begin, Index(begin + count), image});
+      ranges.emplace_back() = {begin, Index(begin + count), image};
       first += count;
     }
   }

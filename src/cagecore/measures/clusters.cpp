@@ -62,13 +62,15 @@ ClusterMembers::ClusterMembers(Run& run, CageTable& table, const Clusters& clust
 
 void ClusterMembers::list(Index cluster) {
   for (std::vector<Index>* some : {&waters, &guests, &adsorbed}) some->clear();
-  positions.clear();
+  // Whether a water is new is a toss-up, so nothing branches on it.
+  Array<std::pair<Node, Index>> found;  // with its cage
+  std::size_t n_found = 0;
   auto is_new = [cluster](Index& met_in) { return std::exchange(met_in, cluster) != cluster; };
   for (const Index cage : clusters_.cages[cluster]) {
+    found.resize(std::max(found.size(), n_found + cages_.surfaces.vertices[cage].size()));
     for (const Node vertex : cages_.surfaces.vertices[cage]) {
-      if (!is_new(water_met_in_[vertex.water])) continue;
-      waters.push_back(cages_.sites->order[vertex.water]);
-      positions.push_back(cages_.sites->position(vertex) + clusters_.moves[cage]);
+      found[n_found] = {vertex, cage};
+      n_found += is_new(water_met_in_[vertex.water]);
     }
     for (const Index guest : occupants_.guests[cage]) {
       if (is_new(guest_met_in_[guest])) guests.push_back(guest);
@@ -76,6 +78,13 @@ void ClusterMembers::list(Index cluster) {
     for (const Index guest : occupants_.adsorbed[cage]) {
       if (!is_inside_[guest] && is_new(guest_met_in_[guest])) adsorbed.push_back(guest);
     }
+  }
+  waters.resize(n_found);
+  positions.resize(n_found);
+  for (std::size_t i = 0; i < n_found; ++i) {
+    const auto [vertex, cage] = found[i];
+    waters[i] = cages_.sites->order[vertex.water];
+    positions[i] = cages_.sites->position(vertex) + clusters_.moves[cage];
   }
 }
 

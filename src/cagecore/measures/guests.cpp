@@ -4,6 +4,7 @@
 
 #include "cagecore/cages/interior.hpp"
 #include "cagecore/cages/listing.hpp"
+#include "cagecore/geometry/point_tiles.hpp"
 #include "cagecore/measures/measure.hpp"
 
 namespace cagecore {
@@ -36,7 +37,7 @@ class OccupantSearch {
     interior_.load(body_);
     const Vec3 centre = frame_.box.wrap(body_.centre());
     const double radius = body_.radius();
-    if (!guest_of_.empty()) find_guests(centre, radius, out);
+    if (!guest_of_.empty()) with_best_simd([&] { find_guests(centre, radius, out); });
     find_waters(cage, centre, radius, out.waters.values);
     for (Ragged<Index>* rows : {&out.guests, &out.waters, &out.adsorbed}) end_sorted_row(*rows);
   }
@@ -54,9 +55,10 @@ class OccupantSearch {
         continue;
       }
       if (frame_.is_ion(guest)) continue;
-      double nearest = INFINITY;
-      for (const Vec3 site : sites_) nearest = std::min(nearest, norm2(vector - site));
-      if (nearest <= adsorption_reach * adsorption_reach) out.adsorbed.values.push_back(guest);
+      auto holds_it = [at = vector](Vec3 site) {
+        return norm2(at - site) <= adsorption_reach * adsorption_reach;
+      };
+      if (sites_.count(holds_it) > 0) out.adsorbed.values.push_back(guest);
     }
   }
 
@@ -77,16 +79,22 @@ class OccupantSearch {
 
   // Returns how far the furthest is from the cage's centre.
   double place_adsorption_sites() {
-    sites_.clear();
-    double furthest = 0;
+    normals_.clear();
+    points_.clear();
     for (const Span<Local> face : body_.faces()) {
       Vec3 normal{0, 0, 0};
       Local from = face.back();
       for (const Local to : face)
         normal += cross(body_.points()[std::exchange(from, to)], body_.points()[to]);
-      sites_.push_back(body_.face_centre(face) + unit(normal) * adsorption_height);
-      furthest = std::max(furthest, norm2(sites_.back()));
+      normals_.emplace_back() = normal;
+      points_.emplace_back() = body_.face_centre(face);
     }
+    double furthest = 0;
+    for (std::size_t i = 0; i < points_.size(); ++i) {
+      points_[i] += unit(normals_[i]) * adsorption_height;
+      furthest = std::max(furthest, norm2(points_[i]));
+    }
+    sites_.assign(points_);
     return std::sqrt(furthest);
   }
 
@@ -96,7 +104,8 @@ class OccupantSearch {
   BallQuery near_guests_, near_waters_;
   Polyhedron body_;
   Interior interior_;
-  std::vector<Vec3> sites_;
+  Array<Vec3> normals_, points_;  // for each face
+  PointTiles sites_;              // of adsorption
   // A cage and one of its waters. Most hits are those, and are found here without a search.
   std::vector<std::pair<Index, Index>> walls_{1024, {no_index, no_index}};
 };

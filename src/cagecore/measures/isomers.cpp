@@ -70,6 +70,18 @@ class Coder {
 
   // Also fills in the cage's part of Isomers::beyond.
   std::shared_ptr<const Topology> operator()(Index cage, std::uint8_t* beyond) {
+    // The commonest cage can be put together in only one way.
+    const std::size_t size = cages_.surfaces.packed_faces[cage].size();
+    const bool is_512 = cages_.kinds[cage] == Kind::sec && size == 12 * (1 + 5) &&
+                        cages_.types[cages_.type_of[cage]].faces[5] == 12;
+    if (!is_512) return identify(cage, beyond);
+    if (!dodecahedron_) return dodecahedron_ = identify(cage, beyond);
+    std::fill_n(beyond, size, 5);
+    return dodecahedron_;
+  }
+
+ private:
+  std::shared_ptr<const Topology> identify(Index cage, std::uint8_t* beyond) {
     map_.load(cages_.surfaces, cage);
     choose_starts(beyond);
     walk(starts_[0], false);
@@ -85,7 +97,6 @@ class Coder {
                Topology{code, "x" + sha256_prefix(code).substr(0, 10), standard_of(map_)});
   }
 
- private:
   void choose_starts(std::uint8_t* beyond) {
     constexpr int n_sizes = max_ring_size + 1;
     std::array<Index, n_sizes * n_sizes> counts{};
@@ -150,6 +161,7 @@ class Coder {
   }
 
   const Cages& cages_;
+  std::shared_ptr<const Topology> dodecahedron_;
   SurfaceMap map_;
   Array<Index> turn_[2];  // the next half-edge round a vertex, one way and the other
   Array<Index> pairs_;    // the sizes of the faces on each half-edge's two sides, as one number

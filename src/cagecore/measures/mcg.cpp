@@ -1,5 +1,6 @@
 #include "cagecore/measures/mcg.hpp"
 
+#include "cagecore/base/simd.hpp"
 #include "cagecore/blocks/pieces.hpp"
 #include "cagecore/measures/measure.hpp"
 #include "cagecore/parallel/disjoint_sets.hpp"
@@ -29,8 +30,15 @@ class GuestLinker {
 
   void operator()(Index guest, Array<Index>& pairs) {
     if (!frame_.counts_in_mcg(guests_.order[guest])) return;
+    with_best_simd([&] { link(guest, pairs); });
+  }
+
+ private:
+  using Hit = BallQuery::Hit;
+
+  void link(Index guest, Array<Index>& pairs) {
     const Span<Hit> waters = near_waters_(guests_.positions[guest], limits_.water_reach);
-    for (Array<float>& column : rough_) column.assign((waters.size() + 3) / 4 * 4, 0);
+    for (Array<float>& column : rough_) column.assign((waters.size() + 7) / 8 * 8, 0);
     constexpr double radius = Neighbours::hydration_radius;
     Index n_close = 0;
     for (std::size_t i = 0; i < waters.size(); ++i) {
@@ -52,9 +60,6 @@ class GuestLinker {
       pairs.push_back(guests_.order[other.water]);
     }
   }
-
- private:
-  using Hit = BallQuery::Hit;
 
   bool in_cone(double along, double length2, double axis2) const {
     return (along > 0) & (secant2_ * along * along >= length2 * axis2);

@@ -3,6 +3,7 @@
 #include <array>
 #include <numeric>
 
+#include "cagecore/base/simd.hpp"
 #include "cagecore/measures/harmonics.hpp"
 #include "cagecore/measures/measure.hpp"
 #include "cagecore/measures/profile.hpp"
@@ -22,17 +23,24 @@ double angular_order(Span<Vec3> directions) {
   return pairs > 0 ? sum / pairs : NAN;
 }
 
-// cos 3φ for the H-O···O-H torsion, taking on each water the hydrogen further from the other
-// oxygen. The arguments are the two waters' O-H vectors and the vector from one oxygen to the
-// other.
-double torsion_order(const Vec3* mine, const Vec3* theirs, Vec3 axis) {
-  const Vec3 near = mine[norm2(mine[1] - axis) > norm2(mine[0] - axis)];
-  const Vec3 far = theirs[norm2(theirs[1] + axis) > norm2(theirs[0] + axis)];
-  const Vec3 first = cross(axis, near), second = cross(axis, far);
-  const double lengths = std::sqrt(norm2(first) * norm2(second));
-  const double cosine = lengths > 0 ? dot(first, second) / lengths : 0;
-  return (4 * cosine * cosine - 3) * cosine;
-}
+// The H-O···O-H torsion φ, taking on each water the hydrogen further from the other oxygen.
+struct Torsion {
+  double product, lengths2;  // of the normals to its two planes
+
+  // From the two waters' O-H vectors and the vector from one oxygen to the other.
+  static Torsion of(const Vec3* mine, const Vec3* theirs, Vec3 axis) {
+    const Vec3 near = mine[norm2(mine[1] - axis) > norm2(mine[0] - axis)];
+    const Vec3 far = theirs[norm2(theirs[1] + axis) > norm2(theirs[0] + axis)];
+    const Vec3 first = cross(axis, near), second = cross(axis, far);
+    return {dot(first, second), norm2(first) * norm2(second)};
+  }
+
+  // cos 3φ
+  double order() const {
+    const double cosine = lengths2 > 0 ? product / std::sqrt(lengths2) : 0;
+    return (4 * cosine * cosine - 3) * cosine;
+  }
+};
 
 void measure_waters(Run& run, Neighbours& neighbours, OrderParameters& order) {
   const Frame& frame = neighbours.frame();
@@ -46,17 +54,12 @@ void measure_waters(Run& run, Neighbours& neighbours, OrderParameters& order) {
   auto vector = [&](std::size_t water, const Dart& dart) {
     return sites.position(dart.water, dart.shift) - sites.positions[water];
   };
-  Array<Vec3> arms(frame.hydrogens.size());
-  run.loop(arms.size() / 2, [&](std::size_t water) {
-    const std::size_t i = sites.order[water];
-    arms[2 * water] = frame.box.wrap(frame.hydrogens[2 * i] - frame.oxygens[i]);
-    arms[2 * water + 1] = frame.box.wrap(frame.hydrogens[2 * i + 1] - frame.oxygens[i]);
-  });
+  const Span<Vec3> arms = neighbours.arms(run);
   Array<Harmonics<3>> q3(n);
   Array<double> lengths(n), torsions(arms.empty() ? 0 : pairs.darts.values.size());
   // Square roots and divisions overlap only in a flat loop, so each step takes a block of waters.
   const Blocks blocks = even_blocks(n, 256);
-  run.for_each(blocks.size() - 1, [&](std::size_t block, int) {
+  auto measure_block = [&](std::size_t block) {
     const Index begin = blocks[block], end = blocks[block + 1];
     const Index* const offsets = pairs.darts.offsets.data();
     const Index first = offsets[begin], count = offsets[end] - first;
@@ -72,11 +75,18 @@ void measure_waters(Run& run, Neighbours& neighbours, OrderParameters& order) {
         n_upward += darts[k].water >= water;
       }
     }
-    for (std::size_t j = arms.empty() ? 0 : n_upward; j-- > 0;) {
+    upward.resize(arms.empty() ? 0 : n_upward);
+    Array<Torsion> angles(upward.size());
+    Array<double> orders(upward.size());
+    for (std::size_t j = 0; j < upward.size(); ++j) {
       const auto [water, k] = upward[j];
       const std::size_t other = darts[k].water;
-      torsions[first + k] = torsions[pairs.dart(darts[k].water, darts[k].back)] =
-          torsion_order(&arms[2 * std::size_t{water}], &arms[2 * other], vectors[k]);
+      angles[j] = Torsion::of(&arms[2 * std::size_t{water}], &arms[2 * other], vectors[k]);
+    }
+    for (std::size_t j = 0; j < upward.size(); ++j) orders[j] = angles[j].order();
+    for (std::size_t j = upward.size(); j-- > 0;) {
+      const Index k = upward[j].second;
+      torsions[first + k] = torsions[pairs.dart(darts[k].water, darts[k].back)] = orders[j];
     }
     for (Vec3& each : vectors) each = unit(each);
     for (Index water = begin; water < end; ++water) {
@@ -86,12 +96,16 @@ void measure_waters(Run& run, Neighbours& neighbours, OrderParameters& order) {
       for (const Vec3 direction : directions) sum.add(direction);
       q3[water] = sum;
       order.n_neighbours[sites.order[water]] = Index(directions.size());
-      order.f3[sites.order[water]] = angular_order(directions);
+      // With the usual number as a constant, its loops are unrolled.
+      order.f3[sites.order[water]] = directions.size() == 4 ? angular_order({directions.begin(), 4})
+                                                            : angular_order(directions);
     }
     for (Index water = begin; water < end; ++water) {
       lengths[water] = std::sqrt(q3[water].dot(q3[water]));
     }
-  });
+  };
+  run.for_each(blocks.size() - 1,
+               [&](std::size_t block, int) { with_best_simd([&] { measure_block(block); }); });
   run.loop(n, [&](std::size_t water) {
     const Span<Dart> darts = pairs.darts[water];
     const std::size_t i = sites.order[water];

@@ -1,6 +1,7 @@
 #include "cagecore/measures/shape.hpp"
 
 #include "cagecore/cages/polyhedron.hpp"
+#include "cagecore/geometry/point_tiles.hpp"
 #include "cagecore/measures/measure.hpp"
 
 namespace cagecore {
@@ -10,21 +11,16 @@ namespace {
 // ours: it gives FSICA's fractions, 1 in a hydrate and 0.14 in the liquid.
 constexpr double planar_deviation = 0.35;
 
-// The share of the vertices, less the face's own, on the fuller side of its plane.
-double fuller_side(Span<Vec3> points, Span<Local> face, Vec3 middle, Vec3 normal) {
-  const double level = dot(middle, normal);
-  int below = 0;
-  for (const Vec3 point : points) below += dot(point, normal) < level;
-  for (const Local vertex : face) below -= dot(points[vertex], normal) < level;
-  const auto others = static_cast<int>(points.size() - face.size());
-  return others == 0 ? 1 : double(std::max(below, others - below)) / others;
-}
-
 class ShapeMeter {
  public:
   ShapeMeter(const Cages& cages, const Frame& frame) : cages_(cages), frame_(frame) {}
 
   void operator()(Index cage, Shapes& shapes) {
+    with_best_simd([&] { measure(cage, shapes); });
+  }
+
+ private:
+  void measure(Index cage, Shapes& shapes) {
     const Sites& sites = *cages_.sites;
     body_.load(sites, cages_.surfaces, cage);
     const Span<Vec3> points = body_.points();
@@ -32,6 +28,7 @@ class ShapeMeter {
     const Vec3 anchor = frame_.vertex(sites.order[cages_.surfaces.vertices[cage][first].water]);
     Shape shape{anchor - points[first], 0, 0, 0, 0, 1, 0};
     edges_.assign(points.size(), 0);
+    tiles_.assign(points);
     double n_faces = 0;
     for (const Span<Local> face : body_.faces()) {
       const Vec3 middle = body_.face_centre(face);
@@ -47,7 +44,7 @@ class ShapeMeter {
       shape.area += area;
       shape.volume += dot(middle, normal) / 6;
       shape.face_radius += norm(middle);
-      shape.convexity = std::min(shape.convexity, fuller_side(points, face, middle, normal));
+      shape.convexity = std::min(shape.convexity, fuller_side(face, middle, normal));
       ++n_faces;
     }
     for (std::size_t i = 0; i < points.size(); ++i) {
@@ -60,10 +57,21 @@ class ShapeMeter {
     shapes.each.push_back(shape);
   }
 
- private:
+  // The share of the vertices, less the face's own, on the fuller side of its plane.
+  double fuller_side(Span<Local> face, Vec3 middle, Vec3 normal) const {
+    auto is_below = [normal, level = dot(middle, normal)](Vec3 point) {
+      return dot(point, normal) < level;
+    };
+    int below = tiles_.count(is_below);
+    for (const Local vertex : face) below -= is_below(body_.points()[vertex]);
+    const auto others = static_cast<int>(body_.points().size() - face.size());
+    return others == 0 ? 1 : double(std::max(below, others - below)) / others;
+  }
+
   const Cages& cages_;
   const Frame& frame_;
   Polyhedron body_;
+  PointTiles tiles_;  // of its vertices
   std::vector<int> edges_;
 };
 

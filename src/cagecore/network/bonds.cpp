@@ -110,16 +110,28 @@ Bonds find_bonds(Run& run, const CellList& cells, Span<Vec3> oxygens, Span<Vec3>
   return bonds;
 }
 
-Bonds keep_aimed(Run& run, const Bonds& near, Span<Vec3> oxygens, Span<Vec3> hydrogens,
-                 double angle) {
+Array<Vec3> find_arms(Run& run, const Sites& sites, Span<Vec3> oxygens, Span<Vec3> hydrogens) {
+  Array<Vec3> arms(hydrogens.size());
+  run.loop(arms.size() / 2, [&](std::size_t site) {
+    const std::size_t water = sites.order[site];
+    const std::size_t ahead = sites.order[std::min(site + 16, sites.size() - 1)];
+    for (const Vec3* at : {&oxygens[ahead], &hydrogens[2 * ahead], &hydrogens[2 * ahead + 1]}) {
+      prefetch(at);
+    }
+    for (int i = 0; i < 2; ++i) {
+      arms[2 * site + i] = sites.box.wrap(hydrogens[2 * water + i] - oxygens[water]);
+    }
+  });
+  return arms;
+}
+
+Bonds keep_aimed(Run& run, const Bonds& near, Span<Vec3> arms, double angle) {
   const Sites& sites = *near.sites;
   const std::size_t n = sites.size();
-  const AngleTest test(sites, oxygens, hydrogens, angle);
-  Array<AngleTest::Arms> arms(n);
-  run.loop(n, [&](std::size_t site) { arms[site] = test.arms(Index(site)); });
+  const AngleTest test(sites, {}, {}, angle);
   Array<std::uint8_t> donates(near.darts.values.size());
   run.loop(n, [&, flags = donates.data(), darts = near.darts.values.data()](std::size_t site) {
-    const AngleTest::Arms mine = arms[site];
+    const AngleTest::Arms mine{unit(arms[2 * site]), unit(arms[2 * site + 1])};
     for (Index i = near.darts.offsets[site], end = near.darts.offsets[site + 1]; i < end; ++i) {
       flags[i] = test.donates(mine, sites.vector(Index(site), darts[i].water, darts[i].shift));
     }
@@ -143,13 +155,16 @@ Bonds keep_aimed(Run& run, const Bonds& near, Span<Vec3> oxygens, Span<Vec3> hyd
   Array<Dart>& darts = bonds.darts.values;
   darts.resize(to_offsets(run, offsets.data(), n + 1) + Bonds::spare_darts);
   std::fill(darts.end() - Bonds::spare_darts, darts.end(), Dart{});
-  run.loop(n, [&](std::size_t site) {
-    for (Index i = near.darts.offsets[site]; i < near.darts.offsets[site + 1]; ++i) {
-      if (ports[i] == dropped) continue;
-      const auto [water, shift, back] = near.darts.values[i];
-      darts[offsets[site] + ports[i]] = {water, shift, ports[near.dart(water, back)]};
-    }
-  });
+  run.loop(
+      n, [starts = near.darts.offsets.data(), old = near.darts.values.data(),
+          new_ports = ports.data(), rows = offsets.data(), kept = darts.data()](std::size_t site) {
+        Dart *const row = kept + rows[site], unused;
+        for (Index i = starts[site], end = starts[site + 1]; i < end; ++i) {
+          Dart& dart = new_ports[i] == dropped ? unused : row[new_ports[i]];
+          dart = old[i];
+          dart.back = new_ports[starts[old[i].water] + old[i].back];
+        }
+      });
   return bonds;
 }
 

@@ -44,9 +44,11 @@ CellList cells_for_bonds(Run& run, Span<Vec3> oxygens, const Box& box, double cu
 Bonds find_bonds(Run& run, const CellList& cells, Span<Vec3> oxygens, Span<Vec3> hydrogens,
                  double cutoff, double angle, double block_size);
 
+// The two O-H vectors of each site in turn. Empty if `hydrogens` is.
+Array<Vec3> find_arms(Run& run, const Sites& sites, Span<Vec3> oxygens, Span<Vec3> hydrogens);
+
 // Those of some bonds by distance alone that pass the angle test, exactly as find_bonds gives them.
-Bonds keep_aimed(Run& run, const Bonds& near, Span<Vec3> oxygens, Span<Vec3> hydrogens,
-                 double angle);
+Bonds keep_aimed(Run& run, const Bonds& near, Span<Vec3> arms, double angle);
 
 // A network given as consecutive pairs of indices below `n_waters`. Each bond goes to the nearest
 // image, and one listed twice counts once. `oxygens` may be empty.

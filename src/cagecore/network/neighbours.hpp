@@ -45,11 +45,19 @@ class Neighbours {
     return within_cutoff_;
   }
 
+  // As find_arms gives them, for the sites of the water's cells.
+  Span<Vec3> arms(Run& run) {
+    if (arms_.empty()) {
+      arms_ = find_arms(run, water_cells(run).sites(), frame_.oxygens, frame_.hydrogens);
+    }
+    return arms_;
+  }
+
   // With an angle test, chosen among those if they are known: that is quicker than a second search.
   std::shared_ptr<const Bonds> hydrogen_bonds(Run& run, double angle, double block_size) {
     if (frame_.hydrogens.empty() || angle >= 180) return within_cutoff(run, block_size);
     return std::make_shared<const Bonds>(
-        within_cutoff_ ? keep_aimed(run, *within_cutoff_, frame_.oxygens, frame_.hydrogens, angle)
+        within_cutoff_ ? keep_aimed(run, *within_cutoff_, arms(run), angle)
                        : find_bonds(run, water_cells(run), frame_.oxygens, frame_.hydrogens,
                                     cutoff_, angle, block_size));
   }
@@ -67,6 +75,7 @@ class Neighbours {
     water_cells_.reset();
     guest_cells_.reset();
     within_cutoff_.reset();
+    arms_ = Array<Vec3>();
     hydration_numbers = {};
   }
 
@@ -76,6 +85,7 @@ class Neighbours {
   std::optional<CellList> water_cells_, guest_cells_;
   std::optional<BallGrid> water_grid_, guest_grid_;
   std::shared_ptr<const Bonds> within_cutoff_;
+  Array<Vec3> arms_;
 };
 
 }  // namespace cagecore

@@ -24,8 +24,8 @@ class Surveyor {
     // The images nearest to a guest that has gone far need not lie together.
     for (const Vec3 anchor : {position, frame_.water_positions[site[0]]}) {
       Vec3 centre{0, 0, 0};
-      vectors_.clear();
-      for (const Index water : site) centre += vectors_.emplace_back(from(anchor, water));
+      vectors_.resize(site.size());
+      for (std::size_t i = 0; i < site.size(); ++i) centre += vectors_[i] = from(anchor, site[i]);
       centre = centre / double(site.size());
       auto belongs = [&](Vec3 vector) { return norm(vector - centre) <= radius + slack; };
       const std::size_t left = std::count_if(vectors_.begin(), vectors_.end(), belongs);
