@@ -15,7 +15,8 @@ from cagefind import _core
 Text = bytes | memoryview
 Words = NDArray[np.bytes_]
 
-_CONVERSION = re.compile(r"([^%]*)%(-?\d+)?(?:\.(\d+))?([dfgis])")
+# A conversion, with the text before it.
+_FIELD = re.compile(r"[^%]*%[-.\d]*[dfgis]")
 _DTYPES = {"d": "i8", "f": "f8", "g": "f8", "i": "f8", "s": "S"}
 
 
@@ -41,12 +42,17 @@ def format_rows(template: str, *columns: ArrayLike) -> Text:
 
 @lru_cache
 def _parse(template: str) -> tuple[list[tuple[bytes, int, int, int]], bytes]:
-    """The text before each conversion, its letter, width and precision; and the rest."""
-    fields = [
-        (before.encode(), ord(kind), int(width or 0), int(precision or 6))
-        for before, width, precision, kind in _CONVERSION.findall(template)
-    ]
-    return fields, _CONVERSION.sub("", template).encode()
+    """Its fields, and the text after them. A wide table repeats a few fields thousands of times."""
+    texts = _FIELD.findall(template)
+    fields = {text: _parse_field(text) for text in set(texts)}
+    return [*map(fields.__getitem__, texts)], template[sum(map(len, texts)) :].encode()
+
+
+def _parse_field(text: str) -> tuple[bytes, int, int, int]:
+    """The text before the conversion, its letter, width and precision."""
+    before, _, sizes = text[:-1].partition("%")
+    width, _, precision = sizes.partition(".")
+    return before.encode(), ord(text[-1]), int(width or 0), int(precision or 6)
 
 
 def respell(names: Any, spell: Callable[[str], str]) -> Words:

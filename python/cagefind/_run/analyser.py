@@ -38,6 +38,15 @@ class AnalysedFrame(NamedTuple):
         return record_of(self.result)
 
 
+class ReadyFrame(NamedTuple):
+    """A frame for which all is done that comes before the call to the core."""
+
+    prepared: PreparedFrame
+    header: dict[str, float]
+    #: As in AnalysedFrame.
+    molecules: Arrays | None
+
+
 class Job(NamedTuple):
     """What is wanted of each frame."""
 
@@ -97,23 +106,25 @@ class Analyser:
         elif self._only_counts and self.job.owns_frames and len(frame) > SMALL_FRAME:
             result = self._count_and_forget(frame, threads)
         else:
-            return self.analyse(self._prepare(frame), None, threads)
+            return self.analyse(self.get_ready(frame), None, threads)
         return AnalysedFrame(frame.index, len(frame), result)
 
-    def analyse(
-        self, prepared: PreparedFrame, rings: _core.Rings | None, threads: int
-    ) -> AnalysedFrame:
-        """The rings are found unless they are given."""
-        job, frame = self.job, prepared.frame
+    def get_ready(self, frame: Frame, prepared: PreparedFrame | None = None) -> ReadyFrame:
+        job, prepared = self.job, prepared or self._prepare(frame)
         stores = job.for_folder and job.settings.finds_cages
         is_kept = stores and job.numbers.index(frame.index) % job.settings.keep_every == 0
+        return ReadyFrame(prepared, _header(frame), _molecules(prepared) if is_kept else None)
+
+    def analyse(self, ready: ReadyFrame, rings: _core.Rings | None, threads: int) -> AnalysedFrame:
+        """The rings are found unless they are given."""
+        job, (prepared, header, molecules) = self.job, ready
         result, table = _core.analyse_frame(
             self._plan,
-            _header(frame),
+            header,
             prepared.core,
             prepared.additive_atoms,
             rings,
-            is_kept,
+            molecules is not None,
             job.keeps_cages or bool(self._in_python),
             threads,
         )
@@ -126,13 +137,8 @@ class Analyser:
             for compute in self._in_python:
                 more = Records.from_dicts([compute(cages, job.settings.options)])
                 result.extend_record(more.arrays)
-        return AnalysedFrame(
-            frame.index,
-            len(frame),
-            result,
-            _molecules(prepared) if is_kept else None,
-            cages if job.keeps_cages else None,
-        )
+        frame, cages = prepared.frame, cages if job.keeps_cages else None
+        return AnalysedFrame(frame.index, len(frame), result, molecules, cages)
 
     def _prepare(self, frame: Frame) -> PreparedFrame:
         settings = self.job.settings

@@ -15,7 +15,7 @@ from cagefind._base.frame import Frame
 from cagefind._base.threads import SMALL_FRAME, in_bursts, map_in_order
 from cagefind._input.chain import Files
 from cagefind._input.frame_source import FrameReader, FrameSource, until_none
-from cagefind._run.analyser import AnalysedFrame, Analyser, Job
+from cagefind._run.analyser import AnalysedFrame, Analyser, Job, ReadyFrame
 from cagefind._run.settings import Settings
 
 if TYPE_CHECKING:
@@ -51,11 +51,18 @@ def analyse_here(
     """`can_wait` says that frames may be read ahead, as those of a pipe or a caller may not."""
     analyser = Analyser(job)
 
-    def analyse(frame: Frame | LargeFrame, threads: int = 1) -> AnalysedFrame:
+    def get_ready(frame: Frame | LargeFrame) -> ReadyFrame:
+        assert isinstance(frame, Frame)
         try:
-            return analyser(frame, threads)
+            return analyser.get_ready(frame)
         except CagefindError as error:
-            raise CagefindError(f"frame {frame.index}: {error}") from None
+            raise _in_frame(frame, error) from None
+
+    def analyse(ready: ReadyFrame) -> AnalysedFrame:
+        try:
+            return analyser.analyse(ready, None, 1)
+        except CagefindError as error:
+            raise _in_frame(ready.prepared.frame, error) from None
 
     # The first frame may be the only one, so it has all the threads.
     for frame in frames:
@@ -65,12 +72,20 @@ def analyse_here(
             if can_wait and job.settings.measures
             else 1
         )
-        done = analyse(frame, threads)
+        try:
+            done = analyser(frame, threads)
+        except CagefindError as error:
+            raise _in_frame(frame, error) from None
         del frame  # before the next is read
         yield done
         if small:
-            with closing(map_in_order(analyse, in_bursts(frames, max(burst, 1)), threads)) as rest:
+            ready = in_bursts(map(get_ready, frames), max(burst, 1))
+            with closing(map_in_order(analyse, ready, threads)) as rest:
                 yield from in_bursts(rest, max(burst, 1))
+
+
+def _in_frame(frame: Frame | LargeFrame, error: CagefindError) -> CagefindError:
+    return CagefindError(f"frame {frame.index}: {error}")
 
 
 def analyse_with_dask(

@@ -111,8 +111,6 @@ cdef object as_dtype(bytes text):
 
 cdef object as_array(const Buffer& buffer):
     dtype = as_dtype(buffer.dtype)
-    if dtype.kind == "S":
-        return numpy.array(buffer.strings, dtype)
     if buffer.bytes == 0:
         return numpy.empty(0, dtype)
     cdef Owner owner = Owner()

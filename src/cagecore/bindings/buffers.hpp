@@ -1,6 +1,7 @@
 // Arrays on their way to NumPy and back: one at a time, or all those of a struct by their names.
 #pragma once
 
+#include <algorithm>
 #include <cstring>
 #include <memory>
 
@@ -14,7 +15,7 @@ struct Buffer {
   std::shared_ptr<const void> owner;
   const void* data = nullptr;
   std::size_t bytes = 0;
-  std::vector<std::string> strings;  // in place of the memory, if the dtype is "S"
+  std::vector<std::string> strings;  // in place of the memory, for text on its way from NumPy
 };
 
 // Of an array that `owner` holds and never changes.
@@ -53,7 +54,14 @@ class Exporter {
     (*this)(name, sizes);
   }
   void operator()(const char* name, std::vector<std::string>& strings) {
-    buffers.push_back({name, "S", nullptr, nullptr, 0, std::move(strings)});
+    std::size_t width = 1;
+    for (const std::string& each : strings) width = std::max(width, each.size());
+    Array<std::uint8_t> padded(strings.size() * width, 0);
+    for (std::size_t i = 0; i < strings.size(); ++i) {
+      std::copy(strings[i].begin(), strings[i].end(), &padded[i * width]);
+    }
+    (*this)(name, padded);
+    buffers.back().dtype = "S" + std::to_string(width);
   }
 
   std::vector<Buffer> buffers;
