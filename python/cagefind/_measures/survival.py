@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from cagefind._base.arrays import Floats, Integers
+from cagefind._base.arrays import Floats, Indices, Integers
 from cagefind._base.records import Records
 from cagefind._measures.charts import MOST_TYPES
 from cagefind._measures.clock import Clock
@@ -24,27 +24,30 @@ class SurvivalTable(Tabulator):
     def __init__(self, n_frames: int) -> None:
         super().__init__(n_frames)
         self._clock, self._types = Clock(n_frames), np.empty(0, str)
-        self._lives: list[Integers] = []
+        self._lives: list[Indices] = []
 
     def add(self, records: Records, events: Events | None) -> None:
         assert events is not None
         self._clock.advance(records)
         self._types = np.array(events.types, str)
-        self._lives.append(
-            np.array([events.lives[k] for k in ("identity", "label", "first", "last")])
-        )
+        columns = [events.lives[key] for key in ("identity", "label", "first", "last")]
+        self._lives.append(np.array(columns, np.uint32))
+
+    def _take_lives(self) -> Indices:
+        """By identity, and then by first frame."""
+        lives, self._lives = np.hstack(self._lives), []
+        keys = lives[0].astype(np.int64) * self.n_frames + lives[2]
+        return lives[:, np.argsort(keys, kind="stable")]
 
     def finish(self) -> Block:
-        n, (identity, label, first, last) = self.n_frames, np.hstack(self._lives)
+        n, (identity, label, first, last) = self.n_frames, self._take_lives()
         names, type_of = np.unique(self._types, return_inverse=True)
-        # Each identity has a stretch of its own on one line, on which its lives lie in order.
-        order = np.argsort(identity * 2 * n + first, kind="stable")
-        identity, kind, first = identity[order], type_of[label[order]], first[order]
-        lengths = last[order] + 1 - first
-        starts = identity * 2 * n + first
+        kind, lengths = type_of[label], last.astype(np.int64) + 1 - first
         # A cage that lives once is there later only if it has not broken.
         comes_back = np.bincount(identity)[identity] > 1
-        ends = np.column_stack([starts, starts + lengths])[comes_back]
+        # Each identity has a stretch of its own on one line, on which its lives lie in order.
+        starts = identity[comes_back].astype(np.int64) * 2 * n + first[comes_back]
+        ends = np.column_stack([starts, starts + lengths[comes_back]])
         there = np.cumsum(lengths[comes_back])
         line = ends.ravel(), np.column_stack([there - lengths[comes_back], there]).ravel()
 
@@ -62,7 +65,7 @@ class SurvivalTable(Tabulator):
             at_all = unbroken.astype(float)
             if len(ends):
                 at_all[comes_back] = np.diff(np.interp(ends + lag, *line))[:, 0]
-            origins = np.clip(n - lag - first, 0, lengths)
+            origins = np.clip(n - lag - first.astype(np.int64), 0, lengths)
             sums[:, :, column] = summed(origins), summed(unbroken), summed(at_all)
 
         origins, unbroken, at_all = sums.reshape(3, -1)
