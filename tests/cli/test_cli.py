@@ -162,12 +162,20 @@ class TestAsAProcess:
             assert start(*words, env=environment, stdout=subprocess.DEVNULL).wait(60) == 0
 
 
-@pytest.mark.parametrize(("name", "is_frozen"), [("methane.gro", True), ("sI.cif", False)])
-def test_garbage_is_left_at_exit_unless_gemmi_would_list_it(name, is_frozen):
+@pytest.mark.parametrize(
+    ("words", "status"),
+    [(["find", EXAMPLES / "sI.cif"], 0), (["find", "no.gro"], 1), (["find", "--no"], 2)],
+)
+def test_the_quick_exit_loses_no_output_status_or_cleanup(words, status):
     code = (
-        "import atexit, gc; from cagefind._cli.main import main;"
-        "atexit.register(lambda: print(gc.get_freeze_count() > 1000));"
-        f"main(['find', {str(EXAMPLES / name)!r}])"
+        "import atexit, sys; from cagefind._cli.main import cagefind_script;"
+        "status = cagefind_script(); atexit.register(print, 'cleaned up'); sys.exit(status)"
     )
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
-    assert (done.stdout.split()[-1], "leaked" in done.stderr) == (str(is_frozen), False)
+    buffered = os.environ | {"PYTHONUNBUFFERED": ""}
+    done = subprocess.run(
+        [sys.executable, "-c", code, *words], capture_output=True, text=True, env=buffered
+    )
+    assert done.returncode == status
+    assert done.stdout.endswith(["1 frame\ncleaned up\n", "cleaned up\n", ""][status])
+    # gemmi 0.7.0 to 0.7.3 lists objects that are still alive when Python is torn down.
+    assert ("error" in done.stderr, "leaked" in done.stderr) == (status != 0, False)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import shlex
 import sys
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
@@ -182,6 +181,8 @@ def run(words: Sequence[str]) -> None:
         if not note.is_warning:
             say(f"cagefind: note: {note.text}")
     if arguments.output is not None:
+        import shlex
+
         folder = shlex.quote(arguments.output)
         say(f"next, try: cagefind report {folder}   or: cagefind plot {folder}")
 

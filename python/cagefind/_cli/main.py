@@ -8,6 +8,7 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
@@ -61,8 +62,31 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 2
 
 
-def grade_main() -> int:
-    """The GRADE command."""
+def cagefind_script() -> int:
+    return _leaving_quickly(main)
+
+
+def grade_script() -> int:
+    return _leaving_quickly(_grade_main)
+
+
+def _leaving_quickly(command: Callable[[], int]) -> int:
+    """Python would free every module's objects as it leaves, for 6% of a short run."""
+    status: int | None = None
+
+    def leave() -> None:
+        if status is not None:
+            with suppress(OSError, AttributeError):  # Python's own exit deals with a bad stream
+                sys.stdout.flush()
+                sys.stderr.flush()
+                os._exit(status)
+
+    atexit.register(leave)  # before any other, so that it runs after them
+    status = command()
+    return status
+
+
+def _grade_main() -> int:
     # Python is given a script's full path even when the shell found it by its name.
     program = os.path.basename(sys.argv[0]) if os.path.isabs(sys.argv[0]) else sys.argv[0]
     return _guarded(
@@ -82,16 +106,8 @@ def say_found(found: dict[str, str]) -> None:
         say(f"{name + ':':8}{text}")
 
 
-def _skip_last_collection() -> None:
-    """Spares Python a search of every module for garbage as it leaves."""
-    # gemmi 0.7.0 to 0.7.3 would list each of its objects that was not collected as leaked.
-    if "gemmi" not in sys.modules:
-        gc.freeze()
-
-
 def _guarded(command: Callable[[], None]) -> int:
     if "numpy" not in sys.modules:
-        atexit.register(_skip_last_collection)
         # Nothing here multiplies large matrices, and OpenBLAS's idle threads would take a CPU.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         gc.set_threshold(100_000)  # imports make many objects and no garbage

@@ -11,7 +11,7 @@ from cagefind._core import MAX_DEGREE
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
 _QUANTITY = r"q(?:bar)?(?P<degree>[1-9]\d?)"
-_TERM = re.compile(
+_TERM = (
     rf"(?P<sign>[-+])(?:(?:(?P<factor>{_NUMBER})\*?)?(?P<name>{_QUANTITY})|(?P<number>{_NUMBER}))"
 )
 
@@ -39,9 +39,9 @@ def rule_for_core(rule: str) -> dict[str, float]:
     weights: dict[str, float] = defaultdict(float)
     for side, factor in zip((left, right), (1, -1) if sign == ">" else (-1, 1), strict=True):
         terms = side if side.startswith(("+", "-")) else "+" + side
-        if _TERM.sub("", terms):
+        if re.sub(_TERM, "", terms):
             raise ValueError(side)
-        for term in _TERM.finditer(terms):
+        for term in re.finditer(_TERM, terms):
             if int(term["degree"] or 0) > MAX_DEGREE:
                 raise ValueError(term[0])
             size = float(term["sign"] + (term["factor"] or term["number"] or "1"))

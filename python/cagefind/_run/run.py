@@ -21,7 +21,7 @@ from cagefind._input.snapshot import is_cut_off
 from cagefind._run.analyser import AnalysedFrame, Job
 from cagefind._run.collector import Collector, NewChunk
 from cagefind._run.review import Review
-from cagefind._run.schedule import analyse_here, analyse_with_dask, frames_of, open_frames
+from cagefind._run.schedule import analyse_here, frames_of, open_frames
 from cagefind._run.settings import Settings
 from cagefind._search.guest_roles import is_named, names_of_guests
 from cagefind._search.prepared import as_frame
@@ -191,6 +191,8 @@ class Run:
             can_wait = not source.files.is_stream
             analysed = analyse_here(self._noting_first(frames), job, self._threads, can_wait)
         else:
+            from cagefind._run.cluster import analyse_with_dask
+
             with closing(frames_of(rest, self._settings, 1)) as frames:
                 next(self._noting_first(frames), None)
             analysed = analyse_with_dask(rest, job, self._client, self._threads)

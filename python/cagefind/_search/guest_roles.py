@@ -12,12 +12,12 @@ import numpy as np
 from cagefind import _core
 from cagefind._base.frame import Frame, source_of
 
-# As force fields name them, or as formulas in Hill's order; or any name with a charge.
-_ION_NAMES = re.compile(
-    r"(LI|NA|K|RB|CS|MG|CA|SR|BA|ZN|F|CL|BR|I|SOD|POT|CLA|CAL|CES|LIT|RUB|BAR|IOD"
-    r"|SO4|O4S|NO3|CO3|HCO3|CHO3|PO4|O4P|CLO4|NH4|H4N|H3O|OH|HO)|[A-Z][A-Z0-9]*[-+]+\d?",
-    re.IGNORECASE,
-)
+# As force fields name them, or as formulas in Hill's order.
+_ION_NAMES = """
+LI NA K RB CS MG CA SR BA ZN F CL BR I SOD POT CLA CAL CES LIT RUB BAR IOD
+SO4 O4S NO3 CO3 HCO3 CHO3 PO4 O4P CLO4 NH4 H4N H3O OH HO
+""".split()  # noqa: SIM905
+_CHARGED = r"[A-Z][A-Z0-9]*[-+]+\d?"
 
 
 class GuestRoles(NamedTuple):
@@ -56,9 +56,8 @@ def _flags_by_name(
 ) -> dict[str, int]:
     flags = {}
     for name in names:
-        is_ion = (
-            name in known_ions or bool(_ION_NAMES.fullmatch(name)) or is_named(name, roles.ions)
-        )
+        says_so = name.upper() in _ION_NAMES or bool(re.fullmatch(_CHARGED, name.upper()))
+        is_ion = says_so or name in known_ions or is_named(name, roles.ions)
         in_mcg = is_named(name, roles.mcg) if roles.mcg else not is_ion
         flags[name] = is_ion * _core.ION | in_mcg * _core.IN_MCG
     return flags
