@@ -52,8 +52,8 @@ def against_baseline(bench: Bench) -> Iterator[str]:
 
     analysis, large = (xtc, "-s", GRO, *_MEASURES, "-o", "out"), bench.large(4, 4, 4)
     works: dict[str, tuple[_Work, int]] = {
-        "1,000 frames, every measure and a folder": (find(*analysis), 3),
-        "the same with `fsica`": (find(*analysis, "--method", "fsica"), 3),
+        "1,000 frames, every measure and a folder": (find(*analysis), 9),
+        "the same with `fsica`": (find(*analysis, "--method", "fsica"), 5),
         '`table("order")` of 10,000 frames, less start-up': (read_table("order"), 3),
         '`table("cage_lives")` of those': (read_table("cage_lives"), 3),
         "`--resume` of those, with nothing to do": (resume, 3),
