@@ -21,6 +21,8 @@ from cagefind._base.arrays import Arrays
 from cagefind._base.errors import CagefindError, DamagedError
 
 _NAME = re.compile(r"(\d{9,})\.npz")
+# The coordinates are compressed already. Inflating the values would take a third of a table's time.
+_NOT_DEFLATED = ("coordinates", "record_values")
 # What zipfile and NumPy raise for bytes that are no archive of arrays.
 _MALFORMED = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, ValueError, RuntimeError)
 
@@ -42,12 +44,8 @@ def write_archive(file: IO[bytes], arrays: Arrays, compressed: bool = True) -> N
         for name in sorted(arrays):
             array, header = _narrowed(arrays[name]), io.BytesIO()
             npy.write_array_header_1_0(header, npy.header_data_from_array_1_0(array))
-            # The coordinates are compressed already.
-            archive.compression = (
-                zipfile.ZIP_STORED
-                if name == "coordinates" or not compressed
-                else zipfile.ZIP_DEFLATED
-            )
+            deflates = compressed and name not in _NOT_DEFLATED
+            archive.compression = zipfile.ZIP_DEFLATED if deflates else zipfile.ZIP_STORED
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 member.write(header.getvalue())
                 member.write(array.ravel().view(np.uint8).data)  # with no copy, and the GIL free
