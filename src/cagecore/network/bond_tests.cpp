@@ -81,8 +81,9 @@ BondTest::Verdict BondTest::settle(Index site, Index first, Shift shift, unsigne
     if (length2 > (cutoff_ + bond_rounding) * (cutoff_ + bond_rounding)) continue;
     verdict.near |= 1u << lane;
     out.n_overlaps += length2 < 1;
-    const bool bonded = hydrogens_.empty() || angle_.donates(angle_.arms(site), vector) ||
-                        angle_.donates(angle_.arms(other), -vector);
+    const bool bonded = hydrogens_.empty() ||
+                        AngleTest::donates(angle_.arms(site), vector, angle_.cosine) ||
+                        AngleTest::donates(angle_.arms(other), -vector, angle_.cosine);
     verdict.bonded |= unsigned{bonded} << lane;
   }
   return verdict;

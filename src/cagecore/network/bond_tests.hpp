@@ -57,7 +57,7 @@ class AngleTest {
   }
 
   // Whether a water donates a bond along a vector from its oxygen to another.
-  bool donates(const Arms& arms, Vec3 vector) const {
+  static bool donates(const Arms& arms, Vec3 vector, double cosine) {
     return std::max(dot(arms[0], vector), dot(arms[1], vector)) >=
            cosine * norm(vector) - bond_rounding;
   }

@@ -128,12 +128,13 @@ Array<Vec3> find_arms(Run& run, const Sites& sites, Span<Vec3> oxygens, Span<Vec
 Bonds keep_aimed(Run& run, const Bonds& near, Span<Vec3> arms, double angle) {
   const Sites& sites = *near.sites;
   const std::size_t n = sites.size();
-  const AngleTest test(sites, {}, {}, angle);
+  const double cosine = cos_degrees(angle);
   Array<std::uint8_t> donates(near.darts.values.size());
   run.loop(n, [&, flags = donates.data(), darts = near.darts.values.data()](std::size_t site) {
     const AngleTest::Arms mine{unit(arms[2 * site]), unit(arms[2 * site + 1])};
     for (Index i = near.darts.offsets[site], end = near.darts.offsets[site + 1]; i < end; ++i) {
-      flags[i] = test.donates(mine, sites.vector(Index(site), darts[i].water, darts[i].shift));
+      const Vec3 vector = sites.vector(Index(site), darts[i].water, darts[i].shift);
+      flags[i] = AngleTest::donates(mine, vector, cosine);
     }
   });
 
