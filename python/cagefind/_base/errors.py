@@ -1,9 +1,13 @@
 """The package's exceptions and warning."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import TypeVar, TypeVarTuple
+
+_Result = TypeVar("_Result")
+_Arguments = TypeVarTuple("_Arguments")
 
 _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 _noted: ContextVar[list[str] | None] = ContextVar("noted", default=None)
@@ -32,6 +36,16 @@ class CagefindWarning(UserWarning):
     """Input that was used, but not quite as it was given."""
 
     __module__ = "cagefind"
+
+
+def naming_frame(
+    number: int, work: Callable[[*_Arguments], _Result], *arguments: *_Arguments
+) -> _Result:
+    """Calls `work`, and says in which frame it has failed."""
+    try:
+        return work(*arguments)
+    except CagefindError as error:
+        raise CagefindError(f"frame {number}: {error}") from None
 
 
 def warn(message: str) -> None:

@@ -42,9 +42,7 @@ def write_files(
         for frame in stack.enter_context(closing(source.frames(threads))):
             rings, prepared, _ = core_rings(rings_of(frame, search, threads))
             assert prepared is not None
-            analysed = analyser.analyse(
-                analyser.get_ready(prepared.frame, prepared), rings, threads
-            )
+            analysed = analyser.analyse(analyser.get_ready(prepared), rings, threads)
             assert analysed.cages is not None
             if not files:
                 files = [stack.enter_context(create(p)) for p in (ring_path, cage_path, count_path)]

@@ -42,7 +42,8 @@ class SurvivalTable(Tabulator):
     def finish(self) -> Block:
         n, (identity, label, first, last) = self.n_frames, self._take_lives()
         names, type_of = np.unique(self._types, return_inverse=True)
-        kind, lengths = type_of[label], last.astype(np.int64) + 1 - first
+        kind, first = type_of[label], first.astype(np.int64)
+        lengths = last - first + 1
         # A cage that lives once is there later only if it has not broken.
         comes_back = np.bincount(identity)[identity] > 1
         # Each identity has a stretch of its own on one line, on which its lives lie in order.
@@ -65,7 +66,7 @@ class SurvivalTable(Tabulator):
             at_all = unbroken.astype(float)
             if len(ends):
                 at_all[comes_back] = np.diff(np.interp(ends + lag, *line))[:, 0]
-            origins = np.clip(n - lag - first.astype(np.int64), 0, lengths)
+            origins = np.clip(n - lag - first, 0, lengths)
             sums[:, :, column] = summed(origins), summed(unbroken), summed(at_all)
 
         origins, unbroken, at_all = sums.reshape(3, -1)

@@ -106,11 +106,11 @@ class Analyser:
         elif self._only_counts and self.job.owns_frames and len(frame) > SMALL_FRAME:
             result = self._count_and_forget(frame, threads)
         else:
-            return self.analyse(self.get_ready(frame), None, threads)
+            return self.analyse(self.get_ready(self.prepare(frame)), None, threads)
         return AnalysedFrame(frame.index, len(frame), result)
 
-    def get_ready(self, frame: Frame, prepared: PreparedFrame | None = None) -> ReadyFrame:
-        job, prepared = self.job, prepared or self._prepare(frame)
+    def get_ready(self, prepared: PreparedFrame) -> ReadyFrame:
+        job, frame = self.job, prepared.frame
         stores = job.for_folder and job.settings.finds_cages
         is_kept = stores and job.numbers.index(frame.index) % job.settings.keep_every == 0
         return ReadyFrame(prepared, _header(frame), _molecules(prepared) if is_kept else None)
@@ -140,7 +140,7 @@ class Analyser:
         frame, cages = prepared.frame, cages if job.keeps_cages else None
         return AnalysedFrame(frame.index, len(frame), result, molecules, cages)
 
-    def _prepare(self, frame: Frame) -> PreparedFrame:
+    def prepare(self, frame: Frame) -> PreparedFrame:
         settings = self.job.settings
         anchors = None if self._zone is None else self._zone.anchors(frame)
         additives = self._find_additives(frame)
@@ -148,7 +148,7 @@ class Analyser:
 
     def _count_and_forget(self, frame: Frame, threads: int) -> _core.FrameResult:
         """Bonds have their own coordinates, and the frame's are a quarter of the peak memory."""
-        prepared = self._prepare(frame)
+        prepared = self.prepare(frame)
         bonds = _core.find_bonds(prepared.core, prepared.additive_atoms, self._network, threads)
         del prepared
         forget_coordinates(frame)

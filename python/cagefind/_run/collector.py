@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from cagefind import _core
 from cagefind._base.arrays import Arrays
-from cagefind._base.errors import CagefindError
+from cagefind._base.errors import naming_frame
 from cagefind._base.records import Records
 from cagefind._base.threads import threads_within
 from cagefind._run.analyser import AnalysedFrame
@@ -58,10 +58,9 @@ class Collector:
         if frame.molecules is not None:
             self._molecules.note(len(self._chunk), frame.molecules)
         threads = threads_within(frame.n_waters, self._threads)
-        try:
-            self._chunk.add(frame.result, self._tracker, keeps_record, threads)
-        except CagefindError as error:
-            raise CagefindError(f"frame {frame.number}: {error}") from None
+        naming_frame(
+            frame.number, self._chunk.add, frame.result, self._tracker, keeps_record, threads
+        )
         self._n_waters += frame.n_waters
         if _is_full(len(self._chunk), self._n_waters):
             self.flush()

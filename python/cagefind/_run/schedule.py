@@ -6,7 +6,7 @@ from collections.abc import Generator, Iterator
 from contextlib import closing
 from typing import TYPE_CHECKING
 
-from cagefind._base.errors import CagefindError
+from cagefind._base.errors import naming_frame
 from cagefind._base.frame import Frame
 from cagefind._base.threads import SMALL_FRAME, in_bursts, map_in_order
 from cagefind._input.frame_source import FrameReader, FrameSource, until_none
@@ -47,16 +47,10 @@ def analyse_here(
 
     def get_ready(frame: Frame | LargeFrame) -> ReadyFrame:
         assert isinstance(frame, Frame)
-        try:
-            return analyser.get_ready(frame)
-        except CagefindError as error:
-            raise _in_frame(frame, error) from None
+        return analyser.get_ready(naming_frame(frame.index, analyser.prepare, frame))
 
     def analyse(ready: ReadyFrame) -> AnalysedFrame:
-        try:
-            return analyser.analyse(ready, None, 1)
-        except CagefindError as error:
-            raise _in_frame(ready.prepared.frame, error) from None
+        return naming_frame(ready.prepared.frame.index, analyser.analyse, ready, None, 1)
 
     # The first frame may be the only one, so it has all the threads.
     for frame in frames:
@@ -66,17 +60,10 @@ def analyse_here(
             if can_wait and job.settings.measures
             else 1
         )
-        try:
-            done = analyser(frame, threads)
-        except CagefindError as error:
-            raise _in_frame(frame, error) from None
+        done = naming_frame(frame.index, analyser, frame, threads)
         del frame  # before the next is read
         yield done
         if small:
             ready = in_bursts(map(get_ready, frames), max(burst, 1))
             with closing(map_in_order(analyse, ready, threads)) as rest:
                 yield from in_bursts(rest, max(burst, 1))
-
-
-def _in_frame(frame: Frame | LargeFrame, error: CagefindError) -> CagefindError:
-    return CagefindError(f"frame {frame.index}: {error}")
