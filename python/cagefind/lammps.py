@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 
 from cagefind._base import checks
 from cagefind._base.errors import CagefindError
-from cagefind._input.snapshot import Atoms, Label
+from cagefind._input.snapshot import Atoms, Label, atoms_from_labels
 from cagefind._run.monitor import Monitor
+from cagefind._run.results import Results
+from cagefind._run.signatures import defaults_of, taking
 
 __all__ = ["CageMonitor"]
 
@@ -52,6 +54,7 @@ class CageMonitor:
     1.0
     """
 
+    @taking({"topology": None} | defaults_of(Monitor))
     def __init__(
         self,
         lmp: Any,
@@ -70,8 +73,15 @@ class CageMonitor:
             raise CagefindError("LAMMPS has no atoms yet; read or create them first")
         if lmp.extract_setting("world_rank") > 0:
             output, options["resume"] = None, False
-        topology = options.pop("topology") if "topology" in options else self._atoms()
-        self._monitor = Monitor(topology, measures, output, **options)
+        topology = options.pop("topology", None)
+        self._monitor = Monitor(
+            self._atoms() if topology is None else topology, measures, output, **options
+        )
+
+    @property
+    def results(self) -> Results:
+        """The `Results` of the frames so far."""
+        return self._monitor.results
 
     def _gather(self, name: str, width: int = 1) -> NDArray[Any]:
         """Rank by rank, since LAMMPS sorts by id only where the ids have no gaps."""
@@ -88,7 +98,8 @@ class CageMonitor:
         ]
         has_molecules = lmp.extract_setting("molecule_flag") > 0
         molecules = self._gather("molecule")[order].astype(np.uint32) if has_molecules else None
-        return Atoms(labels, label_of.astype(np.uint32), molecules)
+        each = [labels[i] for i in label_of.tolist()]
+        return atoms_from_labels(each, molecules, molecules, self._gather("id")[order])
 
     def __call__(self) -> dict[str, Any]:
         """The record of the present frame. `fix python/invoke` may call it too."""

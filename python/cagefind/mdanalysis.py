@@ -11,12 +11,12 @@ from MDAnalysis.analysis.base import AnalysisBase
 from cagefind._base import checks
 from cagefind._base.errors import CagefindError, collecting_warnings, warn
 from cagefind._input.frame_source import FrameReader
-from cagefind._input.trajectory import Names, Trajectory, frame_source_of
+from cagefind._input.trajectory import Names, NewNames, Trajectory, frame_source_of
 from cagefind._run.analyser import Analyser, Job
-from cagefind._run.collector import Collector
 from cagefind._run.results import Results
-from cagefind._run.review import review_of
-from cagefind._run.settings import check_settings
+from cagefind._run.run import Run
+from cagefind._run.settings import check_settings, keywords
+from cagefind._run.signatures import taking
 from cagefind._run.store import MemoryStore
 
 __all__ = ["CageAnalysis"]
@@ -30,7 +30,7 @@ class CageAnalysis(AnalysisBase):  # type: ignore[misc]
     atoms : Universe or AtomGroup
     measures, **options
         As for `cagefind.analyze`.
-    water, guests : str or list of str, optional
+    water, guests, names : optional
         As for `cagefind.Trajectory`.
     threads : int, optional
         By default every CPU, or one for each worker of a parallel backend.
@@ -58,6 +58,7 @@ class CageAnalysis(AnalysisBase):  # type: ignore[misc]
     _analysis_algorithm_is_parallelizable = True
     results: Any
 
+    @taking(keywords())
     def __init__(
         self,
         atoms: Any,
@@ -65,19 +66,20 @@ class CageAnalysis(AnalysisBase):  # type: ignore[misc]
         *,
         water: Names = None,
         guests: Names = None,
+        names: NewNames = None,
         threads: int | None = None,
         verbose: bool = False,
         **options: Any,
     ) -> None:
         if not hasattr(atoms, "universe"):
             raise CagefindError(f"expected a Universe or an AtomGroup, not {type(atoms).__name__}")
-        self._source = frame_source_of(Trajectory(atoms, water=water, guests=guests))
+        self._source = frame_source_of(Trajectory(atoms, water=water, guests=guests, names=names))
         super().__init__(atoms.universe.trajectory, verbose=verbose)
-        self._settings = check_settings(measures, options)
+        self._settings = check_settings(measures, options).with_names(self._source.words.names)
         self._threads = checks.thread_count(threads)
         self._threads_a_worker = checks.thread_count(threads or 1)
-        #: Of a serial run. Workers hand their frames back in `results`.
-        self._serial: _Gathering | None = None
+        #: A serial run takes its frames at once. Workers hand theirs back in `results`.
+        self._serial: Run | None = None
 
     @classmethod
     def get_supported_backends(cls) -> tuple[str, ...]:
@@ -85,10 +87,10 @@ class CageAnalysis(AnalysisBase):  # type: ignore[misc]
         return "serial", "multiprocessing", "dask"
 
     def run(self, *arguments: Any, **keywords: Any) -> Any:
-        """As that of any MDAnalysis analysis. The measure "lifetimes" needs the serial backend."""
+        """As in any MDAnalysis analysis. The measure "lifetimes" needs the serial backend."""
         backend = keywords.get("backend", arguments[7] if len(arguments) > 7 else None)
         if backend in (None, "serial") or type(backend).__name__ == "BackendSerial":
-            self._serial = _Gathering(self)
+            self._serial = self._new_run()
             try:
                 with FrameReader(self._source, self._threads) as self._reader:
                     return super().run(*arguments, **keywords)
@@ -124,26 +126,24 @@ class CageAnalysis(AnalysisBase):  # type: ignore[misc]
         if self._serial is None:
             self.results.analysed.append(self._analyser(frame, self._threads_a_worker))
         else:
-            self._serial.collector.add(self._analyser(frame, self._threads))
+            if len(self._serial) == 0:
+                self._serial.note_first(frame)
+            self._serial.add(self._analyser(frame, self._threads))
 
     def _get_aggregator(self) -> Any:
         from MDAnalysis.analysis.results import ResultsGroup
 
         return ResultsGroup(dict.fromkeys(("analysed", "warnings"), lambda parts: [*chain(*parts)]))
 
+    def _new_run(self) -> Run:
+        self._memory = MemoryStore()
+        return Run(self._settings, self._source.description(), self._threads, memory=self._memory)
+
     def _conclude(self) -> None:
-        gathering = self._serial or _Gathering(self)
         for message in dict.fromkeys(self.results.pop("warnings")):
             warn(message)
-        for frame in self.results.pop("analysed"):
-            gathering.collector.add(frame)
-        gathering.collector.flush()
-        review_of(gathering.store).warn()
-        records = self.results.records = Results(gathering.store)
+        with self._new_run() if self._serial is None else self._serial as run:
+            for frame in self.results.pop("analysed"):
+                run.add(frame)
+        records = self.results.records = Results(self._memory)
         self.results.total, self.results.counts = records.total, records.counts
-
-
-class _Gathering:
-    def __init__(self, analysis: CageAnalysis) -> None:
-        self.store = MemoryStore({"settings": analysis._settings.as_json(), "complete": True})
-        self.collector = Collector(analysis._settings, analysis._threads, self.store.add)

@@ -9,8 +9,11 @@ from typing import Any
 from openmm import unit
 
 from cagefind._base import checks
-from cagefind._base.records import number_at
+from cagefind._base.errors import CagefindError
+from cagefind._measures.keys import number_at, resolve_key
 from cagefind._run.monitor import Monitor
+from cagefind._run.results import Results
+from cagefind._run.signatures import defaults_of, taking
 
 __all__ = ["CageReporter", "LimitReached"]
 
@@ -23,7 +26,7 @@ class LimitReached(Exception):
     key : str
         The quantity.
     record : dict
-        That of the frame in which it passed.
+        The record of the frame in which it passed.
     """
 
     def __init__(self, key: str, record: dict[str, Any]) -> None:
@@ -50,7 +53,7 @@ class CageReporter:
     Attributes
     ----------
     record : dict or None
-        That of the latest frame.
+        The latest frame's record.
 
     Examples
     --------
@@ -60,6 +63,7 @@ class CageReporter:
     True
     """
 
+    @taking({"topology": None} | defaults_of(Monitor))
     def __init__(
         self,
         interval: int,
@@ -76,6 +80,13 @@ class CageReporter:
             for sign, limits in ((1, stop_above), (-1, stop_below))
             for key, limit in (limits or {}).items()
         ]
+        for key, _, _ in self._limits:
+            resolve_key(key)
+        options = {
+            name: value
+            for name, value in options.items()
+            if name != "topology" or value is not None
+        }
         self._arguments = {"measures": measures, "output": output, **options}
         self._monitor: Monitor | None = None
         self.record: dict[str, Any] | None = None
@@ -84,6 +95,13 @@ class CageReporter:
         if self._monitor is None:
             self._monitor = Monitor(**{"topology": simulation.topology} | self._arguments)
         return self._monitor
+
+    @property
+    def results(self) -> Results:
+        """The `Results` of the frames so far."""
+        if self._monitor is None:
+            raise CagefindError("the reporter has had no frame yet")
+        return self._monitor.results
 
     def describeNextReport(self, simulation: Any) -> tuple[Any, ...]:
         """For OpenMM: the steps until the next frame, which needs positions alone, unwrapped."""

@@ -12,12 +12,14 @@ from typing import Any
 from openpathsampling import CoordinateFunctionCV
 
 from cagefind._base import checks
-from cagefind._base.records import number_at
+from cagefind._measures.keys import number_at, resolve_key
 from cagefind._run.monitor import Monitor
+from cagefind._run.signatures import defaults_of, taking
 
 __all__ = ["cage_variable"]
 
 
+@taking(defaults_of(Monitor, "output", "overwrite", "resume"))
 def cage_variable(
     key: str,
     topology: str | os.PathLike[str],
@@ -50,6 +52,7 @@ def cage_variable(
     >>> cage_variable("order.mcg", "examples/methane.gro", ["order"], cages=False).name
     'order.mcg'
     """
+    resolve_key(key)
     arguments = {
         "topology": os.path.abspath(topology),
         "measures": checks.names(measures, "measures"),
@@ -66,9 +69,13 @@ def _stored_function(snapshot: Any, key: str, recipe: str) -> float:
     return _value_of(snapshot, key, recipe)
 
 
+class _Evaluator(Monitor):
+    _keeps_results = False
+
+
 @lru_cache(maxsize=8)
 def _monitor_for(recipe: str) -> Monitor:
-    return Monitor(**json.loads(recipe))
+    return _Evaluator(**json.loads(recipe))
 
 
 def _value_of(snapshot: Any, key: str, recipe: str) -> float:

@@ -13,9 +13,11 @@ from cagefind._base import checks
 from cagefind._base.frame import atom_numbers
 from cagefind._base.records import numbers_in
 from cagefind._input.live import LiveInput
+from cagefind._input.recognise.words import Words
 from cagefind._input.snapshot import Atoms, Label, atoms_from_labels
-from cagefind._run.analyser import Analyser, Job
+from cagefind._run.analyser import Analyser
 from cagefind._run.settings import check_settings
+from cagefind._run.waters import water_columns, water_job
 from cagefind._search.cage_table import Selection
 from cagefind._search.cages import selection_of
 from cagefind._search.methods import METHODS
@@ -78,23 +80,22 @@ class FindCages(ModifierInterface):  # type: ignore[misc]
         ids = particles.identifiers
         order = np.arange(particles.count) if ids is None else np.argsort(ids[...], kind="stable")
         has_box = cell is not None and any(cell.pbc)
-        found = LiveInput(
-            _atoms_of(particles, order), self.water or None, self.guests or None, threads
-        ).frame(
+        words = Words.checked(self.water, self.guests, None)
+        found = LiveInput(_atoms_of(particles, order), words, threads).frame(
             particles.positions[...][order],
             cell[:, :3].T if has_box else None,
             tuple(cell.pbc) if has_box else False,
             cell[:, 3] if has_box else None,
         )
         found.index = frame
-        analysed = Analyser(Job(settings, keeps_cages=True, keeps_waters=True))(found, threads)
+        analysed = Analyser(water_job(settings))(found, threads)
         assert analysed.cages is not None
         cages = placed(selection_of(analysed.cages))
         for key, value in numbers_in(analysed.record()):
             data.attributes[f"cagefind.{key}"] = value
         water_atoms = order[atom_numbers(found)["water_atoms"]]
         _mark_waters(data.particles_, water_atoms, cages)
-        for name, values in analysed.result.take_water_values().items():
+        for name, values in water_columns(analysed.cages, settings).items():
             column = np.full(particles.count, np.nan)
             column[water_atoms] = values[:, None]
             data.particles_.create_property(name, data=column)
@@ -149,7 +150,7 @@ def _add_mesh(data: Any, name: str, cages: Selection, transparency: float) -> No
     shapes = polyhedra_of(cages)
     mesh = data.triangle_meshes.create(identifier=f"cages {name}")
     mesh.set_vertices(shapes.points)
-    mesh.set_faces(shapes.triangles())
-    mesh.set_edge_visibility(shapes.are_edges())
+    mesh.set_faces(shapes.triangles)
+    mesh.set_edge_visibility(shapes.are_edges)
     mesh.vis.color, mesh.vis.transparency = rgb_of(colour_of(name)), transparency
     mesh.vis.title, mesh.vis.highlight_edges = f"Cages {name}", True

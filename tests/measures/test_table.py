@@ -11,7 +11,7 @@ from cagefind._base import checks
 from cagefind._base.records import OBJECT, Records, path_of
 from cagefind._measures.charts import Graph
 from cagefind._measures.counts import COUNTS
-from cagefind._measures.measure import Measure, Option
+from cagefind._measures.measure import TYPE, Measure, Option
 from cagefind._measures.table import MEASURES
 
 TOY = Measure(
@@ -71,12 +71,13 @@ def test_a_measure_declares_the_keys_that_it_gives(methane, name):
         return {".".join(path_of(pointer)) for pointer, kind in columns if kind != OBJECT}
 
     def assert_match(given, declared):
+        declared = [pattern.replace(TYPE, "*") for pattern in declared]
         assert all(any(fnmatchcase(key, pattern) for pattern in declared) for key in given)
         assert all(any(fnmatchcase(key, pattern) for key in given) for pattern in declared)
 
     counts = keys(())
-    assert_match(counts - {"frame", "time"}, COUNTS.keys)
+    assert_match(counts - {"frame", "time"}, COUNTS.record_keys)
     if name == "solid":  # a profile asks for `order` too
         counts = keys("order", profile="z")
     profile = "z" if name in ("order", "solid") else None
-    assert_match(keys(name, profile=profile) - counts, MEASURES[name].keys)
+    assert_match(keys(name, profile=profile) - counts, MEASURES[name].record_keys)

@@ -38,7 +38,7 @@ def is_newer(table, key):
         "guests": r"dissolved.*|by_count\..*|occupancy|types\..*\.(multiple|occupancy)",
         "links": r"kinds\..*",
         "lifetimes": "reformed|absence",
-        "cage_lives": "identity",
+        "cage_lives": "identity|successor",
         "nucleation": "outcome|reason",
         "box": "[abc]|alpha|beta|gamma|volume",
     }
@@ -151,7 +151,7 @@ def test_resuming_format_1_though_killed_on_the_way(cli, shaken, monkeypatch, re
 
     assert cli("find", *SHAKEN, "-o", "stopped", "--resume").status == 0
     results = cagefind.load("stopped")
-    assert (len(results), results.complete, format_of(shaken / "stopped")) == (110, True, 2)
+    assert (len(results), results.complete, format_of(shaken / "stopped")) == (110, True, 3)
     assert_tables_are(results, shaken / "whole", is_corrected=True)
     assert_tables_are(results, shaken / "stopped")
     assert {path: path.read_bytes() for path in old_chunks} == old_chunks

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -138,6 +138,17 @@ def offsets_of(sizes: NDArray[Any]) -> Indices:
 def row_numbers(offsets: NDArray[np.integer[Any]]) -> Integers:
     """For rows held as offsets and values, the row of each value."""
     return np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
+
+
+class Coded(NamedTuple):
+    """A long column of a few different names."""
+
+    names: Sequence[str]
+    codes: NDArray[np.integer[Any]]
+
+
+def spelled(column: NDArray[Any] | Coded) -> NDArray[Any]:
+    return np.array(column.names, str).take(column.codes) if isinstance(column, Coded) else column
 
 
 class Rows(NamedTuple):

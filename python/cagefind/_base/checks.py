@@ -7,7 +7,7 @@ import numbers
 import operator
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import cache
 from typing import Any, TypeVar
 
@@ -78,6 +78,20 @@ def iterable(value: Iterable[_Item], name: str, expected: str) -> Iterable[_Item
 def spell(value: Any) -> str:
     """A wrong argument, for an error: itself if it is short, and else its kind."""
     return repr(value) if isinstance(value, str | numbers.Number | None) else type(value).__name__
+
+
+def nearest(word: str, choices: Iterable[str]) -> str:
+    """The end of an error about a mistyped word: the choice that is most like it, if any is."""
+    from difflib import get_close_matches
+
+    return "".join(f"; did you mean {each}?" for each in get_close_matches(word, list(choices), 1))
+
+
+def among(words: Iterable[str], choices: Collection[str], complaint: str) -> None:
+    """Raises for the first word that is not one of the choices."""
+    if unknown := [word for word in words if word not in choices]:
+        close = nearest(unknown[0], choices) or f"; choose from {', '.join([*choices][:40])}"
+        raise CagefindError(f"{complaint} {unknown[0]!r}{close}")
 
 
 def memory_size(value: Any) -> int:

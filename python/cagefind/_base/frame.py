@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 MAX_WATERS = 500_000_000
 _BYTES_A_WATER = 300
 _ARRAYS = ("oxygens", "hydrogens", "box", "guests", "guest_names")
+_FIXED = ("oxygens", "hydrogens", "box", "periodic", "guests", "guest_names")
 
 
 class Frame:
@@ -96,8 +97,9 @@ class Frame:
     step: int | None = None
     index: int = 0
     _source: Source | None = None
-    #: What a results folder keeps of the source.
+    #: What a results folder keeps of the source, and what its run found in the frame.
     _atom_numbers: Arrays | None = None
+    _found: Any = None
 
     def __init__(
         self,
@@ -125,18 +127,12 @@ class Frame:
             raise CagefindError(f"guest_names must be one name or {len(centres)}") from None
         repeats = as_periodic(False if box is None else periodic)
         rows = None if box is None else as_box(box, repeats)
-        self.__setstate__(
-            {
-                "oxygens": points,
-                "hydrogens": pairs,
-                "box": rows,
-                "periodic": repeats,
-                "guests": centres,
-                "guest_names": names,
-            }
-        )
+        self._adopt(points, pairs, rows, repeats, centres, names)
         self.time = None if time is None else checks.number(time, "time")
         self.origin = None if origin is None else frozen(as_points([origin], "origin")[0])
+
+    def _adopt(self, *arrays: Any) -> None:
+        self.__setstate__(dict(zip(_FIXED, arrays, strict=True)))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
@@ -145,7 +141,7 @@ class Frame:
                 frozen(state[name])
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name in _ARRAYS or name == "periodic":
+        if name in _FIXED:
             raise AttributeError(f"a Frame's {name} cannot be replaced; make a new Frame")
         super().__setattr__(name, value)
 
@@ -194,14 +190,14 @@ class Frame:
         def tiled(points: Floats) -> Floats:
             return (moves[:, None] + points.reshape(-1, 3)).reshape(-1, *points.shape[1:])
 
-        frame = adopt_arrays(
-            tiled(self.oxygens),
-            None if self.hydrogens is None else tiled(nearest_hydrogens(self, slice(None))),
+        hydrogens = None if self.hydrogens is None else tiled(nearest_hydrogens(self, slice(None)))
+        guests, names = tiled(self.guests), np.tile(self.guest_names, copies)
+        box, source = (
             self.box * np.array(counts)[:, None],
-            self.periodic,
-            tiled(self.guests),
-            np.tile(self.guest_names, copies),
-            source=None if self._source is None else self._source.repeated(copies, tiled),
+            self._source and self._source.repeated(copies, tiled),
+        )
+        frame = adopt_arrays(
+            tiled(self.oxygens), hydrogens, box, self.periodic, guests, names, source
         )
         frame.time, frame.step, frame.index = self.time, self.step, self.index
         frame.origin = self.origin
@@ -215,23 +211,12 @@ def adopt_arrays(
     periodic: Periodic,
     guests: Floats,
     guest_names: Strings,
-    *,
     source: Source | None = None,
 ) -> Frame:
     """A Frame, from arrays that are already checked and that nothing else will change."""
     frame = Frame.__new__(Frame)
-    frame.__setstate__(
-        {
-            "oxygens": oxygens,
-            "hydrogens": hydrogens,
-            "box": box,
-            "periodic": periodic,
-            "guests": guests,
-            "guest_names": guest_names,
-            "time": None,
-            "_source": source,
-        }
-    )
+    frame._adopt(oxygens, hydrogens, box, periodic, guests, guest_names)
+    frame.time, frame._source = None, source
     return frame
 
 
@@ -243,15 +228,24 @@ def atom_numbers(frame: Frame) -> Arrays:
     """The file's indices of the atoms of each molecule, so far as they are known.
 
     "water_atoms" has one row per water. "guest_atoms" lists those of each guest in turn, and
-    "guest_sizes" says how many each has.
+    "guest_sizes" says how many each has. "water_numbers" and "guest_numbers" are the numbers that
+    the file gives each molecule's atom and residue. A stored frame may have "ion_names".
     """
     if frame._source is None or frame._source.layout is None:
         return frame._atom_numbers or {}
     return frame._source.layout.atom_numbers
 
 
-def set_atom_numbers(frame: Frame, numbers: Arrays) -> None:
-    frame._atom_numbers = numbers
+def altered(frame: Frame, **attributes: Any) -> Frame:
+    """A copy that shares its other arrays."""
+    other = Frame.__new__(Frame)
+    other.__setstate__(vars(frame) | attributes)
+    return other
+
+
+def found_in(frame: Frame) -> Any:
+    """What an earlier run found in a frame that is read from its folder, or else None."""
+    return frame._found
 
 
 def nearest_hydrogens(frame: Frame, waters: Any) -> Floats:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import numbers
+import re
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from cagefind import _core
 from cagefind._base.arrays import Arrays, Bytes, Floats, Integers, offsets_of
 from cagefind._base.cached import cached_property
-from cagefind._base.errors import CagefindError, DamagedError
+from cagefind._base.errors import DamagedError
 from cagefind._base.type_names import ByType
 
 #: One frame's numbers, as `cagefind find --json` prints them.
@@ -62,11 +62,19 @@ def pointer_of(path: Path) -> bytes:
     return "".join(f"/{key}" for key in keys).encode(errors="replace")
 
 
+def _as_arrays(pointers: Any, kinds: Any, sizes: Any, columns: Any, values: Any) -> Arrays:
+    indices = {"record_sizes": np.asarray(sizes, "u4"), "record_columns": np.asarray(columns, "u4")}
+    table = {"column_pointers": pointers, "column_kinds": kinds}
+    return table | indices | {"record_values": np.asarray(values, float)}
+
+
 class Records:
     """A sequence of records, made from the arrays of the core's RecordColumns."""
 
-    def __init__(self, arrays: Arrays) -> None:
+    def __init__(self, arrays: Arrays, unknown: re.Pattern[bytes] | None = None) -> None:
         self.arrays = arrays
+        #: Matches the pointers of counts that were not made. Other counts that are absent are 0.
+        self.unknown = unknown
         #: For each column, where it is in a record and what kind of value it holds. A key has two
         #: columns if it is a count in some frames and null in others.
         self.pointers: NDArray[np.bytes_] = arrays["column_pointers"]
@@ -87,15 +95,9 @@ class Records:
             sizes.append(len(cells))
             columns += [known.setdefault((path, kind), len(known)) for path, kind, _ in cells]
             values += [value for _, _, value in cells]
-        return Records(
-            {
-                "column_pointers": np.array([pointer_of(path) for path, _ in known], "S"),
-                "column_kinds": np.array([kind for _, kind in known], np.uint8),
-                "record_sizes": np.array(sizes, np.uint32),
-                "record_columns": np.array(columns, np.uint32),
-                "record_values": np.array(values, np.float64),
-            }
-        )
+        pointers = np.array([pointer_of(path) for path, _ in known], "S")
+        kinds = np.array([kind for _, kind in known], np.uint8)
+        return Records(_as_arrays(pointers, kinds, sizes, columns, values))
 
     def __len__(self) -> int:
         return len(self._offsets) - 1
@@ -118,29 +120,22 @@ class Records:
             self._under[key] = np.flatnonzero((heads == prefix) | (heads == prefix[:-1]))
         return self._under[key]
 
-    def after(self, count: int) -> Records:
-        """Without the first `count`."""
-        start = self._offsets[count]
-        rest = {
-            "record_sizes": self.arrays["record_sizes"][count:],
-            "record_columns": self.columns[start:],
-            "record_values": self.values[start:],
-        }
-        return Records(self.arrays | rest)
+    def between(self, start: int, stop: int) -> Records:
+        """The records from place `start` up to `stop`, so far as there are any."""
+        start, stop = (min(max(place, 0), len(self)) for place in (start, stop))
+        cells = slice(self._offsets[start], self._offsets[stop])
+        sizes, columns = self.arrays["record_sizes"][start:stop], self.columns[cells]
+        return Records(
+            _as_arrays(self.pointers, self.kinds, sizes, columns, self.values[cells]), self.unknown
+        )
 
     def take(self, places: list[int]) -> Records:
         """With only the columns that those records have."""
         cells = np.concatenate([np.arange(*self._offsets[i : i + 2]) for i in places])
         used, columns = np.unique(self.columns[cells], return_inverse=True)
-        return Records(
-            {
-                "column_pointers": self.pointers[used],
-                "column_kinds": self.kinds[used],
-                "record_sizes": self.arrays["record_sizes"][places],
-                "record_columns": columns.astype(np.uint32),
-                "record_values": self.values[cells],
-            }
-        )
+        sizes, values = self.arrays["record_sizes"][places], self.values[cells]
+        arrays = _as_arrays(self.pointers[used], self.kinds[used], sizes, columns, values)
+        return Records(arrays, self.unknown)
 
     def rows_of(self, cells: Integers) -> Integers:
         """For some of the values, the places of their records."""
@@ -196,30 +191,8 @@ class Records:
         return self._found[path]
 
 
-def number_at(record: Record, key: str) -> float | None:
-    """The number at a path with dots, such as "clusters.largest" or "counts.512".
-
-    A cage type that the frame lacks counts 0, and so does a member of an object that is null.
-    """
-    *parents, last = key.split(".")
-    found: Any = record
-    for parent in parents:
-        found = found.get(parent, "") if isinstance(found, dict) else found
-    if found is None:
-        return 0
-    value = ""
-    with suppress(KeyError, TypeError):
-        value = found[last]
-    if not (value is None or isinstance(value, int | float)):
-        raise CagefindError(
-            f"a record has no number {key!r}; its keys are {', '.join(record)}, and a measure "
-            "adds more"
-        )
-    return value
-
-
 def numbers_in(record: Record) -> Iterator[tuple[str, float]]:
-    """Each with its path, as `number_at` takes it. Lists and nulls are left out."""
+    """Each with its path, with dots. Lists and nulls are left out."""
     for path, kind, value in _flatten(record, ()):
         if kind in (COUNT, REAL) and value is not None:
             yield ".".join(path), value

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from cagefind._base.arrays import Arrays, Floats, Indices, Strings, offsets_of
+from cagefind._base.arrays import Arrays, Floats, Indices, Integers, Strings, offsets_of
 from cagefind._base.cached import cached_property
+from cagefind._core import LEAST_NUMBER
 
 
 class Solutes(NamedTuple):
@@ -41,12 +43,37 @@ class AtomNames(NamedTuple):
     names: list[str]
 
 
+class Numbering(NamedTuple):
+    """How a file numbers some of its atoms."""
+
+    #: Their places in the file.
+    atoms: Indices
+    #: As in `Atoms`.
+    serials: Integers | None
+    #: The residue number of each.
+    residues: NDArray[Any] | None
+
+    def numbers(self) -> Integers:
+        """(2, n): their atom and residue numbers, below `LEAST_NUMBER` where there are none."""
+        numbers = np.full((2, len(self.atoms)), LEAST_NUMBER - 1)
+        if self.serials is None:
+            numbers[0] = self.atoms + 1
+        elif len(self.serials):
+            firsts, serials = self.serials.T
+            numbers[0] = (
+                self.atoms + (serials - firsts)[firsts.searchsorted(self.atoms, "right") - 1]
+            )
+        if self.residues is not None:
+            numbers[1] = self.residues
+        return numbers
+
+
 class Layout:
     """Which of a file's atoms are which molecules. Frames with the same molecules share one.
 
     `others` are the atoms that are no part of a water, and `guests` the offsets and the atoms of
     the guests, or None if those come from another file. If the atoms are a selection, `indices` are
-    theirs in the whole system.
+    theirs in the whole system. `numberings` are for the oxygens and the guests' first atoms.
     """
 
     def __init__(
@@ -57,8 +84,9 @@ class Layout:
         others: Indices,
         guests: tuple[Indices, Indices] | None,
         indices: Indices | None,
+        numberings: tuple[Numbering, Numbering],
     ) -> None:
-        self.atoms = atoms
+        self.atoms, self._numberings = atoms, numberings
         self._oxygens, self._hydrogens, self._others = oxygens, hydrogens, others
         self._guests, self._indices = guests, indices
 
@@ -72,6 +100,9 @@ class Layout:
         if self._indices is not None:
             for name in numbers.keys() - {"guest_sizes"}:
                 numbers[name] = self._indices[numbers[name]]
+        numbers["water_numbers"], numbers["guest_numbers"] = map(
+            Numbering.numbers, self._numberings
+        )
         return numbers
 
     def _water_atoms(self) -> Indices:

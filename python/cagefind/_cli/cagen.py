@@ -12,7 +12,8 @@ from cagefind._cli.summary import Summary
 from cagefind._compat.cagen import write_files
 from cagefind._compat.files import check_outputs
 from cagefind._input.trajectory import Trajectory, frame_source_of
-from cagefind._run.run import NO_FRAMES, describe
+from cagefind._run.feed import NO_FRAMES
+from cagefind._run.run import describe
 from cagefind._run.settings import check_settings
 
 
@@ -20,40 +21,33 @@ def run(words: Sequence[str]) -> None:
     parser = Parser(
         "cagen", "Find cages by cagen's rays. Lengths are in ångström, angles in degrees."
     )
-    add = parser.add_argument
-    add("-f", default="conf.gro", metavar="FILE", help="the trajectory (conf.gro)")
-    add("-s", metavar="FILE", help="names the atoms of an xtc, trr, dcd or NetCDF file")
-    add("-wat", metavar="NAME", help="the water's residue (SOL, or whatever is recognised)")
-    add("-oxy", metavar="NAME", help="its oxygen (OW, or whatever is recognised)")
-    add("-or", dest="rings", default="conf~ring.pdb", metavar="FILE", help="(conf~ring.pdb)")
-    add("-oc", dest="cages", default="conf~cage.pdb", metavar="FILE", help="(conf~cage.pdb)")
-    add("-od", dest="counts", default="conf~cage.dat", metavar="FILE", help="(conf~cage.dat)")
-    add(
-        "-hb",
-        nargs=2,
-        type=float,
-        default=[3.5, 30],
-        metavar=("DISTANCE", "ANGLE"),
-        help="of a bond (3.5 30)",
-    )
+    add = parser.adder()
+    add("-f", "FILE", "the trajectory (conf.gro)", default="conf.gro")
+    add("-s", "FILE", "names the atoms of an xtc, trr, dcd or NetCDF file")
+    add("-wat", "NAME", "the water's residue (SOL, or whatever is recognised)")
+    add("-oxy", "NAME", "its oxygen (OW, or whatever is recognised)")
+    add("-or", "FILE", "(conf~ring.pdb)", dest="rings", default="conf~ring.pdb")
+    add("-oc", "FILE", "(conf~cage.pdb)", dest="cages", default="conf~cage.pdb")
+    add("-od", "FILE", "(conf~cage.dat)", dest="counts", default="conf~cage.dat")
+    add("-hb", ("DISTANCE", "ANGLE"), "of a bond (3.5 30)", float, nargs=2, default=[3.5, 30])
     add(
         "-ring",
+        ("MIN", "MAX", "DEVIATION"),
+        "sizes, and the furthest that a water may be from the plane (4 7 100)",
+        float,
         nargs=3,
-        type=float,
         default=[4, 7, 100],
-        metavar=("MIN", "MAX", "DEVIATION"),
-        help="sizes, and the furthest that a water may be from the plane (4 7 100)",
     )
     add(
         "-cage",
+        ("DISTANCE", "ANGLE"),
+        "how far from a ring its rays start, and how wide they go (1 85)",
+        float,
         nargs=2,
-        type=float,
         default=[1, 85],
-        metavar=("DISTANCE", "ANGLE"),
-        help="how far from a ring its rays start, and how wide they go (1 85)",
     )
-    add("--frames", type=frame_range, default=slice(None), metavar="START:STOP:STEP")
-    add("--threads", type=int, metavar="N")
+    add("--frames", "START:STOP:STEP", None, frame_range, default=slice(None))
+    add("--threads", "N", None, int)
     arguments = parser.read(words)
 
     *sizes, deviation = arguments.ring

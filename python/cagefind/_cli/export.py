@@ -5,24 +5,24 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from cagefind._base.errors import CagefindError
-from cagefind._cli.options import VIEWER_FILES, Parser, add_wishes, frame_range, wishes_in
+from cagefind._cli.options import SWITCH, VIEWER_FILES, Parser, add_wishes, frame_range, wishes_in
 
 
 def run(words: Sequence[str]) -> None:
     parser = Parser("export", "Write the cages of a results folder as pictures, or for viewers.")
-    add = parser.add_argument
-    add("folder", metavar="DIR")
-    add("files", nargs="+", metavar="FILE", help=VIEWER_FILES)
+    add = parser.adder()
+    add("folder", "DIR")
+    add("files", "FILE", VIEWER_FILES, nargs="+")
     add(
         "--frames",
-        type=frame_range,
+        "START:STOP:STEP",
+        "of the frames in the folder, from 0",
+        frame_range,
         default=slice(None),
-        metavar="START:STOP:STEP",
-        help="of the frames in the folder, from 0",
     )
     add_wishes(add)
-    add("--overwrite", action="store_true", help="replace files that exist")
-    add("--threads", type=int, metavar="N", help="(default: OMP_NUM_THREADS, else all CPUs)")
+    add("--overwrite", SWITCH, "replace files that exist")
+    add("--threads", "N", "(default: OMP_NUM_THREADS, else all CPUs)", int)
     arguments = parser.read(words)
 
     from cagefind._base import checks

@@ -13,6 +13,7 @@ from cagefind._base.errors import CagefindError, warn
 from cagefind._base.records import Record, Records
 from cagefind._cli.main import say, say_found
 from cagefind._cli.options import (
+    SWITCH,
     VIEWER_FILES,
     Parser,
     add_wishes,
@@ -22,12 +23,15 @@ from cagefind._cli.options import (
     wishes_in,
 )
 from cagefind._cli.summary import Summary
+from cagefind._input.formats import is_folder
 from cagefind._input.frame_source import FrameSource
+from cagefind._input.recognise.words import as_names
 from cagefind._input.timing import Timing
 from cagefind._input.trajectory import Trajectory, frame_source_of
 from cagefind._measures.table import MEASURES, all_options
 from cagefind._run.analyser import AnalysedFrame
-from cagefind._run.run import Observer, Run
+from cagefind._run.feed import run_over
+from cagefind._run.run import Observer
 from cagefind._run.settings import Settings, check_settings, keywords
 from cagefind._search.methods import METHODS
 from cagefind._search.settings import Search, flag_of
@@ -35,106 +39,80 @@ from cagefind._search.settings import Search, flag_of
 if TYPE_CHECKING:
     from cagefind._view.writers.base import Writer
 
-_READING = ("water", "guests", "guest_file", "box", "units", "repeat", *Timing._fields)
+_READING = ("water", "guests", "guest_file", "box", "units", "repeat", "names", *Timing._fields)
 
 
 def _parser() -> Parser:
     parser = Parser(
         "find",
         "Find the cages in a trajectory. Lengths are in ångström, and angles in degrees.",
-        "%(prog)s FILE... [-s TOPOLOGY] [-o DIR] [options]",
+        "%(prog)s FILE|DIR... [-s TOPOLOGY] [-o DIR] [options]",
     )
-    add = parser.add_argument_group("input").add_argument
+    add = parser.adder("input")
     add(
         "files",
+        "FILE",
+        "one trajectory, perhaps in parts, or a results folder; - is a .gro on standard input",
         nargs="+",
-        metavar="FILE",
-        help="one trajectory, perhaps in parts; - reads a .gro from standard input",
     )
-    add(
-        "-s",
-        "--topology",
-        metavar="FILE",
-        help="names the atoms of an xtc, trr, dcd or NetCDF file",
-    )
-    add("--frames", type=frame_range, metavar="START:STOP:STEP", help="from 0, as in Python")
-    add("--water", metavar="NAME,...", help="residues, atom names or types that are water")
-    add("--guests", metavar="NAME,...", help="those that are guests (default: all else)")
-    add("--guest-file", metavar="FILE", help="a second trajectory that holds the guests")
-    add("--box", nargs="+", type=float, metavar="A", help="3 lengths, with 3 angles, or 3 vectors")
-    add("--units", choices=("angstrom", "nm", "pm", "bohr"), help="if not the format's usual one")
-    add("--repeat", nargs=3, type=int, metavar=("NX", "NY", "NZ"), help="repeat each frame")
+    add("-s --topology", "FILE", "names the atoms of an xtc, trr, dcd or NetCDF file")
+    add("--frames", "START:STOP:STEP", "from 0, as in Python", frame_range)
+    add("--water", "NAME,...", "residues, atom names or types that are water")
+    add("--guests", "NAME,...", "those that are guests (default: all else)")
+    add("--names", "OLD=NEW,...", "new names for species, as in 2=CH4,3+4+5=THF")
+    add("--guest-file", "FILE", "a second trajectory that holds the guests")
+    add("--box", "A", "3 lengths, with 3 angles, or 3 vectors", float, nargs="+")
+    add("--units", None, "if not the format's usual one", choices=("angstrom", "nm", "pm", "bohr"))
+    add("--repeat", ("NX", "NY", "NZ"), "repeat each frame", int, nargs=3)
 
-    add = parser.add_argument_group("time").add_argument
-    add("--dt", type=float, metavar="PS", help="the time between frames, in place of the file's")
-    add("--timestep", type=float, metavar="FS", help="one MD step, for files that give steps")
-    add("-b", type=float, metavar="PS", help="the first time to take")
-    add("-e", type=float, metavar="PS", help="the last time to take")
-    add(
-        "--drop-overlap", action="store_true", help="where a restart repeats frames, keep the later"
-    )
+    add = parser.adder("time")
+    add("--dt", "PS", "the time between frames, in place of the file's", float)
+    add("--timestep", "FS", "one MD step, for files that give steps", float)
+    add("-b", "PS", "the first time to take", float)
+    add("-e", "PS", "the last time to take", float)
+    add("--drop-overlap", SWITCH, "where a restart repeats frames, keep the later")
 
     # Settings that are not given keep the defaults of their classes.
-    add = parser.add_argument_group("search", argument_default=argparse.SUPPRESS).add_argument
-    add("--method", choices=METHODS, help="(default: htr)")
-    add("--cutoff", type=float, metavar="A", help="the longest O-O bond (3.5)")
-    add("--angle", type=angle_or_none, metavar="DEG|none", help="the widest H-O-O angle (30)")
-    add(
-        "--rings", type=ring_sizes, metavar="MIN-MAX", help="face sizes (4-6; fsica 3-6; cagen 4-7)"
-    )
-    add("--chords", type=int, metavar="N", help="faces of a cage that may have a chord (3)")
-    add("--deviation", type=float, metavar="A", help="drop rings that are less flat than this")
-    add("--d1", type=float, metavar="A", help="GRADE's filter for pentagons (GRADE has 1.8)")
-    add("--d2", type=float, metavar="A", help="GRADE's filter for hexagons (GRADE has 2.6)")
-    add("--theta", type=float, metavar="DEG", help="GRADE's filter for bent rings (GRADE has 45)")
-    add("--ray-offset", type=float, metavar="A", help="for cagen: from a ring to its rays (1)")
-    add("--ray-angle", type=float, metavar="DEG", help="for cagen: their widest angle (85)")
-    add("--grid-spacing", type=float, metavar="A", help="for fsica-grid (1)")
-    add("--grid-radius", type=float, metavar="A", help="for fsica-grid (12)")
-    add("--without-ice", action="store_true", help="for fsica and cagen: drop the voids of ice")
-    add("--within", metavar="ZONE", help="report only a slab, 'z 10 40', or as in '8 of PVCap'")
-    add("--ions", metavar="NAME,...", help="guests that are ions, if their names do not say so")
-    add("--additives", metavar="NAME,...", help="molecules that may be part of a cage's wall")
-    add("--donors", metavar="ATOM,...", help="their donor atoms (default: by element)")
-    add("--acceptors", metavar="ATOM,...", help="their acceptor atoms (default: by element)")
+    add = parser.adder("search", argparse.SUPPRESS)
+    add("--method", None, "(default: htr)", choices=METHODS)
+    add("--cutoff", "A", "the longest O-O bond (3.5)", float)
+    add("--angle", "DEG|none", "the widest H-O-O angle (30)", angle_or_none)
+    add("--rings", "MIN-MAX", "face sizes (4-6; fsica 3-6; cagen 4-7)", ring_sizes)
+    add("--chords", "N", "faces of a cage that may have a chord (3)", int)
+    add("--deviation", "A", "drop rings that are less flat than this", float)
+    add("--d1", "A", "GRADE's filter for pentagons (GRADE has 1.8)", float)
+    add("--d2", "A", "GRADE's filter for hexagons (GRADE has 2.6)", float)
+    add("--theta", "DEG", "GRADE's filter for bent rings (GRADE has 45)", float)
+    add("--ray-offset", "A", "for cagen: from a ring to its rays (1)", float)
+    add("--ray-angle", "DEG", "for cagen: their widest angle (85)", float)
+    add("--grid-spacing", "A", "for fsica-grid (1)", float)
+    add("--grid-radius", "A", "for fsica-grid (12)", float)
+    add("--without-ice", SWITCH, "for fsica and cagen: drop the voids of ice")
+    add("--within", "ZONE", "report only a slab, 'z 10 40', or as in '8 of PVCap'")
+    add("--ions", "NAME,...", "guests that are ions, if their names do not say so")
+    add("--additives", "NAME,...", "molecules that may be part of a cage's wall")
+    add("--donors", "ATOM,...", "their donor atoms (default: by element)")
+    add("--acceptors", "ATOM,...", "their acceptor atoms (default: by element)")
 
-    add = parser.add_argument_group("measures", argument_default=argparse.SUPPRESS).add_argument
-    add(
-        "--measure",
-        action="append",
-        default=[],
-        metavar="NAME,...",
-        help=f"{', '.join(MEASURES)} or all",
-    )
+    add = parser.adder("measures", argparse.SUPPRESS)
+    add("--measure", "NAME,...", f"{', '.join(MEASURES)} or all", action="append", default=[])
     for option in all_options():
-        add(
-            flag_of(option.name),
-            type=option.parse,
-            metavar=option.metavar,
-            choices=option.choices,
-            help=option.help,
-        )
+        add(flag_of(option.name), option.metavar, option.help, option.parse, choices=option.choices)
 
-    add = parser.add_argument_group("output").add_argument
-    add("--json", action="store_true", help="print a line of JSON for each frame")
-    add("-o", "--output", metavar="DIR", help="write a results folder")
-    add("--overwrite", action="store_true", help="replace earlier results")
-    add("--resume", action="store_true", help="continue the run in the results folder")
-    add(
-        "--keep-every",
-        type=int,
-        default=1,
-        metavar="N",
-        help="store the cages of every Nth frame only",
-    )
-    add("--write", action="append", default=[], metavar="FILE", help=f"cages as {VIEWER_FILES}")
+    add = parser.adder("output")
+    add("--json", SWITCH, "print a line of JSON for each frame")
+    add("-o --output", "DIR", "write a results folder")
+    add("--overwrite", SWITCH, "replace earlier results")
+    add("--resume", SWITCH, "continue the run in the results folder")
+    add("--keep-every", "N", "store the cages of every Nth frame only", int, default=1)
+    add("--write", "FILE", f"cages as {VIEWER_FILES}", action="append", default=[])
     add_wishes(add)
 
-    add = parser.add_argument_group("running").add_argument
-    add("--threads", type=int, metavar="N", help="(default: OMP_NUM_THREADS, else all CPUs)")
-    add("--block-size", type=float, metavar="A", help="the width of the blocks that threads share")
-    add("--max-memory", metavar="SIZE", help="such as 1G; larger frames are searched from disk")
-    add("--scheduler", metavar="ADDRESS", help="spread the frames over a Dask cluster")
+    add = parser.adder("running")
+    add("--threads", "N", "(default: OMP_NUM_THREADS, else all CPUs)", int)
+    add("--block-size", "A", "the width of the blocks that threads share", float)
+    add("--max-memory", "SIZE", "such as 1G; larger frames are searched from disk")
+    add("--scheduler", "ADDRESS", "spread the frames over a Dask cluster")
     return parser
 
 
@@ -157,27 +135,22 @@ def run(words: Sequence[str]) -> None:
             from cagefind._view.writers import open_writers
 
             threads = checks.thread_count(arguments.threads)
-            writers = stack.enter_context(
-                open_writers(
-                    arguments.write,
-                    wishes,
-                    arguments.overwrite,
-                    threads,
-                )
-            )
+            opened = open_writers(arguments.write, wishes, arguments.overwrite, threads)
+            writers = stack.enter_context(opened)
         client = arguments.scheduler and stack.enter_context(_connect(arguments.scheduler))
         cups = settings.search if arguments.cups else None
         terminal = _Terminal(summary, writers, cups, arguments.json, source, stack)
-        job = Run(source, settings, threads=arguments.threads, client=client, observer=terminal)
-        if arguments.output is None:
-            job.without_folder()
-        else:
-            job.into_folder(arguments.output, arguments.overwrite, arguments.resume)
+        flags = arguments.overwrite, arguments.resume
+        done = run_over(
+            source, settings, arguments.threads, client, arguments.output, *flags, observer=terminal
+        )
     if summary.last["waters"] > 20 and summary.n_bonds == 0:
         warn("no two waters are bonded; check --cutoff, and the file's unit of length (--units)")
     if not arguments.json:
         print(summary.table())
-    for note in job.review.notes():
+    if getattr(arguments, "method", None) == "ico" != settings.search.method:
+        say("cagefind: note: ico takes no rings above six, so htr ran, which finds the same cages")
+    for note in done.review.notes():
         if not note.is_warning:
             say(f"cagefind: note: {note.text}")
     if arguments.output is not None:
@@ -202,10 +175,15 @@ def _settings(arguments: argparse.Namespace) -> Settings:
         arguments.box = [arguments.box[i : i + 3] for i in (0, 3, 6)]
     Timing.checked(**{name: getattr(arguments, name) for name in Timing._fields})
     checks.thread_count(arguments.threads)
+    as_names(arguments.names)
     for count in arguments.repeat or ():
         checks.whole_number(count, "--repeat", 1)
     known = keywords()
     given = {name: value for name, value in vars(arguments).items() if name in known}
+    if is_folder(arguments.files[0]):
+        from cagefind._run.folder_input import with_search_of
+
+        given = with_search_of(arguments.files[0], given)
     return check_settings(",".join(arguments.measure), given)
 
 

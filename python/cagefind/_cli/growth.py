@@ -13,9 +13,9 @@ def run(words: Sequence[str]) -> None:
         "Fit the speed of a slab's fronts, in folders from 'find --measure solid --profile AXIS'.",
     )
     add = add_fit_options(parser)
-    add("--temperatures", type=numbers, metavar="K,...", help="of each run (default: replicas)")
-    add("-b", type=float, metavar="PS", help="the first time to fit")
-    add("-e", type=float, metavar="PS", help="the last time to fit")
+    add("--temperatures", "K,...", "of each run (default: replicas)", numbers)
+    add("-b", "PS", "the first time to fit", float)
+    add("-e", "PS", "the last time to fit", float)
     arguments = parser.read(words)
 
     from cagefind._rates import summaries

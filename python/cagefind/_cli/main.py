@@ -20,7 +20,7 @@ _COMMANDS = {
     "find": "find and measure the cages in a trajectory",
     "report": "write one HTML page about a results folder",
     "plot": "write the figures of results folders as PNG, SVG or PDF",
-    "table": "print a table of a results folder, such as its summary, wide or long",
+    "table": "print or write a table of a results folder, such as its summary or each_guest",
     "export": "write the cages of a results folder as pictures, or for viewers",
     "growth": "fit the speed at which a slab grows or melts",
     "nucleation": "fit the rate of nucleation and the critical size to replicas",

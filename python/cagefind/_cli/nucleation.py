@@ -15,14 +15,12 @@ def run(words: Sequence[str]) -> None:
     add = add_fit_options(parser)
     add(
         "--size",
+        "KEY",
+        "such as order.mcg or solid.largest (default: clusters.largest)",
         default="clusters.largest",
-        metavar="KEY",
-        help="such as order.mcg or solid.largest (default: clusters.largest)",
     )
-    add("--threshold", type=float, metavar="N", help="the size that counts as nucleated")
-    add(
-        "--volume", type=float, metavar="A3", help="of the solution (default: the box less its gas)"
-    )
+    add("--threshold", "N", "the size that counts as nucleated", float)
+    add("--volume", "A3", "of the solution (default: the box less its gas)", float)
     arguments = parser.read(words)
 
     from cagefind._rates import summaries

@@ -14,6 +14,9 @@ if TYPE_CHECKING:
     from cagefind._run.settings import Settings
     from cagefind._view.writers.base import Wishes
 
+#: In place of the name of an option's value, for an option that takes none.
+SWITCH = object()
+
 
 class Parser(argparse.ArgumentParser):
     def __init__(self, command: str, description: str, usage: str | None = None) -> None:
@@ -22,6 +25,22 @@ class Parser(argparse.ArgumentParser):
         super().__init__(
             f"cagefind {command}", usage, description, formatter_class=fixed, allow_abbrev=False
         )
+
+    def adder(self, title: str | None = None, default: Any = None) -> Callable[..., None]:
+        """A function that adds an option, to a group if there is a title."""
+        group = self.add_argument_group(title, argument_default=default) if title else self
+
+        def add(
+            flags: str, metavar: Any = None, help: Any = None, type: Any = None, **more: Any
+        ) -> None:
+            kind: Any = (
+                {"action": "store_true"}
+                if metavar is SWITCH
+                else {"metavar": metavar, "type": type}
+            )
+            group.add_argument(*flags.split(), help=help, **kind, **more)
+
+        return add
 
     def format_help(self) -> str:
         self.formatter_class = argparse.HelpFormatter
@@ -43,11 +62,11 @@ class Parser(argparse.ArgumentParser):
 
 def add_fit_options(parser: Parser) -> Callable[..., Any]:
     """Those of both commands that fit a rate. Returns the function that adds more."""
-    add = parser.add_argument
-    add("folders", nargs="+", metavar="DIR")
-    add("--json", action="store_true", help="print one JSON object")
-    add("--dt", type=float, metavar="PS", help="the time between the trajectory's frames")
-    add("--timestep", type=float, metavar="FS", help="one MD step, for runs that have steps")
+    add = parser.adder()
+    add("folders", "DIR", nargs="+")
+    add("--json", SWITCH, "print one JSON object")
+    add("--dt", "PS", "the time between the trajectory's frames", float)
+    add("--timestep", "FS", "one MD step, for runs that have steps", float)
     return add
 
 
@@ -102,18 +121,18 @@ VIEWER_FILES = (
 
 def add_wishes(add: Callable[..., Any]) -> None:
     """The options of both commands that write cages."""
-    add("--types", type=cage_types, metavar="TYPE,...", help="the types to write (default: all)")
+    add("--types", "TYPE,...", "the types to write (default: all)", cage_types)
     add(
         "--only",
+        "WORD,...",
+        "largest (cluster), occupied, empty, or a kind, structure or isomer, such as sI",
+        lambda text: text.split(","),
         action="extend",
-        type=lambda text: text.split(","),
-        metavar="WORD,...",
-        help="largest (cluster), occupied, empty, or a kind, structure or isomer, such as sI",
     )
-    add("--cups", action="store_true", help="write ICO's cups, in place of the cages")
-    add("--view", metavar="x|y|z|X,Y,Z", help="where the eye of a picture is (default: oblique)")
-    add("--colour", "--color", choices=("type", "structure"), help="of its cages (default: type)")
-    add("--dpi", type=float, metavar="N", help="its dots an inch (450; .gif 200; .mp4 240)")
+    add("--cups", SWITCH, "write ICO's cups, in place of the cages")
+    add("--view", "x|y|z|X,Y,Z", "where the eye of a picture is (default: oblique)")
+    add("--colour --color", None, "of its cages (default: type)", choices=("type", "structure"))
+    add("--dpi", "N", "its dots an inch (450; .gif 200; .mp4 240)", float)
 
 
 def wishes_in(arguments: argparse.Namespace, settings: Settings | None) -> Wishes:

@@ -6,7 +6,7 @@ import os
 from collections.abc import Sequence
 
 from cagefind._base.errors import CagefindError
-from cagefind._cli.options import Parser
+from cagefind._cli.options import SWITCH, Parser
 
 
 def run(words: Sequence[str]) -> None:
@@ -15,17 +15,18 @@ def run(words: Sequence[str]) -> None:
         "Write figures as files, a journal's column wide. Several folders are overlaid.",
         "%(prog)s DIR... [FIGURE...] [-o FILE]",
     )
-    add = parser.add_argument
-    add("words", nargs="+", metavar="DIR, FIGURE", help="figures as --list names them, or all")
+    add = parser.adder()
+    add("words", "DIR, FIGURE", "figures as --list names them, or all", nargs="+")
     add(
-        "-o",
-        "--output",
-        metavar="FILE",
-        help="a .png, .svg or .pdf with a panel for each figure (by default counts), or with {} in "
-        "its name a file for each (default: every figure as DIR/figures/{}.png)",
+        "-o --output",
+        "FILE",
+        (
+            "a .png, .svg or .pdf with a panel for each figure (by default counts), or with {} in "
+            "its name a file for each (default: every figure as DIR/figures/{}.png)"
+        ),
     )
-    add("--list", action="store_true", help="print the name and the caption of each figure")
-    add("--overwrite", action="store_true", help="replace files that are not cagefind's figures")
+    add("--list", SWITCH, "print the name and the caption of each figure")
+    add("--overwrite", SWITCH, "replace files that are not cagefind's figures")
     arguments = parser.read(words)
 
     from cagefind._run.folder import FIGURES

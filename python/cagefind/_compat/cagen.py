@@ -10,7 +10,7 @@ from typing import IO
 import numpy as np
 
 from cagefind import _core
-from cagefind._base.arrays import Integers, row_numbers, slices
+from cagefind._base.arrays import row_numbers, slices
 from cagefind._base.frame import Frame
 from cagefind._base.records import Record, Records
 from cagefind._base.text import Text
@@ -40,9 +40,8 @@ def write_files(
     analyser, search = Analyser(Job(settings, keeps_cages=True)), settings.search
     with ExitStack() as stack:
         for frame in stack.enter_context(closing(source.frames(threads))):
-            rings, prepared, _ = core_rings(rings_of(frame, search, threads))
-            assert prepared is not None
-            analysed = analyser.analyse(analyser.get_ready(prepared), rings, threads)
+            rings = core_rings(rings_of(frame, search, threads)).core
+            analysed = analyser.analyse(analyser.get_ready(frame, 0), rings, threads)
             assert analysed.cages is not None
             if not files:
                 files = [stack.enter_context(create(p)) for p in (ring_path, cage_path, count_path)]
@@ -81,43 +80,23 @@ def _ring_model(
     deviations = rings.deviations(threads)
     residues = np.array([f"R{size}" for size in range(np.diff(offsets).max(initial=0) + 1)], "S")
 
-    def layout(rows: slice) -> tuple[int, Integers, Integers]:
-        """The atoms before some rings, and among theirs the places of each O and each P."""
-        starts = offsets[rows.start : rows.stop + 1] - offsets[rows.start]
-        before = int(offsets[rows.start]) + 2 * rows.start
-        corners = np.arange(starts[-1]) + 2 * row_numbers(starts)
-        return before, corners, starts[1:] + 2 * np.arange(len(starts) - 1)
+    sizes = np.diff(offsets)
+    ring_of = np.arange(len(sizes)).repeat(sizes + 2)
+    # Among the atoms, the places of the oxygens and of each P.
+    corners = np.arange(offsets[-1]) + 2 * row_numbers(offsets)
+    markers = offsets[1:] + 2 * np.arange(len(sizes))
+    names, positions = np.full(len(ring_of), b"OW"), np.empty((len(ring_of), 3))
+    positions[corners] = oxygens
+    names[markers], positions[markers] = b"P", centres
+    names[markers + 1], positions[markers + 1] = b"H", centres + offset * normals
+    following = corners + 1
+    following[offsets[1:] - 1] -= sizes
+    edges = np.column_stack([np.append(corners, markers), np.append(following, markers + 1)])
 
     def atoms(rows: slice) -> Text:
-        before, corners, markers = layout(rows)
-        sizes = np.diff(offsets[rows.start : rows.stop + 1])
-        ring_of = np.arange(rows.start, rows.stop).repeat(sizes + 2)
-        names, positions = np.full(len(ring_of), b"OW"), np.empty((len(ring_of), 3))
-        positions[corners] = oxygens[offsets[rows.start] : offsets[rows.stop]]
-        names[markers], positions[markers] = b"P", centres[rows]
-        names[markers + 1], positions[markers + 1] = b"H", centres[rows] + offset * normals[rows]
+        own = ring_of[rows]
         return pdb_atoms(
-            before,
-            names=names,
-            residues=residues[sizes].repeat(sizes + 2),
-            molecules=ring_of + 1,
-            positions=positions,
-            b_factors=deviations[ring_of],
+            rows.start, names[rows], residues[sizes[own]], own + 1, positions[rows], deviations[own]
         )
 
-    def edges(rows: slice) -> Integers:
-        before, corners, markers = layout(rows)
-        sizes = np.diff(offsets[rows.start : rows.stop + 1])
-        following = corners + 1
-        following[np.cumsum(sizes) - 1] -= sizes
-        ends = [np.append(corners, markers), np.append(following, markers + 1)]
-        return before + np.column_stack(ends)
-
-    return pdb_model(
-        number,
-        frame,
-        len(oxygens) + 2 * len(rings),
-        map(atoms, slices(len(rings))),
-        np.concatenate([*map(edges, slices(len(rings)))]),
-        threads,
-    )
+    return pdb_model(number, frame, len(ring_of), map(atoms, slices(len(ring_of))), edges, threads)

@@ -63,12 +63,8 @@ class Options:
         flags = {"-i": self.input, "-o": self.output} | {
             f: getattr(self, f[1:]) for f in _REAL_FLAGS + _WHOLE_FLAGS
         }
-        words = [
-            word
-            for flag, value in flags.items()
-            if value is not None
-            for word in (flag, str(value))
-        ]
+        given = {flag: str(value) for flag, value in flags.items() if value is not None}
+        words = [word for pair in given.items() for word in pair]
         return shlex.join(["cagefind", "grade", *words, *["-f4"] * self.f4])
 
     def _has(self, flag: str) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import sys
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self, TypeVar
@@ -14,11 +14,11 @@ import numpy as np
 from cagefind import _core
 from cagefind._base.arrays import Floats, Integers, as_box, check_finite
 from cagefind._base.errors import CagefindError, collecting_warnings, warn
-from cagefind._base.frame import Frame
+from cagefind._base.frame import Frame, altered, atom_numbers
 from cagefind._input.chain import Chain, Files
 from cagefind._input.formats import errors_name_file, name_of
 from cagefind._input.recognise.recogniser import Lesson, Recogniser
-from cagefind._input.recognise.recognition import Words
+from cagefind._input.recognise.words import Words, is_same_species, new_name, unmatched_name
 from cagefind._input.snapshot import Atoms, Overflow, Snapshot, Stamp, threads_for
 from cagefind._input.timing import OverlapWatch, Timing, without_overlap
 
@@ -50,8 +50,7 @@ class FrameSource(NamedTuple):
     topology: Any
     #: Those that the topology names.
     atoms: Atoms | None
-    water: tuple[str, ...]
-    guests: tuple[str, ...]
+    words: Words
     box: Floats | None
     #: In ångström.
     unit: float | None
@@ -77,7 +76,18 @@ class FrameSource(NamedTuple):
         if timing.drop_overlap:
             places = without_overlap(stamps)
             source, stamps = source._replace(places=places), [stamps[i] for i in places.tolist()]
-        return source._replace(numbers=timing.window(stamps)) if timing.has_window else source
+        if not timing.has_window:
+            return source
+        times: Any = [timing.time_of(source.own_number(i), each) for i, each in enumerate(stamps)]
+        return source._replace(numbers=timing.window(times))
+
+    def own_number(self, number: int) -> int:
+        """A frame's number in records. Those of a lone results folder keep the ones they had."""
+        own, is_alone = self.files.indices[0].numbers, len(self.files.sources) == 1
+        return own[number] if own and is_alone and self.places is None else number
+
+    def named(self, names: Mapping[str, str]) -> FrameSource:
+        return self._replace(words=self.words._replace(names=names), memory=Memory())
 
     def select(self, key: slice) -> FrameSource:
         if key.step == 0:
@@ -120,8 +130,7 @@ class FrameSource(NamedTuple):
             "files": paths(self.files),
             "topology": None if self.topology is None else name_of(self.topology),
             "guest_files": paths(self.guest_files),
-            "water": list(self.water),
-            "guests": list(self.guests),
+            **self.words.description(),
             "box": None if self.box is None else self.box.tolist(),
             "unit": self.unit,
             "repeat": None if self.repeat is None else list(self.repeat),
@@ -152,7 +161,7 @@ class FrameReader:
         most_atoms: int = sys.maxsize,
     ) -> None:
         self.source, self._threads, self._most_atoms = source, threads, most_atoms
-        words, same_atoms = Words(source.water, source.guests), source.atoms is not None
+        words, same_atoms = source.words, source.atoms is not None
         self._recogniser = Recogniser(words, threads, same_atoms=same_atoms, keep_atoms=keep_atoms)
         # Where frames cannot be read out of turn, the first that is read stands for the first.
         self._can_look_round = all(
@@ -193,7 +202,7 @@ class FrameReader:
                 snapshot.time = None
             stamp = Stamp(snapshot.time, snapshot.step)
             self._watch.note(number, place, stamp)
-            snapshot.time = self.source.timing.time_of(number, stamp)
+            snapshot.time = self.source.timing.time_of(self.source.own_number(number), stamp)
         return found
 
     def _place_of(self, number: int) -> int:
@@ -204,6 +213,13 @@ class FrameReader:
 
     def recognise(self, found: tuple[Snapshot, Any, int], number: int) -> Frame:
         """From what `read_atoms` gave. The frame is not repeated."""
+        if found[0].frame is not None:
+            if self._recogniser.keep_atoms:
+                raise CagefindError(f"{found[1]} is a results folder, and this needs the atoms")
+            frame = altered(
+                found[0].frame, index=self.source.own_number(number), time=found[0].time
+            )
+            return _renamed(frame, self.source.words.names) if self.source.words.names else frame
         memory = self._memory
         is_first = not memory.has_read_first and (number == 0 or not self._can_look_round)
         if not (memory.has_read_first or is_first):
@@ -342,6 +358,20 @@ class FrameReader:
             self._convert_positions(snapshot)
             self.settle(snapshot)
         return snapshot
+
+
+def _renamed(frame: Frame, names: Mapping[str, str]) -> Frame:
+    """A frame of a results folder, with the user's names for its guests."""
+    species, kind_of = np.unique(frame.guest_names, return_inverse=True)
+    for old in names:
+        if not any(is_same_species(old, name) for name in species):
+            raise CagefindError(unmatched_name(old, ", ".join(species) or "nothing"))
+    numbers = atom_numbers(frame)
+    renamed, ions = (
+        np.array([new_name(names, name) for name in some], str)
+        for some in (species, numbers.get("ion_names", ()))
+    )
+    return altered(frame, guest_names=renamed[kind_of], _atom_numbers=numbers | {"ion_names": ions})
 
 
 def until_none(read: Callable[[int], _Frame | None], numbers: range) -> Iterator[_Frame]:

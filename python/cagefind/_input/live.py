@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 
 from cagefind import _core
-from cagefind._base import checks
 from cagefind._base.arrays import Floats, as_box, as_periodic, as_points
 from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame
 from cagefind._input.formats import as_source, name_of
 from cagefind._input.formats.objects import is_openmm_topology, openmm_atoms
 from cagefind._input.recognise.recogniser import Lesson, Recogniser
-from cagefind._input.recognise.recognition import Words
+from cagefind._input.recognise.words import Words
 from cagefind._input.snapshot import Atoms, Snapshot
 from cagefind._input.topology import Topology, read_topology
 from cagefind._input.trajectory import Trajectory, frame_source_of
@@ -29,8 +28,7 @@ _BLOWN_UP = "the simulation has blown up, or its atoms are not in the topology's
 class LiveInput:
     """Recognises water and guests once: in the topology if it has positions, else in the first."""
 
-    def __init__(self, topology: Any, water: Any, guests: Any, threads: int) -> None:
-        words = Words(checks.names(water, "water"), checks.names(guests, "guests"))
+    def __init__(self, topology: Any, words: Words, threads: int) -> None:
         self._recogniser = Recogniser(words, threads, same_atoms=True, keep_atoms=False)
         self._lesson: Lesson | None = None
         if isinstance(topology, Atoms):
@@ -40,7 +38,7 @@ class LiveInput:
         else:
             named, name = read_topology(as_source(topology)), name_of(as_source(topology))
         if named.has_positions:
-            first = Trajectory(topology, water=water, guests=guests)
+            first = Trajectory(topology, **words._asdict())
             first[0]  # which recognises it, and says what is wrong with it
             self._lesson = frame_source_of(first).memory.first
         self._atoms = named.atoms
@@ -48,8 +46,7 @@ class LiveInput:
         self.description = {
             "topology": name,
             "atoms": len(named.atoms.label_of),
-            "water": list(words.water),
-            "guests": list(words.guests),
+            **words.description(),
         }
 
     def frame(self, positions: Any, box: Any, periodic: Any, origin: Any) -> Frame:
@@ -98,8 +95,8 @@ class LiveInput:
     def _check(self, lesson: Lesson) -> None:
         """Of a frame that had to be recognised afresh."""
         if self._lesson is None:
-            for error in lesson.absent.values():
-                raise CagefindError(error)
+            if lesson.absent:
+                raise CagefindError(next(iter(lesson.absent.values())))
             return
         before, now = self._lesson.water, lesson.water
         n_whole = (

@@ -8,9 +8,13 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from cagefind import _core
 from cagefind._base.arrays import Floats, Indices, Integers, Periodic
 from cagefind._base.errors import CagefindError, warn
+from cagefind._base.frame import Frame
+from cagefind._base.source import Numbering
 
 
 def threads_for(atoms: int, threads: int) -> int:
@@ -46,11 +50,22 @@ class Atoms(NamedTuple):
     indices: Indices | None = None
     #: The file's chemical bonds, as rows of two atoms. It may list only some.
     bonds: Indices | None = None
+    #: The number that the file gives each atom's residue.
+    residues: NDArray[Any] | None = None
+    #: A row for each run of atoms whose numbers rise by one: its first atom, and that one's number.
+    #: With None they count from 1, and with no rows they have no numbers.
+    serials: Integers | None = None
+
+    def numbering(self, atoms: Indices) -> Numbering:
+        residues = None if self.residues is None else self.residues.take(atoms)
+        return Numbering(atoms, self.serials, residues)
 
     def only(self, atoms: Indices | None) -> Atoms:
         """For keeping: with narrow labels, no bonds, and only some atoms' molecule numbers."""
         label_of = self.label_of.astype(np.min_scalar_type(len(self.labels)))
-        return Atoms(list(self.labels), label_of, self._numbers(atoms), self.indices)
+        return Atoms(
+            list(self.labels), label_of, self._numbers(atoms), self.indices, serials=self.serials
+        )
 
     def fit(self, other: Atoms, atoms: Indices | None) -> bool:
         """Whether these, as `only` kept them, could have been made from the other."""
@@ -61,11 +76,9 @@ class Atoms(NamedTuple):
             numbers = {label: i for i, label in enumerate(self.labels)}
             own = np.array([numbers[label] for label in self.labels], int).take(own)
             label_of = np.array([numbers.get(x, -1) for x in other.labels], int).take(label_of)
-        return (
-            np.array_equal(own, label_of)
-            and np.array_equal(self.molecules, other._numbers(atoms))  # type: ignore[arg-type]
-            and np.array_equal(self.indices, other.indices)  # type: ignore[arg-type]
-        )
+        mine: tuple[Any, ...] = own, self.molecules, self.indices, self.serials
+        theirs: tuple[Any, ...] = label_of, other._numbers(atoms), other.indices, other.serials
+        return all(a is b or np.array_equal(a, b) for a, b in zip(mine, theirs, strict=True))
 
     def _numbers(self, atoms: Indices | None) -> Indices | None:
         if self.molecules is None or atoms is None:
@@ -73,14 +86,21 @@ class Atoms(NamedTuple):
         return self.molecules.take(atoms)
 
 
-def atoms_from_labels(labels: Sequence[Label], molecules: Any = None) -> Atoms:
-    """From one label for each atom."""
+#: The `serials` of atoms that symmetry has made.
+NO_SERIALS = np.empty((0, 2), np.int64)
+
+
+def atoms_from_labels(
+    labels: Sequence[Label], molecules: Any = None, residues: Any = None, ids: Any = None
+) -> Atoms:
+    """From one label for each atom, and perhaps its molecule, its residue's number and its own."""
     numbers = {label: i for i, label in enumerate(dict.fromkeys(labels))}
-    label_of = np.fromiter(map(numbers.__getitem__, labels), np.uint32, len(labels))
     return Atoms(
         list(numbers),
-        label_of,
-        None if molecules is None else np.asarray(molecules, dtype=np.uint32),
+        np.fromiter(map(numbers.__getitem__, labels), np.uint32, len(labels)),
+        None if molecules is None else np.asarray(molecules, np.uint32),
+        residues=None if residues is None else np.asarray(residues, np.int64),
+        serials=None if ids is None else _core.serial_starts(np.ascontiguousarray(ids, np.int64)),
     )
 
 
@@ -107,6 +127,8 @@ class Snapshot:
     transform: Floats | None = None
     #: The corner of the box, in the box's unit, where the file gives it.
     origin: Floats | None = None
+    #: From a results folder, which has molecules in place of atoms.
+    frame: Frame | None = None
 
 
 def in_unit(snapshot: Snapshot, of_positions: float, of_box: float) -> Snapshot:
@@ -143,6 +165,8 @@ class FileIndex:
     #: What a topology says of the first frame: its number of atoms, and its box in ångström.
     topology_size: int | None = None
     topology_box: Floats | None = None
+    #: For a results folder: its frames' numbers in the trajectory that they came from.
+    numbers: Sequence[int] = ()
 
 
 class CutOffError(CagefindError):

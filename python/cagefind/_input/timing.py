@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cagefind._base import checks
 from cagefind._base.arrays import Integers
@@ -55,12 +56,12 @@ class Timing(NamedTuple):
             )
         return _tidy(stamp.step * self.timestep / 1000)
 
-    def window(self, stamps: Sequence[Stamp]) -> range:
-        """The numbers of the frames from `b` to `e`, both included."""
-        times = np.array([self.time_of(*each) for each in enumerate(stamps)], dtype=float)
-        if np.isnan(times).any():
+    def window(self, given: ArrayLike) -> range:
+        """The places of the times from `b` to `e`, both included."""
+        times = np.array(given, dtype=float)
+        if np.isnan(times).any() or len(times) == 0:
             raise CagefindError(
-                "-b and -e need times, and the file has none; give them with --dt or --timestep, "
+                "-b and -e need times, and the frames have none; give find --dt or --timestep, "
                 "or choose frames with --frames"
             )
         first = -math.inf if self.b is None else self.b - _ROUNDING * abs(self.b)

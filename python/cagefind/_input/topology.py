@@ -10,7 +10,7 @@ from cagefind._base.arrays import Floats
 from cagefind._base.errors import CagefindError
 from cagefind._base.extras import need
 from cagefind._input.chain import Chain, Files
-from cagefind._input.formats import BINARY, errors_name_file, format_of
+from cagefind._input.formats import BINARY, errors_name_file, format_of, is_folder
 from cagefind._input.formats.objects import is_mdanalysis, mdanalysis_atoms
 from cagefind._input.snapshot import Atoms
 
@@ -33,7 +33,7 @@ def read_topology(source: Any) -> Topology:
     with errors_name_file(source):
         if isinstance(source, str) and _THROUGH_MDANALYSIS.search(source):
             return Topology(_through_mdanalysis(source))
-        if isinstance(source, str) and format_of(source) in BINARY:
+        if is_folder(source) or (isinstance(source, str) and format_of(source) in BINARY):
             raise CagefindError(_NO_NAMES)
     with Chain(Files([source]), 1) as chain:
         first = chain.read(0)

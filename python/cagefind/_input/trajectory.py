@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing
 from typing import TYPE_CHECKING, Any, overload
 
@@ -13,8 +13,16 @@ from cagefind._base.arrays import as_box
 from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame
 from cagefind._input.chain import Files
-from cagefind._input.formats import BINARY, as_source, errors_name_file, format_of, name_of
+from cagefind._input.formats import (
+    BINARY,
+    as_source,
+    errors_name_file,
+    format_of,
+    is_folder,
+    name_of,
+)
 from cagefind._input.frame_source import NEEDS_TOPOLOGY, FrameSource, Memory
+from cagefind._input.recognise.words import Words
 from cagefind._input.timing import Timing
 from cagefind._input.topology import read_topology
 from cagefind._input.units import LENGTHS
@@ -23,6 +31,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 Names = str | int | Iterable[str | int] | None
+NewNames = str | Mapping[Any, str] | None
 
 
 class Trajectory:
@@ -34,7 +43,8 @@ class Trajectory:
     Parameters
     ----------
     source
-        A file, an MDAnalysis Universe or AtomGroup, ASE Atoms, or a list of these.
+        A file, a results folder, an MDAnalysis Universe or AtomGroup, ASE Atoms, or a list of
+        these.
     topology
         A file that names the atoms. xtc, trr, dcd and NetCDF need one.
     water, guests
@@ -57,6 +67,9 @@ class Trajectory:
     drop_overlap
         Where a restart repeats part of the run, leaves out the earlier copy. The frames that
         remain are numbered from 0.
+    names : str or dict
+        New names for species, as "2=CH4,3+4+5=THF" or {2: "CH4"}. A species is given by the name
+        that it would have, or by the types of its atoms.
 
     Examples
     --------
@@ -82,6 +95,7 @@ class Trajectory:
         b: float | None = None,
         e: float | None = None,
         drop_overlap: bool = False,
+        names: NewNames = None,
     ) -> None:
         timing = Timing.checked(dt=dt, timestep=timestep, b=b, e=e, drop_overlap=bool(drop_overlap))
         files = _as_files(source)
@@ -92,8 +106,7 @@ class Trajectory:
         self._source = FrameSource(
             files=files,
             guest_files=None if guest_file is None else _as_files(guest_file),
-            water=checks.names(water, "water"),
-            guests=checks.names(guests, "guests"),
+            words=Words.checked(water, guests, names),
             box=None if box is None else as_box(box),
             unit=None if units is None else LENGTHS[units.lower()],
             repeat=None if repeat is None else _as_counts(repeat),
@@ -103,7 +116,15 @@ class Trajectory:
         )
         for path in files.sources:
             with errors_name_file(path):
-                if isinstance(path, str) and format_of(path) in BINARY and topology is None:
+                if is_folder(path):
+                    if any(
+                        x is not None for x in (topology, water, guests, guest_file, box, units)
+                    ):
+                        raise CagefindError(
+                            "a results folder has its molecules and its box, so it takes no "
+                            "-s, --water, --guests, --guest-file, --box or --units"
+                        )
+                elif isinstance(path, str) and format_of(path) in BINARY and topology is None:
                     raise CagefindError(NEEDS_TOPOLOGY)
         if named is not None:
             files.expect(len(named.atoms.label_of), named.box)
@@ -151,6 +172,7 @@ def read(
     guest_file: Any = None,
     box: ArrayLike | None = None,
     units: str | None = None,
+    names: NewNames = None,
 ) -> Frame:
     """The first frame of a file, the current one of an MDAnalysis object, or that of ASE Atoms.
 
@@ -159,7 +181,7 @@ def read(
     source : path, Universe, AtomGroup or Atoms
     topology : path, optional
         A file that names the atoms. xtc, trr, dcd and NetCDF need one.
-    water, guests, guest_file, box, units
+    water, guests, guest_file, box, units, names
         As for `Trajectory`.
 
     Returns
@@ -173,9 +195,7 @@ def read(
     >>> cagefind.read("examples/methane.gro")
     <Frame: 3487 waters, 550 guests, box 51.48 × 51.48 × 51.48 Å, 0 ps>
     """
-    frames = Trajectory(
-        source, topology, water=water, guests=guests, guest_file=guest_file, box=box, units=units
-    )
+    frames = Trajectory(**locals())
     return frames[source.universe.trajectory.ts.frame if _is_loaded(source) else 0]
 
 

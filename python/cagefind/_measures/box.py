@@ -7,7 +7,7 @@ import numpy as np
 from cagefind._base.records import BOX, Records
 from cagefind._measures.measure import Block, Events, Tabulator
 
-_KEYS = ("a", "b", "c", "alpha", "beta", "gamma", "volume")
+BOX_KEYS = ("a", "b", "c", "alpha", "beta", "gamma", "volume")
 
 
 class BoxTable(Tabulator):
@@ -17,5 +17,5 @@ class BoxTable(Tabulator):
         return {
             "frame": records.column("frame").astype(np.int64),
             "time": records.column("time"),
-            **{key: records.column(BOX, key) for key in _KEYS},
+            **{key: records.column(BOX, key) for key in BOX_KEYS},
         }

@@ -7,8 +7,11 @@ from collections.abc import Iterator
 from cagefind._base import papers
 from cagefind._measures.charts import Chart, Graph, Series, change
 from cagefind._measures.ice_voids import IceReviewer
-from cagefind._measures.measure import Measure
+from cagefind._measures.measure import Measure, keys_in
 from cagefind._measures.stages import StageReviewer, StageTable
+
+_NUCLEUS = """cages incomplete incomplete_types complete complete_types standard standard_types
+occupancy waters guests adsorbed links_per_cage crystallinity.*"""
 
 
 def _figures(series: Series) -> Iterator[Chart]:
@@ -18,12 +21,14 @@ def _figures(series: Series) -> Iterator[Chart]:
     yield Graph("nucleus", "Largest nucleus", caption, "Number of cages", sizes)
     stages = series.table("nucleation")
     starts = {"nucleation": stages["nucleation_frame"][0], "growth": stages["growth_frame"][0]}
+    caption = f"The largest nucleus, and where each stage begins. Outcome: {stages['outcome'][0]}."
+    lines = {"nucleus": sizes["cages"]}
     yield Graph(
         "stages",
         "Stages of nucleation",
-        f"The largest nucleus, and where each stage begins. Outcome: {stages['outcome'][0]}.",
+        caption,
         "Cages in the largest nucleus",
-        {"nucleus": sizes["cages"]},
+        lines,
         marks={name: series.x_at(frame) for name, frame in starts.items() if frame == frame},
     )
 
@@ -36,15 +41,8 @@ def _findings(series: Series) -> Iterator[str]:
 
 CLUSTERS = Measure(
     "clusters",
-    keys={
-        "clusters.count": "",
-        "clusters.largest": "",
-        "clusters.nuclei": "",
-        "clusters.nucleus.*": "",
-        "clusters.nucleus.specific_surface": "Å⁻¹",
-        "clusters.nucleus.radius": "Å",
-        "clusters.nucleus.crystallinity.*": "",
-    },
+    keys=keys_in("clusters", "count largest nuclei")
+    | keys_in("clusters.nucleus", _NUCLEUS, specific_surface="Å⁻¹", radius="Å"),
     summary={"clusters": ("clusters", "count"), "largest cluster": ("clusters", "largest")},
     figures=_figures,
     findings=_findings,

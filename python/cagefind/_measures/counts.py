@@ -21,14 +21,9 @@ def cages_over_time(series: Series) -> Graph:
     by_type = {name: series.get("counts", name, absent=0) for name in series.types}
     if len(series.all_types) > len(series.types):
         by_type[OTHER_TYPES] = (np.array(total) - np.sum(list(by_type.values()), axis=0)).tolist()
-    return Graph(
-        "counts",
-        "Cages over time",
-        "The cages in each frame, in all and by type.",
-        "Number of cages",
-        {"total": total} | by_type,
-        by_type=True,
-    )
+    caption = "The cages in each frame, in all and by type."
+    lines = {"total": total} | by_type
+    return Graph("counts", "Cages over time", caption, "Number of cages", lines, by_type=True)
 
 
 def _figures(series: Series) -> Iterator[Chart]:
@@ -52,7 +47,7 @@ def _findings(series: Series) -> Iterator[str]:
 
 COUNTS = Measure(
     "counts",
-    keys=dict.fromkeys(("waters", "bonds", "rings.*", "total", "kinds.*", "counts.*"), ""),
+    keys=dict.fromkeys(("waters", "bonds", "rings.*", "total", "kinds.*", "counts.TYPE"), ""),
     summary={
         "SECs": ("kinds", "sec"),
         "non-SECs": ("kinds", "non-sec"),

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 from cagefind._base import papers
 from cagefind._base.records import Record
-from cagefind._core import CHILL_CLASSES, ICE_CLASSES
+from cagefind._core import ICE_CLASSES
 from cagefind._measures.charts import Chart, Graph, Series
-from cagefind._measures.measure import Measure
+from cagefind._measures.measure import Measure, keys_in
 
 # A liquid has up to this share of its waters in ice's cages.
 _CHANCE = 0.05
@@ -20,22 +20,14 @@ def _ice_share(ice: Record) -> float:
 
 
 def _figures(series: Series) -> Iterator[Chart]:
-    yield Graph(
-        "ice",
-        "Ice",
-        "Waters in hexagonal cages, in double-diamond (cubic) cages, and in both (mixed).",
-        "Number of waters",
-        {name: series.get("ice", "classes", name) for name in ICE_CLASSES if name != "other"},
-    )
+    caption = "Waters in hexagonal cages, in double-diamond (cubic) cages, and in both (mixed)."
+    lines = {name: series.get("ice", "classes", name) for name in ICE_CLASSES if name != "other"}
+    yield Graph("ice", "Ice", caption, "Number of waters", lines)
     if not any(_ice_share(record["ice"]) > _CHANCE for record in series.records):
         return
-    yield Graph(
-        "cubicity",
-        "Cubicity",
-        "The cubic share of the ice: 0 in ice Ih, and 1 in ice Ic.",
-        "Cubicity",
-        {"cubicity": series.get("ice", "cubicity")},
-    )
+    caption = "The cubic share of the ice: 0 in ice Ih, and 1 in ice Ic."
+    lines = {"cubicity": series.get("ice", "cubicity")}
+    yield Graph("cubicity", "Cubicity", caption, "Cubicity", lines)
 
 
 def _findings(series: Series) -> Iterator[str]:
@@ -46,13 +38,7 @@ def _findings(series: Series) -> Iterator[str]:
 
 ICE = Measure(
     "ice",
-    keys={
-        "ice.hexagonal_cages": "",
-        "ice.diamond_cages": "",
-        "ice.classes.*": "",
-        "ice.cubicity": "",
-        "ice.chill.*": "",
-    },
+    keys=keys_in("ice", "hexagonal_cages diamond_cages classes.* cubicity chill.*"),
     summary={
         "hexagonal cages": ("ice", "hexagonal_cages"),
         "diamond cages": ("ice", "diamond_cages"),
@@ -65,6 +51,4 @@ ICE = Measure(
     uses_neighbours=True,
     needs_cages=False,
     needs_rings=True,
-    water_values=True,
-    water_classes={"ice": ICE_CLASSES, "ice_chill": CHILL_CLASSES},
 )

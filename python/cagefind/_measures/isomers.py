@@ -26,7 +26,7 @@ def _figures(series: Series) -> Iterator[Chart]:
 
 ISOMERS = Measure(
     "isomers",
-    keys={"isomers.*.*": ""},
+    keys={"isomers.TYPE.*": ""},
     summary={"standard 5^12 6^4": ("isomers", "5^12 6^4", "standard")},
     figures=_figures,
     papers=(papers.HTR,),

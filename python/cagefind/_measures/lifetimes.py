@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cagefind import _core
 from cagefind._base import checks, papers
-from cagefind._base.arrays import Arrays, Floats, Integers
+from cagefind._base.arrays import Arrays, Coded, Floats, Integers
 from cagefind._base.records import Records
 from cagefind._measures.charts import (
     MOST_POINTS,
@@ -20,16 +21,17 @@ from cagefind._measures.charts import (
     Heatmap,
     Series,
 )
-from cagefind._measures.clock import Clock
 from cagefind._measures.flicker import FlickerReviewer, ShuffleReviewer
-from cagefind._measures.measure import Block, Coded, Events, Measure, Option, Tabulator
-from cagefind._measures.survival import ALL_TYPES, SurvivalTable
+from cagefind._measures.measure import Block, Events, Measure, Option, Tabulator, keys_in
+
+_MOST_LAGS = 24
+_ALL_TYPES = "all"
 
 
 class _EventTabulator(Tabulator):
-    def __init__(self, n_frames: int) -> None:
-        super().__init__(n_frames)
-        self.clock = Clock(n_frames)
+    def __init__(self, n_frames: int, measures: Iterable[Measure]) -> None:
+        super().__init__(n_frames, measures)
+        self.clock = _core.Clock()
         #: The type and kind of each label.
         self.types: list[str] = []
         self.kinds: list[str] = []
@@ -39,7 +41,7 @@ class _EventTabulator(Tabulator):
 
     def add(self, records: Records, events: Events | None) -> Block | None:
         assert events is not None
-        self.clock.advance(records)
+        self.clock.advance(*map(records.column, ("frame", "time", "after_break")))
         self.types, self.kinds = events.types, events.kinds
         return self.add_events(events)
 
@@ -69,10 +71,11 @@ class _Lives(_EventTabulator):
             "type": Coded(events.types, lives["label"]),
             "kind": Coded(events.kinds, lives["label"]),
             **self.clock.spans(lives),
-            "frames_seen": lives["seen"],
+            "frames_seen": lives["seen"] if (lives["seen"] > 0).all() else _or_nan(lives["seen"]),
             "became": Coded([*events.types, ""], lives["successor"]),
             "lost_qwra": _or_nan(lives["lost_qwra"]),
             "identity": lives["identity"],
+            "successor": _or_nan(lives["successor_cage"]),
         }
 
 
@@ -116,14 +119,9 @@ class _Distribution(_EventTabulator):
     name = "lifetime_distribution"
 
     def add_events(self, events: Events) -> None:
-        lives = events.lives
-        cut_off = (lives["first"] == 0) | (lives["cut_at_end"] == 1)
-        self.count(
-            lives["label"],
-            lives["last"] - lives["first"] + 1,
-            cut_off,
-            times=self.clock.durations(lives),
-        )
+        spans = self.clock.spans(events.lives)
+        cut_off = np.maximum(spans["cut_at_start"], spans["cut_at_end"])
+        self.count(events.lives["label"], spans["frames"], cut_off, times=spans["time"])
 
     def finish(self) -> Block:
         rows = [
@@ -144,6 +142,35 @@ class _Transitions(_EventTabulator):
         return _sorted_table(("from_type", "from_kind", "to_type", "to_kind", "count"), rows)
 
 
+class _Survival(_EventTabulator):
+    name = "survival"
+
+    def __init__(self, n_frames: int, measures: Iterable[Measure]) -> None:
+        super().__init__(n_frames, measures)
+        self._lives = _core.Survival()
+
+    def add_events(self, events: Events) -> None:
+        self._lives.add(events.lives)
+
+    def finish(self) -> Block:
+        lags = np.unique([0, *np.geomspace(1, max(self.n_frames - 1, 1), _MOST_LAGS).round()])
+        lags = lags[lags < max(self.n_frames, 1)].astype(np.int64)
+        names, type_of = np.unique(np.array(self.types, str), return_inverse=True)
+        sums = np.zeros((len(names), len(lags), 3))
+        np.add.at(sums, type_of, self._lives.sums(self.clock, len(self.types), lags))
+        shown = np.argsort(-sums[:, 0, 0], kind="stable")[:MOST_TYPES]
+        origins, unbroken, at_all = np.vstack([sums.sum(axis=0), *sums[shown]]).T
+        rows = origins > 0
+        return {
+            "type": np.array([_ALL_TYPES, *names[shown]]).repeat(len(lags))[rows],
+            "frames": np.tile(lags, len(shown) + 1)[rows],
+            "time": np.tile([*map(self.clock.mean_time, lags)], len(shown) + 1)[rows],
+            "origins": origins[rows].astype(np.int64),
+            "continuous": unbroken[rows] / origins[rows],
+            "intermittent": at_all[rows] / origins[rows],
+        }
+
+
 def _or_nan(values: Integers) -> Floats:
     return np.where(values < 0, np.nan, values)
 
@@ -157,13 +184,14 @@ def _figures(series: Series) -> Iterator[Chart]:
     yield _survival(series.types[:6], series.table("lifetime_distribution"))
     yield _transitions(series.table("transitions"))
     table = series.table("survival")
-    rows, timed = table["type"] == ALL_TYPES, not np.isnan(table["time"]).any()
+    rows, timed = table["type"] == _ALL_TYPES, not np.isnan(table["time"]).any()
     lags = table["time" if timed else "frames"][rows]
     curves = {name: (lags, table[name][rows]) for name in ("continuous", "intermittent")}
+    caption = "The chance that a cage is still there after a lag, unbroken or after any breaks."
     yield Curves(
         "survival",
         "Survival of cages",
-        "The chance that a cage is still there after a lag, unbroken or after any breaks.",
+        caption,
         f"Lag ({'ps' if timed else 'frames'})",
         "Fraction still there",
         curves,
@@ -182,10 +210,11 @@ def _survival(types: list[str], table: Arrays) -> Curves:
         survival = np.cumprod(1 - died / np.cumsum(ended[::-1])[::-1])
         stride = max(1, len(lengths) // MOST_POINTS)
         curves[name] = lengths[::stride], survival[::stride].round(5)
+    caption = "The share of the lives of each type that last longer than a given time."
     return Curves(
         "lifetimes",
         "Lifetimes",
-        "The share of the lives of each type that last longer than a given time.",
+        caption,
         f"Lifetime ({'ps' if timed else 'frames'})",
         "Fraction that lives longer",
         curves,
@@ -212,30 +241,19 @@ def _transitions(table: Arrays) -> Heatmap:
     )
 
 
+def _check_gap(gap: object) -> int:
+    return checks.whole_number(gap, "gap", 0)
+
+
 LIFETIMES = Measure(
     "lifetimes",
-    keys={
-        f"lifetimes.{key}": ""
-        for key in ("births", "deaths", "alive", "transitions", "hops", "twra", "qwra", "reformed")
-    }
+    keys=keys_in("lifetimes", "births deaths alive transitions hops twra qwra reformed")
     | {"lifetimes.absence": "frames"},
-    options=(
-        Option(
-            "gap",
-            0,
-            lambda gap: checks.whole_number(gap, "gap", 0),
-            "frames that a cage may be missing and live on (0)",
-        ),
-    ),
-    summary={
-        "births": ("lifetimes", "births"),
-        "deaths": ("lifetimes", "deaths"),
-        "reformed": ("lifetimes", "reformed"),
-    },
+    options=(Option("gap", 0, _check_gap, "frames that a cage may be missing and live on (0)"),),
+    summary={key: ("lifetimes", key) for key in ("births", "deaths", "reformed")},
     figures=_figures,
-    tables=(_Lives, _Stays, _Distribution, _Transitions, SurvivalTable, _Residences),
+    tables=(_Lives, _Stays, _Distribution, _Transitions, _Survival, _Residences),
     reviewers=(ShuffleReviewer, FlickerReviewer),
-    newer_keys=(("lifetimes", "reformed"),),
     papers=(papers.ICO,),
     tracks=True,
 )

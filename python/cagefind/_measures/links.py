@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from cagefind._base import papers
 from cagefind._measures.charts import Chart, Graph, Series
 from cagefind._measures.ice_voids import IceReviewer
-from cagefind._measures.measure import Measure
+from cagefind._measures.measure import Measure, keys_in
 
 
 def _figures(series: Series) -> Iterator[Chart]:
@@ -27,15 +27,9 @@ def _findings(series: Series) -> Iterator[str]:
 
 LINKS = Measure(
     "links",
-    keys={
-        "links.total": "",
-        "links.per_cage": "",
-        "links.crystallinity.*": "",
-        "links.structures.*": "",
-        "links.kinds.*": "",
-    },
+    keys=keys_in("links", "total per_cage crystallinity.* structures.* kinds.*"),
     summary={
-        "links a cage": ("links", "per_cage"),
+        "links per cage": ("links", "per_cage"),
         "crystallinity": ("links", "crystallinity", "total"),
     },
     figures=_figures,
@@ -44,5 +38,4 @@ LINKS = Measure(
     papers=(papers.FSICA,),
     by_blocks=True,
     halo=lambda _: 12,  # the radius of a linked cage
-    newer_keys=(("links", "kinds"),),
 )

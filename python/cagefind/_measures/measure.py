@@ -5,13 +5,18 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
+from cagefind._search.columns import COLUMNS, Column
+
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from cagefind._base.arrays import Integers, Rows
+    from cagefind._base.arrays import Coded, Rows
     from cagefind._base.records import Path, Record, Records
     from cagefind._measures.charts import Chart, Series
     from cagefind._search.cages import Cages
+
+#: In a declared key, the place of a cage's type.
+TYPE = "TYPE"
 
 
 class Option(NamedTuple):
@@ -57,13 +62,6 @@ class Events(NamedTuple):
     species: list[str]
 
 
-class Coded(NamedTuple):
-    """A long column of a few different names."""
-
-    names: list[str]
-    codes: Integers
-
-
 #: Rows of a table, by column.
 Block = Mapping[str, "NDArray[Any] | Coded"]
 
@@ -75,9 +73,8 @@ class Tabulator:
     #: The option without which there is no such table.
     option: ClassVar[str | None] = None
 
-    def __init__(self, n_frames: int) -> None:
-        #: Of the whole run.
-        self.n_frames = n_frames
+    def __init__(self, n_frames: int, measures: Iterable[Measure]) -> None:
+        self.n_frames, self.measures = n_frames, list(measures)
 
     def add(self, records: Records, events: Events | None) -> Block | None:
         """The rows that are known so far. There are events if the measure `tracks`."""
@@ -104,11 +101,17 @@ class Reviewer:
         raise NotImplementedError
 
 
+def keys_in(parent: str, names: str, **units: str) -> dict[str, str]:
+    """For `Measure.keys`: the members of an object without a unit, and then any with one."""
+    members = dict.fromkeys(names.split(), "") | units
+    return {f"{parent}.{name}": unit for name, unit in members.items()}
+
+
 class Measure(NamedTuple):
-    #: Also that of its kernel in the core, and of its table with one row per frame.
+    #: Its kernel in the core, and its table with one row per frame, have the same name.
     name: str
     #: What it adds to a record, each with its unit, in the order of its table. Dots part the keys
-    #: of a path, and * stands for a name, such as a cage type.
+    #: of a path, TYPE stands for a type of cage, and * for any other name.
     keys: Mapping[str, str]
     options: tuple[Option, ...] = ()
     #: Its lines in the summary that `cagefind find` prints.
@@ -132,17 +135,30 @@ class Measure(NamedTuple):
     #: Whether it needs the cages, perhaps only with some options; and if not, whether the rings.
     needs_cages: bool | Callable[[Mapping[str, Any]], bool] = True
     needs_rings: bool = False
-    #: Whether its kernel has values for each water, and for those that are classes, their names.
-    water_values: bool = False
-    water_classes: Mapping[str, tuple[str, ...]] = {}
     #: Whether it comes from the tracker, which takes the frames in order, and not from a kernel.
     tracks: bool = False
     #: In place of a kernel, to try a measure out in Python: its keys, from the cages and options.
     compute: Callable[[Cages, Mapping[str, Any]], Record] | None = None
     #: For an object that can be null, the member that its table then gives as 0.
     null_objects: Mapping[Path, str] = {}
-    #: Counts that a folder's older frames may lack, all together, and that are then unknown.
-    newer_keys: tuple[Path, ...] = ()
+    #: The object of a record that has the means of its columns by type, if not NAME.types.
+    means_at: Path = ()
+
+    @property
+    def means(self) -> tuple[Path, list[Column]]:
+        """Where its record has means by type, and of which columns."""
+        columns = [c for c in COLUMNS.values() if c.measure == self.name and c.is_averaged]
+        return self.means_at or (self.name, "types"), columns
+
+    @property
+    def record_keys(self) -> dict[str, str]:
+        """`keys`, and then its means by type."""
+        path, columns = self.means
+        return {**self.keys, **{".".join((*path, TYPE, c.name)): c.unit for c in columns}}
+
+    @property
+    def has_water_columns(self) -> bool:
+        return any(c.measure == self.name and c.owner == "water" for c in COLUMNS.values())
 
     def uses_cages(self, options: Mapping[str, Any]) -> bool:
         return self.needs_cages(options) if callable(self.needs_cages) else self.needs_cages

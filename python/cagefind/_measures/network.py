@@ -6,34 +6,22 @@ from collections.abc import Iterator
 
 from cagefind._base import papers
 from cagefind._measures.charts import Chart, Graph, Series
-from cagefind._measures.measure import Measure
+from cagefind._measures.measure import Measure, keys_in
 
 
 def _figures(series: Series) -> Iterator[Chart]:
-    yield Graph(
-        "tetrahedral",
-        "Tetrahedral order",
-        "The mean over waters: 1 if the four nearest oxygens form a regular tetrahedron.",
-        "Tetrahedral order q",
-        {"q": series.get("network", "tetrahedral")},
-    )
-    yield Graph(
-        "coordination",
-        "Bonds at a water",
-        "Waters by their number of hydrogen bonds; in a crystal each has four.",
-        "Number of waters",
-        {
-            f"{n} bonds": series.get("network", "coordination", n, absent=0)
-            for n in sorted(series.commonest("network", "coordination", most=5), key=int)
-        },
-    )
-    yield Graph(
-        "dhop",
-        "DHOP",
-        "The largest cluster of waters whose bonds form flat chains, as in a hydrate.",
-        "Number of waters",
-        {"DHOP": series.get("network", "dhop")},
-    )
+    caption = "The mean over waters: 1 if the four nearest oxygens form a regular tetrahedron."
+    lines = {"q": series.get("network", "tetrahedral")}
+    yield Graph("tetrahedral", "Tetrahedral order", caption, "Tetrahedral order q", lines)
+    caption = "Waters by their number of hydrogen bonds; in a crystal each has four."
+    lines = {
+        f"{n} bonds": series.get("network", "coordination", n, absent=0)
+        for n in sorted(series.commonest("network", "coordination", most=5), key=int)
+    }
+    yield Graph("coordination", "Bonds at a water", caption, "Number of waters", lines)
+    caption = "The largest cluster of waters whose bonds form flat chains, as in a hydrate."
+    lines = {"DHOP": series.get("network", "dhop")}
+    yield Graph("dhop", "DHOP", caption, "Number of waters", lines)
     if "half_cages" in series.members("network"):
         lines = {"all": series.get("network", "half_cages")} | {
             name: series.get("network", "half_cage_types", name, absent=0)
@@ -45,14 +33,8 @@ def _figures(series: Series) -> Iterator[Chart]:
 
 NETWORK = Measure(
     "network",
-    keys={
-        "network.tetrahedral": "",
-        "network.coordination.*": "",
-        "network.rings_per_water": "",
-        "network.half_cages": "",
-        "network.half_cage_types.*": "",
-        "network.dhop": "",
-    },
+    keys=keys_in("network", "tetrahedral coordination.* rings_per_water dhop")
+    | keys_in("network", "half_cages half_cage_types.*"),
     summary={
         "tetrahedral q": ("network", "tetrahedral"),
         "half-cages": ("network", "half_cages"),
@@ -64,5 +46,4 @@ NETWORK = Measure(
     uses_neighbours=True,
     needs_cages=False,
     needs_rings=True,
-    water_values=True,
 )

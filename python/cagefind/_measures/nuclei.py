@@ -9,8 +9,9 @@ import numpy as np
 
 from cagefind import _core
 from cagefind._base import checks
+from cagefind._base.arrays import Integers
 from cagefind._base.records import Records
-from cagefind._search.cage_table import Selection
+from cagefind._search.cage_table import in_zone
 from cagefind._search.cages import Cages, selection_of
 
 
@@ -23,14 +24,14 @@ class Nucleus(dict[str, Any]):
     Attributes
     ----------
     cages : Cages
-        Those that it is made of.
+        The cages that it is made of.
     indices : (n,) array
-        Their places among all the cages of the search.
+        Their places among the cages that the search gave.
     """
 
-    def __init__(self, numbers: dict[str, Any], cages: Cages) -> None:
+    def __init__(self, numbers: dict[str, Any], cages: Cages, indices: Integers) -> None:
         super().__init__(numbers)
-        self.cages, self.indices = cages, selection_of(cages).chosen
+        self.cages, self.indices = cages, indices
 
 
 def find_nuclei(cages: Cages, most: int | None = None) -> list[Nucleus]:
@@ -39,7 +40,7 @@ def find_nuclei(cages: Cages, most: int | None = None) -> list[Nucleus]:
     Parameters
     ----------
     cages : Cages
-        All the cages of the search count, also where this is a selection of them.
+        All the cages that the search gave count, also where this is a selection of them.
     most : int, optional
         The most nuclei to return.
 
@@ -62,6 +63,8 @@ def find_nuclei(cages: Cages, most: int | None = None) -> list[Nucleus]:
     most = None if most is None else checks.whole_number(most, "most", -(2**63), 2**200)
     limit = sys.maxsize if most is None or most < 0 else min(most, sys.maxsize)
     records = list(Records(_core.describe_nuclei(table.core, limit, table.threads)))[:most]
-    cluster_of = Cages(Selection(table)).clusters
+    reported = Cages(in_zone(table))
+    cluster_of = reported.clusters
     members = np.split(np.argsort(cluster_of, kind="stable"), np.cumsum(np.bincount(cluster_of)))
-    return [Nucleus(r, Cages(Selection(table, members[r.pop("cluster")]))) for r in records]
+    chosen = [members[record.pop("cluster")] for record in records]
+    return [Nucleus(r, reported[i], i) for r, i in zip(records, chosen, strict=True)]

@@ -10,9 +10,8 @@ import numpy as np
 from cagefind._base import checks, papers
 from cagefind._base.errors import CagefindError
 from cagefind._base.records import Records, path_of
-from cagefind._core import CHILL_CLASSES
 from cagefind._measures.charts import Chart, Graph, Heatmap, Series, look_up
-from cagefind._measures.measure import Block, Events, Measure, Option, Tabulator
+from cagefind._measures.measure import Block, Events, Measure, Option, Tabulator, keys_in
 
 AXES = ("x", "y", "z")
 # Of a heatmap, along each side.
@@ -36,25 +35,20 @@ def _limit(name: str, default: float, high: float, help: str, metavar: str) -> O
     return Option(name, default, check, f"{help} ({default})", float, metavar, turns_on=True)
 
 
+def _count(name: str, default: int | None, help: str) -> Option:
+    def check(value: object) -> int | None:
+        return None if value is default is None else checks.whole_number(value, name, 1)
+
+    return Option(name, default, check, help, turns_on=True)
+
+
 #: When two guests are linked in MCG.
 MCG_LIMITS = (
     _limit("mcg_guest_cutoff", 9, 15, "the furthest that two linked guests are apart", "A"),
     _limit("mcg_water_cutoff", 6, 15, "the furthest that their waters are from each", "A"),
-    _limit("mcg_angle", 45, 89, "the half-angle of the cones that hold those", "DEG"),
-    Option(
-        "mcg_waters",
-        5,
-        lambda count: checks.whole_number(count, "mcg_waters", 1),
-        "the fewest waters that link two guests (5)",
-        turns_on=True,
-    ),
-    Option(
-        "mcg_max_waters",
-        None,
-        lambda count: None if count is None else checks.whole_number(count, "mcg_max_waters", 1),
-        "the most, such as 5 for exactly five (default: any number)",
-        turns_on=True,
-    ),
+    _limit("mcg_angle", 45, 89, "the half-angle of the cones that hold the waters", "DEG"),
+    _count("mcg_waters", 5, "the fewest waters that link two guests (5)"),
+    _count("mcg_max_waters", None, "the most, such as 5 for exactly five (default: any number)"),
 )
 
 
@@ -109,31 +103,14 @@ def _heatmap(series: Series, key: str, quantity: str, z_title: str) -> Heatmap:
     rows = [look_up(record, ("profile", key))[::every] for record in series.records[::stride]]
     x, y, z = series.x[::stride], positions[::every], np.array(rows, dtype=float).T.round(4)
     caption = f"{quantity} in slabs across the box, over time."
-    return Heatmap(
-        f"{key}_profile",
-        f"{quantity} profile",
-        caption,
-        series.x_title,
-        "Position (Å)",
-        z_title,
-        x,
-        y,
-        z,
-    )
+    titles = series.x_title, "Position (Å)", z_title
+    return Heatmap(f"{key}_profile", f"{quantity} profile", caption, *titles, x, y, z)
 
 
 ORDER = Measure(
     "order",
-    keys={
-        "order.f3": "",
-        "order.f4": "",
-        "order.chill.*": "",
-        "order.mcg": "",
-        "order.mcg3": "",
-        "profile.*": "",
-        "profile.position": "Å",
-        "profile.cage_density": "nm⁻³",
-    },
+    keys=keys_in("order", "f3 f4 chill.* mcg mcg3")
+    | keys_in("profile", "*", position="Å", cage_density="nm⁻³"),
     options=(
         Option(
             "profile",
@@ -168,6 +145,4 @@ ORDER = Measure(
     uses_neighbours=True,
     halo=_halo,
     needs_cages=False,
-    water_values=True,
-    water_classes={"chill": CHILL_CLASSES},
 )

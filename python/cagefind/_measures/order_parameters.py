@@ -17,7 +17,7 @@ from cagefind._core import CHILL_CLASSES
 from cagefind._measures.order import AXES, MCG_LIMITS, check_axis, check_bins, check_mcg_limits
 from cagefind._search.cages import Cages, selection_of
 from cagefind._search.guest_roles import GuestRoles
-from cagefind._search.prepared import as_frame, prepare
+from cagefind._search.prepared import PreparedFrame, as_frame, prepare
 from cagefind._search.settings import Search
 
 
@@ -36,9 +36,9 @@ class Order:
     mcg, mcg3 : int or None
         MCG-1 and MCG-3: the largest cluster of guests with at least one link each, and three.
     water_f3 : (n,) array
-        That of each water.
+        F3 of each water.
     water_f4 : (n,) array or None
-        That of each water.
+        F4 of each water.
     water_chill_codes : (n,) array
         For each water, an index into `list(chill)`.
     guest_links : (m,) array
@@ -71,6 +71,7 @@ def measure_order(
     mcg_angle: float = 45,
     mcg_waters: int = 5,
     mcg_max_waters: int | None = None,
+    ions: str | Iterable[str] = (),
     threads: int | None = None,
 ) -> Order:
     """F3, F4, CHILL+ and MCG of one frame. They need no cages.
@@ -87,6 +88,8 @@ def measure_order(
         both, and within that angle (degrees) of the line between them.
     mcg_waters, mcg_max_waters : int
         The fewest waters that make a link, and the most.
+    ions : str or list of str
+        Guests that are ions, as for `find_cages`.
     threads : int, optional
         By default OMP_NUM_THREADS, or else every CPU that the process may use.
 
@@ -104,14 +107,19 @@ def measure_order(
     arguments = locals()
     limits = {option.name: option.check(arguments[option.name]) for option in MCG_LIMITS}
     check_mcg_limits(limits)
-    frame, count = as_frame(frame), checks.thread_count(threads)
-    roles = GuestRoles(mcg=checks.names(mcg, "mcg"))
-    prepared = prepare(frame, Search(cutoff=cutoff).cutoff, None, roles)
-    record, each = _core.measure_order(prepared.core, {n: v for n, v in limits.items() if v}, count)
+    roles = GuestRoles(checks.names(ions, "ions"), checks.names(mcg, "mcg"))
+    options = {name: limit for name, limit in limits.items() if limit}
+    prepared = prepare(as_frame(frame), Search(cutoff=cutoff).cutoff, None, roles, None, options)
+    return _order_of(prepared, checks.thread_count(threads))
+
+
+def _order_of(prepared: PreparedFrame, threads: int) -> Order:
+    usual = {option.name: option.default for option in MCG_LIMITS if option.default}
+    record, each = _core.measure_order(prepared.core, {**usual, **prepared.options}, threads)
     return Order(
         **Records(record)[0],
         water_f3=each["f3"],
-        water_f4=None if frame.hydrogens is None else each["f4"],
+        water_f4=None if prepared.frame.hydrogens is None else each["f4"],
         water_chill_codes=each["chill"].astype(np.int64),
         guest_links=each["guest_links"].astype(np.int64),
     )
@@ -130,7 +138,7 @@ def measure_profile(
     bins : int
         The number of slabs.
     order : Order, optional
-        That of the frame, if it is known.
+        The frame's order, if it is known. By default it is measured with the cages' own settings.
 
     Returns
     -------
@@ -151,16 +159,13 @@ def measure_profile(
         raise WrongKindError(
             f"order must be the result of measure_order, not {checks.spell(order)}"
         )
-    order = order or measure_order(table.located.frame, threads=table.threads)
+    order = order or _order_of(table.located, table.threads)
     each: Arrays = {
         "f3": order.water_f3,
         "f4": np.empty(0) if order.water_f4 is None else order.water_f4,
         "chill": order.water_chill_codes.astype(np.uint8),
         "guest_links": order.guest_links.astype(np.uint32),
     }
-    profile = Records(
-        _core.measure_profile(
-            table.located.core, cages.centres, cages.vertex_radii, each, number, bins
-        )
-    )
+    chosen = selection_of(cages).chosen.astype(np.uint32)
+    profile = Records(_core.measure_profile(table.core, chosen, each, number, bins, table.threads))
     return {name: profile.lists(name)[0] for name in profile[0]}

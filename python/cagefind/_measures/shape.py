@@ -19,14 +19,8 @@ def _figures(series: Series) -> Iterator[Chart]:
 
 SHAPE = Measure(
     "shape",
-    keys={
-        "planar_rings": "",
-        "shape.*.area": "Å²",
-        "shape.*.volume": "Å³",
-        "shape.*.vertex_radius": "Å",
-        "shape.*.face_radius": "Å",
-        "shape.*.convex": "",
-    },
+    keys={"planar_rings": ""},
+    means_at=("shape",),
     summary={"planar rings": ("planar_rings",), "5^12 volume": ("shape", "5^12", "volume")},
     figures=_figures,
     papers=(papers.FSICA,),

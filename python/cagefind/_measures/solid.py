@@ -8,7 +8,7 @@ import numpy as np
 
 from cagefind._base.records import Records
 from cagefind._measures.charts import Chart, Graph, Series, change, look_up
-from cagefind._measures.measure import Block, Events, Measure, Option, Tabulator
+from cagefind._measures.measure import Block, Events, Measure, Option, Tabulator, keys_in
 from cagefind._measures.solid_rule import check_rule, rule_for_core
 
 
@@ -50,14 +50,7 @@ def _findings(series: Series) -> Iterator[str]:
 
 SOLID = Measure(
     "solid",
-    keys={
-        "solid.waters": "",
-        "solid.fraction": "",
-        "solid.largest": "",
-        "solid.fronts": "Å",
-        "solid.front_count": "",
-        "solid.thickness": "Å",
-    },
+    keys=keys_in("solid", "waters fraction largest front_count", fronts="Å", thickness="Å"),
     options=(
         Option(
             "solid",
@@ -77,5 +70,4 @@ SOLID = Measure(
     series=tuple(("solid", key) for key in ("waters", "largest", "front_count", "thickness")),
     uses_neighbours=True,
     needs_cages=lambda options: options["solid"] in (None, "cages"),
-    water_values=True,
 )

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from cagefind._base.arrays import Integers
 from cagefind._base.records import Records
-from cagefind._measures.measure import Block, Events, Note, Reviewer, Tabulator
+from cagefind._measures.measure import Block, Events, Measure, Note, Reviewer, Tabulator
 
 # A nucleus with so many complete cages is hydrate. FSICA's critical nuclei have 5, and a liquid's
 # chance clusters have fewer, however many incomplete cages they join.
@@ -62,7 +63,7 @@ def find_stages(sizes: Integers, complete: Integers) -> Stages:
     return stages._replace(critical_at_most=int(sizes[largest]), critical_frame=largest)
 
 
-class _History:
+class _History(Reviewer):
     def __init__(self) -> None:
         self._columns: list[Integers] = [np.empty((3, 0), np.int64)]
 
@@ -79,8 +80,8 @@ class _History:
 class StageTable(Tabulator):
     name = "nucleation"
 
-    def __init__(self, n_frames: int) -> None:
-        super().__init__(n_frames)
+    def __init__(self, n_frames: int, measures: Iterable[Measure]) -> None:
+        super().__init__(n_frames, measures)
         self._history = _History()
 
     def add(self, records: Records, events: Events | None) -> None:
@@ -98,15 +99,9 @@ class StageTable(Tabulator):
         }
 
 
-class StageReviewer(Reviewer):
-    def __init__(self) -> None:
-        self._history = _History()
-
-    def add(self, records: Records) -> None:
-        self._history.add(records)
-
+class StageReviewer(_History):
     def finish(self) -> Note | None:
-        frames, stages = self._history.stages()
+        frames, stages = self.stages()
         if len(frames) < 2 or stages.outcome == "solid at the start":
             return None
         parts = [stages.outcome, stages.reason]

@@ -26,13 +26,9 @@ def _check_cutoff(cutoff: object) -> float | None:
 
 def _figures(series: Series) -> Iterator[Chart]:
     keys = [key for key in series.members("steinhardt") if key.startswith("qbar")]
-    yield Graph(
-        "steinhardt",
-        "Steinhardt order",
-        "The mean over all waters of the neighbour-averaged bond order of each degree.",
-        "Mean averaged q",
-        {f"l = {key[4:]}": series.get("steinhardt", key) for key in keys},
-    )
+    caption = "The mean over all waters of the neighbour-averaged bond order of each degree."
+    lines = {f"l = {key[4:]}": series.get("steinhardt", key) for key in keys}
+    yield Graph("steinhardt", "Steinhardt order", caption, "Mean averaged q", lines)
 
 
 STEINHARDT = Measure(
@@ -65,5 +61,4 @@ STEINHARDT = Measure(
     by_blocks=True,
     uses_neighbours=True,
     needs_cages=False,
-    water_values=True,
 )

@@ -19,23 +19,10 @@ from cagefind._measures.shape import SHAPE
 from cagefind._measures.solid import SOLID
 from cagefind._measures.steinhardt import STEINHARDT
 
+_OF_CAGES = (GUESTS, SHAPE, ISOMERS, LINKS, CLUSTERS)
+_OF_WATERS = (ORDER, STEINHARDT, NETWORK, ICE, SOLID)
 #: In the order of their keys in a record.
-MEASURES = {
-    measure.name: measure
-    for measure in (
-        GUESTS,
-        SHAPE,
-        ISOMERS,
-        LINKS,
-        CLUSTERS,
-        ORDER,
-        STEINHARDT,
-        NETWORK,
-        ICE,
-        SOLID,
-        LIFETIMES,
-    )
-}
+MEASURES = {measure.name: measure for measure in (*_OF_CAGES, *_OF_WATERS, LIFETIMES)}
 
 
 def all_options() -> list[Option]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cache
 
 import numpy as np
@@ -9,68 +10,69 @@ import numpy as np
 from cagefind._base.arrays import Integers
 from cagefind._base.records import Path, Records, path_of
 from cagefind._base.type_names import topology_of
-from cagefind._measures.measure import Block, Events, Tabulator
+from cagefind._measures.measure import Block, Events, Measure, Tabulator
 
-# As in FSICA, a mean's error comes from those of so many equal parts of the run.
+# As in FSICA, a mean's error comes from the means of so many equal parts of the run.
 _BLOCKS = 4
-_SHAPE = ("area", "volume", "vertex_radius", "face_radius", "convex")
-# What is summed for each type after the cages of each block, with the top key that it is under.
-_SUMS: list[Path] = [
-    *(("shape", key) for key in _SHAPE),
-    ("guests", "occupied"),
-    ("guests", "empty"),
-]
-_WIDTH = _BLOCKS + len(_SUMS)
-# For each top key, how far below it the names of the types are.
-_DEPTHS = {"counts": 1, "shape": 1, "guests": 2}
+_OCCUPIED = ("guests", "types"), ("occupied",)
 
 
 class TypeSummary(Tabulator):
     name = "summary"
 
-    def __init__(self, n_frames: int) -> None:
-        super().__init__(n_frames)
+    def __init__(self, n_frames: int, measures: Iterable[Measure]) -> None:
+        super().__init__(n_frames, measures)
+        #: The numbers that records have for each type: the path to the types, and a key within one.
+        self._keys: list[tuple[Path, Path]] = [(("counts",), ())]
+        self._keys += [_OCCUPIED for measure in self.measures if measure.name == "guests"]
+        for measure in self.measures:
+            path, columns = measure.means
+            self._keys += [(path, (column.name,)) for column in columns]
+        #: Which of a type's sums has its occupied cages, which records count and do not average.
+        self._occupied = _BLOCKS if _OCCUPIED in self._keys else -1
         self._done = 0
         #: Of the types, in the order of their sums.
         self._numbers: dict[str, int] = {}
+        #: For each type: its cages in each block, and for each mean its sum and its weight.
+        self._width = _BLOCKS + 2 * (len(self._keys) - 1)
         self._sums = np.zeros(0)
         self._known_role = cache(self._role_of)
-        self._measured: set[str] = set()
 
     def _role_of(self, pointer: bytes) -> int:
-        """For a column: its type's number times `_WIDTH`, plus the sum that it adds to; or -1."""
-        top, *rest = path_of(pointer)
-        depth = _DEPTHS[top]
-        key = (top, *rest[depth:])
-        if len(rest) < depth or not (top == "counts" or key in _SUMS):
-            return -1
-        number = self._numbers.setdefault(rest[depth - 1], len(self._numbers))
-        return number * _WIDTH + (0 if top == "counts" else _BLOCKS + _SUMS.index(key))
+        """For a column: its type's number times the width, plus the sum that it adds to; or -1."""
+        path = path_of(pointer)
+        for place, (head, tail) in enumerate(self._keys):
+            if len(path) > len(head) and (path[: len(head)], path[len(head) + 1 :]) == (head, tail):
+                number = self._numbers.setdefault(path[len(head)], len(self._numbers))
+                return number * self._width + (place and _BLOCKS + 2 * (place - 1))
+        return -1
 
     def add(self, records: Records, events: Events | None) -> None:
         roles = np.full(len(records.pointers), -1)
-        for top in _DEPTHS:
-            if len(under := records.columns_under(top)):
-                roles[under] = [*map(self._known_role, records.pointers[under].tolist())]
-                self._measured.add(top)
+        for top in dict.fromkeys(head[0] for head, _ in self._keys):
+            under = records.columns_under(top)
+            roles[under] = [*map(self._known_role, records.pointers[under].tolist())]
 
-        cells = np.flatnonzero((roles >= 0).take(records.columns))
+        cells = np.flatnonzero((roles >= 0).take(records.columns) & ~np.isnan(records.values))
         values, rows = records.values[cells], records.rows_of(cells)
-        types, sums = np.divmod(roles[records.columns[cells]], _WIDTH)
-        is_count, is_mean = sums == 0, (sums >= _BLOCKS) & (sums < _BLOCKS + len(_SHAPE))
+        types, sums = np.divmod(roles[records.columns[cells]], self._width)
+        is_count = sums == 0
         counts = np.zeros((len(records), len(self._numbers)))
         counts[rows[is_count], types[is_count]] = values[is_count]
-        values[is_mean] *= counts[rows[is_mean], types[is_mean]]
+        weights = np.where(is_count, 0, counts[rows, types])
         sums[is_count] = self._block_of(self._done + rows[is_count])
-        self._sums.resize(len(self._numbers) * _WIDTH, refcheck=False)
-        self._sums += np.bincount(types * _WIDTH + sums, values, len(self._sums))
+        places, size = types * self._width + sums, len(self._numbers) * self._width
+        self._sums.resize(size, refcheck=False)
+        is_sum = is_count | (sums == self._occupied)
+        self._sums += np.bincount(places, np.where(is_sum, values, values * weights), size)
+        self._sums += np.bincount(places + ~is_count, weights, size)
         self._done += len(records)
 
     def _block_of(self, places: Integers) -> Integers:
         return (places * _BLOCKS // max(self.n_frames, 1)).clip(max=_BLOCKS - 1)
 
     def finish(self) -> Block:
-        rows = self._sums.reshape(-1, _WIDTH)
+        rows = self._sums.reshape(-1, self._width)
         totals = rows[:, :_BLOCKS].sum(axis=1).tolist()
         names = sorted(self._numbers, key=lambda name: (-totals[self._numbers[name]], name))
         sums = rows[[self._numbers[name] for name in names]].T
@@ -79,7 +81,10 @@ class TypeSummary(Tabulator):
         if self._done >= _BLOCKS:
             frames = np.bincount(self._block_of(np.arange(self._done)))
             error = (sums[:_BLOCKS] / frames[:, None]).std(axis=0, ddof=1) / _BLOCKS**0.5
-        table = {
+        weights = sums[_BLOCKS + 1 :: 2]
+        means = sums[_BLOCKS::2] / np.where(weights > 0, weights, np.nan)
+        headings = ["occupancy" if key == _OCCUPIED else key[1][0] for key in self._keys[1:]]
+        return {
             "type": np.array(names, str),
             "kind": np.array([each.kind for each in topologies], str),
             "faces": np.array([each.faces for each in topologies], np.int64),
@@ -88,10 +93,5 @@ class TypeSummary(Tabulator):
             "share": total / total.sum(),
             "mean": total / self._done,
             "error": error,
+            **dict(zip(headings, means, strict=True)),
         }
-        *shapes, occupied, empty = sums[_BLOCKS:]
-        if "guests" in self._measured:
-            table["occupancy"] = occupied / (occupied + empty)
-        if "shape" in self._measured:
-            table |= {key: each / total for key, each in zip(_SHAPE, shapes, strict=True)}
-        return table

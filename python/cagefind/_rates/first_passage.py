@@ -58,12 +58,8 @@ def unseen_excess(sizes: list[Floats], near: float) -> float:
     Noise in the size adds the same to the changes over one frame and two, and so drops out.
     """
     starts = [np.flatnonzero(np.abs(values[:-2] - near) <= near / 2) for values in sizes]
-    one, two = (
-        np.concatenate(
-            [values[at + lag] - values[at] for values, at in zip(sizes, starts, strict=True)]
-        )
-        for lag in (1, 2)
-    )
+    pairs = list(zip(sizes, starts, strict=True))
+    one, two = (np.concatenate([v[at + lag] - v[at] for v, at in pairs]) for lag in (1, 2))
     return 0.5826 * math.sqrt(max(two.var() - one.var(), 0)) if len(one) else 0.0
 
 

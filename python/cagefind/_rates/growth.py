@@ -125,14 +125,8 @@ def fit_growth(
     last = math.inf if e is None else checks.number(e, "e", -math.inf)
     kelvins: list[float | None] = [None] * len(runs)
     if temperatures is not None:
-        kelvins = [
-            *as_floats(
-                [*checks.iterable(temperatures, "temperatures", "a list of numbers")],
-                "temperatures",
-            )
-            .ravel()
-            .tolist()
-        ]
+        listed = [*checks.iterable(temperatures, "temperatures", "a list of numbers")]
+        kelvins = [*as_floats(listed, "temperatures").ravel().tolist()]
         if len(kelvins) != len(runs):
             raise CagefindError(f"there are {len(kelvins)} temperatures for {len(runs)} runs")
     fits = [_RunFit(run, first, last) for run in runs]
@@ -183,19 +177,13 @@ class _RunFit:
         halves = _unlike_halves(ns[rows], thickness[rows] / fronts)
         if halves:
             notes.append(
-                "the thickness is not linear in time: the speed is {:.3g} Å/ns in the first half "
-                "of the window and {:.3g} in the second; choose a part with -b and -e".format(
-                    *halves
-                )
+                f"the thickness is not linear in time: the speed is {halves[0]:.3g} Å/ns in the "
+                f"first half of the window and {halves[1]:.3g} in the second; choose a part with "
+                "-b and -e"
             )
         linear = None if halves is None else not halves
-        return replace(
-            _rates(self.speed, self.waters),
-            window=window,
-            fronts=fronts,
-            linear=linear,
-            notes=notes,
-        )
+        rates = _rates(self.speed, self.waters)
+        return replace(rates, window=window, fronts=fronts, linear=linear, notes=notes)
 
 
 def _rates(speed: Estimate, waters: Estimate | None) -> Growth:

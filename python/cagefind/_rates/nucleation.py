@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ import numpy as np
 from cagefind._base import checks
 from cagefind._base.arrays import Floats
 from cagefind._base.errors import CagefindError
+from cagefind._measures.keys import resolve_key, zero_within
 from cagefind._rates.first_passage import (
     Barrier,
     Passages,
@@ -21,7 +23,6 @@ from cagefind._rates.first_passage import (
 from cagefind._rates.runs import RunSeries, read_runs
 from cagefind._rates.statistics import Interval, poisson_limits
 
-_ALIASES = {"mcg": "order.mcg", "mcg3": "order.mcg3", "largest": "clusters.largest"}
 _WET_GUESTS = [f"guests.classes.{name}" for name in ("guest", "adsorbed", "aqueous")]
 # In Å³: what a water takes up in the liquid, and a dissolved methane.
 _A_WATER, _A_GUEST = 30.0, 60.0
@@ -143,7 +144,9 @@ def fit_nucleation(
         raise CagefindError(
             f"size must be a key such as 'clusters.largest', not {checks.spell(size)}"
         )
-    size, notes = _ALIASES.get(size, size), list[str]()
+    notes: list[str] = []
+    with suppress(CagefindError):  # plain pairs may call it anything
+        size = resolve_key(size)
     of_volume = ["waters", "box.volume", *_WET_GUESTS] if volume is None else []
     runs = read_runs(given, [size, *of_volume], dt, timestep)
     sizes = [_sizes_of(run, size) for run in runs]
@@ -187,11 +190,11 @@ def fit_nucleation(
 
 
 def _sizes_of(run: RunSeries, size: str) -> Floats:
-    values, measure = run.columns[size], size.split(".")[0]
-    may_be_absent = size.startswith("counts.") or (
-        size.startswith("clusters.nucleus.") and measure in (run.settings or {}).get("measures", ())
-    )
-    if np.isnan(values).all() and not may_be_absent:
+    values = run.columns[size]
+    if run.settings is not None and np.isnan(values).all():
+        within = zero_within(resolve_key(size))
+        if within and within[0] in ("counts", *run.settings["measures"]):
+            return np.zeros(len(values))
         raise CagefindError(
             f"{run.name} has no {size}; sizes are such as clusters.largest, order.mcg and "
             "solid.largest, from a run with that --measure"

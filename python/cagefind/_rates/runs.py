@@ -13,7 +13,6 @@ from cagefind._base.errors import CagefindError
 from cagefind._input.timing import Timing
 from cagefind._run.results import Results, store_of
 from cagefind._run.series import read_series, read_series_of_folder
-from cagefind._run.settings import check_settings
 from cagefind._run.store import FolderStore, read_run
 from cagefind._search.methods import same_cages
 from cagefind._search.settings import flag_of
@@ -95,7 +94,8 @@ def _from_pair(pair: Any, name: str, key: str) -> RunSeries:
 def _ascending(times: Floats, name: str) -> Floats:
     if len(times) == 0:
         raise CagefindError(f"{name} has no frames")
-    for place in np.flatnonzero(np.diff(times) <= 0)[:1].tolist():
+    if (backwards := np.diff(times) <= 0).any():
+        place = backwards.argmax()
         raise CagefindError(
             f"in {name} the time goes from {times[place]:g} to {times[place + 1]:g} ps; analyse it "
             "with --drop-overlap if a restart repeats frames, or give --dt if it resets the clock"
@@ -104,9 +104,8 @@ def _ascending(times: Floats, name: str) -> Floats:
 
 
 def _check_alike(runs: list[RunSeries]) -> None:
-    usual = check_settings((), {}).as_json()  # for a folder that is older than an option
     for run in runs[1:]:
-        first, other = (usual | dict(each.settings or {}) for each in (runs[0], run))
+        first, other = (dict(each.settings or {}) for each in (runs[0], run))
         for key in sorted((first.keys() | other.keys()) - _UNIMPORTANT):
             a, b = first.get(key), other.get(key)
             is_alike = a == b or (a in _UNSET and b in _UNSET and key != "angle")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import sys
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -11,18 +10,21 @@ from numpy.typing import NDArray
 
 from cagefind import _core
 from cagefind._base.arrays import Arrays
-from cagefind._base.frame import Frame, atom_numbers, forget_coordinates
+from cagefind._base.frame import Frame, atom_numbers, forget_coordinates, found_in
 from cagefind._base.records import Record, Records, record_of
 from cagefind._base.threads import SMALL_FRAME
-from cagefind._measures.table import all_options
 from cagefind._run.settings import Settings
-from cagefind._search.additives import AdditiveFinder
+from cagefind._search.additives import AdditiveFinder, Additives
+from cagefind._search.columns import OWNERS
+from cagefind._search.guest_roles import ions_of
 from cagefind._search.methods import METHODS
 from cagefind._search.prepared import PreparedFrame, prepare
 
 if TYPE_CHECKING:
     from cagefind._run.out_of_core.large_frame import LargeFrame
+    from cagefind._search.cage_table import CageTable
     from cagefind._search.cages import Cages
+    from cagefind._search.settings import Search
 
 
 class AnalysedFrame(NamedTuple):
@@ -45,6 +47,8 @@ class ReadyFrame(NamedTuple):
     header: dict[str, float]
     #: As in AnalysedFrame.
     molecules: Arrays | None
+    #: For the core: what an earlier run found, if that stands.
+    stored: tuple[_core.CageTable, list[int], list[int]] | None
 
 
 class Job(NamedTuple):
@@ -53,12 +57,20 @@ class Job(NamedTuple):
     settings: Settings
     for_folder: bool = False
     keeps_cages: bool = False
-    #: Of the run's frames in their files.
-    numbers: range = range(sys.maxsize)
     #: Whether the frames were read for this run, so that nobody else holds them.
     owns_frames: bool = False
-    #: Whether each result should have the measures' values for each water.
-    keeps_waters: bool = False
+    #: The keys of columns that the caller will read from the cages.
+    wanted: tuple[str, ...] = ()
+
+
+class Found(NamedTuple):
+    """What an earlier run found in a frame of its folder."""
+
+    table: CageTable
+    record: Record
+    #: None if its cages are not all there.
+    search: Search | None
+    after_break: bool = False
 
 
 class Analyser:
@@ -72,7 +84,11 @@ class Analyser:
         self._zone = search.zone
         self._network = search.network_options(search.cutoff)
         self._network["chords"] &= settings.finds_cages  # no order parameter counts those rings
+        self._options = settings.core_options()
         self._in_python = [measure.compute for measure in settings.measures if measure.compute]
+        means = [each.means for each in settings.measures if settings.finds_cages and each.means[1]]
+        self._python_means = [each for each in means if any(c.compute for c in each[1])]
+        self._needs_table = bool(job.keeps_cages or self._in_python or self._python_means)
         self._only_counts = not (
             job.for_folder
             or job.keeps_cages
@@ -85,7 +101,10 @@ class Analyser:
             self._network,
             search.finder_options(),
             [each.name for each in settings.measures if not (each.tracks or each.compute)],
-            _core_options(settings),
+            self._options,
+            means={path: [c.key for c in columns if not c.compute] for path, columns in means},
+            kept=_kept_keys(settings),
+            wanted=list(job.wanted),
             counts_kinds=method.counts_kinds,
             finds_only_secs=method.finds_only_secs,
             uses_neighbours=any(each.uses_neighbours for each in settings.measures),
@@ -93,58 +112,88 @@ class Analyser:
             for_folder=job.for_folder,
             finds_rings=settings.finds_cages or any(each.needs_rings for each in settings.measures),
             finds_cages=settings.finds_cages,
-            keeps_waters=job.keeps_waters,
             within=self._zone and self._zone.for_core(),
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Analyser, (self.job,)
 
-    def __call__(self, frame: Frame | LargeFrame, threads: int) -> AnalysedFrame:
+    def __call__(self, frame: Frame | LargeFrame, threads: int, place: int = 0) -> AnalysedFrame:
+        """`place` is the frame's in its run."""
         if not isinstance(frame, Frame):
             result = self._by_blocks(frame, threads)
-        elif self._only_counts and self.job.owns_frames and len(frame) > SMALL_FRAME:
+        elif (
+            self._only_counts
+            and self.job.owns_frames
+            and len(frame) > SMALL_FRAME
+            and not found_in(frame)
+        ):
             result = self._count_and_forget(frame, threads)
         else:
-            return self.analyse(self.get_ready(self.prepare(frame)), None, threads)
+            return self.analyse(self.get_ready(frame, place), None, threads)
         return AnalysedFrame(frame.index, len(frame), result)
 
-    def get_ready(self, prepared: PreparedFrame) -> ReadyFrame:
-        job, frame = self.job, prepared.frame
-        stores = job.for_folder and job.settings.finds_cages
-        is_kept = stores and job.numbers.index(frame.index) % job.settings.keep_every == 0
-        return ReadyFrame(prepared, _header(frame), _molecules(prepared) if is_kept else None)
+    def get_ready(self, frame: Frame, place: int, after_break: bool = False) -> ReadyFrame:
+        settings, found = self.job.settings, found_in(frame)
+        is_kept = self.job.for_folder and settings.finds_cages and place % settings.keep_every == 0
+        stored = found and self._stored(found)
+        prepared = self.prepare(frame, found.table.additives if stored else None)
+        header = _header(frame, after_break or bool(found and found.after_break))
+        return ReadyFrame(prepared, header, _molecules(prepared) if is_kept else None, stored)
+
+    def _stored(self, found: Found) -> tuple[_core.CageTable, list[int], list[int]] | None:
+        search, record = self.job.settings.search, found.record
+        if found.search is None or not search.finds_same_as(found.search):
+            return None
+        if search.within != found.search.within:
+            return found.table.core, [], []
+        rings = [record["rings"].get(str(size), 0) for size in range(search.sizes[1] + 1)]
+        return found.table.core, [record["bonds"]], rings
 
     def analyse(self, ready: ReadyFrame, rings: _core.Rings | None, threads: int) -> AnalysedFrame:
         """The rings are found unless they are given."""
-        job, (prepared, header, molecules) = self.job, ready
+        prepared, header, molecules, stored = ready
+        frame, is_kept = prepared.frame, molecules is not None
         result, table = _core.analyse_frame(
             self._plan,
             header,
             prepared.core,
             prepared.additive_atoms,
             rings,
-            molecules is not None,
-            job.keeps_cages or bool(self._in_python),
+            is_kept,
+            self._needs_table,
             threads,
+            stored,
         )
-        cages = None
-        if table is not None:
-            from cagefind._search.cage_table import CageTable, select_within
-            from cagefind._search.cages import Cages
+        cages = None if table is None else self._finish(result, table, prepared, threads)
+        kept = cages if self.job.keeps_cages else None
+        return AnalysedFrame(frame.index, len(frame), result, molecules, kept)
 
-            cages = Cages(select_within(CageTable(table, prepared, threads), self._zone))
-            for compute in self._in_python:
-                more = Records.from_dicts([compute(cages, job.settings.options)])
-                result.extend_record(more.arrays)
-        frame, cages = prepared.frame, cages if job.keeps_cages else None
-        return AnalysedFrame(frame.index, len(frame), result, molecules, cages)
+    def _finish(
+        self, result: _core.FrameResult, core: _core.CageTable, frame: PreparedFrame, threads: int
+    ) -> Cages:
+        """Adds to the record what is computed in Python."""
+        from cagefind._search.cage_table import CageTable, in_zone, keep_zone
+        from cagefind._search.cages import Cages, values_of
 
-    def prepare(self, frame: Frame) -> PreparedFrame:
-        settings = self.job.settings
+        table = CageTable(core, frame, threads)
+        if self._zone is not None:
+            keep_zone(table)
+        cages = Cages(in_zone(table))
+        for compute in self._in_python:
+            more = Records.from_dicts([compute(cages, self.job.settings.options)])
+            result.extend_record(more.arrays)
+        for path, columns in self._python_means:
+            keys = [c.key for c in columns if c.compute and values_of(c, cages) is not None]
+            result.extend_record(_core.type_means(core, path, keys, threads))
+        return cages
+
+    def prepare(self, frame: Frame, additives: Additives | None = None) -> PreparedFrame:
+        """The additives are found unless they are given."""
+        search, roles = self.job.settings.search, self.job.settings.roles
         anchors = None if self._zone is None else self._zone.anchors(frame)
-        additives = self._find_additives(frame)
-        return prepare(frame, settings.search.cutoff, additives, settings.roles, anchors)
+        additives = additives or self._find_additives(frame)
+        return prepare(frame, search.cutoff, additives, roles, anchors, self._options)
 
     def _count_and_forget(self, frame: Frame, threads: int) -> _core.FrameResult:
         """Bonds have their own coordinates, and the frame's are a quarter of the peak memory."""
@@ -165,29 +214,35 @@ class Analyser:
         return analyse_by_blocks(self._plan, _header(frame), frame, job.settings, stored, threads)
 
 
-def _core_options(settings: Settings) -> dict[str, float]:
-    each = (option.core_options(settings.options[option.name]) for option in all_options())
-    return {name: value for options in each for name, value in options.items()}
+def _kept_keys(settings: Settings) -> list[str]:
+    """The columns that a folder stores, since its rounded coordinates might not give them again."""
+    keys = [c.key for c in settings.columns if c.kind is not float and not c.compute]
+    has_guests = "cage.guests" in keys
+    keys += ["guest.host"] * (has_guests or settings.tracks) + ["guest.class"] * has_guests
+    return keys + [f"{owner}.within" for owner in OWNERS if settings.search.within]
 
 
-def _header(frame: Frame | LargeFrame) -> dict[str, float]:
+def _header(frame: Frame | LargeFrame, after_break: bool = False) -> dict[str, float]:
     return {
         "index": frame.index,
         "time": math.nan if frame.time is None else frame.time,
         "step": math.nan if frame.step is None else frame.step,
         "n_waters": len(frame),
+        "after_break": after_break,
     }
 
 
 def _molecules(prepared: PreparedFrame) -> Arrays:
     molecules = {"guest_names": prepared.frame.guest_names, **atom_numbers(prepared.frame)}
+    if ions := ions_of(prepared.frame):
+        molecules["ion_names"] = np.array(sorted(ions))
     if prepared.additives is not None:
         molecules["additive_guests"] = prepared.additives.guests
     return molecules
 
 
 def identifying_arrays(frame: Frame | LargeFrame) -> list[NDArray[Any]]:
-    """Those by which a resumed run knows a frame again, wherever the file has moved."""
+    """The arrays by which a resumed run knows a frame again, wherever the file has moved."""
     if isinstance(frame, Frame):
         arrays = [frame.oxygens, frame.hydrogens, frame.guests, frame.box]
     else:

@@ -6,18 +6,23 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
-from cagefind._base import checks
 from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame
+from cagefind._input.formats import is_folder
 from cagefind._input.frame_source import FrameSource
-from cagefind._input.timing import Timing
+from cagefind._input.recognise.words import as_names
 from cagefind._input.trajectory import Trajectory, frame_source_of
+from cagefind._run.feed import run_over
+from cagefind._run.folder_input import with_search_of
 from cagefind._run.results import Results, load
-from cagefind._run.run import Run
-from cagefind._run.settings import check_settings
+from cagefind._run.settings import check_settings, keywords
+from cagefind._run.signatures import defaults_of, taking
 from cagefind._run.store import MemoryStore
 
+_READING = defaults_of(Trajectory)
 
+
+@taking(_READING | keywords())
 def analyze(
     trajectory: Any,
     measures: str | Iterable[str] = (),
@@ -69,25 +74,24 @@ def analyze(
     >>> results.total[[0, -1]].tolist(), round(results[-1]["guests"]["occupancy"], 2)
     ([52, 111], 0.79)
     """
-    timing = {name: options.pop(name) for name in Timing._fields if name in options}
-    frames, settings = _as_frames(trajectory, timing), check_settings(measures, options)
-    run = Run(frames, settings, threads=threads, client=client)
-    if output is not None:
-        run.into_folder(checks.path(output, "output"), overwrite, resume)
-        return load(output)
-    if resume:
-        raise CagefindError("only a run with a results folder (-o) can be resumed")
-    store = MemoryStore(run.description)
-    run.without_folder(store.add)
-    store.run["complete"] = True
-    return Results(store)
+    reading = {name: options.pop(name) for name in _READING if name in options}
+    frames = _as_frames(trajectory, {n: v for n, v in reading.items() if v is not _READING[n]})
+    if isinstance(frames, FrameSource) and is_folder(frames.files.sources[0]):
+        options = with_search_of(frames.files.sources[0], options)
+    settings, memory = check_settings(measures, options, _READING), MemoryStore()
+    run_over(frames, settings, threads, client, output, overwrite, resume, memory=memory)
+    return Results(memory) if output is None else load(output)
 
 
-def _as_frames(source: Any, timing: dict[str, Any]) -> FrameSource | Iterable[Frame]:
+def _as_frames(source: Any, reading: dict[str, Any]) -> FrameSource | Iterable[Frame]:
     frames: Iterable[Frame] = [source] if isinstance(source, Frame) else source
     is_list = isinstance(frames, list | tuple) and frames and isinstance(frames[0], Frame)
     if not (is_list or hasattr(source, "__next__") or isinstance(source, Trajectory)):
-        return frame_source_of(Trajectory(source, **timing))
-    if timing:
-        raise CagefindError(f"{', '.join(timing)} must be given to the Trajectory, when it is made")
+        return frame_source_of(Trajectory(source, **reading))
+    if isinstance(source, Trajectory) and [*reading] == ["names"]:
+        return frame_source_of(source).named(as_names(reading["names"]))
+    if reading:
+        raise CagefindError(
+            f"{', '.join(reading)} must be given to the Trajectory, when it is made"
+        )
     return frame_source_of(source) if isinstance(source, Trajectory) else frames

@@ -20,7 +20,7 @@ _WATERS_A_TASK = 300_000
 
 
 def analyse_with_dask(
-    source: FrameSource, job: Job, client: Any, threads: int
+    source: FrameSource, job: Job, client: Any, threads: int, start: int
 ) -> Generator[AnalysedFrame, None, None]:
     """Workers read their own frames. Dask runs a task again if its worker dies."""
     for files in filter(None, (source.files, source.guest_files)):
@@ -35,9 +35,9 @@ def analyse_with_dask(
         step = max(1, min(100, _WATERS_A_TASK // max(len(next(frames)), 1)))
     guest_files = source.guest_files and _from_anywhere(source.guest_files)
     source = source._replace(files=_from_anywhere(source.files), guest_files=guest_files)
-    parts = (source.select(slice(start, start + step)) for start in range(0, count, step))
+    parts = ((source.select(slice(i, i + step)), start + i) for i in range(0, count, step))
     warned: set[str] = set()
-    with closing(_in_order(client, (_Task(part, job, threads) for part in parts))) as outcomes:
+    with closing(_in_order(client, (_Task(*part, job, threads) for part in parts))) as outcomes:
         for outcome in outcomes:
             for message in outcome.warnings:
                 if message not in warned:
@@ -82,15 +82,15 @@ class _Outcome(NamedTuple):
 class _Task:
     """An object rather than arguments, which Dask would search for tasks of its own."""
 
-    def __init__(self, part: FrameSource, job: Job, threads: int) -> None:
-        self.part, self.job, self.threads = part, job, threads
+    def __init__(self, part: FrameSource, start: int, job: Job, threads: int) -> None:
+        self.part, self.start, self.job, self.threads = part, start, job, threads
 
     def __call__(self) -> _Outcome:
         done: list[AnalysedFrame] = []
         with collecting_warnings() as warnings:
             try:
                 with closing(frames_of(self.part, self.job.settings, self.threads)) as frames:
-                    done += analyse_here(frames, self.job, self.threads)
+                    done += analyse_here(frames, self.job, self.threads, self.start)
             except CagefindError as error:
                 return _Outcome(done, warnings, str(error))
         return _Outcome(done, warnings, "")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from cagefind._run.analyser import AnalysedFrame
 from cagefind._run.molecules import MoleculeSets
 from cagefind._run.settings import Settings
 
-_FRAMES_A_CHUNK, _WATERS_A_CHUNK = 100, 400_000
+_FRAMES_PER_CHUNK, _WATERS_PER_CHUNK = 100, 400_000
 
 
 class NewChunk(NamedTuple):
@@ -26,7 +27,10 @@ class NewChunk(NamedTuple):
 
 
 class Collector:
-    """Passes each chunk to `deliver`, when it is full or at `flush`."""
+    """Passes each chunk to `deliver`, when it is full or at `flush`.
+
+    A chunk whose delivery fails or is interrupted waits, and so do all later ones.
+    """
 
     def __init__(
         self, settings: Settings, threads: int, deliver: Callable[[NewChunk], None]
@@ -35,7 +39,7 @@ class Collector:
         self._tracker = _core.Tracker(settings.options["gap"]) if settings.tracks else None
         self._chunk, self._molecules = _core.Chunk(), MoleculeSets()
         self._first = self._n_earlier = self._n_waters = 0
-        self._undelivered: NewChunk | None = None
+        self._undelivered: deque[NewChunk] = deque()
 
     def __len__(self) -> int:
         """The frames of the run so far."""
@@ -63,20 +67,29 @@ class Collector:
         )
         self._n_waters += frame.n_waters
         if _is_full(len(self._chunk), self._n_waters):
-            self.flush()
+            self._end_chunk()
+            self._deliver_all()
 
     def flush(self) -> None:
-        """Ends the chunk in hand. A delivery that failed or was interrupted is tried again."""
+        self._deliver_all()  # first, so that a full disk does not cut the run into tiny chunks
+        self._end_chunk()
+        self._deliver_all()
+
+    def _end_chunk(self) -> None:
         if len(self._chunk) > self._n_earlier:
             count, more = len(self._chunk), self._molecules.arrays(len(self._chunk))
             more |= {} if self._tracker is None else self._tracker.state()
-            self._undelivered = NewChunk(self._first, self._chunk.take() | more, self._n_earlier)
+            self._undelivered.append(
+                NewChunk(self._first, self._chunk.take() | more, self._n_earlier)
+            )
             self._first += count
             self._molecules, self._n_earlier, self._n_waters = MoleculeSets(), 0, 0
-        if self._undelivered is not None:
-            self._deliver(self._undelivered)
-            self._undelivered = None
+
+    def _deliver_all(self) -> None:
+        while self._undelivered:
+            self._deliver(self._undelivered[0])
+            self._undelivered.popleft()
 
 
 def _is_full(n_frames: int, n_waters: int) -> bool:
-    return n_frames >= _FRAMES_A_CHUNK or n_waters >= _WATERS_A_CHUNK
+    return n_frames >= _FRAMES_PER_CHUNK or n_waters >= _WATERS_PER_CHUNK

@@ -9,26 +9,26 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import IO, Any
+from weakref import WeakSet
 
 from cagefind._base.errors import CagefindError, warn
+from cagefind._base.files import PARTIAL, renaming
 from cagefind._input.timing import Timing
 from cagefind._measures.table import table_names
 from cagefind._run import series
-from cagefind._run.archives import chunk_name, list_chunks, naming_damage, write_archive
-from cagefind._run.collector import Collector, NewChunk
-from cagefind._run.settings import check_settings
+from cagefind._run.archives import chunk_name, list_chunks, write_archive
+from cagefind._run.collector import NewChunk
+from cagefind._run.old_formats import unwritten_files
 from cagefind._run.store import FORMAT, FolderStore, read_run
 from cagefind._run.tables import write_tables
 from cagefind._search.methods import same_cages
 
 #: Where `cagefind plot` writes by default.
 FIGURES = "figures"
-_LOCK, _PARTIAL = ".lock", ".partial"
+_LOCK = ".lock"
 _REPORT_SIGNATURE = b'name="generator" content="cagefind'
 # How file systems say that they have no fsync.
 _UNSUPPORTED = (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP)
-# A folder that does not list its tables is older than these files, so there they are the user's.
-_NEWER_FILES = ("box.csv", "summary.csv", "survival.csv", "guest_residences.csv", series.FILE)
 # What may differ when a run is resumed, since the frames' checksums or nothing depend on it.
 _FREE_TO_CHANGE = ("block_size", "files", "topology", "guest_files", "stop")
 
@@ -56,7 +56,7 @@ class Folder:
             if resume and self._has("run.json"):
                 self._resume()
         except BaseException:
-            self._lock.close()
+            _unlock(self._lock)
             raise
 
     def _has(self, name: str) -> bool:
@@ -66,11 +66,11 @@ class Folder:
         if os.path.lexists(self.path) and not os.path.isdir(self.path):
             raise CagefindError(f"{self.path} is a file, and results need a folder")
         names = os.listdir(self.path) if os.path.isdir(self.path) else []
-        if all(name == _LOCK or name.endswith(_PARTIAL) for name in names):
+        if all(name == _LOCK or name.endswith(PARTIAL) for name in names):
             return
         if not overwrite and not (resume and "run.json" in names):
             if _LOCK in names and not hasattr(self, "_lock"):
-                _lock(self.path).close()  # a run in progress is the better thing to report
+                _unlock(_lock(self.path))  # a run in progress is the better thing to report
             remedy = "--resume to continue it, or " if "run.json" in names else ""
             raise CagefindError(
                 f"{self.path} is not empty; pass {remedy}--overwrite, or choose another"
@@ -88,17 +88,16 @@ class Folder:
         if not self._has("run.json"):
             return []
         run = read_run(self.path)
-        foreign = () if "tables" in run else _NEWER_FILES
-        return [name for name in _file_names(run) if name not in foreign]
+        return [name for name in _file_names(run) if name not in unwritten_files(run)]
 
     def _resume(self) -> None:
         earlier = FolderStore(self.path)
-        defaults = check_settings((), {}).as_json() | {"cages": True}
+        # These are listed only where they were given.
+        defaults = dict.fromkeys((*Timing._fields, "names")) | {"cages": True}
         for part in ("settings", "input"):
             now, then = self.run[part], earlier.run[part]
             for name in now | then:
-                # Some are listed only where given, and any may be new since then.
-                usual = None if name in Timing._fields else defaults.get(name, then.get(name))
+                usual = defaults.get(name, then.get(name))
                 before, value = then.get(name, usual), now.get(name, usual)
                 is_free = name in _FREE_TO_CHANGE or (
                     name == "method" and same_cages(before, value)
@@ -109,22 +108,15 @@ class Folder:
                     )
         self.earlier = earlier
         self.run["found"] = earlier.run.get("found")
-        self.run["warnings"] = earlier.run.get("warnings", [])
-        self._methods = earlier.run.get("methods") or [
-            {"from": 0, "method": earlier.run["settings"]["method"]}
-        ]
+        self.run["warnings"], self._methods = earlier.run["warnings"], earlier.run["methods"]
 
-    def start(self, collector: Collector) -> None:
+    def start(self) -> None:
         """Called once the input has given a new frame; only then do old results go."""
         earlier, method = self.earlier, self.run["settings"]["method"]
         done = 0 if earlier is None else len(earlier)
         self._methods = [each for each in self._methods if each["from"] < done]
         if not self._methods or self._methods[-1]["method"] != method:
             self._methods.append({"from": done, "method": method})
-        if earlier is not None:
-            tracker = earlier.last_tracker() if earlier.tracks else None
-            with naming_damage(self.path):
-                collector.resume(len(earlier), tracker, earlier.last_chunk())
         with self._writing():
             if earlier is None and self._has("run.json"):
                 self._remove_results()
@@ -164,7 +156,7 @@ class Folder:
         are_current = store.run["complete"] and all(map(self._has, self._own_files()))
         with self._writing():
             if not are_current:
-                if "tables" not in store.run:  # the files must be claimed before they exist
+                if unwritten_files(store.run):  # the files must be claimed before they exist
                     self._write_run(store.run | {"tables": table_names(self.run["settings"])})
                 with ExitStack() as files:
                     write_tables(
@@ -180,11 +172,13 @@ class Folder:
                 self._write_run(run)
 
     def close(self) -> None:
+        if self._lock.closed:
+            return
         if self._made and not self._is_started:
             with suppress(OSError):
                 os.remove(os.path.join(self.path, _LOCK))
                 os.rmdir(self.path)
-        self._lock.close()
+        _unlock(self._lock)
 
     def _described(self, version: int, frames: int, complete: bool) -> dict[str, Any]:
         settings = self.run["settings"] | {"method": self._methods[-1]["method"]}
@@ -205,16 +199,10 @@ class Folder:
     @contextmanager
     def _replacing(self, path: str) -> Iterator[IO[bytes]]:
         """The file appears whole, by a rename, or not at all."""
-        try:
-            with open(path + _PARTIAL, "wb") as file:
-                yield file
-                file.flush()
-                self._sync(file)
-            os.replace(path + _PARTIAL, path)
-        except BaseException:
-            with suppress(OSError):
-                os.remove(path + _PARTIAL)
-            raise
+        with renaming(path) as partial, open(partial, "wb") as file:
+            yield file
+            file.flush()
+            self._sync(file)
 
     def _sync(self, file: IO[bytes]) -> None:
         try:
@@ -267,4 +255,20 @@ def _lock(folder: str) -> IO[bytes]:
         raise CagefindError(f"another run is writing to {folder}") from None
     except OSError:
         warn(f"the file system of {folder} has no locks; make sure that no other run writes there")
+    _held.add(file)
     return file
+
+
+def _unlock(file: IO[bytes]) -> None:
+    """Closing alone would leave the lock to a child that has just been forked."""
+    with file, suppress(OSError):
+        if sys.platform != "win32":
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_UN)
+
+
+# A forked child shares its parent's locks for as long as it has their files open.
+_held: WeakSet[IO[bytes]] = WeakSet()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=lambda: [file.close() for file in list(_held)])

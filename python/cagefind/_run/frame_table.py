@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cagefind._base.arrays import Arrays, Bytes, Flags, Floats, Integers
+from cagefind._base.arrays import Arrays, Floats, Integers
 from cagefind._base.cached import cached_property
 from cagefind._base.records import COUNT, REAL, Path, Records, path_of, pointer_of
 from cagefind._measures.measure import Measure
@@ -24,8 +24,7 @@ class _Column(NamedTuple):
     is_type: bool
     #: What it holds for a frame that lacks it: a count of nothing, but no mean.
     absent: float
-    #: Whether it is one of the measure's `newer_keys`.
-    is_newer: bool
+    pointer: bytes
 
 
 class Cells(NamedTuple):
@@ -35,8 +34,14 @@ class Cells(NamedTuple):
     rows: Integers
     columns: Integers
     values: Floats
-    #: Of each value.
-    kinds: Bytes
+    #: As in Records.
+    unknown: re.Pattern[bytes] | None
+
+
+def column_name(measure: Measure, path: Path) -> str:
+    if path[0] == "rings":
+        return "_".join(path)
+    return ".".join(path[1:] if path[1:] and path[0] in (measure.name, "kinds") else path)
 
 
 class FrameTable:
@@ -44,15 +49,14 @@ class FrameTable:
 
     def __init__(self, measure: Measure) -> None:
         self._measure = measure
-        self._keys = list(dict.fromkeys([*_LEADING, *(key.split(".")[0] for key in measure.keys)]))
+        self._keys = list(
+            dict.fromkeys([*_LEADING, *(key.split(".")[0] for key in measure.record_keys)])
+        )
         self._columns: list[_Column] = []
         self._by_path: dict[Path, int] = {}
         self._by_pointer: dict[bytes, int] = {}
         #: For each column: the sum of its values, and whether any of them is no count.
         self._totals, self._are_fractional = np.zeros(0), np.zeros(0, bool)
-        keys = ("".join(f"{name}\0" for name in key) for key in measure.newer_keys)
-        #: Matches a path within one of those, if each of its names is ended by a zero.
-        self._newer = re.compile("|".join(keys).replace("*", "[^\0]*") or "(?!)")
         self._add(("frame",), COUNT)
         self._add(("time",), REAL)
 
@@ -83,11 +87,10 @@ class FrameTable:
         numbers = self._numbers_of(records)
         cells = np.flatnonzero((numbers >= 0).take(records.columns))
         source_of, values = records.columns.take(cells), records.values.take(cells)
-        columns, kinds = numbers.take(source_of), records.kinds.take(source_of)
         for path in self._measure.null_objects:
-            is_null = (records.pointers == pointer_of(path)).take(source_of)
-            values[is_null], kinds[is_null] = 0, COUNT
-        return Cells(len(records), records.rows_of(cells), columns, values, kinds)
+            values[(records.pointers == pointer_of(path)).take(source_of)] = 0
+        rows = records.rows_of(cells)
+        return Cells(len(records), rows, numbers.take(source_of), values, records.unknown)
 
     def _add(self, path: Path, kind: int) -> int:
         if path in self._measure.null_objects:
@@ -96,14 +99,11 @@ class FrameTable:
             self._by_path[path] = len(self._columns)
             absent = 0 if kind == COUNT and path != ("step",) else np.nan
             group, is_type = self._keys.index(path[0]), path[0] == "counts"
-            is_newer = bool(self._newer.match("\0".join(path) + "\0"))
-            self._columns.append(_Column(self._name_of(path), group, is_type, absent, is_newer))
+            column = _Column(
+                column_name(self._measure, path), group, is_type, absent, pointer_of(path)
+            )
+            self._columns.append(column)
         return self._by_path[path]
-
-    def _name_of(self, path: Path) -> str:
-        if path[0] == "rings":
-            return "_".join(path)
-        return ".".join(path[1:] if path[1:] and path[0] in (self._measure.name, "kinds") else path)
 
     @cached_property
     def _order(self) -> list[int]:
@@ -125,18 +125,23 @@ class FrameTable:
     def are_fractional(self) -> list[bool]:
         return [*map(bool, self._are_fractional[self._order])]
 
+    @property
+    def types(self) -> list[str]:
+        """The names of the columns that count a type of cage."""
+        return [self._columns[n].name for n in self._order if self._columns[n].is_type]
+
     @cached_property
-    def _layout(self) -> tuple[Integers, Floats, Flags]:
-        """Each column's place in a row, the row of a frame that lacks all, and which are newer."""
-        blank = np.array([self._columns[n].absent for n in self._order], float)
-        return np.argsort(self._order), blank, np.array([c.is_newer for c in self._columns])
+    def _layout(self) -> tuple[Integers, Floats]:
+        """Each column's place in a row, and the row of a frame that lacks all."""
+        return np.argsort(self._order), np.array(
+            [self._columns[n].absent for n in self._order], float
+        )
 
     def fill(self, cells: Cells) -> Floats:
-        places, blank, is_newer = self._layout
+        places, blank = self._layout
         rows = np.full((cells.n_rows, len(blank)), blank)
-        if is_newer.any():
-            is_older = np.bincount(cells.rows, is_newer[cells.columns], cells.n_rows) == 0
-            rows[np.ix_(is_older, places[is_newer])] = np.nan
+        if cells.unknown is not None:
+            rows[:, places[[bool(cells.unknown.match(c.pointer)) for c in self._columns]]] = np.nan
         rows[cells.rows, places[cells.columns]] = cells.values
         return rows
 
@@ -147,8 +152,6 @@ class FrameTable:
             picked.append(self.pick(records))
         columns = np.concatenate([self.fill(cells) for cells in picked]).T
         return {
-            name: column.astype(float if is_fractional or np.isnan(column).any() else np.int64)
-            for name, is_fractional, column in zip(
-                self.names, self.are_fractional, columns, strict=True
-            )
+            name: column.astype(float if is_real or np.isnan(column).any() else np.int64)
+            for name, is_real, column in zip(self.names, self.are_fractional, columns, strict=True)
         }

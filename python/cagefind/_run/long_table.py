@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 
+from cagefind._base.arrays import Coded
 from cagefind._base.records import COUNT, REAL, Path, Records, path_of
-from cagefind._measures.measure import Block, Coded, Events, Measure, Tabulator
+from cagefind._measures.keys import place_of_type
+from cagefind._measures.measure import Block, Events, Tabulator
+from cagefind._run.frame_table import column_name
 
 
 class LongTable(Tabulator):
-    def __init__(self, measure: Measure) -> None:
-        super().__init__(0)
-        self._name = measure.name
-        self._keys = list(dict.fromkeys(key.split(".")[0] for key in measure.keys))
+    """The table of the one measure that it is given."""
 
     def add(self, records: Records, events: Events | None) -> Block:
-        sources = np.concatenate([records.columns_under(key) for key in self._keys])
+        tops = dict.fromkeys(key.split(".")[0] for key in self.measures[0].record_keys)
+        sources = np.concatenate([records.columns_under(key) for key in tops])
         sources = sources[np.isin(records.kinds[sources], (COUNT, REAL))]
         labels = [self._label(path_of(pointer)) for pointer in records.pointers[sources].tolist()]
         numbers = np.full(len(records.pointers), -1)
@@ -32,12 +33,7 @@ class LongTable(Tabulator):
 
     def _label(self, path: Path) -> tuple[str, str]:
         """The type of cage that a number is of, if any, and the name of its wide column."""
-        if path[0] == "counts":
-            return path[-1], "count"
-        if path[0] == "rings":
-            return "", "_".join(path)
-        keys = list(path[1:] if path[1:] and path[0] in (self._name, "kinds") else path)
-        is_of_type = keys[0] == "types"
-        if keys[is_of_type:] and "^" in keys[is_of_type]:
-            return keys[is_of_type], ".".join(keys[is_of_type + 1 :])
-        return "", ".".join(keys)
+        measure = self.measures[0]
+        if (place := place_of_type(measure, path)) is not None:
+            return path[place], ".".join(path[place + 1 :]) or "count"
+        return "", column_name(measure, path)

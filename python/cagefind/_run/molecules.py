@@ -9,8 +9,10 @@ from cagefind._base.arrays import Arrays
 from cagefind._base.errors import DamagedError
 
 # Indices, which mostly rise by one and so are stored as their differences.
-_INDICES = ("water_atoms", "guest_atoms", "additive_guests")
-_NAMES = ("guest_names", "guest_sizes", *_INDICES)
+_NUMBERS = ("water_numbers", "guest_numbers")
+_INDICES = ("water_atoms", "guest_atoms", "additive_guests", *_NUMBERS)
+_WORDS = ("guest_names", "ion_names")
+_NAMES = (*_WORDS, "guest_sizes", *_INDICES)
 
 
 class MoleculeSets:
@@ -53,8 +55,8 @@ class MoleculeSets:
         self._places = stored["molecule_places"].ravel().tolist()
         for place in self._places:
             molecules = {n: stored[key] for n in _NAMES if (key := f"{n}_{place}") in stored}
-            for name in molecules.keys() - {"guest_names"}:
+            for name in molecules.keys() - _WORDS:
                 array = molecules[name].astype(np.int64)
                 values = array.cumsum().reshape(array.shape) if name in _INDICES else array
-                molecules[name] = values.astype(np.uint32)
+                molecules[name] = values if name in _NUMBERS else values.astype(np.uint32)
             self._sets.append(molecules)

@@ -3,29 +3,42 @@
 from __future__ import annotations
 
 import os
+import threading
+import weakref
 from collections.abc import Iterable
+from time import monotonic
 from typing import TYPE_CHECKING, Any, Self
 
-from cagefind import __version__
 from cagefind._base import checks
 from cagefind._base.errors import CagefindError
+from cagefind._input.formats import is_folder
 from cagefind._input.live import LiveInput
-from cagefind._run.analyser import Analyser, Job
-from cagefind._run.recorder import Recorder
-from cagefind._run.run import describe, warn_of_unknown_roles
-from cagefind._run.settings import check_settings, without_cages
+from cagefind._input.recognise.words import Words
+from cagefind._run.analyser import Analyser
+from cagefind._run.restarts import Timeline
+from cagefind._run.results import Results, load
+from cagefind._run.run import Observer, Run
+from cagefind._run.settings import check_settings, keywords, without_cages
+from cagefind._run.signatures import taking
+from cagefind._run.store import MemoryStore
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from cagefind._input.trajectory import Names
+    from cagefind._input.trajectory import Names, NewNames
+
+_SECONDS_UNSAVED = 60
+
+
+class _Live(Observer):
+    needs_records = True
 
 
 class Monitor:
     """Turns the positions and the box of a running simulation into that frame's record.
 
     It learns which atoms are water and guests once. It can be pickled, and used in a `with` block,
-    which closes its folder.
+    which closes its folder. Threads may share it, and then take turns.
 
     Parameters
     ----------
@@ -39,13 +52,14 @@ class Monitor:
     cages : bool
         False searches no cages, for the measures "order", "steinhardt", "network", "ice" and
         "solid" alone. The record then has no counts.
-    water, guests : str or list of str, optional
+    water, guests, names : optional
         As for `Trajectory`.
     overwrite : bool
         Replaces the results in `output`.
     resume : bool
         Continues them after a restart. Frames whose step or time the folder has passed, as after a
-        restart from an earlier checkpoint, are analysed but not stored again.
+        restart from an earlier checkpoint, are analysed but not stored again. After a restart
+        from a later one, no life is timed across the frames that are missing.
     threads : int
         One by default, since the simulation has the others.
     **options
@@ -62,6 +76,10 @@ class Monitor:
     (245, 391)
     """
 
+    #: False where only each frame's record is wanted, so that memory stays flat.
+    _keeps_results = True
+
+    @taking({name: usual for name, usual in keywords().items() if name != "max_memory"})
     def __init__(
         self,
         topology: Any,
@@ -71,6 +89,7 @@ class Monitor:
         cages: bool = True,
         water: Names = None,
         guests: Names = None,
+        names: NewNames = None,
         overwrite: bool = False,
         resume: bool = False,
         threads: int | None = 1,
@@ -79,23 +98,55 @@ class Monitor:
         settings = check_settings(measures, options)
         if settings.max_memory is not None:
             raise CagefindError("a Monitor is given whole frames, so it takes no max_memory")
-        if resume and output is None:
-            raise CagefindError("only a Monitor with a results folder (output=) can be resumed")
-        settings = settings if cages else without_cages(settings)
+        self._settings = settings if cages else without_cages(settings)
         self._threads = checks.thread_count(threads)
-        self._input = LiveInput(topology, water, guests, self._threads)
-        self._analyser = Analyser(Job(settings, for_folder=output is not None))
-        self._description: dict[str, Any] = {
-            "program": "cagefind",
-            "version": __version__,
-            "settings": settings.as_json(),
-            "input": self._input.description,
-            "found": None,
-            "warnings": [],
-        }
-        self._recorder = Recorder(
-            settings, self._description, self._threads, output, overwrite, resume
-        )
+        self._input = LiveInput(topology, Words.checked(water, guests, names), self._threads)
+        self._path = None if output is None else os.path.abspath(checks.path(output, "output"))
+        self._memory = MemoryStore() if output is None and self._keeps_results else None
+        self._overwrite, self._resume, self._count = overwrite, resume, 0
+        self.__setstate__({})
+        self._opened()
+
+    def __getstate__(self) -> dict[str, Any]:
+        with self._lock:
+            self.flush()
+            live = ("_lock", "_callers", "_run", "_analyser", "_timeline", "_closer")
+            state = {name: value for name, value in vars(self).items() if name not in live}
+            return state | {"_memory": None if self._memory is None else self._memory.snapshot()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A copy opens its run again for the next frame, as a Monitor that was closed does."""
+        vars(self).update(state)
+        self._lock, self._callers, self._process = threading.RLock(), set[int](), os.getpid()
+        self._run: Run | None = None
+
+    def _own_run(self) -> Run | None:
+        """A forked child leaves the folder to its parent, and is from then on like a copy."""
+        if self._path is not None and self._process != os.getpid():
+            self._run, self._process = None, os.getpid()
+        return self._run
+
+    def _opened(self) -> Run:
+        if self._own_run() is None:
+            source, flags = self._input.description, (self._overwrite, self._resume)
+            run = Run(
+                self._settings,
+                source,
+                self._threads,
+                self._path,
+                *flags,
+                memory=self._memory,
+                observer=_Live(),
+            )
+            n_behind = self._count and max(len(run) - self._count, 0)
+            self._timeline = Timeline(run.earlier, n_behind, self._path or "the Monitor")
+            self._run, self._analyser, self._saved_at = run, Analyser(run.job), monotonic()
+            # So a script that forgets to close its Monitor loses nothing.
+            self._closer = weakref.finalize(
+                self, _close_own, run if self._path else None, os.getpid()
+            )
+        assert self._run is not None
+        return self._run
 
     def __call__(
         self,
@@ -131,19 +182,44 @@ class Monitor:
         Raises
         ------
         CagefindError
-            If the frame has blown up. The Monitor can be used on.
+            If the frame has blown up, or the folder cannot be written. The Monitor can be used on,
+            and frames that could not be saved wait in memory for the next try.
         """
-        frame = self._input.frame(positions, box, periodic, origin)
-        frame.time = None if time is None else checks.number(time, "time")
-        frame.step = None if step is None else checks.whole_number(step, "step", 0, 2**53)
-        frame.index = self._recorder.next_number()
-        if self._description["found"] is None:
-            settings = self._analyser.job.settings
-            self._description["found"] = describe(frame, settings.search)
-            warn_of_unknown_roles(frame, settings)
-        analysed = self._analyser(frame, self._threads)
-        self._recorder.add(analysed, frame)
-        return analysed.record()
+        time = None if time is None else checks.number(time, "time")
+        step = None if step is None else checks.whole_number(step, "step", 0, 2**53)
+        with self._lock:
+            self._callers.add(threading.get_ident())
+            frame, run = self._input.frame(positions, box, periodic, origin), self._opened()
+            frame.time, frame.step, frame.index = time, step, len(run)
+            if run.description["found"] is None:
+                run.note_first(frame)
+            verdict = self._timeline.judge(frame, len(self._callers) > 1)
+            ready = self._analyser.get_ready(frame, frame.index, verdict == "after break")
+            analysed = self._analyser.analyse(ready, None, self._threads)
+            if verdict == "repeat":
+                return analysed.record() | ({"lifetimes": None} if run.settings.tracks else {})
+            try:
+                run.add(analysed)
+            finally:  # a frame has joined the run even if its chunk could not be saved
+                if len(run) > frame.index:
+                    self._timeline.note(frame)
+                    self._overwrite, self._resume, self._count = False, bool(self._path), len(run)
+            if self._path is not None and monotonic() > self._saved_at + _SECONDS_UNSAVED:
+                self.flush()
+            return analysed.record()
+
+    @property
+    def results(self) -> Results:
+        """The `Results` of the frames so far, with or without a folder."""
+        with self._lock:
+            self.flush()
+            if self._memory is not None:
+                return Results(self._memory.snapshot())
+            if self._path is None or not (self._count or (self._resume and is_folder(self._path))):
+                raise CagefindError(
+                    "the Monitor has had no frame yet, so its folder has no results"
+                )
+            return load(self._path)
 
     def __enter__(self) -> Self:
         return self
@@ -164,10 +240,15 @@ class Monitor:
         >>> monitor.flush()
         >>> monitor.close()
         """
-        self._recorder.flush()
+        with self._lock:
+            if (run := self._own_run()) is not None:
+                run.flush()
+                self._saved_at = monotonic()
 
     def close(self) -> None:
         """Writes the folder's tables and frees it. A later frame opens and continues it.
+
+        If the disk is full, it can be called again once there is room.
 
         Examples
         --------
@@ -175,4 +256,14 @@ class Monitor:
         >>> monitor = cagefind.Monitor("examples/methane.gro", output="live", overwrite=True)
         >>> monitor.close()
         """
-        self._recorder.close()
+        with self._lock:
+            if (run := self._own_run()) is not None:
+                run.close()
+                self._closer.detach()
+                self._run = None
+
+
+def _close_own(run: Run | None, process: int) -> None:
+    if run is not None and os.getpid() == process:  # and not in a forked child, as it exits
+        with run:
+            pass

@@ -13,8 +13,11 @@ from cagefind._base import checks
 from cagefind._base.arrays import Arrays, Floats, Integers, Rows, offsets_of
 from cagefind._base.cached import cached_property
 from cagefind._base.errors import CagefindError, WrongKindError
+from cagefind._base.extras import need
 from cagefind._base.type_names import ByType, typeset
+from cagefind._measures.counts import COUNTS
 from cagefind._measures.table import table_names
+from cagefind._run.frame_table import FrameTable
 from cagefind._run.part import PartOfStore
 from cagefind._run.review import notes_on
 from cagefind._run.store import FolderStore, Store
@@ -79,43 +82,54 @@ class Results:
         return bool(self._store.run["complete"])
 
     @cached_property
-    def _counts(self) -> Arrays:
-        return self.table("counts")
+    def _counted(self) -> tuple[Arrays, list[str]]:
+        """The table "counts", and which of its columns are types."""
+        table = FrameTable(COUNTS)
+        return table.as_arrays(batch.records for batch in self._store.batches(False)), table.types
 
     @property
     def frames(self) -> Integers:
         """(n,): the number of each frame in its trajectory."""
-        return self._counts["frame"]
+        return self._counted[0]["frame"]
 
     @property
     def times(self) -> Floats:
         """(n,), in ps; NaN where the file gives none."""
-        return self._counts["time"]
+        return self._counted[0]["time"]
 
     @property
     def total(self) -> Integers:
         """(n,): the number of cages in each frame."""
-        return self._counts.get("total", np.empty(0, dtype=np.int64))
+        return self._counted[0].get("total", np.empty(0, dtype=np.int64))
 
     @property
     def counts(self) -> dict[str, Integers]:
         """For each type, commonest first and in any spelling: (n,), its number in each frame."""
-        counts = ByType((name, column) for name, column in self._counts.items() if "^" in name)
+        counts = ByType((name, self._counted[0][name]) for name in self._counted[1])
         counts.absent = np.zeros(len(self), np.int64)
         return counts
 
     @property
     def tables(self) -> list[str]:
-        """The names that `table` takes."""
+        """The names of the run's own tables. `table` also takes the three that begin "each_"."""
         return table_names(self._store.run["settings"], self._store.tracks)
 
-    def table(self, name: str = "counts", *, long: bool = False) -> dict[str, Any]:
-        """The columns of one of the CSV files, as arrays. An empty cell is NaN.
+    def table(
+        self,
+        name: str = "counts",
+        columns: str | Iterable[str] | None = None,
+        *,
+        long: bool = False,
+    ) -> dict[str, Any]:
+        """The columns of a table, as arrays. An empty cell is NaN, or "" among names.
 
         Parameters
         ----------
         name
-            One of `tables`.
+            One of `tables`. For results in a folder also "each_cage", "each_guest" or
+            "each_water", which have a row for each of those in each frame.
+        columns : str or list of str, optional
+            The columns to give, in place of the usual ones.
         long
             Gives a measure's table a row for each number that a frame has, with the columns
             `frame`, `time` (ps), `type` (of cage, or ""), `quantity` and `value`. Other tables
@@ -134,8 +148,11 @@ class Results:
         [24, 20]
         >>> results.table(long=True)["type"][-2:].tolist()
         ['5^12 6^2', '5^12']
+        >>> results = cagefind.analyze("examples/methane.gro", "guests", "one", overwrite=True)
+        >>> int((results.table("each_guest", ["class"])["class"] == "guest").sum())
+        167
         """
-        return read_table(self._store, name, long)
+        return read_table(self._store, str(name), long, checks.names(columns, "columns"))
 
     def cages(self, place: int) -> Cages:
         """The cages of one frame. Only results in a folder have them.
@@ -206,12 +223,18 @@ class Results:
         sizes = np.concatenate([np.diff(offsets) for offsets, _ in parts])
         return Rows(offsets_of(sizes), np.concatenate([waters for _, waters in parts]))
 
-    def to_dataframe(self, name: str = "counts", *, long: bool = False) -> Any:
-        """What `table` gives, for pandas. It needs the extra `report`.
+    def to_dataframe(
+        self,
+        name: str = "counts",
+        columns: str | Iterable[str] | None = None,
+        *,
+        long: bool = False,
+    ) -> Any:
+        """What `table` gives, for pandas. It needs the extra `tables`.
 
         Parameters
         ----------
-        name, long
+        name, columns, long
             As for `table`.
 
         Returns
@@ -225,9 +248,7 @@ class Results:
         >>> int(results.to_dataframe("order")["mcg"][0])
         8
         """
-        from cagefind._view.notebook import dataframe
-
-        return dataframe(self.table(name, long=long))
+        return need("pandas", "tables").DataFrame(self.table(name, columns, long=long))
 
     @property
     def figures(self) -> dict[str, str]:
@@ -286,7 +307,7 @@ def store_of(results: Results) -> Store:
 
 
 def as_store(run: Any) -> Store:
-    """That of Results or of a folder."""
+    """The store of Results, or of a folder."""
     if not isinstance(run, Results | str | bytes | os.PathLike):
         raise WrongKindError(f"expected Results or a results folder, not {checks.spell(run)}")
     return store_of(run if isinstance(run, Results) else load(run))  # type: ignore[arg-type]

@@ -33,7 +33,7 @@ class Review:
 
 
 def review_of(store: Store) -> Review:
-    """That of all the frames in the store."""
+    """The review of all the frames in a store."""
     review = Review(measures_of(store.run["settings"]))
     for records in store.each_records():
         review.add(records)

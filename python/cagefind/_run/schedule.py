@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Generator, Iterator
 from contextlib import closing
+from itertools import count
 from typing import TYPE_CHECKING
 
 from cagefind._base.errors import naming_frame
@@ -40,14 +41,17 @@ def frames_of(
 
 
 def analyse_here(
-    frames: Iterator[Frame | LargeFrame], job: Job, threads: int, can_wait: bool = False
+    frames: Iterator[Frame | LargeFrame], job: Job, threads: int, start: int, can_wait: bool = False
 ) -> Generator[AnalysedFrame, None, None]:
-    """`can_wait` says that frames may be read ahead, as those of a pipe or a caller may not."""
-    analyser = Analyser(job)
+    """`start` is the first frame's place in the run.
+
+    `can_wait` says that frames may be read ahead, which a pipe's or a caller's may not.
+    """
+    analyser, places = Analyser(job), count(start)
 
     def get_ready(frame: Frame | LargeFrame) -> ReadyFrame:
         assert isinstance(frame, Frame)
-        return analyser.get_ready(naming_frame(frame.index, analyser.prepare, frame))
+        return naming_frame(frame.index, analyser.get_ready, frame, next(places))
 
     def analyse(ready: ReadyFrame) -> AnalysedFrame:
         return naming_frame(ready.prepared.frame.index, analyser.analyse, ready, None, 1)
@@ -60,7 +64,7 @@ def analyse_here(
             if can_wait and job.settings.measures
             else 1
         )
-        done = naming_frame(frame.index, analyser, frame, threads)
+        done = naming_frame(frame.index, analyser, frame, threads, next(places))
         del frame  # before the next is read
         yield done
         if small:

@@ -17,6 +17,7 @@ from cagefind._base.errors import CagefindError
 from cagefind._base.records import Records
 from cagefind._measures.table import measures_of
 from cagefind._run.archives import read_archive, write_archive
+from cagefind._run.old_formats import unwritten_files
 from cagefind._run.store import FolderStore, Store
 
 FILE = "series.npz"
@@ -46,11 +47,11 @@ def read_series(store: Store, keys: Iterable[str]) -> Arrays:
 def read_series_of_folder(path: str, run: Mapping[str, Any], keys: Iterable[str]) -> Arrays:
     """`run` is its run.json."""
     keys = list(keys)
-    if run["complete"] and "tables" in run:
+    if run["complete"] and FILE not in unwritten_files(run):
         measures = measures_of(run["settings"])
         stored = {".".join(key) for measure in measures for key in measure.series}
         # A key of a measure that the run lacks is in no frame.
-        tops = {key.split(".")[0] for each in measures for key in each.keys} | {"box"}
+        tops = {key.split(".")[0] for each in measures for key in each.record_keys} | {"box"}
         present = {key for key in keys if key in stored or key.split(".")[0] in tops}
         try:
             found = read_archive(os.path.join(path, FILE), present) if present <= stored else {}

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import fields
+from collections.abc import Iterable, Mapping
+from dataclasses import fields, replace
 from typing import Any, NamedTuple
 
 from cagefind._base import checks
 from cagefind._base.errors import CagefindError, WrongKindError, collecting_warnings, warn
+from cagefind._input.recognise.words import new_name
 from cagefind._measures.measure import Measure
 from cagefind._measures.order import check_mcg_limits
 from cagefind._measures.table import MEASURES, all_options
+from cagefind._search.columns import Column, columns_of
 from cagefind._search.guest_roles import GuestRoles
 from cagefind._search.methods import METHODS
 from cagefind._search.settings import Search, flag_of, warn_of_missing_faces
@@ -42,6 +44,29 @@ class Settings(NamedTuple):
     def tracks(self) -> bool:
         return any(measure.tracks for measure in self.measures)
 
+    @property
+    def columns(self) -> list[Column]:
+        """The columns of its measures."""
+        return [column for each in self.measures for column in columns_of(each.name, self.options)]
+
+    def core_options(self) -> dict[str, float]:
+        each = (option.core_options(self.options[option.name]) for option in all_options())
+        return {name: value for options in each for name, value in options.items()}
+
+    def with_search(self, **changes: Any) -> Settings:
+        with collecting_warnings():  # they have been given
+            return self._replace(search=replace(self.search, **changes))
+
+    def with_names(self, names: Mapping[str, str]) -> Settings:
+        """With the new names of the species that it calls by their old ones."""
+        given = {
+            "mcg": self.options["mcg"],
+            "ions": self.search.ions,
+            "additives": self.search.additives,
+        }
+        new = {key: tuple(new_name(names, word) for word in words) for key, words in given.items()}
+        return self._replace(options={**self.options, "mcg": new.pop("mcg")}).with_search(**new)
+
     def as_json(self) -> dict[str, Any]:
         flat = {
             **{field.name: getattr(self.search, field.name) for field in fields(Search)},
@@ -60,24 +85,24 @@ def _with_measures(search: Search, names: list[str], *rest: Any) -> Settings:
     return Settings(search, tuple(MEASURES[name] for name in names), *rest)
 
 
-def keywords() -> list[str]:
-    """Those that `check_settings` takes."""
-    of_search = [field.name for field in fields(Search)]
-    return [*of_search, *(option.name for option in all_options()), "keep_every", "max_memory"]
+def keywords() -> dict[str, Any]:
+    """The keywords that `check_settings` takes, with their defaults."""
+    of_search = {field.name: field.default for field in fields(Search)}
+    of_measures = {option.name: option.default for option in all_options()}
+    return of_search | of_measures | {"keep_every": 1, "max_memory": None}
 
 
-def check_settings(measures: Any, given: Mapping[str, Any]) -> Settings:
-    for name in given.keys() - set(keywords()):
-        from difflib import get_close_matches
-
-        close = "".join(
-            f"; did you mean {word}?" for word in get_close_matches(name, keywords(), 1)
-        )
-        raise WrongKindError(f"unexpected keyword argument {name!r}{close}")
+def check_settings(measures: Any, given: Mapping[str, Any], others: Iterable[str] = ()) -> Settings:
+    """`others` are the caller's own keywords, which an error may suggest."""
+    if unknown := sorted(given.keys() - keywords().keys()):
+        close = checks.nearest(unknown[0], [*keywords(), *others])
+        raise WrongKindError(f"unexpected keyword argument {unknown[0]!r}{close}")
     search = Search.from_settings(given)
     wanted = set(checks.names(measures, "measures"))
-    for name in sorted(wanted - {*MEASURES, "all"}):
-        raise CagefindError(f"unknown measure {name!r}; choose from {', '.join(MEASURES)} or all")
+    if unknown := sorted(wanted - {*MEASURES, "all"}):
+        raise CagefindError(
+            f"unknown measure {unknown[0]!r}; choose from {', '.join(MEASURES)} or all"
+        )
     options = {o.name: o.check(given.get(o.name, o.default)) for o in all_options()}
     check_mcg_limits(options)
 

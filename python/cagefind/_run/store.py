@@ -6,31 +6,34 @@ import json
 import os
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
+from copy import copy
 from itertools import groupby
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from cagefind import _core
-from cagefind._base.arrays import Arrays
+from cagefind._base.arrays import Arrays, offsets_of
+from cagefind._base.cached import cached_property
 from cagefind._base.errors import CagefindError, DamagedError
 from cagefind._base.frame import Frame
 from cagefind._base.records import Record, Records
 from cagefind._base.threads import threads_within
 from cagefind._measures.measure import Events
 from cagefind._measures.table import measures_of
-from cagefind._run import chunks, format_1
-from cagefind._run.analyser import checksum, identifying_arrays
+from cagefind._run import chunks, old_formats
 from cagefind._run.archives import list_chunks, naming_damage, read_archive
-from cagefind._run.collector import NewChunk
+from cagefind._run.collector import Collector, NewChunk
+from cagefind._run.settings import Settings, settings_of
 from cagefind._search.cages import Cages
 
 if TYPE_CHECKING:
     from cagefind._run.out_of_core.large_frame import LargeFrame
 
 #: Raise it, and add a fixture, whenever an older release would misread a folder.
-FORMAT = 2
+FORMAT = 3
 
-_OF_RECORDS = chunks.OF_RECORDS | {format_1.RECORDS}
+_OF_RECORDS = chunks.OF_RECORDS | old_formats.MARKS
 _OF_TABLES = _OF_RECORDS | chunks.OF_EVENTS | chunks.OF_TRACKER
+_NO_CAGES = "the cages themselves are kept only in a folder; pass output= to analyze"
 
 
 class Batch(NamedTuple):
@@ -38,6 +41,17 @@ class Batch(NamedTuple):
 
     records: Records
     events: Events | None
+
+
+class KeptFrames(NamedTuple):
+    """Some frames of one chunk whose cages were kept."""
+
+    records: Records
+    stored: chunks.StoredCages
+    #: Their places in the chunk.
+    places: list[int]
+    #: The chunk's file.
+    name: str
 
 
 class Store:
@@ -63,11 +77,15 @@ class Store:
         raise NotImplementedError
 
     def _arrays(self, chunk: int, names: frozenset[str] | None) -> Arrays:
-        """At least those among `names` that the chunk has; all for None."""
+        """At least the arrays among `names` that the chunk has; all for None."""
         raise NotImplementedError
 
     def cages(self, place: int) -> Cages:
-        raise NotImplementedError
+        raise CagefindError(_NO_CAGES)
+
+    def kept_frames(self, places: range, keys: list[str]) -> Iterator[KeptFrames]:
+        """The frames at some places that have their cages, for a table with these columns."""
+        raise CagefindError(_NO_CAGES)
 
     def kept(self) -> Sequence[int]:
         """The places of the frames whose cages `cages` can give."""
@@ -89,8 +107,11 @@ class Store:
             records = self._records(chunk, self._arrays(chunk, _OF_RECORDS))
             yield records.take([row for _, row in found])
 
-    def batches(self, with_events: bool) -> Iterator[Batch]:
-        """One at least. The last one's events include those that the end of the run cuts off."""
+    def batches(self, with_events: bool, window: range | None = None) -> Iterator[Batch]:
+        """One at least. The last one's events include those that the end of the run cuts off.
+
+        With events, a `window` of places is taken for a run of its own.
+        """
         if not self._firsts:
             tracker = _core.Tracker(0)
             none = chunks.events_in(tracker.cut_off() | tracker.state(), range(0), 0)
@@ -102,17 +123,33 @@ class Store:
             for chunk, (records, arrays) in enumerate(self._tracked()):
                 places = self._places(chunk)
                 with naming_damage(self.name_of(chunk)):
-                    cut_off = self._tracker(arrays).cut_off() if places.stop == len(self) else None
-                    events = chunks.events_in(arrays, places, n_identities, cut_off)
+                    last = self._tracker(arrays) if places.stop == len(self) else None
+                    events = chunks.events_in(arrays, places, n_identities, last, window)
                 n_identities += len(events.identities.offsets) - 1
+                if window is not None:
+                    start, stop = window.start - places.start, window.stop - places.start
+                    ends = offsets_of(
+                        records.column("lifetimes", "transitions", absent=0).astype(int)
+                    )
+                    first, end = ends.take([start + 1, stop], mode="clip")
+                    events = events._replace(transitions=events.transitions[first:end])
+                    records = records.between(start, stop)
                 yield Batch(records, events)
 
-    def last_tracker(self) -> _core.Tracker:
+    def hand_over(self, collector: Collector) -> None:
+        """Makes a collector carry on from its last frame."""
+        tracker = self._last_tracker() if self.tracks else None
+        with naming_damage(self.folder or ""):
+            collector.resume(len(self), tracker, self._last_chunk())
+
+    def _last_chunk(self) -> Arrays | None:
+        """All its arrays, if more frames can be added to it."""
+        return None
+
+    def _last_tracker(self) -> _core.Tracker:
         """As the last frame left it."""
-        events = [
-            {n: a for n, a in arrays.items() if n not in _OF_RECORDS}
-            for _, arrays in self._tracked()
-        ]
+        names = _OF_TABLES - _OF_RECORDS
+        events = [{n: arrays[n] for n in names & arrays.keys()} for _, arrays in self._tracked()]
         with naming_damage(self.name_of(len(events) - 1) if events else ""):
             tracker = self._tracker(events[-1] if events else None)
             for arrays in events:
@@ -121,15 +158,15 @@ class Store:
 
     def _tracked(self) -> Iterator[tuple[Records, Arrays]]:
         """With the arrays of each chunk's events, and for the last one the tracker's state."""
-        tracker, last = self._tracker(None), len(self._firsts) - 1
+        convert, last = old_formats.EventConverter(self.run["settings"]), len(self._firsts) - 1
         for chunk in range(last + 1):
             arrays = self._arrays(
                 chunk, _OF_TABLES if chunk == last else _OF_RECORDS | chunks.OF_EVENTS
             )
             records = self._records(chunk, arrays)
-            if format_1.RECORDS in arrays:
+            if old_formats.is_old(arrays):
                 with naming_damage(self.name_of(chunk)):
-                    arrays = format_1.replay(tracker, self._arrays(chunk, None), records)
+                    arrays = convert(self._arrays(chunk, None), records)
             yield records, arrays
 
     def _tracker(self, state: Arrays | None) -> _core.Tracker:
@@ -137,7 +174,7 @@ class Store:
 
     def _records(self, chunk: int, arrays: Arrays) -> Records:
         with naming_damage(self.name_of(chunk)):
-            records = _records_in(arrays)
+            records = old_formats.records_in(arrays)
             if len(records) != len(self._places(chunk)):
                 raise DamagedError("the chunk after it is missing")
         return records
@@ -153,17 +190,23 @@ class Store:
 
 
 class MemoryStore(Store):
-    def __init__(self, run: dict[str, Any]) -> None:
-        super().__init__(run, 1)
+    def __init__(self) -> None:
+        super().__init__({}, 1)
         self._chunks: list[Arrays] = []
 
-    def add(self, chunk: NewChunk) -> None:
+    def save(self, chunk: NewChunk) -> None:
         if self._chunks:  # only the last state of the tracker is ever needed
-            for name in chunks.OF_TRACKER - chunks.OF_EVENTS:
-                self._chunks[-1].pop(name, None)
+            stale = chunks.OF_TRACKER - chunks.OF_EVENTS
+            self._chunks[-1] = {n: a for n, a in self._chunks[-1].items() if n not in stale}
         self._chunks.append({n: array for n, array in chunk.arrays.items() if n in _OF_TABLES})
         self._firsts.append(chunk.first)
         self._count = chunk.first + len(chunk.arrays["checksums"])
+
+    def snapshot(self) -> MemoryStore:
+        """A copy that later chunks do not change."""
+        other = copy(self)
+        other.run, other._chunks, other._firsts = {**self.run}, [*self._chunks], [*self._firsts]
+        return other
 
     def name_of(self, chunk: int) -> str:
         return "a result in memory"
@@ -171,27 +214,22 @@ class MemoryStore(Store):
     def _arrays(self, chunk: int, names: frozenset[str] | None) -> Arrays:
         return self._chunks[chunk]
 
-    def cages(self, place: int) -> Cages:
-        raise CagefindError(
-            "the cages themselves are kept only in a folder; pass output= to analyze"
-        )
-
 
 class FolderStore(Store):
-    """The frames that the folder has when this is made. Each chunk may be of either format."""
+    """The frames that the folder has when this is made. Each chunk may be of any format."""
 
     def __init__(self, path: str, threads: int = 1) -> None:
         super().__init__(read_run(path), threads)
         self.path = self.folder = path
         listed = list_chunks(os.path.abspath(os.path.join(path, "chunks")))
         self._firsts, self._paths = [first for first, _ in listed], [name for _, name in listed]
-        self._stored: tuple[int, chunks.StoredCages | format_1.StoredCages] | None = None
+        self._stored: tuple[int, chunks.StoredCages | old_formats.FirstCages] | None = None
         #: Read now, since a run that is still going may add to the last chunk.
         self._last: Arrays = {}
         if listed:
             self._last = read_archive(self._paths[-1], _OF_TABLES)
             with naming_damage(self._paths[-1]):
-                self._count = self._firsts[-1] + len(_records_in(self._last))
+                self._count = self._firsts[-1] + len(old_formats.records_in(self._last))
         if any(self._firsts[:1]) or self._count < self.run["frames"]:
             raise CagefindError(f"{path} is damaged: some of its chunks are missing")
 
@@ -215,42 +253,57 @@ class FolderStore(Store):
             )
         with naming_damage(self._paths[chunk]):
             threads = threads_within(record["waters"], self.threads)
-            return stored.restore(row, record, self.run["settings"]["cutoff"], threads)
+            return stored.restore(row, record, threads)
+
+    def kept_frames(self, places: range, keys: list[str]) -> Iterator[KeptFrames]:
+        again = old_formats.Reanalysis(self.run, keys, self._kept_in, self.threads)
+        for chunk, found in groupby(map(self._locate, places), key=lambda pair: pair[0]):
+            arrays, stored = self._arrays(chunk, _OF_RECORDS), self._stored_cages(chunk)
+            if rows := [row for _, row in found if row in stored]:
+                own: Any = again(chunk) if old_formats.is_old(arrays) else stored
+                yield KeptFrames(
+                    self._records(chunk, arrays).take(rows), own, rows, self._paths[chunk]
+                )
+
+    def _kept_in(self, chunk: int) -> Iterator[tuple[int, Record, Cages]]:
+        """The frames of a chunk that have their cages, each with its place in the chunk."""
+        for row, place in enumerate(self._places(chunk)):
+            if row in self._stored_cages(chunk):
+                yield row, self.record(place), self.cages(place)
+
+    @cached_property
+    def settings(self) -> Settings:
+        return settings_of(self.run)
+
+    def has_all_cages(self, place: int) -> bool:
+        """Whether a frame is stored with the cages that are not in the run's zone too."""
+        chunk, zone = self._locate(place)[0], self.settings.search.within
+        return not (zone and old_formats.is_old(self._arrays(chunk, old_formats.MARKS)))
 
     def kept(self) -> range:
         has_cages = len(self) > 0 and 0 in self._stored_cages(0)
         return range(0, len(self) if has_cages else 0, self.run["settings"]["keep_every"])
 
-    def _stored_cages(self, chunk: int) -> chunks.StoredCages | format_1.StoredCages:
+    def _stored_cages(self, chunk: int) -> chunks.StoredCages | old_formats.FirstCages:
         stored = self._stored
         if stored is None or stored[0] != chunk:
             arrays = self._arrays(chunk, None)
-            kind = format_1.StoredCages if format_1.RECORDS in arrays else chunks.StoredCages
             with naming_damage(self._paths[chunk]):
-                stored = self._stored = chunk, kind(arrays)
+                stored = self._stored = chunk, old_formats.stored_cages(arrays, self.settings)
         return stored[1]
 
     def was_run_on(self, place: int, frame: Frame | LargeFrame) -> bool:
         chunk, row = self._locate(place)
-        arrays = self._arrays(chunk, frozenset({"checksums", "checksum", "layouts"}))
+        arrays = self._arrays(chunk, old_formats.MARKS | {"checksums", "checksum", "layouts"})
         with naming_damage(self._paths[chunk]):
-            if "checksums" in arrays:
-                stored, own = arrays["checksums"].tolist(), checksum(frame)
-            else:
-                stored = format_1.checksums(arrays)
-                own = format_1.checksum(identifying_arrays(frame))
+            stored, own = old_formats.checksums_of(arrays, frame)
             if row >= len(stored):
                 raise DamagedError("the chunk after it is missing")
         return bool(stored[row] == own)
 
-    def last_chunk(self) -> Arrays | None:
-        """All its arrays, if more frames can be added to it."""
-        can_grow = self._paths and format_1.RECORDS not in self._last
+    def _last_chunk(self) -> Arrays | None:
+        can_grow = self._paths and not old_formats.is_old(self._last)
         return read_archive(self._paths[-1]) if can_grow else None
-
-
-def _records_in(arrays: Arrays) -> Records:
-    return chunks.records_in(format_1.as_columns(arrays) if format_1.RECORDS in arrays else arrays)
 
 
 def read_run(folder: str) -> dict[str, Any]:
@@ -269,9 +322,10 @@ def read_run(folder: str) -> dict[str, Any]:
             )
         if not _makes_sense(run):
             raise ValueError("its settings make no sense")
+        run = old_formats.upgraded_run(run)
     except OSError as error:
         raise CagefindError(f"cannot read {path}: {error.strerror}") from None
-    except (ValueError, KeyError, TypeError) as error:
+    except (ValueError, LookupError, TypeError) as error:
         raise CagefindError(f"{path} is damaged ({type(error).__name__}: {error})") from None
     return run
 

@@ -1,78 +1,111 @@
-"""The tables of a run, as arrays and as CSV files."""
+"""The tables of a run, as arrays and as CSV and Parquet files."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache, partial
+from itertools import chain
 from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cagefind._base.arrays import Arrays, slices
+from cagefind._base import checks
+from cagefind._base.arrays import Arrays, Coded, slices, spelled
 from cagefind._base.errors import CagefindError
-from cagefind._base.text import format_rows, respell
+from cagefind._base.extras import need
+from cagefind._base.text import Text, format_rows, respell
+from cagefind._base.threads import map_in_order
 from cagefind._measures.charts import Series
-from cagefind._measures.measure import Block, Coded, Tabulator
+from cagefind._measures.measure import Block, Tabulator
 from cagefind._measures.table import measures_of, table_names, tabulators_of
 from cagefind._run import series
+from cagefind._run.each_tables import EACH_TABLES, each_blocks
 from cagefind._run.frame_table import FrameTable
 from cagefind._run.long_table import LongTable
+from cagefind._run.old_formats import warn_of_nulls
 from cagefind._run.store import Store
 
 _REAL = "%.10g"
-_CONVERSIONS = {"i": "%d", "u": "%d", "f": _REAL, "S": "%s"}
+_CONVERSIONS = {"b": "%d", "i": "%d", "u": "%d", "f": _REAL, "S": "%s"}
 
 
-def read_table(store: Store, name: str, long: bool = False) -> Arrays:
+def table_blocks(store: Store, name: str, long: bool, columns: Sequence[str]) -> Iterator[Block]:
+    """A table's rows, some at a time, with the chosen columns or else the usual ones."""
+    if name in EACH_TABLES:
+        yield from each_blocks(store, name, columns)
+        return
     source, needs_events = _find_table(store, name, long)
-    if isinstance(source, FrameTable):
-        return source.as_arrays(batch.records for batch in store.batches(False))
-    return _joined([block for block in _blocks(source, store, needs_events) if block])
+    warn_of_nulls(store.run, name)
+    for block in filter(None, _blocks(source, store, needs_events)):
+        checks.among(columns, block, f"the table {name} has no column")
+        yield {column: block[column] for column in columns} if columns else block
 
 
-def write_table(store: Store, name: str, long: bool, file: IO[bytes]) -> None:
-    source, needs_events = _find_table(store, name, long)
-    if isinstance(source, FrameTable):
+def read_table(store: Store, name: str, long: bool = False, columns: Sequence[str] = ()) -> Arrays:
+    blocks = [dict(block) for block in table_blocks(store, name, long, columns)]
+    names = list(blocks[0]) if blocks else []
+    return {name: np.concatenate([spelled(block.pop(name)) for block in blocks]) for name in names}
+
+
+def write_table(
+    store: Store, name: str, long: bool, columns: Sequence[str], file: IO[bytes]
+) -> None:
+    source = None if name in EACH_TABLES or columns else _find_table(store, name, long)[0]
+    if isinstance(source, FrameTable):  # in two passes, so that memory stays flat
         for batch in store.batches(False):
             source.learn(batch.records)
         _write_rows(store, {source: file})
     else:
-        writer = _BlockWriter(file)
-        for block in _blocks(source, store, needs_events):
-            writer.write(block)
+        blocks = table_blocks(store, name, long, columns)
+        _BlockWriter(file).write(next(blocks, None))
+        for text in map_in_order(lambda block: [*_as_lines(block)], blocks, store.threads):
+            file.writelines(text)
+
+
+def write_parquet(blocks: Iterator[Block], path: str) -> None:
+    """The first block gives the columns their types. NaN and "" become null."""
+    arrow, parquet = need("pyarrow", "tables"), need("pyarrow.parquet", "tables")
+
+    def as_column(column: NDArray[Any] | Coded) -> Any:
+        if not isinstance(column, Coded):
+            return arrow.array(column, from_pandas=True)
+        return arrow.array([name or None for name in column.names], "string").take(column.codes)
+
+    tables = (arrow.table({name: as_column(each) for name, each in b.items()}) for b in blocks)
+    first = next(tables, arrow.table({}))
+    with parquet.ParquetWriter(path, first.schema) as writer:
+        for table in filter(len, chain([first], tables)):
+            writer.write_table(table.cast(first.schema))
 
 
 def _find_table(store: Store, name: str, long: bool) -> tuple[FrameTable | Tabulator, bool]:
     """With whether it needs the tracker's events. Only a measure's own table has two forms."""
     settings = store.run["settings"]
-    for measure in measures_of(settings):
+    measures = measures_of(settings)
+    for measure in measures:
         if measure.name == name:
-            return LongTable(measure) if long else FrameTable(measure), False
+            return LongTable(len(store), [measure]) if long else FrameTable(measure), False
     for kind, measure in tabulators_of(settings).items():
         if kind.name == name:
-            return kind(len(store)), measure.tracks
-    names = ", ".join(table_names(settings))
+            return kind(len(store), measures), measure.tracks
+    names = ", ".join([*table_names(settings), *(EACH_TABLES if store.folder else ())])
     raise CagefindError(f"these results have no table {name!r}, only {names}")
 
 
-def _blocks(tabulator: Tabulator, store: Store, needs_events: bool) -> Iterator[Block | None]:
-    for batch in store.batches(needs_events):
-        yield tabulator.add(*batch)
-    yield tabulator.finish()
+def _blocks(
+    source: FrameTable | Tabulator, store: Store, needs_events: bool
+) -> Iterator[Block | None]:
+    if isinstance(source, FrameTable):
+        yield source.as_arrays(batch.records for batch in store.batches(False))
+    else:
+        yield from (source.add(*batch) for batch in store.batches(needs_events))
+        yield source.finish()
 
 
 def series_of(store: Store) -> Series:
     return Series(store.each_records(), len(store), partial(read_table, store))
-
-
-def _joined(blocks: list[Block]) -> Arrays:
-    def spelled(column: NDArray[Any] | Coded) -> NDArray[Any]:
-        return np.array(column.names, str)[column.codes] if isinstance(column, Coded) else column
-
-    names = blocks[0] if blocks else ()
-    return {name: np.concatenate([spelled(block[name]) for block in blocks]) for name in names}
 
 
 def write_tables(store: Store, open_file: Callable[[str], IO[bytes]]) -> None:
@@ -82,7 +115,7 @@ def write_tables(store: Store, open_file: Callable[[str], IO[bytes]]) -> None:
         FrameTable(measure): open_file(f"{measure.name}.csv") for measure in measures_of(settings)
     }
     others = {
-        kind(len(store)): _BlockWriter(open_file(f"{kind.name}.csv"))
+        kind(len(store), measures_of(settings)): _BlockWriter(open_file(f"{kind.name}.csv"))
         for kind in tabulators_of(settings)
     }
     columns = series.SeriesWriter(settings)
@@ -122,7 +155,7 @@ def _header(names: Iterable[str]) -> bytes:
 
 def _as_cells(column: NDArray[Any] | Coded) -> NDArray[Any]:
     if isinstance(column, Coded):
-        return np.array([_as_text(name).encode() for name in column.names], "S")[column.codes]
+        return np.array([_as_text(name).encode() for name in column.names], "S").take(column.codes)
     return respell(column, _as_text) if column.dtype.kind == "U" else column
 
 
@@ -136,7 +169,12 @@ class _BlockWriter:
         if not self._has_header:
             self._file.write(_header(block))
             self._has_header = True
-        columns = [*map(_as_cells, block.values())]
-        line = ",".join(_CONVERSIONS[column.dtype.kind] for column in columns) + "\n"
-        for rows in slices(len(columns[0])):
-            self._file.write(format_rows(line, *(column[rows] for column in columns)))
+        self._file.writelines(_as_lines(block))
+
+
+def _as_lines(block: Block) -> Iterator[Text]:
+    columns = [*map(_as_cells, block.values())]
+    line = ",".join(_CONVERSIONS[column.dtype.kind] for column in columns) + "\n"
+    return (
+        format_rows(line, *(each[rows] for each in columns)) for rows in slices(len(columns[0]))
+    )

@@ -13,13 +13,14 @@ from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame
 from cagefind._measures.solid_rule import degree_of
 from cagefind._run.analyser import Analyser, Job
-from cagefind._run.settings import Settings, check_settings, without_cages
+from cagefind._run.settings import Settings, check_settings, keywords, without_cages
+from cagefind._run.signatures import taking
+from cagefind._search.cages import Cages, selection_of, values_of
+from cagefind._search.columns import Column
 from cagefind._search.prepared import as_frame
 
-_WHOLE = ("bonds", "rings")
-_FLAGS = ("dhop", "solid", "within")
 
-
+@taking(keywords())
 def measure_waters(
     frame: Frame,
     measures: str | Iterable[str] = ("order", "steinhardt", "network", "ice"),
@@ -64,26 +65,38 @@ def measure_waters(
     """
     settings = check_settings(measures, options)
     for measure in settings.measures:
-        if not (measure.water_values or settings.wants_all):
+        if not (measure.has_water_columns or settings.wants_all):
             raise CagefindError(f"the measure {measure.name} has no values for each water")
-    columns = water_values(as_frame(frame), settings, checks.thread_count(threads))
-    for measure in settings.measures:
-        for key, names in measure.water_classes.items():
-            columns[key] = np.array(names)[columns[key]]
-    return columns
+    return water_values(as_frame(frame), settings, checks.thread_count(threads), with_names=True)
 
 
-def water_values(frame: Frame, settings: Settings, threads: int) -> Arrays:
-    """Those of the measures that have any. A class is its place among the measure's names."""
-    measures = tuple(measure for measure in settings.measures if measure.water_values)
+def water_values(
+    frame: Frame, settings: Settings, threads: int, with_names: bool = False
+) -> Arrays:
+    """The columns of the measures that have any for waters, by their names."""
+    measures = tuple(measure for measure in settings.measures if measure.has_water_columns)
     settings = settings._replace(measures=measures, options={**settings.options, "profile": None})
     if not any(measure.uses_cages(settings.options) for measure in measures):
         settings = without_cages(settings)
-    result = Analyser(Job(settings, keeps_waters=True))(frame, threads).result
-    whole = {*_WHOLE, *(key for measure in measures for key in measure.water_classes)}
+    cages = Analyser(water_job(settings))(frame, threads).cages
+    assert cages is not None
+    return water_columns(cages, settings, with_names)
+
+
+def water_job(settings: Settings) -> Job:
+    return Job(settings, keeps_cages=True, wanted=tuple(c.key for c in settings.columns))
+
+
+def water_columns(cages: Cages, settings: Settings, with_names: bool = False) -> Arrays:
+    """Of a frame that a `water_job` has analysed. Without names, a class is a number."""
+    columns = [column for column in settings.columns if column.owner == "water"]
+    columns += [Column("water.within", "", bool)] if settings.search.within else []
+    if selection_of(cages).frame.hydrogens is None:
+        columns = [column for column in columns if column.name != "f4"]
+    if not with_names:
+        columns = [c._replace(kind=int) if c.kind is str else c for c in columns]
     return {
-        key: column.astype(bool if key in _FLAGS else np.int64 if key in whole else float)
-        for key, column in result.take_water_values().items()
+        column.name: values_of(column, cages) for column in sorted(columns, key=lambda c: c.key)
     }
 
 
@@ -154,7 +167,7 @@ def find_threshold(
     options = {"degrees": [*map(degree_of, names)], "steinhardt_cutoff": steinhardt_cutoff}
     settings, count = check_settings("steinhardt", options), checks.thread_count(threads)
 
-    def values_of(frames: Any, phase: str) -> Floats:
+    def sample(frames: Any, phase: str) -> Floats:
         is_many = isinstance(frames, Iterable) and not isinstance(frames, str)
         each = (
             water_values(as_frame(frame), settings, count)
@@ -167,7 +180,7 @@ def find_threshold(
             raise CagefindError(f"the {phase} has no waters with neighbours")
         return values
 
-    of_solid, of_liquid = values_of(solid, "solid"), values_of(liquid, "liquid")
+    of_solid, of_liquid = sample(solid, "solid"), sample(liquid, "liquid")
     weights = _discriminant(of_solid, of_liquid)
     high, low = of_solid @ weights, of_liquid @ weights
     limit = _crossing(high, low)

@@ -46,7 +46,9 @@ class AdditiveFinder:
             return None
         source, known = source_of(frame), self._known
         if source is None:
-            raise CagefindError("additives need their atoms, so the frame must be read from a file")
+            raise CagefindError(
+                "additives need their atoms, so the frame must be read from a trajectory"
+            )
         if known is None or known[0] is not source.solutes.names:
             chosen = _choose(self._search, frame.guest_names, source.solutes)
             known = self._known = source.solutes.names, chosen

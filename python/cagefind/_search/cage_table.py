@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cagefind import _core
-from cagefind._base.arrays import Arrays, Bytes, Floats, Indices, Integers, Rows, Strings, frozen
+from cagefind._base.arrays import Arrays, Bytes, Floats, Indices, Integers, Rows, frozen
 from cagefind._base.cached import cached_property
 from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame
 from cagefind._base.type_names import ByType
+from cagefind._search.columns import Raw
 from cagefind._search.prepared import PreparedFrame, prepare
 from cagefind._search.within import Within
+
+#: The columns that flag the cages and molecules in the zone.
+WITHIN = ("cage.within", "guest.within", "water.within")
 
 
 class Listing(NamedTuple):
@@ -42,13 +46,6 @@ class Occupants(NamedTuple):
     waters: Rows
 
 
-class Isomers(NamedTuple):
-    codes: Strings
-    names: Strings
-    #: For each cage, an index into the others.
-    isomer_of: Indices
-
-
 class LinkTable(NamedTuple):
     pairs: Indices
     face_sizes: Bytes
@@ -66,9 +63,28 @@ class CageTable:
         self.core, self.prepared, self.threads = core, prepared, threads
         self.additives = None if prepared is None else prepared.additives
         self.type_names, self.type_of, self.kinds = core.types()
+        self._columns: dict[str, Raw] = {}
+        #: The columns that it was given, which it could not compute again.
+        self._given: dict[str, Raw] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return unpack_table, (self.core.packed(self.threads), self.prepared, self.threads)
+        packed = self.core.packed(self.threads)
+        return unpack_table, (packed, self.prepared, self.threads, self._given)
+
+    def column(self, key: str) -> Raw:
+        if key not in self._columns:
+            self._columns[key] = self.core.column(key, self.threads)
+        return self._columns[key]
+
+    def give(self, columns: Mapping[str, Raw]) -> CageTable:
+        """Sets columns that a run has stored, or that Python has computed."""
+        for key, column in columns.items():
+            self.core.set_column(key, column)
+        self._given |= columns
+        return self
+
+    def has(self, key: str) -> bool:
+        return key in self._given
 
     @property
     def located(self) -> PreparedFrame:
@@ -100,19 +116,16 @@ class CageTable:
         return Occupants(Rows(*guests), Rows(*waters))
 
     @cached_property
-    def isomers(self) -> Isomers:
-        codes, names, isomer_of = self.core.isomers(self.threads)
-        return Isomers(np.array(codes, dtype=str), np.array(names, dtype=str), isomer_of)
-
-    @cached_property
     def links(self) -> LinkTable:
         return LinkTable(*self.core.links(self.threads))
 
 
-def unpack_table(packed: Arrays, prepared: PreparedFrame | None, threads: int) -> CageTable:
+def unpack_table(
+    packed: Arrays, prepared: PreparedFrame | None, threads: int, given: Mapping[str, Raw] = {}
+) -> CageTable:
     """From the arrays of the core's PackedCages."""
     core = _core.unpack_cages(packed, None if prepared is None else prepared.core, threads)
-    return CageTable(core, prepared, threads)
+    return CageTable(core, prepared, threads).give(given)
 
 
 class Selection:
@@ -171,6 +184,14 @@ class Selection:
         wanted = np.isin(np.array(self.table.type_names, dtype=str), names, invert=invert)
         return self[wanted[self.type_of]]
 
+    def column(self, key: str) -> Raw:
+        """A column of these cages. Their clusters are the sets that are linked among them."""
+        if key == "cage.cluster":
+            first, second = np.ascontiguousarray(self.links().pairs.T)
+            return _core.find_components(len(self), first, second, self.table.threads), ()
+        values, names = self.table.column(key)
+        return values[self.chosen], names
+
     def memberships(self) -> Indices:
         """For each water and additive, how often it is a vertex of these cages."""
         return self.table.core.memberships(self.numbers)
@@ -191,10 +212,19 @@ class Selection:
         )
 
 
-def select_within(table: CageTable, zone: Within | None) -> Selection:
-    """The cages whose centres are in the zone, or without one, all."""
-    if zone is None:
+def in_zone(table: CageTable) -> Selection:
+    """The cages whose centres are in the zone of the option `within`, or without one, all."""
+    if not table.has("cage.within"):
         return Selection(table)
+    return Selection(table, np.flatnonzero(table.column("cage.within")[0] == 1))
+
+
+def mark_within(table: CageTable, zone: Within) -> None:
     frame = prepare(table.located.frame, anchors=zone.anchors(table.located.frame)).core
-    inside = _core.find_cages_within(table.core, frame, zone.for_core(), table.threads)
-    return Selection(table, np.flatnonzero(inside))
+    _core.mark_within(table.core, frame, zone.for_core(), table.threads)
+    keep_zone(table)
+
+
+def keep_zone(table: CageTable) -> None:
+    """Makes the zone that the core has marked a part of the table, which is pickled with it."""
+    table.give({key: table.column(key) for key in WITHIN})

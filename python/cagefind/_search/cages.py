@@ -4,23 +4,25 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterator
-from itertools import pairwise
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 import numpy as np
 
 from cagefind import _core
 from cagefind._base import checks
-from cagefind._base.arrays import Flags, Floats, Integers, Strings
+from cagefind._base.arrays import Coded, Floats, Integers, Strings, spelled
 from cagefind._base.cached import cached_property
-from cagefind._base.errors import DamagedError, WrongIndexError, WrongKindError
+from cagefind._base.errors import CagefindError, WrongIndexError, WrongKindError
+from cagefind._base.extras import need
 from cagefind._base.frame import Frame
 from cagefind._base.type_names import type_name, typeset
 from cagefind._core import GUEST_CLASSES, KINDS, LINK_KINDS, STRUCTURES
 from cagefind._search.cage_table import CageTable, Selection
+from cagefind._search.columns import COLUMNS, Column, as_raw
 
 if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
+    from numpy.typing import ArrayLike, NDArray
 
 
 class _TypeNames(np.ndarray[Any, np.dtype[np.str_]]):
@@ -102,18 +104,10 @@ class Cage:
         >>> [len(layer) for layer in cage.layers(0)]
         [1, 5, 5, 1]
         """
-        faces = [each.tolist() for each in self._table.listing.faces(self._number)]
-        edges = [{*map(frozenset, pairwise([each[-1], *each]))} for each in faces]
-        count = len(faces)
-        layers = [[checks.whole_number(face, "face", -count, count - 1) % count]]
-        left = set(range(count)) - {*layers[0]}
-        while left:
-            rim = set().union(*(edges[i] for i in layers[-1]))
-            layers.append(sorted(i for i in left if edges[i] & rim))
-            left -= {*layers[-1]}
-            if not layers[-1]:
-                raise DamagedError("the faces of this cage are not all joined")
-        return layers
+        count = len(self._table.listing.faces(self._number))
+        first = checks.whole_number(face, "face", -count, count - 1) % count
+        layer_of = _core.find_layers(self._table.core, self._number, first)
+        return [np.flatnonzero(layer_of == layer).tolist() for layer in range(layer_of.max() + 1)]
 
     @property
     def positions(self) -> Floats:
@@ -191,13 +185,26 @@ class Cages:
     def __getitem__(self, key: Any) -> Cage | Cages:
         if isinstance(key, int | np.integer):
             return Cage(self._table, int(self._chosen[operator.index(key)]))
-        key = getattr(key, "indices", key) if isinstance(key, dict) else key  # a Nucleus
+        if isinstance(key, dict) and hasattr(key, "cages"):  # a Nucleus
+            key = self._places_of(key.cages)
         if not isinstance(key, str | slice) and not _are_indices(key):
             raise WrongIndexError(
                 "cages are selected by a mask, a slice, indices or a type name, "
                 f"not by {checks.spell(key)}"
             )
         return Cages(self._selection[self.types == key if isinstance(key, str) else key])
+
+    def _places_of(self, some: Cages) -> Integers:
+        """Where these cages have some of the same search."""
+        if not np.array_equal(some._table.type_of, self._table.type_of):
+            raise CagefindError("the nucleus is not among these cages: it is of another search")
+        places = np.full(len(self._table.type_of), -1)
+        places[self._chosen] = np.arange(len(self))
+        return places[some._chosen][places[some._chosen] >= 0]
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> NDArray[Any]: ...
 
     def __repr__(self) -> str:
         counts = [f"{count} × {name}" for name, count in self.counts.items()]
@@ -217,57 +224,13 @@ class Cages:
     @cached_property
     def types(self) -> Strings:
         """(n,): the type of each cage. `cages.types == "51262"` accepts any spelling."""
-        names = np.array(self._table.type_names, dtype=str)
-        return names[self._table.type_of[self._chosen]].view(_TypeNames)
-
-    @property
-    def kinds(self) -> Strings:
-        """(n,): "sec", "non-sec" or "fsic", as `Cage.kind` has it."""
-        return np.array(KINDS)[self._table.kinds[self._chosen]]
-
-    def _shape(self, name: str) -> Floats:
-        values: Floats = self._table.shapes[name][self._chosen]
-        return values
+        return spelled(Coded(self._table.type_names, self._selection.type_of)).view(_TypeNames)
 
     @property
     def centres(self) -> Floats:
         """(n, 3), in Å: the mean of each cage's oxygens."""
-        return self._shape("centre")
-
-    @property
-    def areas(self) -> Floats:
-        """(n,), in Å²: the surface area of each cage."""
-        return self._shape("area")
-
-    @property
-    def volumes(self) -> Floats:
-        """(n,), in Å³: the volume of each cage."""
-        return self._shape("volume")
-
-    @property
-    def vertex_radii(self) -> Floats:
-        """(n,), in Å: the mean distance from the centre to the oxygens."""
-        return self._shape("vertex_radius")
-
-    @property
-    def face_radii(self) -> Floats:
-        """(n,), in Å: the mean distance from the centre to the centres of the faces."""
-        return self._shape("face_radius")
-
-    @property
-    def convexities(self) -> Floats:
-        """(n,): over all faces, the least share of the other waters on one side of its plane."""
-        return self._shape("convexity")
-
-    @property
-    def convex(self) -> Flags:
-        """(n,): whether the convexity is above 0.8."""
-        return self.convexities > _core.CONVEX_ABOVE
-
-    @property
-    def zeta_v(self) -> Floats:
-        """(n,): the share of a cage's waters that have three or more of its edges."""
-        return self._shape("zeta_v")
+        centres: Floats = self._table.shapes["centre"][self._chosen]
+        return centres
 
     @property
     def zeta_e(self) -> Floats:
@@ -277,22 +240,8 @@ class Cages:
     @property
     def zeta_c(self) -> Floats:
         """(n,): `zeta_v` times `zeta_e`, which is 1 for a complete cage."""
-        return self.zeta_v * self.zeta_e
-
-    @property
-    def isomer_codes(self) -> Strings:
-        """(n,): text that is equal just for the same arrangement of faces, or its mirror image."""
-        return self._table.isomers.codes[self._table.isomers.isomer_of[self._chosen]]
-
-    @property
-    def isomers(self) -> Strings:
-        """(n,): "standard" for the five cages of sI, sII and sH, else a digest of the code."""
-        return self._table.isomers.names[self._table.isomers.isomer_of[self._chosen]]
-
-    @property
-    def occupancies(self) -> Integers:
-        """(n,): the number of guests in each cage."""
-        return self._table.occupants.guests.sizes(self._chosen)
+        products: Floats = self.zeta_v * self.zeta_e
+        return products
 
     @property
     def guest_classes(self) -> Strings:
@@ -301,7 +250,10 @@ class Cages:
         "additive"; "guest", inside one of these cages; "ion"; "adsorbed" on one; "aqueous", with
         16 or more waters within 5.4 Å; "gaseous".
         """
-        codes = self._table.core.guest_classes(self._selection.numbers, self._table.threads)
+        table, numbers = self._table, self._selection.numbers
+        if len(numbers) == len(table.type_of):
+            return spelled(COLUMNS["guest.class"].typed(table.column("guest.class")))
+        codes = table.core.guest_classes(numbers, table.threads)
         return np.array(GUEST_CLASSES)[codes]
 
     @property
@@ -340,19 +292,8 @@ class Cages:
         counts = {"total": sum(counts.values()), **counts}
         return {name: count / max(len(structures), 1) for name, count in counts.items()}
 
-    @property
-    def structures(self) -> Strings:
-        """(n,): by a cage's links, "sI", "sII", "sH", "boundary" if several, else "amorphous"."""
-        return np.array(STRUCTURES)[self._table.links.cage_structures[self._chosen]]
-
-    @property
-    def clusters(self) -> Integers:
-        """(n,): for each cage, the number of its set of linked cages among these."""
-        first, second = np.ascontiguousarray(self._selection.links().pairs.T)
-        return _core.find_components(len(self), first, second, self._table.threads).astype(np.int64)
-
     def to_dataframe(self) -> Any:
-        """The measures of each cage, as a table. It needs the extra `report`.
+        """The measures of each cage, as a table. It needs the extra `tables`.
 
         Returns
         -------
@@ -366,9 +307,10 @@ class Cages:
         >>> cages.to_dataframe().shape
         (245, 14)
         """
-        from cagefind._view.notebook import cages_dataframe
-
-        return cages_dataframe(self)
+        columns = [each for each in COLUMNS.values() if each.owner == "cage" and each.in_dataframe]
+        if self.frame is None:
+            columns = [each for each in columns if each.kind is str or each.name == "cluster"]
+        return need("pandas", "tables").DataFrame({c.name: values_of(c, self) for c in columns})
 
     def plot(self, *, faces: bool = False) -> Any:
         """The cages in 3D, to turn in a notebook. For a paper, there is `draw_cages`.
@@ -399,6 +341,25 @@ class Cages:
 
         rows = [(typeset(name), count) for name, count in self.counts.items()]
         return html_table(f"{len(self)} cages", ("type", "count"), rows)
+
+
+def values_of(column: Column, cages: Cages) -> NDArray[Any]:
+    """A column of some cages, or of all the guests or waters of their frame."""
+    selection, table = cages._selection, cages._table
+    if column.compute is not None and not table.has(column.key):
+        table.give({column.key: as_raw(column.compute(Cages(Selection(table))))})
+    raw = (selection if column.owner == "cage" else table).column(column.key)
+    return spelled(column.typed(raw))
+
+
+def add_attribute(column: Column) -> None:
+    text = f"(n,){f', in {column.unit}' if column.unit else ''}: for each cage, {column.meaning}."
+    setattr(Cages, column.attribute, property(partial(values_of, column), doc=text))
+
+
+for _column in COLUMNS.values():
+    if _column.attribute:
+        add_attribute(_column)
 
 
 def selection_of(cages: Cages) -> Selection:

@@ -13,7 +13,7 @@ from cagefind._base import checks
 from cagefind._base.arrays import Floats, Integers, as_floats, as_points
 from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame
-from cagefind._search.cage_table import CageTable, select_within
+from cagefind._search.cage_table import CageTable, in_zone, mark_within
 from cagefind._search.cages import Cages
 from cagefind._search.methods import METHODS
 from cagefind._search.network import Bonds, Rings, core_rings, rings_of
@@ -111,8 +111,11 @@ def cages_of(rings: Rings, search: Search, threads: int) -> Cages:
     if made_with.needs_chords and not METHODS[search.method].finds_only_secs:
         raise CagefindError(f"{search.method} takes chordless rings; find them with chords=0")
     frame = None if prepared is None else prepared.core
-    table = _core.find_cages(core, search.method, search.finder_options(), frame, threads)
-    return Cages(select_within(CageTable(table, prepared, threads), search.zone))
+    found = _core.find_cages(core, search.method, search.finder_options(), frame, threads)
+    table = CageTable(found, prepared, threads)
+    if search.zone is not None:
+        mark_within(table, search.zone)
+    return Cages(in_zone(table))
 
 
 class HydrationShells(NamedTuple):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cagefind import _core
-from cagefind._base.frame import Frame, source_of
+from cagefind._base.frame import Frame, atom_numbers, source_of
 
 # As force fields name them, or as formulas in Hill's order.
 _ION_NAMES = """
@@ -32,6 +32,12 @@ def names_of_guests(frame: Frame) -> tuple[str, ...]:
     return tuple(source.species if source else sorted(set(frame.guest_names.tolist())))
 
 
+def ions_of(frame: Frame) -> frozenset[str]:
+    """The names of the guests that their elements show to be ions."""
+    source = source_of(frame)
+    return source.ions if source else frozenset(map(str, atom_numbers(frame).get("ion_names", ())))
+
+
 def is_named(name: str, words: Iterable[str]) -> bool:
     """A LAMMPS type may be given by its number alone."""
     return any(word.upper() in (name.upper(), name.removeprefix("type ")) for word in words)
@@ -39,8 +45,7 @@ def is_named(name: str, words: Iterable[str]) -> bool:
 
 def guest_flags(frame: Frame, roles: GuestRoles) -> bytes | None:
     """For the core's Frame. None in the usual case, that of no ions and no choice."""
-    source = source_of(frame)
-    flags = _flags_by_name(names_of_guests(frame), roles, source.ions if source else frozenset())
+    flags = _flags_by_name(names_of_guests(frame), roles, ions_of(frame))
     if all(flag == _core.IN_MCG for flag in flags.values()):
         return None
     each = np.full(len(frame.guests), _core.IN_MCG, np.uint8)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from cagefind import _core
@@ -21,6 +22,8 @@ class PreparedFrame(NamedTuple):
     #: Holds the cell lists that the search and the measures share.
     core: _core.Frame
     roles: GuestRoles
+    #: The options of the measures, as the core takes them, if a run has prepared it.
+    options: Mapping[str, float]
 
     @property
     def additive_atoms(self) -> _core.AdditiveAtoms | None:
@@ -28,7 +31,7 @@ class PreparedFrame(NamedTuple):
 
     def __reduce__(self) -> tuple[Any, ...]:
         additives = None if self.additives is None else self.additives._replace(atoms=None)
-        return prepare, (self.frame, self.cutoff, additives, self.roles)
+        return prepare, (self.frame, self.cutoff, additives, self.roles, None, self.options)
 
 
 def prepare(
@@ -37,6 +40,7 @@ def prepare(
     additives: Additives | None = None,
     roles: GuestRoles | None = None,
     anchors: Floats | None = None,
+    options: Mapping[str, float] = {},
 ) -> PreparedFrame:
     """`anchors` are the atoms from which the option `within` measures its distance."""
     roles = roles or GuestRoles()
@@ -53,7 +57,7 @@ def prepare(
         guest_flags(frame, roles),
         anchors,
     )
-    return PreparedFrame(frame, cutoff, additives, core, roles)
+    return PreparedFrame(frame, cutoff, additives, core, roles, options)
 
 
 def as_frame(source: Any) -> Frame:

@@ -9,12 +9,15 @@ from typing import Any
 
 from cagefind._base import checks
 from cagefind._base.errors import CagefindError, warn
-from cagefind._search.methods import METHODS
+from cagefind._search.methods import METHODS, same_cages
 from cagefind._search.within import Within, as_within
 
 # In ångström. Large enough to keep scheduling cheap, small enough that a frame of a few thousand
 # waters still has a block for each thread.
 _BLOCK_SIZE = 14.0
+
+# ICO's cups have no larger rings. With those, HTR's growth finds the same cages.
+_LARGEST_CUP_RING = 6
 
 # The limits (above, at most) of the settings that are plain numbers.
 _LIMITS = {
@@ -76,7 +79,7 @@ class Search:
             "rings": self._checked_rings(),
             "chords": checks.whole_number(self.chords, "chords", 0),
             "without_ice": bool(self.without_ice),
-            "within": None if self.within is None else str(as_within(self.within)),
+            "within": None if self.within in (None, "none") else str(as_within(self.within)),
         }
         for name, limits in _LIMITS.items():
             value = getattr(self, name)
@@ -88,6 +91,8 @@ class Search:
             raise CagefindError(
                 "donors and acceptors are atoms of additives; name the additives too"
             )
+        if self.method == "ico" and checked["rings"][1] > _LARGEST_CUP_RING:
+            checked["method"] = "htr"
         self.__dict__.update(checked)
         self._warn_of_unused()
 
@@ -116,6 +121,12 @@ class Search:
         smallest = checks.whole_number(smallest, "the smallest ring size", 3, most)
         name = f"the largest ring size for {self.method}"
         return smallest, checks.whole_number(largest, name, smallest, most)
+
+    def finds_same_as(self, other: Search) -> bool:
+        """Whether both find the same cages in the whole of a frame."""
+        free = dict.fromkeys(("method", "block_size", "ions", "within"))
+        is_alike = self.method == other.method or same_cages(self.method, other.method)
+        return is_alike and vars(self) | free == vars(other) | free
 
     @property
     def sizes(self) -> tuple[int, int]:

@@ -11,7 +11,7 @@ import numpy as np
 from cagefind._base import checks
 from cagefind._base.arrays import Floats
 from cagefind._base.errors import CagefindError
-from cagefind._base.frame import Frame, source_of
+from cagefind._base.frame import Frame, atom_numbers, source_of
 from cagefind._search.guest_roles import is_named, names_of_guests
 
 _AXES = ("x", "y", "z")
@@ -77,7 +77,13 @@ def _atoms_of(frame: Frame, word: str) -> Floats:
     source, names = source_of(frame), names_of_guests(frame)
     is_chosen = np.isin(frame.guest_names, [name for name in names if is_named(name, [word])])
     if source is None:
-        found = frame.guests[is_chosen]
+        found, sizes = frame.guests[is_chosen], atom_numbers(frame).get("guest_sizes")
+        if sizes is not None and (len(found) == 0 or (sizes[is_chosen] > 1).any()):
+            raise CagefindError(
+                f"--within needs the atoms of {word}, and a results folder has only the centres of "
+                f"its guests ({', '.join(names) or 'none'}); analyse the trajectory, or pass "
+                "--within none"
+            )
     else:
         solutes, others = source.solutes, source.bystanders
         parts = [solutes.positions[is_chosen.repeat(np.diff(solutes.offsets))]]

@@ -50,34 +50,22 @@ def _lines(chart: Graph | Curves, series: Series) -> Figure:
             traces, chart.x_title, chart.y_title, xaxis={"type": "log"} if are_steps else {}
         )
     whole_height = {"type": "line", "yref": "paper", "y0": 0, "y1": 1}
+    line, text = (
+        {"color": "#777", "dash": "dash", "width": 1},
+        {"textposition": "end", "yanchor": "top"},
+    )
     marks = [
-        whole_height
-        | {
-            "x0": x,
-            "x1": x,
-            "line": {"color": "#777", "dash": "dash", "width": 1},
-            "label": {"text": name, "textposition": "end", "yanchor": "top"},
-        }
+        whole_height | {"x0": x, "x1": x, "line": line, "label": {"text": name, **text}}
         for name, x in chart.marks.items()
     ]
-    return _figure(
-        traces,
-        series.x_title,
-        chart.y_title,
-        shapes=marks,
-        showlegend=len(chart.lines) > 1 or chart.name in ("counts", "guests"),
-    )
+    has_legend = len(chart.lines) > 1 or chart.name in ("counts", "guests")
+    return _figure(traces, series.x_title, chart.y_title, shapes=marks, showlegend=has_legend)
 
 
 def _bars(chart: Bars) -> Figure:
+    x = [*map(label, chart.types)]
     traces = [
-        {
-            "type": "bar",
-            "name": name,
-            "x": [*map(label, chart.types)],
-            "y": y,
-            "marker": {"color": colours},
-        }
+        {"type": "bar", "name": name, "x": x, "y": y, "marker": {"color": colours}}
         for (name, y), colours in zip(chart.parts.items(), bar_colours(chart), strict=True)
     ]
     layout = {"barmode": "stack", "showlegend": len(traces) > 1, "xaxis": {"type": "category"}}
@@ -87,14 +75,9 @@ def _bars(chart: Bars) -> Figure:
 def _heatmap(chart: Heatmap) -> Figure:
     are_types = all(isinstance(value, str) for value in chart.x)
     x, y = ([*map(label, values)] if are_types else values for values in (chart.x, chart.y))
-    trace = {
-        "type": "heatmap",
-        "x": x,
-        "y": y,
-        "z": _listed(chart.z),
-        "colorscale": "Viridis",
-        "colorbar": {"title": {"text": chart.z_title, "side": "right"}, "thickness": 14},
-    }
+    bar = {"title": {"text": chart.z_title, "side": "right"}, "thickness": 14}
+    cells = {"x": x, "y": y, "z": _listed(chart.z)}
+    trace = {"type": "heatmap", **cells, "colorscale": "Viridis", "colorbar": bar}
     axis = {"showgrid": False} | ({"type": "category"} if are_types else {})
     return _figure([trace], chart.x_title, chart.y_title, showlegend=False, xaxis=axis, yaxis=axis)
 

@@ -6,15 +6,12 @@ from collections.abc import Sequence
 from html import escape
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from cagefind._base.extras import need
 
 if TYPE_CHECKING:
     from cagefind._measures.charts import Series
     from cagefind._run.store import Store
     from cagefind._search.cage_table import Selection
-    from cagefind._search.cages import Cages
 
 _MOST_ROWS = 20
 
@@ -28,34 +25,6 @@ def html_table(caption: str, header: Sequence[str], rows: Sequence[Sequence[Any]
         shown.append([f"{len(rows) - _MOST_ROWS} more"])
     body = "".join(row(cells, "td") for cells in shown)
     return f"<table><caption>{escape(caption)}</caption>{row(header, 'th')}{body}</table>"
-
-
-def dataframe(columns: dict[str, Any]) -> Any:
-    return need("pandas", "report").DataFrame(columns)
-
-
-def cages_dataframe(cages: Cages) -> Any:
-    columns = {
-        "type": np.asarray(cages.types),
-        "kind": cages.kinds,
-        "isomer": cages.isomers,
-        "structure": cages.structures,
-        "cluster": cages.clusters,
-    }
-    if cages.frame is None:
-        return dataframe(columns)
-    return dataframe(
-        columns
-        | dict(zip("xyz", cages.centres.T, strict=True))
-        | {
-            "area": cages.areas,
-            "volume": cages.volumes,
-            "vertex_radius": cages.vertex_radii,
-            "face_radius": cages.face_radii,
-            "convex": cages.convex,
-            "guests": cages.occupancies,
-        }
-    )
 
 
 def plot_cages(cages: Selection, has_faces: bool) -> Any:

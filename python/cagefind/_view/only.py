@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cagefind._base import checks
 from cagefind._base.arrays import Flags
@@ -44,23 +45,20 @@ def check_only(words: str | Iterable[str] | None) -> Only:
 
 def choose(cages: Selection, only: Only) -> Selection:
     """Those that have one of the values of each property. The largest cluster is that of all."""
-    table = cages.table
-    if only and table.are_cups:
+    if only and cages.table.are_cups:
         raise CagefindError("only chooses among cages, and so cannot be used with cups")
     if "cluster" in only:
         cages = largest_cluster(cages)
 
-    def have(names: Any, codes: Any, wanted: list[str]) -> Flags:
-        flags: Flags = np.isin(names, wanted)[codes[cages.chosen]]
-        return flags
-
-    if "kind" in only:
-        cages = cages[have(KINDS, table.kinds, only["kind"])]
-    if "structure" in only:
-        cages = cages[have(STRUCTURES, table.links.cage_structures, only["structure"])]
-    if "isomer" in only:
-        cages = cages[have(table.isomers.names, table.isomers.isomer_of, only["isomer"])]
-    if "occupancy" in only:
-        is_occupied = np.diff(table.occupants.guests.offsets).clip(max=1)
-        cages = cages[have(("empty", "occupied"), is_occupied, only["occupancy"])]
+    for about, wanted in only.items():
+        if about == "occupancy":
+            is_occupied = cages.column("cage.guests")[0] > 0
+            cages = cages[_have(is_occupied, ("empty", "occupied"), wanted)]
+        elif about != "cluster":
+            cages = cages[_have(*cages.column(f"cage.{about}"), wanted)]
     return cages
+
+
+def _have(codes: NDArray[Any], names: Sequence[str], wanted: list[str]) -> Flags:
+    flags: Flags = np.isin(names, wanted)[codes.astype(np.intp)]
+    return flags

@@ -12,37 +12,18 @@ from typing import Any
 from cagefind import __version__
 from cagefind._base.errors import CagefindError
 from cagefind._base.extras import need
+from cagefind._base.files import replacing
 
 #: For each format, the key of its metadata that names the program.
 FORMATS = {".png": "Software", ".svg": "Creator", ".pdf": "Creator"}
 DPI = 450
 
-_STYLE = {
-    "font.size": 8,
-    "axes.labelsize": 8,
-    "axes.titlesize": 8,
-    "xtick.labelsize": 7,
-    "ytick.labelsize": 7,
-    "legend.fontsize": 7,
-    "axes.linewidth": 0.6,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.formatter.useoffset": False,
-    "xtick.major.width": 0.6,
-    "ytick.major.width": 0.6,
-    "lines.linewidth": 1.1,
-    # Labels come from the input, and must reach neither TeX nor matplotlib's own version of it.
-    "text.usetex": False,
-    # Journals ask for text that stays text, in fonts that are embedded whole.
-    "pdf.fonttype": 42,
-    "svg.fonttype": "none",
-    "savefig.bbox": None,
-}
+_STYLE = os.path.join(os.path.dirname(__file__), "paper.mplstyle")
 
 
 @contextmanager
 def house_style() -> Iterator[None]:
-    with need("matplotlib", "figures").rc_context(_STYLE):
+    with need("matplotlib", "figures").rc_context(fname=_STYLE):
         yield
 
 
@@ -82,19 +63,6 @@ def is_figure(path: str) -> bool:
         content = file.read()
         return not content or b"cagefind figure" in content
     return False
-
-
-@contextmanager
-def replacing(path: str) -> Iterator[str]:
-    """The name to write to. The file appears whole, or not at all."""
-    try:
-        yield path + ".partial"
-        os.replace(path + ".partial", path)
-    except OSError as error:
-        raise CagefindError(f"cannot write {path}: {error.strerror or error}") from None
-    finally:
-        with suppress(OSError):
-            os.remove(path + ".partial")
 
 
 def save(figure: Any, path: str, dpi: float | None = None) -> None:

@@ -229,18 +229,8 @@ def _add_legend(axes: Any, entries: list[Any]) -> int:
     columns = int(np.clip(52 // (max(map(len, labels)) + 4), 1, 4))
     drop = 0.52 if axes.patches else 0.37  # inches, for the labels of the x axis
     below = axes.transAxes + ScaledTranslation(0, -drop, axes.figure.dpi_scale_trans)
-    axes.legend(
-        entries,
-        labels,
-        loc="upper center",
-        bbox_to_anchor=(0.46, 0),
-        bbox_transform=below,
-        ncols=columns,
-        frameon=False,
-        handlelength=1.7,
-        handletextpad=0.4,
-        columnspacing=0.9,
-        labelspacing=0.3,
-        borderpad=0.1,
-    )
+    anchor = {"loc": "upper center", "bbox_to_anchor": (0.46, 0), "bbox_transform": below}
+    handles = {"handlelength": 1.7, "handletextpad": 0.4}
+    spacing = {"columnspacing": 0.9, "labelspacing": 0.3, "borderpad": 0.1}
+    axes.legend(entries, labels, ncols=columns, frameon=False, **anchor, **handles, **spacing)
     return -(-len(entries) // columns)

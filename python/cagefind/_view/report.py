@@ -114,7 +114,9 @@ def _page(store: Store) -> str:
             scenes=len(scenes),
             thinned=thinned,
             settings=settings_used(run),
-            units={key: unit for each in measures for key, unit in each.keys.items() if unit},
+            units={
+                key: unit for each in measures for key, unit in each.record_keys.items() if unit
+            },
             papers=list(dict.fromkeys(papers)),
             plotly=plotly.get_plotlyjs(),
             script=files.joinpath("report.js").read_text(encoding="utf-8"),

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import json
+from importlib.resources import files
 from typing import Any
 
 import numpy as np
@@ -16,37 +18,7 @@ from cagefind._view.pictures.camera import axes_for
 from cagefind._view.polyhedra import Polyhedra, polyhedra_of
 
 #: What the traces of each part have in common.
-STYLES: dict[str, Any] = {
-    "faces": {
-        "type": "mesh3d",
-        "flatshading": True,
-        "lighting": {
-            "ambient": 0.78,
-            "diffuse": 0.45,
-            "specular": 0.05,
-            "fresnel": 0,
-            "facenormalsepsilon": 0,
-        },
-        "showlegend": True,
-        "hoverinfo": "name",
-    },
-    "edges": {"type": "scatter3d", "mode": "lines", "showlegend": False, "hoverinfo": "skip"},
-    "guests": {
-        "type": "scatter3d",
-        "mode": "markers",
-        "name": "guests",
-        "marker": {"size": 3.5, "color": "#222222"},
-        "hoverinfo": "name",
-    },
-    "box": {
-        "type": "scatter3d",
-        "mode": "lines",
-        "name": "box",
-        "line": {"color": "#555555", "width": 2},
-        "showlegend": False,
-        "hoverinfo": "skip",
-    },
-}
+STYLES: dict[str, Any] = json.loads(files(__package__).joinpath("scene.json").read_bytes())
 
 
 def layout_for(cages: Selection) -> dict[str, Any]:
@@ -96,9 +68,9 @@ def scene_figure(cages: Selection, has_faces: bool) -> Figure:
             "showlegend": not has_faces,
         }
         shown = _shrunk(shapes) if has_faces else shapes
-        traces.append(STYLES["edges"] | own | line | _path(shown.points[shown.edges()]))
+        traces.append(STYLES["edges"] | own | line | _path(shown.points[shown.edges]))
         if has_faces:
-            columns = dict(zip("xyzijk", [*shown.points.T, *shown.triangles().T], strict=True))
+            columns = dict(zip("xyzijk", [*shown.points.T, *shown.triangles.T], strict=True))
             traces.append(STYLES["faces"] | own | columns | {"color": colour})
     guests = np.concatenate([shapes.guests for *_, shapes in groups])
     traces.append(STYLES["guests"] | dict(zip("xyz", guests.T, strict=True)))

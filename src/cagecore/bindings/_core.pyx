@@ -5,8 +5,9 @@
 from cpython.buffer cimport PyBuffer_FillInfo
 from cpython.ref cimport PyObject
 from cython.operator cimport dereference as deref, preincrement
-from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libcpp cimport bool
+from libcpp.list cimport list as cpp_list
 from libcpp.map cimport map
 from libcpp.memory cimport shared_ptr, unique_ptr
 from libcpp.optional cimport optional
@@ -27,9 +28,11 @@ include "text.pxi"
 include "atoms.pxi"
 include "molecules.pxi"
 include "network.pxi"
+include "columns.pxi"
 include "cages.pxi"
 include "records.pxi"
 include "measures.pxi"
+include "lifetimes.pxi"
 include "pipeline.pxi"
 include "output.pxi"
 include "grade.pxi"

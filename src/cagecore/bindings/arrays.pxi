@@ -5,6 +5,9 @@ cdef extern from "<string_view>" namespace "std" nogil:
         string_view()
         string_view(const char*, size_t)
 
+cdef extern from "cagecore/bindings/glue.hpp" namespace "cagecore::glue" nogil:
+    void raise_error()
+
 cdef extern from "cagecore/base/array.hpp" namespace "cagecore" nogil:
     ctypedef uint32_t Index
 
@@ -12,12 +15,15 @@ cdef extern from "cagecore/base/array.hpp" namespace "cagecore" nogil:
         Array()
         size_t size()
         T& operator[](size_t)
+        void assign(const T*, const T*) except +raise_error
 
     cdef cppclass Span[T]:
         Span()
         Span(const T*, size_t)
         size_t size()
         const T& operator[](size_t)
+        const T* begin()
+        const T* end()
 
     cdef cppclass Ragged[T]:
         Array[Index] offsets
@@ -27,7 +33,6 @@ cdef extern from "cagecore/bindings/glue.hpp" namespace "cagecore::glue" nogil:
     PyObject* error_type
     PyObject* damage_type
     PyObject* cancelled
-    void raise_error()
     bool interrupted()
 
     # A std::array of C strings, of any length.
@@ -193,6 +198,12 @@ cdef Span[double] doubles_in(const double[::1] numbers) noexcept:
     if numbers is None or numbers.shape[0] == 0:
         return Span[double]()
     return Span[double](&numbers[0], numbers.shape[0])
+
+
+cdef Span[int64_t] wholes_in(const int64_t[::1] numbers) noexcept:
+    if numbers is None or numbers.shape[0] == 0:
+        return Span[int64_t]()
+    return Span[int64_t](&numbers[0], numbers.shape[0])
 
 
 cdef Span[Index] indices_in(const uint32_t[::1] indices) noexcept:

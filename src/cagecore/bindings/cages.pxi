@@ -21,7 +21,6 @@ cdef extern from "cagecore/cages/restore.hpp" namespace "cagecore" nogil:
     cdef cppclass PackedCages:
         pass
 
-    CageList list_cages(Run&, const CCages&) except +raise_error
     Array[Index] count_memberships(const CCages&, Span[Index]) except +raise_error
     PackedCages pack_cages(Run&, const CCages&) except +raise_error
     CCages c_unpack_cages "cagecore::unpack_cages"(
@@ -54,7 +53,6 @@ cdef extern from "cagecore/finders/ico/cups.hpp" namespace "cagecore" nogil:
     CCages c_cups_as_cages "cagecore::cups_as_cages"(Run&, const CRings&, int) except +raise_error
 
 cdef extern from "cagecore/measures/cage_table.hpp" namespace "cagecore" nogil:
-    const double convex_above
     const Names structure_names, link_kind_names, guest_class_names
 
     cdef cppclass Shape:
@@ -72,10 +70,6 @@ cdef extern from "cagecore/measures/cage_table.hpp" namespace "cagecore" nogil:
     cdef cppclass Occupants:
         Ragged[Index] guests, waters
 
-    cdef cppclass Isomers:
-        vector[string] codes, names
-        Array[Index] isomer_of
-
     cdef cppclass Links:
         Array[Index] pairs
         Array[uint8_t] face_sizes
@@ -84,11 +78,13 @@ cdef extern from "cagecore/measures/cage_table.hpp" namespace "cagecore" nogil:
 
     cdef cppclass CCageTable "cagecore::CageTable":
         CCageTable(CCages, Neighbours*) except +raise_error
+        const Column& column(Run&, const string&) except +raise_error
+        const Column& set_column(const string&, Column) except +raise_error
         CCages cages
         vector[string] type_names
+        const CageList& listing(Run&) except +raise_error
         const Array[Shape]& shapes(Run&) except +raise_error
         const Occupants& occupants(Run&) except +raise_error
-        const Isomers& isomers(Run&) except +raise_error
         const Links& links(Run&) except +raise_error
 
     Array[GuestClass] classify_guests(
@@ -99,7 +95,6 @@ KINDS = as_names(as_strings(kind_names))
 STRUCTURES = as_names(as_strings(structure_names))
 LINK_KINDS = as_names(as_strings(link_kind_names))
 GUEST_CLASSES = as_names(as_strings(guest_class_names))
-CONVEX_ABOVE = convex_above
 
 cdef map[string, Finder] finders
 finders[b"ico"] = find_cages_ico
@@ -128,12 +123,13 @@ cdef class CageTable:
 
     def listing(self, int threads):
         cdef Call call = Call(threads)
-        cdef CageList listed
-        with nogil:
-            listed = list_cages(deref(call.run), deref(self.table).cages)
-        return (as_indices(listed.waters.offsets), as_indices(listed.waters.values),
-                as_points(listed.displacements), as_indices(listed.face_offsets),
-                as_indices(listed.faces.offsets), as_array(hand_over(listed.faces.values)))
+        cdef const CageList* listed
+        with self.lock, nogil:
+            listed = &deref(self.table).listing(deref(call.run))
+        return (*self.rows(listed.waters), as_array(view_of(listed.displacements, self.table)),
+                as_array(view_of(listed.face_offsets, self.table)),
+                as_array(view_of(listed.faces.offsets, self.table)),
+                as_array(view_of(listed.faces.values, self.table)))
 
     def packed(self, int threads):
         cdef Call call = Call(threads)
@@ -141,6 +137,18 @@ cdef class CageTable:
         with nogil:
             packed = pack_cages(deref(call.run), deref(self.table).cages)
         return as_arrays(take_arrays(packed))
+
+    def column(self, str key, int threads):
+        cdef Call call = Call(threads)
+        cdef string name = key.encode()
+        cdef Column column
+        with self.lock, nogil:
+            column = deref(self.table).column(deref(call.run), name)
+        return as_column(column)
+
+    def set_column(self, str key, tuple column not None):
+        with self.lock:
+            deref(self.table).set_column(key.encode(), column_in(key, column))
 
     def memberships(self, chosen):
         cdef Span[Index] numbers = indices_in(chosen)
@@ -177,14 +185,6 @@ cdef class CageTable:
             found = &deref(self.table).occupants(deref(call.run))
             classes = classify_guests(deref(call.run), deref(found), numbers, deref(neighbours))
         return as_array(hand_over(classes))
-
-    def isomers(self, int threads):
-        cdef Call call = Call(threads)
-        cdef const Isomers* isomers
-        with self.lock, nogil:
-            isomers = &deref(self.table).isomers(deref(call.run))
-        return (as_names(isomers.codes), as_names(isomers.names),
-                as_array(view_of(isomers.isomer_of, self.table)))
 
     def links(self, int threads):
         cdef Call call = Call(threads)

@@ -51,10 +51,10 @@ inline constexpr auto members<Shape> =
                MEMBER(Shape, zeta_v)};
 template <>
 inline constexpr auto members<Life> =
-    std::array{MEMBER(Life, cage),       MEMBER(Life, label),     MEMBER(Life, first),
-               MEMBER(Life, last),       MEMBER(Life, ended),     MEMBER(Life, seen),
-               MEMBER(Life, cut_at_end), MEMBER(Life, successor), MEMBER(Life, lost_qwra),
-               MEMBER(Life, identity)};
+    std::array{MEMBER(Life, cage),       MEMBER(Life, label),         MEMBER(Life, first),
+               MEMBER(Life, last),       MEMBER(Life, ended),         MEMBER(Life, seen),
+               MEMBER(Life, cut_at_end), MEMBER(Life, successor),     MEMBER(Life, lost_qwra),
+               MEMBER(Life, identity),   MEMBER(Life, successor_cage)};
 template <>
 inline constexpr auto members<Residence> = std::array{
     MEMBER(Residence, guest),  MEMBER(Residence, species),      MEMBER(Residence, cage),

@@ -139,6 +139,6 @@ cdef CAdditiveAtoms additives_in(AdditiveAtoms additives, Frame frame) except *:
     cdef CAdditiveAtoms atoms
     if additives is not None:
         atoms = additives.atoms
-    if frame is not None and atoms.size() != frame.frame.additives.size():
+    if additives is not None and frame is not None and atoms.size() != frame.frame.additives.size():
         raise CagefindError("each additive needs its atoms")
     return atoms

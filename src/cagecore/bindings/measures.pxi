@@ -1,4 +1,4 @@
-# The measures of one frame, and the tracker that follows cages through many.
+# The measures of one frame.
 
 cdef extern from "cagecore/measures/measure.hpp" namespace "cagecore" nogil:
     const Names value_kind_names
@@ -40,9 +40,15 @@ cdef extern from "cagecore/measures/within.hpp" namespace "cagecore" nogil:
         int axis
         double low, high
 
-    Array[uint8_t] c_find_cages_within "cagecore::find_cages_within"(
-        Run&, const CCages&, const CFrame&, const Within&
+    void c_mark_within "cagecore::mark_within"(
+        Run&, CCageTable&, const CFrame&, const Within&
     ) except +raise_error
+
+cdef extern from "cagecore/measures/type_means.hpp" namespace "cagecore" nogil:
+    cdef cppclass TypeMeans:
+        vector[string] path, keys
+
+    void record_table_means(Run&, CCageTable&, const TypeMeans&, Record&) except +raise_error
 
 cdef extern from "cagecore/measures/profile.hpp" namespace "cagecore" nogil:
     const Measure record_order
@@ -58,26 +64,8 @@ cdef extern from "cagecore/measures/profile.hpp" namespace "cagecore" nogil:
         Run&, Neighbours&, const McgLimits&
     ) except +raise_error
     void record_profile(
-        const CFrame&, Span[Vec3], Span[double], const OrderParameters&, int, size_t, Record&
+        Run&, CCageTable&, Span[Index], const OrderParameters&, int, size_t, Record&
     ) except +raise_error
-
-cdef extern from "cagecore/measures/lifetimes/tracker.hpp" namespace "cagecore" nogil:
-    cdef cppclass TrackedFrame:
-        void check(const CageList&) except +raise_error
-
-    cdef cppclass Events:
-        pass
-
-    cdef cppclass TrackerState:
-        pass
-
-    cdef cppclass CTracker "cagecore::Tracker":
-        CTracker()
-        CTracker(int64_t, TrackerState) except +raise_error
-        Record add(Run&, const CageList&, const TrackedFrame&, Events&) except +raise_error
-        void remember(const Events&) except +raise_error
-        Events cut_off(Run&) except +raise_error
-        TrackerState state() except +raise_error
 
 VALUE_KINDS = as_names(as_strings(value_kind_names))
 CHILL_CLASSES = as_names(as_strings(chill_names))
@@ -97,10 +85,6 @@ kernels[b"network"] = record_network
 kernels[b"ice"] = record_ice
 
 
-cdef map[string, double] options_in(dict options) except *:
-    return {name.encode(): value for name, value in options.items()}
-
-
 cdef dict record_arrays(Record& record):
     cdef RecordColumns columns = record.as_columns()
     return as_arrays(take_arrays(columns))
@@ -114,12 +98,20 @@ cdef RecordColumns records_in(arrays) except *:
     return move(records)
 
 
-def load_events(arrays):
-    """The arrays of some stored events, in the core's own dtypes."""
-    cdef Events events
-    cdef Given given = given_for(take_arrays(events), arrays)
-    load_arrays(events, given.buffers)
-    return as_arrays(take_arrays(events))
+cdef TypeMeans means_in(tuple path, list keys) except *:
+    cdef TypeMeans means
+    means.path, means.keys = strings_in(path), strings_in(keys)
+    return means
+
+
+def type_means(CageTable cages not None, tuple path, list keys, int threads):
+    """A record with the means of some columns under `path`, by type."""
+    cdef TypeMeans means = means_in(path, keys)
+    cdef Call call = Call(threads)
+    cdef Record record
+    with cages.lock, nogil:
+        record_table_means(deref(call.run), deref(cages.table), means, record)
+    return record_arrays(record)
 
 
 def describe_nuclei(CageTable cages not None, size_t most, int threads):
@@ -130,12 +122,10 @@ def describe_nuclei(CageTable cages not None, size_t most, int threads):
     return as_arrays(take_arrays(records))
 
 
-def find_cages_within(CageTable cages not None, Frame frame not None, Within within, int threads):
+def mark_within(CageTable cages not None, Frame frame not None, Within within, int threads):
     cdef Call call = Call(threads)
-    cdef Array[uint8_t] inside
-    with nogil:
-        inside = c_find_cages_within(deref(call.run), deref(cages.table).cages, frame.frame, within)
-    return as_array(hand_over(inside)).view("?")
+    with cages.lock, nogil:
+        c_mark_within(deref(call.run), deref(cages.table), frame.frame, within)
 
 
 def measure_order(Frame frame not None, dict options, int threads):
@@ -150,64 +140,16 @@ def measure_order(Frame frame not None, dict options, int threads):
     return record_arrays(record), as_arrays(take_arrays(order))
 
 
-def measure_profile(Frame frame not None, centres, radii, order_arrays, int axis, size_t bins):
+def measure_profile(CageTable cages not None, chosen, order_arrays, int axis, size_t bins,
+                    int threads):
     if not 0 <= axis < 3 or bins == 0:
         raise CagefindError("a profile needs an axis and some bins")
-    cdef Span[Vec3] points = points_in(centres)
-    cdef Span[double] sizes = doubles_in(radii)
+    cdef Span[Index] numbers = indices_in(chosen)
     cdef OrderParameters order
     cdef Given given = given_for(take_arrays(order), order_arrays)
+    cdef Call call = Call(threads)
     cdef Record record
-    with nogil:
+    with cages.located().lock, nogil:
         load_arrays(order, given.buffers)
-        record_profile(frame.frame, points, sizes, order, axis, bins, record)
+        record_profile(deref(call.run), deref(cages.table), numbers, order, axis, bins, record)
     return record_arrays(record)
-
-
-cdef class Tracker:
-    cdef CTracker tracker
-
-    def __init__(self, int64_t gap, state=None):
-        cdef TrackerState earlier
-        cdef Given given
-        if state is not None:
-            given = given_for(take_arrays(earlier), state)
-            load_arrays(earlier, given.buffers)
-        self.tracker = CTracker(gap, move(earlier))
-
-    def state(self):
-        cdef TrackerState state
-        with nogil:
-            state = self.tracker.state()
-        return as_arrays(take_arrays(state))
-
-    def remember(self, arrays):
-        """Takes the events of each earlier chunk in turn, to know the cages that there were."""
-        cdef Events events
-        cdef Given given = given_for(take_arrays(events), arrays)
-        with nogil:
-            load_arrays(events, given.buffers)
-            self.tracker.remember(events)
-
-    def cut_off(self):
-        cdef Call call = Call(1)
-        cdef Events events
-        with nogil:
-            events = self.tracker.cut_off(deref(call.run))
-        return as_arrays(take_arrays(events))
-
-    def replay(self, arrays):
-        """Adds a frame that was stored with no events, and returns those."""
-        cdef CageList cages
-        cdef TrackedFrame frame
-        cdef Given of_cages = given_for(take_arrays(cages), arrays)
-        cdef Given of_frame = given_for(take_arrays(frame), arrays)
-        cdef Call call = Call(1)
-        cdef Events events
-        with nogil:
-            load_arrays(cages, of_cages.buffers)
-            load_arrays(frame, of_frame.buffers)
-            cages.check()
-            frame.check(cages)
-            self.tracker.add(deref(call.run), cages, frame, events)
-        return as_arrays(take_arrays(events))

@@ -99,6 +99,41 @@ def count_touching(atoms, Box box not None, double reach, int threads):
     return count
 
 
+cdef extern from "cagecore/atoms/among_waters.hpp" namespace "cagecore" nogil:
+    cdef cppclass GroupsAmongWaters:
+        vector[Index] touching, four_bonded
+
+    GroupsAmongWaters c_judge_groups "cagecore::judge_groups"(
+        Run&, Span[Vec3], Span[Index], Span[Vec3], const CBox&
+    ) except +raise_error
+    void c_place_hydrogens "cagecore::place_hydrogens"(
+        Run&, Span[Vec3], Vec3*, Span[uint8_t], const CBox&
+    ) except +raise_error
+
+
+def judge_groups(points, group_of, waters, Box box not None, int threads):
+    """The groups that touch the waters, and the groups that are bonded as a water is."""
+    groups = numpy.ascontiguousarray(group_of, "u4")
+    cdef Span[Vec3] members = points_in(points), oxygens = points_in(waters)
+    cdef Span[Index] numbers = indices_in(groups)
+    cdef Call call = Call(threads)
+    cdef GroupsAmongWaters found
+    with nogil:
+        found = c_judge_groups(deref(call.run), members, numbers, oxygens, box.box)
+    return found.touching, found.four_bonded
+
+
+def place_hydrogens(oxygens, double[:, :, ::1] hydrogens not None, bytes is_lacking,
+                    Box box not None):
+    """Changes `hydrogens`. `is_lacking` has a flag for each."""
+    cdef Span[Vec3] points = points_in(oxygens)
+    if hydrogens.size != 6 * points.size() or <size_t>len(is_lacking) != 2 * points.size():
+        raise CagefindError("each water needs two hydrogens")
+    cdef Call call = Call(1)
+    c_place_hydrogens(deref(call.run), points, <Vec3*>&hydrogens[0, 0, 0], bytes_in(is_lacking),
+                      box.box)
+
+
 def find_near(points, atoms, Box box not None, double reach, int threads):
     cdef Span[Vec3] centres = points_in(points), others = points_in(atoms)
     cdef Call call = Call(threads)

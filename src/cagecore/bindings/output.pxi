@@ -9,13 +9,24 @@ cdef extern from "cagecore/cages/drawing.hpp" namespace "cagecore" nogil:
         Run&, const CCages&, Span[Index], Span[Vec3], const CFrame&
     ) except +raise_error
 
-cdef extern from "cagecore/measures/clusters.hpp" namespace "cagecore" nogil:
-    cdef cppclass WholeClusters:
-        Array[Index] cluster_of
-        Array[Vec3] centres
+cdef extern from "cagecore/measures/placing.hpp" namespace "cagecore" nogil:
+    Array[Vec3] c_place_clusters "cagecore::place_clusters"(
+        Run&, CCageTable&, Span[Index], Vec3, bool
+    ) except +raise_error
 
-    WholeClusters c_join_clusters "cagecore::join_clusters"(
-        Run&, CCageTable&, Span[uint8_t]
+cdef extern from "cagecore/cages/polyhedra.hpp" namespace "cagecore" nogil:
+    cdef cppclass Polyhedra:
+        Array[Vec3] points
+        Ragged[Index] faces
+        Array[int64_t] cage_of_face, following, triangles
+        Array[Index] edges
+        Array[uint8_t] are_edges
+
+    Polyhedra c_lay_out_polyhedra "cagecore::lay_out_polyhedra"(
+        const CageList&, Span[Index], Span[Vec3], const CFrame&
+    ) except +raise_error
+    Array[Index] c_find_layers "cagecore::find_layers"(
+        const CageList&, size_t, size_t
     ) except +raise_error
 
 cdef extern from "cagecore/parallel/sort.hpp" namespace "cagecore" nogil:
@@ -48,14 +59,38 @@ def draw_cages(CageTable cages not None, chosen, moves, int threads):
             as_indices(drawing.cage_of), as_indices(drawing.edges).reshape(-1, 2))
 
 
-def join_clusters(CageTable cages not None, bytes chosen, int threads):
-    """For each cage, its cluster among the chosen and its centre with that cluster whole."""
-    cdef Span[uint8_t] flags = bytes_in(chosen)
+def place_clusters(CageTable cages not None, chosen, corner, bool are_linked, int threads):
+    cdef Span[Index] numbers = indices_in(chosen)
+    cdef Vec3 start = Vec3(corner[0], corner[1], corner[2])
     cdef Call call = Call(threads)
-    cdef WholeClusters whole
+    cdef Array[Vec3] moves
     with cages.located().lock, nogil:
-        whole = c_join_clusters(deref(call.run), deref(cages.table), flags)
-    return as_indices(whole.cluster_of), as_points(whole.centres)
+        moves = c_place_clusters(deref(call.run), deref(cages.table), numbers, start, are_linked)
+    return as_points(moves)
+
+
+def lay_out_polyhedra(CageTable cages not None, chosen, moves, int threads):
+    """The members of the core's Polyhedra, in their order."""
+    cdef Span[Index] numbers = indices_in(chosen)
+    cdef Span[Vec3] vectors = points_in(moves)
+    cdef const CFrame* frame = &cages.located().frame
+    cdef Call call = Call(threads)
+    cdef Polyhedra laid
+    with cages.lock, nogil:
+        laid = c_lay_out_polyhedra(deref(cages.table).listing(deref(call.run)), numbers, vectors,
+                                   deref(frame))
+    return (as_points(laid.points), as_rows(laid.faces), as_array(hand_over(laid.cage_of_face)),
+            as_array(hand_over(laid.following)), as_indices(laid.edges).reshape(-1, 2),
+            as_array(hand_over(laid.triangles)).reshape(-1, 3),
+            as_array(hand_over(laid.are_edges)).view("?").reshape(-1, 3))
+
+
+def find_layers(CageTable cages not None, size_t cage, size_t face):
+    cdef Call call = Call(1)
+    cdef Array[Index] layers
+    with cages.lock, nogil:
+        layers = c_find_layers(deref(cages.table).listing(deref(call.run)), cage, face)
+    return as_indices(layers)
 
 
 def distinct_pairs(ends, int threads):

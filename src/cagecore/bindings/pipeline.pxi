@@ -10,21 +10,30 @@ cdef extern from "cagecore/pipeline/chunk.hpp" namespace "cagecore" nogil:
         Search search
         vector[Measure] measures
         map[string, double] options
+        vector[TypeMeans] means
+        vector[string] kept, wanted
         bool counts_kinds, finds_only_secs, uses_neighbours, tracks, for_folder
-        bool finds_rings, finds_cages, keeps_waters
+        bool finds_rings, finds_cages
         optional[Within] within
 
     cdef struct FrameHeader:
         double index, time, step, n_waters
+        bool after_break
+
+    cdef cppclass KnownCages:
+        const CCageTable* table
+        vector[size_t] bonds, rings
 
     cdef cppclass CFrameResult "cagecore::FrameResult":
         RecordColumns record
         uint64_t checksum
-        map[string, Array[double]] water_values
+        CageList cages
+        TrackedFrame tracked
+        Columns columns
 
     CFrameResult c_analyse_frame "cagecore::analyse_frame"(
-        Run&, const CPlan&, FrameHeader, Neighbours*, const CAdditiveAtoms&, const CRings*, bool,
-        unique_ptr[CCageTable]*
+        Run&, const CPlan&, FrameHeader, Neighbours*, const CAdditiveAtoms&, const CRings*,
+        const KnownCages&, bool, unique_ptr[CCageTable]*
     ) except +raise_error
 
     cdef cppclass Region:
@@ -40,15 +49,16 @@ cdef extern from "cagecore/pipeline/chunk.hpp" namespace "cagecore" nogil:
     cdef cppclass FrameLayout:
         pass
 
-    Array[Vec3] unpack_points(const FrameLayout&, Span[int64_t]) except +raise_error
-
     cdef cppclass CStoredFrames "cagecore::StoredFrames":
         Array[FrameLayout] layouts
         void check() except +raise_error
         CCages restore(Run&, size_t, const CFrame&) except +raise_error
 
-    cdef cppclass CoordinateReader:
-        Span[int64_t] read(const CStoredFrames&, size_t) except +raise_error
+    cdef cppclass FrameDecoder:
+        Array[Vec3] points(const CStoredFrames&, size_t) except +raise_error
+        Columns columns(const CStoredFrames&, size_t) except +raise_error
+
+    Events follow_stored_cages(Run&, const CStoredFrames&, CTracker&) except +raise_error
 
     cdef cppclass CChunk "cagecore::Chunk":
         Array[uint64_t] checksums
@@ -56,14 +66,32 @@ cdef extern from "cagecore/pipeline/chunk.hpp" namespace "cagecore" nogil:
         void add(Run&, CFrameResult&, CTracker*) except +raise_error
         void reopen() except +raise_error
 
+cdef extern from "cagecore/pipeline/stored_rows.hpp" namespace "cagecore" nogil:
+    cdef cppclass StoredRows:
+        Array[Index] sizes
+        Columns columns
+
+    StoredRows read_rows(
+        Run&, const CStoredFrames&, FrameDecoder&, Span[Index], const vector[string]&,
+        const Neighbours&, const map[string, double]&
+    ) except +raise_error
+
+cdef extern from "cagecore/measures/lifetimes/non_secs.hpp" namespace "cagecore" nogil:
+    cdef cppclass NonSecLives:
+        pass
+
+    cdef cppclass CNonSecTracer "cagecore::NonSecTracer":
+        NonSecLives lives
+        void add(Run&, const CageList&, TrackedFrame) except +raise_error
+
 
 cdef class Plan:
     cdef CPlan plan
 
     def __cinit__(self, str method, NetworkOptions network, FinderOptions finder_options,
-                  list measures, dict options, *, bool counts_kinds, bool finds_only_secs,
-                  bool uses_neighbours, bool tracks, bool for_folder, bool finds_rings,
-                  bool finds_cages, bool keeps_waters, dict within):
+                  list measures, dict options, *, dict means, list kept, list wanted,
+                  bool counts_kinds, bool finds_only_secs, bool uses_neighbours, bool tracks,
+                  bool for_folder, bool finds_rings, bool finds_cages, dict within):
         self.plan.search.network, self.plan.search.options = network, finder_options
         self.plan.search.finder = finders.at(method.encode())
         for name in measures:
@@ -73,7 +101,9 @@ cdef class Plan:
         self.plan.uses_neighbours = uses_neighbours
         self.plan.tracks, self.plan.for_folder = tracks, for_folder
         self.plan.finds_rings, self.plan.finds_cages = finds_rings, finds_cages
-        self.plan.keeps_waters = keeps_waters
+        self.plan.kept, self.plan.wanted = strings_in(kept), strings_in(wanted)
+        for path, keys in means.items():
+            self.plan.means.push_back(means_in(path, keys))
         cdef Within zone
         if within is not None:
             zone = within
@@ -83,14 +113,15 @@ cdef class Plan:
 cdef class FrameResult:
     cdef CFrameResult result
 
-    def __init__(self, arrays=None):
-        cdef Given given
-        if arrays is not None:
-            given = given_for(take_arrays(self.result), arrays)
-            load_arrays(self.result, given.buffers)
+    def __init__(self, arrays, dict columns not None):
+        cdef Given given = given_for(take_arrays(self.result), arrays)
+        load_arrays(self.result, given.buffers)
+        for key, column in columns.items():
+            self.result.columns.each.push_back(column_in(key, column))
 
     def __reduce__(self):
-        return FrameResult, (as_arrays(copy_arrays(self.result)),)
+        cdef Columns columns = self.result.columns
+        return FrameResult, (as_arrays(copy_arrays(self.result)), as_columns(columns))
 
     def record(self):
         return as_arrays(copy_arrays(self.result.record))
@@ -107,22 +138,21 @@ cdef class FrameResult:
             kinds.push_back(<uint8_t>record.kinds[column])
         return record_of(places, kinds.data(), &record.values[0]) if places else {}
 
-    def take_water_values(self):
-        columns = {}
-        entry = self.result.water_values.begin()
-        while entry != self.result.water_values.end():
-            columns[deref(entry).first.decode()] = as_array(hand_over(deref(entry).second))
-            preincrement(entry)
-        return columns
-
     def extend_record(self, arrays):
         cdef RecordColumns more = records_in(arrays)
         self.result.record.extend_last(more)
 
 
 def analyse_frame(Plan plan not None, FrameHeader header, Frame frame, AdditiveAtoms additives,
-                  Rings rings, bool is_kept, bool keeps_table, int threads):
-    """Given its rings, a plan that only counts needs no frame. No other thread may use `frame`."""
+                  Rings rings, bool is_kept, bool keeps_table, int threads, tuple stored=None):
+    """Given its rings, a plan that only counts needs no frame. No other thread may use `frame`.
+
+    `stored` is what an earlier run found in it: a CageTable, and the counts of bonds and rings.
+    """
+    cdef KnownCages known
+    if stored is not None:
+        known.table = (<CageTable?>stored[0]).table.get()
+        known.bonds, known.rings = stored[1], stored[2]
     if frame is None and (rings is None or plan.plan.for_folder or plan.plan.tracks or is_kept):
         raise CagefindError("this analysis needs the frame")
     cdef Neighbours* neighbours = <Neighbours*>NULL if frame is None else frame.neighbours.get()
@@ -133,14 +163,27 @@ def analyse_frame(Plan plan not None, FrameHeader header, Frame frame, AdditiveA
     cdef FrameResult done = FrameResult.__new__(FrameResult)
     with nogil:
         done.result = c_analyse_frame(deref(call.run), plan.plan, header, neighbours, atoms, found,
-                                      is_kept, &table if keeps_table else NULL)
+                                      known, is_kept, &table if keeps_table else NULL)
     return done, wrap_table(table.release(), frame) if keeps_table else None
 
 
-cdef Span[int64_t] numbers_in(const int64_t[::1] numbers, size_t count) except *:
-    if <size_t>numbers.shape[0] != count:
+cdef class NonSecTracer:
+    cdef CNonSecTracer tracer
+
+    def add(self, FrameResult done not None, int threads):
+        """Takes the result of a plan that tracks."""
+        cdef Call call = Call(threads)
+        with nogil:
+            self.tracer.add(deref(call.run), done.result.cages, done.result.tracked)
+
+    def take(self):
+        return as_arrays(take_arrays(self.tracer.lives))
+
+
+cdef Span[int64_t] numbers_in(numbers, size_t count) except *:
+    if <size_t>len(numbers) != count:
         raise CagefindError("each molecule of a block needs its number")
-    return Span[int64_t](&numbers[0] if count else <const int64_t*>NULL, count)
+    return wholes_in(numbers)
 
 
 cdef class BlockSum:
@@ -205,8 +248,8 @@ cdef class Chunk:
 
 cdef class StoredFrames:
     cdef CStoredFrames frames
-    cdef CoordinateReader reader
-    cdef object lock  # of the reader
+    cdef FrameDecoder decoder
+    cdef object lock  # of the decoder
 
     def __cinit__(self, arrays):
         cdef Given given = given_for(take_arrays(self.frames), arrays)
@@ -224,12 +267,39 @@ cdef class StoredFrames:
 
     def points(self, size_t row):
         self.check_row(row)
-        cdef Span[int64_t] coordinates
         cdef Array[Vec3] points
         with self.lock, nogil:
-            coordinates = self.reader.read(self.frames, row)
-            points = unpack_points(self.frames.layouts[row], coordinates)
+            points = self.decoder.points(self.frames, row)
         return as_points(points)
+
+    def columns(self, size_t row):
+        """The kept columns of a frame."""
+        self.check_row(row)
+        cdef Columns columns
+        with self.lock, nogil:
+            columns = self.decoder.columns(self.frames, row)
+        return as_columns(columns)
+
+    def rows(self, chosen, list keys not None, Frame model not None, dict options, int threads):
+        """The number of rows that each chosen frame has, and some columns of those rows."""
+        self.check_row(chosen.max())
+        cdef Span[Index] frames = indices_in(chosen)
+        cdef vector[string] names = strings_in(keys)
+        cdef map[string, double] values = options_in(options)
+        cdef Call call = Call(threads)
+        cdef StoredRows found
+        with self.lock, nogil:
+            found = read_rows(deref(call.run), self.frames, self.decoder, frames, names,
+                              deref(model.neighbours), values)
+        return as_indices(found.sizes), as_columns(found.columns)
+
+    def follow(self, Tracker tracker not None):
+        """The lives that end in these frames, with their ids but not their types."""
+        cdef Call call = Call(1)
+        cdef Events events
+        with nogil:
+            events = follow_stored_cages(deref(call.run), self.frames, tracker.tracker)
+        return as_arrays(take_arrays(events))["lives"]
 
     def cages(self, size_t row, Frame frame not None, int threads):
         self.check_row(row)

@@ -23,15 +23,38 @@ cdef extern from "cagecore/io/xtc.hpp" namespace "cagecore" nogil:
     ) except +raise_error
 
 cdef extern from "cagecore/io/atom_lines.hpp" namespace "cagecore" nogil:
+    cdef cppclass SerialRun:
+        pass
+
     cdef cppclass AtomTable:
         Array[Vec3] positions
         Array[Index] labels, molecules
+        Array[int32_t] residues
         Array[int64_t] ids
+        Array[SerialRun] serials
+
+    const int32_t least_number
+    Array[int64_t] starts_of_runs "cagecore::serial_starts"(Array[SerialRun]&) except +raise_error
+    Array[int64_t] starts_of_ids "cagecore::serial_starts"(
+        Span[int64_t], Span[Index]
+    ) except +raise_error
 
     cdef cppclass CAtomScanner "cagecore::AtomScanner":
         void scan(Run&, string_view, const string&, size_t, size_t) except +raise_error
         AtomTable take(Run&) except +raise_error
         const vector[string]& labels()
+
+LEAST_NUMBER = least_number
+
+
+def serial_starts(ids, order=None):
+    """For each run of ids that rise by one: its first atom, and that atom's id."""
+    cdef Span[int64_t] numbers = wholes_in(ids)
+    cdef Span[Index] places = indices_in(order)
+    cdef Array[int64_t] starts
+    with nogil:
+        starts = starts_of_ids(numbers, places)
+    return as_array(hand_over(starts)).reshape(-1, 2)
 
 
 def read_at(int descriptor, int64_t offset, uint8_t[::1] buffer not None, int threads):
@@ -78,8 +101,10 @@ cdef class AtomScanner:
         cdef AtomTable table
         with nogil:
             table = self.scanner.take(deref(call.run))
+        cdef Array[int64_t] starts = starts_of_runs(table.serials)
         return (as_points(table.positions), as_indices(table.labels),
-                as_indices(table.molecules), as_array(hand_over(table.ids)))
+                as_indices(table.molecules), as_array(hand_over(table.ids)),
+                as_array(hand_over(table.residues)), as_array(hand_over(starts)).reshape(-1, 2))
 
     def labels(self, size_t start):
         cdef size_t i

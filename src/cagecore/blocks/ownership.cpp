@@ -1,6 +1,7 @@
 #include "cagecore/blocks/ownership.hpp"
 
 namespace cagecore {
+namespace {
 
 Array<std::uint8_t> find_cages_in(Run& run, const Cages& cages, const Zone& zone) {
   cages.sites->need_positions();
@@ -8,6 +9,8 @@ Array<std::uint8_t> find_cages_in(Run& run, const Cages& cages, const Zone& zone
   run.loop(cages.size(), [&](std::size_t cage) { inside[cage] = zone(cages.centre(cage)); });
   return inside;
 }
+
+}  // namespace
 
 Owned find_owned(Run& run, const Rings& rings, const Cages& cages, const Frame& frame,
                  const Zone& zone) {
@@ -23,6 +26,7 @@ Owned find_owned(Run& run, const Rings& rings, const Cages& cages, const Frame& 
               {},
               are_inside(frame.oxygens),
               are_inside(frame.guests)};
+  if (cages.size() > 0) owned.cages = find_cages_in(run, cages, zone);
   if (!rings.bonds) return owned;
 
   const Sites& sites = rings.sites();
@@ -38,7 +42,6 @@ Owned find_owned(Run& run, const Rings& rings, const Cages& cages, const Frame& 
   for (std::size_t ring = 0; ring < rings.size(); ++ring) {
     owned.ring_counts[rings.corners[ring].size()] += owned.rings[ring] && !rings.has_chord[ring];
   }
-  if (cages.size() > 0) owned.cages = find_cages_in(run, cages, zone);
   return owned;
 }
 

@@ -30,8 +30,6 @@ struct Owned {
   Array<std::uint8_t> waters, guests;    // likewise, by the caller's numbering
 };
 
-Array<std::uint8_t> find_cages_in(Run& run, const Cages& cages, const Zone& zone);
-
 // `rings` has no bonds if none were searched.
 Owned find_owned(Run& run, const Rings& rings, const Cages& cages, const Frame& frame,
                  const Zone& zone);

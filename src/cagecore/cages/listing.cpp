@@ -107,6 +107,15 @@ void CageList::add(const CageList& other, std::size_t cage) {
   face_offsets.push_back(to_index(faces.size()));
 }
 
+CageList CageList::select(Span<Index> chosen) const {
+  CageList some;
+  for (const Index cage : chosen) {
+    check_stored(cage < size());
+    some.add(*this, cage);
+  }
+  return some;
+}
+
 bool CageList::is_same(std::size_t cage, const CageList& other, std::size_t other_cage) const {
   const Index first = face_offsets[cage], n_faces = face_offsets[cage + 1] - first;
   const Index other_first = other.face_offsets[other_cage];

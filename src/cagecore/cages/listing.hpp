@@ -17,6 +17,8 @@ struct CageList {
   std::size_t size() const { return waters.size(); }
   // Appends a cage of another list.
   void add(const CageList& other, std::size_t cage);
+  // The chosen cages, in that order and without displacements.
+  CageList select(Span<Index> chosen) const;
   // Whether it has the same waters and faces as a cage of another list.
   bool is_same(std::size_t cage, const CageList& other, std::size_t other_cage) const;
   // Throws Damaged unless every index is in range, but for those of the waters.

@@ -7,6 +7,21 @@ namespace {
 
 // A closed surface has each edge once in each direction.
 void check_closed(Faces faces, std::size_t n_vertices) {
+  if (n_vertices <= 64) {
+    std::uint64_t leaving[64] = {}, arriving[64] = {}, repeated = 0;  // a bit for each other end
+    std::size_t n_edges = 0;
+    for (const Span<Local> face : faces) {
+      Local from = face.back();
+      for (const Local to : face) {
+        repeated |= (leaving[from] >> to & 1) | (from == to);
+        leaving[from] |= std::uint64_t{1} << to;
+        arriving[to] |= std::uint64_t{1} << std::exchange(from, to);
+      }
+      n_edges += face.size();
+    }
+    return check_stored(!repeated && n_edges >= 2 * n_vertices &&
+                        std::equal(leaving, leaving + n_vertices, arriving));
+  }
   std::vector<std::pair<Local, Local>> forward, backward;
   for (const Span<Local> face : faces) {
     Local from = face.back();
@@ -23,7 +38,7 @@ void check_closed(Faces faces, std::size_t n_vertices) {
                std::adjacent_find(forward.begin(), forward.end()) == forward.end());
 }
 
-// Of each vertex of the chosen cages from the first of its cage.
+// The vector to each vertex of the chosen cages from the first of its cage.
 Ragged<Vec3> find_displacements(Run& run, const CageList& list, Span<Index> chosen,
                                 Span<FarVertex> far, const Sites& sites) {
   Ragged<Vec3> displacements;

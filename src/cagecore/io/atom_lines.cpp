@@ -31,6 +31,38 @@ Index molecule_key(std::string_view field) {
   return key;
 }
 
+// The whole number in a field. Other text gets a number of its own, below `least_number`.
+std::int32_t number_in(std::string_view field) {
+  const char* at = field.data();
+  const std::string_view word = next_word(at, at + field.size());
+  std::int64_t number;
+  const bool is_alone = skip_blanks(at, field.data() + field.size()) == field.data() + field.size();
+  if (is_alone && !word.empty() && word.size() < 10 && read_whole_number(word, number)) {
+    return std::int32_t(number);
+  }
+  return least_number - 1 -
+         std::int32_t(molecule_key(field) >> 2 ^ (molecule_key(field) & 3) << 28);
+}
+
+// Five characters, with three more that may be read. They are nearly always blanks and then digits.
+inline std::int32_t number_in_5(const char* field) {
+  constexpr std::uint64_t each = 0x0101010101;
+  std::uint64_t word = 0;
+  for (int i = 0; i < 8; ++i) word |= std::uint64_t(std::uint8_t(field[i])) << 8 * i;
+  const std::uint64_t digits = (word >> 4 & each) * 0xff, values = word & 0x0f * each;
+  const bool is_usual = (word & 0xe0 * each) == 0x20 * each && (values & ~digits) == 0 &&
+                        ((values + 6 * each) & 0x10 * each) == 0 &&
+                        ((digits | digits << 8 | 0xff00000000) & 0xff * each) == digits;
+  if (!is_usual) return number_in({field, 5});
+  const std::uint64_t pairs = ((values << 24) * 2561 >> 8) & 0x00ff00ff00ff00ff;
+  return std::int32_t(((pairs * 6553601 >> 16) & 0x0000ffff0000ffff) * 42949672960001 >> 32);
+}
+
+void add_serial(std::int64_t serial, Array<SerialRun>& runs) {
+  if (runs.empty() || runs.back().first + runs.back().size != serial) runs.push_back({serial, 0});
+  ++runs.back().size;
+}
+
 bool read_8_3_point(const char* fields, int power, Vec3& point) {
   const bool x = read_8_3(fields, power, point.x), y = read_8_3(fields + 8, power, point.y);
   return read_8_3(fields + 16, power, point.z) && x && y;
@@ -51,7 +83,7 @@ class GroLine {
     const bool usual = line.size() >= 44 && (line.size() == 44 || !is_digit(line[44])) &&
                        read_8_3_point(&line[20], 1, point);
     if (!usual && !read_any_precision(line, point)) return read_words(line, table);
-    add(point, {&line[5], 10}, {&line[0], 5}, table);
+    add(point, {&line[5], 10}, number_in_5(&line[0]), number_in_5(&line[15]), table);
     return nullptr;
   }
 
@@ -69,21 +101,34 @@ class GroLine {
     resize(text.size() / length);
     Vec3* position = table.positions.data() + start;
     Index *label = table.labels.data() + start, *molecule = table.molecules.data() + start;
+    const char* residue_text = "    0";
+    std::int32_t residue = 0;
+    SerialRun serials{0, 0};
     const std::size_t done = scan_gro_lanes(text, length, 1, [&](const char* line, Vec3 point) {
       *position++ = point;
       *label++ = labels_.number({line + 5, 10});
-      *molecule++ = molecule_key({line, 5});
+      if (std::memcmp(line, residue_text, 5) != 0) residue = number_in_5(residue_text = line);
+      *molecule++ = Index(residue);
+      const std::int64_t serial = number_in_5(line + 15);
+      if (serial != serials.first + serials.size) {
+        if (serials.size > 0) table.serials.push_back(serials);
+        serials = {serial, 0};
+      }
+      ++serials.size;
     });
+    if (serials.size > 0) table.serials.push_back(serials);
     resize(done / length);
     return done;
   }
 #endif
 
  private:
-  void add(Vec3 point, std::string_view label, std::string_view residue, AtomTable& table) {
+  void add(Vec3 point, std::string_view label, std::int32_t residue, std::int32_t serial,
+           AtomTable& table) {
     table.positions.push_back(point);
     table.labels.push_back(labels_.number(label));
-    table.molecules.push_back(molecule_key(residue));
+    table.molecules.push_back(Index(residue));
+    add_serial(serial, table.serials);
   }
 
   // With n decimals a field is n + 5 wide, which the spacing of the points gives away.
@@ -113,9 +158,10 @@ class GroLine {
     const bool apart = digits == words[0].size();
     if (digits == 0 || (apart && n_names < 3)) return fault;
     const std::string_view residue = apart ? words[1] : words[0].substr(digits);
-    std::string_view name = words[1 + apart];
+    std::string_view name = words[1 + apart], serial = words[n_names - 1];
     if (n_names == 2u + apart) {  // a five-digit number touches the name
       if (name.size() <= 5) return fault;
+      serial = name.substr(name.size() - 5);
       name.remove_suffix(5);
     }
     char label[10];
@@ -123,9 +169,8 @@ class GroLine {
     residue.copy(label, 5);
     name = name.substr(0, 5);
     name.copy(label + 10 - name.size(), 5);
-    std::string number(words[0].substr(0, digits));
-    if (digits < 5) number.insert(0, 5 - digits, ' ');
-    add({numbers[n_names], numbers[n_names + 1], numbers[n_names + 2]}, {label, 10}, number, table);
+    add({numbers[n_names], numbers[n_names + 1], numbers[n_names + 2]}, {label, 10},
+        number_in(words[0].substr(0, digits)), number_in(serial), table);
     return nullptr;
   }
 
@@ -157,6 +202,10 @@ class PdbLine {
     table.positions.push_back(point);
     table.labels.push_back(labels_.number({label, sizeof label}));
     table.molecules.push_back(molecule_key(line.substr(21, 6)));
+    // A sixth digit of an atom's number, or a fifth of a residue's, takes the column beside it.
+    table.residues.push_back(number_in(line.substr(22, 4 + is_digit(line[26]))));
+    add_serial(is_digit(line[5]) ? number_in(line.substr(5, 6)) : number_in_5(&line[6]),
+               table.serials);
     return nullptr;
   }
 
@@ -198,6 +247,8 @@ class PdbLine {
     table.positions.push_back(point);
     table.labels.push_back(labels_.number({label, sizeof label}));
     table.molecules.push_back(molecule_key(words[x - 1]));
+    table.residues.push_back(number_in(words[x - 1]));
+    add_serial(number_in(words[1]), table.serials);
     return nullptr;
   }
 
@@ -274,6 +325,30 @@ void scan_lines(Run& run, std::string_view text, std::size_t first_line,
 }
 
 }  // namespace
+
+Array<std::int64_t> serial_starts(Span<SerialRun> runs) {
+  Array<std::int64_t> starts;
+  std::int64_t atom = 0;
+  for (const SerialRun& run : runs) {
+    if (atom == 0 || run.first - atom != starts.back() - starts[starts.size() - 2]) {
+      starts.insert(starts.end(), {atom, run.first});
+    }
+    atom += run.size;
+  }
+  return starts;
+}
+
+Array<std::int64_t> serial_starts(Span<std::int64_t> ids, Span<Index> order) {
+  Array<std::int64_t> starts;
+  std::uint64_t next = 0;
+  for (std::size_t atom = 0; atom < ids.size(); ++atom) {
+    const std::int64_t id = ids[order.empty() ? atom : order[atom]];
+    if (atom == 0 || std::uint64_t(id) != next)
+      starts.insert(starts.end(), {std::int64_t(atom), id});
+    next = std::uint64_t(id) + 1;
+  }
+  return starts;
+}
 
 void AtomScanner::scan(Run& run, std::string_view text, const std::string& layout,
                        std::size_t first_line, std::size_t expected) {

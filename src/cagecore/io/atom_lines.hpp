@@ -11,15 +11,31 @@
 
 namespace cagecore {
 
-// A row an atom. A column that the format lacks stays empty.
+// Atom and residue numbers below this stand for a field that holds no number.
+inline constexpr std::int32_t least_number = -(1 << 30);
+
+// Atoms in a row whose numbers rise by one.
+struct SerialRun {
+  std::int64_t first, size;
+};
+
+// A row for each atom. A column that the format lacks stays empty.
 struct AtomTable {
   Array<Vec3> positions;
   Array<Index> labels;
-  Array<Index> molecules;  // equal within a molecule; not otherwise meaningful
-  Array<std::int64_t> ids;
+  // Equal within a molecule. Unless there are `residues`, they are those numbers too, as int32.
+  Array<Index> molecules;
+  Array<std::int32_t> residues;
+  Array<std::int64_t> ids;   // which give the atoms their order
+  Array<SerialRun> serials;  // which do not
 
-  auto columns() { return std::tie(positions, labels, molecules, ids); }
+  auto columns() { return std::tie(positions, labels, molecules, residues, ids, serials); }
 };
+
+// For each run of atoms whose numbers rise by one: its first atom, and that atom's number.
+Array<std::int64_t> serial_starts(Span<SerialRun> runs);
+// Likewise from the number of each atom, taken in `order` unless that is empty.
+Array<std::int64_t> serial_starts(Span<std::int64_t> ids, Span<Index> order);
 
 class AtomScanner {
  public:

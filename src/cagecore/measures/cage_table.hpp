@@ -1,23 +1,32 @@
-// The cages of one frame, with what has been measured of each. A column is computed when it is
-// first needed, and then shared by every measure and by the Python interface.
+// The cages of one frame, with what has been measured of them and of its guests and waters. Each
+// quantity is computed when it is first needed, and then shared by every measure and by Python.
 #pragma once
 
+#include <numeric>
 #include <optional>
 
+#include "cagecore/blocks/ownership.hpp"
+#include "cagecore/cages/listing.hpp"
+#include "cagecore/measures/column.hpp"
 #include "cagecore/measures/guests.hpp"
 #include "cagecore/measures/links.hpp"
 #include "cagecore/measures/shape.hpp"
+#include "cagecore/measures/water_table.hpp"
 
 namespace cagecore {
 
 class CageTable {
  public:
   // `neighbours` must outlive the table, and is null for cages that came without a frame.
-  CageTable(Cages found, Neighbours* neighbours)
-      : cages(std::move(found)), type_names(cages.type_names()), neighbours_(neighbours) {}
+  CageTable(Cages found, Neighbours* neighbours, const MeasureOptions& options = {})
+      : cages(std::move(found)),
+        type_names(cages.type_names()),
+        waters(neighbours, options),
+        neighbours_(neighbours) {}
 
   const Cages cages;
   const std::vector<std::string> type_names;
+  WaterTable waters;
 
   Neighbours& neighbours() const {
     if (!neighbours_)
@@ -25,7 +34,27 @@ class CageTable {
     return *neighbours_;
   }
   const Frame& frame() const { return neighbours().frame(); }
+  std::size_t size(Owner owner) const {
+    if (owner == Owner::cage) return cages.size();
+    return (owner == Owner::guest ? frame().guests : frame().oxygens).size();
+  }
 
+  // The column that was set, or else the one that columns.cpp computes.
+  const Column& column(Run& run, const std::string& key);
+  const Column& set_column(const std::string& key, Column column);
+
+  // Flags for the cages or molecules in the zone of --within; empty if there is no zone.
+  Array<std::uint8_t> within(Owner owner) const;
+  void set_within(const Owned& owned);
+
+  const CageList& listing(Run& run) {
+    if (!listing_) listing_ = list_cages(run, cages);
+    return *listing_;
+  }
+  const Array<Vec3>& centres(Run& run) {
+    if (!centres_) centres_ = find_centres(run, cages, frame());
+    return *centres_;
+  }
   const Array<Shape>& shapes(Run& run) {
     if (!shapes_) shapes_ = measure_shapes(run, cages, frame());
     return shapes_->each;
@@ -38,6 +67,14 @@ class CageTable {
     if (!occupants_) occupants_ = find_occupants(run, cages, neighbours());
     return *occupants_;
   }
+  const Array<GuestClass>& guest_classes(Run& run) {
+    if (!guest_classes_) {
+      Array<Index> all(cages.size());
+      std::iota(all.begin(), all.end(), Index{0});
+      guest_classes_ = classify_guests(run, occupants(run), all, neighbours());
+    }
+    return *guest_classes_;
+  }
   const Isomers& isomers(Run& run) {
     if (!isomers_) isomers_ = find_isomers(run, cages);
     return *isomers_;
@@ -49,8 +86,12 @@ class CageTable {
 
  private:
   Neighbours* neighbours_;
+  Columns columns_;
+  std::optional<CageList> listing_;
+  std::optional<Array<Vec3>> centres_;
   std::optional<Shapes> shapes_;
   std::optional<Occupants> occupants_;
+  std::optional<Array<GuestClass>> guest_classes_;
   std::optional<Isomers> isomers_;
   std::optional<Links> links_;
 };

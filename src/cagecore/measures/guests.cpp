@@ -222,7 +222,7 @@ void record_guests(Run& run, const MeasureInput& input, Record& record) {
     for (Tally* tally : {&total, &of_type}) tally->add_cage(occupants.guests[cage].size());
     for (const Index guest : occupants.guests[cage]) ++of_type.guests[species.of_guest[guest]];
   }
-  const Array<GuestClass> classes = classify_guests(run, occupants, all, table.neighbours());
+  const Array<GuestClass>& classes = table.guest_classes(run);
   std::array<double, guest_class_names.size()> by_class{};
   for (std::size_t guest = 0; guest < classes.size(); ++guest) {
     if (!input.owns_guest(guest)) continue;

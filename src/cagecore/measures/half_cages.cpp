@@ -12,12 +12,29 @@ struct Membership {
   Shift shift;
 };
 
+// The vertices of stored cages, which have sites of their own, as nodes of the rings.
+Ragged<Node> vertices_among(const Sites& sites, const Cages& cages) {
+  Array<Index> site_of(cages.sites->size(), no_index);
+  for (Index site = 0; site < sites.size(); ++site) site_of.at(sites.order[site]) = site;
+  Ragged<Node> vertices;
+  for (std::size_t cage = 0; cage < cages.size(); ++cage) {
+    for (const Node vertex : cages.surfaces.vertices[cage]) {
+      const Index site = site_of[cages.sites->order[vertex.water]];
+      if (site == no_index) continue;  // an additive
+      const Vec3 move = cages.sites->position(vertex) - sites.positions[site];
+      vertices.values.push_back({site, sites.box.shift_of(move)});
+    }
+    vertices.end_row();
+  }
+  return vertices;
+}
+
 // Whether some cage has all the waters of a cup.
-bool is_in_a_cage(const Rings& rings, Span<PlacedRing> cup, const Cages& cages,
+bool is_in_a_cage(const Rings& rings, Span<PlacedRing> cup, const Ragged<Node>& cages,
                   const Ragged<Membership>& memberships) {
   // The bottom is in the box, so its first water has no shift.
   for (const Membership membership : memberships[rings.corners[cup[0].ring][0].water]) {
-    const Span<Node> vertices = cages.surfaces.vertices[membership.cage];
+    const Span<Node> vertices = cages[membership.cage];
     auto is_on_cage = [&](PlacedRing face) {
       const Span<Corner> corners = rings.corners[face.ring];
       return std::all_of(corners.begin(), corners.end(), [&](const Corner& corner) {
@@ -35,10 +52,13 @@ bool is_in_a_cage(const Rings& rings, Span<PlacedRing> cup, const Cages& cages,
 
 void record_half_cages(Run& run, const MeasureInput& input, Record& out) {
   const Rings& rings = input.rings;
-  const Cages& cages = input.table.cages;
+  const Cages& found = input.table.cages;
+  const bool are_stored = found.sites.get() != &rings.sites();
+  const Ragged<Node> of_stored = are_stored ? vertices_among(rings.sites(), found) : Ragged<Node>();
+  const Ragged<Node>& cages = are_stored ? of_stored : found.surfaces.vertices;
   const Ragged<Membership> memberships = group_by_row<Membership>(
       run, rings.sites().size(), cages.size(), [&](Index cage, auto visit) {
-        for (const Node vertex : cages.surfaces.vertices[cage]) {
+        for (const Node vertex : cages[cage]) {
           visit(vertex.water, Membership{cage, vertex.shift});
         }
       });

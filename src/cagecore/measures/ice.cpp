@@ -86,7 +86,8 @@ void record_ice(Run& run, const MeasureInput& input, Record& record) {
   out.add_mean("cubicity", cubic + mixed / 2, cubic + hexagonal + mixed);
 
   const Bonds& pairs = *input.table.neighbours().within_cutoff(run);
-  report.add_classes("ice_chill", classify_by_paper(run, pairs, input.waters.four_nearest(run)),
+  report.add_classes("ice_chill",
+                     classify_by_paper(run, pairs, input.table.waters.four_nearest(run)),
                      chill_names, out.object("chill"));
 }
 

@@ -4,20 +4,12 @@
 #include <map>
 #include <typeindex>
 
-#include "cagecore/blocks/ownership.hpp"
 #include "cagecore/blocks/scratch.hpp"
 #include "cagecore/measures/cage_table.hpp"
 #include "cagecore/measures/record.hpp"
-#include "cagecore/measures/water_table.hpp"
 #include "cagecore/network/network.hpp"
 
 namespace cagecore {
-
-// The options of the measures, by their names in Python. A choice is its place among the choices.
-using MeasureOptions = std::map<std::string, double>;
-
-// Named columns with an entry for each water, by the caller's numbering. A class is its number.
-using WaterValues = std::map<std::string, Array<double>>;
 
 // What a measure carries from block to block, where its numbers are no plain sums.
 struct Carried {
@@ -52,13 +44,12 @@ struct Block {
 struct MeasureInput {
   const Rings& rings;  // with no bonds, if neither the cages nor a measure need them
   CageTable& table;
-  WaterTable& waters;
   const MeasureOptions& options;
   const NetworkOptions& network;  // what the rings were searched with
   bool has_cages;                 // false if none were searched
   const Owned* owned;             // null if everything is
   const Block* block;             // null for a frame in memory
-  WaterValues* kept;              // null unless the caller wants them
+  Span<std::string> wanted;       // the keys of the columns that the caller needs
 
   bool owns_ring(std::size_t ring) const { return !owned || owned->rings[ring]; }
   bool owns_cage(std::size_t cage) const { return !owned || owned->cages[cage]; }
@@ -75,11 +66,11 @@ struct MeasureInput {
       flags[water] &= owned->waters[water];
     }
   }
-  template <class T>
-  void keep(const std::string& name, Span<T> values) const {
-    if (!kept) return;
-    Array<double>& column = (*kept)[name] = Array<double>(values.size());
-    std::transform(values.begin(), values.end(), column.begin(), [](T one) { return double(one); });
+  // Gives the table a column that it cannot compute by itself, if that is wanted.
+  template <class T, class Names = std::vector<std::string>>
+  void keep(const std::string& key, const Array<T>& values, const Names& names = {}) const {
+    if (std::count(wanted.begin(), wanted.end(), key) == 0) return;
+    table.set_column(key, as_column(values, names));
   }
 };
 

@@ -111,15 +111,20 @@ void record_rings(const MeasureInput& input, WaterReport& report, Record& out) {
 
 }  // namespace
 
+Array<double> tetrahedral_orders(Run& run, CageTable& table) {
+  const Span<Index> order = table.neighbours().water_cells(run).sites().order;
+  const Array<FourNearest>& nearest = table.waters.four_nearest(run);
+  Array<double> values(nearest.size());
+  run.loop(nearest.size(),
+           [&](std::size_t site) { values[order[site]] = tetrahedral_order(nearest[site]); });
+  return values;
+}
+
 void record_network(Run& run, const MeasureInput& input, Record& record) {
   Record& out = record.object("network");
   WaterReport report(input, record);
   const Bonds& pairs = *input.table.neighbours().within_cutoff(run);
-  const Array<FourNearest>& nearest = input.waters.four_nearest(run);
-  Array<double> values(nearest.size());
-  run.loop(nearest.size(), [&](std::size_t site) {
-    values[pairs.sites->order[site]] = tetrahedral_order(nearest[site]);
-  });
+  Array<double> values = tetrahedral_orders(run, input.table);
   report.add_with_mean("tetrahedral", values, out);
   record_bonds(input, report, out);
   record_rings(input, report, out);

@@ -6,6 +6,9 @@
 namespace cagecore {
 
 // Adds "network".
+// Errington and Debenedetti's q of each water, by the caller's numbering.
+Array<double> tetrahedral_orders(Run& run, CageTable& table);
+
 void record_network(Run& run, const MeasureInput& input, Record& record);
 
 }  // namespace cagecore

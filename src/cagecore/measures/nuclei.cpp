@@ -20,7 +20,7 @@ double radius_of(Span<Vec3> points) {
 class Nuclei {
  public:
   // `chosen` is as for find_clusters.
-  Nuclei(Run& run, CageTable& table, Span<std::uint8_t> chosen = {})
+  Nuclei(Run& run, CageTable& table, Span<std::uint8_t> chosen)
       : run_(run),
         table_(table),
         clusters_(find_clusters(run, table.cages, table.links(run), chosen)),
@@ -84,7 +84,7 @@ class Nuclei {
 }  // namespace
 
 RecordColumns describe_nuclei(Run& run, CageTable& table, std::size_t most) {
-  Nuclei nuclei(run, table);
+  Nuclei nuclei(run, table, table.within(Owner::cage));
   RecordJoiner records;
   for (std::size_t rank = 0; rank < std::min(most, nuclei.size()); ++rank) {
     Record record;

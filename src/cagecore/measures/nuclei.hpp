@@ -5,7 +5,8 @@
 
 namespace cagecore {
 
-// A record for each of the `most` largest nuclei, with the number of its cluster as "cluster".
+// A record for each of the `most` largest nuclei in the table's zone, with the number of its
+// cluster as "cluster".
 RecordColumns describe_nuclei(Run& run, CageTable& table, std::size_t most);
 
 void record_clusters(Run& run, const MeasureInput& input, Record& record);

@@ -188,8 +188,8 @@ void OrderParameters::summarise(Run& run, Record& out) const {
 }
 
 void record_order(Run& run, const MeasureInput& input, Record& record) {
-  OrderParameters& order = input.waters.order(run);
-  order.guest_links = input.waters.guest_links(run, McgLimits(input.options));
+  OrderParameters& order = input.table.waters.order(run);
+  order.guest_links = input.table.waters.guest_links(run, McgLimits(input.options));
   Record& out = record.object("order");
   record_waters(order, [&](std::size_t water) { return input.owns_water(water); }, out);
   if (input.block) {
@@ -198,23 +198,12 @@ void record_order(Run& run, const MeasureInput& input, Record& record) {
     record_mcg(run, order.guest_links, input.owned ? input.owned->guests : Span<std::uint8_t>(),
                out);
   }
-  input.keep("f3", Span<double>(order.f3));
-  if (!order.f4.empty()) input.keep("f4", Span<double>(order.f4));
-  input.keep("chill", Span<Chill>(order.chill));
   if (input.options.count("profile") == 0) return;
 
   const Profile profile = profile_of(input);
   Record& lists = record.object("profile");
   profile.add_slabs(lists);
-  if (input.has_cages) {
-    Array<Vec3> centres;
-    Array<double> radii;
-    for (const Shape& shape : input.table.shapes(run)) {
-      centres.push_back(shape.centre);
-      radii.push_back(shape.vertex_radius);
-    }
-    profile.add_cages(centres, radii, lists);
-  }
+  if (input.has_cages) profile.add_cages(input.table.shapes(run), lists);
   profile.add_order(order, lists);
 }
 

@@ -40,13 +40,15 @@ void Profile::add_slabs(Record& out) const {
 
 // The density is per nm³, with each cage spread evenly over its sphere. By their centres alone, the
 // cages of a crystal would fall into some slabs and miss the others.
-void Profile::add_cages(Span<Vec3> centres, Span<double> radii, Record& out) const {
+void Profile::add_cages(Span<Shape> shapes, Record& out) const {
+  Array<Vec3> centres;
+  for (const Shape& shape : shapes) centres.push_back(shape.centre);
   const auto n = static_cast<std::int64_t>(bins_);
   std::vector<double> densities(bins_);
   for (std::size_t cage = 0; cage < centres.size(); ++cage) {
     if (owned_ && !owned_->cages[cage]) continue;
     const double middle = slabs_.place_of(centres[cage]) * n;  // this and the next in slabs
-    const double radius = std::clamp(radii[cage] / slabs_.width(), 1e-9, 10.0) * n;
+    const double radius = std::clamp(shapes[cage].vertex_radius / slabs_.width(), 1e-9, 10.0) * n;
     auto share_below = [&](double edge) {
       const double height = std::clamp((edge - middle) / radius, -1.0, 1.0);
       return 0.5 + height * (3 - height * height) / 4;
@@ -78,17 +80,24 @@ Profile profile_of(const MeasureInput& input) {
           std::size_t(input.options.at("bins")), input.owned};
 }
 
-void record_profile(const Frame& frame, Span<Vec3> centres, Span<double> radii,
-                    const OrderParameters& order, int axis, std::size_t bins, Record& out) {
+void record_profile(Run& run, CageTable& table, Span<Index> chosen, const OrderParameters& order,
+                    int axis, std::size_t bins, Record& out) {
+  const Frame& frame = table.frame();
   const std::size_t n_waters = frame.oxygens.size();
-  if (radii.size() != centres.size() || order.f3.size() != n_waters ||
-      order.chill.size() != n_waters || (!order.f4.empty() && order.f4.size() != n_waters) ||
+  if (order.f3.size() != n_waters || order.chill.size() != n_waters ||
+      (!order.f4.empty() && order.f4.size() != n_waters) ||
       order.guest_links.counts.size() != frame.guests.size()) {
     throw Error("the order parameters are those of another frame");
   }
-  const Profile profile(frame, frame, axis, bins, nullptr);
+  Array<Shape> shapes;
+  for (const Index cage : chosen) shapes.push_back(table.shapes(run).at(cage));
+  Owned owned;
+  owned.cages.assign(shapes.size(), true);
+  owned.waters = table.within(Owner::water);
+  owned.guests = table.within(Owner::guest);
+  const Profile profile(frame, frame, axis, bins, owned.waters.empty() ? nullptr : &owned);
   profile.add_slabs(out);
-  profile.add_cages(centres, radii, out);
+  profile.add_cages(shapes, out);
   profile.add_order(order, out);
 }
 

@@ -1,8 +1,7 @@
 // Order and cage density in slabs along a box vector, for growth and melting fronts.
 #pragma once
 
-#include "cagecore/blocks/ownership.hpp"
-#include "cagecore/measures/order.hpp"
+#include "cagecore/measures/cage_table.hpp"
 #include "cagecore/measures/record.hpp"
 #include "cagecore/measures/slabs.hpp"
 
@@ -17,7 +16,7 @@ class Profile {
 
   // The positions of the slabs, and their waters.
   void add_slabs(Record& out) const;
-  void add_cages(Span<Vec3> centres, Span<double> radii, Record& out) const;
+  void add_cages(Span<Shape> shapes, Record& out) const;
   void add_order(const OrderParameters& order, Record& out) const;
 
   // The means of the values that are not NaN.
@@ -53,8 +52,8 @@ class Profile {
 // By the options "profile" and "bins".
 Profile profile_of(const MeasureInput& input);
 
-// The whole profile of the measure "order". `centres` and `radii` are those of the cages.
-void record_profile(const Frame& frame, Span<Vec3> centres, Span<double> radii,
-                    const OrderParameters& order, int axis, std::size_t bins, Record& out);
+// The whole profile of the measure "order", for some cages and the molecules in the table's zone.
+void record_profile(Run& run, CageTable& table, Span<Index> chosen, const OrderParameters& order,
+                    int axis, std::size_t bins, Record& out);
 
 }  // namespace cagecore

@@ -11,6 +11,13 @@ namespace {
 // ours: it gives FSICA's fractions, 1 in a hydrate and 0.14 in the liquid.
 constexpr double planar_deviation = 0.35;
 
+// With the cage's lowest water where the frame has it. `body` holds the cage.
+Vec3 centre_of(const Cages& cages, Index cage, const Polyhedron& body, const Frame& frame) {
+  const std::size_t first = cages.first_vertex(cage);
+  const Index water = cages.sites->order[cages.surfaces.vertices[cage][first].water];
+  return frame.vertex(water) - body.points()[first];
+}
+
 class ShapeMeter {
  public:
   ShapeMeter(const Cages& cages, const Frame& frame) : cages_(cages), frame_(frame) {}
@@ -24,9 +31,7 @@ class ShapeMeter {
     const Sites& sites = *cages_.sites;
     body_.load(sites, cages_.surfaces, cage);
     const Span<Vec3> points = body_.points();
-    const std::size_t first = cages_.first_vertex(cage);
-    const Vec3 anchor = frame_.vertex(sites.order[cages_.surfaces.vertices[cage][first].water]);
-    Shape shape{anchor - points[first], 0, 0, 0, 0, 1, 0};
+    Shape shape{centre_of(cages_, cage, body_, frame_), 0, 0, 0, 0, 1, 0};
     edges_.assign(points.size(), 0);
     tiles_.assign(points);
     double n_faces = 0;
@@ -122,6 +127,17 @@ Planarity count_planar(Run& run, const Rings& rings, Owns owns) {
 
 }  // namespace
 
+Array<Vec3> find_centres(Run& run, const Cages& cages, const Frame& frame) {
+  Array<Vec3> centres;
+  collect(run, even_blocks(cages.size(), 256), centres, [&] {
+    return [&, body = Polyhedron()](Index cage, Array<Vec3>& out) mutable {
+      body.load(*cages.sites, cages.surfaces, cage);
+      out.push_back(centre_of(cages, cage, body, frame));
+    };
+  });
+  return centres;
+}
+
 Shapes measure_shapes(Run& run, const Cages& cages, const Frame& frame) {
   Shapes shapes;
   collect(run, even_blocks(cages.size(), 256), shapes, [&] { return ShapeMeter(cages, frame); });
@@ -142,32 +158,7 @@ double planar_fraction(Run& run, const Rings& rings) {
 }
 
 void record_shape(Run& run, const MeasureInput& input, Record& record) {
-  const Array<Shape>& shapes = input.table.shapes(run);
-  struct Sums {
-    double cages, area, volume, vertex_radius, face_radius, convex;
-  };
-  std::vector<Sums> by_type(input.table.type_names.size());
-  for (std::size_t cage = 0; cage < shapes.size(); ++cage) {
-    if (!input.owns_cage(cage)) continue;
-    Sums& sums = by_type[input.table.cages.type_of[cage]];
-    ++sums.cages;
-    sums.area += shapes[cage].area;
-    sums.volume += shapes[cage].volume;
-    sums.vertex_radius += shapes[cage].vertex_radius;
-    sums.face_radius += shapes[cage].face_radius;
-    sums.convex += shapes[cage].convexity > convex_above;
-  }
-  Record& types = record.object("shape", Record::Order::by_type);
-  for (std::size_t type = 0; type < by_type.size(); ++type) {
-    const Sums& sums = by_type[type];
-    if (sums.cages == 0) continue;
-    Record& means = types.object(input.table.type_names[type]);
-    means.add_mean("area", sums.area, sums.cages);
-    means.add_mean("volume", sums.volume, sums.cages);
-    means.add_mean("vertex_radius", sums.vertex_radius, sums.cages);
-    means.add_mean("face_radius", sums.face_radius, sums.cages);
-    means.add_mean("convex", sums.convex, sums.cages);
-  }
+  record.object("shape");  // for the means of its columns, which come before the next key
   const auto [planar, judged] =
       count_planar(run, input.rings, [&](Index ring) { return input.owns_ring(ring); });
   record.add_mean("planar_rings", planar, judged);

@@ -27,6 +27,9 @@ struct Shapes {
   auto columns() { return std::tie(each, face_areas); }
 };
 
+// As the shapes have them, at a fraction of the cost.
+Array<Vec3> find_centres(Run& run, const Cages& cages, const Frame& frame);
+
 Shapes measure_shapes(Run& run, const Cages& cages, const Frame& frame);
 
 // For each ring, the furthest that a water lies from its plane.

@@ -43,7 +43,7 @@ Array<std::uint8_t> by_threshold(Run& run, const MeasureInput& input) {
          {std::pair("solid.q", &Steinhardt::q), std::pair("solid.qbar", &Steinhardt::qbar)}) {
       const auto weight = input.options.find(name + std::to_string(degree));
       if (weight == input.options.end()) continue;
-      const Array<double>& values = input.waters.steinhardt(run, degree).*column;
+      const Array<double>& values = input.table.waters.steinhardt(run, degree).*column;
       for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += weight->second * values[i];
     }
   }
@@ -57,11 +57,12 @@ Array<std::uint8_t> by_threshold(Run& run, const MeasureInput& input) {
 
 void record_solid(Run& run, const MeasureInput& input, Record& record) {
   Neighbours& neighbours = input.table.neighbours();
-  const Array<std::uint8_t> solid = input.options.count("solid.above") ? by_threshold(run, input)
-                                    : input.options.count("solid.chill")
-                                        ? by_chill(run, neighbours, input.waters.order(run).chill)
-                                        : in_secs(input.table);
-  input.keep("solid", Span<std::uint8_t>(solid));
+  const Array<std::uint8_t> solid =
+      input.options.count("solid.above") ? by_threshold(run, input)
+      : input.options.count("solid.chill")
+          ? by_chill(run, neighbours, input.table.waters.order(run).chill)
+          : in_secs(input.table);
+  input.keep("water.solid", solid);
   Array<std::uint8_t> reported = solid;
   input.clear_unowned(reported);
   const double count = std::accumulate(reported.begin(), reported.end(), 0.0);

@@ -87,7 +87,7 @@ void record_steinhardt(Run& run, const MeasureInput& input, Record& record) {
     for (int degree = 1; degree <= max_degree; ++degree) {
       const std::string digits = std::to_string(degree);
       if (input.options.count("degrees." + digits) == 0) continue;
-      report.add_with_mean(name + digits, input.waters.steinhardt(run, degree).*values, out);
+      report.add_with_mean(name + digits, input.table.waters.steinhardt(run, degree).*values, out);
     }
   }
 }

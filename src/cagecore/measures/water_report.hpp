@@ -14,12 +14,12 @@ class WaterReport {
     if (input.options.count("profile")) profile_ = std::make_unique<Profile>(profile_of(input));
   }
 
-  void add(const std::string& name, Span<double> values) {
-    input_.keep(name, values);
+  void add(const std::string& name, const Array<double>& values) {
+    input_.keep("water." + name, values);
     add_to_profile(name, [&](std::size_t water) { return values[water]; });
   }
 
-  void add_with_mean(const std::string& name, Span<double> values, Record& out) {
+  void add_with_mean(const std::string& name, const Array<double>& values, Record& out) {
     add(name, values);
     double sum = 0, count = 0;
     for (std::size_t water = 0; water < values.size(); ++water) {
@@ -34,7 +34,7 @@ class WaterReport {
   template <class Class, std::size_t N>
   std::array<double, N> add_classes(const std::string& name, const Array<Class>& classes,
                                     const std::array<const char*, N>& names, Record& out) {
-    input_.keep(name, Span<Class>(classes));
+    input_.keep("water." + name, classes, names);
     std::array<double, N> counts{};
     for (std::size_t water = 0; water < classes.size(); ++water) {
       counts[std::size_t(classes[water])] += input_.owns_water(water);

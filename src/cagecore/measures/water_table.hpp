@@ -11,12 +11,17 @@
 
 namespace cagecore {
 
+// The options of the measures, by their names in Python. A choice is its place among the choices.
+using MeasureOptions = std::map<std::string, double>;
+
 class WaterTable {
  public:
-  // `neighbours` must outlive the table, and may be null if no column is needed. Without a cutoff
-  // for Steinhardt's parameters, they take that of `neighbours`.
-  WaterTable(Neighbours* neighbours, std::optional<double> steinhardt_cutoff)
-      : neighbours_(neighbours), steinhardt_cutoff_(steinhardt_cutoff) {}
+  // `neighbours` must outlive the table, and may be null if no column is needed. Steinhardt's
+  // parameters share its cutoff, unless the options give them their own.
+  WaterTable(Neighbours* neighbours, const MeasureOptions& options) : neighbours_(neighbours) {
+    const auto cutoff = options.find("steinhardt_cutoff");
+    if (cutoff != options.end()) steinhardt_cutoff_ = cutoff->second;
+  }
 
   // Without the guests' links.
   OrderParameters& order(Run& run) {

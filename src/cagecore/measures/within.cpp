@@ -15,9 +15,8 @@ Zone zone_of(Run& run, const Frame& frame, const Within& within) {
   return [cells](Vec3 point) { return cells->has_near(cells->sites().box.wrap(point)); };
 }
 
-Array<std::uint8_t> find_cages_within(Run& run, const Cages& cages, const Frame& frame,
-                                      const Within& within) {
-  return find_cages_in(run, cages, zone_of(run, frame, within));
+void mark_within(Run& run, CageTable& table, const Frame& frame, const Within& within) {
+  table.set_within(find_owned(run, {}, table.cages, frame, zone_of(run, frame, within)));
 }
 
 }  // namespace cagecore

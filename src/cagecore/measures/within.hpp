@@ -1,7 +1,7 @@
 // The part of a frame that --within chooses.
 #pragma once
 
-#include "cagecore/blocks/ownership.hpp"
+#include "cagecore/measures/cage_table.hpp"
 
 namespace cagecore {
 
@@ -15,8 +15,7 @@ struct Within {
 // It holds a point in any periodic image.
 Zone zone_of(Run& run, const Frame& frame, const Within& within);
 
-// For each cage, whether its centre is in that zone.
-Array<std::uint8_t> find_cages_within(Run& run, const Cages& cages, const Frame& frame,
-                                      const Within& within);
+// Tells the table which cages and molecules are in that zone. `frame` is its own, with the anchors.
+void mark_within(Run& run, CageTable& table, const Frame& frame, const Within& within);
 
 }  // namespace cagecore

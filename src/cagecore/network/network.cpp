@@ -9,7 +9,8 @@ std::shared_ptr<const Bonds> find_hydrogen_bonds(Run& run, Neighbours& neighbour
                                                  const NetworkOptions& options) {
   const Frame& frame = neighbours.frame();
   const auto of_water = neighbours.hydrogen_bonds(run, options.angle, options.block_size);
-  if (frame.additives.empty()) return of_water;
+  // A results folder has where its additives are, but not their atoms.
+  if (frame.additives.empty() || additives.size() == 0) return of_water;
 
   Array<std::int64_t> pairs = find_additive_bonds(run, frame.oxygens, frame.hydrogens, additives,
                                                   frame.box, neighbours.cutoff(), options.angle);

@@ -11,6 +11,7 @@ Record start_record(FrameHeader header) {
   record.set_real("time", header.time);
   if (std::isnan(header.time) && !std::isnan(header.step)) record.add_count("step", header.step);
   record.add_count("waters", header.n_waters);
+  if (header.after_break) record.add_count("after_break", 1);
   return record;
 }
 
@@ -28,12 +29,17 @@ void record_box(const Box& box, Record& record) {
   out.set_real("volume", std::abs(dot(rows[0], cross(rows[1], rows[2]))));
 }
 
-void record_counts(Run& run, const Plan& plan, const MeasureInput& input, Record& record) {
+void record_counts(Run& run, const Plan& plan, const MeasureInput& input, const KnownCages& known,
+                   Record& record) {
   const Cages& cages = input.table.cages;
-  record.add_count("bonds", input.owned ? input.owned->bonds : input.rings.bonds->size());
-  const auto ring_counts = input.owned ? input.owned->ring_counts : input.rings.counts(run);
+  record.add_count("bonds", !known.bonds.empty() ? known.bonds[0]
+                            : input.owned        ? input.owned->bonds
+                                                 : input.rings.bonds->size());
+  const auto ring_counts = !known.rings.empty() ? known.rings
+                           : input.owned        ? input.owned->ring_counts
+                                                : input.rings.counts(run);
   for (int size = plan.search.network.min_ring; size <= plan.search.network.max_ring; ++size) {
-    record.object("rings").add_count(std::to_string(size), ring_counts[size]);
+    record.object("rings").add_count(std::to_string(size), ring_counts.at(size));
   }
   std::vector<std::size_t> by_type(cages.types.size());
   std::array<std::size_t, kind_names.size()> by_kind{};
@@ -51,22 +57,27 @@ void record_counts(Run& run, const Plan& plan, const MeasureInput& input, Record
   }
 }
 
-// The counts, and then each measure.
+// The counts, then each measure, and the means of their columns.
 void measure_frame(Run& run, const Plan& plan, const Rings& rings, CageTable& table,
-                   Neighbours* neighbours, const Owned* owned, const Block* block,
-                   WaterValues* kept, Record& record) {
-  const auto cutoff = plan.options.find("steinhardt_cutoff");
-  WaterTable waters(neighbours,
-                    cutoff == plan.options.end() ? std::nullopt : std::optional(cutoff->second));
-  const MeasureInput input{
-      rings, table, waters, plan.options, plan.search.network, plan.finds_cages,
-      owned, block, kept};
-  if (plan.finds_cages) record_counts(run, plan, input, record);
+                   const KnownCages& known, const Owned* owned, const Block* block,
+                   Record& record) {
+  std::vector<std::string> wanted = plan.wanted;
+  wanted.insert(wanted.end(), plan.kept.begin(), plan.kept.end());
+  for (const TypeMeans& means : plan.means) {
+    wanted.insert(wanted.end(), means.keys.begin(), means.keys.end());
+  }
+  const MeasureInput input{rings, table, plan.options, plan.search.network, plan.finds_cages,
+                           owned, block, wanted};
+  if (plan.finds_cages) record_counts(run, plan, input, known, record);
   // MCG's search goes first, since it spares the classes of the guests theirs.
   if (std::count(plan.measures.begin(), plan.measures.end(), &record_order) > 0) {
-    waters.guest_links(run, McgLimits(plan.options));
+    table.waters.guest_links(run, McgLimits(plan.options));
   }
   for (const Measure measure : plan.measures) measure(run, input, record);
+  for (const TypeMeans& means : plan.means) {
+    record_type_means(run, table, means, owned ? owned->cages : Span<std::uint8_t>(),
+                      Record::Order::by_type, record);
+  }
 }
 
 Rings search_rings(Run& run, const Plan& plan, Neighbours& neighbours,
@@ -94,7 +105,8 @@ Array<Index> unsorted_pairs(const Bonds& bonds) {
   return pairs;
 }
 
-TrackedFrame track(Run& run, const Plan& plan, const Bonds& bonds, CageTable& table) {
+TrackedFrame track(Run& run, const Plan& plan, const Bonds& bonds, CageTable& table,
+                   bool after_break) {
   const Frame& frame = table.frame();
   const Span<Vec3> rows = frame.box.rows();
   // The bonds tell whether the four-ring aggregations of the frame before have survived.
@@ -108,7 +120,8 @@ TrackedFrame track(Run& run, const Plan& plan, const Bonds& bonds, CageTable& ta
           frame.guests.empty() ? Array<Vec3>() : frame.vertices(),
           {frame.guests.begin(), frame.guests.end()},
           {rows.begin(), rows.end()},
-          frame.box.periodic_rows()};
+          frame.box.periodic_rows(),
+          after_break};
 }
 
 }  // namespace
@@ -122,44 +135,59 @@ Cages search_cages(Run& run, Finder finder, const Rings& rings, const FinderOpti
 }
 
 FrameResult analyse_frame(Run& run, const Plan& plan, FrameHeader header, Neighbours* neighbours,
-                          const AdditiveAtoms& additives, const Rings* rings, bool is_kept,
+                          const AdditiveAtoms& additives, const Rings* rings,
+                          const KnownCages& known, bool is_kept,
                           std::unique_ptr<CageTable>* table) {
   std::optional<Rings> own_rings;
   if (!rings) rings = &own_rings.emplace(search_rings(run, plan, *neighbours, additives));
   auto found = std::make_unique<CageTable>(
-      plan.finds_cages
+      known.table ? known.table->cages
+      : plan.finds_cages
           ? search_cages(run, plan.search.finder, *rings, plan.search.options, neighbours)
           : Cages{},
-      neighbours);
+      neighbours, plan.options);
   std::optional<Owned> owned;
   if (plan.within) {
     const Frame& frame = found->frame();
     owned = find_owned(run, *rings, found->cages, frame, zone_of(run, frame, *plan.within));
+    Array<std::uint8_t>* const flags[] = {&owned->cages, &owned->guests, &owned->waters};
+    for (const Owner owner : owners) {
+      if (known.bonds.empty()) break;
+      Array<std::uint8_t> stored = known.table->within(owner);
+      if (!stored.empty()) *flags[int(owner)] = std::move(stored);
+    }
     header.n_waters = std::count(owned->waters.begin(), owned->waters.end(), true);
+    found->set_within(*owned);
   }
 
   FrameResult result;
   Record record = start_record(header);
-  measure_frame(run, plan, *rings, *found, neighbours, owned ? &*owned : nullptr, nullptr,
-                plan.keeps_waters ? &result.water_values : nullptr, record);
+  measure_frame(run, plan, *rings, *found, known, owned ? &*owned : nullptr, nullptr, record);
   record_box(neighbours ? neighbours->frame().box : rings->sites().box, record);
   result.record = record.as_columns();
-  if (owned && plan.keeps_waters) {
-    result.water_values["within"].assign(owned->waters.begin(), owned->waters.end());
-  }
 
-  // The tracker and the folder get only the cages that are reported.
-  std::optional<CageTable> some;
-  if (owned && (plan.tracks || is_kept)) {
-    some.emplace(select_cages(run, found->cages, owned->cages), neighbours);
+  if (plan.tracks) {
+    for (Index cage = 0; cage < found->cages.size(); ++cage) {
+      if (!owned || owned->cages[cage]) result.tracked_cages.push_back(cage);
+    }
+    result.tracked = track(run, plan, *rings->bonds, *found, header.after_break);
+    if (owned) result.tracked.select(result.tracked_cages);
+    // The tracker gives the ids, when the frame's turn has come.
+    for (const char* key : {"cage.cage", "cage.identity"}) {
+      found->set_column(key, make_column(found->cages.size(), [](std::size_t) { return NAN; }));
+    }
   }
-  CageTable& reported = some ? *some : *found;
-  if (plan.tracks) result.tracked = track(run, plan, *rings->bonds, reported);
+  for (const std::string& key : is_kept ? plan.kept : std::vector<std::string>()) {
+    result.columns.set(found->column(run, key));
+  }
   own_rings.reset();
-  if (neighbours && !table) neighbours->clear();
-  if (plan.for_folder) result.checksum = reported.frame().checksum();
-  if (plan.tracks || is_kept) result.cages = list_cages(run, reported.cages);
-  if (is_kept) result.packed = pack_frame(run, reported.frame(), result.cages);
+  if (neighbours && !table) {
+    found->waters = WaterTable(neighbours, plan.options);
+    neighbours->clear();
+  }
+  if (plan.for_folder) result.checksum = found->frame().checksum();
+  if (plan.tracks || is_kept) result.cages = list_cages(run, found->cages);
+  if (is_kept) result.packed = pack_frame(run, found->frame(), result.cages);
   result.is_kept = is_kept;
   result.cages.displacements = Array<Vec3>();
   if (table) *table = std::move(found);
@@ -172,11 +200,11 @@ BlockSum::BlockSum(FrameHeader header, const Frame& outline, int scratch)
 void BlockSum::add(Run& run, const Plan& plan, Neighbours& neighbours, const Region& core,
                    Span<std::int64_t> water_numbers, Span<std::int64_t> guest_numbers) {
   const Rings rings = search_rings(run, plan, neighbours, {});
-  CageTable table(plan.search.finder(run, rings, plan.search.options), &neighbours);
+  CageTable table(plan.search.finder(run, rings, plan.search.options), &neighbours, plan.options);
   const Owned owned = find_owned(run, rings, table.cages, neighbours.frame(),
                                  [&](Vec3 point) { return core.contains(point); });
   const Block block{whole_, water_numbers, guest_numbers};
-  measure_frame(run, plan, rings, table, &neighbours, &owned, &block, nullptr, record_);
+  measure_frame(run, plan, rings, table, {}, &owned, &block, record_);
 }
 
 RecordColumns BlockSum::finish() {

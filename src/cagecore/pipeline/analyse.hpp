@@ -1,10 +1,10 @@
 // All the work on one frame that needs no other frame: the search, the measures and the packing.
 #pragma once
 
-#include "cagecore/blocks/ownership.hpp"
 #include "cagecore/finders/finders.hpp"
 #include "cagecore/measures/lifetimes/tracker.hpp"
 #include "cagecore/measures/measure.hpp"
+#include "cagecore/measures/type_means.hpp"
 #include "cagecore/measures/within.hpp"
 #include "cagecore/network/network.hpp"
 #include "cagecore/pipeline/packed_frame.hpp"
@@ -26,19 +26,31 @@ struct Plan {
   Search search;
   std::vector<Measure> measures;
   MeasureOptions options;
+  std::vector<TypeMeans> means;
+  // The keys of the columns that the folder keeps, and of those that the caller reads from the
+  // table.
+  std::vector<std::string> kept, wanted;
   bool counts_kinds;  // whether a record has "kinds"
   bool finds_only_secs;
   bool uses_neighbours;  // whether a measure does, so that the bonds are best chosen among them
   bool tracks;           // whether lifetimes are measured
   bool for_folder;
   bool finds_rings, finds_cages;
-  bool keeps_waters;  // whether the caller wants the measures' values for each water
   std::optional<Within> within;
 };
 
 // What a record says of a frame before any search. NaN stands for what the file does not give.
 struct FrameHeader {
   double index, time, step, n_waters;
+  bool after_break;  // whether frames are missing before it
+};
+
+// What an earlier run found in a frame. It stands, since a search of the stored coordinates could
+// differ from it by a bond.
+struct KnownCages {
+  const CageTable* table = nullptr;
+  // As its record counts them. They are empty if the zone has changed; else the table's stands too.
+  std::vector<std::size_t> bonds, rings;
 };
 
 struct FrameResult {
@@ -47,9 +59,10 @@ struct FrameResult {
   std::uint64_t checksum = 0;
   CageList cages;
   TrackedFrame tracked;
+  Array<Index> tracked_cages;    // ascending: those in the zone of --within, or all
   std::int64_t is_kept = false;  // whether the folder stores its cages
   PackedFrame packed;
-  WaterValues water_values;  // which stay in this process
+  Columns columns;  // those that the folder keeps, which travel apart from the arrays
 
   template <class Visit>
   void arrays(Visit&& visit) {
@@ -57,6 +70,7 @@ struct FrameResult {
     visit("checksum", checksum);
     cages.arrays(visit);
     tracked.arrays(visit);
+    visit("tracked_cages", tracked_cages);
     visit("is_kept", is_kept);
     packed.arrays(visit);
   }
@@ -65,8 +79,8 @@ struct FrameResult {
 // The rings are found unless they are given. If they are, and the plan only counts, `neighbours`
 // may be null. The cages are left in `table`, unless that is null, also those that are not within.
 FrameResult analyse_frame(Run& run, const Plan& plan, FrameHeader header, Neighbours* neighbours,
-                          const AdditiveAtoms& additives, const Rings* rings, bool is_kept,
-                          std::unique_ptr<CageTable>* table);
+                          const AdditiveAtoms& additives, const Rings* rings,
+                          const KnownCages& known, bool is_kept, std::unique_ptr<CageTable>* table);
 
 // The record of a frame that is searched block by block.
 class BlockSum {

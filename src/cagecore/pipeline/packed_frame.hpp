@@ -15,6 +15,7 @@ struct FrameLayout {
   Vec3 origin;
 
   std::size_t n_points() const { return n_waters + n_hydrogens + n_guests + n_additives; }
+  Box box_of_frame() const { return has_box ? Box(box.data(), unsigned(periodic)) : Box(); }
   // Whether its coordinates can be stored as changes from those of another frame.
   bool is_like(const FrameLayout& other) const {
     return n_points() == other.n_points() && per_angstrom == other.per_angstrom;

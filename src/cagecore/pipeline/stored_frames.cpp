@@ -25,16 +25,20 @@ void StoredFrames::check() const {
   check_stored(frame_cages, layouts.size());
   check_stored(far_vertices, layouts.size());
   check_stored(coordinates, layouts.size());
-  for (const FrameLayout& layout : layouts) {
+  kept.check(layouts.size());
+  for (const Index cage : frame_cages.values) check_stored(cage < cages.size());
+  for (std::size_t row = 0; row < layouts.size(); ++row) {
+    const FrameLayout& layout = layouts[row];
     for (const std::int64_t count : {layout.n_waters, layout.n_guests, layout.n_additives}) {
       check_stored(count >= 0 && count < no_index);
     }
     check_stored(layout.per_angstrom > 0 &&
                  (layout.n_hydrogens == 0 || layout.n_hydrogens == 2 * layout.n_waters));
+    check_stored(3 * layout.n_points() / 8 <= coordinates[row].size());  // a bit for each at least
   }
 }
 
-Span<std::int64_t> CoordinateReader::read(const StoredFrames& frames, std::size_t row) {
+Span<std::int64_t> FrameDecoder::coordinates(const StoredFrames& frames, std::size_t row) {
   if (row + 1 < n_read_) n_read_ = 0;
   for (; n_read_ <= row; ++n_read_) {
     latest_ = rice_decode(frames.coordinates[n_read_], 3 * frames.layouts[n_read_].n_points(),
@@ -43,17 +47,38 @@ Span<std::int64_t> CoordinateReader::read(const StoredFrames& frames, std::size_
   return latest_;
 }
 
+void FrameDecoder::add_columns(const StoredFrames& frames, std::size_t row, Owner owner,
+                               Columns& columns) {
+  // It is put back only once it is sound, since damage leaves a coder half way through a frame.
+  ColumnsSoFar state = std::exchange(by_owner_[int(owner)], {});
+  if (row + 1 < state.n_read) state = {};
+  for (; state.n_read <= row; ++state.n_read) {
+    check_stored(state.n_read < frames.layouts.size());
+    state.coder.decode(frames.kept, state.n_read, owner, frames.members(state.n_read),
+                       state.latest);
+  }
+  for (const Column& column : state.latest.each) columns.set(column);
+  by_owner_[int(owner)] = std::move(state);
+}
+
 FrameStorer::FrameStorer(StoredFrames earlier) : frames(std::move(earlier)) {
   for (Index cage = 0; cage < frames.cages.size(); ++cage) {
     numbers_.emplace(hash_of(frames.cages.waters[cage]), cage);
   }
   if (frames.layouts.empty()) return;
-  CoordinateReader reader;
-  const Span<std::int64_t> last = reader.read(frames, frames.layouts.size() - 1);
+  FrameDecoder decoder;
+  const Span<std::int64_t> last = decoder.coordinates(frames, frames.layouts.size() - 1);
   latest_.assign(last.begin(), last.end());
+  for (std::size_t row = 0; row < frames.layouts.size(); ++row) {
+    Columns unused;
+    for (const Owner owner : owners) {
+      coder_.decode(frames.kept, row, owner, frames.members(row), unused);
+    }
+  }
 }
 
-void FrameStorer::add(std::size_t place, PackedFrame& packed, const CageList& cages) {
+void FrameStorer::add(std::size_t place, PackedFrame& packed, const CageList& cages,
+                      const Columns& columns) {
   frames.layouts.emplace_back(packed.layout).place = place;
   rice_encode(packed.coordinates, reference_for(frames.layouts, frames.layouts.size() - 1, latest_),
               frames.coordinates.values);
@@ -74,6 +99,7 @@ void FrameStorer::add(std::size_t place, PackedFrame& packed, const CageList& ca
     frames.frame_cages.values.push_back(same->second);
   }
   frames.frame_cages.end_row();
+  coder_.encode(columns, frames.members(frames.layouts.size() - 1), frames.kept);
 }
 
 }  // namespace cagecore

@@ -50,6 +50,10 @@ def open_reader(source: Any, index: FileIndex, threads: int) -> Reader:
 
         kind = objects.AseReader if objects.is_ase(source) else objects.MDAnalysisReader
         return kind(source, index, threads)
+    if is_folder(source):
+        from cagefind._run.folder_input import FolderReader
+
+        return FolderReader(source, index, threads)
     module, name, _ = _FORMATS[format_of(source)]
     reader: Reader = getattr(import_module(f".{module}", __name__), name)(source, index, threads)
     return reader
@@ -67,6 +71,11 @@ def format_of(path: str) -> str:
         return name or "gro"
     # LAMMPS users call their dumps anything, .data and .xyz included.
     return _sniff(path, name) if name in (None, "data", "xyz") else str(name)
+
+
+def is_folder(source: Any) -> bool:
+    """Whether it is a results folder."""
+    return isinstance(source, str) and os.path.isfile(os.path.join(source, "run.json"))
 
 
 def is_pipe(source: Any) -> bool:

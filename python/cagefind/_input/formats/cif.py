@@ -59,8 +59,9 @@ class CifReader(Reader):
                 for _, residue, atom in atoms
             ]
             positions = np.array([atom.pos.tolist() for _, _, atom in atoms]).reshape(-1, 3)
-            molecules = [i for i, _, _ in atoms]
-            snapshot = Snapshot(positions, atoms_from_labels(labels, molecules), _box(structure))
+            numbers = [(i, residue.seqid.num or 0, atom.serial) for i, residue, atom in atoms]
+            named = atoms_from_labels(labels, *np.reshape(numbers, (-1, 3)).T)
+            snapshot = Snapshot(positions, named, _box(structure))
             if snapshot.box is not None and structure.spacegroup_hm:
                 snapshot = expand_by_name(snapshot, structure.spacegroup_hm, self.source)
             yield snapshot

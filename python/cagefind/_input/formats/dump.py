@@ -78,14 +78,9 @@ class DumpReader(TextReader):
             transform = unit * (np.vstack([bounds.box, bounds.origin]) if scaled else np.eye(4, 3))
         box = bounds.box * unit
         self.index.lacks_ids |= "i" not in layout
+        origin = bounds.origin * unit
         return Snapshot(
-            positions,
-            atoms,
-            box,
-            bounds.periodic,
-            unit=unit,
-            transform=transform,
-            origin=bounds.origin * unit,
+            positions, atoms, box, bounds.periodic, unit=unit, transform=transform, origin=origin
         )
 
     def _bounds(self, words: list[str]) -> _Bounds:

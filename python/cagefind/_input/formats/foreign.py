@@ -156,7 +156,8 @@ class Gromos96File(AseFile):
 def _gromos_atoms(rows: list[str]) -> Atoms:
     words = [row.split() for row in rows]
     labels = [Label(residue=each[1], name=each[2]) for each in words]
-    return atoms_from_labels(labels, [int(each[0]) for each in words])
+    residues = [int(each[0]) for each in words]
+    return atoms_from_labels(labels, residues, residues, [int(each[3]) for each in words])
 
 
 class MDAnalysisFile(_ForeignFile):

@@ -78,7 +78,10 @@ def mdanalysis_atoms(group: Any) -> Atoms:
     residues = [name if isinstance(name, str) else "" for name in column("resnames")]
     types = map(str, column("types"))
     labels = map(Label, residues, column("names"), column("elements"), types, masses)
-    atoms = atoms_from_labels(list(labels), group.resindices)
+    # For a file without ids, it may count the atoms from 0.
+    has_ids = hasattr(group, "ids") and not np.array_equal(group.ids, group.ix)
+    ids, numbers = group.ids if has_ids else group.ix + 1, getattr(group, "resids", None)
+    atoms = atoms_from_labels(list(labels), group.resindices, numbers, ids)
     return atoms._replace(indices=group.ix.astype(np.uint32), bonds=_bonds_in(group))
 
 
@@ -125,5 +128,9 @@ def openmm_atoms(topology: Any) -> Atoms:
     atoms = list(topology.atoms())
     labels = [Label(a.residue.name, a.name, a.element.symbol if a.element else "") for a in atoms]
     bonds = np.array([(a.index, b.index) for a, b in topology.bonds()], np.uint32).reshape(-1, 2)
-    named = atoms_from_labels(labels, [atom.residue.index for atom in atoms])
+    residues, ids = (
+        [int(x.id) if str(x.id).removeprefix("-").isdecimal() else x.index + 1 for x in items]
+        for items in ([atom.residue for atom in atoms], atoms)
+    )
+    named = atoms_from_labels(labels, [atom.residue.index for atom in atoms], residues, ids)
     return named._replace(bonds=bonds if len(bonds) else None)

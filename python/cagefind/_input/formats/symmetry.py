@@ -13,7 +13,7 @@ from cagefind import _core
 from cagefind._base.arrays import core_box, row_numbers
 from cagefind._base.errors import warn
 from cagefind._input.elements import element_from_name
-from cagefind._input.snapshot import Atoms, Label, Snapshot, atoms_from_labels
+from cagefind._input.snapshot import NO_SERIALS, Atoms, Label, Snapshot, atoms_from_labels
 
 # In ångström. Images of one site that come closer than this are a special position.
 _SAME_SITE = 0.4
@@ -84,7 +84,7 @@ def expand(snapshot: Snapshot, operations: list[Any]) -> Snapshot:
         keep[i] = (distances > _SAME_SITE).all(axis=0)
     site = np.nonzero(keep)[1]
     # Molecules may straddle symmetry elements, so they are left to be found by their geometry.
-    atoms = Atoms(snapshot.atoms.labels, snapshot.atoms.label_of[site])
+    atoms = Atoms(snapshot.atoms.labels, snapshot.atoms.label_of[site], serials=NO_SERIALS)
     return replace(snapshot, positions=(images[keep] % 1) @ snapshot.box, atoms=atoms)
 
 
@@ -112,7 +112,7 @@ def merge_sites(cell: Snapshot) -> Snapshot:
     if keep.all():
         return cell
     kept = atoms_from_labels([label for label, stays in zip(labels, keep, strict=True) if stays])
-    return replace(cell, positions=positions[keep], atoms=kept)
+    return replace(cell, positions=positions[keep], atoms=kept._replace(serials=NO_SERIALS))
 
 
 def _joined(labels: list[Label]) -> Label:

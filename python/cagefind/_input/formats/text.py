@@ -119,7 +119,7 @@ class TextReader(Reader):
                     text, layout.encode(), first_line, 0 if self._sink else count, threads
                 )
                 if self._sink:
-                    self._sink(*self._scanner.take(threads))
+                    self._sink(*self._scanner.take(threads)[:4])
 
     @property
     def has_overflowed(self) -> bool:
@@ -129,7 +129,7 @@ class TextReader(Reader):
     def take_atoms(self) -> tuple[Floats, Atoms]:
         """The atoms scanned, in the order of their ids if they have them. None that overflowed."""
         threads = self.lines.threads
-        positions, label_of, molecules, ids = self._scanner.take(threads)
+        positions, label_of, molecules, ids, residues, serials = self._scanner.take(threads)
         self._labels += map(self.label, self._scanner.labels(len(self._labels)))
         self._sink = None
         self.ids = ids if self.keeps_ids else None
@@ -142,7 +142,12 @@ class TextReader(Reader):
         if order is not None:
             positions, label_of = positions.take(order, axis=0), label_of.take(order)
             molecules = molecules.take(order) if len(molecules) else molecules
-        return positions, Atoms(self._labels, label_of, molecules if len(molecules) else None)
+        serials = _core.serial_starts(ids, order) if len(ids) else serials
+        atoms = Atoms(self._labels, label_of, serials=serials if len(serials) else None)
+        if len(molecules):
+            residues = residues if len(residues) else molecules.view("i4")
+            atoms = atoms._replace(molecules=molecules, residues=residues)
+        return positions, atoms
 
     def forget_labels(self) -> None:
         """For when the scanner's labels come to mean something else."""

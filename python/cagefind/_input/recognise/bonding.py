@@ -68,15 +68,8 @@ class Bonding:
 
         elements = {table.elements[i] for i in labels}
         reach = max([UNKNOWN_BOND, *(_longest_bond(a, b) for a in elements for b in elements)])
-        geometry = _core.AtomGeometry(
-            self.positions,
-            self.label_of,
-            len(table.labels),
-            box,
-            reach,
-            self.stated.ravel(),
-            threads,
-        )
+        labelled = self.positions, self.label_of, len(table.labels)
+        geometry = _core.AtomGeometry(*labelled, box, reach, self.stated.ravel(), threads)
         if UNKNOWN in elements:
             self._infer_elements(geometry)
         self._connect(geometry)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from cagefind import _core
 from cagefind._base.arrays import Floats
 from cagefind._input.elements import BEAD, UNKNOWN, VIRTUAL, is_molecule_name
 from cagefind._input.recognise.bonding import Bonding
 from cagefind._input.recognise.molecules import Molecules
-from cagefind._input.recognise.network import groups_four_bonded
 from cagefind._input.recognise.species import Kind, Species
 
 
@@ -25,7 +25,7 @@ def doubts_about(
     kind_of = species.kind_of[is_suspect][atoms.number_of(len(bonding))[members]]
     points = bonding.positions[members]
     everything = np.vstack([waters, points])
-    in_network = groups_four_bonded(points, kind_of, everything, bonding.box, bonding.threads)
+    _, in_network = _core.judge_groups(points, kind_of, everything, bonding.box, bonding.threads)
 
     doubts, counts = {}, species.counts()
     for i in suspects:

@@ -15,9 +15,9 @@ from cagefind._base.arrays import Floats, core_box
 from cagefind._base.errors import CagefindError, warn
 from cagefind._base.frame import Frame, adopt_arrays
 from cagefind._base.source import AtomNames, Bystander, Layout, Solutes, Source
-from cagefind._input.recognise.odd_waters import place_hydrogens
-from cagefind._input.recognise.recognition import Guests, Recognition, Words
+from cagefind._input.recognise.recognition import Guests, Recognition
 from cagefind._input.recognise.water_atoms import Water
+from cagefind._input.recognise.words import Words
 from cagefind._input.snapshot import Atoms, Label, Snapshot, threads_for
 
 # In ångström: an O-H whose nm were read as ångström spans less than this along each axis.
@@ -45,7 +45,7 @@ class Recogniser:
 
     def __init__(self, words: Words, threads: int, *, same_atoms: bool, keep_atoms: bool) -> None:
         self._words, self._threads = words, threads
-        self._same_atoms, self._keep_atoms = same_atoms, keep_atoms
+        self._same_atoms, self.keep_atoms = same_atoms, keep_atoms
         self._warned: set[str] = set()
 
     def frame(
@@ -68,7 +68,7 @@ class Recogniser:
             _check_unit(oxygens, hydrogens)
             if water.has_odd:
                 is_lacking = water.hydrogens.reshape(-1, 2) == water.oxygens[:, None]
-                place_hydrogens(oxygens, hydrogens, is_lacking, box)
+                _core.place_hydrogens(oxygens, hydrogens, is_lacking.tobytes(), box)
         of_guests = (separate or snapshot).positions
         whole, centres = _core.gather_molecules(
             of_guests, guests.members, guests.offsets, box, threads
@@ -79,20 +79,13 @@ class Recogniser:
             Solutes(whole, guests.offsets, guests.atom_names, guests.elements),
             guests.species,
             lesson.layout,
-            snapshot.positions if self._keep_atoms else None,
+            snapshot.positions if self.keep_atoms else None,
             guests.walls,
             guests.ions,
             tuple(Bystander(name, words, of_guests[i]) for name, words, i in guests.bystanders),
         )
-        frame = adopt_arrays(
-            oxygens,
-            hydrogens,
-            snapshot.box,
-            snapshot.periodic,
-            centres,
-            guests.names,
-            source=source,
-        )
+        cell = snapshot.box, snapshot.periodic
+        frame = adopt_arrays(oxygens, hydrogens, *cell, centres, guests.names, source)
         frame.time, frame.step, frame.origin = snapshot.time, snapshot.step, snapshot.origin
         return frame, lesson
 
@@ -113,25 +106,27 @@ class Recogniser:
         of_guests = found if separate is None else recognition(separate, {})
         guests = of_guests.find_guests(water if separate is None else None)
         atoms = snapshot.atoms.only(water.others)
-        names = AtomNames(
-            atoms.label_of,
-            [label.residue for label in atoms.labels],
-            [
-                label.name or label.element or element or label.type
-                for label, element in zip(atoms.labels, found.table.elements, strict=True)
-            ],
-        )
+        pairs = zip(atoms.labels, found.table.elements, strict=True)
+        own = [label.name or label.element or element or label.type for label, element in pairs]
+        names = AtomNames(atoms.label_of, [label.residue for label in atoms.labels], own)
         guest_atoms = (guests.offsets, guests.members) if separate is None else None
-        lesson = Lesson(
-            atoms,
-            None if separate is None or separate.atoms is None else separate.atoms.only(None),
-            water,
-            guests,
-            Layout(names, water.oxygens, water.hydrogens, water.others, guest_atoms, atoms.indices),
-            found.learnt(),
-            found.warnings,
+        of_file = (separate or snapshot).atoms or snapshot.atoms
+        firsts = guests.members.take(guests.offsets[:-1])
+        numberings = snapshot.atoms.numbering(water.oxygens), of_file.numbering(firsts)
+        layout = Layout(
+            names,
+            water.oxygens,
+            water.hydrogens,
+            water.others,
+            guest_atoms,
+            atoms.indices,
+            numberings,
+        )
+        apart, absent = (
+            None if separate is None else of_file.only(None),
             found.absent | of_guests.absent,
         )
+        lesson = Lesson(atoms, apart, water, guests, layout, found.learnt(), found.warnings, absent)
         return lesson, found.gathered
 
     def warn_of(self, lesson: Lesson) -> None:

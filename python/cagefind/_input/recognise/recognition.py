@@ -19,18 +19,12 @@ from cagefind._input.recognise.residues import waters_by_residue
 from cagefind._input.recognise.species import Species, describe_guests, name_species
 from cagefind._input.recognise.water import WaterFinder
 from cagefind._input.recognise.water_atoms import Water, collect_water
+from cagefind._input.recognise.words import Words, is_same_species, unmatched_name
 from cagefind._input.snapshot import Atoms, Label
 
 # In ångström: how far a bond that was found by distance may stretch before it counts as broken.
 _STRETCH = 0.35
 _IONS = ("Li", "Na", "K", "Rb", "Cs", "Mg", "Ca", "Sr", "Ba", "Zn", "F", "Cl", "Br", "I")
-
-
-class Words(NamedTuple):
-    """The user's --water and --guests."""
-
-    water: tuple[str, ...] = ()
-    guests: tuple[str, ...] = ()
 
 
 class Guests(NamedTuple):
@@ -116,6 +110,12 @@ class Recognition:
         with_water = {table.labels[i].residue for i in self._oxygen_labels}
         species = name_species(bonding, molecules, solids.is_linked, with_water)
         walls = name_species(bonding, solids.walls, np.ones(len(bonding), bool), with_water)
+        for old in self._words.names:
+            known = (name for kind in species.kinds + walls.kinds for name in kind.known_as())
+            if not any(is_same_species(old, name) for name in known):
+                present = describe_guests(species.counts())
+                self.absent[f"--names {old}"] = unmatched_name(old, present)
+        species, walls = species.renamed(self._words.names), walls.renamed(self._words.names)
         wall_atoms: Counter[str] = Counter()
         for kind, size in zip(walls.kind_of, np.diff(solids.walls.offsets).tolist(), strict=True):
             wall_atoms[walls.kinds[kind].name] += size
@@ -141,6 +141,7 @@ class Recognition:
 
         label_of = bonding.label_of.take(molecules.members)
         names = np.array([label.name or label.element or label.type for label in table.labels], str)
+        lone = [kind for kind in species.kinds if len(kind.atoms) == 1]
         return Guests(
             molecules.offsets,
             bonding.atoms.take(molecules.members),
@@ -150,11 +151,7 @@ class Recognition:
             species.counts(),
             wall_atoms,
             _watched(bonding, solids),
-            frozenset(
-                kind.name
-                for kind in species.kinds
-                if len(kind.atoms) == 1 and kind.atoms[0].element in _IONS
-            ),
+            frozenset(kind.name for kind in lone if kind.atoms[0].element in _IONS),
             bystanders,
         )
 

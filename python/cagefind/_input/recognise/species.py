@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from cagefind._base.arrays import Flags, Indices
 from cagefind._input.elements import BEAD, UNKNOWN, VIRTUAL
 from cagefind._input.recognise.bonding import Bonding
 from cagefind._input.recognise.molecules import Molecules
+from cagefind._input.recognise.words import new_name
 from cagefind._input.snapshot import Label
 
 # A bead's mass can be any element's by chance, so a mass alone names only these.
@@ -37,6 +38,10 @@ class Kind(NamedTuple):
     aliases: tuple[str, ...]
     atoms: list[Atom]
 
+    def known_as(self) -> tuple[str, ...]:
+        """Its names, and its atoms' types as in "3+4+5"."""
+        return self.name, *self.aliases, "+".join({atom.label.type for atom in self.atoms})
+
 
 class Species(NamedTuple):
     kinds: list[Kind]
@@ -50,6 +55,13 @@ class Species(NamedTuple):
         for kind, size in zip(self.kinds, sizes, strict=True):
             counts[kind.name] += size
         return +counts
+
+    def renamed(self, names: Mapping[str, str]) -> Species:
+        """The old names stay as aliases."""
+        kinds = [
+            Kind(new_name(names, *k.known_as()), (k.name, *k.aliases), k.atoms) for k in self.kinds
+        ]
+        return Species(kinds, self.kind_of)
 
     def named(self, word: str) -> list[int]:
         """The kinds that have this name, or else those with an atom of this name or type."""

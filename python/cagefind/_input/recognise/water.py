@@ -11,7 +11,6 @@ from cagefind._base.arrays import Flags, Floats
 from cagefind._base.errors import CagefindError
 from cagefind._input.elements import BEAD, UNKNOWN, VIRTUAL, is_water_name
 from cagefind._input.recognise.bonding import Bonding
-from cagefind._input.recognise.network import groups_touching
 
 # In ångström: the bond of an oxygen to a metal whose element the file does not give.
 _METAL_OXYGEN = 2.25
@@ -99,7 +98,7 @@ class WaterFinder:
             return is_candidate
         waters = np.vstack([self._settled, bonding.positions[is_water | is_candidate]])
         points, label_of = bonding.positions[is_candidate], bonding.label_of[is_candidate]
-        joined = groups_touching(points, label_of, waters, bonding.box, bonding.threads)
+        joined, _ = _core.judge_groups(points, label_of, waters, bonding.box, bonding.threads)
         if is_alone and not joined:
             return is_candidate
         return is_candidate & bonding.of_labels([*joined, *certain])
@@ -129,7 +128,7 @@ class WaterFinder:
         for i in [i for i in unknown if n_free[i] > table.counts[i] / 2][:_MOST_TYPES]:
             points = bonding.positions[bonding.label_of == i]
             group_of = np.zeros(len(points), np.uint32)
-            if groups_touching(points, group_of, points, bonding.box, bonding.threads):
+            if _core.judge_groups(points, group_of, points, bonding.box, bonding.threads)[0]:
                 networks.append(i)
         if len(networks) > 1:
             words = [table.labels[i].type or table.labels[i].name for i in networks]

@@ -17,7 +17,7 @@ from cagefind import _core
 from cagefind._base.arrays import Floats, Indices, Integers, core_box
 from cagefind._base.errors import CagefindError
 from cagefind._input.frame_source import FrameReader
-from cagefind._input.recognise.recognition import Guests, Recognition, Words
+from cagefind._input.recognise.recognition import Guests, Recognition
 from cagefind._input.snapshot import Atoms, Label, Snapshot
 from cagefind._run.out_of_core.large_frame import Molecules, numbered
 from cagefind._run.out_of_core.spill import Spill, SpilledAtoms
@@ -52,8 +52,8 @@ class GuestSpill:
         self.ions: frozenset[str] = frozenset()
 
     def molecules(self) -> Molecules:
-        for message in (self._absent or {}).values():
-            raise CagefindError(message)
+        if self._absent:
+            raise CagefindError(next(iter(self._absent.values())))
         return Molecules(self._rows.batches, self._rows.count)
 
     def add_all(self, atoms: Atoms, positions: Floats) -> None:
@@ -98,7 +98,7 @@ class GuestSpill:
         is_done = ~np.logical_or.reduceat(is_left[guests.members], starts)
         is_left[guests.members] = np.repeat(~is_done, sizes)
 
-        if guests.walls and not self._reader.source.guests:
+        if guests.walls and not self._reader.source.words.guests:
             raise CagefindError(f"{_TOO_LARGE} that has walls, name the guests with --guests")
         lone = starts[is_done & (sizes == 1)]
         is_named = ~np.char.isdecimal(guests.atom_names[lone])
@@ -113,7 +113,7 @@ class GuestSpill:
         return part.only(is_left)
 
     def _recognise(self, atoms: Atoms, positions: Floats) -> Guests:
-        words = Words(guests=self._reader.source.guests)
+        words = self._reader.source.words._replace(water=())
         recognition = Recognition(atoms, positions, self._box, words, {}, 1)
         guests, absent = recognition.find_guests(None), recognition.absent
         known = absent if self._absent is None else self._absent

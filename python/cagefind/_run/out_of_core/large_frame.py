@@ -15,6 +15,7 @@ from cagefind._base.arrays import Floats, Periodic
 from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame, source_of
 from cagefind._run.out_of_core.spill import BATCH
+from cagefind._search.guest_roles import ions_of
 
 _MOST_WATERS = 10**12
 
@@ -125,9 +126,10 @@ def from_frame(frame: Frame, with_guests: bool) -> LargeFrame:
         source.water if source else "",
         frame.time,
         frame.step,
-        ions=source.ions if source else frozenset(),
+        ions=ions_of(frame),
         origin=frame.origin,
         resident=len(frame) // 3,
+        index=frame.index,
     )
     if with_guests:
         names, species_of, sizes = np.unique(

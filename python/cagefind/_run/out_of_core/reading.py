@@ -49,7 +49,6 @@ class LimitedReader:
             molecules = len(frame) + self._uses_guests * len(frame.guests)
             if molecules * math.prod(repeat or ()) > self._budget.molecules:
                 frame = from_frame(frame, self._uses_guests)
-        frame.index = number
         return frame if repeat is None else frame.repeat(*repeat)
 
     def _from_spill(self, atoms: SpilledAtoms, snapshot: Snapshot, number: int) -> LargeFrame:
@@ -78,6 +77,7 @@ class LimitedReader:
                 guests.species,
                 guests.ions,
             )
+        frame.index = number
         return frame
 
     def _overflow(self, n_atoms: int) -> Sink | None:

@@ -11,7 +11,7 @@ from cagefind import _core
 from cagefind._base.arrays import Flags, Floats, core_box
 from cagefind._base.errors import CagefindError
 from cagefind._input.frame_source import FrameReader
-from cagefind._input.recognise.recognition import Recognition, Words
+from cagefind._input.recognise.recognition import Recognition
 from cagefind._input.snapshot import Atoms, Snapshot
 from cagefind._run.out_of_core.large_frame import Molecules, numbered
 from cagefind._run.out_of_core.spill import BATCH, SpilledAtoms
@@ -48,11 +48,11 @@ def find_roles(atoms: SpilledAtoms, snapshot: Snapshot, reader: FrameReader) -> 
         Atoms(labels, label_of),
         reader.convert(positions, snapshot),
         core_box(snapshot.box, snapshot.periodic),
-        Words(source.water, source.guests),
+        source.words,
         {},
         1,
     )
-    water = recognition.find_water(source.guests)
+    water = recognition.find_water(source.words.guests)
     for message in recognition.absent.values():
         raise CagefindError(message)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from cagefind._base.errors import CagefindError
 from cagefind._base.extras import need
-from cagefind._view.paper import replacing
+from cagefind._base.files import replacing
 
 #: For each format, its usual dots an inch.
 FORMATS = {".gif": 200, ".mp4": 240}

@@ -110,9 +110,7 @@ def _polygons(shapes: Polyhedra, layout: Layout, points_an_angstrom: float) -> A
         points[corners]
         - (shapes.centres @ layout.axes.T)[shapes.cage_of_face[row_numbers(offsets)]]
     )
-    normals = np.add.reduceat(
-        np.cross(arms, arms[shapes.following()]), offsets[:-1].astype(np.int64)
-    )
+    normals = np.add.reduceat(np.cross(arms, arms[shapes.following]), offsets[:-1].astype(np.int64))
     normals /= np.linalg.norm(normals, axis=1, keepdims=True).clip(min=1e-12)
     is_front = normals[:, 2] > 0
 
@@ -176,21 +174,10 @@ def _add_compass(axes: Any, camera: Floats, place: Floats, length: float) -> Non
 
 def _add_scale_bar(axes: Any, end: Floats, width: float) -> None:
     length = max(n * 10**k for k in range(-1, 12) for n in (1, 2, 5) if n * 10**k <= width / 4)
-    axes.plot(
-        [end[0] - length, end[0]],
-        [end[1]] * 2,
-        color="#333333",
-        linewidth=1.2,
-        solid_capstyle="butt",
-    )
-    axes.annotate(
-        f"{length:g} Å",
-        (end[0] - length / 2, end[1]),
-        (0, 3),
-        textcoords="offset points",
-        size=7,
-        ha="center",
-    )
+    x = [end[0] - length, end[0]]
+    axes.plot(x, [end[1]] * 2, color="#333333", linewidth=1.2, solid_capstyle="butt")
+    middle = end[0] - length / 2, end[1]
+    axes.annotate(f"{length:g} Å", middle, (0, 3), textcoords="offset points", size=7, ha="center")
 
 
 def _add_legend(axes: Any, scene: Scene, layout: Layout, place: Floats) -> None:
@@ -211,18 +198,16 @@ def _add_legend(axes: Any, scene: Scene, layout: Layout, place: Floats) -> None:
         axes.text(*place, "no cages", size=8, va="center")
         return
     style: dict[str, Any] = {"linestyle": "", "markeredgecolor": "#333333", "markeredgewidth": 0.4}
+    markers = [
+        Line2D([], [], color=c, marker=m, markersize=8 if m == "p" else 5.5, **style)
+        for _, c, m in entries
+    ]
+    anchor = {
+        "loc": "center left",
+        "bbox_to_anchor": tuple(place),
+        "bbox_transform": axes.transData,
+    }
+    spacing = {"borderaxespad": 0, "handlelength": 1, "handletextpad": 0.5, "fontsize": 7.5}
     axes.legend(
-        [
-            Line2D([], [], color=c, marker=m, markersize=8 if m == "p" else 5.5, **style)
-            for _, c, m in entries
-        ],
-        [plain(text) for text, _, _ in entries],
-        loc="center left",
-        bbox_to_anchor=tuple(place),
-        bbox_transform=axes.transData,
-        borderaxespad=0,
-        handlelength=1,
-        handletextpad=0.5,
-        frameon=False,
-        fontsize=7.5,
+        markers, [plain(text) for text, _, _ in entries], frameon=False, **anchor, **spacing
     )

@@ -27,14 +27,9 @@ def gro_atoms(
     before: int, molecules: Integers, residues: ArrayLike, names: ArrayLike, positions: Floats
 ) -> Text:
     """The atoms after `before` others. `molecules` count from 1; `positions` are in ångström."""
-    return format_rows(
-        "%5d%-5s%5s%5d%8.3f%8.3f%8.3f\n",
-        molecules % 100_000,
-        residues,
-        names,
-        np.arange(before + 1, before + len(positions) + 1) % 100_000,
-        positions / 10,
-    )
+    serials = np.arange(before + 1, before + len(positions) + 1) % 100_000
+    line = "%5d%-5s%5s%5d%8.3f%8.3f%8.3f\n"
+    return format_rows(line, molecules % 100_000, residues, names, serials, positions / 10)
 
 
 def gro_frame(
@@ -183,17 +178,12 @@ class XvgWriter(Writer):
             "@ legend on",
             *(f'@ s{i} legend "{name}"' for i, name in enumerate(["total", *names])),
         ]
-        rows = [
-            " ".join(
-                map(
-                    str,
-                    [
-                        time if timed else frame,
-                        sum(counts.values()),
-                        *(counts.get(n, 0) for n in names),
-                    ],
-                )
-            )
-            for frame, time, counts in self._rows
-        ]
+        rows = []
+        for frame, time, counts in self._rows:
+            row = [
+                time if timed else frame,
+                sum(counts.values()),
+                *(counts.get(n, 0) for n in names),
+            ]
+            rows.append(" ".join(map(str, row)))
         return "\n".join([*header, *rows, ""]).encode()

@@ -33,7 +33,7 @@ class XyzWriter(Writer):
         settings = self.wishes.settings
         if settings is None:
             return {}
-        measures = tuple(m for m in settings.measures if m.water_values and m.name != "order")
+        measures = tuple(m for m in settings.measures if m.has_water_columns and m.name != "order")
         search = copy(settings.search)
         if source_of(cages.frame) is None:  # a folder has no atoms of other molecules
             search.additives = search.donors = search.acceptors = ()

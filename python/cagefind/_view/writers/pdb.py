@@ -22,7 +22,6 @@ _MOST_ATOMS = 99_999
 
 def pdb_atoms(
     before: int,
-    *,
     names: ArrayLike,
     residues: ArrayLike,
     molecules: Indices | Integers,
@@ -95,24 +94,19 @@ class PdbWriter(Writer):
         type_numbers = np.array([numbers.get(name, 0) for name in table.type_names], dtype=int)
 
         def vertices(rows: slice) -> Text:
+            waters, points = drawing.waters[rows], upright(drawing.positions[rows])
+            types = type_numbers[table.type_of[drawing.cage_of[rows]]]
             return pdb_atoms(
-                rows.start,
-                names="OW",
-                residues=vertex_names(cages, drawing.waters[rows], 4),
-                molecules=drawing.waters[rows] + 1,
-                positions=upright(drawing.positions[rows]),
-                b_factors=type_numbers[table.type_of[drawing.cage_of[rows]]],
+                rows.start, "OW", vertex_names(cages, waters, 4), waters + 1, points, types
             )
 
         def guest_atoms(rows: slice) -> Text:
-            return pdb_atoms(
-                len(drawing.waters) + rows.start,
-                names="C",
-                residues=plain_names(frame.guest_names[guests[rows]], 4),
-                molecules=guests[rows] + (len(frame) + 1),
-                positions=upright(guest_positions[rows]),
-                b_factors=0,
+            names, numbers = (
+                plain_names(frame.guest_names[guests[rows]], 4),
+                guests[rows] + (len(frame) + 1),
             )
+            before = len(drawing.waters) + rows.start
+            return pdb_atoms(before, "C", names, numbers, upright(guest_positions[rows]), 0)
 
         atoms = chain(
             map(vertices, slices(len(drawing.waters))),

@@ -16,9 +16,10 @@ struct TrackedFrame {
   Species species;
   // In pairs, lower water first. They are needed only if a cage can have a four-edge vertex.
   Array<Index> bonds;
-  // The waters' include the additives'. All are empty for a frame of a folder of format 1.
+  // The waters' positions are followed by the additives'. All three are empty if they are unknown.
   Array<Vec3> water_positions, guest_positions, box_rows;
-  std::int64_t periodic = 0;  // a bit for each row
+  std::int64_t periodic = 0;         // a bit for each row
+  std::int64_t after_break = false;  // whether frames are missing before it
 
   template <class Visit>
   void arrays(Visit&& visit) {
@@ -35,6 +36,19 @@ struct TrackedFrame {
     visit("guest_positions", guest_positions);
     visit("box_rows", box_rows);
     visit("periodic_rows", periodic);
+    visit("after_break", after_break);
+  }
+  // With only the chosen cages.
+  void select(Span<Index> chosen) {
+    Ragged<Index> inside;
+    for (std::size_t i = 0; i < chosen.size(); ++i) {  // they ascend
+      type_of[i] = type_of[chosen[i]];
+      kinds[i] = kinds[chosen[i]];
+      inside.add_row(guests[chosen[i]]);
+    }
+    type_of.resize(chosen.size());
+    kinds.resize(chosen.size());
+    guests = std::move(inside);
   }
   // Throws Damaged unless it fits these cages.
   void check(const CageList& cages) const;

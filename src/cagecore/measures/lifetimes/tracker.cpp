@@ -106,6 +106,7 @@ Tracker::Tracker(std::int64_t gap, TrackerState state) : gap_(gap), state_(std::
   auto is_frame = [&](std::int64_t frame) { return frame >= 0 && frame <= state_.now; };
   constexpr std::int64_t most = std::int64_t{1} << 60;
   check_stored(state_.now >= -1 && state_.now < most && state_.n_cages < most);
+  check_stored(state_.start == 0 || is_frame(state_.start));
   check_kinds(state_.label_kinds, state_.label_types.size());
   check_stored(live.labels.size() == live.lives.size());
   check_indices(live.labels, state_.label_types.size());
@@ -149,17 +150,18 @@ void Tracker::check_fits(const TrackedFrame& frame) const {
 
 Record Tracker::add(Run& run, const CageList& cages, const TrackedFrame& frame, Events& events) {
   check_fits(frame);
-  if (state_.now < 0) {
+  if (state_.now < 0 || frame.after_break) {
+    start_afresh(run, events);
     state_.n_waters = frame.n_waters;
     state_.stays.assign(frame.species.of_guest.size(), Stay{0, 0, -1, 0, 0, 0, 0, 0, -1});
-    homes_.resize(state_.stays.size());
+    homes_.assign(state_.stays.size(), {});
   }
   const std::int64_t now = ++state_.now;
   const std::size_t n_lives = events.lives.size(), n_transitions = events.transitions.size();
   const Array<Index> labels = label_cages(frame);
   const Matches matches = match(run, cages.waters);
   Renewal next = renew(run, cages, labels, matches.live_of, events);
-  judge_departures(run, cages.waters, labels, frame.bonds, matches);
+  judge_departures(run, next.live, frame.bonds, matches);
 
   LiveCages& live = state_.live;
   for (const Index row : matches.missing) {
@@ -181,7 +183,7 @@ Record Tracker::add(Run& run, const CageList& cages, const TrackedFrame& frame, 
 
   Record record;
   Record& out = record.object("lifetimes");
-  out.add_count("births", now > 0 ? next.births : 0);
+  out.add_count("births", now > state_.start ? next.births : 0);
   out.add_count("deaths", events.lives.size() - n_lives);
   out.add_count("alive", live.lives.size());
   out.add_count("transitions", events.transitions.size() - n_transitions);
@@ -191,6 +193,19 @@ Record Tracker::add(Run& run, const CageList& cages, const TrackedFrame& frame, 
   out.add_count("reformed", next.reformed);
   out.add_mean("absence", next.absence, next.reformed);
   return record;
+}
+
+void Tracker::start_afresh(Run& run, Events& events) {
+  const Events open = cut_off(run);
+  state_.start = state_.now + 1;
+  auto end_all = [&](const auto& some, auto& ended) {
+    for (const auto& one : some) ended.emplace_back(one).ended = state_.start;
+  };
+  end_all(open.lives, events.lives);
+  end_all(open.stays, events.stays);
+  end_all(open.residences, events.residences);
+  state_.live = {};
+  residences_ = {};
 }
 
 Array<Index> Tracker::label_cages(const TrackedFrame& frame) {
@@ -262,11 +277,11 @@ Tracker::Renewal Tracker::renew(Run& run, const CageList& cages, Span<Index> lab
       const std::int64_t known = identities_.size(),
                          identity = identities_.number_of(cages.waters[cage]);
       if (identity == known) events.identities.add_row(cages.waters[cage]);
-      if (const std::int64_t seen = identities_.last_seen(identity); seen >= 0) {
+      if (const std::int64_t seen = identities_.last_seen(identity); seen >= state_.start) {
         ++next.reformed;
         next.absence += now - seen - 1;
       }
-      life = {state_.n_cages++, labels[cage], now, now, -1, 0, 0, -1, -1, identity};
+      life = {state_.n_cages++, labels[cage], now, now, -1, 0, 0, -1, -1, identity, -1};
       ++next.births;
     } else {
       life = state_.live.lives[row];
@@ -274,7 +289,7 @@ Tracker::Renewal Tracker::renew(Run& run, const CageList& cages, Span<Index> lab
       if (change.before != change.after) events.transitions.push_back(change);
     }
     life.last = now;
-    life.successor = life.lost_qwra = -1;
+    life.successor = life.successor_cage = life.lost_qwra = -1;
     ++life.seen;
   }
   std::atomic<std::size_t> twra{0}, qwra{0};
@@ -299,24 +314,27 @@ Tracker::Renewal Tracker::renew(Run& run, const CageList& cages, Span<Index> lab
 }
 
 // What became of a cage is judged in the first frame without it, and holds if it stays away.
-void Tracker::judge_departures(Run& run, const Ragged<Index>& waters, Span<Index> labels,
-                               Span<Index> bonds, const Matches& matches) {
+void Tracker::judge_departures(Run& run, const LiveCages& next, Span<Index> bonds,
+                               const Matches& matches) {
   if (matches.missing.empty()) return;
   LiveCages& live = state_.live;
   const std::int64_t before = state_.now - 1;
   ListsByWater arrivals, bonded;  // the cages that the last frame did not have; higher waters
-  for (auto cage = Index(labels.size()); cage-- > 0;) {
+  for (auto cage = Index(next.lives.size()); cage-- > 0;) {
     const Index row = matches.live_of[cage];
     if (row != no_index && live.lives[row].last == before) continue;
-    for (const Index water : waters[cage]) arrivals.push_front(water, cage);
+    for (const Index water : next.waters[cage]) arrivals.push_front(water, cage);
   }
   for (std::size_t i = 0; i + 1 < bonds.size(); i += 2) bonded.push_front(bonds[i], bonds[i + 1]);
   run.loop(matches.missing.size(), [&](std::size_t i) {
     const Index row = matches.missing[i];
     Life& life = live.lives[row];
     if (life.last != before) return;
-    const Index successor = find_successor(live.waters[row], arrivals, waters);
-    life.successor = successor == no_index ? -1 : std::int64_t{labels[successor]};
+    const Index successor = find_successor(live.waters[row], arrivals, next.waters);
+    if (successor != no_index) {
+      life.successor = next.labels[successor];
+      life.successor_cage = next.lives[successor].cage;
+    }
     const Span<Index> needed = live.qwra_bonds[row];
     for (std::size_t k = 0; k < needed.size() && life.lost_qwra != 1; k += 2) {
       life.lost_qwra = 1;
@@ -352,9 +370,12 @@ std::size_t Tracker::follow_guests(const TrackedFrame& frame, Events& events) {
                             events.residences);
 
   // Where cages overlap, a guest keeps the one that it had, and else takes the first.
+  hosts_.assign(stays.size(), no_index);
   for (std::size_t cage = 0; cage < frame.guests.size(); ++cage) {
     for (const Index guest : frame.guests[cage]) {
-      if (stays[guest].cage == live.lives[cage].cage) stays[guest].last = now;
+      if (stays[guest].cage != live.lives[cage].cage) continue;
+      stays[guest].last = now;
+      hosts_[guest] = Index(cage);
     }
   }
   for (std::size_t cage = 0; cage < frame.guests.size(); ++cage) {
@@ -373,6 +394,7 @@ std::size_t Tracker::follow_guests(const TrackedFrame& frame, Events& events) {
         events.stays.push_back(stay);
       }
       stay = {guest, stay.species, number, live.labels[cage], now, now, now, 0, -1};
+      hosts_[guest] = Index(cage);
       homes_[guest].assign(waters.begin(), waters.end());
     }
   }
@@ -391,7 +413,7 @@ Events Tracker::cut_off(Run& run) const {
     Life& life = events.lives.emplace_back(state_.live.lives[row]);
     life.ended = state_.now;
     life.cut_at_end = 1;
-    life.successor = life.lost_qwra = -1;
+    life.successor = life.successor_cage = life.lost_qwra = -1;
   }
   for (const Stay& stay : state_.stays) {
     if (stay.cage >= 0) events.stays.emplace_back(stay).cut_at_end = 1;

@@ -16,9 +16,10 @@ struct Life {
   std::int64_t cage, label;  // the label at birth
   std::int64_t first, last, ended, seen;
   std::int64_t cut_at_end;
-  std::int64_t successor;  // the label of the cage that it turned into, or -1
-  std::int64_t lost_qwra;  // 1 or 0 for a cage that died with a four-ring aggregation, else -1
-  std::int64_t identity;   // the same for all lives of the same waters
+  std::int64_t successor;       // the label of the cage that it turned into, or -1
+  std::int64_t lost_qwra;       // 1 or 0 for a cage that died with a four-ring aggregation, else -1
+  std::int64_t identity;        // the same for all lives of the same waters
+  std::int64_t successor_cage;  // the cage that it turned into, or -1
 };
 
 struct Transition {
@@ -62,6 +63,7 @@ struct LiveCages {
 // What a tracker knows, from which another can carry on once it has remembered the events.
 struct TrackerState {
   std::int64_t now = -1, n_cages = 0, n_waters = 0;
+  std::int64_t start = 0;  // the first frame since the latest break
   // These only grow, so the numbers in earlier events stay valid.
   std::vector<std::string> label_types, species;
   Array<Kind> label_kinds;
@@ -73,6 +75,7 @@ struct TrackerState {
   template <class Visit>
   void arrays(Visit&& visit) {
     visit("tracker_frame", now);
+    visit("tracker_start", start);
     visit("tracker_cages", n_cages);
     visit("tracker_waters", n_waters);
     visit("label_types", label_types);
@@ -109,6 +112,11 @@ class Tracker {
   Events cut_off(Run& run) const;
   TrackerState state() const;
 
+  // The life of one of the latest frame's cages.
+  const Life& life_of(std::size_t cage) const { return state_.live.lives[cage]; }
+  // For each guest: the cage of the latest frame that it stays in, or `no_index`.
+  Span<Index> hosts() const { return hosts_; }
+
  private:
   struct Matches {
     Array<Index> live_of;  // for each of the frame's cages, or `no_index`
@@ -117,22 +125,24 @@ class Tracker {
   struct Renewal {
     LiveCages live;
     std::size_t births, twra, qwra;
-    std::size_t reformed = 0,
-                absence = 0;  // births of known waters, and the frames that they missed
+    // The births of known waters, and the frames that they missed.
+    std::size_t reformed = 0, absence = 0;
   };
 
+  // Cuts off all that is open, since frames are missing before the next.
+  void start_afresh(Run& run, Events& events);
   Array<Index> label_cages(const TrackedFrame& frame);
   Matches match(Run& run, const Ragged<Index>& waters) const;
   Renewal renew(Run& run, const CageList& cages, Span<Index> labels, Span<Index> live_of,
                 Events& events);
-  void judge_departures(Run& run, const Ragged<Index>& waters, Span<Index> labels,
-                        Span<Index> bonds, const Matches& matches);
+  void judge_departures(Run& run, const LiveCages& next, Span<Index> bonds, const Matches& matches);
   // Returns the number of hops.
   std::size_t follow_guests(const TrackedFrame& frame, Events& events);
 
   std::int64_t gap_;
   TrackerState state_;  // but for its homes and residences, which are kept below
   std::vector<std::vector<Index>> homes_;
+  Array<Index> hosts_;
   Residences residences_;
   Identities identities_;
   std::map<std::pair<std::string, Kind>, Index> labels_;

@@ -1,0 +1,55 @@
+"""What the user says of a file's molecules: --water, --guests and --names."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from cagefind._base import checks
+from cagefind._base.errors import CagefindError
+
+
+class Words(NamedTuple):
+    water: tuple[str, ...] = ()
+    guests: tuple[str, ...] = ()
+    #: A new name for each of some species, which are given by their names or types.
+    names: Mapping[str, str] = {}
+
+    @staticmethod
+    def checked(water: Any, guests: Any, names: Any) -> Words:
+        return Words(checks.names(water, "water"), checks.names(guests, "guests"), as_names(names))
+
+    def description(self) -> dict[str, Any]:
+        """For run.json."""
+        named = {"names": dict(self.names)} if self.names else {}
+        return {"water": list(self.water), "guests": list(self.guests), **named}
+
+
+def as_names(given: Any) -> dict[str, str]:
+    """From a mapping, or from text such as "2=CH4,3+4+5=THF"."""
+    if isinstance(given, Mapping):
+        given = [f"{old}={new}" for old, new in given.items()]
+    names: dict[str, str] = {}
+    for pair in checks.names(given, "names"):
+        old, _, new = map(str.strip, pair.partition("="))
+        if not (old and new and new.isprintable()) or "=" in new:
+            raise CagefindError(f"names must be pairs such as 2=CH4 or 3+4+5=THF, not {pair!r}")
+        if names.setdefault(old, new) != new:
+            raise CagefindError(f"names calls {old} both {names[old]} and {new}")
+    return names
+
+
+def is_same_species(first: str, second: str) -> bool:
+    """Whether two names differ only in case, in the word "type", or in the order of their types."""
+    parts = [set(name.upper().removeprefix("TYPE ").split("+")) for name in (first, second)]
+    return parts[0] == parts[1]
+
+
+def new_name(names: Mapping[str, str], *known: str) -> str:
+    """The user's name for a species that is known by any of some names; else the first of those."""
+    found = (new for name in known for old, new in names.items() if is_same_species(old, name))
+    return next(found, known[0])
+
+
+def unmatched_name(old: str, present: str) -> str:
+    return f"--names {old} matches nothing; besides water there is {present}"

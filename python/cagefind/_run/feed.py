@@ -1,0 +1,127 @@
+"""Takes a trajectory's frames through a run: in this process, or on Dask's workers."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import ExitStack, closing
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+from cagefind._base import checks
+from cagefind._base.errors import CagefindError, noting_warnings, warn
+from cagefind._base.frame import Frame, altered
+from cagefind._input.formats import is_folder
+from cagefind._input.frame_source import FrameSource
+from cagefind._input.snapshot import is_cut_off
+from cagefind._run.analyser import AnalysedFrame
+from cagefind._run.run import Run
+from cagefind._run.schedule import analyse_here, frames_of, open_frames
+from cagefind._run.settings import Settings
+from cagefind._search.prepared import as_frame
+
+if TYPE_CHECKING:
+    from cagefind._run.out_of_core.large_frame import LargeFrame
+
+NO_FRAMES = "no frames were chosen; the trajectory has fewer than --frames asks for"
+# How many of a folder's frames are compared with the input before a run is resumed.
+_FRAMES_COMPARED = 8
+
+
+def run_over(
+    frames: FrameSource | Iterable[Frame],
+    settings: Settings,
+    threads: int | None,
+    client: Any,
+    output: Any,
+    *flags: bool,
+    **keywords: Any,
+) -> Run:
+    """Runs to the end, and returns the closed run. The last arguments are for `Run`."""
+    source = frames.description() if isinstance(frames, FrameSource) else {}
+    if client is not None and not source:
+        raise CagefindError("Dask workers read the trajectory themselves; pass a Trajectory")
+    if output is None and settings.keep_every != 1:
+        warn("--keep-every has no effect without a results folder (-o)")
+    if folders := [*filter(is_folder, source.get("files", ()))]:
+        from cagefind._run.folder_input import check_folders
+
+        check_folders(folders, settings, output)
+    # A Dask worker has one thread for each task.
+    count = checks.thread_count(1 if client and threads is None else threads)
+    with Run(settings, source, count, output, *flags, **keywords) as run:
+        warnings: list[str] = []
+        with ExitStack() as stack, noting_warnings(warnings):
+            analysed = stack.enter_context(closing(_analysed(run, frames, client, stack, warnings)))
+            if run.earlier:
+                run.observer.on_resume(map(run.reviewed, run.earlier.each_records()))
+            for frame in analysed:
+                run.add(frame)
+        # The report gets the warnings of the first frame and of a file's end. Others would depend
+        # on where a run was resumed, or on how Dask cut it up.
+        kept = [text for text in run.description["warnings"] if not is_cut_off(text)]
+        run.description["warnings"] = [*kept, *filter(is_cut_off, warnings)]
+        if len(run) == 0:
+            raise CagefindError(NO_FRAMES)
+        run.flush()
+    return run
+
+
+def _analysed(
+    run: Run,
+    source: FrameSource | Iterable[Frame],
+    client: Any,
+    stack: ExitStack,
+    warnings: list[str],
+) -> Generator[AnalysedFrame, None, None]:
+    """The frames after an earlier run's, whose input is checked at once."""
+    settings, threads, done = run.settings, run.threads, len(run)
+
+    def noting_first(frames: Iterator[Frame | LargeFrame]) -> Iterator[Frame | LargeFrame]:
+        for frame in islice(frames, 1):
+            is_new = not run.description["found"]
+            run.note_first(frame)
+            indices = source.files.indices if isinstance(source, FrameSource) else ()
+            if settings.tracks and any(index.lacks_ids for index in indices):
+                warn(
+                    "the dump has no atom ids, and LAMMPS reorders its atoms as it runs, which "
+                    "makes lifetimes and hops false; dump the id column too"
+                )
+            if is_new:
+                run.description["warnings"] = warnings.copy()
+            yield frame
+            del frame
+        yield from frames
+
+    if not isinstance(source, FrameSource):
+        given = (altered(as_frame(frame), index=i) for i, frame in enumerate(source))
+        _check_same(run, range(done), given)
+        return analyse_here(noting_first(given), run.job, threads, done)
+
+    if done:
+        places = sorted({(done - 1) * i // _FRAMES_COMPARED for i in range(_FRAMES_COMPARED + 1)})
+        with closing(open_frames(source, settings, threads)) as reader:
+            numbers = source.numbers
+            _check_same(run, places, (reader.read(numbers[i]) for i in places if i < len(numbers)))
+    rest, job = source.select(slice(done, None)), run.job._replace(owns_frames=True)
+    if client is None:
+        frames = stack.enter_context(closing(frames_of(rest, settings, threads)))
+        return analyse_here(noting_first(frames), job, threads, done, not source.files.is_stream)
+    from cagefind._run.cluster import analyse_with_dask
+
+    with closing(frames_of(rest, settings, 1)) as frames:
+        next(noting_first(frames), None)
+    return analyse_with_dask(rest, job, client, threads, done)
+
+
+def _check_same(
+    run: Run, places: Iterable[int], frames: Iterator[Frame | LargeFrame | None]
+) -> None:
+    earlier: Any = run.earlier
+    for place in places:
+        frame = next(frames, None)
+        if frame is None or not earlier.was_run_on(place, frame):
+            state = "missing" if frame is None else "different"
+            raise CagefindError(
+                f"cannot resume {earlier.path}: it was run on another input "
+                f"(frame {earlier.record(place)['frame']} is {state})"
+            )
