@@ -78,3 +78,12 @@ def noting_warnings(messages: list[str]) -> Iterator[None]:
         yield
     finally:
         _noted.reset(token)
+
+
+@contextmanager
+def decoding() -> Iterator[None]:
+    """Reports any failure as damage. It is only for code that takes stored arrays apart."""
+    try:
+        yield
+    except (ValueError, LookupError, TypeError, AttributeError) as error:
+        raise DamagedError(f"{type(error).__name__}: {error}") from None

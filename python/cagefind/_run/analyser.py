@@ -216,7 +216,8 @@ class Analyser:
 
 def _kept_keys(settings: Settings) -> list[str]:
     """The columns that a folder stores, since its rounded coordinates might not give them again."""
-    keys = [c.key for c in settings.columns if c.kind is not float and not c.compute]
+    whole = [c for c in settings.columns if c.kind is not float and not c.compute]
+    keys = [c.key for c in whole if c.is_kept or settings.search.additives]  # it lacks their atoms
     has_guests = "cage.guests" in keys
     keys += ["guest.host"] * (has_guests or settings.tracks) + ["guest.class"] * has_guests
     return keys + [f"{owner}.within" for owner in OWNERS if settings.search.within]

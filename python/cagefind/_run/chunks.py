@@ -23,9 +23,25 @@ from cagefind._search.prepared import PreparedFrame, prepare
 
 _NO_RECORDS = Records.from_dicts([]).arrays
 #: The arrays that hold the records, the events, and the tracker's state.
-OF_RECORDS = frozenset(_NO_RECORDS)
+OF_RECORDS = frozenset({*_NO_RECORDS, "record_bytes"})
 OF_EVENTS = frozenset({*_core.Tracker(0).cut_off(), "label_types", "label_kinds", "species"})
 OF_TRACKER = frozenset(_core.Tracker(0).state())
+#: The arrays of the kept columns, which a chunk leaves out where they are empty.
+NOTHING_KEPT = {
+    name: none for name, none in _core.Chunk().take().items() if name.startswith("kept_")
+}
+
+
+def for_folder(arrays: Arrays) -> Arrays:
+    """A chunk as its file has it."""
+    needed = {name: each for name, each in arrays.items() if len(each) or name not in NOTHING_KEPT}
+    return needed | _core.split_values(arrays["record_values"])
+
+
+def from_folder(arrays: Arrays) -> Arrays:
+    """The way back, for any of its arrays."""
+    joined = {"record_values": _core.join_values(arrays)} if "record_bytes" in arrays else {}
+    return NOTHING_KEPT | arrays | joined
 
 
 def records_in(arrays: Arrays, unknown: re.Pattern[bytes] | None = None) -> Records:
@@ -114,7 +130,8 @@ class StoredCages:
             record, self._settings, molecules, np.zeros((len(additives), 3)), **empty
         )
         rows = np.array([self._rows[place] for place in places], np.uint32)
-        return self._frames.rows(rows, keys, model.core, dict(model.options), threads)
+        network = self._settings.search.network_options(model.cutoff) | {"chords": False}
+        return self._frames.rows(rows, keys, model.core, network, dict(model.options), threads)
 
 
 def restore_frame(

@@ -17,6 +17,7 @@ from cagefind._input.timing import Timing
 from cagefind._measures.table import table_names
 from cagefind._run import series
 from cagefind._run.archives import chunk_name, list_chunks, write_archive
+from cagefind._run.chunks import for_folder
 from cagefind._run.collector import NewChunk
 from cagefind._run.old_formats import unwritten_files
 from cagefind._run.store import FORMAT, FolderStore, read_run
@@ -146,7 +147,7 @@ class Folder:
     def save(self, chunk: NewChunk) -> None:
         path = os.path.join(self._chunks, chunk_name(chunk.first))
         with self._writing(), self._replacing(path) as file:
-            write_archive(file, chunk.arrays)
+            write_archive(file, for_folder(chunk.arrays))
 
     def finish(self, complete: bool) -> None:
         """Writes the tables, unless an earlier run has left them as they would be."""

@@ -3,16 +3,19 @@ frame, so a set of them is stored once, under the place of the first frame that 
 
 from __future__ import annotations
 
+import math
+from bisect import bisect_right
+
 import numpy as np
 
+from cagefind import _core
 from cagefind._base.arrays import Arrays
-from cagefind._base.errors import DamagedError
+from cagefind._base.errors import DamagedError, decoding
 
-# Indices, which mostly rise by one and so are stored as their differences.
-_NUMBERS = ("water_numbers", "guest_numbers")
-_INDICES = ("water_atoms", "guest_atoms", "additive_guests", *_NUMBERS)
+# The arrays of a set: names, indices of atoms or guests, and the numbers that the file gives.
 _WORDS = ("guest_names", "ion_names")
-_NAMES = (*_WORDS, "guest_sizes", *_INDICES)
+INDICES = ("water_atoms", "guest_atoms", "guest_sizes", "additive_guests")
+_NAMES = (*_WORDS, *INDICES, "water_numbers", "guest_numbers")
 
 
 class MoleculeSets:
@@ -20,7 +23,8 @@ class MoleculeSets:
         self._places: list[int] = []
         self._sets: list[Arrays] = []
         if stored is not None:
-            self._load(stored)
+            with decoding():
+                self._load(stored)
 
     def note(self, place: int, molecules: Arrays) -> None:
         """Places ascend."""
@@ -35,28 +39,38 @@ class MoleculeSets:
     def at(self, place: int) -> Arrays:
         if not self._places or place < self._places[0]:
             raise DamagedError("it does not name its guests")
-        return self._sets[sum(first <= place for first in self._places) - 1]
+        return self._sets[bisect_right(self._places, place) - 1]
 
     def arrays(self, n_frames: int) -> Arrays:
         """A set is left out if its frame was noted, but failed to join the chunk."""
-        places = [place for place in self._places if place < n_frames]
-        arrays: Arrays = {"molecule_places": np.array(places, np.int64)}
-        for place, molecules in zip(places, self._sets, strict=False):
-            for name, array in molecules.items():
-                if name in _INDICES:
-                    steps = np.diff(array.ravel().astype(np.int64), prepend=0)
-                    array = steps.reshape(array.shape)
-                arrays[f"{name}_{place}"] = array
-        return arrays
+        parts, words, runs = [], [np.empty(0, "U1")], [np.empty((2, 0), np.int64)]
+        for place, molecules in zip(self._places, self._sets, strict=True):
+            for name in filter(molecules.__contains__, _NAMES if place < n_frames else ()):
+                array = molecules[name]
+                parts.append((place, _NAMES.index(name), *(*array.shape, -1)[:2]))
+                if name in _WORDS:
+                    words.append(array)
+                else:
+                    runs.append(_core.runs_of_steps(np.ascontiguousarray(array, np.int64).ravel()))
+        table = np.array(parts, np.int64).reshape(-1, 4)
+        return {
+            "molecule_parts": table,
+            "molecule_names": np.concatenate(words),
+            "molecule_runs": np.hstack(runs),
+        }
 
     def _load(self, stored: Arrays) -> None:
-        if "molecule_places" not in stored:
-            raise DamagedError("it has no molecule_places")
-        self._places = stored["molecule_places"].ravel().tolist()
-        for place in self._places:
-            molecules = {n: stored[key] for n in _NAMES if (key := f"{n}_{place}") in stored}
-            for name in molecules.keys() - _WORDS:
-                array = molecules[name].astype(np.int64)
-                values = array.cumsum().reshape(array.shape) if name in _INDICES else array
-                molecules[name] = values if name in _NUMBERS else values.astype(np.uint32)
-            self._sets.append(molecules)
+        steps, counts = stored["molecule_runs"].astype(np.int64)
+        if counts.sum() > 2**33:
+            raise DamagedError("it has more atoms than any file")
+        rest = {True: stored["molecule_names"].astype(str), False: steps.repeat(counts)}
+        for place, number, n_rows, width in stored["molecule_parts"].tolist():
+            name, shape = _NAMES[number], (n_rows,) if width < 0 else (n_rows, width)
+            own, rest[name in _WORDS] = np.split(rest[name in _WORDS], [math.prod(shape)])
+            if self._places[-1:] != [place]:
+                self._places.append(place)
+                self._sets.append({})
+            values = (
+                own if name in _WORDS else own.cumsum().astype("u4" if name in INDICES else "i8")
+            )
+            self._sets[-1][name] = values.reshape(shape)

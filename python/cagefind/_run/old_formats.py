@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import json
 import re
+import sys
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -18,20 +18,20 @@ from numpy.typing import NDArray
 
 from cagefind import _core
 from cagefind._base.arrays import Arrays, core_box, offsets_of
-from cagefind._base.errors import DamagedError, warn
+from cagefind._base.errors import decoding, warn
 from cagefind._base.frame import Frame, altered, atom_numbers
 from cagefind._base.records import Record, Records
 from cagefind._run import chunks
 from cagefind._run.analyser import Analyser, Found, Job, checksum, identifying_arrays
-from cagefind._run.molecules import MoleculeSets
+from cagefind._run.molecules import INDICES, MoleculeSets
 from cagefind._run.settings import Settings, check_settings, settings_of
 from cagefind._search.cage_table import Selection, unpack_table
 from cagefind._search.cages import Cages, selection_of
 
 # Only format 1 has the first of these arrays, and only later formats than 2 have the second.
-_JSON, _KEPT = "records", "kept_keys"
+_JSON, _PARTS = "records", "molecule_parts"
 #: The arrays that tell a chunk's format, and that are thus read with any others.
-MARKS = frozenset({_JSON, _KEPT})
+MARKS = frozenset({_JSON, _PARTS})
 
 # The first release's measures, and the counts and files that it lacked.
 _FIRST_MEASURES = ("guests", "shape", "isomers", "links", "clusters", "order", "lifetimes")
@@ -39,13 +39,8 @@ _LATER_COUNTS = re.compile(
     rb"/guests/(types/[^/]*/multiple$|dissolved|by_count/)|/links/kinds/|/lifetimes/reformed"
 )
 _LATER_FILES = ("box.csv", "summary.csv", "survival.csv", "guest_residences.csv", "series.npz")
-# A chunk's arrays that format 3 added, as they are if they hold nothing.
-_NOTHING_KEPT = {
-    name: array for name, array in _core.Chunk().take().items() if name.startswith("kept_")
-}
 _NO_BREAK = dict.fromkeys(("tracker_start", "after_break"), np.zeros(1, np.int64))
 _FAR_VERTEX = np.dtype([("vertex", "u4"), ("x", "f4"), ("y", "f4"), ("z", "f4")])
-_MOLECULES = ("water_atoms", "guest_atoms", "guest_sizes", "additive_guests")
 #: Given a chunk, its frames that have their cages, each with its place in the chunk.
 _FramesOf = Callable[[int], Iterable[tuple[int, Record, Cages]]]
 
@@ -71,22 +66,13 @@ def as_begun(settings: Settings, run: dict[str, Any]) -> Settings:
 
 
 def is_old(arrays: Arrays) -> bool:
-    return _KEPT not in arrays
-
-
-@contextmanager
-def _decoding() -> Iterator[None]:
-    """Only for code that does nothing but take stored arrays apart."""
-    try:
-        yield
-    except (ValueError, LookupError, TypeError, AttributeError) as error:
-        raise DamagedError(f"{type(error).__name__}: {error}") from None
+    return _PARTS not in arrays
 
 
 def records_in(arrays: Arrays) -> Records:
     if _JSON not in arrays:
         return chunks.records_in(arrays)
-    with _decoding():
+    with decoding():
         columns = Records.from_dicts(json.loads(arrays[_JSON].tobytes())).arrays
     return chunks.records_in(columns, _LATER_COUNTS)
 
@@ -94,18 +80,18 @@ def records_in(arrays: Arrays) -> Records:
 def checksums_of(arrays: Arrays, frame: Any) -> tuple[list[int], int]:
     """The checksums of a chunk's frames, and a frame's by the same rule."""
     if _JSON not in arrays:
-        with _decoding():
+        with decoding():
             return arrays["checksums"].tolist(), checksum(frame)
     value = 0
     for array in identifying_arrays(frame):
         value = zlib.crc32(array.data, value)
-    with _decoding():
+    with decoding():
         return [each["checksum"].item() for each in _frames(arrays)], value
 
 
 def _frames(arrays: Arrays) -> list[Arrays]:
     """For each frame of format 1, its part of each array that has been read."""
-    with _decoding():
+    with decoding():
         return [
             {
                 name: arrays[name][start : start + int(np.prod(shape))].reshape(shape)
@@ -123,12 +109,12 @@ class EventConverter:
         self._tracker, self._has_all = _core.Tracker(settings["gap"]), settings["keep_every"] == 1
 
     def __call__(self, arrays: Arrays, records: Records) -> Arrays:
-        with _decoding():
+        with decoding():
             if _JSON in arrays:
                 return self._replayed(arrays, records)
             lives = {name: _with_successors(arrays[name], -1) for name in ("lives", "open_lives")}
             if self._has_all:  # the stored cages tell the successors
-                ended = _core.StoredFrames(arrays | _NOTHING_KEPT).follow(self._tracker)
+                ended = _core.StoredFrames(arrays).follow(self._tracker)
                 for name, again in (
                     ("lives", ended),
                     ("open_lives", self._tracker.state()["open_lives"]),
@@ -163,7 +149,20 @@ def _with_successors(lives: NDArray[Any], value: int) -> NDArray[Any]:
 def stored_cages(arrays: Arrays, settings: Settings) -> chunks.StoredCages | FirstCages:
     if _JSON in arrays:
         return FirstCages(arrays, settings)
-    return chunks.StoredCages(_NOTHING_KEPT | arrays, settings)
+    return chunks.StoredCages(arrays | _molecules(arrays) if is_old(arrays) else arrays, settings)
+
+
+def _molecules(arrays: Arrays) -> Arrays:
+    """Format 2 has each array of each set on its own, and indices as their differences."""
+    sets = MoleculeSets()
+    with decoding():
+        for place in arrays["molecule_places"].tolist():
+            own = {
+                n: arrays[k] for n in ("guest_names", *INDICES) if (k := f"{n}_{place}") in arrays
+            }
+            summed = own.keys() - {"guest_names", "guest_sizes"}
+            sets.note(place, own | {n: own[n].cumsum().reshape(own[n].shape) for n in summed})
+        return sets.arrays(sys.maxsize)
 
 
 def warn_of_nulls(run: dict[str, Any], table: str) -> None:
@@ -258,13 +257,13 @@ class FirstCages:
 
     def restore(self, place: int, record: Record, threads: int) -> Cages:
         stored = self._frames[place]
-        with _decoding():
+        with decoding():
             vertices = oxygens = stored["oxygens"].astype(np.float64)
             arms, additives = stored.get("hydrogen_arms"), stored.get("additives")
             if additives is not None:
                 additives = additives.astype(np.float64)
                 vertices = np.vstack([oxygens, additives])
-            molecules = {n: stored[n].astype(np.uint32) for n in _MOLECULES if n in stored}
+            molecules = {n: stored[n].astype(np.uint32) for n in INDICES if n in stored}
             prepared = chunks.restore_frame(
                 record,
                 self._settings,

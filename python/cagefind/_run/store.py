@@ -227,7 +227,7 @@ class FolderStore(Store):
         #: Read now, since a run that is still going may add to the last chunk.
         self._last: Arrays = {}
         if listed:
-            self._last = read_archive(self._paths[-1], _OF_TABLES)
+            self._last = _read_chunk(self._paths[-1], _OF_TABLES)
             with naming_damage(self._paths[-1]):
                 self._count = self._firsts[-1] + len(old_formats.records_in(self._last))
         if any(self._firsts[:1]) or self._count < self.run["frames"]:
@@ -242,7 +242,7 @@ class FolderStore(Store):
     def _arrays(self, chunk: int, names: frozenset[str] | None) -> Arrays:
         if names is not None and names <= _OF_TABLES and chunk + 1 == len(self._paths):
             return self._last
-        return read_archive(self._paths[chunk], names)
+        return _read_chunk(self._paths[chunk], names)
 
     def cages(self, place: int) -> Cages:
         (chunk, row), record = self._locate(place), self.record(place)
@@ -303,7 +303,12 @@ class FolderStore(Store):
 
     def _last_chunk(self) -> Arrays | None:
         can_grow = self._paths and not old_formats.is_old(self._last)
-        return read_archive(self._paths[-1]) if can_grow else None
+        return _read_chunk(self._paths[-1]) if can_grow else None
+
+
+def _read_chunk(path: str, names: frozenset[str] | None = None) -> Arrays:
+    with naming_damage(path):
+        return chunks.from_folder(read_archive(path, names))
 
 
 def read_run(folder: str) -> dict[str, Any]:

@@ -43,6 +43,8 @@ class Column(NamedTuple):
     in_dataframe: bool = True
     #: Whether only the run can give it, and not a stored frame.
     needs_run: bool = False
+    #: False for whole numbers that no record counts, and that would take too much room in a folder.
+    is_kept: bool = True
     #: For Steinhardt's parameters.
     degree: int = 0
     #: In place of the core, to try it out in Python: its values, from all the cages of a frame.
@@ -133,7 +135,7 @@ _WATERS = (
     *(_steinhardt(f"water.qbar{n}", "that order, averaged", degree=n) for n in _DEGREES),
     Column("water.tetrahedral", "the tetrahedral order of its 4 nearest", measure="network"),
     _network("water.bonds", "the number of its hydrogen bonds", int),
-    _network("water.rings", "the number of rings through it", int),
+    Column("water.rings", "the number of rings through it", int, measure="network", is_kept=False),
     _network("water.dhop", "whether it counts in DHOP", bool),
     _ice("water.ice", '"hexagonal", "cubic", "mixed" or "other", by the cages of ice'),
     _ice("water.ice_chill", "its CHILL+ class by the rule of that paper"),

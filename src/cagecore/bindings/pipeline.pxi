@@ -73,7 +73,7 @@ cdef extern from "cagecore/pipeline/stored_rows.hpp" namespace "cagecore" nogil:
 
     StoredRows read_rows(
         Run&, const CStoredFrames&, FrameDecoder&, Span[Index], const vector[string]&,
-        const Neighbours&, const map[string, double]&
+        const Neighbours&, const NetworkOptions&, const map[string, double]&
     ) except +raise_error
 
 cdef extern from "cagecore/measures/lifetimes/non_secs.hpp" namespace "cagecore" nogil:
@@ -280,7 +280,8 @@ cdef class StoredFrames:
             columns = self.decoder.columns(self.frames, row)
         return as_columns(columns)
 
-    def rows(self, chosen, list keys not None, Frame model not None, dict options, int threads):
+    def rows(self, chosen, list keys not None, Frame model not None, NetworkOptions network,
+             dict options, int threads):
         """The number of rows that each chosen frame has, and some columns of those rows."""
         self.check_row(chosen.max())
         cdef Span[Index] frames = indices_in(chosen)
@@ -290,7 +291,7 @@ cdef class StoredFrames:
         cdef StoredRows found
         with self.lock, nogil:
             found = read_rows(deref(call.run), self.frames, self.decoder, frames, names,
-                              deref(model.neighbours), values)
+                              deref(model.neighbours), network, values)
         return as_indices(found.sizes), as_columns(found.columns)
 
     def follow(self, Tracker tracker not None):

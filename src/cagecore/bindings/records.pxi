@@ -36,3 +36,24 @@ cdef dict record_of(list places, const uint8_t* kinds, const double* values):
         else:
             parent[key] = int(value) if kind == count_kind and value is not None else value
     return record
+
+
+cdef extern from "cagecore/pipeline/small_values.hpp" namespace "cagecore" nogil:
+    cdef cppclass SplitValues:
+        void split(Span[double]) except +raise_error
+        Array[double] join() except +raise_error
+
+
+def split_values(values):
+    """The two arrays in which a folder stores the values of records."""
+    cdef SplitValues parts
+    parts.split(doubles_in(values))
+    return as_arrays(take_arrays(parts))
+
+
+def join_values(arrays):
+    cdef SplitValues parts
+    cdef Given given = given_for(take_arrays(parts), arrays)
+    load_arrays(parts, given.buffers)
+    cdef Array[double] values = parts.join()
+    return as_array(hand_over(values))

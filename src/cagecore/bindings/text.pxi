@@ -44,7 +44,16 @@ cdef extern from "cagecore/io/atom_lines.hpp" namespace "cagecore" nogil:
         AtomTable take(Run&) except +raise_error
         const vector[string]& labels()
 
+cdef extern from "cagecore/io/runs.hpp" namespace "cagecore" nogil:
+    Array[int64_t] c_runs_of_steps "cagecore::runs_of_steps"(Span[int64_t]) except +raise_error
+
 LEAST_NUMBER = least_number
+
+
+def runs_of_steps(numbers):
+    """(2, n): each step from one number to the next, and how often it is taken in a row."""
+    cdef Array[int64_t] runs = c_runs_of_steps(wholes_in(numbers))
+    return as_array(hand_over(runs)).reshape(-1, 2).T
 
 
 def serial_starts(ids, order=None):

@@ -66,11 +66,13 @@ struct MeasureInput {
       flags[water] &= owned->waters[water];
     }
   }
+  bool wants(const std::string& key) const {
+    return std::count(wanted.begin(), wanted.end(), key) > 0;
+  }
   // Gives the table a column that it cannot compute by itself, if that is wanted.
   template <class T, class Names = std::vector<std::string>>
   void keep(const std::string& key, const Array<T>& values, const Names& names = {}) const {
-    if (std::count(wanted.begin(), wanted.end(), key) == 0) return;
-    table.set_column(key, as_column(values, names));
+    if (wants(key)) table.set_column(key, as_column(values, names));
   }
 };
 

@@ -93,23 +93,33 @@ void record_bonds(const MeasureInput& input, WaterReport& report, Record& out) {
 // A water has an equal share of each chordless ring through it.
 void record_rings(const MeasureInput& input, WaterReport& report, Record& out) {
   const Rings& rings = input.rings;
-  Array<double> through(input.table.frame().oxygens.size(), 0);
+  const std::size_t n_waters = input.table.frame().oxygens.size();
   std::array<double, max_ring_size + 1> corners{};  // that are owned, by the size of the ring
   for (std::size_t ring = 0; ring < rings.size(); ++ring) {
     for (const Corner& corner : rings.corners[ring]) {
       const Index water = rings.sites().order[corner.water];
-      if (rings.has_chord[ring] || water >= through.size()) continue;
-      ++through[water];
+      if (rings.has_chord[ring] || water >= n_waters) continue;
       corners[rings.corners[ring].size()] += input.owns_water(water);
     }
   }
   double shares = 0;
   for (int size = min_ring_size; size <= max_ring_size; ++size) shares += corners[size] / size;
-  report.add("rings", through);
+  if (report.needs("rings")) report.add("rings", count_rings_through(rings, n_waters));
   out.add_mean("rings_per_water", shares, input.n_owned_waters());
 }
 
 }  // namespace
+
+Array<double> count_rings_through(const Rings& rings, std::size_t n_waters) {
+  Array<double> through(n_waters, 0);
+  for (std::size_t ring = 0; ring < rings.size(); ++ring) {
+    for (const Corner& corner : rings.corners[ring]) {
+      const Index water = rings.sites().order[corner.water];
+      if (!rings.has_chord[ring] && water < n_waters) ++through[water];
+    }
+  }
+  return through;
+}
 
 Array<double> tetrahedral_orders(Run& run, CageTable& table) {
   const Span<Index> order = table.neighbours().water_cells(run).sites().order;

@@ -14,6 +14,9 @@ class WaterReport {
     if (input.options.count("profile")) profile_ = std::make_unique<Profile>(profile_of(input));
   }
 
+  // Whether the profile or the caller has a use for some values.
+  bool needs(const std::string& name) const { return profile_ || input_.wants("water." + name); }
+
   void add(const std::string& name, const Array<double>& values) {
     input_.keep("water." + name, values);
     add_to_profile(name, [&](std::size_t water) { return values[water]; });

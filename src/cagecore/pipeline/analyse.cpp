@@ -178,7 +178,10 @@ FrameResult analyse_frame(Run& run, const Plan& plan, FrameHeader header, Neighb
     }
   }
   for (const std::string& key : is_kept ? plan.kept : std::vector<std::string>()) {
-    result.columns.set(found->column(run, key));
+    Array<double>& values = result.columns.set(found->column(run, key)).values;
+    // No table has the waters beyond the zone, and nulls take no room.
+    if (!owned || owner_of(key) != Owner::water) continue;
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] = owned->waters[i] ? values[i] : NAN;
   }
   own_rings.reset();
   if (neighbours && !table) {

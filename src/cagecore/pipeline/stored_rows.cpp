@@ -1,5 +1,7 @@
 #include "cagecore/pipeline/stored_rows.hpp"
 
+#include "cagecore/measures/network_order.hpp"
+
 namespace cagecore {
 namespace {
 
@@ -63,7 +65,7 @@ class ColumnJoiner {
 
 StoredRows read_rows(Run& run, const StoredFrames& frames, FrameDecoder& decoder, Span<Index> rows,
                      const std::vector<std::string>& keys, const Neighbours& model,
-                     const MeasureOptions& options) {
+                     const NetworkOptions& network, const MeasureOptions& options) {
   const Owner owner = owner_of(keys.at(0));
   // Each frame is coded against the one before, so only the rest is done side by side.
   std::vector<DecodedFrame> decoded(rows.size());
@@ -85,6 +87,13 @@ StoredRows read_rows(Run& run, const StoredFrames& frames, FrameDecoder& decoder
     Neighbours neighbours(frame, model.cutoff());
     CageTable table(owner == Owner::water ? Cages{} : frames.restore(threads, rows[i], frame),
                     &neighbours, options);
+    // A liquid's rings would take a tenth of its folder, so they are searched again.
+    const std::string rings_key = "water.rings";
+    if (std::count(keys.begin(), keys.end(), rings_key) && !decoded[i].columns.find(rings_key)) {
+      const Rings rings = find_filtered_rings(
+          threads, find_hydrogen_bonds(threads, neighbours, {}, network), network);
+      table.set_column(rings_key, as_column(count_rings_through(rings, frame.oxygens.size())));
+    }
     for (Column& kept : std::exchange(decoded[i].columns, {}).each) {
       const std::string key = kept.key;
       table.set_column(key, std::move(kept));

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cagecore/measures/cage_table.hpp"
+#include "cagecore/network/network.hpp"
 #include "cagecore/pipeline/stored_frames.hpp"
 
 namespace cagecore {
@@ -15,6 +16,6 @@ struct StoredRows {
 // those of the frames, and are quickest if they ascend. `model` has a frame with their molecules.
 StoredRows read_rows(Run& run, const StoredFrames& frames, FrameDecoder& decoder, Span<Index> rows,
                      const std::vector<std::string>& keys, const Neighbours& model,
-                     const MeasureOptions& options);
+                     const NetworkOptions& network, const MeasureOptions& options);
 
 }  // namespace cagecore
