@@ -24,6 +24,7 @@ nav:
       - simulation.md
       - results.md
       - grade.md
+      - upgrading.md
   - Reference:
       - api.md
       - folder.md

@@ -66,7 +66,7 @@ def against_specialists(_: Bench) -> Iterator[str]:
             ours = partial(cagefind.measure_waters, frame, threads=1, **options)
             times = _race(ours, partial(theirs, frame.oxygens, np.diag(frame.box)), len(frame))
             rows.append([f"{work} of {name}, {len(frame):,} waters", peer, *times])
-    yield table(["work", "peer", "cagefind, µs a water", "peer, µs a water", "ratio"], rows)
+    yield table(["work", "peer", "cagefind, µs per water", "peer, µs per water", "ratio"], rows)
     yield (
         f"freud {version('freud-analysis')} and pydseamslib {version('pydseamslib')}, on one "
         "thread, from coordinates in memory to a value for each water, with the search for "

@@ -301,4 +301,4 @@ def methods(bench: Bench) -> Iterator[str]:
         best_of(1, lambda f=f: cagefind.find_cages(f, "cagen", threads=1)) / len(f)
         for f in (frames[0], larger)
     ]
-    yield f"On four times the waters, `cagen` takes {each[1] / each[0]:.2f}× the time a water.\n"
+    yield f"On four times the waters, `cagen` takes {each[1] / each[0]:.2f}× the time per water.\n"

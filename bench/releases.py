@@ -11,7 +11,7 @@ from pathlib import Path
 from harness import GRO, XTC, Bench, Timing, script, table
 
 _MEASURES = ("--measure", "guests,shape,isomers,links,clusters,order,lifetimes")
-_SAMPLES_A_SECOND = 500
+_SAMPLES_PER_SECOND = 500
 _READ_TABLE = """
 import sys, time, cagefind
 load = cagefind.load
@@ -117,12 +117,12 @@ def _gil_share(bench: Bench, scripts: Path, *words: object) -> str:
     spy = script("py-spy") or shutil.which("py-spy")
     if spy is None:
         return "needs py-spy"
-    options = ["--gil", "--nonblocking", "-r", _SAMPLES_A_SECOND, "-f", "raw", "-o", "stacks"]
+    options = ["--gil", "--nonblocking", "-r", _SAMPLES_PER_SECOND, "-f", "raw", "-o", "stacks"]
     find = [spy, "record", *options, "--", scripts / "python", scripts / "cagefind", "find", *words]
 
     def seconds_held(folder: Path) -> float:
         counts = re.findall(r"(?m) (\d+)$", (folder / "stacks").read_text(errors="replace"))
-        return sum(map(int, counts)) / _SAMPLES_A_SECOND
+        return sum(map(int, counts)) / _SAMPLES_PER_SECOND
 
     shares = []
     for _ in range(3):

@@ -73,8 +73,8 @@ def sizes(bench: Bench) -> Iterator[str]:
                 run.peak_bytes // waters,
             ]
         )
-    times = ["time", "in the kernel", "a water, less start-up"]
-    yield table(["waters, in one .gro", *times, "peak memory", "bytes a water"], rows)
+    times = ["time", "in the kernel", "per water, less start-up"]
+    yield table(["waters, in one .gro", *times, "peak memory", "bytes per water"], rows)
     _plot(points)
     each = [time for _, time in points]
     yield f"The longest time a water is **{max(each) / min(each):.2f}×** the shortest."

@@ -13,7 +13,7 @@ LAYERS = [
     {"blocks"},
     {"finders"},
     {"measures"},
-    {"pipeline", "compat"},
+    {"pipeline", "tables", "compat"},
     {"bindings"},
 ]
 

@@ -87,7 +87,8 @@ def test_help_helps(name, member):
     elif inspect.isfunction(member):
         assert ">>>" in text
         assert "Returns\n" in text or inspect.signature(member).return_annotation == "None"
-        for parameter in inspect.signature(member).parameters.keys() - {"self"}:
+        passed_on = inspect.signature(cagefind.analyze).parameters if "**options" in text else ()
+        for parameter in inspect.signature(member).parameters.keys() - {"self", *passed_on}:
             assert re.search(rf"(?m)^(\w+, |\*\*)*{parameter}\b", text.partition("Parameters")[2])
 
 

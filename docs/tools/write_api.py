@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import inspect
 import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import griffe
+
+import cagefind
+from cagefind._search.columns import COLUMNS, OWNERS
 
 ROOT = Path(__file__).resolve().parents[2]
 GROUPS = {
@@ -34,7 +38,10 @@ pickled.
 """
 
 
-def call_of(name: str, function: Any) -> str:
+def call_of(name: str, function: Any, signature: inspect.Signature | None = None) -> str:
+    if signature is not None:
+        each = [p.replace(annotation=p.empty) for p in signature.parameters.values()]
+        return f"{name}{inspect.Signature([p for p in each if p.name != 'self'])}"
     words: list[str] = []
     for each in function.parameters:
         stars = {"variadic positional": "*", "variadic keyword": "**"}.get(each.kind.value, "")
@@ -74,7 +81,10 @@ def entry_of(name: str, member: Any) -> Iterator[str]:
     yield f"### {name}"
     maker = member if member.is_function else member.members.get("__init__")
     if maker is not None and "Parameters\n" in member.docstring.value:
-        yield f"`{call_of(f'cagefind.{name}', maker)}`"
+        # The source lacks the keywords that a decorator adds to a signature.
+        live = getattr(cagefind, name, None)
+        added = getattr(live if member.is_function else live.__init__, "__signature__", None)
+        yield f"`{call_of(f'cagefind.{name}', maker, added)}`"
     yield from sections_of(member)
     if member.is_function:
         return
@@ -84,12 +94,31 @@ def entry_of(name: str, member: Any) -> Iterator[str]:
         for n, m in own.items()
         if m.is_attribute and m.docstring
     ]
+    if name == "Cages":
+        attributes = (column.attribute for column in COLUMNS.values() if column.attribute)
+        rows += [f"| `{n}` | {cell(getattr(cagefind.Cages, n).__doc__)} |" for n in attributes]
     if rows:
         yield "\n".join(["| Properties | |", "|---|---|", *rows])
     for method_name, method in own.items():
         if method.is_function:
             yield f"#### `{call_of(name.split('.')[-1] + '.' + method_name, method)}`"
             yield from sections_of(method)
+
+
+def columns() -> Iterator[str]:
+    yield "## Columns"
+    yield (
+        "Each table starts with `frame` and `time` (ps). A column is there if the run had its "
+        "measure. `columns=` also gives the others, unless they need the run (†)."
+    )
+    for owner in OWNERS:
+        rows = [
+            f"| `{c.name}`{' †' * c.needs_run} | {c.measure if c.in_table else 'on request'} | "
+            f"{cell(c.meaning)}{f' ({c.unit})' * bool(c.unit)} |"
+            for c in COLUMNS.values()
+            if c.owner == owner and c.degree in (0, 6)
+        ]
+        yield "\n".join([f"| `each_{owner}` | Measure | |", "|---|---|---|", *rows])
 
 
 def page() -> str:
@@ -99,7 +128,7 @@ def page() -> str:
         parts.append(f"## {title}")
         for name in names.split():
             parts += entry_of(name, package[name])
-    return "\n\n".join(parts) + "\n"
+    return "\n\n".join([*parts, *columns()]) + "\n"
 
 
 if __name__ == "__main__":

@@ -27,7 +27,7 @@ print("Tables 2 and 5")
 for name in ("sI", "sII", "sH"):
     (cell,) = cagefind.analyze(data / f"{name}.cif", "links", method="fsica")
     kinds = {kind: count for kind, count in cell["links"]["kinds"].items() if count}
-    print(name, cell["counts"], kinds, f"{cell['links']['per_cage']:.2f} links a cage")
+    print(name, cell["counts"], kinds, f"{cell['links']['per_cage']:.2f} links per cage")
 phases = {"solution": frames[:4], "amorphous": frames[-12:]}
 for name, some in phases.items():
     table = cagefind.analyze(some, MEASURES, method="fsica").to_dataframe("summary")
@@ -60,7 +60,7 @@ shares["adsorbed, of the aqueous"] = guests.dissolved_adsorbed / guests.dissolve
 draw("Fig. 2C", "Share of the methane", shares)
 order = {"occupancy": guests.occupancy, "cage water": guests.water_fraction}
 draw("Fig. 2D", "Fraction", order | {"crystallinity": links["crystallinity.total"]})
-draw("Fig. 2D, inset", "Links a cage", {"links a cage": links.per_cage})
+draw("Fig. 2D, inset", "Links per cage", {"links per cage": links.per_cage})
 
 by_vertices = types.pivot_table("share", "vertices", "class", "sum")
 by_vertices.plot(ax=next(panel), style="o", logy=True, title="Fig. 3", ylabel="Share of cages")

@@ -77,7 +77,7 @@ class CageAnalysis(AnalysisBase):  # type: ignore[misc]
         super().__init__(atoms.universe.trajectory, verbose=verbose)
         self._settings = check_settings(measures, options).with_names(self._source.words.names)
         self._threads = checks.thread_count(threads)
-        self._threads_a_worker = checks.thread_count(threads or 1)
+        self._threads_per_worker = checks.thread_count(threads or 1)
         #: A serial run takes its frames at once. Workers hand theirs back in `results`.
         self._serial: Run | None = None
 
@@ -108,7 +108,7 @@ class CageAnalysis(AnalysisBase):  # type: ignore[misc]
         """What a worker does, or a part of a serial run."""
         if self._serial is not None:
             return super()._compute(*arguments, **keywords)
-        reader = FrameReader(self._source, self._threads_a_worker)
+        reader = FrameReader(self._source, self._threads_per_worker)
         with collecting_warnings() as warnings, reader as self._reader:
             super()._compute(*arguments, **keywords)
         del self._reader
@@ -124,7 +124,7 @@ class CageAnalysis(AnalysisBase):  # type: ignore[misc]
         frame = self._reader.read(self._ts.frame)
         assert frame is not None
         if self._serial is None:
-            self.results.analysed.append(self._analyser(frame, self._threads_a_worker))
+            self.results.analysed.append(self._analyser(frame, self._threads_per_worker))
         else:
             if len(self._serial) == 0:
                 self._serial.note_first(frame)

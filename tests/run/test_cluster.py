@@ -4,7 +4,6 @@ import os
 import signal
 
 import pytest
-from distributed import Client, LocalCluster
 
 import cagefind
 from builders import EXAMPLES, NUCLEATION, crystal, dump_text
@@ -16,18 +15,6 @@ WORDS = [
     "--measure",
     "links,lifetimes",
 ]
-
-
-@pytest.fixture(scope="module")
-def client():
-    options = {
-        "n_workers": 2,
-        "threads_per_worker": 1,
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-    }
-    with LocalCluster(**options) as cluster, Client(cluster) as connected:
-        yield connected
 
 
 def test_the_same_results(client):

@@ -77,7 +77,7 @@ def format_of(folder):
     return json.loads((folder / "run.json").read_text())["format"]
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_folder_of_each_format_opens_whole(cli, tmp_path, version):
     folder = shutil.copytree(DATA / f"format-{version}", tmp_path / "old")
     results = cagefind.load(folder)

@@ -1,8 +1,13 @@
 """Monitor, and the parallel backends of the MDAnalysis class."""
 
+import errno
+import multiprocessing
+import os
 import pickle
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from time import sleep
 
 import MDAnalysis
 import numpy as np
@@ -14,16 +19,6 @@ from cagefind.mdanalysis import CageAnalysis
 
 XTC, _, GRO = METHANE
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning:MDAnalysis")
-
-
-@pytest.fixture(scope="module")
-def states():
-    """Positions, box and time, as the reader of the xtc has them."""
-    from cagefind._base.frame import source_of
-    from cagefind._input.trajectory import frame_source_of
-
-    frames = frame_source_of(cagefind.Trajectory(XTC, GRO)[:8]).frames(1, keep_atoms=True)
-    return [(source_of(frame).positions, frame.box, frame.time) for frame in frames]
 
 
 def feed(monitor, states):
@@ -173,3 +168,82 @@ def test_parallel_backends_of_mdanalysis(backend):
     assert sorted(parallel) == ["counts", "records", "total"]
     with pytest.raises(cagefind.CagefindError, match="backend='serial'"):
         CageAnalysis(universe, "lifetimes").run(backend=backend, n_workers=2)
+
+
+def test_results_with_and_without_a_folder(states, tmp_path):
+    for output in (None, tmp_path):
+        with cagefind.Monitor(GRO, "lifetimes", output) as monitor:
+            records = feed(monitor, states[:3])
+            early = monitor.results
+            records += feed(monitor, states[3:5])
+            assert list(monitor.results) == records
+            assert monitor.results.table("cage_lives")["last_frame"].max() == 4
+        assert (list(monitor.results), list(early)[:3]) == (records, records[:3])
+
+
+def test_a_full_disk_loses_no_chunk(states, tmp_path, monkeypatch):
+    def fail(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr("cagefind._run.collector._FRAMES_PER_CHUNK", 2)
+    with cagefind.Monitor(GRO, "lifetimes", tmp_path / "whole") as monitor:
+        records = feed(monitor, states)
+    monitor = cagefind.Monitor(GRO, "lifetimes", tmp_path / "live")
+    feed(monitor, states[:2])
+    with monkeypatch.context() as patch:
+        patch.setattr("cagefind._run.folder.write_archive", fail)
+        for first in (2, 4):
+            with pytest.raises(cagefind.CagefindError, match="No space"):
+                feed(monitor, states[first : first + 2])
+        with pytest.raises(cagefind.CagefindError, match="No space"):
+            monitor.close()
+        assert list(cagefind.load(tmp_path / "live")) == records[:2]
+    feed(monitor, states[6:])
+    monitor.close()
+    assert list(cagefind.load(tmp_path / "live")) == records
+    assert tables(tmp_path / "live") == tables(tmp_path / "whole")
+
+
+def test_threads_take_turns(states, tmp_path):
+    with cagefind.Monitor(GRO, "lifetimes", tmp_path) as monitor, ThreadPoolExecutor(4) as pool:
+        records = [*pool.map(lambda state: monitor(*state[:2]), states * 5)]
+    assert sorted(records, key=lambda record: record["frame"]) == list(cagefind.load(tmp_path))
+
+
+def test_no_life_is_timed_across_a_gap(states, tmp_path):
+    with cagefind.Monitor(GRO, "lifetimes", tmp_path) as monitor:
+        feed(monitor, states[:3])
+    with cagefind.Monitor(GRO, "lifetimes", tmp_path, resume=True) as monitor:
+        with pytest.warns(cagefind.CagefindWarning, match="restarted at 6 ps.*ends at 2"):
+            records = feed(monitor, states[6:])
+        lives = monitor.results.to_dataframe("cage_lives")
+    assert (records[0]["after_break"], records[0]["lifetimes"]["deaths"]) == (1, 0)
+    assert not ((lives["first_frame"] <= 2) & (lives["last_frame"] >= 3)).any()
+    assert lives[lives["last_frame"] == 2]["cut_at_end"].all()
+    assert lives[lives["first_frame"] == 3]["cut_at_start"].all()
+    assert lives["time"].max() == 3
+
+
+@pytest.mark.parametrize("checkpoint", [0, 2, 4])
+def test_a_checkpoint_that_is_loaded_in_the_same_process(states, tmp_path, checkpoint):
+    with cagefind.Monitor(GRO, "lifetimes", tmp_path) as monitor:
+        feed(monitor, states[:5])
+        with pytest.warns(cagefind.CagefindWarning, match="gone back"):
+            feed(monitor, states[checkpoint:])
+    assert list(monitor.results) == feed(cagefind.Monitor(GRO, "lifetimes"), states)
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="this system does not fork")
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_a_forked_child_does_not_keep_the_lock(states, tmp_path):
+    with cagefind.Monitor(GRO, output=tmp_path) as monitor:
+        feed(monitor, states[:1])
+        child = multiprocessing.get_context("fork").Process(target=sleep, args=(60,))
+        child.start()
+    try:
+        with cagefind.Monitor(GRO, output=tmp_path, resume=True) as monitor:
+            feed(monitor, states[1:2])
+    finally:
+        child.kill()
+        child.join()
+    assert len(cagefind.load(tmp_path)) == 2

@@ -9,7 +9,7 @@ import cagefind
 from builders import METHANE, NUCLEATION, atoms_of, changed, crystal, gro_text, with_hydrogens
 from cagefind import Frame, Trajectory
 from cagefind._view.writers import open_writers
-from cagefind._view.writers.base import Wishes
+from cagefind._view.writers.base import ExportOptions
 
 FORMATS = ["pdb", "gro", "ndx", "xyz", "tcl", "xvg"]
 pytestmark = pytest.mark.filterwarnings("ignore:PDB numbers only")
@@ -124,7 +124,7 @@ def test_an_interrupt_within_a_frame_leaves_whole_frames(hydrate, tmp_path, whol
 
     cages = cagefind.find_cages(hydrate)
     cagefind.write_cages(tmp_path / "whole.pdb", [cages] * whole_frames)
-    with open_writers([str(tmp_path / "cut.pdb")], Wishes(), False) as (writer,):
+    with open_writers([str(tmp_path / "cut.pdb")], ExportOptions(), False) as (writer,):
         for _ in range(whole_frames):
             writer.add(cages)
         writer.frame_text = broken_off

@@ -308,7 +308,7 @@ def test_text_from_the_input_stays_text(browser, cli, hostile, tmp_path):
 
 def test_a_report_says_what_it_thinned(tmp_path, monkeypatch):
     monkeypatch.setattr("cagefind._measures.charts.MOST_POINTS", 2)
-    monkeypatch.setattr(cagefind._view.report, "_MOST_IN_A_SCENE", 1000)
+    monkeypatch.setattr(cagefind._view.report, "_MAX_PER_SCENE", 1000)
     monkeypatch.setattr(cagefind._view.report, "_MOST_VERTICES", 2500)
     cagefind.analyze(cagefind.Trajectory(NUCLEATION)[::5], output=tmp_path)
     cagefind.write_report(tmp_path)

@@ -131,12 +131,12 @@ def slices(count: int) -> Iterator[slice]:
 
 
 def offsets_of(sizes: NDArray[Any]) -> Indices:
-    """From the sizes of some rows: where each starts, and where the last ends."""
+    """The offsets of rows with these sizes: where each starts, and where the last ends."""
     return np.append(np.uint32(0), np.cumsum(sizes, dtype=np.uint32))
 
 
 def row_numbers(offsets: NDArray[np.integer[Any]]) -> Integers:
-    """For rows held as offsets and values, the row of each value."""
+    """The row of each value, for rows held as offsets and values."""
     return np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
 
 

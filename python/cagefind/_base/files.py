@@ -24,7 +24,7 @@ def renaming(path: str) -> Iterator[str]:
 
 @contextmanager
 def replacing(path: str) -> Iterator[str]:
-    """As `renaming`, with an error that names the file."""
+    """A temporary path as from `renaming`, with an error that names the file."""
     try:
         with renaming(path) as partial:
             yield partial

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 # Beyond this the core's 32-bit tables overflow.
 MAX_WATERS = 500_000_000
-_BYTES_A_WATER = 300
+_BYTES_PER_WATER = 300
 _ARRAYS = ("oxygens", "hydrogens", "box", "guests", "guest_names")
 _FIXED = ("oxygens", "hydrogens", "box", "periodic", "guests", "guest_names")
 
@@ -249,7 +249,7 @@ def found_in(frame: Frame) -> Any:
 
 
 def nearest_hydrogens(frame: Frame, waters: Any) -> Floats:
-    """Those of some waters, each in the image next to its oxygen."""
+    """The hydrogens of some waters, each in the image next to its oxygen."""
     assert frame.hydrogens is not None
     oxygens, hydrogens = frame.oxygens[waters].repeat(2, axis=0), frame.hydrogens[waters]
     box = core_box(frame.box, frame.periodic)
@@ -265,7 +265,7 @@ def _check_size(waters: int) -> None:
     limit, reason = MAX_WATERS, "the most that one frame can hold"
     if hasattr(os, "sysconf"):
         memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-        if 0 < memory // _BYTES_A_WATER < limit:
-            limit, reason = memory // _BYTES_A_WATER, "the most that this machine's memory holds"
+        if 0 < memory // _BYTES_PER_WATER < limit:
+            limit, reason = memory // _BYTES_PER_WATER, "the most that this machine's memory holds"
     if waters > limit:
         raise CagefindError(f"the repeat makes {waters:,} molecules; {limit:,} is {reason}")

@@ -32,7 +32,7 @@ COUNT, REAL, LIST, OBJECT, EMPTY_LIST = map(
 
 @lru_cache(maxsize=1 << 16)
 def path_of(pointer: bytes) -> Path:
-    """From a JSON Pointer (RFC 6901)."""
+    """The keys of a JSON Pointer (RFC 6901)."""
     keys = pointer.decode(errors="replace").removeprefix("/").split("/")
     if b"~" not in pointer:
         return tuple(keys)
@@ -113,7 +113,7 @@ class Records:
         return _finished(_core.make_record(places, self.kinds.take(columns), self.values[cells]))
 
     def columns_under(self, key: str) -> Integers:
-        """Those at a key of the top level, or within it."""
+        """The columns at a key of the top level, or within it."""
         if key not in self._under:
             prefix = pointer_of((key, ""))
             heads = self.pointers.astype(f"S{len(prefix)}")
@@ -130,7 +130,7 @@ class Records:
         )
 
     def take(self, places: list[int]) -> Records:
-        """With only the columns that those records have."""
+        """The records at these places, with only the columns that they have."""
         cells = np.concatenate([np.arange(*self._offsets[i : i + 2]) for i in places])
         used, columns = np.unique(self.columns[cells], return_inverse=True)
         sizes, values = self.arrays["record_sizes"][places], self.values[cells]
@@ -138,7 +138,7 @@ class Records:
         return Records(arrays, self.unknown)
 
     def rows_of(self, cells: Integers) -> Integers:
-        """For some of the values, the places of their records."""
+        """The place of the record that each of some values belongs to."""
         return np.searchsorted(self._offsets[1:], cells, side="right")
 
     def column(self, *path: str, absent: float = np.nan) -> Floats:
@@ -169,12 +169,11 @@ class Records:
         return self.rows_of(cells), self.values[cells]
 
     @cached_property
-    def sums(self) -> tuple[Floats, Floats]:
-        """For each column: the sum of its values that are not null, and their number."""
-        is_known, count = ~np.isnan(self.values), len(self.pointers)
-        columns = self.columns.astype(np.intp)
-        sums = np.bincount(columns, np.where(is_known, self.values, 0), count)
-        return sums, np.bincount(columns, is_known, count)  # type: ignore[return-value]
+    def core(self) -> _core.Records:
+        return _core.Records(self.arrays)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Records, (self.arrays, self.unknown)
 
     def totals(self, key: str) -> dict[str, int]:
         """The sums over all records of the counts in one of their objects."""

@@ -92,7 +92,7 @@ class Layout:
 
     @cached_property
     def atom_numbers(self) -> Arrays:
-        """As the function of that name in frame.py describes them."""
+        """The arrays that `atom_numbers` in frame.py describes."""
         numbers: Arrays = {"water_atoms": self._water_atoms()}
         if self._guests is not None:
             offsets, members = self._guests

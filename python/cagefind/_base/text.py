@@ -42,7 +42,7 @@ def format_rows(template: str, *columns: ArrayLike) -> Text:
 
 @lru_cache
 def _parse(template: str) -> tuple[list[tuple[bytes, int, int, int]], bytes]:
-    """Its fields, and the text after them. A wide table repeats a few fields thousands of times."""
+    """A template's fields and the text after them. A wide table repeats a few, many times."""
     texts = _FIELD.findall(template)
     fields = {text: _parse_field(text) for text in set(texts)}
     return [*map(fields.__getitem__, texts)], template[sum(map(len, texts)) :].encode()
@@ -56,6 +56,6 @@ def _parse_field(text: str) -> tuple[bytes, int, int, int]:
 
 
 def respell(names: Any, spell: Callable[[str], str]) -> Words:
-    """As UTF-8, for many names of which few differ."""
+    """The names respelled and in UTF-8. It suits many names of which few differ."""
     kinds, inverse = np.unique(np.asarray(names, dtype=str), return_inverse=True)
     return np.array([spell(kind).encode() for kind in kinds.tolist()], dtype="S")[inverse]

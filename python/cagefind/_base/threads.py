@@ -15,7 +15,7 @@ _Result = TypeVar("_Result")
 
 #: Frames of up to this many waters get a thread each; threads share the work on larger ones.
 SMALL_FRAME = 50_000
-_ITEMS_A_THREAD = 3
+_ITEMS_PER_THREAD = 3
 
 
 def map_in_order(
@@ -68,7 +68,7 @@ def map_in_order(
                 failure = error
                 break
             pending.append((item, pool.submit(function, item)))
-            yield from results(_ITEMS_A_THREAD * threads)
+            yield from results(_ITEMS_PER_THREAD * threads)
         yield from results(0)
         if failure:
             raise failure
@@ -95,5 +95,5 @@ def in_bursts(items: Iterator[_Item], count: int) -> Iterator[_Item]:
 
 
 def threads_within(waters: int, threads: int) -> int:
-    """Of the threads of a run, those that work on one frame."""
+    """The number of a run's threads that work on one frame."""
     return threads if waters > SMALL_FRAME else 1

@@ -5,7 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from cagefind._base.errors import CagefindError
-from cagefind._cli.options import SWITCH, VIEWER_FILES, Parser, add_wishes, frame_range, wishes_in
+from cagefind._cli.options import (
+    SWITCH,
+    VIEWER_FILES,
+    Parser,
+    add_export_options,
+    export_options_in,
+    frame_range,
+)
 
 
 def run(words: Sequence[str]) -> None:
@@ -20,7 +27,7 @@ def run(words: Sequence[str]) -> None:
         frame_range,
         default=slice(None),
     )
-    add_wishes(add)
+    add_export_options(add)
     add("--overwrite", SWITCH, "replace files that exist")
     add("--threads", "N", "(default: OMP_NUM_THREADS, else all CPUs)", int)
     arguments = parser.read(words)
@@ -33,17 +40,20 @@ def run(words: Sequence[str]) -> None:
     from cagefind._view.writers.gromacs import XvgWriter
 
     try:
-        threads, wishes = checks.thread_count(arguments.threads), wishes_in(arguments, None)
+        threads, options = (
+            checks.thread_count(arguments.threads),
+            export_options_in(arguments, None),
+        )
     except CagefindError as error:
         parser.error(str(error))
     store = FolderStore(arguments.folder, threads)
     settings = settings_of(store.run)
     search = settings.search if arguments.cups else None
     places, kept = range(len(store))[arguments.frames], store.kept()
-    wishes = wishes._replace(settings=settings)
-    with open_writers(arguments.files, wishes, arguments.overwrite, threads) as writers:
+    options = options._replace(settings=settings)
+    with open_writers(arguments.files, options, arguments.overwrite, threads) as writers:
         # The counts of all frames are at hand, also of those whose cages were not kept.
-        are_counts = not (search or wishes.only)
+        are_counts = not (search or options.only)
         graphs = [writer for writer in writers if isinstance(writer, XvgWriter) and are_counts]
         drawings = [writer for writer in writers if writer not in graphs]
         last = next((place for place in reversed(places) if place in kept), None)

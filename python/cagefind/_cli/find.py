@@ -16,11 +16,11 @@ from cagefind._cli.options import (
     SWITCH,
     VIEWER_FILES,
     Parser,
-    add_wishes,
+    add_export_options,
     angle_or_none,
+    export_options_in,
     frame_range,
     ring_sizes,
-    wishes_in,
 )
 from cagefind._cli.summary import Summary
 from cagefind._input.formats import is_folder
@@ -106,7 +106,7 @@ def _parser() -> Parser:
     add("--resume", SWITCH, "continue the run in the results folder")
     add("--keep-every", "N", "store the cages of every Nth frame only", int, default=1)
     add("--write", "FILE", f"cages as {VIEWER_FILES}", action="append", default=[])
-    add_wishes(add)
+    add_export_options(add)
 
     add = parser.adder("running")
     add("--threads", "N", "(default: OMP_NUM_THREADS, else all CPUs)", int)
@@ -121,7 +121,7 @@ def run(words: Sequence[str]) -> None:
     arguments = parser.read(words)
     try:
         settings = _settings(arguments)
-        wishes = wishes_in(arguments, settings) if arguments.write else None
+        options = export_options_in(arguments, settings) if arguments.write else None
     except CagefindError as error:
         parser.error(str(error))
 
@@ -131,11 +131,11 @@ def run(words: Sequence[str]) -> None:
     source, summary = frame_source_of(trajectory), Summary(settings)
     with ExitStack() as stack:
         writers = []
-        if wishes is not None:
+        if options is not None:
             from cagefind._view.writers import open_writers
 
             threads = checks.thread_count(arguments.threads)
-            opened = open_writers(arguments.write, wishes, arguments.overwrite, threads)
+            opened = open_writers(arguments.write, options, arguments.overwrite, threads)
             writers = stack.enter_context(opened)
         client = arguments.scheduler and stack.enter_context(_connect(arguments.scheduler))
         cups = settings.search if arguments.cups else None

@@ -32,7 +32,7 @@ usage: {program} -i FILE [-o NAME] [options]      (lengths are in nm)
 
 
 def _show(text: str) -> None:
-    """As bytes, whatever the locale and the platform's line ends."""
+    """Prints the text as bytes, whatever the locale and the platform's line ends."""
     sys.stdout.buffer.write(encode(text))
     sys.stdout.buffer.flush()
 

@@ -12,7 +12,7 @@ from cagefind._base.errors import CagefindError
 
 if TYPE_CHECKING:
     from cagefind._run.settings import Settings
-    from cagefind._view.writers.base import Wishes
+    from cagefind._view.writers.base import ExportOptions
 
 #: In place of the name of an option's value, for an option that takes none.
 SWITCH = object()
@@ -61,7 +61,7 @@ class Parser(argparse.ArgumentParser):
 
 
 def add_fit_options(parser: Parser) -> Callable[..., Any]:
-    """Those of both commands that fit a rate. Returns the function that adds more."""
+    """The flags of both commands that fit a rate. Returns the function that adds more."""
     add = parser.adder()
     add("folders", "DIR", nargs="+")
     add("--json", SWITCH, "print one JSON object")
@@ -119,7 +119,7 @@ VIEWER_FILES = (
 )
 
 
-def add_wishes(add: Callable[..., Any]) -> None:
+def add_export_options(add: Callable[..., Any]) -> None:
     """The options of both commands that write cages."""
     add("--types", "TYPE,...", "the types to write (default: all)", cage_types)
     add(
@@ -132,13 +132,13 @@ def add_wishes(add: Callable[..., Any]) -> None:
     add("--cups", SWITCH, "write ICO's cups, in place of the cages")
     add("--view", "x|y|z|X,Y,Z", "where the eye of a picture is (default: oblique)")
     add("--colour --color", None, "of its cages (default: type)", choices=("type", "structure"))
-    add("--dpi", "N", "its dots an inch (450; .gif 200; .mp4 240)", float)
+    add("--dpi", "N", "its dots per inch (450; .gif 200; .mp4 240)", float)
 
 
-def wishes_in(arguments: argparse.Namespace, settings: Settings | None) -> Wishes:
-    from cagefind._view.writers.base import Wishes
+def export_options_in(arguments: argparse.Namespace, settings: Settings | None) -> ExportOptions:
+    from cagefind._view.writers.base import ExportOptions
 
     colour = arguments.colour or "type"
-    return Wishes.checked(
+    return ExportOptions.checked(
         arguments.types, settings, arguments.only, arguments.view, colour, arguments.dpi
     )

@@ -20,7 +20,7 @@ from cagefind._run.analyser import Analyser, Job
 from cagefind._run.settings import Settings
 from cagefind._search.cages import selection_of
 from cagefind._search.network import core_rings, rings_of
-from cagefind._view.writers.base import Wishes
+from cagefind._view.writers.base import ExportOptions
 from cagefind._view.writers.orientation import Upright
 from cagefind._view.writers.pdb import PdbWriter, pdb_atoms, pdb_model
 
@@ -36,7 +36,7 @@ def write_files(
     """Yields each frame and its record once it is written."""
     records: list[Record] = []
     files: list[IO[bytes]] = []
-    cage_text = PdbWriter(cage_path, Wishes())
+    cage_text = PdbWriter(cage_path, ExportOptions())
     analyser, search = Analyser(Job(settings, keeps_cages=True)), settings.search
     with ExitStack() as stack:
         for frame in stack.enter_context(closing(source.frames(threads))):

@@ -17,7 +17,7 @@ _WHOLE_FLAGS, _REAL_FLAGS = ("-dt", "-fr", "-theta"), ("-r", "-d1", "-d2")
 
 @dataclass
 class Options:
-    """None stands for a flag that was not given."""
+    """GRADE's flags, with None for one that was not given."""
 
     input: str | None = None
     output: str | None = None
@@ -59,7 +59,7 @@ class Options:
         return " ".join(words + [f"-s1 {name}" for name in (self.s1, self.s2) if name is not None])
 
     def command(self) -> str:
-        """That gives the true numbers for these options."""
+        """The command that gives the true numbers for these options."""
         flags = {"-i": self.input, "-o": self.output} | {
             f: getattr(self, f[1:]) for f in _REAL_FLAGS + _WHOLE_FLAGS
         }

@@ -67,7 +67,7 @@ def rows(options: Options, threads: int) -> Generator[Row, None, None]:
 
 
 def _count_cups(rings: Rings) -> list[int]:
-    """Of chordless rings: those with five pentagons on a pentagon, and six on a hexagon."""
+    """The cups of chordless rings: five pentagons on a pentagon, and six on a hexagon."""
     offsets, members = _core.find_cups(core_rings(rings).core, 0, 1)
     is_pentagon = rings.sizes[members] == 5
     pentagons = np.bincount(row_numbers(offsets), is_pentagon, len(offsets) - 1)

@@ -48,7 +48,7 @@ class Files:
         return sum(index.count or 0 for index in self.indices)
 
     def estimate(self) -> int | None:
-        """Of the count, from what has been read so far."""
+        """An estimate of the number of frames, from what has been read so far."""
         known = [n for i in self.indices if (n := i.estimate if i.count is None else i.count)]
         return round(sum(known) * len(self.indices) / len(known)) if known else None
 
@@ -96,7 +96,7 @@ class Chain:
         return None
 
     def stamps(self) -> list[Stamp]:
-        """Of every frame."""
+        """The time and step of every frame."""
         stamps: list[Stamp] = []
         self.read(sys.maxsize)  # which counts the frames, and reports any file that is cut off
         for source, index in zip(self._files.sources, self._files.indices, strict=True):

@@ -76,7 +76,7 @@ def element_of(label: Label) -> str:
 
 
 def _stated_element(text: str) -> str:
-    """From a symbol in any case, perhaps with a charge. LAMMPS lets its users write anything."""
+    """The element of a symbol in any case, perhaps with a charge. LAMMPS allows any text."""
     found = re.fullmatch(r"([A-Za-z]{1,2})(\d?[-+]\d?)?", text)
     symbol = found[1].title() if found else UNKNOWN
     if symbol in _TWO_LETTERS or (symbol and symbol not in ("D", "X") and _is_symbol(symbol)):

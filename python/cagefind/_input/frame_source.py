@@ -17,7 +17,7 @@ from cagefind._base.errors import CagefindError, collecting_warnings, warn
 from cagefind._base.frame import Frame, altered, atom_numbers
 from cagefind._input.chain import Chain, Files
 from cagefind._input.formats import errors_name_file, name_of
-from cagefind._input.recognise.recogniser import Lesson, Recogniser
+from cagefind._input.recognise.recogniser import CachedRecognition, Recogniser
 from cagefind._input.recognise.words import Words, is_same_species, new_name, unmatched_name
 from cagefind._input.snapshot import Atoms, Overflow, Snapshot, Stamp, threads_for
 from cagefind._input.timing import OverlapWatch, Timing, without_overlap
@@ -37,8 +37,8 @@ class Memory:
 
     has_read_first: bool = False
     #: None if the first frame cannot be used.
-    first: Lesson | None = None
-    #: Keys of `Lesson.absent` that some frame does not have.
+    first: CachedRecognition | None = None
+    #: Keys of `CachedRecognition.absent` that some frame does not have.
     found: set[str] = field(default_factory=set)
 
 
@@ -48,7 +48,7 @@ class FrameSource(NamedTuple):
     files: Files
     guest_files: Files | None
     topology: Any
-    #: Those that the topology names.
+    #: The atoms that the topology names.
     atoms: Atoms | None
     words: Words
     box: Floats | None
@@ -63,7 +63,7 @@ class FrameSource(NamedTuple):
     places: Integers | None = None
 
     def timed(self, timing: Timing) -> FrameSource:
-        """With the user's times, and without the frames that `timing` leaves out."""
+        """A source with the user's times, and without the frames that `timing` leaves out."""
         source = self._replace(timing=timing)
         if not (timing.drop_overlap or timing.has_window):
             return source
@@ -102,7 +102,7 @@ class FrameSource(NamedTuple):
         return len(self._within(self.n_in_files()))
 
     def estimate(self) -> int | None:
-        """Of `n_frames`, from what has been read so far."""
+        """An estimate of `n_frames`, from what has been read so far."""
         count = self.files.estimate() if self.places is None else len(self.places)
         return None if count is None else len(self._within(count))
 
@@ -121,7 +121,7 @@ class FrameSource(NamedTuple):
             yield from until_none(reader.read, self.numbers)
 
     def description(self) -> dict[str, Any]:
-        """For run.json."""
+        """Its description for run.json."""
 
         def paths(files: Files | None) -> list[str]:
             return [] if files is None else [*map(name_of, files.sources)]
@@ -186,7 +186,7 @@ class FrameReader:
         self._open.close()
 
     def read(self, number: int) -> Frame | None:
-        """None beyond the last."""
+        """The frame of that number; None beyond the last."""
         found = self.read_atoms(number)
         if found is None:
             return None
@@ -194,7 +194,7 @@ class FrameReader:
         return frame if repeat is None else frame.repeat(*repeat)
 
     def read_atoms(self, number: int) -> tuple[Snapshot, Any, int] | None:
-        """As Chain.read, but with the user's time."""
+        """The result of Chain.read, with the user's time."""
         found = self._chain.read(self._place_of(number))
         if found is not None:
             snapshot, _, place = found
@@ -212,7 +212,7 @@ class FrameReader:
         return int(places[number]) if number < len(places) else sys.maxsize
 
     def recognise(self, found: tuple[Snapshot, Any, int], number: int) -> Frame:
-        """From what `read_atoms` gave. The frame is not repeated."""
+        """The frame of what `read_atoms` gave, before any --repeat."""
         if found[0].frame is not None:
             if self._recogniser.keep_atoms:
                 raise CagefindError(f"{found[1]} is a results folder, and this needs the atoms")
@@ -223,16 +223,16 @@ class FrameReader:
         memory = self._memory
         is_first = not memory.has_read_first and (number == 0 or not self._can_look_round)
         if not (memory.has_read_first or is_first):
-            memory.first, memory.has_read_first = next(self._lessons_of([0]), None), True
+            memory.first, memory.has_read_first = next(self._recognitions_of([0]), None), True
         snapshot, separate = self._complete(found, number)
         with errors_name_file(*found[1:]):
-            frame, lesson = self._recogniser.frame(snapshot, separate, memory.first)
+            frame, recognition = self._recogniser.frame(snapshot, separate, memory.first)
             if is_first:
-                memory.first, memory.has_read_first = lesson, True
-            if lesson.warnings:
-                self._recogniser.warn_of(lesson)
-            if lesson.absent:
-                self._check_absent(lesson, snapshot, number)
+                memory.first, memory.has_read_first = recognition, True
+            if recognition.warnings:
+                self._recogniser.warn_of(recognition)
+            if recognition.absent:
+                self._check_absent(recognition, snapshot, number)
         frame.index = number
         return frame
 
@@ -248,8 +248,8 @@ class FrameReader:
             self._name_atoms(snapshot)
         return snapshot, separate
 
-    def _lessons_of(self, numbers: Iterable[int]) -> Iterator[Lesson]:
-        """Of frames that are read quietly on the side, until one cannot be used.
+    def _recognitions_of(self, numbers: Iterable[int]) -> Iterator[CachedRecognition]:
+        """The recognitions of frames that are read on the side, until one cannot be used.
 
         For a number beyond the end, the last frame is taken, and ends them.
         """
@@ -270,35 +270,41 @@ class FrameReader:
                         found = side.read_atoms(number)
                     if found is None:
                         return
-                    lesson, _ = side._recogniser.learn(*side._complete(found, number), None)
-                yield lesson
+                    recognition, _ = side._recogniser.learn(*side._complete(found, number), None)
+                yield recognition
                 if is_past_end:
                     return
 
-    def _check_absent(self, lesson: Lesson, snapshot: Snapshot, number: int) -> None:
+    def _check_absent(
+        self, recognition: CachedRecognition, snapshot: Snapshot, number: int
+    ) -> None:
         """A frame may lack its water or a guest if one with other atoms has it."""
         memory, source = self._memory, self.source
         assert snapshot.atoms is not None
         atoms = snapshot.atoms
 
-        def differs(other: Lesson) -> bool:
+        def differs(other: CachedRecognition) -> bool:
             return source.guest_files is not None or not other.atoms.fit(atoms, other.water.others)
 
-        def others() -> Iterator[Lesson]:
+        def others() -> Iterator[CachedRecognition]:
             """A mistyped word should not cost a pass over a run whose atoms never change."""
             yield from filter(differs, [memory.first] if memory.first else [])
             if self._can_look_round and (source.atoms is None or source.guest_files):
-                sample = self._lessons_of(2**power for power in itertools.count())
+                sample = self._recognitions_of(2**power for power in itertools.count())
                 some = list(filter(differs, sample))
                 yield from some
                 if any(not each.atoms.fit(atoms, each.water.others) for each in some):
-                    yield from filter(differs, self._lessons_of(itertools.count()))
+                    yield from filter(differs, self._recognitions_of(itertools.count()))
 
-        for key in [key for key in lesson.absent if key not in memory.found]:
+        for key in [key for key in recognition.absent if key not in memory.found]:
             if all(key in other.absent for other in others()):
-                raise CagefindError(lesson.absent[key])
+                raise CagefindError(recognition.absent[key])
             memory.found.add(key)
-        if "water" in lesson.absent and len(snapshot.positions) and not self._has_told_of_no_water:
+        if (
+            "water" in recognition.absent
+            and len(snapshot.positions)
+            and not self._has_told_of_no_water
+        ):
             self._has_told_of_no_water = True
             warn(f"frame {number} has no water")
 
@@ -316,7 +322,7 @@ class FrameReader:
             snapshot.box = as_box(rows, snapshot.periodic)
 
     def convert(self, points: Floats, snapshot: Snapshot) -> Floats:
-        """From a snapshot's coordinates to checked ones in ångström. `points` may be changed."""
+        """A snapshot's coordinates, checked and in ångström. `points` may be changed."""
         threads = threads_for(len(points), self._threads)
         if snapshot.transform is not None:
             _core.transform_points(points, snapshot.transform, threads)
@@ -345,7 +351,7 @@ class FrameReader:
         snapshot.atoms = atoms
 
     def read_guest_file(self, number: int) -> Snapshot | None:
-        """None if the guests have no file of their own."""
+        """The guests' own snapshot; None if they have no file of their own."""
         if self._guests is None:
             return None
         found = self._guests.read(self._place_of(number))

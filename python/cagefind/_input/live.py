@@ -12,7 +12,7 @@ from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame
 from cagefind._input.formats import as_source, name_of
 from cagefind._input.formats.objects import is_openmm_topology, openmm_atoms
-from cagefind._input.recognise.recogniser import Lesson, Recogniser
+from cagefind._input.recognise.recogniser import CachedRecognition, Recogniser
 from cagefind._input.recognise.words import Words
 from cagefind._input.snapshot import Atoms, Snapshot
 from cagefind._input.topology import Topology, read_topology
@@ -30,7 +30,7 @@ class LiveInput:
 
     def __init__(self, topology: Any, words: Words, threads: int) -> None:
         self._recogniser = Recogniser(words, threads, same_atoms=True, keep_atoms=False)
-        self._lesson: Lesson | None = None
+        self._recognition: CachedRecognition | None = None
         if isinstance(topology, Atoms):
             named, name = Topology(topology), None
         elif is_openmm_topology(topology):
@@ -40,7 +40,7 @@ class LiveInput:
         if named.has_positions:
             first = Trajectory(topology, **words._asdict())
             first[0]  # which recognises it, and says what is wrong with it
-            self._lesson = frame_source_of(first).memory.first
+            self._recognition = frame_source_of(first).memory.first
         self._atoms = named.atoms
         #: For run.json.
         self.description = {
@@ -60,15 +60,15 @@ class LiveInput:
             origin=None if origin is None else as_points([origin], "origin")[0],
         )
         try:
-            frame, lesson = self._recogniser.frame(snapshot, None, self._lesson)
+            frame, recognition = self._recogniser.frame(snapshot, None, self._recognition)
         except CagefindError as error:
-            if self._lesson is None:
+            if self._recognition is None:
                 raise
             raise CagefindError(f"{_BLOWN_UP}: {error}") from None
-        if lesson is not self._lesson:
-            self._check(lesson)
-            self._lesson = self._lesson or lesson
-            self._recogniser.warn_of(lesson)
+        if recognition is not self._recognition:
+            self._check(recognition)
+            self._recognition = self._recognition or recognition
+            self._recogniser.warn_of(recognition)
         return frame
 
     def _checked(self, positions: Any) -> Floats:
@@ -92,13 +92,13 @@ class LiveInput:
             )
         return points
 
-    def _check(self, lesson: Lesson) -> None:
-        """Of a frame that had to be recognised afresh."""
-        if self._lesson is None:
-            if lesson.absent:
-                raise CagefindError(next(iter(lesson.absent.values())))
+    def _check(self, recognition: CachedRecognition) -> None:
+        """Checks a frame that had to be recognised afresh."""
+        if self._recognition is None:
+            if recognition.absent:
+                raise CagefindError(next(iter(recognition.absent.values())))
             return
-        before, now = self._lesson.water, lesson.water
+        before, now = self._recognition.water, recognition.water
         n_whole = (
             0 if now.hydrogens is None else int((now.hydrogens != now.oxygens.repeat(2)).sum())
         )

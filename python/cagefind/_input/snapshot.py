@@ -61,7 +61,7 @@ class Atoms(NamedTuple):
         return Numbering(atoms, self.serials, residues)
 
     def only(self, atoms: Indices | None) -> Atoms:
-        """For keeping: with narrow labels, no bonds, and only some atoms' molecule numbers."""
+        """A small copy, with narrow labels, no bonds, and only some atoms' molecule numbers."""
         label_of = self.label_of.astype(np.min_scalar_type(len(self.labels)))
         return Atoms(
             list(self.labels), label_of, self._numbers(atoms), self.indices, serials=self.serials
@@ -93,7 +93,7 @@ NO_SERIALS = np.empty((0, 2), np.int64)
 def atoms_from_labels(
     labels: Sequence[Label], molecules: Any = None, residues: Any = None, ids: Any = None
 ) -> Atoms:
-    """From one label for each atom, and perhaps its molecule, its residue's number and its own."""
+    """Atoms from a label for each, and perhaps its molecule, its residue's number and its own."""
     numbers = {label: i for i, label in enumerate(dict.fromkeys(labels))}
     return Atoms(
         list(numbers),
@@ -201,11 +201,11 @@ class Reader:
         self.threads = threads
 
     def read(self, frame: int) -> Snapshot | None:
-        """None beyond the last whole frame; `index.count` is then set."""
+        """A frame's snapshot; None beyond the last whole frame, and `index.count` is then set."""
         raise NotImplementedError
 
     def stamps(self) -> Iterator[Stamp]:
-        """Of every frame. A format that can give them without its atoms does."""
+        """The time and step of every frame, without reading its atoms where the format allows."""
         for frame in itertools.count():
             if (snapshot := self.read(frame)) is None:
                 return

@@ -44,7 +44,7 @@ class Timing(NamedTuple):
         return self.b is not None or self.e is not None
 
     def time_of(self, number: int, stamp: Stamp) -> float | None:
-        """In picoseconds, for the frame with that number in the trajectory."""
+        """The time, in ps, of the frame with that number in the trajectory."""
         if self.dt is not None:
             return _tidy(number * self.dt)
         if self.timestep is None:

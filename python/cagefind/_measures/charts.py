@@ -127,7 +127,7 @@ class Series:
 
 
 def look_up(record: Record, path: Iterable[str]) -> Any:
-    """None where the record has no such key."""
+    """The value at a path; None where the record has no such key."""
     value: Any = record
     for key in path:
         value = value.get(key) if isinstance(value, dict) else None
@@ -135,7 +135,7 @@ def look_up(record: Record, path: Iterable[str]) -> Any:
 
 
 def change(first: float, last: float, form: str = ",") -> str:
-    """For a finding: "goes from 2 to 354", or "is 2"."""
+    """The words for a finding: "goes from 2 to 354", or "is 2"."""
     before, after = format(first, form), format(last, form)
     return f"is {after}" if before == after else f"goes from {before} to {after}"
 

@@ -10,7 +10,7 @@ from cagefind._base.records import Records
 from cagefind._measures.measure import Note, Reviewer
 
 # With fewer births their shares say nothing, and a nucleus of fewer SECs may well renew them all.
-_ENOUGH, _A_SOLID = 20, 40
+_ENOUGH, _LEAST_CAGES_IN_SOLID = 20, 40
 
 
 class FlickerReviewer(Reviewer):
@@ -46,12 +46,9 @@ class ShuffleReviewer(Reviewer):
     def add(self, records: Records) -> None:
         total, secs = records.column("total"), records.column("kinds", "sec")
         secs = np.where(np.isnan(secs), total, secs)
-        is_solid = (secs >= _A_SOLID) & (np.append(self._before, secs[:-1]) >= _A_SOLID)
-        is_new = (
-            records.column("lifetimes", "births")
-            - records.column("lifetimes", "reformed", absent=0)
-            >= 0.99 * total
-        )
+        is_solid = np.minimum(secs, np.append(self._before, secs[:-1])) >= _LEAST_CAGES_IN_SOLID
+        births = records.column("lifetimes", "births")
+        is_new = births - records.column("lifetimes", "reformed", absent=0) >= 0.99 * total
         frames = records.column("frame")[is_solid & is_new]
         if len(frames) and not self._count:
             self._first = int(frames[0])

@@ -45,7 +45,7 @@ def _resolved(key: str, measures: tuple[str, ...]) -> str:
 
 
 def zero_within(key: str) -> Path:
-    """For a resolved key: the object in which a frame that lacks the key counts 0; else ()."""
+    """The object in which a frame that lacks a resolved key counts 0; else ()."""
     path = tuple(key.split("."))
     for measure in (COUNTS, *MEASURES.values()):
         if (place := place_of_type(measure, path)) is not None:

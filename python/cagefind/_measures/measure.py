@@ -56,7 +56,7 @@ class Events(NamedTuple):
     residences: NDArray[Any]
     #: The waters of each identity that is new.
     identities: Rows
-    #: Those of each label.
+    #: The type and the kind of each label.
     types: list[str]
     kinds: list[str]
     species: list[str]
@@ -102,7 +102,7 @@ class Reviewer:
 
 
 def keys_in(parent: str, names: str, **units: str) -> dict[str, str]:
-    """For `Measure.keys`: the members of an object without a unit, and then any with one."""
+    """An object's members for `Measure.keys`: first the ones without a unit, then the rest."""
     members = dict.fromkeys(names.split(), "") | units
     return {f"{parent}.{name}": unit for name, unit in members.items()}
 

@@ -31,7 +31,7 @@ class Stages(NamedTuple):
 
 
 def find_stages(sizes: Integers, complete: Integers) -> Stages:
-    """From the cages of the largest nucleus in each frame, and the complete ones among them.
+    """A run's stages, from its largest nucleus's cages in each frame, and the complete ones.
 
     Effective nucleation starts after the last frame with no nucleus, and ends in the last frame in
     which the nucleus is at its least from then on. The critical size is above the largest nucleus
@@ -72,7 +72,7 @@ class _History(Reviewer):
         self._columns.append(np.array([records.column(*p, absent=0) for p in paths], np.int64))
 
     def stages(self) -> tuple[Integers, Stages]:
-        """With the numbers of the frames."""
+        """The numbers of the frames, and the stages."""
         frames, sizes, complete = np.hstack(self._columns)
         return frames, find_stages(sizes, complete)
 

@@ -30,7 +30,7 @@ def all_options() -> list[Option]:
 
 
 def measures_of(settings: Mapping[str, Any]) -> list[Measure]:
-    """Those of a run, after the counts. One that this version lacks still has its table."""
+    """The run's measures, with `counts` first. One that this version lacks still has its table."""
     names = settings["measures"]
     return [COUNTS, *(MEASURES.get(name) or Measure(name, {name: ""}) for name in names)]
 

@@ -39,7 +39,7 @@ class Passages(NamedTuple):
 
 
 def find_passages(runs: list[tuple[Floats, Floats]], threshold: float) -> Passages:
-    """From the times and sizes of each run."""
+    """The first passages, from the times and sizes of each run."""
     sizes = np.linspace(0, threshold, _MOST_LEVELS + 1)[1:]
     if all((values == values.round()).all() for _, values in runs):
         sizes = np.unique(np.ceil(sizes))

@@ -25,7 +25,7 @@ from cagefind._rates.statistics import Interval, poisson_limits
 
 _WET_GUESTS = [f"guests.classes.{name}" for name in ("guest", "adsorbed", "aqueous")]
 # In Å³: what a water takes up in the liquid, and a dissolved methane.
-_A_WATER, _A_GUEST = 30.0, 60.0
+_VOLUME_PER_WATER, _VOLUME_PER_GUEST = 30.0, 60.0
 # With fewer events a rate is only an order of magnitude, and a critical size is not fitted.
 _FEW_EVENTS, _EVENTS_TO_FIT = 10, 5
 # No size that is chosen as the threshold is smaller.
@@ -85,7 +85,7 @@ class Nucleation:
 
 
 class NucleationFit(NamedTuple):
-    """With what its figures need."""
+    """A fit, with what its figures need."""
 
     result: Nucleation
     passages: Passages
@@ -203,24 +203,23 @@ def _sizes_of(run: RunSeries, size: str) -> Floats:
 
 
 def _solution_volumes(runs: list[RunSeries], notes: list[str]) -> Floats:
-    """From each run's first frames, before any solid takes up room."""
+    """The volume in each run's first frames, before any solid takes up room."""
     volumes, has_gas = [], False
     for run in runs:
         if run.settings is None:
             raise CagefindError("pairs of times and sizes need the volume of the solution, in Å³")
         first = {key: column[:10] for key, column in run.columns.items()}
         wet = np.nansum([first[key] for key in _WET_GUESTS], axis=0)
-        liquid, box = (
-            (_A_WATER * first["waters"] + _A_GUEST * wet).mean(),
-            first["box.volume"].mean(),
-        )
+        liquid = (_VOLUME_PER_WATER * first["waters"] + _VOLUME_PER_GUEST * wet).mean()
+        box = first["box.volume"].mean()
         fills_box = box <= 1.15 * liquid
         volumes.append(box if fills_box else liquid)
         has_gas |= not fills_box
     if has_gas:
         notes.append(
-            f"the solution does not fill a known box, so its volume is taken as {_A_WATER:g} Å³ a "
-            f"water, and with the measure guests {_A_GUEST:g} a guest in it; or give --volume"
+            "the solution does not fill a known box, so its volume is taken as "
+            f"{_VOLUME_PER_WATER:g} Å³ per water, and with the measure guests "
+            f"{_VOLUME_PER_GUEST:g} per guest in it; or give --volume"
         )
     return np.array(volumes)
 
@@ -232,7 +231,7 @@ def _highest_fall(values: Floats, usual: float) -> float:
 
 
 def _usual_size(sizes: list[Floats]) -> float:
-    """That of the liquid."""
+    """The usual size of the largest cluster in the liquid."""
     return float(np.median([np.median(values[: max(len(values) // 20, 1)]) for values in sizes]))
 
 

@@ -39,7 +39,7 @@ class Estimate(NamedTuple):
 
 
 def slope_of(x: Floats, y: Floats) -> Estimate | None:
-    """By least squares, with an error that holds for correlated points. None for too few.
+    """The least-squares slope, with an error that holds for correlated points; None for too few.
 
     A front wanders like a random walk about its drift, so the scatter about the line says little.
     The error comes from how the slope varies from block to block. It is right for a random walk,
@@ -57,7 +57,7 @@ def slope_of(x: Floats, y: Floats) -> Estimate | None:
 
 
 def mean_of(estimates: list[Estimate]) -> Estimate:
-    """Of replicas: by their scatter, unless their own errors claim more."""
+    """The mean of replicas, with an error from their scatter, unless their own claim more."""
     n = len(estimates)
     values, errors, freedoms = np.array(estimates).T
     own = Estimate(float(values.mean()), math.hypot(*errors) / n, float(freedoms.sum()))

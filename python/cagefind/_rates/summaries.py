@@ -74,7 +74,9 @@ def of_growth(growth: Growth, runs: list[RunSeries]) -> FitSummary:
         lines.append(("three-phase temperature", known or "-"))
     else:
         lines.append(("speed of a front", _spell(growth.speed, "Å/ns", growth.interval)))
-        lines.append(("solid waters", _spell(growth.waters_per_ns, "a ns", growth.waters_interval)))
+        lines.append(
+            ("solid waters", _spell(growth.waters_per_ns, "per ns", growth.waters_interval))
+        )
     if growth.window:
         lines += [
             ("window", "{:g} to {:g} ps".format(*growth.window)),
@@ -129,7 +131,7 @@ def of_nucleation(fit: NucleationFit) -> FitSummary:
 
 
 def keep(summary: FitSummary, kind: str, folders: list[str]) -> None:
-    """In place of an earlier fit of that kind."""
+    """Stores a fit in place of an earlier one of that kind."""
     charts = [(each.title, each.x_title, each.y_title, each.curves) for each in summary.charts]
     text = json.dumps(
         [*summary[:-1], charts],

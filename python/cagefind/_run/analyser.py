@@ -252,7 +252,7 @@ def identifying_arrays(frame: Frame | LargeFrame) -> list[NDArray[Any]]:
 
 
 def checksum(frame: Frame | LargeFrame) -> int:
-    """For a Frame, the one that the core stores."""
+    """A frame's checksum. For a Frame it is the one that the core stores."""
     value = 0
     for array in identifying_arrays(frame):
         value = _core.checksum(array, value)

@@ -51,17 +51,27 @@ def analyze(
         By default OMP_NUM_THREADS, or else every CPU that the process may use.
     client : dask.distributed.Client, optional
         Its workers must be able to read the trajectory's files.
-    **options
-        Those of `find_cages`, and every other flag of `cagefind find` for a measure:
-
-        - `profile`, an axis for profiles, and their number of `bins`.
-        - `solid`, the rule for solid waters: "cages", "chill", or as in "qbar6 > 0.36".
-        - `degrees` and `steinhardt_cutoff` (Å), of Steinhardt's parameters.
-        - `mcg` and its limits, as for `measure_order`.
-        - `gap`, the frames that a cage may be missing without dying.
-        - `keep_every`, to store the cages of only every so many frames.
-        - `max_memory`, such as "1G", above which a frame is searched block by block from disk.
-        - With a file in place of a Trajectory: `dt`, `timestep`, `b`, `e` and `drop_overlap`.
+    topology, water, guests, names, guest_file, box, units, repeat, dt, timestep, b, e, drop_overlap
+        As for `Trajectory`, where a file is given in place of one. A results folder serves as a
+        file, and then brings the settings of its search.
+    method, cutoff, angle, rings, chords, block_size, d1, d2, theta, deviation, without_ice, within
+        As for `find_cages`.
+    grid_spacing, grid_radius, ray_offset, ray_angle, additives, donors, acceptors, ions
+        As for `find_cages`.
+    profile, bins
+        An axis for profiles, and their number of slabs.
+    solid : str
+        The rule for solid waters: "cages", "chill", or as in "qbar6 > 0.36".
+    degrees, steinhardt_cutoff
+        The degrees of Steinhardt's parameters, and their furthest neighbour in Å.
+    mcg, mcg_guest_cutoff, mcg_water_cutoff, mcg_angle, mcg_waters, mcg_max_waters
+        As for `measure_order`.
+    gap : int
+        The frames that a cage may be missing without dying.
+    keep_every : int
+        Stores the cages of only every so many frames.
+    max_memory : str, optional
+        A size such as "1G", above which a frame is searched block by block from disk.
 
     Returns
     -------

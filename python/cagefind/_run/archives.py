@@ -28,7 +28,7 @@ _MALFORMED = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, ValueError
 
 
 def chunk_name(first: int) -> str:
-    """From the place in the run of the chunk's first frame."""
+    """A chunk's file name, from the place of its first frame in the run."""
     return f"{first:09d}.npz"
 
 

@@ -16,7 +16,7 @@ from cagefind._input.frame_source import FrameSource
 from cagefind._run.analyser import AnalysedFrame, Job
 from cagefind._run.schedule import analyse_here, frames_of
 
-_WATERS_A_TASK = 300_000
+_WATERS_PER_TASK = 300_000
 
 
 def analyse_with_dask(
@@ -32,7 +32,7 @@ def analyse_with_dask(
     if count == 0:
         return
     with closing(frames_of(source, job.settings, 1)) as frames:
-        step = max(1, min(100, _WATERS_A_TASK // max(len(next(frames)), 1)))
+        step = max(1, min(100, _WATERS_PER_TASK // max(len(next(frames)), 1)))
     guest_files = source.guest_files and _from_anywhere(source.guest_files)
     source = source._replace(files=_from_anywhere(source.files), guest_files=guest_files)
     parts = ((source.select(slice(i, i + step)), start + i) for i in range(0, count, step))
@@ -66,7 +66,7 @@ def _in_order(client: Any, tasks: Iterator[_Task]) -> Generator[_Outcome, None, 
 
 
 def _from_anywhere(files: Files) -> Files:
-    """For workers in another directory."""
+    """The files with absolute paths, for workers in another directory."""
     files = copy.deepcopy(files)
     files.sources = [os.path.abspath(path) for path in files.sources]
     return files

@@ -58,7 +58,7 @@ class Collector:
             self._n_earlier, self._n_waters = len(records), n_waters
 
     def add(self, frame: AnalysedFrame, keeps_record: bool = True) -> None:
-        """Its lifetimes join the frame's record, unless that is not kept."""
+        """Takes the next frame. Its lifetimes join its record, unless that is not kept."""
         if frame.molecules is not None:
             self._molecules.note(len(self._chunk), frame.molecules)
         threads = threads_within(frame.n_waters, self._threads)

@@ -29,7 +29,7 @@ _OF_MOLECULES = ("species", "atom", "residue")
 
 
 def each_blocks(store: Store, table: str, names: Sequence[str]) -> Iterator[Block]:
-    """With the usual columns, unless some are named. The first block has no rows, only types."""
+    """A table's rows, with the named columns or the usual ones. The first block has only types."""
     owner, settings = EACH_TABLES[table], settings_of(store.run)
     known = {column.name: column for column in COLUMNS.values() if column.owner == owner}
     usual = [c for c in (*columns_of("", {}), *settings.columns) if c.owner == owner and c.in_table]

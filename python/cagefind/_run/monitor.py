@@ -63,7 +63,7 @@ class Monitor:
     threads : int
         One by default, since the simulation has the others.
     **options
-        Those of `analyze`, such as `method`, `cutoff` (Å) and `within`.
+        The keywords of `analyze`, such as `method`, `cutoff` (Å) and `within`.
 
     Examples
     --------

@@ -60,7 +60,7 @@ def unwritten_files(run: Mapping[str, Any]) -> tuple[str, ...]:
 
 
 def as_begun(settings: Settings, run: dict[str, Any]) -> Settings:
-    """For a resumed run, "all" stays the measures that it was when the run began."""
+    """A resumed run's settings, in which "all" is the measures that it was at the start."""
     names = (*run["settings"]["measures"], *_FIRST_MEASURES)
     return settings._replace(measures=tuple(m for m in settings.measures if m.name in names))
 
@@ -90,7 +90,7 @@ def checksums_of(arrays: Arrays, frame: Any) -> tuple[list[int], int]:
 
 
 def _frames(arrays: Arrays) -> list[Arrays]:
-    """For each frame of format 1, its part of each array that has been read."""
+    """Each frame's part of the arrays of format 1 that have been read."""
     with decoding():
         return [
             {
@@ -236,7 +236,7 @@ class Reanalysis:
 
 
 def _numbered(frame: Frame) -> Arrays:
-    """Its atoms' indices, with numbers that count the molecules' first atoms from 1."""
+    """A frame's atom indices, with numbers that count the molecules' first atoms from 1."""
     known = dict(atom_numbers(frame))
     if "water_atoms" in known:
         known["water_numbers"] = np.tile(known["water_atoms"][:, 0] + 1, (2, 1))
@@ -247,7 +247,7 @@ def _numbered(frame: Frame) -> Arrays:
 
 
 class FirstCages:
-    """As `chunks.StoredCages`, for format 1."""
+    """The stored frames of format 1, with the interface of `chunks.StoredCages`."""
 
     def __init__(self, arrays: Arrays, settings: Settings) -> None:
         self._frames, self._settings = _frames(arrays), settings

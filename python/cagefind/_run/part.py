@@ -13,7 +13,7 @@ from cagefind._search.cages import Cages
 
 
 class PartOfStore(Store):
-    """It has each frame's numbers. Lives run on beyond its frames, so only a window has those."""
+    """Some frames of a store. Lives run on beyond them, so only a window has those."""
 
     def __init__(self, whole: Store, key: slice, is_window: bool = False) -> None:
         super().__init__(whole.run, whole.threads)

@@ -40,20 +40,20 @@ class Observer:
     needs_cages = needs_records = False
 
     def on_found(self, found: dict[str, str]) -> None:
-        """As `describe` gives it, for the first frame that is analysed."""
+        """Gets the result of `describe` for the first frame that is analysed."""
 
     def on_resume(self, earlier: Iterable[Records]) -> None:
-        """With the records of the frames that an earlier run did. What it reads is reviewed."""
+        """Gets the records of an earlier run's frames. What it reads is reviewed."""
 
     def on_frame(self, frame: AnalysedFrame) -> None:
-        """For each new frame, in order."""
+        """Gets each new frame, in order."""
 
     def on_records(self, records: Records) -> None:
-        """With the records of a chunk's new frames."""
+        """Gets the records of a chunk's new frames."""
 
 
 class Run:
-    """Its results go to the folder `output`, or else to `memory`, or else nowhere.
+    """A run, whose results go to the folder `output`, or else to `memory`, or else nowhere.
 
     `source` describes the input for run.json. As a context manager it closes itself, or after an
     error keeps the frames so far. Either way it frees its folder.

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 # The measures of a frame drive Python out of the processor's cache. Reading several small frames in
 # a row, and then collecting them in a row, takes a quarter off its time.
-_WATERS_A_BURST, _MOST_IN_A_BURST = 30_000, 10
+_WATERS_PER_BURST, _MAX_FRAMES_PER_BURST = 30_000, 10
 
 
 def open_frames(
@@ -60,7 +60,7 @@ def analyse_here(
     for frame in frames:
         small = len(frame) <= SMALL_FRAME and job.settings.max_memory is None
         burst = (
-            min(_WATERS_A_BURST // max(len(frame), 1), _MOST_IN_A_BURST)
+            min(_WATERS_PER_BURST // max(len(frame), 1), _MAX_FRAMES_PER_BURST)
             if can_wait and job.settings.measures
             else 1
         )

@@ -23,7 +23,7 @@ class Settings(NamedTuple):
 
     search: Search
     measures: tuple[Measure, ...]
-    #: Those of all the measures, also of the ones that were not asked for.
+    #: The options of all the measures, also of the ones that were not asked for.
     options: Mapping[str, Any]
     keep_every: int
     max_memory: int | None
@@ -58,7 +58,7 @@ class Settings(NamedTuple):
             return self._replace(search=replace(self.search, **changes))
 
     def with_names(self, names: Mapping[str, str]) -> Settings:
-        """With the new names of the species that it calls by their old ones."""
+        """The settings, with the new names of the species that they call by their old ones."""
         given = {
             "mcg": self.options["mcg"],
             "ions": self.search.ions,
@@ -129,7 +129,7 @@ def check_settings(measures: Any, given: Mapping[str, Any], others: Iterable[str
 
 
 def settings_of(run: Mapping[str, Any]) -> Settings:
-    """From a run.json, less what this version does not know. Its warnings were given then."""
+    """The settings of a run.json, less what this version does not know, with no warnings."""
     stored = run["settings"]
     given = {name: stored[name] for name in keywords() if name in stored}
     if given["method"] not in METHODS:
@@ -139,7 +139,7 @@ def settings_of(run: Mapping[str, Any]) -> Settings:
 
 
 def without_cages(settings: Settings) -> Settings:
-    """For order parameters alone. "all" is then every measure that needs no cages."""
+    """Settings for order parameters alone. "all" is then every measure that needs no cages."""
     kept = tuple(each for each in settings.measures if not each.uses_cages(settings.options))
     names = [each.name for each in settings.measures if each not in kept]
     if names and not settings.wants_all:

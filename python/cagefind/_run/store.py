@@ -77,7 +77,7 @@ class Store:
         raise NotImplementedError
 
     def _arrays(self, chunk: int, names: frozenset[str] | None) -> Arrays:
-        """At least the arrays among `names` that the chunk has; all for None."""
+        """A chunk's arrays: at least the ones among `names`, and all for None."""
         raise NotImplementedError
 
     def cages(self, place: int) -> Cages:
@@ -147,7 +147,7 @@ class Store:
         return None
 
     def _last_tracker(self) -> _core.Tracker:
-        """As the last frame left it."""
+        """The tracker as the last frame left it."""
         names = _OF_TABLES - _OF_RECORDS
         events = [{n: arrays[n] for n in names & arrays.keys()} for _, arrays in self._tracked()]
         with naming_damage(self.name_of(len(events) - 1) if events else ""):
@@ -157,7 +157,7 @@ class Store:
         return tracker
 
     def _tracked(self) -> Iterator[tuple[Records, Arrays]]:
-        """With the arrays of each chunk's events, and for the last one the tracker's state."""
+        """Each chunk's records and events, and for the last one the tracker's state."""
         convert, last = old_formats.EventConverter(self.run["settings"]), len(self._firsts) - 1
         for chunk in range(last + 1):
             arrays = self._arrays(

@@ -71,17 +71,19 @@ def write_parquet(blocks: Iterator[Block], path: str) -> None:
     def as_column(column: NDArray[Any] | Coded) -> Any:
         if not isinstance(column, Coded):
             return arrow.array(column, from_pandas=True)
-        return arrow.array([name or None for name in column.names], "string").take(column.codes)
+        names = arrow.array([name or None for name in column.names], "string")
+        return names.take(column.codes % max(len(names), 1))  # the code -1 is the last name
 
     tables = (arrow.table({name: as_column(each) for name, each in b.items()}) for b in blocks)
     first = next(tables, arrow.table({}))
-    with parquet.ParquetWriter(path, first.schema) as writer:
+    words = [field.name for field in first.schema if field.type == "string"]
+    with parquet.ParquetWriter(path, first.schema, use_dictionary=words) as writer:
         for table in filter(len, chain([first], tables)):
             writer.write_table(table.cast(first.schema))
 
 
 def _find_table(store: Store, name: str, long: bool) -> tuple[FrameTable | Tabulator, bool]:
-    """With whether it needs the tracker's events. Only a measure's own table has two forms."""
+    """A table, and whether it needs the tracker's events. Only a measure's own has two forms."""
     settings = store.run["settings"]
     measures = measures_of(settings)
     for measure in measures:
@@ -132,19 +134,17 @@ def write_tables(store: Store, open_file: Callable[[str], IO[bytes]]) -> None:
 
 
 def _write_rows(store: Store, tables: dict[FrameTable, IO[bytes]]) -> None:
-    """Of tables that have learnt their columns."""
-    lines = {}
+    """Writes tables that have learnt their columns."""
     for table, file in tables.items():
-        file.write(_header(table.names))
-        lines[table] = ",".join(_REAL if real else "%i" for real in table.are_fractional) + "\n"
+        file.write(_header(table.settle()))
     for records in store.each_records():
         for table, file in tables.items():
-            file.write(format_rows(lines[table], table.fill(table.pick(records))))
+            file.write(table.lines(records))
 
 
 @lru_cache(maxsize=1 << 12)
 def _as_text(text: str) -> str:
-    """With nothing to quote. Names come from the input, and none may pass for a formula."""
+    """A cell with nothing to quote. Names come from the input, and none may pass for a formula."""
     plain = re.sub(r"[^\w ^\[\].+-]", "_", text)
     return "'" + plain if plain.lstrip()[:1] in ("+", "-") else plain
 

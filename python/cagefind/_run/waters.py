@@ -38,7 +38,7 @@ def measure_waters(
     threads : int, optional
         By default every CPU that the process may use.
     **options
-        Those of `analyze`, such as `cutoff` (Å), `degrees`, `steinhardt_cutoff` (Å) and `solid`.
+        The keywords of `analyze`, such as `cutoff` (Å), `degrees` and `solid`.
 
     Returns
     -------
@@ -88,7 +88,7 @@ def water_job(settings: Settings) -> Job:
 
 
 def water_columns(cages: Cages, settings: Settings, with_names: bool = False) -> Arrays:
-    """Of a frame that a `water_job` has analysed. Without names, a class is a number."""
+    """The columns of a frame that a `water_job` analysed. Without names, a class is a number."""
     columns = [column for column in settings.columns if column.owner == "water"]
     columns += [Column("water.within", "", bool)] if settings.search.within else []
     if selection_of(cages).frame.hydrogens is None:

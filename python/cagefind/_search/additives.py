@@ -86,7 +86,7 @@ def _choose(search: Search, guest_names: Strings, solutes: Solutes) -> _Chosen:
 def _roles(
     search: Search, species: Strings, names: Strings, elements: Strings, molecule: Integers
 ) -> Indices:
-    """For each atom. Atoms named by the user replace the guesses for their species only."""
+    """Each atom's role. Atoms named by the user replace the guesses for their species only."""
     plain = np.char.upper(names)
     qualified = np.char.add(np.char.add(species, ":"), plain)
 

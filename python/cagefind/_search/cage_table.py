@@ -98,7 +98,7 @@ class CageTable:
 
     @cached_property
     def positions(self) -> Floats:
-        """Of every vertex in the listing."""
+        """The position of every vertex in the listing."""
         listing, vertices = self.listing, self.located.frame.oxygens
         if self.additives is not None:
             vertices = np.vstack([vertices, self.additives.positions])
@@ -107,7 +107,7 @@ class CageTable:
 
     @cached_property
     def shapes(self) -> NDArray[Any]:
-        """With the fields of the core's Shape."""
+        """Each cage's shape, with the fields of the core's Shape."""
         return self.core.shapes(self.threads)
 
     @cached_property
@@ -123,7 +123,7 @@ class CageTable:
 def unpack_table(
     packed: Arrays, prepared: PreparedFrame | None, threads: int, given: Mapping[str, Raw] = {}
 ) -> CageTable:
-    """From the arrays of the core's PackedCages."""
+    """A table from the arrays of the core's PackedCages."""
     core = _core.unpack_cages(packed, None if prepared is None else prepared.core, threads)
     return CageTable(core, prepared, threads).give(given)
 
@@ -155,7 +155,7 @@ class Selection:
         return self.table.type_of[self.chosen]
 
     def centres(self, numbers: Indices | Integers) -> Floats:
-        """Of some cages of the table, where they are drawn."""
+        """The centres of some cages of the table, where they are drawn."""
         centres: Floats = self.table.shapes["centre"][numbers]
         return centres if self.moves is None else centres + self.moves[numbers]
 
@@ -173,7 +173,7 @@ class Selection:
         return ByType((name, count) for count, name in ranked if count)
 
     def by_type(self) -> dict[str, Selection]:
-        """In the order of `counts`, and in one pass, since a frame can have hundreds of types."""
+        """Each type's cages, in the order of `counts`. It takes one pass, for hundreds of types."""
         names, type_of = self.table.type_names, self.type_of
         order = np.argsort(type_of.astype(np.min_scalar_type(len(names))), kind="stable")
         ends = np.cumsum(np.bincount(type_of, minlength=len(names)))
@@ -193,11 +193,11 @@ class Selection:
         return values[self.chosen], names
 
     def memberships(self) -> Indices:
-        """For each water and additive, how often it is a vertex of these cages."""
+        """How often each water and additive is a vertex of these cages."""
         return self.table.core.memberships(self.numbers)
 
     def links(self) -> LinkTable:
-        """Those among these cages, with `pairs` as places in `chosen`."""
+        """The links among these cages, with `pairs` as places in `chosen`."""
         links = self.table.links
         places = np.full(len(self.table.type_of), -1)
         places[self.chosen] = np.arange(len(self))

@@ -39,7 +39,7 @@ class _TypeNames(np.ndarray[Any, np.dtype[np.str_]]):
 
 
 def _are_indices(key: Any) -> bool:
-    """Or a mask, or none at all."""
+    """Whether `key` is a 1-D index array, a mask or an ellipsis."""
     try:
         array = np.asarray(key[0] if isinstance(key, tuple) and len(key) == 1 else key)
     except ValueError:

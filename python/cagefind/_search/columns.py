@@ -84,14 +84,17 @@ _extra = partial(Column, in_table=False, in_dataframe=False)
 _network = partial(Column, measure="network", needs_run=True)
 _ice = partial(Column, kind=str, measure="ice", needs_run=True)
 _steinhardt = partial(Column, measure="steinhardt")
+_STRUCTURE = 'by its links, "sI", "sII", "sH", "boundary" if several, or else "amorphous"'
+_ISOMER = '"standard" for the five cages of sI, sII and sH, or else a digest of its code'
+_CONVEXITY = "over all faces, the least share of the other waters on one side of the face's plane"
 _CAGES = (
     Column("cage.index", "its place in `results.cages(i)`", int, in_dataframe=False),
     Column("cage.type", 'its faces by size, as in "5^12 6^2"', str),
     Column("cage.kind", '"sec", "non-sec" or "fsic", as `Cage.kind` has it', str, "", "kinds"),
     _id("cage.cage", "the id of its life, as in `cage_lives`"),
     _id("cage.identity", "the id of its waters, as in `cage_lives`"),
-    Column("cage.isomer", '"standard", or a digest of its code', str, "", "isomers", "isomers"),
-    Column("cage.structure", "the crystal that its links make", str, "", "structures", "links"),
+    Column("cage.isomer", _ISOMER, str, "", "isomers", "isomers"),
+    Column("cage.structure", _STRUCTURE, str, "", "structures", "links"),
     Column(
         "cage.cluster", "the number of its set of linked cages", int, "", "clusters", "clusters"
     ),
@@ -104,7 +107,7 @@ _CAGES = (
     _shape("cage.face_radius", "its centre's mean distance to a face's", float, "Å", "face_radii"),
     _shape("cage.convex", "whether its convexity is above 0.8", bool, "", "convex"),
     Column("cage.guests", "the number of guests in it", int, "", "occupancies", "guests"),
-    _extra("cage.convexity", "the least share of waters behind a face", attribute="convexities"),
+    _extra("cage.convexity", _CONVEXITY, attribute="convexities"),
     _extra("cage.zeta_v", "the share of its waters that have 3 or more edges", attribute="zeta_v"),
     _extra(
         "cage.isomer_code", "its arrangement of faces, mirrored or not", str, "", "isomer_codes"

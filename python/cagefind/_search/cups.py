@@ -117,7 +117,7 @@ def _cups_of(rings: Rings, search: Search, threads: int) -> Cups:
 
 
 def cups_beside(cages: Cages, search: Search) -> Cups:
-    """Those of the frame that some cages are in."""
+    """The cups of the frame that some cages are in."""
     table = selection_of(cages).table
     return _cups_of(rings_in(table.located, search, table.threads), search, table.threads)
 

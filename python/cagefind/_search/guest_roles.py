@@ -44,7 +44,7 @@ def is_named(name: str, words: Iterable[str]) -> bool:
 
 
 def guest_flags(frame: Frame, roles: GuestRoles) -> bytes | None:
-    """For the core's Frame. None in the usual case, that of no ions and no choice."""
+    """Each guest's flags for the core's Frame; None with no ions and no choice for MCG."""
     flags = _flags_by_name(names_of_guests(frame), roles, ions_of(frame))
     if all(flag == _core.IN_MCG for flag in flags.values()):
         return None

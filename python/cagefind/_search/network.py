@@ -271,7 +271,7 @@ def rings_in(prepared: PreparedFrame, search: Search, threads: int) -> Rings:
 
 
 def _warn_of_settled(search: Search, bonds: Bonds, rings: Rings | None) -> None:
-    """Of settings that were asked for, but concern a stage that was passed in ready made."""
+    """Warns of settings that were asked for, but concern a stage that was passed in ready made."""
     usual = Search(search.method)
     stages: list[tuple[str, Search | None, tuple[str, ...]]] = [
         ("bonds", bonds._search, ("cutoff", "angle", "additives", "donors", "acceptors", "ions"))

@@ -98,7 +98,7 @@ class Search:
 
     @staticmethod
     def from_settings(settings: Mapping[str, Any]) -> Search:
-        """From the settings of a run, which may have others too."""
+        """A search from the settings of a run, which may have others too."""
         return Search(**{f.name: settings[f.name] for f in fields(Search) if f.name in settings})
 
     def _warn_of_unused(self) -> None:

@@ -18,7 +18,7 @@ _AXES = ("x", "y", "z")
 
 
 class Within(NamedTuple):
-    """As the core's Within. Lengths are in ångström."""
+    """A zone, as the core's Within has it. Lengths are in ångström."""
 
     #: -1 for a distance from some species.
     axis: int
@@ -73,7 +73,7 @@ def _malformed(text: object) -> CagefindError:
 
 
 def _atoms_of(frame: Frame, word: str) -> Floats:
-    """Those of the molecules and walls of that name, or else the guests' atoms of that name."""
+    """The atoms of the molecules and walls of that name, or else the guests' atoms so named."""
     source, names = source_of(frame), names_of_guests(frame)
     is_chosen = np.isin(frame.guest_names, [name for name in names if is_named(name, [word])])
     if source is None:

@@ -32,7 +32,7 @@ class Catalogue:
         self.series = series_of(store)
         self.measures: list[Measure] = measures_of(store.run["settings"])
         self._drawn = [m for m in self.measures if m.figures and (store.tracks or not m.tracks)]
-        #: Those that a command has kept in the folder, and else that of a slab's own growth.
+        #: The fits that a command has kept in the folder, or else a slab's own growth.
         self.fits = summaries.kept_in(store.path) if isinstance(store, FolderStore) else []
         if all(chart.name != "growth_rate" for fit in self.fits for chart in fit.charts):
             with suppress(CagefindError):  # it has no slab, or no times
@@ -42,7 +42,7 @@ class Catalogue:
                     self.fits.append(summaries.of_growth(growth, runs)._replace(charts=[chart]))
 
     def charts(self) -> dict[str, Chart]:
-        """By name. One that would show nothing is left out, but for the counts."""
+        """The charts by name. One that would show nothing is left out, but for the counts."""
         charts = [chart for m in self._drawn if m.figures for chart in m.figures(self.series)]
         charts[1:1] = [chart for fit in self.fits for chart in fit.charts]
         return {c.name: c for c in charts if c.name == "counts" or _has_data(c, self.series)}
@@ -76,7 +76,7 @@ def lines_of(chart: Graph | Curves, series: Series) -> list[Line]:
 
 
 def bar_colours(chart: Bars) -> list[list[str]]:
-    """For each part, the colour of each bar."""
+    """The colour of each bar of each part."""
     if len(chart.parts) == 1:
         return [[*map(colour_of, chart.types)]]
     shades = ("#0072B2", "#E69F00", "#BBBBBB")

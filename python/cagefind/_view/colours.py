@@ -33,13 +33,13 @@ _STRUCTURES = {
 
 
 def colour_of(name: str) -> str:
-    """Of a type or a structure."""
+    """The colour of a type or a structure."""
     shared = _SHARED[zlib.crc32(name.encode()) % len(_SHARED)]
     return _FIXED.get(name) or _STRUCTURES.get(name) or shared
 
 
 def distinct_colours(names: list[str]) -> dict[str, str]:
-    """As `colour_of`, but a rare type whose colour is taken gets one that is not."""
+    """Colours as from `colour_of`, but a rare type whose colour is taken gets a free one."""
     colours: dict[str, str] = {}
     for name in names:
         choices = (colour_of(name), *_SHARED)

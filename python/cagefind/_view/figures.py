@@ -26,7 +26,7 @@ def as_figure(chart: Chart, series: Series) -> Figure:
 
 
 def _listed(values: Any) -> Any:
-    """With None for NaN, which JSON lacks."""
+    """A list with None for NaN, which JSON lacks."""
     return np.where(np.isnan(values), np.array(None), values).tolist()
 
 

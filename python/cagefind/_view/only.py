@@ -44,7 +44,7 @@ def check_only(words: str | Iterable[str] | None) -> Only:
 
 
 def choose(cages: Selection, only: Only) -> Selection:
-    """Those that have one of the values of each property. The largest cluster is that of all."""
+    """The cages that have one of the values of each property. "largest" is among all cages."""
     if only and cages.table.are_cups:
         raise CagefindError("only chooses among cages, and so cannot be used with cups")
     if "cluster" in only:

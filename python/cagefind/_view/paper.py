@@ -28,7 +28,7 @@ def house_style() -> Iterator[None]:
 
 
 def plain(text: str) -> str:
-    """As matplotlib will show it letter for letter, and as any SVG can hold it."""
+    """Text that matplotlib shows letter for letter, and that any SVG can hold."""
     text = "".join(c if c.isprintable() else "?" for c in text).replace("$", r"\$")
     return " " + text if text.startswith("_") else text  # which a legend would skip
 
@@ -46,7 +46,7 @@ def _figure_class() -> type:
 
 
 def new_figure(width: float, height: float, **options: Any) -> Any:
-    """In inches. It is not pyplot's, so it opens no window and needs no closing."""
+    """A figure of a size in inches. It is not pyplot's, so it has no window to close."""
     return _figure_class()(figsize=(width, height), dpi=DPI, facecolor="white", **options)
 
 

@@ -29,7 +29,7 @@ def largest_cluster(cages: Selection) -> Selection:
 
 
 def placed(cages: Selection) -> Selection:
-    """With each cluster whole and its middle in the box.
+    """The cages, with each cluster whole and its middle in the box.
 
     Along an axis where a cluster meets its own image, each of its cages is in the box.
     """

@@ -51,7 +51,7 @@ def plot(runs: Sequence[Plotted], names: Sequence[str]) -> Any:
     """A panel for each name, two abreast. A map cannot be overlaid, and has one for each run."""
     panels: list[tuple[str, Sequence[Plotted]]] = []
     for name in names:
-        for run in (run for run in runs if name not in run.charts):
+        if run := next((run for run in runs if name not in run.charts), None):
             raise CagefindError(
                 f"{run.name} has no figure {name!r}, only {', '.join(run.charts)}; others come "
                 "with their measures (--measure)"

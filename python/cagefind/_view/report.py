@@ -27,7 +27,7 @@ from cagefind._view.prose import findings_of, settings_used, title_of
 from cagefind._view.scene import STYLES, central, layout_for, packed_scene
 
 # A vertex takes about 25 bytes, plotly 5 MB and the graphs up to 5, so the page stays under 20 MB.
-_MOST_VERTICES, _MOST_IN_A_SCENE, _MOST_SCENES = 340_000, 70_000, 40
+_MOST_VERTICES, _MAX_PER_SCENE, _MOST_SCENES = 340_000, 70_000, 40
 
 
 def write_report(
@@ -134,12 +134,12 @@ def _scenes(store: Store, series: Series) -> tuple[list[dict[str, Any]], Any, li
         return [], {}, ["These results hold no cages, only their numbers, so there is no 3D view."]
     samples = (store.cages(place) for place in sorted({kept[0], kept[len(kept) // 2], kept[-1]}))
     vertices = max(len(selection_of(cages).table.listing.waters) for cages in samples)
-    room = _MOST_VERTICES // max(int(1.2 * min(vertices, _MOST_IN_A_SCENE)), 1)
+    room = _MOST_VERTICES // max(int(1.2 * min(vertices, _MAX_PER_SCENE)), 1)
     count = min(len(kept), _MOST_SCENES, room)
     scenes, is_cropped = [], False
     for i in np.linspace(len(kept) - 1, 0, count).round().astype(int)[::-1].tolist():
         cages = placed(selection_of(store.cages(kept[i])))
-        shown = central(cages, min(_MOST_VERTICES // count, _MOST_IN_A_SCENE))
+        shown = central(cages, min(_MOST_VERTICES // count, _MAX_PER_SCENE))
         time = "" if cages.frame.time is None else f", {cages.frame.time:g} ps"
         part = f"{len(shown):,} of " if len(shown) < len(cages) else ""
         is_cropped |= bool(part)

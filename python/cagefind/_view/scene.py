@@ -22,7 +22,7 @@ STYLES: dict[str, Any] = json.loads(files(__package__).joinpath("scene.json").re
 
 
 def layout_for(cages: Selection) -> dict[str, Any]:
-    """From where the pictures are seen."""
+    """A layout whose camera has the view of the pictures."""
     _, up, eye = (
         dict(zip("xyz", row, strict=True)) for row in (2 * axes_for(None, cages.frame.box)).tolist()
     )
@@ -53,7 +53,7 @@ def _groups(cages: Selection, types: list[str]) -> list[tuple[str, str, Polyhedr
 
 
 def _path(ends: Any) -> dict[str, Any]:
-    """From (n, 2, 3). A gap after each line lifts the pen."""
+    """Lines from (n, 2, 3) ends. A gap after each line lifts the pen."""
     path = np.concatenate([ends, np.full((len(ends), 1, 3), np.nan)], axis=1)
     return dict(zip("xyz", path.reshape(-1, 3).T, strict=True))
 
@@ -86,7 +86,7 @@ def scene_figure(cages: Selection, has_faces: bool) -> Figure:
 
 
 def packed_scene(cages: Selection, types: list[str], has_box: bool) -> dict[str, Any]:
-    """For the report's script, with lengths as whole tenths of an ångström."""
+    """A scene for the report's script, with lengths as whole tenths of an ångström."""
 
     def tenths(points: Any) -> Any:
         return np.rint(10 * points).astype(np.int64).ravel().tolist()

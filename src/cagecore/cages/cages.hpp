@@ -87,7 +87,7 @@ struct Cages {
 Cages finish_cages(Run& run, std::shared_ptr<const Sites> sites, const Surfaces& candidates,
                    bool drop_repeats = true);
 
-// Those that `chosen` flags, in their order.
+// The cages that `chosen` flags, in their order.
 Cages select_cages(Run& run, const Cages& cages, Span<std::uint8_t> chosen);
 
 }  // namespace cagecore

@@ -23,9 +23,11 @@ class StepBudget {
 
   // Called after each `batch` of a thread's steps, with those from its present starting ring.
   void spend(std::uint64_t from_one_ring) {
-    constexpr std::uint64_t a_ring = 20'000'000, free = 100'000'000, a_water = 20'000;
+    constexpr std::uint64_t max_steps_per_ring = 20'000'000, base_steps = 100'000'000,
+                            steps_per_water = 20'000;
     run_.poll();
-    if ((steps_ += batch) <= free + a_water * rings_.sites().size() && from_one_ring <= a_ring) {
+    if ((steps_ += batch) <= base_steps + steps_per_water * rings_.sites().size() &&
+        from_one_ring <= max_steps_per_ring) {
       return;
     }
     throw Error("the search for cages explodes: the network is too dense for rings of up to " +

@@ -67,7 +67,7 @@ Span<BallQuery::Hit> BallQuery::operator()(Vec3 point, double radius, Index leas
   return {hits_.data(), n_hits_};
 }
 
-// Those among some cells that are all in one image of the box.
+// The hits among some cells that are all in one image of the box.
 void BallQuery::add_hits(Vec3 point, double radius, Index least, Range x, Range y, Range z) {
   const Sites& sites = grid_.sites();
   const Vec3 translation = sites.box.translation(x.image, y.image, z.image);

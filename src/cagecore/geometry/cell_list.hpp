@@ -71,7 +71,8 @@ class CellList {
     int image;
   };
 
-  // Those within any `radius` of a wrapped point, at `fraction` of an axis that is `width` wide.
+  // The cells within any `radius` of a wrapped point, at `fraction` of an axis that is `width`
+  // wide.
   void ranges_near(int k, double fraction, double radius, double width,
                    std::vector<Range>& ranges) const;
   // The first site of each entry of a column.

@@ -1,4 +1,4 @@
-// Adaptive binary range coding, for bits that are mostly foreseeable. docs/folder.md specifies it.
+// Adaptive binary range coding, for bits that are mostly foreseeable. Folders hold its bits.
 #pragma once
 
 #include <cstdint>

@@ -12,7 +12,7 @@ namespace {
 constexpr std::size_t block = 16;
 constexpr int header_bits = 6, max_low_bits = 55;
 // The quotients of a block sum to under twice its length.
-constexpr std::size_t most_bytes_a_block = 1 + (block * (max_low_bits + 3) + header_bits) / 8;
+constexpr std::size_t most_bytes_per_block = 1 + (block * (max_low_bits + 3) + header_bits) / 8;
 
 // 0, -1, 1, -2 as 0, 1, 2, 3.
 std::uint64_t zigzag(std::uint64_t value) { return value << 1 ^ (0 - (value >> 63)); }
@@ -56,8 +56,8 @@ std::uint64_t peek(Span<std::uint8_t> bytes, std::size_t bit) {
 void rice_encode(Span<std::int64_t> values, Span<std::int64_t> previous,
                  Array<std::uint8_t>& bytes) {
   // Room for the worst case would be several times the frame, so a piece is coded at a time.
-  constexpr std::size_t blocks_a_piece = 64;
-  std::uint8_t piece[blocks_a_piece * most_bytes_a_block + 8];
+  constexpr std::size_t blocks_per_piece = 64;
+  std::uint8_t piece[blocks_per_piece * most_bytes_per_block + 8];
   BitWriter writer{piece};
   for (std::size_t first = 0; first < values.size(); first += block) {
     const std::size_t count = std::min(block, values.size() - first);
@@ -80,7 +80,7 @@ void rice_encode(Span<std::int64_t> values, Span<std::int64_t> previous,
         writer.put(tail, 1 + low_bits);
       }
     }
-    if ((first / block + 1) % blocks_a_piece == 0) {
+    if ((first / block + 1) % blocks_per_piece == 0) {
       bytes.insert(bytes.end(), piece, std::exchange(writer.next, piece));
     }
   }
@@ -102,7 +102,9 @@ Array<std::int64_t> rice_decode(Span<std::uint8_t> bytes, std::size_t count,
       check_stored(ahead != 0);
       const std::uint64_t quotient = lowest_bit(ahead);
       bit += quotient + 1;
-      const std::uint64_t code = quotient << low_bits | low_part(peek(bytes, bit), low_bits);
+      const std::uint64_t rest =
+          quotient + low_bits < 56 ? ahead >> (quotient + 1) : peek(bytes, bit);
+      const std::uint64_t code = quotient << low_bits | low_part(rest, low_bits);
       bit += low_bits;
       values[i] = static_cast<std::int64_t>(unzigzag(code) + (previous.empty() ? 0 : previous[i]));
     }

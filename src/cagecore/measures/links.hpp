@@ -17,7 +17,7 @@ inline constexpr std::array link_kind_names{"D-5-T", "T-5-T", "T-6-T", "D-5-D", 
 
 // Two cages are linked once, however many faces they share; in a small box, once for each image.
 struct Links {
-  Array<Index> pairs;              // two cages a link
+  Array<Index> pairs;              // two cages per link
   Array<Shift> shifts;             // of the second cage
   Array<std::uint8_t> face_sizes;  // of the largest face shared
   Array<LinkKind> kinds;
@@ -25,7 +25,7 @@ struct Links {
   Array<Structure> cage_structures;
   Ragged<std::uint8_t> shared;  // for each cage, whether each of its faces is shared
 
-  // Those with one row per link.
+  // The arrays with one row per link.
   auto columns() { return std::tie(pairs, shifts, face_sizes, kinds, structures); }
   // For a place in `pairs`: the translation that puts the link's other cage beside this one.
   Vec3 step_from(std::size_t end, const Box& box) const {

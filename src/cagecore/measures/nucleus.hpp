@@ -28,7 +28,7 @@ struct CageSums {
   void add(const CageSums& other);
 };
 
-// Those of a cluster, each counted once.
+// The molecules of a cluster, each counted once.
 struct MoleculeCounts {
   double waters = 0, guests = 0;
   double adsorbed = 0;  // and inside no cage of the frame

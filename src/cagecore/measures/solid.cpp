@@ -35,7 +35,7 @@ Array<std::uint8_t> by_chill(Run& run, Neighbours& neighbours, Span<Chill> class
 }
 
 // The options "solid.q6" and the like are the weights of a sum, which must be above "solid.above".
-// That of an undefined value never is.
+// A sum with an undefined value never is.
 Array<std::uint8_t> by_threshold(Run& run, const MeasureInput& input) {
   Array<double> sums(input.table.frame().oxygens.size(), 0);
   for (int degree = 1; degree <= max_degree; ++degree) {

@@ -103,7 +103,7 @@ Bonds find_bonds(Run& run, const CellList& cells, Span<Vec3> oxygens, Span<Vec3>
                  BondTest(run, cells.sites(), oxygens, hydrogens, cutoff, angle), cutoff);
   bonds.darts = to_darts(run, pairs, n, [&](Index) { refuse_crowded(cutoff); });
   if (n > 0 && 2 * pairs.size() >= max_mean_bonds * n) {
-    refuse_dense(rounded(2.0 * pairs.size() / n) + " bonds a water (there must be under " +
+    refuse_dense(rounded(2.0 * pairs.size() / n) + " bonds per water (there must be under " +
                      std::to_string(max_mean_bonds) + ")",
                  cutoff);
   }

@@ -25,7 +25,7 @@ struct Dart {
 struct Bonds {
   std::shared_ptr<const Sites> sites;
   Blocks blocks;  // of waters
-  // A row a water, with its bonds to lower waters first; each bond is in two rows. After the last
+  // A row per water, with its bonds to lower waters first; each bond is in two rows. After the last
   // row come `spare_darts` more values, so that any row can be read in steps of four.
   Ragged<Dart> darts;
   // No cycle of fewer bonds than this goes round the box.
@@ -47,7 +47,7 @@ Bonds find_bonds(Run& run, const CellList& cells, Span<Vec3> oxygens, Span<Vec3>
 // The two O-H vectors of each site in turn. Empty if `hydrogens` is.
 Array<Vec3> find_arms(Run& run, const Sites& sites, Span<Vec3> oxygens, Span<Vec3> hydrogens);
 
-// Those of some bonds by distance alone that pass the angle test, exactly as find_bonds gives them.
+// The bonds among `near` that pass the angle test, exactly as find_bonds gives them.
 Bonds keep_aimed(Run& run, const Bonds& near, Span<Vec3> arms, double angle);
 
 // A network given as consecutive pairs of indices below `n_waters`. Each bond goes to the nearest

@@ -15,7 +15,7 @@ struct BondList {
 
 BondList list_bonds(Run& run, const Bonds& bonds, bool with_vectors);
 
-// A row a ring: its waters in order round it.
+// A row per ring: its waters in order round it.
 Ragged<Index> list_rings(Run& run, const Rings& rings);
 
 struct RingGeometry {

@@ -14,12 +14,12 @@ struct RingChoice {
 };
 
 // Supercooled water has about 1 ring a water up to size 6, and 4 up to size 8.
-constexpr std::size_t max_rings_a_water = 40;
+constexpr std::size_t max_rings_per_water = 40;
 
 [[noreturn]] inline void refuse_rings(int max_size) {
   throw Error("the number of rings of up to " + std::to_string(max_size) +
               " waters explodes in this network (the limit is " +
-              std::to_string(max_rings_a_water) +
+              std::to_string(max_rings_per_water) +
               " a water); ask for smaller rings (--rings) or fewer bonds (--cutoff, --angle)");
 }
 

@@ -22,7 +22,7 @@ Rings find_rings(Run& run, std::shared_ptr<const Bonds> bonds, int min_size, int
   rings.has_chord.reserve(expected);
   const RingChoice choice{min_size, max_size, chords};
   const bool are_short = ShortRingSearch::suits(*bonds, choice);
-  const std::size_t most = free_rings + max_rings_a_water * bonds->darts.size();
+  const std::size_t most = free_rings + max_rings_per_water * bonds->darts.size();
   std::atomic<std::size_t> total{0};
   collect_runs(run, bonds->blocks, rings, [&] {
     return [&, quick = ShortRingSearch(*bonds, choice), general = PathSearch(*bonds, choice)](

@@ -24,7 +24,7 @@ struct Corner {
 struct Rings {
   std::shared_ptr<const Bonds> bonds;
   int max_size = 0;
-  // A row a ring. Each starts at its lowest water, which owns it, and rows ascend by owner.
+  // A row per ring. Each starts at its lowest water, which owns it, and rows ascend by owner.
   Ragged<Corner> corners;
   Array<std::uint8_t> has_chord;
 

@@ -15,10 +15,10 @@ struct Order {
 
 Order order_by(Run& run, Span<std::int64_t> keys);
 
-// Those items, also if they came in order.
+// The items by their keys, also if they came in order.
 Array<Index> sorted_items(Run& run, Span<std::int64_t> keys);
 
-// Those items, in a row for each key that occurs.
+// The items, in a row for each key that occurs.
 Ragged<Index> group_by_key(Run& run, Span<std::int64_t> keys);
 
 // Of consecutive pairs of numbers: each once, with its lower end first, ascending.

@@ -115,7 +115,7 @@ def _crystal(block: Any, path: str) -> Snapshot:
 
 
 def _with_origin(name: str, block: Any) -> str:
-    """As in "F d -3 m:1", if the group has two origins and the file says which."""
+    """The group's name, as in "F d -3 m:1" if it has two origins and the file says which."""
     plain = re.sub(" [SZ]$", "", name)
     code = gemmi.cif.as_string(block.find_value("_space_group_IT_coordinate_system_code") or "")
     choice = {" S": "1", " Z": "2"}.get(name[-2:], code[:1])  # the ICSD's suffixes

@@ -48,14 +48,14 @@ def stamp_in(comment: str) -> Stamp:
 
 
 class Units(NamedTuple):
-    """In ångström."""
+    """The units of a frame's lengths, in ångström."""
 
     positions: float = 1.0
     box: float = 1.0
 
 
 def units_in(comment: str) -> Units:
-    """As i-PI names them."""
+    """The units that a comment of i-PI's names."""
     units = Units()
     for quantity, name in re.findall(_IPI_UNIT, comment):
         if name not in _IPI_UNITS:

@@ -80,19 +80,19 @@ def _readings(cell: list[float], order: list[str]) -> dict[str, Floats]:
 
 
 def box_from(cell: list[float], convention: str) -> Floats | None:
-    """None where the numbers say that there is no box."""
+    """The box of a DCD's six numbers; None where they say that there is none."""
     if cell[0] == 0:
         return None
     for order in ([convention], list(_CONVENTIONS)):
-        for box in _readings(cell, order).values():
-            return box
+        if boxes := _readings(cell, order):
+            return next(iter(boxes.values()))
     raise CagefindError(f"no box has the cell {cell}")
 
 
 def choose_convention(
     cell: list[float], positions: Floats, version: int, topology_box: Floats | None
 ) -> str:
-    """From the first frame. The header's version only breaks ties."""
+    """The convention that fits the first frame. The header's version only breaks ties."""
     # cpptraj claims version 21, and NAMD and its followers 24.
     likeliest = "lengths first" if version == 21 else "shape" if version > 24 else "cosines"
     boxes: dict[str, Floats] = {}
@@ -122,7 +122,7 @@ def _is_like(box: Floats, other: Floats) -> bool:
 
 
 def _count_clashes(positions: Floats, box: Floats | None, reach: float) -> float:
-    """Of the atoms, those with another within `reach`."""
+    """How many of the atoms have another within `reach`."""
     is_periodic = box is not None
     try:
         space = core_box(box, (is_periodic, is_periodic, is_periodic))

@@ -67,7 +67,7 @@ TINKER = (
 
 
 def foreign_format(path: str, ask_libraries: bool = True) -> Foreign | None:
-    """For a file that is none of ours. Asking the libraries imports them, which takes a second."""
+    """The format of a file that is none of ours. Asking the libraries takes a second."""
     stem, extension = os.path.splitext(os.path.basename(path))
     if extension.lower() in COMPRESSIONS:
         stem, extension = os.path.splitext(stem)

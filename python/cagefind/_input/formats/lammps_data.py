@@ -99,7 +99,7 @@ class DataReader(TextReader):
         return layout is not None
 
     def _take_bonds(self) -> Indices | None:
-        """By the atoms' places in the order of their ids. Bonds to absent atoms are left out."""
+        """The bonds, by the atoms' places in the order of their ids, less any to absent atoms."""
         ends = self._bonds.take(1)[0][:, :2]
         if len(ends) == 0 or self.ids is None or len(self.ids) == 0:
             return None

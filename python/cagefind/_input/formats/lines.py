@@ -145,7 +145,7 @@ class Lines:
                 raise CutOffError
 
     def until(self, *records: bytes) -> Iterator[tuple[memoryview, int]]:
-        """As `rows`, for the lines before the next that starts with one of `records`."""
+        """The lines before the next that starts with one of `records`, as `rows` gives them."""
         while not self.peek(16).startswith(records):
             stop = whole = self._buffer.rfind(b"\n", self._start, self._end) + 1
             for record in records:

@@ -48,7 +48,7 @@ class MDAnalysisReader(Reader):
 
 
 def mdanalysis_snapshot(trajectory: Any, positions: Any, atoms: Atoms | None) -> Snapshot:
-    """Of the trajectory's current frame."""
+    """A snapshot of the trajectory's current frame."""
     step, form = trajectory.ts, str(getattr(trajectory, "format", ""))
     has_box = step.dimensions is not None and step.dimensions[:3].any()
     timed = "time" in step.data or "dt" in step.data

@@ -27,7 +27,7 @@ _CLASH, _HYDROGEN_BOND = 2.2, 3.2
 
 
 def expand_by_name(snapshot: Snapshot, space_group: str, path: str) -> Snapshot:
-    """For PDB and mmCIF, where simulation programs may leave a group that no longer applies."""
+    """The whole cell of a PDB or mmCIF file, whose group may no longer apply."""
     cell = expand_in_best_setting(snapshot, space_group, path)
     if cell is None:
         warn(f"{path}: the space group {space_group!r} is unknown, so no symmetry is applied")
@@ -47,7 +47,7 @@ def expand_by_name(snapshot: Snapshot, space_group: str, path: str) -> Snapshot:
 
 
 def expand_in_best_setting(snapshot: Snapshot, name: str, path: str) -> Snapshot | None:
-    """None for an unknown name. The axes follow from the cell, and the origin from the net."""
+    """The whole cell, or None for an unknown group. The cell gives the axes, the net the origin."""
     assert snapshot.box is not None
     a, b, c = snapshot.box / np.linalg.norm(snapshot.box, axis=1)[:, None]
     alpha, gamma = np.degrees(np.arccos(np.clip([b @ c, a @ b], -1, 1))).tolist()
@@ -129,7 +129,7 @@ def _is_hydrogen(label: Label) -> bool:
 
 
 def _share_touching(cell: Snapshot, is_wanted: Callable[[Label], bool], reach: float) -> float:
-    """Of some atoms, those that have another of them within `reach`."""
+    """The share of some atoms that have another of them within `reach`."""
     assert cell.atoms is not None
     points = cell.positions[
         np.array([*map(is_wanted, cell.atoms.labels)], bool)[cell.atoms.label_of]

@@ -25,7 +25,7 @@ from cagefind._input.snapshot import (
 )
 
 MAX_ATOMS = 4_000_000_000
-_FRAMES_A_MARK = 16
+_FRAMES_PER_MARK = 16
 
 
 class TextReader(Reader):
@@ -51,7 +51,7 @@ class TextReader(Reader):
         raise NotImplementedError
 
     def label(self, text: bytes) -> Label:
-        """From the scanner's label."""
+        """The Label for the scanner's text."""
         raise NotImplementedError
 
     def close(self) -> None:
@@ -78,17 +78,17 @@ class TextReader(Reader):
 
     def _go_near(self, frame: int) -> None:
         marks = self.index.marks
-        nearest = min(frame // _FRAMES_A_MARK, len(marks) - 1)
-        if marks and not nearest * _FRAMES_A_MARK <= self.position <= frame:
+        nearest = min(frame // _FRAMES_PER_MARK, len(marks) - 1)
+        if marks and not nearest * _FRAMES_PER_MARK <= self.position <= frame:
             self.lines.seek(marks[nearest].offset, marks[nearest].line)
-            self.position, self.carried = nearest * _FRAMES_A_MARK, marks[nearest].carried
+            self.position, self.carried = nearest * _FRAMES_PER_MARK, marks[nearest].carried
         elif frame < self.position:
             self.lines.close()
             self.lines, self.position, self.carried = Lines(self.source), 0, None
 
     def _advance(self, parse: bool) -> Snapshot | bool:
         lines, marks = self.lines, self.index.marks
-        if lines.seekable and self.position == len(marks) * _FRAMES_A_MARK:
+        if lines.seekable and self.position == len(marks) * _FRAMES_PER_MARK:
             marks.append(Mark(lines.offset, lines.number, self.carried))
         try:
             found = self.next_frame(parse)
@@ -150,7 +150,7 @@ class TextReader(Reader):
         return positions, atoms
 
     def forget_labels(self) -> None:
-        """For when the scanner's labels come to mean something else."""
+        """Empties the cache, when the scanner's labels come to mean something else."""
         self._scanner, self._labels = _core.AtomScanner(), []
 
     def fail(self, expected: str, line: str) -> NoReturn:

@@ -12,7 +12,7 @@ import numpy as np
 from cagefind._base.errors import CagefindError
 from cagefind._input.snapshot import FileIndex, Mark, Reader, Snapshot, Stamp, report_cut
 
-_FRAMES_A_MARK = 16
+_FRAMES_PER_MARK = 16
 # All of a trr's header, and all of an xtc's up to its compressed positions.
 HEADER_BYTES = 96
 
@@ -53,15 +53,15 @@ class XdrReader(Reader):
         if self.index.count is not None and frame >= self.index.count:
             return None
         marks = self.index.marks
-        nearest = min(frame // _FRAMES_A_MARK, len(marks) - 1)
-        if marks and not nearest * _FRAMES_A_MARK <= self._position <= frame:
-            self._position, self._offset = nearest * _FRAMES_A_MARK, marks[nearest].offset
+        nearest = min(frame // _FRAMES_PER_MARK, len(marks) - 1)
+        if marks and not nearest * _FRAMES_PER_MARK <= self._position <= frame:
+            self._position, self._offset = nearest * _FRAMES_PER_MARK, marks[nearest].offset
         while header := self._next_header():
             start, self._offset = self._offset, self._offset + header.size
             # A trr may hold velocities or forces more often than positions.
             if header.atoms == 0:
                 continue
-            if self._position == len(marks) * _FRAMES_A_MARK:
+            if self._position == len(marks) * _FRAMES_PER_MARK:
                 marks.append(Mark(start, 0, None))
             self._position += 1
             if self._position > frame:

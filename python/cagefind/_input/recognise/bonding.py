@@ -81,7 +81,7 @@ class Bonding:
         return len(self.atoms)
 
     def of_labels(self, labels: list[int]) -> Flags:
-        """For each atom, whether it has one of these."""
+        """Whether each atom has one of these labels."""
         flags: Flags = self.table.flags(labels).take(self.label_of)
         return flags
 
@@ -95,7 +95,7 @@ class Bonding:
         return [i for i in known if properties_of(self.table.elements[i]).is_metal]
 
     def bonded_to(self, partners: Flags) -> Integers:
-        """For each atom, its number of bonds to heavy atoms among these."""
+        """Each atom's number of bonds to heavy atoms among these."""
         first, second = self.bonds.T
         ends = np.concatenate([first[partners[second]], second[partners[first]]])
         return np.bincount(ends, minlength=len(self))

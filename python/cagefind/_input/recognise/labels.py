@@ -36,13 +36,13 @@ class LabelTable:
         return sum(self.counts[i] for i in labels)
 
     def flags(self, labels: Iterable[int]) -> Flags:
-        """For each label, whether it is one of these."""
+        """Whether each label is one of these."""
         flags = np.zeros(len(self.labels), bool)
         flags[list(labels)] = True
         return flags
 
     def atoms(self, labels: Iterable[int]) -> Indices:
-        """Those with these labels, ascending."""
+        """The atoms with these labels, ascending."""
         wanted = [i for i in labels if self.counts[i]]
         if not wanted:
             return np.empty(0, np.uint32)
@@ -60,12 +60,12 @@ class LabelTable:
         return [i for i in self.present if is_named(self.labels[i])] if wanted else []
 
     def describe(self, labels: Iterable[int]) -> str:
-        """As in "type 1 (OW), type 4"."""
+        """The labels in words, as in "type 1 (OW), type 4"."""
         kinds = list(dict.fromkeys(_kind(self.labels[i]) for i in labels))
         return ", ".join(kinds[:12]) + (f" and {len(kinds) - 12} more" if len(kinds) > 12 else "")
 
     def words(self, labels: Iterable[int]) -> list[str]:
-        """Those by which --water takes these labels."""
+        """The words by which --water takes these labels."""
         chosen = (self.labels[i] for i in labels)
         return list(dict.fromkeys(x.residue or x.type or x.name or x.element for x in chosen))
 

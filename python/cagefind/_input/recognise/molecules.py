@@ -35,7 +35,7 @@ class Molecules(NamedTuple):
         return Molecules(offsets_of(sizes[chosen]), self.members[np.repeat(chosen, sizes)])
 
     def number_of(self, n_atoms: int) -> Indices:
-        """For each atom, its molecule."""
+        """The molecule of each atom."""
         numbers = np.zeros(n_atoms, np.uint32)
         numbers[self.members] = row_numbers(self.offsets)
         return numbers
@@ -53,7 +53,7 @@ class Solids(NamedTuple):
 
 
 def form_molecules(bonding: Bonding, is_other: Flags) -> Solids:
-    """Of the atoms that are no part of a water."""
+    """The molecules and walls of the atoms that are no part of a water."""
     count, threads = len(bonding), bonding.threads
     others = np.flatnonzero(is_other).astype(np.uint32)
     light = others[bonding.holders[others] != others]
@@ -82,7 +82,7 @@ def _components(count: int, bonds: Indices, threads: int) -> Indices:
 
 
 def _find_walls(bonding: Bonding, others: Indices, body_of: Indices) -> Flags:
-    """For each atom."""
+    """Whether each atom is part of a wall."""
     n_atoms = np.bincount(body_of[others[~bonding.is_light[others]]], minlength=len(bonding))
     first, second = (body_of[ends] for ends in bonding.bonds.T)
     n_bonds = np.bincount(first[first == second], minlength=len(bonding))
@@ -99,7 +99,7 @@ def _find_walls(bonding: Bonding, others: Indices, body_of: Indices) -> Flags:
 
 
 def _residue_numbers(bonding: Bonding) -> Indices:
-    """For each label, the number of its residue's name."""
+    """The number of each label's residue name."""
     residues = [label.residue for label in bonding.table.labels]
     return np.unique(residues, return_inverse=True)[1].astype(np.uint32)
 

@@ -24,12 +24,12 @@ from cagefind._input.snapshot import Atoms, Label, Snapshot, threads_for
 _SHRUNKEN_OH = 0.15
 
 
-class Lesson(NamedTuple):
+class CachedRecognition(NamedTuple):
     """What was learnt of one frame."""
 
     #: As `Atoms.only` keeps them.
     atoms: Atoms
-    #: Those of the guests' own file, if they have one.
+    #: The atoms of the guests' own file, if they have one.
     separate_atoms: Atoms | None
     water: Water
     guests: Guests
@@ -49,19 +49,19 @@ class Recogniser:
         self._warned: set[str] = set()
 
     def frame(
-        self, snapshot: Snapshot, separate: Snapshot | None, first: Lesson | None
-    ) -> tuple[Frame, Lesson]:
+        self, snapshot: Snapshot, separate: Snapshot | None, first: CachedRecognition | None
+    ) -> tuple[Frame, CachedRecognition]:
         """`separate` holds the guests, if they are in a file of their own."""
         box = core_box(snapshot.box, snapshot.periodic)
         threads = threads_for(len(snapshot.positions), self._threads)
-        lesson, gathered = first, None
-        if lesson is not None and self._fits(lesson, snapshot, separate, box):
-            gathered = _gather(snapshot, lesson.water, box, threads)
+        recognition, gathered = first, None
+        if recognition is not None and self._fits(recognition, snapshot, separate, box):
+            gathered = _gather(snapshot, recognition.water, box, threads)
         # Hydrogens can change oxygens: in reactive runs, and in dumps whose rows have no ids.
-        if lesson is None or gathered is None or gathered[2]:
-            lesson, gathered = self.learn(snapshot, separate, first)
-            gathered = gathered or _gather(snapshot, lesson.water, box, threads)
-        water, guests = lesson.water, lesson.guests
+        if recognition is None or gathered is None or gathered[2]:
+            recognition, gathered = self.learn(snapshot, separate, first)
+            gathered = gathered or _gather(snapshot, recognition.water, box, threads)
+        water, guests = recognition.water, recognition.guests
         oxygens = gathered[0]
         hydrogens = None if water.hydrogens is None else gathered[1].reshape(-1, 2, 3)
         if hydrogens is not None and water.hydrogens is not None:
@@ -78,7 +78,7 @@ class Recogniser:
             water.fault,
             Solutes(whole, guests.offsets, guests.atom_names, guests.elements),
             guests.species,
-            lesson.layout,
+            recognition.layout,
             snapshot.positions if self.keep_atoms else None,
             guests.walls,
             guests.ions,
@@ -87,12 +87,12 @@ class Recogniser:
         cell = snapshot.box, snapshot.periodic
         frame = adopt_arrays(oxygens, hydrogens, *cell, centres, guests.names, source)
         frame.time, frame.step, frame.origin = snapshot.time, snapshot.step, snapshot.origin
-        return frame, lesson
+        return frame, recognition
 
     def learn(
-        self, snapshot: Snapshot, separate: Snapshot | None, first: Lesson | None
-    ) -> tuple[Lesson, tuple[Floats, Floats, int] | None]:
-        """With the water's positions, if they were gathered on the way."""
+        self, snapshot: Snapshot, separate: Snapshot | None, first: CachedRecognition | None
+    ) -> tuple[CachedRecognition, tuple[Floats, Floats, int] | None]:
+        """A frame's recognition, and the water's positions if they were gathered on the way."""
         assert snapshot.atoms is not None
         box, words = core_box(snapshot.box, snapshot.periodic), self._words
 
@@ -122,34 +122,37 @@ class Recogniser:
             atoms.indices,
             numberings,
         )
-        apart, absent = (
-            None if separate is None else of_file.only(None),
-            found.absent | of_guests.absent,
-        )
-        lesson = Lesson(atoms, apart, water, guests, layout, found.learnt(), found.warnings, absent)
-        return lesson, found.gathered
+        apart = None if separate is None else of_file.only(None)
+        learnt = found.learnt(), found.warnings, found.absent | of_guests.absent
+        return CachedRecognition(atoms, apart, water, guests, layout, *learnt), found.gathered
 
-    def warn_of(self, lesson: Lesson) -> None:
+    def warn_of(self, recognition: CachedRecognition) -> None:
         """Each kind of warning is given once, whatever its numbers are in later frames."""
-        for message in lesson.warnings:
+        for message in recognition.warnings:
             if (kind := re.sub(r"\d+", "", message)) not in self._warned:
                 self._warned.add(kind)
                 warn(message)
 
     def _fits(
-        self, lesson: Lesson, snapshot: Snapshot, separate: Snapshot | None, box: _core.Box
+        self,
+        recognition: CachedRecognition,
+        snapshot: Snapshot,
+        separate: Snapshot | None,
+        box: _core.Box,
     ) -> bool:
         assert snapshot.atoms is not None
-        if lesson.water.has_odd or "water" in lesson.absent:
+        if recognition.water.has_odd or "water" in recognition.absent:
             return False
-        if not (self._same_atoms or lesson.atoms.fit(snapshot.atoms, lesson.water.others)):
+        if not (
+            self._same_atoms or recognition.atoms.fit(snapshot.atoms, recognition.water.others)
+        ):
             return False
         if separate is not None:
-            assert lesson.separate_atoms is not None
+            assert recognition.separate_atoms is not None
             assert separate.atoms is not None
-            if not lesson.separate_atoms.fit(separate.atoms, None):
+            if not recognition.separate_atoms.fit(separate.atoms, None):
                 return False
-        watched = lesson.guests.watched
+        watched = recognition.guests.watched
         return watched is None or _core.bonds_hold((separate or snapshot).positions, *watched, box)
 
 

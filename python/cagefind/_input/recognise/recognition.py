@@ -198,7 +198,7 @@ class Recognition:
         return self._bonding
 
     def _certain_beads(self, allowed: list[int]) -> list[int]:
-        """Those that more than their mass shows to be water."""
+        """The labels that are shown to be water by more than their mass."""
         labels = self.table.labels
         beads = self.table.having(allowed, BEAD)
         return [i for i in beads if labels[i].mass is None or labels[i] in self._known]

@@ -38,7 +38,7 @@ def waters_by_residue(
     box: _core.Box,
     threads: int,
 ) -> ResidueWaters | None:
-    """None if there are none. `is_forced` says that the user has called the labels water."""
+    """The residues that are water, or None. `is_forced` says that the user has called them so."""
     residues: dict[str, list[int]] = {}
     for i in allowed:
         residues.setdefault(table.labels[i].residue, []).append(i)
@@ -59,7 +59,7 @@ def waters_by_residue(
 
 
 def _is_water(table: LabelTable, members: list[int], is_forced: bool) -> bool:
-    """Of the labels of one residue."""
+    """Whether the labels of one residue are a water's."""
     labels = [table.labels[i] for i in members]
     if any(label.partial for label in labels):
         return False

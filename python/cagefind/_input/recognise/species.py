@@ -39,7 +39,7 @@ class Kind(NamedTuple):
     atoms: list[Atom]
 
     def known_as(self) -> tuple[str, ...]:
-        """Its names, and its atoms' types as in "3+4+5"."""
+        """The species' names, and its atoms' types as in "3+4+5"."""
         return self.name, *self.aliases, "+".join({atom.label.type for atom in self.atoms})
 
 
@@ -128,7 +128,7 @@ def _listed(words: Iterable[str]) -> str:
 
 
 def _formula(atoms: list[Atom]) -> str:
-    """In Hill's order. Empty if an element is in doubt."""
+    """The formula in Hill's order. Empty if an element is in doubt."""
     shares: dict[str, float] = {}
     for label, element, _ in atoms:
         is_by_mass = not (label.name or label.element)
@@ -151,7 +151,7 @@ def _times(word: str, count: int) -> str:
 
 
 def _differences(namesakes: list[list[Atom]]) -> list[str]:
-    """For molecules with one name, the first description that tells all their species apart."""
+    """The first description that tells apart all the species that have one name."""
     descriptions = [_descriptions(atoms) for atoms in namesakes]
     for column in zip(*descriptions, strict=True):
         if len(set(column)) == len(set(descriptions)):

@@ -37,7 +37,7 @@ class WaterFinder:
         self._is_whole = self._whole()
 
     def find(self, certain: Collection[int]) -> Flags:
-        """For each atom, whether it is a water's oxygen. Beads with `certain` labels all are."""
+        """Whether each atom is a water's oxygen. Beads with `certain` labels all are."""
         is_water = self._is_whole | self._odd()
         is_water |= self._bare(is_water, certain)
         if is_water.any() or len(self._settled):
@@ -45,7 +45,7 @@ class WaterFinder:
         return self._by_spacing()
 
     def find_named(self) -> Flags:
-        """As `find`, when the user has called the allowed labels water."""
+        """The result of `find`, when the user has called the allowed labels water."""
         bonding, table = self._bonding, self._table
         is_bare: Flags = self._is_free & (bonding.n_hydrogens == 0)
         if self._is_whole.any():

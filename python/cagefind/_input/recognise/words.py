@@ -20,13 +20,13 @@ class Words(NamedTuple):
         return Words(checks.names(water, "water"), checks.names(guests, "guests"), as_names(names))
 
     def description(self) -> dict[str, Any]:
-        """For run.json."""
+        """Its description for run.json."""
         named = {"names": dict(self.names)} if self.names else {}
         return {"water": list(self.water), "guests": list(self.guests), **named}
 
 
 def as_names(given: Any) -> dict[str, str]:
-    """From a mapping, or from text such as "2=CH4,3+4+5=THF"."""
+    """The new names, from a mapping or from text such as "2=CH4,3+4+5=THF"."""
     if isinstance(given, Mapping):
         given = [f"{old}={new}" for old, new in given.items()]
     names: dict[str, str] = {}

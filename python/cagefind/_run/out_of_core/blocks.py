@@ -21,7 +21,7 @@ _MOST_PARTS = 64
 
 
 class Block(NamedTuple):
-    """Its core is from `low` up to `high` along each of three normals."""
+    """A block, whose core is from `low` up to `high` along each of three normals."""
 
     normals: Floats
     low: Floats

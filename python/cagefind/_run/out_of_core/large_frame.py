@@ -53,7 +53,7 @@ def sites_of(batch: Floats) -> Floats:
 
 
 def steps_of(moves: Floats, width: int) -> Floats:
-    """For each of some vectors, what to add to a row to move its molecule."""
+    """What to add to a row to move its molecule, for each of some vectors."""
     steps = np.zeros((len(moves), width))
     sites_of(steps)[:] = moves[:, None]
     return steps
@@ -91,7 +91,7 @@ class LargeFrame:
         return self.waters.width > 4
 
     def first_sites(self) -> list[Floats]:
-        """Those of the waters of its first few batches."""
+        """The sites of the waters in its first few batches."""
         return [*map(sites_of, itertools.islice(self.waters.batches(), 4))]
 
     def repeat(self, nx: int, ny: int, nz: int) -> LargeFrame:

@@ -17,7 +17,7 @@ from cagefind._run.settings import Settings
 
 
 class LimitedReader:
-    """As a FrameReader."""
+    """A FrameReader that streams a frame to disk if it would not fit in memory."""
 
     def __init__(self, source: FrameSource, settings: Settings, threads: int) -> None:
         self._budget = Budget(settings)

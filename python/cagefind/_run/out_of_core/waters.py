@@ -37,7 +37,7 @@ class Roles(NamedTuple):
 
 
 def find_roles(atoms: SpilledAtoms, snapshot: Snapshot, reader: FrameReader) -> Roles:
-    """From the sample, which is then dropped. `snapshot` has the box and labels, but no atoms."""
+    """The atoms' roles, from the sample. `snapshot` has the box and labels, but no atoms."""
     assert snapshot.atoms is not None
     labels, source = snapshot.atoms.labels, reader.source
     positions, label_of = map(np.concatenate, zip(*atoms.sample, strict=True))
@@ -53,7 +53,7 @@ def find_roles(atoms: SpilledAtoms, snapshot: Snapshot, reader: FrameReader) -> 
         1,
     )
     water = recognition.find_water(source.words.guests)
-    for message in recognition.absent.values():
+    if message := next(iter(recognition.absent.values()), None):
         raise CagefindError(message)
 
     def per_label(some: np.ndarray) -> np.ndarray:

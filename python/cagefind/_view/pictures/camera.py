@@ -16,7 +16,7 @@ _OBLIQUE = np.array([0.42, 0.3, 1.0])
 
 
 def check_view(view: Any) -> View | None:
-    """From the middle of the frame towards the eye."""
+    """A view, as the direction from the middle of the frame towards the eye."""
     if view is None:
         return None
     try:

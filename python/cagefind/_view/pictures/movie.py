@@ -12,9 +12,9 @@ from cagefind._base.errors import CagefindError
 from cagefind._base.extras import need
 from cagefind._base.files import replacing
 
-#: For each format, its usual dots an inch.
+#: For each format, its usual dots per inch.
 FORMATS = {".gif": 200, ".mp4": 240}
-_FRAMES_A_SECOND = 10
+_FRAMES_PER_SECOND = 10
 
 
 def check_encoder(extension: str) -> None:
@@ -29,7 +29,7 @@ def check_encoder(extension: str) -> None:
 
 
 def _images(figures: Iterable[Any], dpi: float) -> Iterator[Any]:
-    """With even sides, as H.264 needs."""
+    """The figures' pixels, with even sides, as H.264 needs."""
     from matplotlib.backends.backend_agg import FigureCanvasAgg
 
     for figure in figures:
@@ -54,7 +54,7 @@ def _write_gif(path: str, first: Any, rest: Iterator[Any]) -> None:
     def reduced(pixels: Any) -> Any:
         return image.fromarray(pixels).quantize(dither=image.Dither.NONE)
 
-    options = {"duration": 1000 // _FRAMES_A_SECOND, "loop": 0}
+    options = {"duration": 1000 // _FRAMES_PER_SECOND, "loop": 0}
     reduced(first).save(path, "GIF", save_all=True, append_images=map(reduced, rest), **options)
 
 
@@ -62,7 +62,7 @@ def _write_mp4(path: str, first: Any, rest: Iterator[Any]) -> None:
     encoder = need("imageio_ffmpeg", "figures").write_frames(
         "file:" + path,
         first.shape[1::-1],
-        fps=_FRAMES_A_SECOND,
+        fps=_FRAMES_PER_SECOND,
         quality=7,
         macro_block_size=2,
         ffmpeg_log_level="error",

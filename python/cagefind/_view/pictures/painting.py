@@ -90,7 +90,7 @@ def paint(scene: Scene, layout: Layout) -> Any:
     )
 
     def at(x: float, y: float) -> Floats:
-        """From inches."""
+        """A point in the figure, from inches."""
         return low + np.array([x, y]) / scale  # type: ignore[no-any-return]
 
     axes.text(*at(_SIDE, inches[1] - 0.06), scene.clock, va="top", size=9)
@@ -100,7 +100,7 @@ def paint(scene: Scene, layout: Layout) -> Any:
     return figure
 
 
-def _polygons(shapes: Polyhedra, layout: Layout, points_an_angstrom: float) -> Any:
+def _polygons(shapes: Polyhedra, layout: Layout, points_per_angstrom: float) -> Any:
     """Cage by cage: the faces that are turned away, the guests, and the other faces."""
     from matplotlib.collections import PolyCollection
 
@@ -137,7 +137,7 @@ def _polygons(shapes: Polyhedra, layout: Layout, points_an_angstrom: float) -> A
         [outlines[i] for i in order.tolist()],
         facecolors=colours[0, order].clip(0, 1),
         edgecolors=colours[1, order].clip(0, 1),
-        linewidths=min(_EDGE_WIDTH * points_an_angstrom, 1.2),
+        linewidths=min(_EDGE_WIDTH * points_per_angstrom, 1.2),
         joinstyle="round",
         zorder=1,
     )

@@ -14,7 +14,7 @@ from cagefind._search.cages import Cages
 from cagefind._search.cups import Cups
 from cagefind._view import paper
 from cagefind._view.pictures import movie
-from cagefind._view.writers.base import Wishes, Writer
+from cagefind._view.writers.base import ExportOptions, Writer
 from cagefind._view.writers.gromacs import GroWriter, IndexWriter, XvgWriter
 from cagefind._view.writers.ovito import XyzWriter
 from cagefind._view.writers.pdb import PdbWriter
@@ -74,9 +74,9 @@ def write_cages(
     >>> cagefind.write_cages("empty.pdb", cages, only="empty", overwrite=True)
     >>> cagefind.write_cages("small.png", cages, "512", view="z", overwrite=True)
     """
-    wishes = Wishes.checked(types, check_settings(measures, {}), only, view, colour, dpi)
+    options = ExportOptions.checked(types, check_settings(measures, {}), only, view, colour, dpi)
     is_one = isinstance(cages, Cages | Cups | str) or not isinstance(cages, Iterable)
-    with open_writers([checks.path(path, "path")], wishes, overwrite) as (writer,):
+    with open_writers([checks.path(path, "path")], options, overwrite) as (writer,):
         for each in [cages] if is_one else cages:
             writer.add(each)  # type: ignore[arg-type]
 
@@ -118,13 +118,13 @@ def draw_cages(
     >>> figure = cagefind.draw_cages(cages, view=(1, 1, 0))
     >>> figure.savefig("sII.png")
     """
-    wishes = Wishes.checked(types, None, only, view, colour, None)
-    return figure_of(wishes.choose(cages), wishes)
+    options = ExportOptions.checked(types, None, only, view, colour, None)
+    return figure_of(options.choose(cages), options)
 
 
 @contextmanager
 def open_writers(
-    paths: Sequence[str], wishes: Wishes, overwrite: bool, threads: int = 1
+    paths: Sequence[str], options: ExportOptions, overwrite: bool, threads: int = 1
 ) -> Iterator[list[Writer]]:
     """A file is not touched before it has a frame, and is completed also after an error."""
     with ExitStack() as stack:
@@ -135,6 +135,6 @@ def open_writers(
                 raise CagefindError(f"cannot write {path}: the formats are {' '.join(_WRITERS)}")
             if os.path.lexists(path) and not overwrite:
                 raise CagefindError(f"{path} exists; pass --overwrite to replace it")
-            writers.append(kind(path, wishes, threads))
+            writers.append(kind(path, options, threads))
             stack.callback(writers[-1].close)
         yield writers

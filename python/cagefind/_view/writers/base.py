@@ -25,14 +25,14 @@ from cagefind._view.pictures.scene import check_colour
 from cagefind._view.placing import placed
 
 # Small frames wait until there are this many, and are then formatted side by side.
-_FRAMES_A_THREAD = 4
+_FRAMES_PER_THREAD = 4
 
 
-class Wishes(NamedTuple):
+class ExportOptions(NamedTuple):
     """What a user has asked of the files."""
 
     types: Sequence[str] = ()
-    #: Those of the run, for the measures' values of each water.
+    #: The run's settings, for the measures' values of each water.
     settings: Settings | None = None
     only: Only = {}  # noqa: RUF012
     #: The rest are for pictures.
@@ -43,8 +43,8 @@ class Wishes(NamedTuple):
     @staticmethod
     def checked(
         types: Any, settings: Settings | None, only: Any, view: Any, colour: Any, dpi: Any
-    ) -> Wishes:
-        return Wishes(
+    ) -> ExportOptions:
+        return ExportOptions(
             [type_name(word) for word in checks.names(types, "types")],
             settings,
             check_only(only),
@@ -66,21 +66,21 @@ class Writer:
     #: Whether the earlier frames make no difference to it.
     takes_last_frame = False
 
-    def __init__(self, path: str, wishes: Wishes, threads: int = 1) -> None:
-        self.path, self.wishes, self.types, self._threads = path, wishes, wishes.types, threads
+    def __init__(self, path: str, options: ExportOptions, threads: int = 1) -> None:
+        self.path, self.options, self.types, self._threads = path, options, options.types, threads
         self._waiting: list[Iterable[Text]] = []
         self.frames = 0
         self._file: IO[bytes] | None = None
 
     def frame_text(self, cages: Selection) -> Iterable[Text]:
-        """In pieces, which are made as they are taken, on any thread and maybe frames later."""
+        """A frame's text in pieces, which are made when taken, on any thread and maybe later."""
         raise NotImplementedError
 
     def closing_text(self) -> bytes:
         return b""
 
     def add(self, found: Cages | Cups) -> None:
-        self.take(self.wishes.choose(found))
+        self.take(self.options.choose(found))
         self.frames += 1
 
     def take(self, cages: Selection) -> None:
@@ -88,7 +88,7 @@ class Writer:
         is_small = len(cages.frame) <= SMALL_FRAME
         if self._file is not None and self._threads > 1 and is_small:
             self._waiting.append(pieces)
-            if len(self._waiting) >= _FRAMES_A_THREAD * self._threads:
+            if len(self._waiting) >= _FRAMES_PER_THREAD * self._threads:
                 self._write_waiting()
         else:
             self._write_waiting()

@@ -17,10 +17,10 @@ from cagefind._base.text import Text, format_rows
 from cagefind._base.threads import SMALL_FRAME
 from cagefind._search.cage_table import Selection
 from cagefind._view.drawing import draw, draw_guests
-from cagefind._view.writers.base import Wishes, Writer, plain_names, vertex_names
+from cagefind._view.writers.base import ExportOptions, Writer, plain_names, vertex_names
 from cagefind._view.writers.orientation import Upright
 
-_NUMBERS_A_LINE = 15
+_NUMBERS_PER_LINE = 15
 
 
 def gro_atoms(
@@ -93,7 +93,7 @@ class GroWriter(Writer):
 
 
 class IndexWriter(Writer):
-    """For each frame, a group for each type, for all cages, and for their guests."""
+    """An index file: in each frame, a group for each type, for all cages, and for their guests."""
 
     def frame_text(self, cages: Selection) -> Iterator[Text]:
         table, frame = cages.table, cages.frame
@@ -136,9 +136,9 @@ _GROUP_NAME = str.maketrans(" ", "_", "[]")
 def _wrapped(atoms: Integers) -> Iterator[Text]:
     """Ascending, and counted from 1."""
     atoms = np.sort(atoms, kind="stable")  # which is quick for a few ascending runs
-    whole = len(atoms) - len(atoms) % _NUMBERS_A_LINE
-    table, rest = atoms[:whole].reshape(-1, _NUMBERS_A_LINE), atoms[whole:]
-    line = " ".join(["%d"] * _NUMBERS_A_LINE) + "\n"
+    whole = len(atoms) - len(atoms) % _NUMBERS_PER_LINE
+    table, rest = atoms[:whole].reshape(-1, _NUMBERS_PER_LINE), atoms[whole:]
+    line = " ".join(["%d"] * _NUMBERS_PER_LINE) + "\n"
     if len(table):
         yield from (format_rows(line, table[rows] + 1) for rows in slices(len(table)))
     if len(rest):
@@ -148,8 +148,8 @@ def _wrapped(atoms: Integers) -> Iterator[Text]:
 class XvgWriter(Writer):
     """Written at the end, when all the types are known."""
 
-    def __init__(self, path: str, wishes: Wishes, threads: int = 1) -> None:
-        super().__init__(path, wishes)  # a frame has no text for threads to format
+    def __init__(self, path: str, options: ExportOptions, threads: int = 1) -> None:
+        super().__init__(path, options)  # a frame has no text for threads to format
         self._rows: list[tuple[int, float | None, dict[str, int]]] = []
 
     def frame_text(self, cages: Selection) -> list[Text]:
@@ -158,7 +158,7 @@ class XvgWriter(Writer):
         return []
 
     def add_counts(self, frame: int, time: float | None, counts: dict[str, int]) -> None:
-        """For a frame whose cages are not at hand."""
+        """Adds a frame whose cages are not at hand."""
         self._rows.append(
             (frame, time, {n: c for n, c in counts.items() if not self.types or n in self.types})
         )

@@ -30,7 +30,7 @@ class XyzWriter(Writer):
 
     def _measured(self, cages: Selection) -> Arrays:
         """The values for each water of the run's measures, but for those that every file has."""
-        settings = self.wishes.settings
+        settings = self.options.settings
         if settings is None:
             return {}
         measures = tuple(m for m in settings.measures if m.has_water_columns and m.name != "order")

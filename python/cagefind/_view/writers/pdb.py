@@ -14,7 +14,7 @@ from cagefind._base.frame import Frame
 from cagefind._base.text import Text, format_rows
 from cagefind._search.cage_table import Selection
 from cagefind._view.drawing import distinct_edges, draw, draw_guests
-from cagefind._view.writers.base import Wishes, Writer, plain_names, vertex_names
+from cagefind._view.writers.base import ExportOptions, Writer, plain_names, vertex_names
 from cagefind._view.writers.orientation import Upright
 
 _MOST_ATOMS = 99_999
@@ -77,8 +77,8 @@ def pdb_model(
 class PdbWriter(Writer):
     """Oxygens, and guests as one atom each. An oxygen's B-factor numbers its cage's type."""
 
-    def __init__(self, path: str, wishes: Wishes, threads: int = 1) -> None:
-        super().__init__(path, wishes, threads)
+    def __init__(self, path: str, options: ExportOptions, threads: int = 1) -> None:
+        super().__init__(path, options, threads)
         self._numbers: dict[str, int] = {}
 
     def frame_text(self, cages: Selection) -> Iterator[Text]:

@@ -17,7 +17,7 @@ from cagefind._view.pictures.movie import check_encoder, write_movie
 from cagefind._view.pictures.painting import layout_for, paint
 from cagefind._view.pictures.scene import Scene, scene_of
 from cagefind._view.placing import placed
-from cagefind._view.writers.base import Wishes, Writer
+from cagefind._view.writers.base import ExportOptions, Writer
 
 _MOST_FRAMES = 600
 
@@ -30,23 +30,23 @@ def warn_of_hidden(scene: Scene) -> None:
         )
 
 
-def _scene_for(cages: Selection, axes: Floats, wishes: Wishes) -> Scene:
-    if "cluster" in wishes.only:  # which has been placed
-        return scene_of(cages, axes, wishes.colour, is_centred=True)
-    return scene_of(placed(cages), axes, wishes.colour, is_centred=False)
+def _scene_for(cages: Selection, axes: Floats, options: ExportOptions) -> Scene:
+    if "cluster" in options.only:  # which has been placed
+        return scene_of(cages, axes, options.colour, is_centred=True)
+    return scene_of(placed(cages), axes, options.colour, is_centred=False)
 
 
-def figure_of(cages: Selection, wishes: Wishes) -> object:
-    axes = axes_for(wishes.view, cages.frame.box)
-    scene = _scene_for(cages, axes, wishes)
+def figure_of(cages: Selection, options: ExportOptions) -> object:
+    axes = axes_for(options.view, cages.frame.box)
+    scene = _scene_for(cages, axes, options)
     warn_of_hidden(scene)
     with house_style():
         return paint(scene, layout_for([scene], axes))
 
 
 class _Drawer(Writer):
-    def __init__(self, path: str, wishes: Wishes, threads: int = 1) -> None:
-        super().__init__(path, wishes, threads)
+    def __init__(self, path: str, options: ExportOptions, threads: int = 1) -> None:
+        super().__init__(path, options, threads)
         need("matplotlib", "figures")
         if not os.path.isdir(os.path.dirname(path) or "."):
             raise CagefindError(f"cannot write {path}: there is no such folder")
@@ -61,14 +61,14 @@ class PictureWriter(_Drawer):
 
     def close(self) -> None:
         if self._last is not None:
-            save(figure_of(self._last, self.wishes), self.path, self.wishes.dpi)
+            save(figure_of(self._last, self.options), self.path, self.options.dpi)
 
 
 class MovieWriter(_Drawer):
     """Scenes wait on disk, since the camera must have room for every one of them."""
 
-    def __init__(self, path: str, wishes: Wishes, threads: int = 1) -> None:
-        super().__init__(path, wishes, threads)
+    def __init__(self, path: str, options: ExportOptions, threads: int = 1) -> None:
+        super().__init__(path, options, threads)
         self._extension = os.path.splitext(path)[1].lower()
         check_encoder(self._extension)
         self._spool = tempfile.TemporaryFile()  # noqa: SIM115
@@ -82,9 +82,9 @@ class MovieWriter(_Drawer):
         if self.frames % self._stride:
             return
         if self._axes is None:
-            self._axes = axes_for(self.wishes.view, cages.frame.box)
+            self._axes = axes_for(self.options.view, cages.frame.box)
         self._starts.append(self._spool.tell())
-        pickle.dump(_scene_for(cages, self._axes, self.wishes), self._spool)
+        pickle.dump(_scene_for(cages, self._axes, self.options), self._spool)
 
     def _scenes(self) -> Iterator[Scene]:
         for start in self._starts:
@@ -97,7 +97,7 @@ class MovieWriter(_Drawer):
                 return
             layout = layout_for(self._scenes(), self._axes)
             figures = (paint(scene, layout) for scene in self._scenes())
-            write_movie(self.path, self._extension, figures, self.wishes.dpi)
+            write_movie(self.path, self._extension, figures, self.options.dpi)
             warn_of_hidden(max(self._scenes(), key=lambda scene: scene.n_hidden))
         if self._stride > 1:
             warn(f"{self.path} has one frame in {self._stride}; choose others with --frames")

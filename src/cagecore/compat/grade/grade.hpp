@@ -51,7 +51,7 @@ Frame read_frame(std::string_view atom_lines, std::string_view box_line);
 // For each of `centres`, the `points` within `reach` by GRADE's distance, ascending.
 Ragged<Index> find_near(Run& run, const Frame& frame, Span<Vec3> centres, Span<Vec3> points,
                         double reach);
-// A row a water, ascending.
+// A row per water, ascending.
 Ragged<Index> find_neighbours(Run& run, const Frame& frame, double r);
 
 // Rounding can take it beyond ±1, and its arc cosine is then NaN, as it is in GRADE.
@@ -71,7 +71,7 @@ constexpr int n_types = 3;
 
 struct Cages {
   std::array<std::size_t, 2> cups{};  // on pentagons, and on hexagons
-  // A row a cage: the waters of each entry of its list of faces, repeats included.
+  // A row per cage: the waters of each entry of its list of faces, repeats included.
   std::array<Ragged<Index>, n_types> corners;
 };
 

@@ -11,7 +11,7 @@ struct Touch {
   unsigned edges;  // which, as a bit for each of that ring's
 };
 
-// A row a ring, in no order. A pentagon does not touch itself.
+// A row per ring, in no order. A pentagon does not touch itself.
 struct Touches {
   Ragged<Touch> pentagons, hexagons;
 };

@@ -145,7 +145,7 @@ class Grid {
 
 // A cube has four chordless hexagons round its middle, which would hide its faces from every point
 // inside. Such a hexagon's odd waters have a neighbour in common, and so have its even ones.
-bool cuts_a_cube(const Rings& rings, Index ring) {
+bool cuts_per_cube(const Rings& rings, Index ring) {
   const Span<Corner> corners = rings.corners[ring];
   auto is_bonded = [&](const Corner& corner, Key other) {
     const Span<Dart> darts = rings.bonds->darts[corner.water];
@@ -204,7 +204,8 @@ Cages find_cages_grid(Run& run, const Rings& rings, const FinderOptions& options
   const double spacing = options.grid_spacing, radius = options.grid_radius;
   const BondRings bond_rings = find_bond_rings(run, rings);
   Array<std::uint8_t> left = peel_rings(run, rings, bond_rings);
-  run.loop(rings.size(), [&](std::size_t ring) { left[ring] &= !cuts_a_cube(rings, Index(ring)); });
+  run.loop(rings.size(),
+           [&](std::size_t ring) { left[ring] &= !cuts_per_cube(rings, Index(ring)); });
   const Scene scene(run, rings, left, radius);
   const Grid grid(scene, spacing, radius);
   Sightings sightings;

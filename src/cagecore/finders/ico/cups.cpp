@@ -29,7 +29,7 @@ Paths eight_from(const std::uint8_t* first) {
   return paths;
 }
 
-// That bit of each byte whose low four bits are not all zero.
+// The lowest bit of a byte is set if any of its low four bits is.
 Paths differ(Paths bits) { return ((bits & 15 * each) + 15 * each) >> 4 & each; }
 
 }  // namespace

@@ -49,7 +49,7 @@ class LayeredStructure {
     Shift shift;
     std::uint8_t size;
     bool is_reversed;  // so that it turns the same way as the starting ring
-    unsigned known;    // a bit for each edge whose neighbour is
+    unsigned known;    // bit i is set if edge i's neighbour is known
     std::array<std::int16_t, max_size> beside;  // those neighbours
   };
 

@@ -36,7 +36,8 @@ class CupOverlap {
     }
   }
 
-  // Those on the rings of one layer, from `bottom` up to `end`. Where several fit, each is tried.
+  // The cups on the rings of one layer, from `bottom` up to `end`. Where several fit, each is
+  // tried.
   void overlap_cups(int bottom, int end) {
     if (bottom == end) return deduce_next_layer(end);
     const CupsOfRing cups = cups_.cups_on(structure_.ring(bottom), structure_.size(bottom));

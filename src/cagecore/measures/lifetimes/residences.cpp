@@ -3,11 +3,12 @@
 namespace cagecore {
 namespace {
 
-// Those of 5^12 6^4. Of a larger cage, the site is so many of the waters nearest to the guest.
+// The waters of a 5^12 6^4. Of a larger cage, the site is so many of the waters nearest to the
+// guest.
 constexpr std::size_t most_waters = 28;
 // In ångström: the radius of a cage over the root of its waters, to within 2% for the hydrates';
 // the least radius of a site; and how far beyond that a water may be and still belong.
-constexpr double radius_a_root = 0.87, least_radius = 3.5, slack = 1.5;
+constexpr double radius_per_root = 0.87, least_radius = 3.5, slack = 1.5;
 
 enum class Place { at_home, left, melted };
 
@@ -19,7 +20,7 @@ class Surveyor {
                                     : Box(frame.box_rows.data(), unsigned(frame.periodic))) {}
 
   Place place_of(Index guest, Span<Index> site) {
-    const double radius = std::max(radius_a_root * std::sqrt(site.size()), least_radius);
+    const double radius = std::max(radius_per_root * std::sqrt(site.size()), least_radius);
     const Vec3 position = frame_.guest_positions[guest];
     // The images nearest to a guest that has gone far need not lie together.
     for (const Vec3 anchor : {position, frame_.water_positions[site[0]]}) {

@@ -70,7 +70,7 @@ Index find_successor(Span<Index> gone, const ListsByWater& arrivals, const Ragge
   std::pair<Index, std::size_t> best{no_index, 0};
   for (const auto& [cage, most] : met) {
     if (most <= best.second || 2 * most <= std::min(gone.size(), waters[cage].size())) continue;
-    // That is fewer only in a tiny box, where a cage can have a water twice.
+    // The shared waters are fewer only in a tiny box, where a cage can have a water twice.
     const std::size_t shared = n_shared_waters(gone, waters[cage]);
     if (shared > best.second) best = {cage, shared};
   }

@@ -1,0 +1,133 @@
+#include "cagecore/tables/frame_table.hpp"
+
+#include <algorithm>
+
+#include "cagecore/io/rows.hpp"
+
+namespace cagecore {
+
+FrameTable::FrameTable(std::vector<std::string> tops,
+                       std::map<std::string, std::string> null_objects)
+    : tops_(std::move(tops)), null_objects_(std::move(null_objects)) {
+  tops_.insert(tops_.begin(), {"/frame", "/time", "/step"});
+  add("/frame", 0, true);
+  add("/time", 1, false);
+}
+
+std::size_t FrameTable::top_of(const RecordColumns& records, std::size_t source) const {
+  if (records.kinds[source] > ValueKind::real) return tops_.size();
+  const std::string_view pointer = records.pointers[source];
+  return std::find(tops_.begin(), tops_.end(), pointer.substr(0, pointer.find('/', 1))) -
+         tops_.begin();
+}
+
+const std::string& FrameTable::own_pointer(const std::string& pointer) const {
+  const auto found = null_objects_.find(pointer);
+  return found == null_objects_.end() ? pointer : found->second;
+}
+
+Index FrameTable::add(const std::string& pointer, std::size_t top, bool is_count) {
+  const auto [entry, is_new] = numbers_.try_emplace(pointer, to_index(columns_.size()));
+  if (is_new) columns_.push_back({pointer, top, is_count && pointer != "/step" ? 0 : NAN});
+  return entry->second;
+}
+
+void FrameTable::learn(const RecordColumns& records) {
+  Array<Index> number_of(records.pointers.size(), no_index);
+  for (std::size_t source = 0; source < number_of.size(); ++source) {
+    const std::size_t top = top_of(records, source);
+    if (top == tops_.size()) continue;
+    const std::string &given = records.pointers[source], &own = own_pointer(given);
+    number_of[source] = add(own, top, records.kinds[source] == ValueKind::count || own != given);
+  }
+  for (std::size_t cell = 0; cell < records.values.size(); ++cell) {
+    const Index source = records.columns.values[cell];
+    if (number_of[source] == no_index || std::isnan(records.values[cell])) continue;
+    TableColumn& column = columns_[number_of[source]];
+    column.total += records.values[cell];
+    column.is_real |= records.kinds[source] == ValueKind::real;
+  }
+}
+
+RecordColumns FrameTable::pick(const RecordColumns& records) const {
+  RecordColumns own;
+  Array<Index> number_of(records.pointers.size(), no_index);
+  for (std::size_t source = 0; source < number_of.size(); ++source) {
+    if (top_of(records, source) == tops_.size()) continue;
+    number_of[source] = to_index(own.pointers.size());
+    own.pointers.push_back(records.pointers[source]);
+    own.kinds.push_back(records.kinds[source]);
+  }
+  const double* value = records.values.data();
+  for (std::size_t row = 0; row < records.columns.size(); ++row, own.columns.end_row()) {
+    for (const Index source : records.columns[row]) {
+      if (number_of[source] != no_index) {
+        own.columns.values.push_back(number_of[source]);
+        own.values.push_back(*value);
+      }
+      ++value;
+    }
+  }
+  return own;
+}
+
+void FrameTable::settle() {
+  std::stable_sort(columns_.begin(), columns_.end(), [&](const auto& a, const auto& b) {
+    if (a.top != b.top || tops_[a.top] != "/counts") return a.top < b.top;
+    return a.total != b.total ? a.total > b.total : a.pointer < b.pointer;
+  });
+  for (Index number = 0; number < columns_.size(); ++number) {
+    numbers_[columns_[number].pointer] = number;
+  }
+}
+
+std::vector<std::string> FrameTable::pointers() const {
+  std::vector<std::string> all;
+  for (const TableColumn& column : columns_) all.push_back(column.pointer);
+  return all;
+}
+
+Array<std::uint8_t> FrameTable::are_real() const {
+  Array<std::uint8_t> flags;
+  for (const TableColumn& column : columns_) flags.push_back(column.is_real);
+  return flags;
+}
+
+Array<double> FrameTable::fill(const RecordColumns& records, Span<std::uint8_t> unknown) const {
+  const RecordColumns own = pick(records);
+  Array<Index> number_of;
+  Array<std::uint8_t> is_null_object;
+  for (const std::string& pointer : own.pointers) {
+    const auto found = numbers_.find(own_pointer(pointer));
+    if (found == numbers_.end()) throw Error("the results changed while they were read");
+    number_of.push_back(found->second);
+    is_null_object.push_back(found->first != pointer);
+  }
+  Array<double> blank, rows;
+  for (std::size_t i = 0; i < columns_.size(); ++i) {
+    blank.push_back(i < unknown.size() && unknown[i] ? NAN : columns_[i].absent);
+  }
+  rows.reserve(own.columns.size() * blank.size());
+  const double* value = own.values.data();
+  for (std::size_t row = 0; row < own.columns.size(); ++row) {
+    const auto cells = rows.insert(rows.end(), blank.begin(), blank.end());
+    for (const Index source : own.columns[row]) {
+      cells[number_of[source]] = is_null_object[source] ? 0 : *value;
+      ++value;
+    }
+  }
+  return rows;
+}
+
+Array<char> FrameTable::format(const RecordColumns& records, Span<std::uint8_t> unknown) const {
+  const Array<double> rows = fill(records, unknown);
+  const auto stride = std::ptrdiff_t(columns_.size() * sizeof(double));
+  std::vector<Field> fields;
+  for (std::size_t i = 0; i < columns_.size() && !rows.empty(); ++i) {
+    fields.push_back({i > 0 ? "," : "", columns_[i].is_real ? 'g' : 'i', 0, 10,
+                      reinterpret_cast<const char*>(&rows[i]), stride, sizeof(double)});
+  }
+  return format_rows(fields, "\n", records.columns.size());
+}
+
+}  // namespace cagecore
