@@ -128,7 +128,7 @@ class CageAnalysis(AnalysisBase):  # type: ignore[misc]
         else:
             if len(self._serial) == 0:
                 self._serial.note_first(frame)
-            self._serial.add(self._analyser(frame, self._threads))
+            self._serial.add([self._analyser(frame, self._threads)])
 
     def _get_aggregator(self) -> Any:
         from MDAnalysis.analysis.results import ResultsGroup
@@ -144,6 +144,6 @@ class CageAnalysis(AnalysisBase):  # type: ignore[misc]
             warn(message)
         with self._new_run() if self._serial is None else self._serial as run:
             for frame in self.results.pop("analysed"):
-                run.add(frame)
+                run.add([frame])
         records = self.results.records = Results(self._memory)
         self.results.total, self.results.counts = records.total, records.counts

@@ -6,7 +6,7 @@ import time
 import pytest
 
 from cagefind import CagefindError
-from cagefind._base.threads import in_bursts, map_in_order
+from cagefind._base.threads import map_in_order
 
 
 def uneven_square(number):
@@ -58,16 +58,3 @@ def test_a_slow_item_does_not_let_the_input_pile_up():
     next(results)
     results.close()
     assert len(taken) < 10
-
-
-@pytest.mark.parametrize("count", [1, 3, 5, 9])
-def test_bursts_keep_the_items_before_an_error(count):
-    def items():
-        yield from range(5)
-        raise CagefindError("damaged")
-
-    assert [*in_bursts(iter(range(5)), count)] == [*range(5)]
-    taken = []
-    with pytest.raises(CagefindError, match="damaged"):
-        taken.extend(in_bursts(items(), count))
-    assert taken == [*range(5)]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from itertools import chain, islice
 from typing import TypeVar
 
@@ -15,7 +15,10 @@ _Result = TypeVar("_Result")
 
 #: Frames of up to this many waters get a thread each; threads share the work on larger ones.
 SMALL_FRAME = 50_000
-_ITEMS_PER_THREAD = 3
+#: With more threads, the one that keeps the order does nothing else, since all the others would
+#: wait for it.
+FEW_THREADS = 4
+_ITEMS_PER_THREAD = 2
 
 
 def map_in_order(
@@ -23,7 +26,7 @@ def map_in_order(
 ) -> Generator[_Result, None, None]:
     """Like map, on threads. Taking the next items overlaps with the work on earlier ones.
 
-    The caller's thread is one of them: it takes the items, and works when it would have to wait.
+    Of a few threads, the caller's is one: it takes the items, and works when it would have to wait.
     One thread more than there are CPUs would be put aside while it held the GIL.
     """
     remaining = iter(items)
@@ -36,7 +39,10 @@ def map_in_order(
     from concurrent.futures import Future, ThreadPoolExecutor
 
     workers: set[int] = set()
-    pool = ThreadPoolExecutor(threads - 1, initializer=lambda: workers.add(threading.get_ident()))
+    helps = threads <= FEW_THREADS
+    pool = ThreadPoolExecutor(
+        threads - helps, initializer=lambda: workers.add(threading.get_ident())
+    )
     pending: deque[tuple[_Item, Future[_Result]]] = deque()
 
     def take_over() -> bool:
@@ -54,7 +60,7 @@ def map_in_order(
 
     def results(leaving: int) -> Generator[_Result, None, None]:
         while pending and (len(pending) > leaving or pending[0][1].done()):
-            if pending[0][1].done() or not take_over():
+            if pending[0][1].done() or not (helps and take_over()):
                 yield pending.popleft()[1].result()
 
     failure = None
@@ -76,22 +82,6 @@ def map_in_order(
         _core.cancelled_threads.update(workers)
         pool.shutdown(cancel_futures=True)
         _core.cancelled_threads.difference_update(workers)
-
-
-def in_bursts(items: Iterator[_Item], count: int) -> Iterator[_Item]:
-    """The same items, but taken `count` at a time. Those before an error still come."""
-    while True:
-        burst: deque[_Item] = deque()
-        try:
-            burst.extend(islice(items, count))
-        except CagefindError:
-            yield from burst
-            raise
-        is_last = len(burst) < count
-        while burst:
-            yield burst.popleft()
-        if is_last:
-            return
 
 
 def threads_within(waters: int, threads: int) -> int:

@@ -235,11 +235,11 @@ class _Terminal(Observer):
             if self._prints_json:
                 _print_json(records)
 
-    def on_frame(self, frame: AnalysedFrame) -> None:
-        self._advance(1)
+    def on_frames(self, frames: list[AnalysedFrame]) -> None:
+        self._advance(len(frames))
         if self._prints_json:
-            _print_json([frame.record()])
-        if self._writers:
+            _print_json(frame.record() for frame in frames)
+        for frame in frames if self._writers else ():
             from cagefind._search.cups import cups_beside
 
             assert frame.cages is not None

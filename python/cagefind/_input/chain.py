@@ -10,6 +10,7 @@ from cagefind._base.arrays import Floats
 from cagefind._base.errors import CagefindError, warn
 from cagefind._input.formats import errors_name_file, is_pipe, open_reader
 from cagefind._input.snapshot import CutOffError, FileIndex, Overflow, Reader, Snapshot, Stamp
+from cagefind._input.stretches import Stretches
 
 
 class Files:
@@ -62,6 +63,8 @@ class Chain:
         files.opened = True
         self._files, self._threads, self._overflow = files, threads, overflow
         self._reader: Reader | None = None
+        #: As in Reader.
+        self.keeps_model = False
 
     def __enter__(self) -> Chain:
         return self
@@ -95,6 +98,10 @@ class Chain:
             frame -= index.count or 0
         return None
 
+    def stretches(self) -> Stretches | None:
+        """The frames after the one that was just read, up to the end of its file."""
+        return None if self._reader is None else self._reader.stretches()
+
     def stamps(self) -> list[Stamp]:
         """The time and step of every frame."""
         stamps: list[Stamp] = []
@@ -109,5 +116,5 @@ class Chain:
         if self._reader is None or self._reader.index is not index:
             self._close()
             self._reader = open_reader(source, index, self._threads)
-            self._reader.overflow = self._overflow
+            self._reader.overflow, self._reader.keeps_model = self._overflow, self.keeps_model
         return self._reader

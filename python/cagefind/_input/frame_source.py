@@ -145,6 +145,18 @@ class FrameSource(NamedTuple):
         }
 
 
+class Model(NamedTuple):
+    """A frame that workers can take as the model for the ones after it."""
+
+    recognition: CachedRecognition
+    #: For its file and any guest file: the atoms, and the factor from its unit to the user's.
+    sizes: list[int]
+    scales: list[float]
+    #: In its own file.
+    place: int
+    stamp: Stamp
+
+
 class FrameReader:
     """Reads frames by their numbers in the files, which stay open until `close`.
 
@@ -169,6 +181,8 @@ class FrameReader:
         )
         self._memory = source.memory if self._can_look_round else Memory()
         self._has_told_of_no_water = False
+        #: Of the latest frame, if the first one's recognition served for it.
+        self.model: Model | None = None
         self._open = ExitStack()
         self._watch = OverlapWatch()
         self._chain = self._open.enter_context(Chain(source.files, threads, overflow))
@@ -185,8 +199,14 @@ class FrameReader:
     def close(self) -> None:
         self._open.close()
 
+    @property
+    def chains(self) -> list[Chain]:
+        """The water's, and any of the guests' own."""
+        return [self._chain, *filter(None, [self._guests])]
+
     def read(self, number: int) -> Frame | None:
         """The frame of that number; None beyond the last."""
+        self.model = None
         found = self.read_atoms(number)
         if found is None:
             return None
@@ -195,17 +215,21 @@ class FrameReader:
 
     def read_atoms(self, number: int) -> tuple[Snapshot, Any, int] | None:
         """The result of Chain.read, with the user's time."""
-        found = self._chain.read(self._place_of(number))
+        found = self._chain.read(self.place_of(number))
         if found is not None:
             snapshot, _, place = found
             if snapshot.time is not None and not abs(snapshot.time) < 1e300:
                 snapshot.time = None
-            stamp = Stamp(snapshot.time, snapshot.step)
-            self._watch.note(number, place, stamp)
-            snapshot.time = self.source.timing.time_of(self.source.own_number(number), stamp)
+            self._stamp = Stamp(snapshot.time, snapshot.step)
+            snapshot.time = self.time_of(number, place, self._stamp)
         return found
 
-    def _place_of(self, number: int) -> int:
+    def time_of(self, number: int, place: int, stamp: Stamp) -> float | None:
+        """The user's time for each frame that is read. `place` is the frame's in its own file."""
+        self._watch.note(number, place, stamp)
+        return self.source.timing.time_of(self.source.own_number(number), stamp)
+
+    def place_of(self, number: int) -> int:
         places = self.source.places
         if places is None:
             return number
@@ -233,6 +257,10 @@ class FrameReader:
                 self._recogniser.warn_of(recognition)
             if recognition.absent:
                 self._check_absent(recognition, snapshot, number)
+        if recognition is memory.first and not (recognition.absent or recognition.water.has_odd):
+            each = [snapshot, *filter(None, [separate])]
+            sizes, scales = [len(s.positions) for s in each], [*map(self._scale, each)]
+            self.model = Model(recognition, sizes, scales, found[2], self._stamp)
         frame.index = number
         return frame
 
@@ -354,7 +382,7 @@ class FrameReader:
         """The guests' own snapshot; None if they have no file of their own."""
         if self._guests is None:
             return None
-        found = self._guests.read(self._place_of(number))
+        found = self._guests.read(self.place_of(number))
         if found is None:
             raise CagefindError(f"the guest file has no frame {number}, though the water has")
         snapshot, file, place = found

@@ -15,6 +15,7 @@ from cagefind._base.arrays import Floats, Indices, Integers, Periodic
 from cagefind._base.errors import CagefindError, warn
 from cagefind._base.frame import Frame
 from cagefind._base.source import Numbering
+from cagefind._input.stretches import Stretches
 
 
 def threads_for(atoms: int, threads: int) -> int:
@@ -194,6 +195,8 @@ class Reader:
 
     #: Only text formats that announce their atom count can honour it.
     overflow: Overflow | None = None
+    #: Whether `stretches` may be called, for which a text format must keep each frame's text.
+    keeps_model = False
 
     def __init__(self, source: Any, index: FileIndex, threads: int) -> None:
         self.source = source
@@ -210,6 +213,10 @@ class Reader:
             if (snapshot := self.read(frame)) is None:
                 return
             yield Stamp(snapshot.time, snapshot.step)
+
+    def stretches(self) -> Stretches | None:
+        """The frames after the one that was just read, if workers can read them."""
+        return None
 
     def close(self) -> None:
         pass

@@ -96,7 +96,7 @@ class Analyser:
             or search.without_ice
             or search.within
         )
-        self._plan = _core.Plan(
+        self.plan = _core.Plan(
             search.method,
             self._network,
             search.finder_options(),
@@ -133,13 +133,25 @@ class Analyser:
             return self.analyse(self.get_ready(frame, place), None, threads)
         return AnalysedFrame(frame.index, len(frame), result)
 
+    @property
+    def suits_batches(self) -> bool:
+        """Whether the core can do all the work on a frame, from its atoms on."""
+        settings, has_anchors = self.job.settings, bool(self._zone and self._zone.species)
+        return not (
+            self._needs_table or has_anchors or settings.search.additives or settings.max_memory
+        )
+
+    def keeps(self, place: int) -> bool:
+        """Whether the folder stores the cages of the frame at that place in the run."""
+        settings = self.job.settings
+        return self.job.for_folder and settings.finds_cages and place % settings.keep_every == 0
+
     def get_ready(self, frame: Frame, place: int, after_break: bool = False) -> ReadyFrame:
-        settings, found = self.job.settings, found_in(frame)
-        is_kept = self.job.for_folder and settings.finds_cages and place % settings.keep_every == 0
+        found, is_kept = found_in(frame), self.keeps(place)
         stored = found and self._stored(found)
         prepared = self.prepare(frame, found.table.additives if stored else None)
         header = _header(frame, after_break or bool(found and found.after_break))
-        return ReadyFrame(prepared, header, _molecules(prepared) if is_kept else None, stored)
+        return ReadyFrame(prepared, header, molecules_of(prepared) if is_kept else None, stored)
 
     def _stored(self, found: Found) -> tuple[_core.CageTable, list[int], list[int]] | None:
         search, record = self.job.settings.search, found.record
@@ -155,7 +167,7 @@ class Analyser:
         prepared, header, molecules, stored = ready
         frame, is_kept = prepared.frame, molecules is not None
         result, table = _core.analyse_frame(
-            self._plan,
+            self.plan,
             header,
             prepared.core,
             prepared.additive_atoms,
@@ -203,7 +215,7 @@ class Analyser:
         forget_coordinates(frame)
         rings = _core.find_rings(bonds, self._network, threads)
         header = _header(frame)
-        return _core.analyse_frame(self._plan, header, None, None, rings, False, False, threads)[0]
+        return _core.analyse_frame(self.plan, header, None, None, rings, False, False, threads)[0]
 
     def _by_blocks(self, frame: LargeFrame, threads: int) -> _core.FrameResult:
         from cagefind._run.out_of_core.search import analyse_by_blocks, check_possible
@@ -211,7 +223,7 @@ class Analyser:
         job = self.job
         check_possible(job.settings, job.keeps_cages)
         stored = checksum(frame) if job.for_folder else 0
-        return analyse_by_blocks(self._plan, _header(frame), frame, job.settings, stored, threads)
+        return analyse_by_blocks(self.plan, _header(frame), frame, job.settings, stored, threads)
 
 
 def _kept_keys(settings: Settings) -> list[str]:
@@ -233,7 +245,7 @@ def _header(frame: Frame | LargeFrame, after_break: bool = False) -> dict[str, f
     }
 
 
-def _molecules(prepared: PreparedFrame) -> Arrays:
+def molecules_of(prepared: PreparedFrame) -> Arrays:
     molecules = {"guest_names": prepared.frame.guest_names, **atom_numbers(prepared.frame)}
     if ions := ions_of(prepared.frame):
         molecules["ion_names"] = np.array(sorted(ions))

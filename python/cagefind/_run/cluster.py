@@ -14,14 +14,14 @@ from cagefind._base.errors import CagefindError, collecting_warnings, warn
 from cagefind._input.chain import Files
 from cagefind._input.frame_source import FrameSource
 from cagefind._run.analyser import AnalysedFrame, Job
-from cagefind._run.schedule import analyse_here, frames_of
+from cagefind._run.schedule import analyse_source, frames_of
 
 _WATERS_PER_TASK = 300_000
 
 
 def analyse_with_dask(
     source: FrameSource, job: Job, client: Any, threads: int, start: int
-) -> Generator[AnalysedFrame, None, None]:
+) -> Generator[list[AnalysedFrame], None, None]:
     """Workers read their own frames. Dask runs a task again if its worker dies."""
     for files in filter(None, (source.files, source.guest_files)):
         if files.is_stream or not all(isinstance(path, str) for path in files.sources):
@@ -43,7 +43,7 @@ def analyse_with_dask(
                 if message not in warned:
                     warned.add(message)
                     warn(message)
-            yield from outcome.frames
+            yield from outcome.batches
             if outcome.failure:
                 raise CagefindError(outcome.failure)
 
@@ -73,7 +73,7 @@ def _from_anywhere(files: Files) -> Files:
 
 
 class _Outcome(NamedTuple):
-    frames: list[AnalysedFrame]
+    batches: list[list[AnalysedFrame]]
     warnings: list[str]
     #: The error that ended the frames early, if any.
     failure: str
@@ -86,11 +86,10 @@ class _Task:
         self.part, self.start, self.job, self.threads = part, start, job, threads
 
     def __call__(self) -> _Outcome:
-        done: list[AnalysedFrame] = []
+        done: list[list[AnalysedFrame]] = []
         with collecting_warnings() as warnings:
             try:
-                with closing(frames_of(self.part, self.job.settings, self.threads)) as frames:
-                    done += analyse_here(frames, self.job, self.threads, self.start)
+                done += analyse_source(self.part, self.job, self.threads, self.start)
             except CagefindError as error:
                 return _Outcome(done, warnings, str(error))
         return _Outcome(done, warnings, "")

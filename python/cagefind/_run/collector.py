@@ -4,18 +4,23 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from cagefind import _core
 from cagefind._base.arrays import Arrays
 from cagefind._base.errors import naming_frame
 from cagefind._base.records import Records
-from cagefind._base.threads import threads_within
+from cagefind._base.threads import FEW_THREADS, threads_within
 from cagefind._run.analyser import AnalysedFrame
 from cagefind._run.molecules import MoleculeSets
 from cagefind._run.settings import Settings
 
+if TYPE_CHECKING:
+    from concurrent.futures import Future, ThreadPoolExecutor
+
 _FRAMES_PER_CHUNK, _WATERS_PER_CHUNK = 100, 400_000
+# Packing and writing take up to a quarter of the work.
+_THREADS_PER_PACKER = 4
 
 
 class NewChunk(NamedTuple):
@@ -27,19 +32,26 @@ class NewChunk(NamedTuple):
 
 
 class Collector:
-    """Passes each chunk to `deliver`, when it is full or at `flush`.
+    """Passes each chunk to `deliver`, in order, when it is full or at `flush`.
 
-    A chunk whose delivery fails or is interrupted waits, and so do all later ones.
+    With many threads, workers pack the chunks and pass them to `draft` first. A chunk whose
+    delivery fails or is interrupted waits, and so do all later ones.
     """
 
     def __init__(
-        self, settings: Settings, threads: int, deliver: Callable[[NewChunk], None]
+        self,
+        settings: Settings,
+        threads: int,
+        draft: Callable[[NewChunk], None],
+        deliver: Callable[[NewChunk], None],
     ) -> None:
-        self._threads, self._deliver = threads, deliver
+        self._threads, self._draft, self._deliver = threads, draft, deliver
         self._tracker = _core.Tracker(settings.options["gap"]) if settings.tracks else None
         self._chunk, self._molecules = _core.Chunk(), MoleculeSets()
         self._first = self._n_earlier = self._n_waters = 0
-        self._undelivered: deque[NewChunk] = deque()
+        self._undelivered: deque[NewChunk | Future[NewChunk]] = deque()
+        self._is_due = False
+        self._workers: ThreadPoolExecutor | None = None
 
     def __len__(self) -> int:
         """The frames of the run so far."""
@@ -57,38 +69,75 @@ class Collector:
             self._first -= len(records)
             self._n_earlier, self._n_waters = len(records), n_waters
 
-    def add(self, frame: AnalysedFrame, keeps_record: bool = True) -> None:
-        """Takes the next frame. Its lifetimes join its record, unless that is not kept."""
-        if frame.molecules is not None:
-            self._molecules.note(len(self._chunk), frame.molecules)
-        threads = threads_within(frame.n_waters, self._threads)
-        naming_frame(
-            frame.number, self._chunk.add, frame.result, self._tracker, keeps_record, threads
-        )
-        self._n_waters += frame.n_waters
-        if _is_full(len(self._chunk), self._n_waters):
-            self._end_chunk()
-            self._deliver_all()
+    def add(self, frames: list[AnalysedFrame], keeps_records: bool = True) -> None:
+        """Takes the next frames. Their lifetimes join their records, unless those are not kept."""
+        n_waters = frames[0].n_waters
+        threads = threads_within(n_waters, self._threads)
+        if self._workers is None and len(frames) > 1 and self._threads > FEW_THREADS:
+            from concurrent.futures import ThreadPoolExecutor
+
+            self._workers = ThreadPoolExecutor(self._threads // _THREADS_PER_PACKER + 1)
+        while frames:
+            room = -((self._n_waters - _WATERS_PER_CHUNK) // max(n_waters, 1))
+            room = max(min(room, _FRAMES_PER_CHUNK - len(self._chunk)), 1)
+            some, frames = frames[:room], frames[room:]
+            for place, frame in enumerate(some, len(self._chunk)):
+                if frame.molecules is not None:
+                    self._molecules.note(place, frame.molecules)
+            how = self._tracker, keeps_records, threads, self._workers is not None
+            naming_frame(some[0].number, self._chunk.add, [frame.result for frame in some], *how)
+            self._n_waters += n_waters * len(some)
+            if _is_full(len(self._chunk), self._n_waters):
+                self._end_chunk()
+                self._is_due = True
+        if self._is_due:
+            self._deliver_all(self._threads // _THREADS_PER_PACKER + 1)
 
     def flush(self) -> None:
         self._deliver_all()  # first, so that a full disk does not cut the run into tiny chunks
         self._end_chunk()
         self._deliver_all()
 
-    def _end_chunk(self) -> None:
-        if len(self._chunk) > self._n_earlier:
-            count, more = len(self._chunk), self._molecules.arrays(len(self._chunk))
-            more |= {} if self._tracker is None else self._tracker.state()
-            self._undelivered.append(
-                NewChunk(self._first, self._chunk.take() | more, self._n_earlier)
-            )
-            self._first += count
-            self._molecules, self._n_earlier, self._n_waters = MoleculeSets(), 0, 0
+    def stop_workers(self) -> None:
+        if self._workers is not None:
+            self._workers.shutdown()
+            self._workers = None
 
-    def _deliver_all(self) -> None:
+    def _end_chunk(self) -> None:
+        if (count := len(self._chunk)) <= self._n_earlier:
+            return
+        chunk, molecules, first, n_earlier = (
+            self._chunk,
+            self._molecules,
+            self._first,
+            self._n_earlier,
+        )
+        state = {} if self._tracker is None else self._tracker.state()
+
+        def pack() -> NewChunk:
+            return NewChunk(first, chunk.take() | molecules.arrays(count) | state, n_earlier)
+
+        def pack_and_draft() -> NewChunk:
+            self._draft(packed := pack())
+            return packed
+
+        ended = pack() if self._workers is None else self._workers.submit(pack_and_draft)
+        self._undelivered.append(ended)
+        self._first, self._chunk, self._molecules = first + count, _core.Chunk(), MoleculeSets()
+        self._n_earlier = self._n_waters = 0
+
+    def _deliver_all(self, leaving: int = 0) -> None:
+        """Up to `leaving` chunks that workers are still packing can wait."""
         while self._undelivered:
-            self._deliver(self._undelivered[0])
+            chunk = self._undelivered[0]
+            if not isinstance(chunk, NewChunk):
+                if len(self._undelivered) <= leaving and not chunk.done():
+                    return
+                chunk = chunk.result()
+            self._is_due = False  # after a failure, the next try comes with the next chunk
+            self._deliver(chunk)
             self._undelivered.popleft()
+            self._is_due = bool(self._undelivered)
 
 
 def _is_full(n_frames: int, n_waters: int) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Iterable, Iterator
-from contextlib import ExitStack, closing
+from contextlib import closing
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
@@ -13,9 +13,9 @@ from cagefind._base.frame import Frame, altered
 from cagefind._input.formats import is_folder
 from cagefind._input.frame_source import FrameSource
 from cagefind._input.snapshot import is_cut_off
-from cagefind._run.analyser import AnalysedFrame
+from cagefind._run.analyser import AnalysedFrame, Analyser
 from cagefind._run.run import Run
-from cagefind._run.schedule import analyse_here, frames_of, open_frames
+from cagefind._run.schedule import analyse_each, analyse_source, frames_of, open_frames
 from cagefind._run.settings import Settings
 from cagefind._search.prepared import as_frame
 
@@ -50,12 +50,14 @@ def run_over(
     count = checks.thread_count(1 if client and threads is None else threads)
     with Run(settings, source, count, output, *flags, **keywords) as run:
         warnings: list[str] = []
-        with ExitStack() as stack, noting_warnings(warnings):
-            analysed = stack.enter_context(closing(_analysed(run, frames, client, stack, warnings)))
+        with (
+            noting_warnings(warnings),
+            closing(_analysed(run, frames, client, warnings)) as analysed,
+        ):
             if run.earlier:
                 run.observer.on_resume(map(run.reviewed, run.earlier.each_records()))
-            for frame in analysed:
-                run.add(frame)
+            for batch in analysed:
+                run.add(batch)
         # The report gets the warnings of the first frame and of a file's end. Others would depend
         # on where a run was resumed, or on how Dask cut it up.
         kept = [text for text in run.description["warnings"] if not is_cut_off(text)]
@@ -70,32 +72,27 @@ def _analysed(
     run: Run,
     source: FrameSource | Iterable[Frame],
     client: Any,
-    stack: ExitStack,
     warnings: list[str],
-) -> Generator[AnalysedFrame, None, None]:
+) -> Generator[list[AnalysedFrame], None, None]:
     """The frames after an earlier run's, whose input is checked at once."""
     settings, threads, done = run.settings, run.threads, len(run)
 
-    def noting_first(frames: Iterator[Frame | LargeFrame]) -> Iterator[Frame | LargeFrame]:
-        for frame in islice(frames, 1):
-            is_new = not run.description["found"]
-            run.note_first(frame)
-            indices = source.files.indices if isinstance(source, FrameSource) else ()
-            if settings.tracks and any(index.lacks_ids for index in indices):
-                warn(
-                    "the dump has no atom ids, and LAMMPS reorders its atoms as it runs, which "
-                    "makes lifetimes and hops false; dump the id column too"
-                )
-            if is_new:
-                run.description["warnings"] = warnings.copy()
-            yield frame
-            del frame
-        yield from frames
+    def note_first(frame: Frame | LargeFrame) -> None:
+        is_new = not run.description["found"]
+        run.note_first(frame)
+        indices = source.files.indices if isinstance(source, FrameSource) else ()
+        if settings.tracks and any(index.lacks_ids for index in indices):
+            warn(
+                "the dump has no atom ids, and LAMMPS reorders its atoms as it runs, which "
+                "makes lifetimes and hops false; dump the id column too"
+            )
+        if is_new:
+            run.description["warnings"] = warnings.copy()
 
     if not isinstance(source, FrameSource):
         given = (altered(as_frame(frame), index=i) for i, frame in enumerate(source))
         _check_same(run, range(done), given)
-        return analyse_here(noting_first(given), run.job, threads, done)
+        return analyse_each(given, Analyser(run.job), threads, done, note_first)
 
     if done:
         places = sorted({(done - 1) * i // _FRAMES_COMPARED for i in range(_FRAMES_COMPARED + 1)})
@@ -104,12 +101,12 @@ def _analysed(
             _check_same(run, places, (reader.read(numbers[i]) for i in places if i < len(numbers)))
     rest, job = source.select(slice(done, None)), run.job._replace(owns_frames=True)
     if client is None:
-        frames = stack.enter_context(closing(frames_of(rest, settings, threads)))
-        return analyse_here(noting_first(frames), job, threads, done, not source.files.is_stream)
+        return analyse_source(rest, job, threads, done, note_first)
     from cagefind._run.cluster import analyse_with_dask
 
     with closing(frames_of(rest, settings, 1)) as frames:
-        next(noting_first(frames), None)
+        for frame in islice(frames, 1):
+            note_first(frame)
     return analyse_with_dask(rest, job, client, threads, done)
 
 

@@ -47,6 +47,8 @@ class Folder:
         self.earlier: FolderStore | None = None
         #: Each method that has run, and from which place in the run on.
         self._methods: list[dict[str, Any]] = []
+        #: The chunks that have a temporary file, and whether that is whole.
+        self._drafts: dict[str, bool] = {}
         self._made = not os.path.lexists(path)
         with self._writing():
             self._check(overwrite, resume)  # before the lock, so that a refusal leaves no trace
@@ -144,16 +146,31 @@ class Folder:
                 "`cagefind plot` draws the new one"
             )
 
+    def draft(self, chunk: NewChunk) -> None:
+        """Writes a chunk under a temporary name, on any thread. A failure is left to `save`."""
+        path = os.path.join(self._chunks, chunk_name(chunk.first))
+        with suppress(OSError):
+            self._drafts[path] = False
+            with open(path + PARTIAL, "wb") as file:
+                self._write_chunk(chunk, file)
+            self._drafts[path] = True
+
     def save(self, chunk: NewChunk) -> None:
         path = os.path.join(self._chunks, chunk_name(chunk.first))
-        with self._writing(), self._replacing(path) as file:
-            write_archive(file, for_folder(chunk.arrays))
+        with self._writing(), renaming(path) as partial:
+            if not self._drafts.pop(path, False):
+                with open(partial, "wb") as file:
+                    self._write_chunk(chunk, file)
 
-    def finish(self, complete: bool) -> None:
+    def _write_chunk(self, chunk: NewChunk, file: IO[bytes]) -> None:
+        write_archive(file, for_folder(chunk.arrays))
+        self._sync(file)
+
+    def finish(self, complete: bool, threads: int) -> None:
         """Writes the tables, unless an earlier run has left them as they would be."""
         if not (self._is_started or complete):
             return
-        store = FolderStore(self.path)
+        store = FolderStore(self.path, threads)
         are_current = store.run["complete"] and all(map(self._has, self._own_files()))
         with self._writing():
             if not are_current:
@@ -175,6 +192,9 @@ class Folder:
     def close(self) -> None:
         if self._lock.closed:
             return
+        for path in self._drafts:
+            with suppress(OSError):
+                os.remove(path + PARTIAL)
         if self._made and not self._is_started:
             with suppress(OSError):
                 os.remove(os.path.join(self.path, _LOCK))
@@ -202,10 +222,10 @@ class Folder:
         """The file appears whole, by a rename, or not at all."""
         with renaming(path) as partial, open(partial, "wb") as file:
             yield file
-            file.flush()
             self._sync(file)
 
     def _sync(self, file: IO[bytes]) -> None:
+        file.flush()
         try:
             if self._can_sync:
                 os.fsync(file.fileno())

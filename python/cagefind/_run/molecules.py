@@ -29,6 +29,8 @@ class MoleculeSets:
     def note(self, place: int, molecules: Arrays) -> None:
         """Places ascend."""
         last = self._sets[-1] if self._sets else {}
+        if last is molecules:
+            return
         if last.keys() != molecules.keys() or not all(
             array is last[name] or np.array_equal(array, last[name])
             for name, array in molecules.items()

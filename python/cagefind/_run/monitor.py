@@ -199,7 +199,7 @@ class Monitor:
             if verdict == "repeat":
                 return analysed.record() | ({"lifetimes": None} if run.settings.tracks else {})
             try:
-                run.add(analysed)
+                run.add([analysed])
             finally:  # a frame has joined the run even if its chunk could not be saved
                 if len(run) > frame.index:
                     self._timeline.note(frame)

@@ -228,7 +228,7 @@ class Reanalysis:
                 altered(frame, _atom_numbers=_numbered(frame), _found=found), self._threads
             )
             molecules.note(len(places), done.molecules or {})
-            chunk.add(done.result, tracker, False, self._threads)
+            chunk.add([done.result], tracker, False, self._threads)
             places.append(place)
         return chunks.StoredCages(
             molecules.arrays(len(places)) | chunk.take(), self._settings, places

@@ -45,8 +45,8 @@ class Observer:
     def on_resume(self, earlier: Iterable[Records]) -> None:
         """Gets the records of an earlier run's frames. What it reads is reviewed."""
 
-    def on_frame(self, frame: AnalysedFrame) -> None:
-        """Gets each new frame, in order."""
+    def on_frames(self, frames: list[AnalysedFrame]) -> None:
+        """Gets each batch of new frames, in order."""
 
     def on_records(self, records: Records) -> None:
         """Gets the records of a chunk's new frames."""
@@ -92,7 +92,7 @@ class Run:
             "found": memory.run.get("found") if memory else None,
             "warnings": [],
         }
-        self._collector = Collector(self.settings, threads, self._deliver)
+        self._collector = Collector(self.settings, threads, self._draft, self._deliver)
         self._is_started, self._folder, self._memory = False, None, memory if path is None else None
         if path is not None:
             from cagefind._run.folder import Folder
@@ -115,8 +115,9 @@ class Run:
                 with suppress(CagefindError):
                     self.flush()
                     if isinstance(error, CagefindError) or len(self) <= _MOST_FRAMES_TABULATED:
-                        self._folder.finish(complete=False)
+                        self._folder.finish(False, self.threads)
         finally:
+            self._collector.stop_workers()
             if self._folder is not None:
                 self._folder.close()
 
@@ -134,15 +135,20 @@ class Run:
                         f"{', '.join(names) or 'none'}"
                     )
 
-    def add(self, frame: AnalysedFrame) -> None:
+    def add(self, frames: list[AnalysedFrame]) -> None:
+        """Takes the next frames, which all have the same molecules."""
         if not self._is_started:
             if self.earlier:
                 self.earlier.hand_over(self._collector)
             if self._folder is not None:
                 self._folder.start()
             self._is_started = True
-        self._collector.add(frame, self.observer.needs_records)
-        self.observer.on_frame(frame)
+        self._collector.add(frames, self.observer.needs_records)
+        self.observer.on_frames(frames)
+
+    def _draft(self, chunk: NewChunk) -> None:
+        if self._folder is not None:
+            self._folder.draft(chunk)
 
     def _deliver(self, chunk: NewChunk) -> None:
         for keeper in (self._folder, self._memory):
@@ -164,9 +170,10 @@ class Run:
     def close(self) -> None:
         """Saves the rest, writes the tables and frees the folder. It can be tried again."""
         self.flush(is_complete=True)
+        self._collector.stop_workers()
         if self._folder is not None:
             if len(self):
-                self._folder.finish(complete=True)
+                self._folder.finish(True, self.threads)
             self._folder.close()
         self.review.warn()
 

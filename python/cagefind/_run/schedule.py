@@ -2,25 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from itertools import count
 from typing import TYPE_CHECKING
 
 from cagefind._base.errors import naming_frame
 from cagefind._base.frame import Frame
-from cagefind._base.threads import SMALL_FRAME, in_bursts, map_in_order
+from cagefind._base.threads import SMALL_FRAME, map_in_order
 from cagefind._input.frame_source import FrameReader, FrameSource, until_none
 from cagefind._run.analyser import AnalysedFrame, Analyser, Job, ReadyFrame
+from cagefind._run.batches import analyse_in_batches
 from cagefind._run.settings import Settings
 
 if TYPE_CHECKING:
     from cagefind._run.out_of_core.large_frame import LargeFrame
     from cagefind._run.out_of_core.reading import LimitedReader
 
-# The measures of a frame drive Python out of the processor's cache. Reading several small frames in
-# a row, and then collecting them in a row, takes a quarter off its time.
-_WATERS_PER_BURST, _MAX_FRAMES_PER_BURST = 30_000, 10
+# Batches are tried again soon only after they have taken so many frames.
+_FRAMES_THAT_PAY, _MOST_FRAMES_BETWEEN_TRIES = 8, 1024
+
+#: Gets the first frame that is read.
+_Inspector = Callable[["Frame | LargeFrame"], None]
 
 
 def open_frames(
@@ -40,34 +43,75 @@ def frames_of(
         yield from until_none(reader.read, source.numbers)
 
 
-def analyse_here(
-    frames: Iterator[Frame | LargeFrame], job: Job, threads: int, start: int, can_wait: bool = False
-) -> Generator[AnalysedFrame, None, None]:
-    """`start` is the first frame's place in the run.
+def analyse_source(
+    source: FrameSource, job: Job, threads: int, start: int, inspect: _Inspector | None = None
+) -> Generator[list[AnalysedFrame], None, None]:
+    """The frames in batches, each of which has the same molecules throughout.
 
-    `can_wait` says that frames may be read ahead, which a pipe's or a caller's may not.
+    `start` is the first frame's place in the run.
     """
-    analyser, places = Analyser(job), count(start)
+    analyser, numbers = Analyser(job), source.numbers
+    with closing(open_frames(source, job.settings, threads)) as reader:
+        can_batch = analyser.suits_batches and source.repeat is None and numbers.step > 0
+        if not (can_batch and isinstance(reader, FrameReader)):
+            frames = until_none(reader.read, numbers)
+            yield from analyse_each(frames, analyser, threads, start, inspect)
+            return
+        latest: list[Frame] = []
+
+        def read(number: int) -> Frame | None:
+            frame = reader.read(number)
+            latest[:] = [frame] if frame is not None and len(frame) <= SMALL_FRAME else []
+            return frame
+
+        for chain in reader.chains:
+            chain.keeps_model = True
+        done, n_single = 0, 1
+        while some := numbers[done : done + n_single]:
+            frames = until_none(read, some)
+            before = done
+            with closing(analyse_each(frames, analyser, threads, start + done, inspect)) as each:
+                for batch in each:
+                    done, inspect = done + 1, None
+                    yield batch
+            if done < before + len(some):
+                return
+            before = done
+            if latest and numbers[done:]:
+                rest = latest.pop(), numbers[done:], analyser, threads, start + done
+                with closing(analyse_in_batches(reader, *rest)) as batches:
+                    for batch in batches:
+                        done += len(batch)
+                        yield batch
+            paid = done >= before + _FRAMES_THAT_PAY
+            n_single = 1 if paid else min(2 * n_single, _MOST_FRAMES_BETWEEN_TRIES)
+
+
+def analyse_each(
+    frames: Iterator[Frame | LargeFrame],
+    analyser: Analyser,
+    threads: int,
+    start: int,
+    inspect: _Inspector | None = None,
+) -> Generator[list[AnalysedFrame], None, None]:
+    """Frames that one thread reads, each as a batch of its own."""
+    places = count(start)
 
     def get_ready(frame: Frame | LargeFrame) -> ReadyFrame:
         assert isinstance(frame, Frame)
         return naming_frame(frame.index, analyser.get_ready, frame, next(places))
 
-    def analyse(ready: ReadyFrame) -> AnalysedFrame:
-        return naming_frame(ready.prepared.frame.index, analyser.analyse, ready, None, 1)
+    def analyse(ready: ReadyFrame) -> list[AnalysedFrame]:
+        return [naming_frame(ready.prepared.frame.index, analyser.analyse, ready, None, 1)]
 
     # The first frame may be the only one, so it has all the threads.
     for frame in frames:
-        small = len(frame) <= SMALL_FRAME and job.settings.max_memory is None
-        burst = (
-            min(_WATERS_PER_BURST // max(len(frame), 1), _MAX_FRAMES_PER_BURST)
-            if can_wait and job.settings.measures
-            else 1
-        )
+        if inspect is not None:
+            inspect(frame)
+            inspect = None
+        small = len(frame) <= SMALL_FRAME and analyser.job.settings.max_memory is None
         done = naming_frame(frame.index, analyser, frame, threads, next(places))
         del frame  # before the next is read
-        yield done
+        yield [done]
         if small:
-            ready = in_bursts(map(get_ready, frames), max(burst, 1))
-            with closing(map_in_order(analyse, ready, threads)) as rest:
-                yield from in_bursts(rest, max(burst, 1))
+            yield from map_in_order(analyse, map(get_ready, frames), threads)

@@ -63,7 +63,8 @@ cdef extern from "cagecore/pipeline/chunk.hpp" namespace "cagecore" nogil:
     cdef cppclass CChunk "cagecore::Chunk":
         Array[uint64_t] checksums
         bool is_whole
-        void add(Run&, CFrameResult&, CTracker*) except +raise_error
+        void track(Run&, CFrameResult&, CTracker&) except +raise_error
+        void pack(CFrameResult&) except +raise_error
         void reopen() except +raise_error
 
 cdef extern from "cagecore/pipeline/stored_rows.hpp" namespace "cagecore" nogil:
@@ -137,6 +138,11 @@ cdef class FrameResult:
             places.append(place_of(record.pointers.at(column)))
             kinds.push_back(<uint8_t>record.kinds[column])
         return record_of(places, kinds.data(), &record.values[0]) if places else {}
+
+    def set_time(self, double time):
+        """Replaces the time, which is a record's second value."""
+        if self.result.record.values.size() > 1:
+            self.result.record.values[1] = time
 
     def extend_record(self, arrays):
         cdef RecordColumns more = records_in(arrays)
@@ -213,8 +219,20 @@ cdef class BlockSum:
         return done
 
 
+cdef vector[CFrameResult*] results_in(list results) except *:
+    cdef vector[CFrameResult*] each
+    for done in results:
+        each.push_back(&(<FrameResult?>done).result)
+    return each
+
+
 cdef class Chunk:
     cdef CChunk chunk
+    cdef list unpacked
+    cdef bool keeps_records
+
+    def __cinit__(self, *arguments):
+        self.unpacked = []
 
     def __init__(self, arrays=None):
         cdef Given given
@@ -224,22 +242,42 @@ cdef class Chunk:
             self.chunk.reopen()
 
     def __len__(self):
-        return self.chunk.checksums.size()
+        return self.chunk.checksums.size() + len(self.unpacked)
 
-    def add(self, FrameResult done not None, Tracker tracker, bool keeps_record, int threads):
-        """Uses the result up. Unless it is kept, its record too is freed here, without the GIL."""
-        cdef CTracker* follower = <CTracker*>NULL if tracker is None else &tracker.tracker
-        # Ctrl-C waits, since it would leave the frame half added.
+    def add(self, list results not None, Tracker tracker, bool keeps_records, int threads,
+            bool packs_later=False):
+        """Tracks the results and uses them up. Their records too are freed, unless they are kept.
+
+        With `packs_later`, all that need not be done in order is left to `take`.
+        """
+        cdef vector[CFrameResult*] each = results_in(results)
+        # Ctrl-C waits, since it would leave a frame half added.
         cdef unique_ptr[Run] run = unique_ptr[Run](new Run(threads, NULL))
+        cdef size_t i
+        if tracker is not None:
+            with nogil:
+                for i in range(each.size()):
+                    self.chunk.track(deref(run), deref(each[i]), tracker.tracker)
+        self.unpacked += results
+        self.keeps_records = keeps_records
+        if not packs_later:
+            self.pack()
+
+    cdef void pack(self) except *:
+        cdef vector[CFrameResult*] each = results_in(self.unpacked)
+        cdef size_t i
         with nogil:
-            self.chunk.add(deref(run), done.result, follower)
-            if not keeps_record:
-                done.result.record = RecordColumns()
+            for i in range(each.size()):
+                self.chunk.pack(deref(each[i]))
+                if not self.keeps_records:
+                    each[i].record = RecordColumns()
+        self.unpacked = []
 
     def take(self):
         """Its arrays. It is then empty again."""
         if not self.chunk.is_whole:
             raise CagefindError("there was not enough memory to keep the last frames")
+        self.pack()
         cdef vector[Buffer] buffers
         with nogil:
             buffers = take_arrays(self.chunk)

@@ -11,17 +11,6 @@ cdef extern from "cagecore/io/lines.hpp" namespace "cagecore" nogil:
 cdef extern from "cagecore/io/file.hpp" namespace "cagecore" nogil:
     size_t c_read_at "cagecore::read_at"(Run&, int, int64_t, char*, size_t) except +raise_error
 
-cdef extern from "cagecore/io/xtc.hpp" namespace "cagecore" nogil:
-    cdef cppclass XtcPacking:
-        float precision
-        int lowest[3]
-        int highest[3]
-        int small_bits
-
-    Array[Vec3] c_decode_xtc "cagecore::decode_xtc"(
-        string_view, size_t, const XtcPacking&
-    ) except +raise_error
-
 cdef extern from "cagecore/io/atom_lines.hpp" namespace "cagecore" nogil:
     cdef cppclass SerialRun:
         pass
@@ -81,19 +70,6 @@ def count_lines(text, size_t most, int threads):
     with nogil:
         count = c_count_lines(deref(call.run), view, most)
     return count.lines, count.bytes
-
-
-def decode_xtc(bits, size_t n_atoms, float precision, limits, int small_bits):
-    cdef string_view view = text_in(bits)
-    cdef XtcPacking packing
-    packing.precision, packing.small_bits = precision, small_bits
-    cdef int axis
-    for axis in range(3):
-        packing.lowest[axis], packing.highest[axis] = limits[axis], limits[3 + axis]
-    cdef Array[Vec3] points
-    with nogil:
-        points = c_decode_xtc(view, n_atoms, packing)
-    return as_points(points)
 
 
 cdef class AtomScanner:

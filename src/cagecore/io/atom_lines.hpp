@@ -1,4 +1,4 @@
-// The atom lines of the large text formats. Headers and boxes are few, and are left to Python.
+// The atom lines of the large text formats.
 #pragma once
 
 #include <string>
@@ -39,6 +39,11 @@ Array<std::int64_t> serial_starts(Span<std::int64_t> ids, Span<Index> order);
 
 class AtomScanner {
  public:
+  // The first labels get the numbers that they have in `known`.
+  explicit AtomScanner(const std::vector<std::string>& known = {}) {
+    for (const std::string& label : known) labels_.number(label);
+  }
+
   // Appends the atoms of whole lines. `layout` is one of:
   //   "gro"  labels are the residue and atom names, five characters each; nm become ångström
   //   "pdb"  labels are columns 13 to 21 and 77 to 78; other records are passed over

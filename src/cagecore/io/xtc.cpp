@@ -5,6 +5,8 @@
 
 #include <algorithm>
 
+#include "cagecore/base/simd.hpp"
+
 namespace cagecore {
 namespace {
 
@@ -37,34 +39,70 @@ int bit_length(const Triple& factors) {
   return high != 0 ? 24 + bit_length(high) : bit_length(two * factors[2]);
 }
 
+// A number of `count` bits that holds three digits, each in its own base of at most 2^24.
+struct Digits {
+  Digits(int the_count, const Triple& the_bases)
+      : count(the_count),
+        bases(the_bases),
+        per_second(1.0 / bases[2]),
+        per_first(1.0 / (double(bases[1]) * bases[2])) {}
+
+  int count;
+  Triple bases;
+  double per_second, per_first;  // the reciprocals of those digits' place values
+};
+
+std::uint64_t reverse_bytes(std::uint64_t word) {
+#ifdef __GNUC__
+  return __builtin_bswap64(word);
+#else
+  std::uint64_t reversed = 0;
+  for (int i = 0; i < 8; ++i) reversed = reversed << 8 | (word >> 8 * i & 0xff);
+  return reversed;
+#endif
+}
+
 class BitReader {
  public:
-  explicit BitReader(std::string_view bytes) : bytes_(bytes) {}
+  explicit BitReader(std::string_view bytes)
+      : bytes_(reinterpret_cast<const unsigned char*>(bytes.data())), size_(bytes.size()) {}
 
   std::size_t taken() const { return at_; }
 
-  // Up to 32 bits, the highest first. Beyond the end there are zeros.
-  std::uint32_t take(int count) {
-    const std::size_t first = at_ / 8;
-    auto byte = [&](std::size_t i) { return std::uint64_t{static_cast<unsigned char>(bytes_[i])}; };
-    std::uint64_t window = 0;
-    if (first + 5 <= bytes_.size()) {
-      for (std::size_t i = first; i < first + 5; ++i) window = window << 8 | byte(i);
-    } else {
-      for (std::size_t i = first; i < first + 5; ++i)
-        window = window << 8 | (i < bytes_.size() ? byte(i) : 0);
-    }
-    const int below = 40 - static_cast<int>(at_ % 8) - count;
-    at_ += count;
-    return static_cast<std::uint32_t>(window >> below & ((std::uint64_t{1} << count) - 1));
+  // From 1 to 32 bits, the highest first. Beyond the end there are zeros.
+  std::uint32_t take(int count) { return std::uint32_t(advance(count) >> (64 - count)); }
+
+  // The number comes lowest byte first.
+  Triple take_digits(const Digits& digits) {
+    // Below 2^50, a quotient that is taken in double precision is exact.
+    if (digits.count > 48) return take_long_digits(digits.count, digits.bases);
+    const int whole = (digits.count - 1) / 8 * 8;
+    const std::uint64_t bits = advance(digits.count);
+    const auto number = std::int64_t((reverse_bytes(bits) & ((std::uint64_t{1} << whole) - 1)) |
+                                     bits << whole >> (64 - digits.count + whole) << whole);
+    const double middle = double(number) + 0.5;
+    const auto rest = std::uint32_t(std::int64_t(middle * digits.per_second));
+    const auto first = std::uint32_t(std::int64_t(middle * digits.per_first));
+    return {first, rest - first * digits.bases[1], std::uint32_t(number) - rest * digits.bases[2]};
   }
 
-  // Three digits, each in its own base of at most 2^24, of a number that comes lowest byte first.
-  Triple take_digits(int count, const Triple& bases) {
-    if (count <= 32) {
-      const std::uint32_t number = take_bytes(count), rest = number / bases[2];
-      return {rest / bases[1], rest % bases[1], number % bases[2]};
+ private:
+  // Passes `count` bits, and returns the 57 or more that started with them, from the top down.
+  std::uint64_t advance(int count) {
+    const std::size_t first = at_ / 8;
+    const unsigned char* const b = bytes_ + std::min(first, size_);
+    std::uint64_t window = 0;
+    if (first + 8 <= size_) {
+      using Word = std::uint64_t;
+      window = Word{b[0]} << 56 | Word{b[1]} << 48 | Word{b[2]} << 40 | Word{b[3]} << 32 |
+               Word{b[4]} << 24 | Word{b[5]} << 16 | Word{b[6]} << 8 | b[7];
+    } else {
+      for (std::size_t i = 0; i < 8; ++i) window = window << 8 | (first + i < size_ ? b[i] : 0);
     }
+    return window << std::exchange(at_, at_ + count) % 8;
+  }
+
+  Triple take_long_digits(int count, const Triple& bases) {
     std::uint64_t low = take_bytes(32), high = take_bytes(std::min(count - 32, 32));
     if (count > 64) high |= std::uint64_t{take_bytes(count - 64)} << 32;
     Triple digits{};
@@ -78,7 +116,6 @@ class BitReader {
     return digits;
   }
 
- private:
   // From 1 to 32 bits, as whole bytes from the lowest up, and then what is left.
   std::uint32_t take_bytes(int count) {
     const int whole = (count - 1) / 8 * 8, left = count - whole;
@@ -87,13 +124,11 @@ class BitReader {
     return reversed | (bits & ((1u << left) - 1)) << whole;
   }
 
-  std::string_view bytes_;
-  std::size_t at_ = 0;
+  const unsigned char* bytes_;
+  std::size_t size_, at_ = 0;
 };
 
-}  // namespace
-
-Array<Vec3> decode_xtc(std::string_view bytes, std::size_t n_atoms, const XtcPacking& packing) {
+Array<Vec3> decode(std::string_view bytes, std::size_t n_atoms, const XtcPacking& packing) {
   // Sums are unsigned, since those of a damaged frame may overflow.
   Triple lowest{}, sizes{};
   for (int axis = 0; axis < 3; ++axis) {
@@ -112,12 +147,21 @@ Array<Vec3> decode_xtc(std::string_view bytes, std::size_t n_atoms, const XtcPac
     return Vec3{along(0), along(1), along(2)} * 10;
   };
 
+  const Digits full(full_bits, sizes);
+  static const std::vector<Digits> steps = [] {
+    std::vector<Digits> each;
+    for (const std::uint32_t size : step_sizes) {
+      each.emplace_back(fewest_bits + int(each.size()), Triple{size, size, size});
+    }
+    return each;
+  }();
+
   Array<Vec3> points(n_atoms);
   BitReader bits(bytes);
   int small_bits = packing.small_bits;
   for (std::size_t next = 0, run = 0; next < n_atoms; next += 1 + run) {
     if (small_bits < fewest_bits || small_bits > most_bits) refuse();
-    Triple atom = full_bits > 0 ? bits.take_digits(full_bits, sizes) : Triple{};
+    Triple atom = full_bits > 0 ? bits.take_digits(full) : Triple{};
     for (int axis = 0; axis < 3; ++axis) {
       atom[axis] += lowest[axis] + (full_bits > 0 ? 0 : bits.take(bit_length(sizes[axis])));
     }
@@ -129,15 +173,23 @@ Array<Vec3> decode_xtc(std::string_view bytes, std::size_t n_atoms, const XtcPac
     }
     if (run >= n_atoms - next) refuse();
     points[next + (run > 0)] = to_point(atom);
-    const std::uint32_t size = step_sizes[small_bits - fewest_bits];
+    const Digits small = steps[small_bits - fewest_bits];
     for (std::size_t i = 0; i < run; ++i) {
-      const Triple step = bits.take_digits(small_bits, {size, size, size});
-      for (int axis = 0; axis < 3; ++axis) atom[axis] += step[axis] - size / 2;
+      const Triple step = bits.take_digits(small);
+      for (int axis = 0; axis < 3; ++axis) atom[axis] += step[axis] - small.bases[0] / 2;
       points[next + i + (i > 0)] = to_point(atom);
     }
     small_bits += widening;
   }
   if (bits.taken() > 8 * bytes.size() || bits.taken() + 32 <= 8 * bytes.size()) refuse();
+  return points;
+}
+
+}  // namespace
+
+Array<Vec3> decode_xtc(std::string_view bytes, std::size_t n_atoms, const XtcPacking& packing) {
+  Array<Vec3> points;
+  with_best_simd([&] { points = decode(bytes, n_atoms, packing); });
   return points;
 }
 

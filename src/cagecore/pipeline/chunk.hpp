@@ -15,18 +15,23 @@ struct Chunk {
   // False once memory has run out with a frame half added, here or in the tracker.
   bool is_whole = true;
 
-  // Without lifetimes, `tracker` is null. With them, their numbers join the result's own record.
-  // The rest of the result is used up.
-  void add(Run& run, FrameResult& result, Tracker* tracker) {
-    if (tracker) tracker->check_fits(result.tracked);
+  // Adds the frame's lifetimes to its record, and the ids and the guests' cages to its columns.
+  void track(Run& run, FrameResult& result, Tracker& tracker) {
+    tracker.check_fits(result.tracked);
     is_whole = false;
-    if (tracker) track(run, result, *tracker);
+    follow(run, result, tracker);
+    is_whole = true;
+    result.tracked = {};
+  }
+
+  // Takes a frame that has been tracked, if the run tracks. All but its record is used up.
+  void pack(FrameResult& result) {
+    is_whole = false;
     if (result.is_kept) storer.add(checksums.size(), result.packed, result.cages, result.columns);
     records.add(result.record);
     checksums.push_back(result.checksum);
     is_whole = true;
     result.cages = {};
-    result.tracked = {};
     result.packed = {};
     result.columns = {};
   }
@@ -50,8 +55,7 @@ struct Chunk {
   }
 
  private:
-  // Adds the frame's lifetimes to its record, and the ids and the guests' cages to its columns.
-  void track(Run& run, FrameResult& result, Tracker& tracker) {
+  void follow(Run& run, FrameResult& result, Tracker& tracker) {
     const Span<Index> tracked = result.tracked_cages;
     const Record lifetimes =
         tracked.size() == result.cages.size()

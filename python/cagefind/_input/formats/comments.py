@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cagefind._base.arrays import Floats, box_from_cell
 from cagefind._base.errors import CagefindError
+from cagefind._input.formats.templates import Role
 from cagefind._input.formats.text import to_numbers
 from cagefind._input.snapshot import Stamp
 from cagefind._input.units import BOHR
@@ -45,6 +46,13 @@ def stamp_in(comment: str) -> Stamp:
         # Files that only imitate CP2K's have a time of 0 at every step.
         return Stamp(None if time == 0 and step else time, step)
     return Stamp(None, step)
+
+
+def stamp_roles(head: bytes) -> tuple[list[Role], dict[str, Any]]:
+    """Where `stamp_in` finds its numbers, as `TextReader.variable_parts` gives that."""
+    roles = [(_GROMACS_TIME.pattern, "t"), (_CP2K_TIME, "t"), (_STEP.pattern, "s")]
+    is_in_ps = _GROMACS_TIME.search(head.decode("latin-1")) or b"time_ps" in head.lower()
+    return roles, {"time_divisor": 1 if is_in_ps else 1000}
 
 
 class Units(NamedTuple):

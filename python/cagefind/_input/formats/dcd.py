@@ -12,10 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from cagefind import _core
 from cagefind._base.arrays import Floats
 from cagefind._base.errors import CagefindError
-from cagefind._input.formats.dcd_cell import box_from, choose_convention
+from cagefind._input.formats.dcd_cell import box_from, choose_convention, shape_of
 from cagefind._input.snapshot import CutOffError, FileIndex, Reader, Snapshot, report_cut
+from cagefind._input.stretches import Stretches
 
 _HEADER_BYTES, _CELL_BYTES = 84, 48
 
@@ -63,6 +65,7 @@ class DcdReader(Reader):
         if frame >= (self.index.count or 0):
             return None
         cell, positions = self._frame(frame)
+        self._latest = frame, cell
         if cell is None:
             return Snapshot(positions, None, None)
         if self.index.convention is None:
@@ -72,6 +75,27 @@ class DcdReader(Reader):
                 first[0], first[1], self._header.version, self.index.topology_box
             )
         return Snapshot(positions, None, box_from(cell, self.index.convention))
+
+    def stretches(self) -> Stretches | None:
+        frame, cell = self._latest
+        shape = cell and shape_of(cell, self.index.convention or "")
+        if self._header.free is not None or (cell and not shape):
+            return None
+        places, directions = shape or ((), ())
+        kind = _core.DcdFormat(
+            {
+                "n_atoms": self._header.n_atoms,
+                "frame_bytes": self._later_bytes,
+                "marker_bytes": self._marker.size,
+                "is_big_endian": self._order == ">",
+                "cell": cell or (),
+                "length_places": places,
+                "directions": directions,
+            }
+        )
+        file, start = self._file.fileno(), self._start + frame * self._later_bytes
+        model = _core.Stretch(kind, 1, file, start)
+        return Stretches(kind, model, file, start + self._later_bytes, lambda *_: None)
 
     def _frame(self, frame: int) -> tuple[list[float] | None, Floats]:
         header = self._header

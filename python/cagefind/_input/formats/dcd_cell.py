@@ -89,6 +89,15 @@ def box_from(cell: list[float], convention: str) -> Floats | None:
     raise CagefindError(f"no box has the cell {cell}")
 
 
+def shape_of(cell: list[float], convention: str) -> tuple[tuple[int, ...], list[float]] | None:
+    """The places of a cell's three lengths, and the box's rows if those were 1."""
+    places = (0, 1, 2) if convention == "lengths first" else (0, 2, 5)
+    if convention.endswith("shape") and any(cell[place] for place in (1, 3, 4)):
+        return None
+    boxes = _readings([1 if i in places else value for i, value in enumerate(cell)], [convention])
+    return (places, boxes[convention].ravel().tolist()) if boxes else None
+
+
 def choose_convention(
     cell: list[float], positions: Floats, version: int, topology_box: Floats | None
 ) -> str:

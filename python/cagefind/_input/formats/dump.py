@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from cagefind import _core
 from cagefind._base.arrays import Floats, Periodic
 from cagefind._base.errors import CagefindError
+from cagefind._input.formats.templates import Role
 from cagefind._input.formats.text import TextReader, clean, to_numbers
 from cagefind._input.snapshot import CutOffError, Label, Snapshot, Stamp
 from cagefind._input.units import LAMMPS, in_daltons
@@ -65,6 +67,7 @@ class DumpReader(TextReader):
             self.fail("NUMBER OF ATOMS and BOX BOUNDS before the atoms", line)
 
         layout, scaled = self._layout(words[2:])
+        self._is_scaled = scaled
         self.scan(lines.rows(count, ends_frame=True), layout if parse else None, count)
         unit, picoseconds = LAMMPS.get(self.carried, (1.0, None))
         self.stamp = Stamp(
@@ -89,14 +92,15 @@ class DumpReader(TextReader):
         size = (4,) if "abc" in words else (3,) if "xy" in words else (2,)
         expected = f"{size[0]} numbers for the box"
         rows = np.array([self.numbers(self.lines.header(), size, expected) for _ in range(3)])
-        if "abc" in words:
-            return _Bounds(rows[:, :3].copy(), rows[:, 3], (x, y, z))
-        # The bounds enclose the tilted box.
-        xy, xz, yz = rows[:, 2] if "xy" in words else (0, 0, 0)
-        low = rows[:, 0] - [min(0, xy, xz, xy + xz), min(0, yz), 0]
-        high = rows[:, 1] - [max(0, xy, xz, xy + xz), max(0, yz), 0]
-        box = np.diag(high - low) + np.array([[0, 0, 0], [xy, 0, 0], [xz, yz, 0]])
-        return _Bounds(box, low, (x, y, z))
+        cell = _core.dump_cell(rows.ravel())
+        return _Bounds(cell[:3], cell[3], (x, y, z))
+
+    def variable_parts(self, head: bytes) -> tuple[list[Role], dict[str, Any]]:
+        unit, picoseconds = LAMMPS.get(self.carried, (1.0, None))
+        roles = [(r"TIMESTEP.*\n(.*)", "s"), (r"BOUNDS.*\n(.*\n.*\n.*)", "b")]
+        roles += [(r"ITEM:\s*TIME\b.*\n(.*)", "n" if picoseconds is None else "t")]
+        members = {"time_factor": picoseconds or 1, "box_places": (), "box_unit": unit}
+        return roles, members | {"is_scaled": self._is_scaled}
 
     def _layout(self, columns: list[str]) -> tuple[str, bool]:
         """The scanner's layout, and whether the coordinates are fractions of the box."""

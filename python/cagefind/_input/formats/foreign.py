@@ -18,13 +18,13 @@ import numpy as np
 from cagefind._base.arrays import Floats
 from cagefind._base.errors import CagefindError, collecting_warnings, warn
 from cagefind._base.extras import need
+from cagefind._core import shortest_decimal
 from cagefind._input.formats.foreign_names import COMPRESSIONS, Foreign, foreign_format
 from cagefind._input.formats.objects import (
     ase_snapshot,
     mdanalysis_atoms,
     mdanalysis_snapshot,
 )
-from cagefind._input.formats.xdr import shortest
 from cagefind._input.snapshot import (
     Atoms,
     FileIndex,
@@ -195,7 +195,7 @@ class TngFile(_ForeignFile):
     def frame(self, number: int) -> Snapshot | None:
         frame = self._file.read_step(number)
         box = np.ascontiguousarray(frame.cell.matrix.T)
-        time = shortest(frame["time"]) if "time" in frame.list_properties() else None
+        time = shortest_decimal(frame["time"]) if "time" in frame.list_properties() else None
         positions = np.array(frame.positions).reshape(-1, 3)
         return Snapshot(positions, None, box if box.any() else None, time=time, unit=10)
 

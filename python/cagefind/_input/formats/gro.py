@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import re
+from typing import Any
 
 import numpy as np
 
 from cagefind._base.arrays import Floats
 from cagefind._base.errors import warn
-from cagefind._input.formats.comments import stamp_in
+from cagefind._input.formats.comments import stamp_in, stamp_roles
 from cagefind._input.formats.lines import decimals, decode, is_filler
+from cagefind._input.formats.templates import Role
 from cagefind._input.formats.text import TextReader, clean, is_count
 from cagefind._input.snapshot import CutOffError, Label, Snapshot
 
@@ -35,6 +37,11 @@ class GroReader(TextReader):
         box = self._box(count)
         self.stamp = stamp_in(decode(title))
         return self.snapshot(box) if parse else True
+
+    def variable_parts(self, head: bytes) -> tuple[list[Role], dict[str, Any]]:
+        roles, members = stamp_roles(head)
+        roles += [(r"\0([^#]*)", "b"), (r"(.*)\n.*\n\0", "n")]
+        return roles, members | {"box_places": (0, 3, 4, 5, 1, 6, 7, 8, 2), "box_unit": 10}
 
     def read_atoms(self, count: int, parse: bool) -> None:
         self.scan(self.lines.rows(count, ends_frame=False), "gro" if parse else None, count)

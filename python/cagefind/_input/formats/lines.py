@@ -43,6 +43,9 @@ class Lines:
         self.broke_off = False
         #: How many share the reading.
         self.threads = 1
+        #: Unless it is None, all the text that is taken is added to it.
+        self.copy: bytearray | None = None
+        self._failure: CagefindError | None = None
         try:
             self._open(path)
         except BaseException:
@@ -144,6 +147,30 @@ class Lines:
             if count and not self._fill():
                 raise CutOffError
 
+    def take_lines(self, count: int) -> bytes:
+        """Up to `count` lines that are surely whole. A failure to read waits for another call."""
+        pieces = []
+        try:
+            while count and (self._start < self._end or self._fill()):
+                text = self._view[self._start : self._end - self.unterminated]
+                lines, size = _core.count_lines(text, count, 1)
+                pieces.append(bytes(self._take(size, lines)))
+                if (count := count - lines) and not self._fill():
+                    break
+        except CagefindError as error:
+            self._failure = error
+        return b"".join(pieces)
+
+    def put_back(self, text: bytes, number: int) -> None:
+        """Makes some text come next again, whose first line has that number."""
+        rest = text + self._view[self._start : self._end]
+        self._buffer = bytearray(rest.ljust(_BUFFER + 1))
+        self._view, self.number = memoryview(self._buffer), number
+        self._start, self._end = 0, len(rest)
+
+    def fileno(self) -> int:
+        return int(self._file.fileno())
+
     def until(self, *records: bytes) -> Iterator[tuple[memoryview, int]]:
         """The lines before the next that starts with one of `records`, as `rows` gives them."""
         while not self.peek(16).startswith(records):
@@ -152,7 +179,7 @@ class Lines:
                 stop = self._buffer.find(b"\n" + record, self._start, stop) + 1 or stop
             if stop > self._start:
                 first = self.number
-                lines, size = _core.count_lines(self._view[self._start : stop], _BUFFER, 1)
+                lines, size = _core.count_lines(self._view[self._start : stop], sys.maxsize, 1)
                 yield self._take(size, lines), first
             if stop == whole and not self._fill() and self._start == self._end:
                 return
@@ -160,6 +187,8 @@ class Lines:
     def _take(self, size: int, lines: int) -> memoryview:
         self._start += size
         self.number += lines
+        if self.copy is not None:
+            self.copy += self._view[self._start - size : self._start]
         return self._view[self._start - size : self._start]
 
     def _check_length(self, length: int) -> None:
@@ -172,6 +201,8 @@ class Lines:
         """Reads on. False if the file had no more."""
         if self._at_end:
             return False
+        if self._failure:
+            raise self._failure
         rest = self._end - self._start
         self._check_length(rest)
         # The last lines taken stay, for _last_line_looks_cut.

@@ -12,7 +12,7 @@ import numpy as np
 
 from cagefind._base.arrays import Floats, Periodic, box_from_cell
 from cagefind._base.errors import CagefindError
-from cagefind._input.formats.xdr import shortest
+from cagefind._core import shortest_decimal
 from cagefind._input.snapshot import FileIndex, Reader, Snapshot, Stamp, report_cut
 from cagefind._input.units import BOHR
 
@@ -106,10 +106,10 @@ class NetcdfReader(Reader):
         stored = np.ravel(self._values("time", frame))[0]
         if not abs(stored) < _UNWRITTEN:
             return Stamp()
-        value = shortest(float(stored)) if stored.dtype == np.float32 else float(stored)
+        value = shortest_decimal(float(stored)) if stored.dtype == np.float32 else float(stored)
         # LAMMPS stores the step, with the length of one as the scale.
         is_step = getattr(self._file, "program", "") == "LAMMPS"
-        factor = shortest(float(getattr(self._variables["time"], "scale_factor", 1)))
+        factor = shortest_decimal(float(getattr(self._variables["time"], "scale_factor", 1)))
         unit = self._unit("time", _TIMES)
         time = None if unit is None else float(f"{value * factor * unit:.12g}")
         return Stamp(time, round(value) if is_step else None)

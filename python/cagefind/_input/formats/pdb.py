@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cagefind._base.arrays import box_from_cell
 from cagefind._base.errors import warn
-from cagefind._input.formats.comments import stamp_in, units_in
+from cagefind._input.formats.comments import stamp_in, stamp_roles, units_in
+from cagefind._input.formats.templates import Role
 from cagefind._input.formats.text import TextReader, clean, to_numbers
 from cagefind._input.snapshot import CutOffError, Label, Snapshot, in_unit
 
@@ -63,6 +64,20 @@ class PdbReader(TextReader):
                 title += line
         self.carried, self.stamp = headers, stamp_in(title)
         return self._snapshot(headers, title) if parse else True
+
+    def rows_among(self, lines: list[bytes]) -> range:
+        places = [i for i, line in enumerate(lines) if line.startswith((b"ATOM", b"HETATM"))]
+        return range(places[0], places[-1] + 1)
+
+    def variable_parts(self, head: bytes) -> tuple[list[Role], dict[str, Any]]:
+        roles, members = stamp_roles(head)
+        roles += [(r"(?m)^CRYST1(.{27})", "b"), (r"(?m)^(?:TITLE|MODEL|REMARK)(.*)", "n")]
+        angles = self.carried.cell[3:] or (90, 90, 90)
+        return roles, members | {
+            "box_places": (0, 0, 0, 1, 1, 1, 2, 2, 2),
+            "box_factors": box_from_cell(1, 1, 1, *angles).ravel().tolist(),
+            "box_unit": units_in(head.decode("latin-1")).box,
+        }
 
     def _check_ending(self, headers: _Headers) -> None:
         if self.position > 0 or self.lines.broke_off:

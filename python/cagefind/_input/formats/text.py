@@ -11,6 +11,7 @@ from cagefind import _core
 from cagefind._base.arrays import Floats
 from cagefind._base.errors import CagefindError, warn
 from cagefind._input.formats.lines import Lines, decode
+from cagefind._input.formats.templates import Role, template_of
 from cagefind._input.snapshot import (
     Atoms,
     CutOffError,
@@ -23,9 +24,16 @@ from cagefind._input.snapshot import (
     Stamp,
     threads_for,
 )
+from cagefind._input.stretches import StreamStretches, Stretches
 
 MAX_ATOMS = 4_000_000_000
 _FRAMES_PER_MARK = 16
+# A frame with more lines has all the threads to itself, and so is no model for workers.
+_MOST_MODEL_LINES = 300_000
+_USUAL_LAYOUT = {"time_factor": 1, "time_divisor": 1, "box_unit": 1, "is_scaled": False} | {
+    "box_places": range(9),
+    "box_factors": [1] * 9,
+}
 
 
 class TextReader(Reader):
@@ -45,6 +53,10 @@ class TextReader(Reader):
         self._scanner = _core.AtomScanner()
         self._labels: list[Label] = []
         self._sink: Sink | None = None
+        #: Of the latest frame: its first line's number, its atoms' layout, and what it states.
+        self._first_line, self._layout_of_rows, self._stated = 1, "", dict[str, Any]()
+        #: The numbers of the lines that `scan` has had of that frame.
+        self._rows = range(0)
 
     def next_frame(self, parse: bool) -> Snapshot | bool:
         """False at the end of the file; otherwise the frame if `parse`, else True."""
@@ -66,6 +78,7 @@ class TextReader(Reader):
                 if fraction := self.lines.fraction_taken():
                     self.index.estimate = round(self.position / fraction)
                 found.time, found.step = self.stamp
+                self._stated = {n: getattr(found, n) for n in ("box", "origin", "transform")}
                 return found
         self.index.count = self.position
         return None
@@ -75,6 +88,46 @@ class TextReader(Reader):
         while self.position != self.index.count and self._advance(parse=False):
             yield self.stamp
         self.index.count = self.position
+
+    def variable_parts(self, head: bytes) -> tuple[list[Role], dict[str, Any]] | None:
+        """The numbers that may change in a frame like the latest, and members of its TextLayout."""
+        return None
+
+    def rows_among(self, lines: list[bytes]) -> range:
+        """Which of the latest frame's lines are between its head and its foot."""
+        return range(self._rows.start - self._first_line, self._rows.stop - self._first_line)
+
+    def stretches(self) -> Stretches | None:
+        lines = self.lines
+        text, lines.copy = bytes(lines.copy or b""), None
+        if not text or lines.exhausted:
+            return None
+        each = text.split(b"\n")[:-1]
+        rows = self.rows_among(each)
+        head, foot = (b"\n".join([*some, b""]) for some in (each[: rows.start], each[rows.stop :]))
+        if (parts := self.variable_parts(head)) is None:
+            return None
+        has_box = self._stated["box"] is not None
+        roles = [(pattern, "" if x == "b" and not has_box else x) for pattern, x in parts[0]]
+        if (template := template_of(head, foot, roles)) is None:
+            return None
+        stated = {n: () if x is None else x.ravel().tolist() for n, x in self._stated.items()}
+        layout = _USUAL_LAYOUT | stated | template | parts[1]
+        try:
+            kind = _core.TextFormat(
+                layout | {"n_rows": len(rows), "rows": self._layout_of_rows.encode()}, text
+            )
+        except CagefindError:
+            return None
+        model, number, size = _core.Stretch(kind, len(each), text=text), lines.number, len(each)
+
+        def go_to(n_frames: int, place: Any) -> None:
+            self.position += n_frames
+            (lines.seek if lines.seekable else lines.put_back)(place, number + n_frames * size)
+
+        if lines.seekable:
+            return Stretches(kind, model, lines.fileno(), lines.offset, go_to)
+        return StreamStretches(kind, model, size, lines.take_lines, go_to)
 
     def _go_near(self, frame: int) -> None:
         marks = self.index.marks
@@ -90,6 +143,8 @@ class TextReader(Reader):
         lines, marks = self.lines, self.index.marks
         if lines.seekable and self.position == len(marks) * _FRAMES_PER_MARK:
             marks.append(Mark(lines.offset, lines.number, self.carried))
+        lines.copy = bytearray() if parse and self.keeps_model else None
+        self._first_line = lines.number
         try:
             found = self.next_frame(parse)
             if not found and lines.broke_off:
@@ -113,7 +168,11 @@ class TextReader(Reader):
         """Scans atom lines for `take_atoms`, or with no layout just passes over them."""
         threads = self.lines.threads = threads_for(count, self.threads)
         self._sink = self.overflow(count) if self.overflow and layout else self._sink
+        self._layout_of_rows = layout or ""
+        self._rows = range(self.lines.number, self.lines.number + count)
         for text, first_line in pieces:
+            if max(count, first_line - self._first_line) > _MOST_MODEL_LINES:
+                self.lines.copy = None
             if layout:
                 self._scanner.scan(
                     text, layout.encode(), first_line, 0 if self._sink else count, threads

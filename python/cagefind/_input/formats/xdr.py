@@ -1,4 +1,4 @@
-"""Locating the frames of GROMACS's binary formats, xtc and trr, which have no index."""
+"""GROMACS's xtc and trr. The core decodes a frame and this finds it, since they have no index."""
 
 from __future__ import annotations
 
@@ -7,21 +7,19 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import NamedTuple
 
-import numpy as np
-
+from cagefind import _core
 from cagefind._base.errors import CagefindError
 from cagefind._input.snapshot import FileIndex, Mark, Reader, Snapshot, Stamp, report_cut
+from cagefind._input.stretches import Stretches
 
 _FRAMES_PER_MARK = 16
-# All of a trr's header, and all of an xtc's up to its compressed positions.
-HEADER_BYTES = 96
 
 
 class Header(NamedTuple):
     size: int  # of the whole frame, in bytes
     atoms: int  # that have positions
-    step: int
     time: float
+    step: int
 
     @property
     def stamp(self) -> Stamp:
@@ -37,17 +35,10 @@ class XdrReader(Reader):
         self._file = self._files.enter_context(open(source, "rb", buffering=0))  # noqa: SIM115
         self._size = os.fstat(self._file.fileno()).st_size
         self._position = self._offset = 0  # of the next frame
+        self._core, self._latest = _core.XdrFormat(self.format == "XTC"), 0
 
     def close(self) -> None:
         self._files.close()
-
-    def _header(self, data: bytes) -> Header:
-        """Raises ValueError with the cause, if these bytes cannot start a frame."""
-        raise NotImplementedError
-
-    def _unpack(self, frame: bytes, header: Header) -> Snapshot:
-        """The positions and the box."""
-        raise NotImplementedError
 
     def read(self, frame: int) -> Snapshot | None:
         if self.index.count is not None and frame >= self.index.count:
@@ -84,11 +75,11 @@ class XdrReader(Reader):
         if self._offset == self._size:
             return None
         self._file.seek(self._offset)
-        data = self._file.read(HEADER_BYTES)
+        data = self._file.read(_core.XDR_HEADER_BYTES)
         try:
-            header = self._header(data.ljust(HEADER_BYTES, b"\0"))
-        except ValueError as error:
-            if len(data) == HEADER_BYTES:
+            header = Header(*self._core.header(data))
+        except CagefindError as error:
+            if len(data) == _core.XDR_HEADER_BYTES:
                 where = f"frame {self._position} (byte {self._offset})"
                 raise CagefindError(
                     f"{where} is damaged, or this is no {self.format} file: {error}"
@@ -100,20 +91,24 @@ class XdrReader(Reader):
         return None
 
     def _decode(self, start: int, header: Header, number: int) -> Snapshot:
-        self._file.seek(start)
-        frame = self._file.read(header.size)
+        self._latest = self._file.seek(start)
         try:
-            if len(frame) < header.size:
-                raise CagefindError("the file became shorter while it was read")
-            snapshot = self._unpack(frame, header)
+            positions, box = self._core.read(self._file.read(header.size))
         except CagefindError as error:
             raise CagefindError(f"frame {number} is damaged: {error}") from None
-        snapshot.time, snapshot.step = header.stamp
-        return snapshot
+        return Snapshot(positions, None, box, (True, True, True), *header.stamp, unit=10)
+
+    def stretches(self) -> Stretches:
+        def go_to(n_frames: int, offset: int) -> None:
+            self._position, self._offset = self._position + n_frames, offset
+
+        model = _core.Stretch(self._core, 1, self._file.fileno(), self._latest)
+        return Stretches(self._core, model, self._file.fileno(), self._offset, go_to)
 
 
-def shortest(value: float) -> float:
-    """The shortest decimal that single precision stores as `value`: 0.1, not 0.10000000149."""
-    if value.is_integer() and abs(value) <= 2**24:
-        return value
-    return float(str(np.float32(value)))
+class XtcReader(XdrReader):
+    format = "XTC"
+
+
+class TrrReader(XdrReader):
+    format = "TRR"

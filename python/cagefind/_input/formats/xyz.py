@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
+from typing import Any
 
 import numpy as np
 
 from cagefind._base.arrays import Floats, Periodic
-from cagefind._input.formats.comments import box_in, stamp_in, units_in
+from cagefind._input.formats.comments import box_in, stamp_in, stamp_roles, units_in
+from cagefind._input.formats.templates import Role
 from cagefind._input.formats.text import TextReader, clean, to_numbers
 from cagefind._input.snapshot import CutOffError, Label, Snapshot, in_unit
 
@@ -18,6 +20,11 @@ _KEY_VALUE = re.compile(
 )
 # In order of preference: ASE writes both species and Z, OVITO may write only the type.
 _NAME_PROPERTIES = ("species", "element", "type", "z")
+# The parts of a title whose numbers must stay as they are, for workers to read the frame.
+_STATEMENTS = (
+    rf"""(?i)(\b(?:lattice|properties|pbc|origin)"?\s*=\s*(?:{"|".join(_VALUES)})"""
+    r"|Box X:.*|CELL[({\[].*)"
+)
 
 
 class XyzReader(TextReader):
@@ -47,6 +54,12 @@ class XyzReader(TextReader):
         corner = to_numbers(keys.get("origin", "").split()) or []
         origin = np.array(corner) if len(corner) == 3 else None
         return in_unit(Snapshot(*self.take_atoms(), box, periodic, origin=origin), *units_in(title))
+
+    def variable_parts(self, head: bytes) -> tuple[list[Role], dict[str, Any]]:
+        roles, members = stamp_roles(head)
+        roles = [(r'(?i)\btime_ps"?\s*=\s*(\S+)', "t"), *roles]
+        roles += [(r'(?i)\blattice\s*=\s*"([^"]*)"', "b"), (_STATEMENTS, ""), (r"(.*)\n\0", "n")]
+        return roles, members | {"box_unit": units_in(head.decode("latin-1")).box}
 
     def _layout(self, properties: str, title: str) -> str:
         fields = properties.lower().split(":")

@@ -1,0 +1,116 @@
+"""Workers read, decode and analyse whole stretches of a file, in the core and without the GIL.
+
+They take the frames that are like one which the reader has given. At any other, such as a damaged
+one or the first of the next file, they stop, and the reader goes on.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, closing
+from typing import NamedTuple
+
+from cagefind import _core
+from cagefind._base.frame import Frame
+from cagefind._base.threads import map_in_order
+from cagefind._input.frame_source import FrameReader
+from cagefind._input.snapshot import Stamp
+from cagefind._run.analyser import AnalysedFrame, Analyser, molecules_of
+
+# Enough work to hide Python's share of a batch. Frames for a folder wait in memory, so fewer do.
+_WATERS_PER_BATCH, _STORED_WATERS_PER_BATCH, _MOST_FRAMES = 100_000, 30_000, 50
+# Of a file, with the frames that a stride passes over.
+_MOST_IN_A_STRETCH = 1000
+
+_Stamp = tuple[float | None, int | None]
+
+
+class _Task(NamedTuple):
+    stretches: list[_core.Stretch]
+    #: For each frame to analyse: its row in the stretches, its number, and whether it is kept.
+    wanted: list[tuple[int, int, bool]]
+    n_rows: int
+
+
+def analyse_in_batches(
+    reader: FrameReader, model: Frame, numbers: range, analyser: Analyser, threads: int, start: int
+) -> Generator[list[AnalysedFrame], None, None]:
+    """The first of the frames with these numbers, so far as they are like the `model`.
+
+    The reader has just given that frame. `start` is the next one's place in the run.
+    """
+    known, timing, job = reader.model, reader.source.timing, analyser.job
+    found = [chain.stretches() for chain in reader.chains] if known else []
+    files = [each for each in found if each is not None]
+    if known is None or len(files) < len(found):
+        return
+    prepared, water, guests = (
+        analyser.prepare(model),
+        known.recognition.water,
+        known.recognition.guests,
+    )
+    has_own_times = bool(timing.dt or timing.timestep)
+    core = _core.BatchAnalyser(
+        analyser.plan,
+        prepared.core,
+        prepared.cutoff,
+        sizes=known.sizes,
+        scales=known.scales,
+        waters=(water.oxygens, water.hydrogens),
+        guests=(guests.members, guests.offsets),
+        watched=guests.watched,
+        keeps_box=reader.source.box is not None,
+        has_own_times=has_own_times,
+        needs_steps=timing.timestep is not None,
+    )
+    if not core.gives_model([file.model for file in files], *known.stamp):
+        return
+    molecules, n_waters = molecules_of(prepared) if job.for_folder else None, len(model)
+    is_heavy = job.for_folder or job.settings.tracks
+    size = (_STORED_WATERS_PER_BATCH if is_heavy else _WATERS_PER_BATCH) // max(n_waters, 1)
+    # A short run gives every thread several batches.
+    size = max(min(size, _MOST_FRAMES, (reader.source.estimate() or 10**9) // (4 * threads)), 1)
+    first = reader.place_of(model.index) + 1
+
+    def tasks() -> Iterator[_Task]:
+        done, place = 0, first
+        most = size if any(file.is_stream for file in files) else _MOST_IN_A_STRETCH
+        while some := numbers[done : done + size]:
+            rows = [row for number in some if (row := reader.place_of(number) - place) < most]
+            n_rows = most if len(rows) < len(some) else rows[-1] + 1
+            wanted = [
+                (row, some[i], analyser.keeps(start + done + i)) for i, row in enumerate(rows)
+            ]
+            stretches = [file.take(n_rows) for file in files]
+            yield _Task(stretches, wanted, n_rows)
+            if min(map(len, stretches)) < n_rows:
+                return
+            done, place = done + len(rows), place + n_rows
+
+    def work(task: _Task) -> tuple[_Task, list[_core.FrameResult], list[_Stamp], int]:
+        return task, *core.analyse(task.stretches, task.wanted)
+
+    with ExitStack() as stack:
+        for file in files:
+            stack.callback(file.close)
+        place = known.place + 1
+        for task, results, stamps, n_passed in stack.enter_context(
+            closing(map_in_order(work, tasks(), threads))
+        ):
+            for file, stretch in zip(files, task.stretches, strict=True):
+                file.note_passed(stretch, n_passed)
+            batch = []
+            for (row, number, is_kept), result, stamp in zip(
+                task.wanted, results, stamps, strict=False
+            ):
+                time = reader.time_of(number, place + row, Stamp(*stamp))
+                if has_own_times and time is not None:
+                    result.set_time(time)
+                batch.append(
+                    AnalysedFrame(number, n_waters, result, molecules if is_kept else None)
+                )
+            if batch:
+                yield batch
+            if n_passed < task.n_rows:
+                return
+            place += n_passed

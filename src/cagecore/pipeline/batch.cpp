@@ -1,0 +1,154 @@
+#include "cagecore/pipeline/batch.hpp"
+
+#include "cagecore/atoms/bonding.hpp"
+#include "cagecore/atoms/gather.hpp"
+#include "cagecore/io/lines.hpp"
+
+namespace cagecore {
+namespace {
+
+// In ångström. These limits are all stricter than those of Python's readers.
+constexpr double furthest = 1e9, least_volume_share = 1e-6, least_arm = 0.4;
+
+bool is_usual_box(const Basis& rows) {
+  const auto [a, b, c] = rows;
+  const double volume = std::abs(dot(a, cross(b, c)));
+  for (const Vec3 row : rows) {
+    if (!(norm(row) > 1e-6 && norm(row) < furthest)) return false;
+  }
+  return volume > least_volume_share * norm(a) * norm(b) * norm(c);
+}
+
+class Gatherer {
+ public:
+  Gatherer(const FrameRecipe& recipe, const FileStretch& file, const FileStretch* guests)
+      : recipe_(recipe), file_(file), guests_(guests) {}
+
+  void pass_over(std::size_t row) {
+    for (const FileStretch* stretch : {&file_, guests_}) {
+      if (stretch && stretch->format->guesses()) stretch->format->check(bytes_of(*stretch, row));
+    }
+  }
+
+  // It lasts until the next call.
+  Frame gather(std::size_t row) {
+    const FileFrame atoms = read(file_, row, recipe_.n_atoms, recipe_.scale);
+    const FileFrame apart =
+        guests_ ? read(*guests_, row, recipe_.n_guest_atoms, recipe_.guest_scale) : FileFrame{};
+    time = std::abs(atoms.time) < 1e300 ? atoms.time : NAN;
+    step = atoms.step;
+    Frame frame = recipe_.model;
+    frame.origin = atoms.origin * recipe_.scale;
+    if (!recipe_.keeps_box) {
+      if (atoms.box.has_value() == frame.box.rows().empty()) refuse_unusual();
+      if (atoms.box) frame.box = Box(atoms.box->data(), frame.box.periodic_rows());
+    }
+    const Span<Vec3> of_guests = (guests_ ? apart : atoms).positions;
+    waters_ = gather_waters(alone_, atoms.positions, recipe_.oxygens, recipe_.hydrogens, frame.box,
+                            longest_oh);
+    if (waters_.n_broken > 0 ||
+        (!waters_.hydrogens.empty() &&
+         norm(waters_.hydrogens[0] - waters_.oxygens[0]) < least_arm) ||
+        !bonds_hold(of_guests, recipe_.bonded_first, recipe_.bonded_second, recipe_.longest_bonds,
+                    frame.box)) {
+      refuse_unusual();
+    }
+    centres_ =
+        gather_molecules(alone_, of_guests, recipe_.members, recipe_.offsets, frame.box).centres;
+    frame.oxygens = waters_.oxygens;
+    frame.hydrogens = waters_.hydrogens;
+    frame.guests = centres_;
+    return frame;
+  }
+
+  double time = NAN, step = NAN;
+
+ private:
+  std::string_view bytes_of(const FileStretch& stretch, std::size_t row) {
+    const auto [offset, size] = stretch.frames.at(row);
+    return stretch.text.empty() ? stretch.file.read(offset, size, buffer_)
+                                : stretch.text.substr(offset, size);
+  }
+
+  FileFrame read(const FileStretch& stretch, std::size_t row, std::size_t n_atoms, double scale) {
+    FileFrame frame = stretch.format->read(bytes_of(stretch, row));
+    Array<Vec3>& points = frame.positions;
+    for (std::size_t i = 0; scale != 1 && i < points.size(); ++i) points[i] = points[i] * scale;
+    for (int k = 0; k < 3 && frame.box; ++k) (*frame.box)[k] = (*frame.box)[k] * scale;
+    const Span<double> numbers(reinterpret_cast<const double*>(points.data()), 3 * points.size());
+    if (points.size() != n_atoms || !all_within(alone_, numbers, furthest) ||
+        (frame.box && !recipe_.keeps_box && !is_usual_box(*frame.box))) {
+      refuse_unusual();
+    }
+    return frame;
+  }
+
+  const FrameRecipe& recipe_;
+  const FileStretch& file_;
+  const FileStretch* guests_;
+  Run alone_;
+  Array<char> buffer_;
+  Waters waters_;
+  Array<Vec3> centres_;
+};
+
+}  // namespace
+
+void FileStretch::locate(std::int64_t offset, std::size_t count) {
+  while (frames.size() < count) {
+    const FrameBytes next = format->locate(file, offset);
+    if (next.size == 0) return;
+    frames.push_back(next);
+    offset = next.offset + next.size;
+  }
+}
+
+void FileStretch::cut(std::size_t n_lines) {
+  for (std::size_t offset = 0;; offset += frames.back().size) {
+    const LineCount next = count_lines(text.substr(offset), n_lines);
+    if (next.lines < n_lines || next.bytes == 0) return;
+    frames.push_back({std::int64_t(offset), std::int64_t(next.bytes)});
+  }
+}
+
+Batch analyse_batch(Run& run, const Plan& plan, const FrameRecipe& recipe, const FileStretch& file,
+                    const FileStretch* guests, Span<WantedFrame> wanted) {
+  Batch batch;
+  Gatherer gatherer(recipe, file, guests);
+  const std::size_t size = std::min(file.frames.size(), (guests ? *guests : file).frames.size());
+  try {
+    for (const WantedFrame* next = wanted.begin(); batch.n_passed < size; ++batch.n_passed) {
+      run.poll();
+      if (next == wanted.end() || std::size_t(next->row) != batch.n_passed) {
+        gatherer.pass_over(batch.n_passed);
+        continue;
+      }
+      Neighbours neighbours(gatherer.gather(batch.n_passed), recipe.cutoff);
+      if (recipe.needs_steps && std::isnan(gatherer.step)) refuse_unusual();
+      const FrameHeader header{double(next->number), recipe.has_own_times ? 0 : gatherer.time,
+                               gatherer.step, double(recipe.oxygens.size()), false};
+      batch.results.push_back(
+          analyse_frame(run, plan, header, &neighbours, {}, nullptr, {}, next->is_kept, nullptr));
+      batch.stamps.insert(batch.stamps.end(), {gatherer.time, gatherer.step});
+      ++next;
+    }
+  } catch (const Error&) {  // it ends the batch
+  }
+  return batch;
+}
+
+bool gives_model(const FrameRecipe& recipe, const FileStretch& file, const FileStretch* guests,
+                 double time, double step) {
+  auto same = [](double a, double b) { return a == b || (std::isnan(a) && std::isnan(b)); };
+  try {
+    Gatherer gatherer(recipe, file, guests);
+    const Frame frame = gatherer.gather(0), &model = recipe.model;
+    return frame.checksum() == model.checksum() && same(gatherer.time, time) &&
+           same(gatherer.step, step) && same(frame.origin.x, model.origin.x) &&
+           same(frame.origin.y, model.origin.y) && same(frame.origin.z, model.origin.z);
+  } catch (const Error&) {
+    return false;
+  }
+}
+
+}  // namespace cagecore
