@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.18...4.0)
 project(cagefind LANGUAGES CXX)
 
 option(CAGEFIND_OPENMP "Use OpenMP where the compiler has it" ON)
+option(CAGEFIND_UNITY "Compile each folder of the core as one file" ON)
 option(CAGEFIND_WERROR "Treat compiler warnings in the core as errors" OFF)
 
 set(CMAKE_CXX_STANDARD 17)
@@ -14,6 +15,17 @@ file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS src/cagecore/*.cpp)
 add_library(cagecore STATIC ${core_sources})
 target_include_directories(cagecore PUBLIC src)
 
+# Compiling each folder as one file halves the time, since its files share their headers.
+if(CAGEFIND_UNITY)
+  set_target_properties(cagecore PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  # GCC limits how much inlining may add to one file.
+  target_compile_options(cagecore PRIVATE $<$<CXX_COMPILER_ID:GNU>:--param=inline-unit-growth=200>)
+  foreach(source IN LISTS core_sources)
+    string(REGEX REPLACE ".*/src/cagecore/([a-z]+)/.*" "\\1" folder "${source}")
+    set_source_files_properties("${source}" PROPERTIES UNITY_GROUP "${folder}")
+  endforeach()
+endif()
+
 # No fused multiply-add: a bond must not depend on the processor, and GRADE's
 # numbers depend on every rounding.
 if(MSVC)
@@ -21,6 +33,8 @@ if(MSVC)
   target_compile_options(cagecore PRIVATE /W3 $<$<BOOL:${CAGEFIND_WERROR}>:/WX>)
 else()
   target_compile_options(cagecore PUBLIC -ffp-contract=off -fno-math-errno -fno-trapping-math)
+  # Lanes are wider than the baseline's registers, and no other library ever gets one.
+  target_compile_options(cagecore PUBLIC -Wno-psabi)
   target_compile_options(cagecore PRIVATE -Wall -Wextra -Wpedantic -Wshadow
                                           $<$<BOOL:${CAGEFIND_WERROR}>:-Werror>)
   # From version 13, GCC takes an element of a temporary Span for a part of it.
@@ -46,6 +60,10 @@ add_custom_command(
   VERBATIM)
 python_add_library(_core MODULE WITH_SOABI "${PROJECT_BINARY_DIR}/_core.cpp")
 target_link_libraries(_core PRIVATE cagecore)
+# The bindings only forward, and optimising them fully would take a quarter of the build.
+if(NOT MSVC)
+  target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O2>)
+endif()
 install(TARGETS _core DESTINATION cagefind)
 # For `cagefind examples`, so that the tutorial needs no clone.
 install(DIRECTORY examples/ DESTINATION cagefind/_examples PATTERN __pycache__ EXCLUDE)

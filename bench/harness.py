@@ -78,8 +78,6 @@ class Bench:
     trace: Path | None
     grade: Path | None
     htr: Path | None
-    #: The folder of the scripts of an earlier release.
-    baseline: Path | None
 
     def time(
         self,

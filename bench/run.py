@@ -1,6 +1,6 @@
 """Runs the benchmarks against the installed cagefind, and writes docs/performance.md.
 
-Needs cagefind's extra [bench], Linux, 10 GB of memory and 12 GB of disk. A peer that is not given
+Needs cagefind's extra [bench], Linux, a C compiler, 10 GB of memory and 12 GB of disk. A peer that is not given
 is skipped; SQQ, freud and d-SEAMS (pydseamslib) are used if they are installed.
 """
 
@@ -14,9 +14,9 @@ import tempfile
 from pathlib import Path
 
 import cagefind
+import node
 import order
 import peers
-import releases
 import scaling
 from cagefind import _core
 from harness import GRO, Bench
@@ -29,12 +29,13 @@ SECTIONS = {
     "dseams": peers.against_dseams,
     "order": order.against_specialists,
     "monitor": order.monitor,
-    "baseline": releases.against_baseline,
     "methods": peers.methods,
     "sizes": scaling.sizes,
     "blocks": scaling.blocks,
     "rates": scaling.rates,
     "parallel": scaling.parallel,
+    "node": node.serial_shares,
+    "tables": node.each_tables,
     "overheads": scaling.overheads,
 }
 
@@ -46,8 +47,7 @@ def introduction(bench: Bench) -> str:
 
 This page is written by
 
-    python bench/run.py --trace TRACE_BINARY --grade GRADE_BINARY --htr HTR_JAR --amorphous FILE \\
-        --baseline VENV_OF_5FB9E0D/bin
+    python bench/run.py --trace TRACE_BINARY --grade GRADE_BINARY --htr HTR_JAR --amorphous FILE
 
 cagefind {cagefind.__version__} on {model[1] if model else platform.machine()}, \
 {os.cpu_count()} cores, \
@@ -66,11 +66,6 @@ def main() -> None:
         parser.add_argument(
             f"--{name}", type=lambda text: Path(text).resolve(), help="that program"
         )
-    parser.add_argument(
-        "--baseline",
-        type=lambda text: Path(text).resolve(),
-        help="the bin folder of an environment with an earlier cagefind",
-    )
     parser.add_argument(
         "--amorphous",
         type=Path,
@@ -92,7 +87,7 @@ def main() -> None:
         work.mkdir(exist_ok=True)
         programs = [
             path if path and path.exists() else None
-            for path in (arguments.trace, arguments.grade, arguments.htr, arguments.baseline)
+            for path in (arguments.trace, arguments.grade, arguments.htr)
         ]
         bench = Bench(work, arguments.amorphous, *programs)
         for name in arguments.only:

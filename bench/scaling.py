@@ -77,7 +77,7 @@ def sizes(bench: Bench) -> Iterator[str]:
     yield table(["waters, in one .gro", *times, "peak memory", "bytes per water"], rows)
     _plot(points)
     each = [time for _, time in points]
-    yield f"The longest time a water is **{max(each) / min(each):.2f}×** the shortest."
+    yield f"The longest time per water is **{max(each) / min(each):.2f}×** the shortest."
     sleep(20)  # for a virtual machine to hand its free memory back to the host
     after_pause, at_once = _first_touch(bench), _first_touch(bench)
     yield (

@@ -1,11 +1,14 @@
-// A libFuzzer harness for the text scanners. SCANNER chooses one: gro, pdb, columns, grade or xtc.
+// A libFuzzer harness for the text scanners. SCANNER chooses one: gro, pdb, columns, grade, xtc,
+// xdr (whole frames of xtc and trr) or frames (of text, as workers read them).
 #include <cstdlib>
 #include <string>
 
 #include "cagecore/compat/grade/grade.hpp"
 #include "cagecore/io/atom_lines.hpp"
+#include "cagecore/io/binary_formats.hpp"
 #include "cagecore/io/lines.hpp"
 #include "cagecore/io/numbers.hpp"
+#include "cagecore/io/text_format.hpp"
 #include "cagecore/io/xtc.hpp"
 
 namespace {
@@ -42,6 +45,24 @@ void check_line_by_line(std::string_view text, const AtomTable& together) {
   for (std::size_t i = 0; i < apart.positions.size(); ++i) {
     require(std::memcmp(&apart.positions[i], &together.positions[i], sizeof(Vec3)) == 0);
   }
+}
+
+void read_xdr(std::string_view bytes) {
+  const XdrFormat format(bytes.substr(0, 4) != std::string_view("\0\0\7\311", 4));
+  const std::size_t n_atoms = format.header(bytes).atoms;
+  require(format.read(bytes).positions.size() == n_atoms);
+}
+
+void read_like_a_dump(std::string_view text) {
+  TextLayout layout{};
+  layout.head = "ITEM: TIMESTEP\n%s\nITEM: BOX\n%b %b\n%b %b\n%b %b\nITEM: ATOMS\n";
+  layout.n_rows = 2;
+  layout.rows = "=ilxyz";
+  layout.landmark = "ITEM: ATOMS\n";
+  layout.time_factor = layout.time_divisor = layout.box_unit = layout.is_scaled = true;
+  const TextFormat format(
+      layout, "ITEM: TIMESTEP\n0\nITEM: BOX\n0 9\n0 9\n0 9\nITEM: ATOMS\n1 2 0 0 0\n2 1 0 0 0\n");
+  require(format.read(text).positions.size() == 2);
 }
 
 // The input is an xtc frame from its second atom count on, without the size of its positions.
@@ -83,6 +104,10 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
       require(!frame.outside_domain.empty() || frame.water.size() % 4 == 0);
     } else if (scanner == "xtc") {
       decode(text);
+    } else if (scanner == "xdr") {
+      read_xdr(text);
+    } else if (scanner == "frames") {
+      read_like_a_dump(text);
     } else if (scanner == "columns") {
       const std::string layout = "=" + std::string(take_line(text).substr(0, 12));
       scan(text, layout);

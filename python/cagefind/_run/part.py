@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 from cagefind._base.errors import CagefindError
 from cagefind._base.records import Record, Records
@@ -33,6 +34,9 @@ class PartOfStore(Store):
 
     def each_records(self) -> Iterator[Records]:
         return self._whole.records_at(self._chosen)
+
+    def map_records(self, function: Callable[[Records], Any]) -> Iterator[Any]:
+        return map(function, self.each_records())
 
     def batches(self, with_events: bool, window: range | None = None) -> Iterator[Batch]:
         if with_events and not self._is_window:

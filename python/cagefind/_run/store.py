@@ -5,10 +5,10 @@ from __future__ import annotations
 import json
 import os
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from copy import copy
 from itertools import groupby
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from cagefind import _core
 from cagefind._base.arrays import Arrays, offsets_of
@@ -16,7 +16,7 @@ from cagefind._base.cached import cached_property
 from cagefind._base.errors import CagefindError, DamagedError
 from cagefind._base.frame import Frame
 from cagefind._base.records import Record, Records
-from cagefind._base.threads import threads_within
+from cagefind._base.threads import map_in_order, threads_within
 from cagefind._measures.measure import Events
 from cagefind._measures.table import measures_of
 from cagefind._run import chunks, old_formats
@@ -30,6 +30,10 @@ if TYPE_CHECKING:
 
 #: Raise it, and add a fixture, whenever an older release would misread a folder.
 FORMAT = 3
+
+# Tables are a few percent of the work, and each thread holds a chunk or two.
+_MOST_TABLE_THREADS = 16
+_Result = TypeVar("_Result")
 
 _OF_RECORDS = chunks.OF_RECORDS | old_formats.MARKS
 _OF_TABLES = _OF_RECORDS | chunks.OF_EVENTS | chunks.OF_TRACKER
@@ -99,8 +103,19 @@ class Store:
         return latest[1][row]
 
     def each_records(self) -> Iterator[Records]:
-        for chunk in range(len(self._firsts)):
-            yield self._records(chunk, self._arrays(chunk, _OF_RECORDS))
+        return self.map_records(lambda records: records)
+
+    def map_records(self, function: Callable[[Records], _Result]) -> Iterator[_Result]:
+        """A function of each chunk's records, which workers read and call it on."""
+
+        def work(chunk: int) -> _Result:
+            return function(self._records(chunk, self._arrays(chunk, _OF_RECORDS)))
+
+        return map_in_order(work, range(len(self._firsts)), self.table_threads)
+
+    @property
+    def table_threads(self) -> int:
+        return min(self.threads, _MOST_TABLE_THREADS, len(self._firsts) // 4 + 1)
 
     def records_at(self, places: range) -> Iterator[Records]:
         for chunk, found in groupby(map(self._locate, places), key=lambda pair: pair[0]):
@@ -159,11 +174,14 @@ class Store:
     def _tracked(self) -> Iterator[tuple[Records, Arrays]]:
         """Each chunk's records and events, and for the last one the tracker's state."""
         convert, last = old_formats.EventConverter(self.run["settings"]), len(self._firsts) - 1
-        for chunk in range(last + 1):
-            arrays = self._arrays(
-                chunk, _OF_TABLES if chunk == last else _OF_RECORDS | chunks.OF_EVENTS
-            )
-            records = self._records(chunk, arrays)
+
+        def read(chunk: int) -> tuple[Records, Arrays]:
+            names = _OF_TABLES if chunk == last else _OF_RECORDS | chunks.OF_EVENTS
+            arrays = self._arrays(chunk, names)
+            return self._records(chunk, arrays), arrays
+
+        each = map_in_order(read, range(last + 1), self.table_threads)
+        for chunk, (records, arrays) in enumerate(each):
             if old_formats.is_old(arrays):
                 with naming_damage(self.name_of(chunk)):
                     arrays = convert(self._arrays(chunk, None), records)

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache, partial
 from itertools import chain
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,10 +58,9 @@ def write_table(
             source.learn(batch.records)
         _write_rows(store, {source: file})
     else:
-        blocks = table_blocks(store, name, long, columns)
-        _BlockWriter(file).write(next(blocks, None))
-        for text in map_in_order(lambda block: [*_as_lines(block)], blocks, store.threads):
-            file.writelines(text)
+        writer, blocks = _CsvWriter(file), table_blocks(store, name, long, columns)
+        for text in map_in_order(_as_csv, blocks, min(store.threads, 8)):
+            writer.write(text)
 
 
 def write_parquet(blocks: Iterator[Block], path: str) -> None:
@@ -117,18 +116,22 @@ def write_tables(store: Store, open_file: Callable[[str], IO[bytes]]) -> None:
         FrameTable(measure): open_file(f"{measure.name}.csv") for measure in measures_of(settings)
     }
     others = {
-        kind(len(store), measures_of(settings)): _BlockWriter(open_file(f"{kind.name}.csv"))
+        kind(len(store), measures_of(settings)): _CsvWriter(open_file(f"{kind.name}.csv"))
         for kind in tabulators_of(settings)
     }
     columns = series.SeriesWriter(settings)
-    for batch in store.batches(store.tracks):
-        columns.add(batch.records)
-        for table in tables:
-            table.learn(batch.records)
-        for tabulator, writer in others.items():
-            writer.write(tabulator.add(*batch))
-    for tabulator, writer in others.items():
-        writer.write(tabulator.finish())
+
+    def blocks() -> Iterator[list[Block | None]]:
+        for batch in store.batches(store.tracks):
+            columns.add(batch.records)
+            for table in tables:
+                table.learn(batch.records)
+            yield [tabulator.add(*batch) for tabulator in others]
+        yield [tabulator.finish() for tabulator in others]
+
+    for texts in map_in_order(lambda some: [*map(_as_csv, some)], blocks(), store.table_threads):
+        for writer, text in zip(others.values(), texts, strict=True):
+            writer.write(text)
     _write_rows(store, tables)
     columns.write(open_file(series.FILE))
 
@@ -137,9 +140,9 @@ def _write_rows(store: Store, tables: dict[FrameTable, IO[bytes]]) -> None:
     """Writes tables that have learnt their columns."""
     for table, file in tables.items():
         file.write(_header(table.settle()))
-    for records in store.each_records():
-        for table, file in tables.items():
-            file.write(table.lines(records))
+    for texts in store.map_records(lambda records: [table.lines(records) for table in tables]):
+        for file, text in zip(tables.values(), texts, strict=True):
+            file.write(text)
 
 
 @lru_cache(maxsize=1 << 12)
@@ -159,22 +162,29 @@ def _as_cells(column: NDArray[Any] | Coded) -> NDArray[Any]:
     return respell(column, _as_text) if column.dtype.kind == "U" else column
 
 
-class _BlockWriter:
+class _Csv(NamedTuple):
+    """Some rows of a table."""
+
+    names: list[str]
+    lines: list[Text]
+
+
+def _as_csv(block: Block | None) -> _Csv | None:
+    if block is None:
+        return None
+    columns = [*map(_as_cells, block.values())]
+    line = ",".join(_CONVERSIONS[column.dtype.kind] for column in columns) + "\n"
+    parts = ([each[rows] for each in columns] for rows in slices(len(columns[0])))
+    return _Csv([*block], [format_rows(line, *part) for part in parts])
+
+
+class _CsvWriter:
     def __init__(self, file: IO[bytes]) -> None:
         self._file, self._has_header = file, False
 
-    def write(self, block: Block | None) -> None:
-        if block is None:
-            return
-        if not self._has_header:
-            self._file.write(_header(block))
+    def write(self, rows: _Csv | None) -> None:
+        if rows is not None:
+            self._file.writelines(
+                rows.lines if self._has_header else [_header(rows.names), *rows.lines]
+            )
             self._has_header = True
-        self._file.writelines(_as_lines(block))
-
-
-def _as_lines(block: Block) -> Iterator[Text]:
-    columns = [*map(_as_cells, block.values())]
-    line = ",".join(_CONVERSIONS[column.dtype.kind] for column in columns) + "\n"
-    return (
-        format_rows(line, *(each[rows] for each in columns)) for rows in slices(len(columns[0]))
-    )

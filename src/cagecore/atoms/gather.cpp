@@ -3,6 +3,7 @@
 #include <cstring>
 
 #include "cagecore/atoms/labels.hpp"
+#include "cagecore/base/simd.hpp"
 
 namespace cagecore {
 namespace {
@@ -85,7 +86,9 @@ bool all_within(Run& run, Span<double> numbers, double limit) {
     const Span<double> some(&numbers[part * length],
                             std::min(length, numbers.size() - part * length));
     std::uint64_t here = 0;
-    for (const double number : some) here |= size_of(limit) - size_of(number);
+    with_best_simd([&] {
+      for (const double number : some) here |= size_of(limit) - size_of(number);
+    });
     margins |= here;
   });
   return margins >> 63 == 0;

@@ -18,6 +18,17 @@ inline int lowest_bit(std::uint64_t bits) {
 #endif
 }
 
+// The bits that a number needs, which is none for zero.
+inline int bit_length(std::uint64_t value) {
+#ifdef __GNUC__
+  return value == 0 ? 0 : 64 - __builtin_clzll(value);
+#else
+  int bits = 0;
+  for (; value != 0; value >>= 1) ++bits;
+  return bits;
+#endif
+}
+
 // A set of numbers below `capacity`. Unlike std::bitset, it can list its members quickly.
 template <std::size_t capacity>
 struct Bits {

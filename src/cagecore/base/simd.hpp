@@ -15,7 +15,7 @@
 
 // Before a short loop of a fixed length, which GCC would unroll and then fail to vectorise.
 #if defined(__GNUC__) && !defined(__clang__)
-#define CAGECORE_KEEP_LOOP _Pragma("GCC unroll 1")
+#define CAGECORE_KEEP_LOOP _Pragma("GCC unroll 2")
 #else
 #define CAGECORE_KEEP_LOOP
 #endif

@@ -37,18 +37,21 @@ class Summariser {
       for (const Node ahead : surfaces_.vertices[cage + 2])
         prefetch(&sites_.positions[ahead.water]);
     }
-    edges_.assign(vertices.size(), 0);
+    edges_.assign(surfaces_.are_secs ? 0 : vertices.size(), 0);
     for (const Span<Local> face : surfaces_.faces(cage)) {
       ++summary.type.faces[face.size()];
+      if (surfaces_.are_secs) continue;
       for (const Local vertex : face) ++edges_[vertex];
     }
-    for (std::size_t i = 0; i < vertices.size(); ++i) {
-      const Index water = sites_.order[vertices[i].water];
+    for (const Node vertex : vertices) {
+      const Index water = sites_.order[vertex.water];
       summary.lowest_water = std::min(summary.lowest_water, water);
       summary.sum_of_waters += water;
       summary.type.has_additive |= water >= sites_.first_additive;
-      summary.type.two_edge_vertices += edges_[i] == 2;
-      if (edges_[i] > 3) summary.kind = Kind::non_sec;
+    }
+    for (const int count : edges_) {
+      summary.type.two_edge_vertices += count == 2;
+      if (count > 3) summary.kind = Kind::non_sec;
     }
     if (summary.type.two_edge_vertices > 0) summary.kind = Kind::fsic;
     if (!sites_.positions.empty()) {

@@ -42,6 +42,7 @@ struct Surfaces {
   Ragged<Local> packed_faces;
   // Only from the finders that can reach a cage twice: a higher rank beats any rival.
   Array<std::uint8_t> ranks;
+  bool are_secs = false;  // whether it is known that each vertex has three faces
 
   std::size_t size() const { return vertices.size(); }
   Faces faces(std::size_t cage) const { return Faces(packed_faces[cage]); }

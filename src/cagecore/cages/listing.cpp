@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "cagecore/base/simd.hpp"
+
 namespace cagecore {
 namespace {
 
@@ -48,7 +50,9 @@ class CageLister {
     keys_.clear();
     for (const Span<Local> face : cages_.surfaces.faces(cage)) {
       Index least = no_index;  // a vertex's place in the cage, above its place in the face
-      for (Index i = 0; i < face.size(); ++i) least = std::min(least, places_[face[i]] << 4 | i);
+      for_each_padded(face.size(), [&](std::size_t i) {
+        least = std::min(least, places_[face[i]] << 4 | Index(i));
+      });
       const std::size_t lowest = least % 16;
       faces_.push_back({face, lowest});
       // Faces all turn the same way, so no two begin with the same edge.
@@ -63,27 +67,33 @@ class CageLister {
     ends[0] += cages_.surfaces.packed_faces.offsets[cage] - list_.face_offsets[cage];
     std::partial_sum(ends, ends + faces_.size(), ends);
     for (std::size_t i = 0; i < faces_.size(); ++i) {
-      auto [vertices, corner] = faces_[i];
-      Local* const out = &list_.faces.values[ends[face_places_[i]] - vertices.size()];
-      for (std::size_t k = 0; k < vertices.size(); ++k) {
-        out[k] = static_cast<Local>(places_[vertices[corner]]);
-        corner = next_corner(corner, vertices.size());
-      }
+      const Face face = faces_[i];
+      const std::size_t size = face.vertices.size();
+      Local* const out = &list_.faces.values[ends[face_places_[i]] - size];
+      for_each_padded(size, [&](std::size_t k) {
+        const std::size_t corner = face.lowest + k;
+        out[k] = static_cast<Local>(places_[face.vertices[std::min(corner, corner - size)]]);
+      });
     }
   }
 
   // Gives each key the number of lower ones, and returns whether all differ. For a cage's few,
   // counting beats any sort.
-  bool rank_keys(Array<Index>& ranks) const {
-    const std::size_t count = keys_.size();
-    ranks.resize(count);
-    std::size_t sum = 0;
-    for (std::size_t i = 0; i < count; ++i) {
-      Index rank = 0;
-      for (const Index key : keys_) rank += key < keys_[i];
-      sum += ranks[i] = rank;
+  bool rank_keys(Array<Index>& ranks) {
+    constexpr std::size_t at_once = 16;
+    const std::size_t count = keys_.size(), padded = (count + at_once - 1) / at_once * at_once;
+    keys_.resize(padded, 0);
+    ranks.resize(padded);
+    for (std::size_t first = 0; first < count; first += at_once) {
+      Index own[at_once], lower[at_once] = {};
+      std::copy_n(&keys_[first], at_once, own);
+      for (const Index key : Span<Index>(keys_.data(), count)) {
+        CAGECORE_KEEP_LOOP
+        for (std::size_t i = 0; i < at_once; ++i) lower[i] += key < own[i];
+      }
+      std::copy_n(lower, at_once, &ranks[first]);
     }
-    return 2 * sum == count * (count - 1);
+    return 2 * std::accumulate(ranks.begin(), ranks.end(), std::size_t{0}) == count * (count - 1);
   }
 
   const Cages& cages_;
@@ -156,7 +166,9 @@ CageList list_cages(Run& run, const Cages& cages) {
   const Blocks parts = even_blocks(cages.size(), 256);
   run.for_each(parts.size() - 1, [&](std::size_t part, int) {
     CageLister lister(cages, list);
-    for (Index cage = parts[part]; cage < parts[part + 1]; ++cage) lister(cage);
+    with_best_simd([&] {
+      for (Index cage = parts[part]; cage < parts[part + 1]; ++cage) lister(cage);
+    });
   });
   return list;
 }

@@ -7,7 +7,15 @@ void Polyhedron::load(const Sites& sites, const Surfaces& surfaces, std::size_t 
   const Span<Node> vertices = surfaces.vertices[cage];
   points_.resize(vertices.size());
   Vec3 sum{0, 0, 0};
-  for (std::size_t i = 0; i < vertices.size(); ++i) sum += points_[i] = sites.position(vertices[i]);
+  int any_shift = 0;
+  for (std::size_t i = 0; i < vertices.size(); ++i) {
+    points_[i] = sites.positions[vertices[i].water];
+    any_shift |= vertices[i].shift;
+  }
+  for (std::size_t i = 0; any_shift != 0 && i < vertices.size(); ++i) {
+    points_[i] += sites.box.translation(vertices[i].shift);
+  }
+  for (const Vec3 point : points_) sum += point;
   centre_ = sum / static_cast<double>(points_.size());
   for (Vec3& point : points_) point -= centre_;
 }

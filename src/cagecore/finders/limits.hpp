@@ -48,6 +48,7 @@ class StepBudget {
 inline Surfaces room_for_secs(const Rings& rings) {
   const std::size_t n_corners = std::min(rings.corners.values.size(), 7 * rings.sites().size());
   Surfaces surfaces;
+  surfaces.are_secs = true;
   surfaces.vertices.reserve(n_corners / 30, 2 * n_corners / 3 + 6 * max_faces);
   surfaces.packed_faces.reserve(n_corners / 30, 5 * n_corners / 2 + 7 * max_faces);
   return surfaces;

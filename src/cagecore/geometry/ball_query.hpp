@@ -37,16 +37,24 @@ class BallQuery {
   // Every image within `radius` of a wrapped point, of the sites from `least` on. The result lasts
   // until the next call.
   Span<Hit> operator()(Vec3 point, double radius, Index least = 0);
+  // The number of those images, and of any that are within rounding of the radius.
+  std::size_t count_at_most(Vec3 point, double radius);
 
  private:
   using Range = CellList::Range;
+  // Some consecutive sites, and a bit for each that may be inside.
+  struct Step {
+    Index first, inside;
+  };
 
-  void add_hits(Vec3 point, double radius, Index least, Range x, Range y, Range z);
+  template <class Avx2, class Take, class EndImage>
+  void sweep(Vec3 point, double radius, Index least, Avx2 avx2, Take take, EndImage end_image);
 
   const BallGrid& grid_;
   std::array<std::vector<Range>, 3> ranges_;
   Array<Hit> hits_;
-  std::size_t n_hits_ = 0;
+  Array<Step> steps_;
+  Array<Index> candidates_;
 };
 
 }  // namespace cagecore

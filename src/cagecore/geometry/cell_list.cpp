@@ -286,8 +286,15 @@ void CellList::ranges_near(int k, double fraction, double radius, double width,
     cell = static_cast<std::int64_t>((fraction - half - axis.origin - image) * axis.cells);
     last = static_cast<std::int64_t>((fraction + half - axis.origin - image) * axis.cells);
   }
-  auto entry_of = [&](std::int64_t i) { return k == 2 ? levels_[axis.entry(i)] : axis.entry(i); };
   ranges.clear();
+  const bool is_one_run = axis.cells == axis.entries && (k < 2 || depth_ == levels_.size());
+  for (; is_one_run && last >= 0; cell -= axis.cells, last -= axis.cells, ++image) {
+    Range& range = ranges.emplace_back();
+    range.begin = Index(std::max<std::int64_t>(cell, 0));
+    range.end = Index(std::min(last + 1, axis.cells));
+    range.image = image;
+  }
+  auto entry_of = [&](std::int64_t i) { return k == 2 ? levels_[axis.entry(i)] : axis.entry(i); };
   for (; last >= 0; cell -= axis.cells, last -= axis.cells, ++image) {
     // In a folded table, cells further on would bring the same entries again.
     std::int64_t first = std::max<std::int64_t>(cell, 0);

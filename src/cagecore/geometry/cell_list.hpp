@@ -75,8 +75,11 @@ class CellList {
   // wide.
   void ranges_near(int k, double fraction, double radius, double width,
                    std::vector<Range>& ranges) const;
-  // The first site of each entry of a column.
-  const Index* column_starts(Index x, Index y) const { return &starts_[column(x, y)]; }
+  // The first site of each table entry, and the first entry of each of a row of columns.
+  const Index* starts() const { return starts_.data(); }
+  Span<Index> columns(Index x, Range y) const {
+    return {&columns_[x * axes_[1].entries + y.begin], y.end - y.begin};
+  }
 
  private:
   static constexpr int max_span = 12;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "cagecore/base/bits.hpp"
+#include "cagecore/base/simd.hpp"
 
 namespace cagecore {
 namespace {
@@ -51,10 +52,7 @@ std::uint64_t peek(Span<std::uint8_t> bytes, std::size_t bit) {
   return word >> bit % 8;
 }
 
-}  // namespace
-
-void rice_encode(Span<std::int64_t> values, Span<std::int64_t> previous,
-                 Array<std::uint8_t>& bytes) {
+void encode(Span<std::int64_t> values, Span<std::int64_t> previous, Array<std::uint8_t>& bytes) {
   // Room for the worst case would be several times the frame, so a piece is coded at a time.
   constexpr std::size_t blocks_per_piece = 64;
   std::uint8_t piece[blocks_per_piece * most_bytes_per_block + 8];
@@ -62,15 +60,25 @@ void rice_encode(Span<std::int64_t> values, Span<std::int64_t> previous,
   for (std::size_t first = 0; first < values.size(); first += block) {
     const std::size_t count = std::min(block, values.size() - first);
     std::uint64_t codes[block], sum = 0;
-    for (std::size_t i = 0; i < count; ++i) {
-      const std::uint64_t before = previous.empty() ? 0 : previous[first + i];
-      sum += codes[i] = zigzag(values[first + i] - before);
-    }
+    auto list_codes = [&](std::size_t size) {
+      for (std::size_t i = 0; i < size; ++i) codes[i] = values[first + i];
+      for (std::size_t i = 0; i < size && !previous.empty(); ++i) codes[i] -= previous[first + i];
+      for (std::size_t i = 0; i < size; ++i) sum += codes[i] = zigzag(codes[i]);
+    };
+    count == block ? list_codes(block) : list_codes(count);  // a constant length is vectorised
     if (sum / block >> max_low_bits != 0) throw Error("a coordinate is too large to store");
-    int low_bits = 0;
-    while (sum / (2 * block) >> low_bits != 0) ++low_bits;
+    const int low_bits = bit_length(sum / (2 * block));
     writer.put(low_bits, header_bits);
-    for (std::size_t i = 0; i < count; ++i) {
+    // The quotients sum to under 32, so two short codes always fit in one word.
+    const bool goes_in_pairs = count == block && low_bits <= 11;
+    for (std::size_t i = 0; goes_in_pairs && i < block; i += 2) {
+      const int one = int(codes[i] >> low_bits),
+                both = one + 1 + low_bits + int(codes[i + 1] >> low_bits);
+      writer.put((low_part(codes[i], low_bits) << 1 | 1) << one |
+                     (low_part(codes[i + 1], low_bits) << 1 | 1) << both,
+                 both + 1 + low_bits);
+    }
+    for (std::size_t i = 0; !goes_in_pairs && i < count; ++i) {
       const auto quotient = static_cast<int>(codes[i] >> low_bits);
       const std::uint64_t tail = low_part(codes[i], low_bits) << 1 | 1;
       if (quotient + low_bits < 56) {
@@ -86,6 +94,13 @@ void rice_encode(Span<std::int64_t> values, Span<std::int64_t> previous,
   }
   writer.put(0, 7);
   bytes.insert(bytes.end(), piece, writer.next);
+}
+
+}  // namespace
+
+void rice_encode(Span<std::int64_t> values, Span<std::int64_t> previous,
+                 Array<std::uint8_t>& bytes) {
+  with_best_simd([&] { encode(values, previous, bytes); });
 }
 
 Array<std::int64_t> rice_decode(Span<std::uint8_t> bytes, std::size_t count,

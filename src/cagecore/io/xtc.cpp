@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "cagecore/base/bits.hpp"
 #include "cagecore/base/simd.hpp"
 
 namespace cagecore {
@@ -26,14 +27,8 @@ constexpr std::uint32_t step_sizes[most_bits - fewest_bits + 1] = {
 
 [[noreturn]] void refuse() { throw Error("its compressed positions do not add up"); }
 
-int bit_length(std::uint64_t value) {
-  int bits = 0;
-  for (; value != 0; value >>= 1) ++bits;
-  return bits;
-}
-
 // Of the product of three numbers below 2^24.
-int bit_length(const Triple& factors) {
+int bits_of_product(const Triple& factors) {
   const std::uint64_t two = std::uint64_t{factors[0]} * factors[1];
   const std::uint64_t high = (two >> 24) * factors[2] + ((two & 0xffffff) * factors[2] >> 24);
   return high != 0 ? 24 + bit_length(high) : bit_length(two * factors[2]);
@@ -138,7 +133,7 @@ Array<Vec3> decode(std::string_view bytes, std::size_t n_atoms, const XtcPacking
   }
   if (n_atoms / 4 > bytes.size()) refuse();
   // An atom's three numbers are packed as one, unless one of them needs over 24 bits.
-  const int full_bits = (sizes[0] | sizes[1] | sizes[2]) >> 24 ? 0 : bit_length(sizes);
+  const int full_bits = (sizes[0] | sizes[1] | sizes[2]) >> 24 ? 0 : bits_of_product(sizes);
   const float unit = 1 / packing.precision;
   auto to_point = [unit](const Triple& atom) {
     auto along = [&](int axis) -> double {

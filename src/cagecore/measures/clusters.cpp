@@ -67,7 +67,8 @@ void ClusterMembers::list(Index cluster) {
   std::size_t n_found = 0;
   auto is_new = [cluster](Index& met_in) { return std::exchange(met_in, cluster) != cluster; };
   for (const Index cage : clusters_.cages[cluster]) {
-    found.resize(std::max(found.size(), n_found + cages_.surfaces.vertices[cage].size()));
+    const std::size_t room = n_found + cages_.surfaces.vertices[cage].size();
+    if (found.size() < room) found.resize(2 * room);
     for (const Node vertex : cages_.surfaces.vertices[cage]) {
       found[n_found] = {vertex, cage};
       n_found += is_new(water_met_in_[vertex.water]);

@@ -11,7 +11,7 @@ namespace {
 constexpr double bin_width = 0.25, sigma = 2;
 constexpr int most_bins = 100'000;
 // A face is a front if, so far beyond it, water has this share of its greatest density.
-constexpr double beyond = 5, liquid_share = 0.3;
+constexpr double liquid_depth = 5, liquid_share = 0.3;
 
 // Round a circle.
 class Bins {
@@ -39,14 +39,14 @@ class Bins {
 };
 
 // The bins from `begin` up to `end`, which may be past the last.
-struct Stretch {
+struct SolidStretch {
   int begin = 0, end = 0;
   double sum = 0;
 };
 
 // Of the positive values, starting from a bin that has none.
-Stretch largest_stretch(Bins& excess, int start) {
-  Stretch best, now;
+SolidStretch largest_stretch(Bins& excess, int start) {
+  SolidStretch best, now;
   for (int i = start + 1; i <= start + excess.size(); ++i) {
     if (excess[i] > 0) {
       now = {now.sum > 0 ? now.begin : i, i + 1, now.sum + excess[i]};
@@ -81,14 +81,15 @@ SolidSlab find_slab(const Frame& frame, Span<std::uint8_t> solid, int axis) {
   int start = 0;
   while (start < count && excess[start] > 0) ++start;
   if (start == count) return {slabs.width(), {}};
-  const Stretch found = largest_stretch(excess, start);
+  const SolidStretch found = largest_stretch(excess, start);
   if (found.sum == 0) return {};
   // In bins, between the middles of a bin and the next.
   auto crossing = [&](int i) { return i + 0.5 + excess[i] / (excess[i] - excess[i + 1]); };
   const double faces[2] = {crossing(found.begin - 1), crossing(found.end - 1)};
   SolidSlab slab{(faces[1] - faces[0]) * step, {}};
   for (const int side : {0, 1}) {
-    if (all[int(faces[side] + (side ? 1 : -1) * beyond / step)] < liquid_share * peak) continue;
+    if (all[int(faces[side] + (side ? 1 : -1) * liquid_depth / step)] < liquid_share * peak)
+      continue;
     slab.fronts.push_back(slabs.position_of(std::fmod(faces[side], count) / bins_across));
   }
   return slab;

@@ -2,9 +2,10 @@
 
 #include <numeric>
 
+#include "cagecore/base/simd.hpp"
+#include "cagecore/cages/face_lanes.hpp"
 #include "cagecore/cages/interior.hpp"
 #include "cagecore/cages/listing.hpp"
-#include "cagecore/geometry/point_tiles.hpp"
 #include "cagecore/measures/measure.hpp"
 
 namespace cagecore {
@@ -38,7 +39,11 @@ class OccupantSearch {
     const Vec3 centre = frame_.box.wrap(body_.centre());
     const double radius = body_.radius();
     if (!guest_of_.empty()) with_best_simd([&] { find_guests(centre, radius, out); });
-    find_waters(cage, centre, radius, out.waters.values);
+    // Mostly the sphere round a cage has only its own waters, and to count them is quick.
+    const bool has_additive = cages_.types[cages_.type_of[cage]].has_additive;
+    if (has_additive || near_waters_.count_at_most(centre, radius) != body_.points().size()) {
+      find_waters(cage, centre, radius, out.waters.values);
+    }
     for (Ragged<Index>* rows : {&out.guests, &out.waters, &out.adsorbed}) end_sorted_row(*rows);
   }
 
@@ -50,15 +55,17 @@ class OccupantSearch {
     for (const auto& [node, vector] : near_guests_(centre, std::max(furthest, radius))) {
       const Index guest = guest_of_[node.water];
       if (std::binary_search(additives.begin(), additives.end(), guest)) continue;
-      if (norm2(vector) < radius * radius && interior_.contains(vector)) {
+      if (norm2(vector) < radius * radius &&
+          (norm2(vector) < inscribed2_ || interior_.contains(vector))) {
         out.guests.values.push_back(guest);
         continue;
       }
       if (frame_.is_ion(guest)) continue;
-      auto holds_it = [at = vector](Vec3 site) {
-        return norm2(at - site) <= adsorption_reach * adsorption_reach;
-      };
-      if (sites_.count(holds_it) > 0) out.adsorbed.values.push_back(guest);
+      Lanes nearest = Lanes::all(INFINITY);
+      for (const Vec3Lanes& some : sites_)
+        nearest = min(nearest, norm2(Vec3Lanes::all(vector) - some));
+      const Lanes is_far = is_below(Lanes::all(adsorption_reach * adsorption_reach), nearest);
+      if (sum_of(is_far) < Lanes::size) out.adsorbed.values.push_back(guest);
     }
   }
 
@@ -77,25 +84,33 @@ class OccupantSearch {
     }
   }
 
-  // Returns how far the furthest is from the cage's centre.
+  // Returns how far the furthest is from the cage's centre. It finds the inscribed sphere too.
   double place_adsorption_sites() {
-    normals_.clear();
-    points_.clear();
-    for (const Span<Local> face : body_.faces()) {
-      Vec3 normal{0, 0, 0};
-      Local from = face.back();
-      for (const Local to : face)
-        normal += cross(body_.points()[std::exchange(from, to)], body_.points()[to]);
-      normals_.emplace_back() = normal;
-      points_.emplace_back() = body_.face_centre(face);
+    sites_.clear();
+    Lanes furthest2{}, inscribed2 = Lanes::all(INFINITY);
+    for_each_face_lanes(body_, [&](const FaceLanes& faces) {
+      Vec3Lanes normals{};
+      Lanes least_cone = Lanes::all(INFINITY), largest2{};
+      int k = 0;
+      faces.for_each_triangle([&](const Vec3Lanes& triangle) {
+        normals = normals + triangle;
+        const Lanes lesser = min(least_cone, dot(faces.centres, triangle));
+        least_cone = if_below(Lanes::all(k++), faces.sizes, lesser, least_cone);
+        largest2 = max(largest2, norm2(triangle));
+      });
+      // No triangle's plane is nearer than this. It is 0 if one faces inwards.
+      inscribed2 = min(inscribed2,
+                       if_below(Lanes{}, least_cone, least_cone * least_cone / largest2, Lanes{}));
+      sites_.push_back(faces.centres + unit(normals) * Lanes::all(adsorption_height));
+      furthest2 = max(furthest2, norm2(sites_.back()));
+    });
+    double most = 0;
+    inscribed2_ = INFINITY;
+    for (int i = 0; i < Lanes::size; ++i) {
+      most = std::max(most, furthest2[i]);
+      inscribed2_ = std::min(inscribed2_, cages_.are_cups ? 0 : 0.999 * inscribed2[i]);
     }
-    double furthest = 0;
-    for (std::size_t i = 0; i < points_.size(); ++i) {
-      points_[i] += unit(normals_[i]) * adsorption_height;
-      furthest = std::max(furthest, norm2(points_[i]));
-    }
-    sites_.assign(points_);
-    return std::sqrt(furthest);
+    return std::sqrt(most);
   }
 
   const Cages& cages_;
@@ -104,8 +119,8 @@ class OccupantSearch {
   BallQuery near_guests_, near_waters_;
   Polyhedron body_;
   Interior interior_;
-  Array<Vec3> normals_, points_;  // for each face
-  PointTiles sites_;              // of adsorption
+  Array<Vec3Lanes> sites_;  // of adsorption
+  double inscribed2_ = 0;   // the squared radius of a ball that is surely inside
   // A cage and one of its waters. Most hits are those, and are found here without a search.
   std::vector<std::pair<Index, Index>> walls_{1024, {no_index, no_index}};
 };

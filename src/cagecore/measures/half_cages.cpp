@@ -6,13 +6,19 @@
 namespace cagecore {
 namespace {
 
-// A cage that has all the waters of a ring, and the shift that puts the ring on it.
-struct Membership {
-  Index cage;
-  Shift shift;
+// For each water or ring: the cages that have all of it, each with the shift that puts it there.
+struct Memberships {
+  Ragged<Node> rows;  // with four spare values
 
-  bool operator==(const Membership& other) const {
-    return cage == other.cage && shift == other.shift;
+  bool has(Index row, Node wanted) const {
+    const Span<Node> own = rows[row];
+    bool found = false;
+    auto look_at = [&](std::size_t i) {
+      found |= (own[i].key() == wanted.key()) & (i < own.size());
+    };
+    look_at(0), look_at(1), look_at(2), look_at(3);
+    for (std::size_t i = 4; i < own.size(); ++i) look_at(i);
+    return found;
   }
 };
 
@@ -33,38 +39,42 @@ Ragged<Node> vertices_among(const Sites& sites, const Cages& cages) {
   return vertices;
 }
 
-// For each ring, the cages that have all its waters.
-Ragged<Membership> find_cages_of_rings(Run& run, const Rings& rings, const Ragged<Node>& cages) {
-  const Ragged<Membership> of_waters = group_by_row<Membership>(
-      run, rings.sites().size(), cages.size(), [&](Index cage, auto visit) {
-        for (const Node vertex : cages[cage]) visit(vertex.water, Membership{cage, vertex.shift});
-      });
-  Ragged<Membership> of_rings;
-  collect_each(run, even_blocks(rings.size()), of_rings, [&](Index ring, Ragged<Membership>& out) {
+Memberships find_cages_of_rings(Run& run, const Rings& rings, const Ragged<Node>& cages) {
+  auto vertices = [&](Index cage, auto visit) {
+    for (const Node vertex : cages[cage]) visit(vertex.water, Node{cage, vertex.shift});
+  };
+  const std::size_t n_waters = rings.sites().size();
+  const Memberships of_waters{group_by_row<Node>(run, n_waters, cages.size(), vertices, 4)};
+  // A bit for each cage, modulo 64, rules out nearly all that lack a ring.
+  Array<std::uint64_t> masks(n_waters, 0);
+  RowDealer(run, n_waters, cages.size(), vertices).deal([&](Index water, Node cage) {
+    masks[water] |= std::uint64_t{1} << cage.water % 64;
+  });
+  Ragged<Node> of_rings;
+  collect_each(run, even_blocks(rings.size()), of_rings, [&](Index ring, Ragged<Node>& out) {
     const Span<Corner> corners = rings.corners[ring];
+    std::uint64_t mask = ~std::uint64_t{0};
+    for_each_padded(corners.size(), [&](std::size_t i) { mask &= masks[corners[i].water]; });
     // A ring's first water has no shift.
-    for (const Membership first : of_waters[corners[0].water]) {
-      auto is_on_cage = [&](const Corner& corner) {
-        const Span<Membership> own = of_waters[corner.water];
-        const Membership wanted{first.cage, corner.node().moved(first.shift).shift};
-        return std::find(own.begin(), own.end(), wanted) != own.end();
-      };
-      if (std::all_of(corners.begin() + 1, corners.end(), is_on_cage)) out.values.push_back(first);
+    for (const Node cage : mask ? of_waters.rows[corners[0].water] : Span<Node>()) {
+      if (!(mask >> cage.water % 64 & 1)) continue;
+      bool has_all = true;
+      for_each_padded(corners.size(), [&](std::size_t i) {
+        has_all &= of_waters.has(corners[i].water, cage.moved(corners[i].shift));
+      });
+      if (has_all) out.values.push_back(cage);
     }
     out.end_row();
   });
-  return of_rings;
+  of_rings.values.resize(of_rings.values.size() + 4, Node{});
+  return {std::move(of_rings)};
 }
 
 // Whether some cage has all the waters of a cup, whose bottom has no shift.
-bool is_in_a_cage(Span<PlacedRing> cup, const Ragged<Membership>& of_rings) {
-  for (const Membership bottom : of_rings[cup[0].ring]) {
-    auto is_on_cage = [&](PlacedRing face) {
-      const Span<Membership> own = of_rings[face.ring];
-      const Membership wanted{bottom.cage, Shift(face.shift + bottom.shift)};
-      return std::find(own.begin(), own.end(), wanted) != own.end();
-    };
-    if (std::all_of(cup.begin() + 1, cup.end(), is_on_cage)) return true;
+bool is_in_a_cage(Span<PlacedRing> cup, const Memberships& of_rings) {
+  for (const Node cage : of_rings.rows[cup[0].ring]) {
+    auto has = [&](PlacedRing face) { return of_rings.has(face.ring, cage.moved(face.shift)); };
+    if (std::all_of(cup.begin() + 1, cup.end(), has)) return true;
   }
   return false;
 }
@@ -77,21 +87,27 @@ void record_half_cages(Run& run, const MeasureInput& input, Record& out) {
   const bool are_stored = found.sites.get() != &rings.sites();
   const Ragged<Node> of_stored = are_stored ? vertices_among(rings.sites(), found) : Ragged<Node>();
   const Ragged<Node>& cages = are_stored ? of_stored : found.surfaces.vertices;
-  const Ragged<Membership> of_rings = find_cages_of_rings(run, rings, cages);
+  const Memberships of_rings = find_cages_of_rings(run, rings, cages);
   const Ragged<PlacedRing> cups = list_cups(run, rings, 0, [&](Span<PlacedRing> cup) {
     int curvature = 0;
     for (const PlacedRing face : cup) curvature += 6 - int(rings.corners[face.ring].size());
     return curvature > 0 && input.owns_ring(cup[0].ring) && !is_in_a_cage(cup, of_rings);
   });
-  std::map<CageType, double> counts;
+  std::unordered_map<std::uint64_t, double> counts;  // by the faces of each size, in four bits
   for (std::size_t cup = 0; cup < cups.size(); ++cup) {
-    CageType type;
-    for (const PlacedRing face : cups[cup]) ++type.faces[rings.corners[face.ring].size()];
-    ++counts[type];
+    std::uint64_t faces = 0;
+    for (const PlacedRing face : cups[cup])
+      faces += std::uint64_t{1} << 4 * rings.corners[face.ring].size();
+    ++counts[faces];
   }
   out.add_count("half_cages", cups.size());
   Record& types = out.object("half_cage_types", Record::Order::by_name);
-  for (const auto& [type, count] : counts) types.add_count(type.name(), count);
+  for (const auto& [faces, count] : counts) {
+    CageType type;
+    for (std::size_t size = 0; size < type.faces.size(); ++size)
+      type.faces[size] = faces >> 4 * size & 15;
+    types.add_count(type.name(), count);
+  }
 }
 
 }  // namespace cagecore

@@ -1,5 +1,6 @@
 #include "cagecore/measures/ice.hpp"
 
+#include "cagecore/geometry/row_lanes.hpp"
 #include "cagecore/measures/harmonics.hpp"
 #include "cagecore/measures/ice_cages.hpp"
 #include "cagecore/measures/water_report.hpp"
@@ -11,22 +12,24 @@ namespace {
 // included, and an interfacial water needs the support of a neighbour. By the caller's numbering.
 Array<Chill> classify_by_paper(Run& run, const Bonds& pairs, Span<FourNearest> nearest) {
   const std::size_t n = nearest.size();
-  auto count_of = [&](std::size_t site) { return std::min(int(pairs.darts[site].size()), 4); };
-  Array<Harmonics<3>> q3(n);
-  run.loop(n, [&](std::size_t site) {
-    Harmonics<3> sum{};
-    for (int k = 0; k < count_of(site); ++k) sum.add(nearest[site].directions[k]);
-    const double length = std::sqrt(sum.dot(sum));
-    sum *= length > 0 ? 1 / length : NAN;
-    q3[site] = sum;
+  Array<UnitQ3> q3(n);
+  for_each_tile<Lanes::size>(run, n, [&](Tile tile) {
+    const RowLanes rows(pairs.darts.offsets, tile);
+    Harmonics<3> sums;
+    for (Index k = 0; k < 4; ++k) {
+      const auto each = Vec3Lanes::of([&](int i) { return nearest[tile[i]].directions[k]; });
+      sums.add(each * rows.have(k), rows.have(k));
+    }
+    store_unit(sums, tile, q3);
   });
-  struct Tally {
+  struct BondTally {
     std::uint8_t staggered, eclipsed;
   };
-  Array<Tally> tallies(n);
-  run.loop(n, [&](std::size_t site) {
-    Tally tally{0, 0};
-    for (int k = 0; k < 4 && count_of(site) == 4; ++k) {
+  Array<BondTally> tallies(n);
+  for_each_tile<1>(run, n, [&](Tile tile) {
+    const Index site = tile.first;
+    BondTally tally{0, 0};
+    for (int k = 0; k < 4 && pairs.darts[site].size() >= 4; ++k) {
       const double c = q3[site].dot(q3[nearest[site].sites[k]]);
       tally.staggered += c <= -0.8;
       tally.eclipsed += (c >= -0.35) & (c <= 0.25);

@@ -70,17 +70,39 @@ class Coder {
 
   // Also fills in the cage's part of Isomers::beyond.
   std::shared_ptr<const Topology> operator()(Index cage, std::uint8_t* beyond) {
-    // The commonest cage can be put together in only one way.
-    const std::size_t size = cages_.surfaces.packed_faces[cage].size();
-    const bool is_512 = cages_.kinds[cage] == Kind::sec && size == 12 * (1 + 5) &&
-                        cages_.types[cages_.type_of[cage]].faces[5] == 12;
-    if (!is_512) return identify(cage, beyond);
-    if (!dodecahedron_) return dodecahedron_ = identify(cage, beyond);
+    // The commonest cages, 5^12 with no, two or three hexagons, can each be put together in only
+    // one way, and their hexagons do not touch.
+    const auto& faces = cages_.types[cages_.type_of[cage]].faces;
+    const std::size_t n_hexagons = faces[6], size = cages_.surfaces.packed_faces[cage].size();
+    const bool is_known = cages_.kinds[cage] == Kind::sec && !cages_.are_cups && faces[5] == 12 &&
+                          n_hexagons <= 3 && size == 12 * (1 + 5) + n_hexagons * (1 + 6) &&
+                          cages_.surfaces.vertices[cage].size() == 20 + 2 * n_hexagons;
+    if (!is_known) return identify(cage, beyond);
+    std::shared_ptr<const Topology>& known = fullerenes_[n_hexagons];
+    if (!known) return known = identify(cage, beyond);
     std::fill_n(beyond, size, 5);
-    return dodecahedron_;
+    if (n_hexagons > 0) mark_hexagons(cage, beyond);
+    return known;
   }
 
  private:
+  // A pentagon's edge has a hexagon beyond it if both its ends are on that hexagon.
+  void mark_hexagons(Index cage, std::uint8_t* beyond) const {
+    std::uint8_t hexagon_at[26] = {}, bit = 1;
+    for (const Span<Local> face : cages_.surfaces.faces(cage)) {
+      if (face.size() != 6) continue;
+      for (int i = 0; i < 6; ++i) hexagon_at[face[i]] = bit;
+      bit *= 2;
+    }
+    for (const Span<Local> face : cages_.surfaces.faces(cage)) {
+      for (int i = 0; i < 5; ++i) {
+        const bool is_on_one = hexagon_at[face[i]] & hexagon_at[face[(i + 1) % 5]];
+        beyond[1 + i] += is_on_one & (face.size() == 5);
+      }
+      beyond += 1 + face.size();
+    }
+  }
+
   std::shared_ptr<const Topology> identify(Index cage, std::uint8_t* beyond) {
     map_.load(cages_.surfaces, cage);
     choose_starts(beyond);
@@ -161,7 +183,7 @@ class Coder {
   }
 
   const Cages& cages_;
-  std::shared_ptr<const Topology> dodecahedron_;
+  std::shared_ptr<const Topology> fullerenes_[4];  // by their hexagons
   SurfaceMap map_;
   Array<Index> turn_[2];  // the next half-edge round a vertex, one way and the other
   Array<Index> pairs_;    // the sizes of the faces on each half-edge's two sides, as one number

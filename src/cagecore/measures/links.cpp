@@ -35,17 +35,17 @@ void list_faces(const Cages& cages, Index cage, Index number, FaceOfCage* faces)
   const Span<Node> vertices = cages.surfaces.vertices[cage];
   for (const Span<Local> face : cages.surfaces.faces(cage)) {
     Key least = std::numeric_limits<Key>::max();  // a vertex's key, above its corner
-    for (std::size_t i = 0; i < face.size(); ++i) {
+    for_each_padded(face.size(), [&](std::size_t i) {
       least = std::min(least, vertices[face[i]].key() * 16 + Key(i));
-    }
+    });
     const auto lowest = static_cast<std::uint8_t>(least & 15);
     const Node origin = vertices[face[lowest]];
-    auto hash = [&](Local vertex) { return mix_bits(vertices[vertex].key() - origin.shift + 1); };
-    std::uint64_t signature = 0, from = hash(face.back());
-    for (const Local vertex : face) {
-      const std::uint64_t to = hash(vertex);
-      signature += mix_bits(std::exchange(from, to) ^ to);
-    }
+    auto key = [&](Local vertex) { return std::uint64_t(vertices[vertex].key() - origin.shift); };
+    std::uint64_t signature = 0, from = key(face.back());
+    for_each_padded(face.size(), [&](std::size_t i) {
+      const std::uint64_t to = key(face[i]), low = std::min(from, to), high = from ^ to ^ low;
+      signature += mix_bits(low * 0x9e3779b97f4a7c15 + high) * (std::exchange(from, to) != to);
+    });
     const auto start = Index(face.begin() - cages.surfaces.packed_faces.values.data());
     faces[number] = {origin.water, origin.shift, std::uint8_t(face.size()), lowest, signature, cage,
                      number,       start};

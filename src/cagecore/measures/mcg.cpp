@@ -9,7 +9,7 @@ namespace cagecore {
 namespace {
 
 // Each order parameter's key, and the links that it asks of a guest.
-constexpr std::array<std::pair<const char*, Index>, 2> levels{{{"mcg", 1}, {"mcg3", 3}}};
+constexpr std::array<std::pair<const char*, Index>, 2> mcg_levels{{{"mcg", 1}, {"mcg3", 3}}};
 
 // Lists the pairs of guests that have enough waters between them.
 class GuestLinker {
@@ -162,14 +162,14 @@ class JoinedSets {
 };
 
 struct JoinedMcg : Carried {
-  std::array<JoinedSets, levels.size()> of_level;
+  std::array<JoinedSets, mcg_levels.size()> of_level;
   bool has_guests = false;
 
   void finish(Record& record) override {
     Record& out = record.object("order");
-    for (std::size_t i = 0; i < levels.size(); ++i) {
+    for (std::size_t i = 0; i < mcg_levels.size(); ++i) {
       of_level[i].finish();
-      const char* key = levels[i].first;
+      const char* key = mcg_levels[i].first;
       has_guests ? out.add_count(key, of_level[i].largest) : out.set_real(key, NAN);
     }
   }
@@ -200,7 +200,7 @@ GuestLinks find_guest_links(Run& run, Neighbours& neighbours, const McgLimits& l
 }
 
 void record_mcg(Run& run, const GuestLinks& links, Span<std::uint8_t> chosen, Record& out) {
-  for (const auto& level : levels) {
+  for (const auto& level : mcg_levels) {
     if (!links.has_guests) {
       out.set_real(level.first, NAN);
       continue;
@@ -215,8 +215,8 @@ void record_mcg(Run& run, const GuestLinks& links, Span<std::uint8_t> chosen, Re
 void add_block_to_mcg(Run& run, const GuestLinks& links, const MeasureInput& input) {
   JoinedMcg& joined = input.block->whole.carry<JoinedMcg>();
   joined.has_guests |= links.has_guests;
-  for (std::size_t i = 0; i < levels.size(); ++i) {
-    joined.of_level[i].add_block(run, links, input, levels[i].second);
+  for (std::size_t i = 0; i < mcg_levels.size(); ++i) {
+    joined.of_level[i].add_block(run, links, input, mcg_levels[i].second);
   }
 }
 

@@ -1,5 +1,6 @@
 #include "cagecore/measures/network_order.hpp"
 
+#include "cagecore/geometry/row_lanes.hpp"
 #include "cagecore/measures/half_cages.hpp"
 #include "cagecore/measures/water_clusters.hpp"
 #include "cagecore/measures/water_report.hpp"
@@ -24,32 +25,36 @@ Array<Index> count_planar_chains(Run& run, const Bonds& pairs) {
   const Ragged<Dart>& darts = pairs.darts;
   const double least_cosine2 = cos_degrees(35) * cos_degrees(35);
   Array<Vec3> vectors(darts.offsets.back());
-  run.loop(darts.size(), [&](std::size_t j) {
-    for (Index i = darts.offsets[j]; i < darts.offsets[j + 1]; ++i) {
-      vectors[i] = pairs.sites->vector(Index(j), darts.values[i].water, darts.values[i].shift);
-    }
+  run.loop(vectors.size(), [&](std::size_t i) {
+    const Dart dart = darts.values[i];
+    vectors[i] = pairs.sites->vector(pairs.origin(Index(i)), dart.water, dart.shift);
   });
-  // The lower dart of a pair counts for both. The pair itself has a normal of zero, and so is in
+  // The first dart of a pair counts for both. The pair itself has a normal of zero, and so is in
   // no chain twice.
+  const Array<Index> firsts = first_darts(run, pairs);
   Array<Index> on_dart(vectors.size()), counts(darts.size());
-  run.loop(darts.size(), [&](std::size_t j) {
-    for (Index out = darts.offsets[j]; out < darts.offsets[j + 1]; ++out) {
-      const Index k = darts.values[out].water, back = pairs.dart(k, darts.values[out].back);
-      if (back < out) continue;
-      std::array<Vec3, max_bonds> normals;
-      const std::size_t n_far = darts[k].size();
-      for (std::size_t l = 0; l < n_far; ++l) {
-        normals[l] = cross(vectors[out], vectors[darts.offsets[k] + l]);
+  for_each_tile<Lanes::size>(run, firsts.size(), [&](Tile tile) {
+    const RowLanes tails(darts.offsets, [&](int i) { return pairs.origin(firsts[tile[i]]); });
+    const RowLanes heads(darts.offsets, [&](int i) { return darts.values[firsts[tile[i]]].water; });
+    const Vec3Lanes axis = Vec3Lanes::of([&](int i) { return vectors[firsts[tile[i]]]; });
+    auto normal = [&](const RowLanes& rows, Index k) {
+      const auto each = Vec3Lanes::of([&](int i) { return vectors[rows.place(i, k)]; });
+      return cross(axis, each) * rows.have(k);
+    };
+    Vec3Lanes far[max_bonds];
+    Lanes far_lengths2[max_bonds], count{};
+    for (Index l = 0; l < heads.longest; ++l) far_lengths2[l] = norm2(far[l] = normal(heads, l));
+    for (Index k = 0; k < tails.longest; ++k) {
+      const Vec3Lanes near = normal(tails, k);
+      const Lanes least = norm2(near) * least_cosine2;
+      for (Index l = 0; l < heads.longest; ++l) {
+        const Lanes along = dot(near, far[l]);
+        count +=
+            if_below(along * along, least * far_lengths2[l], Lanes{}, is_below(Lanes{}, along));
       }
-      Index count = 0;
-      for (Index i = darts.offsets[j]; i < darts.offsets[j + 1]; ++i) {
-        const Vec3 near = cross(vectors[out], vectors[i]);
-        for (std::size_t l = 0; l < n_far; ++l) {
-          const double along = dot(near, normals[l]);
-          count += (along > 0) & (along * along >= least_cosine2 * norm2(near) * norm2(normals[l]));
-        }
-      }
-      on_dart[out] = on_dart[back] = count;
+    }
+    for (int i = 0; i < Lanes::size; ++i) {
+      on_dart[firsts[tile[i]]] = on_dart[pairs.reverse(firsts[tile[i]])] = Index(int(count[i]));
     }
   });
   run.loop(darts.size(), [&](std::size_t j) {
@@ -94,16 +99,20 @@ void record_bonds(const MeasureInput& input, WaterReport& report, Record& out) {
 void record_rings(const MeasureInput& input, WaterReport& report, Record& out) {
   const Rings& rings = input.rings;
   const std::size_t n_waters = input.table.frame().oxygens.size();
-  std::array<double, max_ring_size + 1> corners{};  // that are owned, by the size of the ring
+  const bool has_all = !input.owned && n_waters == rings.sites().size();
+  std::array<std::size_t, max_ring_size + 1> corners{};  // that are owned, by the size of the ring
   for (std::size_t ring = 0; ring < rings.size(); ++ring) {
-    for (const Corner& corner : rings.corners[ring]) {
-      const Index water = rings.sites().order[corner.water];
-      if (rings.has_chord[ring] || water >= n_waters) continue;
-      corners[rings.corners[ring].size()] += input.owns_water(water);
+    const Span<Corner> own = rings.corners[ring];
+    std::size_t count = own.size();
+    for (std::size_t i = 0; i < own.size() && !has_all; ++i) {
+      const Index water = rings.sites().order[own[i].water];
+      count -= water >= n_waters || !input.owns_water(water);
     }
+    corners[own.size()] += rings.has_chord[ring] ? 0 : count;
   }
   double shares = 0;
-  for (int size = min_ring_size; size <= max_ring_size; ++size) shares += corners[size] / size;
+  for (int size = min_ring_size; size <= max_ring_size; ++size)
+    shares += double(corners[size]) / size;
   if (report.needs("rings")) report.add("rings", count_rings_through(rings, n_waters));
   out.add_mean("rings_per_water", shares, input.n_owned_waters());
 }

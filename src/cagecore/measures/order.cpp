@@ -3,7 +3,7 @@
 #include <array>
 #include <numeric>
 
-#include "cagecore/base/simd.hpp"
+#include "cagecore/geometry/row_lanes.hpp"
 #include "cagecore/measures/harmonics.hpp"
 #include "cagecore/measures/measure.hpp"
 #include "cagecore/measures/profile.hpp"
@@ -11,116 +11,94 @@
 namespace cagecore {
 namespace {
 
-double angular_order(Span<Vec3> directions) {
-  double sum = 0, pairs = 0;
-  for (std::size_t i = 0; i < directions.size(); ++i) {
-    for (std::size_t j = 0; j < i; ++j, ++pairs) {
-      const double cosine = dot(directions[i], directions[j]);
-      const double deviation = cosine * std::abs(cosine) + 1.0 / 9;
-      sum += deviation * deviation;
+// For each dart, cos 3φ of the H-O···O-H torsion, which takes on each water the hydrogen further
+// from the other oxygen.
+Array<double> find_torsions(Run& run, const Bonds& pairs, Span<Vec3> arms) {
+  const Sites& sites = *pairs.sites;
+  const SiteLanes lanes(sites);
+  const Array<Index> firsts = first_darts(run, pairs);
+  Array<double> torsions(2 * pairs.size());
+  for_each_tile<Lanes::size>(run, firsts.size(), [&](Tile tile) {
+    Index backs[Lanes::size], tails[Lanes::size];
+    Dart darts[Lanes::size];
+    for (int i = 0; i < Lanes::size; ++i) {
+      darts[i] = pairs.darts.values[firsts[tile[i]]];
+      backs[i] = pairs.dart(darts[i].water, darts[i].back);
+      tails[i] = pairs.darts.values[backs[i]].water;
     }
-  }
-  return pairs > 0 ? sum / pairs : NAN;
+    const Vec3Lanes axis = lanes.images([&](int i) { return darts[i]; }) -
+                           Vec3Lanes::of([&](int i) { return sites.positions[tails[i]]; });
+    auto further_arm = [&](auto water_of, const Vec3Lanes& other) {
+      const auto first = Vec3Lanes::of([&](int i) { return arms[2 * std::size_t{water_of(i)}]; });
+      const auto last =
+          Vec3Lanes::of([&](int i) { return arms[2 * std::size_t{water_of(i)} + 1]; });
+      return if_below(norm2(first - other), norm2(last - other), last, first);
+    };
+    const Vec3Lanes near = cross(axis, further_arm([&](int i) { return tails[i]; }, axis));
+    const Vec3Lanes far =
+        cross(axis, further_arm([&](int i) { return darts[i].water; }, Vec3Lanes{} - axis));
+    const Lanes lengths2 = norm2(near) * norm2(far);
+    const Lanes cosine = if_below(Lanes{}, lengths2, dot(near, far) / sqrt(lengths2), Lanes{});
+    const Lanes order = (cosine * 4 * cosine - 3) * cosine;
+    for (int i = 0; i < Lanes::size; ++i) torsions[firsts[tile[i]]] = torsions[backs[i]] = order[i];
+  });
+  return torsions;
 }
 
-// The H-O···O-H torsion φ, taking on each water the hydrogen further from the other oxygen.
-struct Torsion {
-  double product, lengths2;  // of the normals to its two planes
-
-  // From the two waters' O-H vectors and the vector from one oxygen to the other.
-  static Torsion of(const Vec3* mine, const Vec3* theirs, Vec3 axis) {
-    const Vec3 near = mine[norm2(mine[1] - axis) > norm2(mine[0] - axis)];
-    const Vec3 far = theirs[norm2(theirs[1] + axis) > norm2(theirs[0] + axis)];
-    const Vec3 first = cross(axis, near), second = cross(axis, far);
-    return {dot(first, second), norm2(first) * norm2(second)};
-  }
-
-  // cos 3φ
-  double order() const {
-    const double cosine = lengths2 > 0 ? product / std::sqrt(lengths2) : 0;
-    return (4 * cosine * cosine - 3) * cosine;
-  }
-};
-
 void measure_waters(Run& run, Neighbours& neighbours, OrderParameters& order) {
-  const Frame& frame = neighbours.frame();
   const Bonds& pairs = *neighbours.within_cutoff(run);
   const Sites& sites = *pairs.sites;
+  const Dart* const darts = pairs.darts.values.data();
   const std::size_t n = sites.size();
+  const Span<Vec3> arms = neighbours.arms(run);
+  const Array<double> torsions = arms.empty() ? Array<double>() : find_torsions(run, pairs, arms);
   order.f3.resize(n);
-  order.f4.resize(frame.hydrogens.empty() ? 0 : n);
+  order.f4.resize(arms.empty() ? 0 : n);
   order.n_neighbours.resize(n);
   order.chill.resize(n);
-  auto vector = [&](std::size_t water, const Dart& dart) {
-    return sites.position(dart.water, dart.shift) - sites.positions[water];
-  };
-  const Span<Vec3> arms = neighbours.arms(run);
-  Array<Harmonics<3>> q3(n);
-  Array<double> lengths(n), torsions(arms.empty() ? 0 : pairs.darts.values.size());
-  // Square roots and divisions overlap only in a flat loop, so each step takes a block of waters.
-  const Blocks blocks = even_blocks(n, 256);
-  auto measure_block = [&](std::size_t block) {
-    const Index begin = blocks[block], end = blocks[block + 1];
-    const Index* const offsets = pairs.darts.offsets.data();
-    const Index first = offsets[begin], count = offsets[end] - first;
-    const Dart* const darts = &pairs.darts.values[first];
-    Array<Vec3> vectors(count);
-    // A torsion is the same from both its ends, so the lower water works it out for both.
-    Array<std::pair<Index, Index>> upward(count + 1);  // a water and one of its darts
-    std::size_t n_upward = 0;
-    for (Index water = begin; water < end; ++water) {
-      for (Index k = offsets[water] - first; k < offsets[water + 1] - first; ++k) {
-        vectors[k] = vector(water, darts[k]);
-        upward[n_upward] = {water, k};
-        n_upward += darts[k].water >= water;
+  Array<UnitQ3> q3(n);
+  const SiteLanes lanes(sites);
+  for_each_tile<Lanes::size>(run, n, [&](Tile tile) {
+    const RowLanes rows(pairs.darts.offsets, tile);
+    const Vec3Lanes here = lanes.at(tile);
+    Vec3Lanes directions[max_bonds];
+    Harmonics<3> sums;
+    Lanes f3{}, f4{};
+    for (Index k = 0; k < rows.longest; ++k) {
+      const Lanes counts = rows.have(k);
+      const Vec3Lanes there = lanes.images([&](int i) { return darts[rows.place(i, k)]; });
+      sums.add(directions[k] = unit(there - here) * counts, counts);
+      for (Index j = 0; j < k; ++j) {
+        const Lanes cosine = dot(directions[k], directions[j]);
+        const Lanes deviation = cosine * abs(cosine) + 1.0 / 9;
+        f3 += deviation * deviation * counts;
       }
+      if (!arms.empty())
+        f4 += Lanes::of([&](int i) { return torsions[rows.place(i, k)]; }) * counts;
     }
-    upward.resize(arms.empty() ? 0 : n_upward);
-    Array<Torsion> angles(upward.size());
-    Array<double> orders(upward.size());
-    for (std::size_t j = 0; j < upward.size(); ++j) {
-      const auto [water, k] = upward[j];
-      const std::size_t other = darts[k].water;
-      angles[j] = Torsion::of(&arms[2 * std::size_t{water}], &arms[2 * other], vectors[k]);
+    store_unit(sums, tile, q3);
+    const Lanes n_pairs = rows.sizes * (rows.sizes - 1) * 0.5, null = Lanes::all(NAN);
+    f3 = if_below(Lanes{}, n_pairs, f3 / n_pairs, null);
+    f4 = if_below(Lanes{}, rows.sizes, f4 / rows.sizes, null);
+    for (int i = 0; i < Lanes::size; ++i) {
+      const Index water = sites.order[tile[i]];
+      order.n_neighbours[water] = Index(int(rows.sizes[i]));
+      order.f3[water] = f3[i];
+      if (!arms.empty()) order.f4[water] = f4[i];
     }
-    for (std::size_t j = 0; j < upward.size(); ++j) orders[j] = angles[j].order();
-    for (std::size_t j = upward.size(); j-- > 0;) {
-      const Index k = upward[j].second;
-      torsions[first + k] = torsions[pairs.dart(darts[k].water, darts[k].back)] = orders[j];
-    }
-    for (Vec3& each : vectors) each = unit(each);
-    for (Index water = begin; water < end; ++water) {
-      const Span<Vec3> directions(vectors.data() + (offsets[water] - first),
-                                  pairs.darts[water].size());
-      Harmonics<3> sum{};
-      for (const Vec3 direction : directions) sum.add(direction);
-      q3[water] = sum;
-      order.n_neighbours[sites.order[water]] = Index(directions.size());
-      // With the usual number as a constant, its loops are unrolled.
-      order.f3[sites.order[water]] = directions.size() == 4 ? angular_order({directions.begin(), 4})
-                                                            : angular_order(directions);
-    }
-    for (Index water = begin; water < end; ++water) {
-      lengths[water] = std::sqrt(q3[water].dot(q3[water]));
-    }
-  };
-  run.for_each(blocks.size() - 1,
-               [&](std::size_t block, int) { with_best_simd([&] { measure_block(block); }); });
-  run.loop(n, [&](std::size_t water) {
-    const Span<Dart> darts = pairs.darts[water];
-    const std::size_t i = sites.order[water];
+  });
+  for_each_tile<1>(run, n, [&](Tile tile) {
+    const Index water = tile.first;
+    const Span<Dart> row = pairs.darts[water];
     int staggered = 0, eclipsed = 0;
-    for (std::size_t k = 0; k < 4 && darts.size() == 4; ++k) {
-      const Index other = darts[k].water;
-      const double c = q3[water].dot(q3[other]), one = lengths[water] * lengths[other];
-      staggered += c < -0.8 * one;
-      eclipsed += (c > -0.35 * one) & (c < 0.25 * one);
+    static_assert(Bonds::spare_darts >= 4);
+    for (int k = 0; k < 4; ++k) {
+      const double c = q3[water].dot(q3[row[k].water]);
+      staggered += c < -0.8;
+      eclipsed += (c > -0.35) & (c < 0.25);
     }
-    order.chill[i] = classify_chill(staggered, eclipsed);
-    if (arms.empty()) return;
-    const double* const first = &torsions[pairs.darts.offsets[water]];
-    order.f4[i] =
-        darts.empty() ? NAN : std::accumulate(first, first + darts.size(), 0.0) / darts.size();
+    const int counts = row.size() == 4;
+    order.chill[sites.order[water]] = classify_chill(counts * staggered, counts * eclipsed);
   });
 }
 
@@ -150,14 +128,6 @@ void record_waters(const OrderParameters& order, Owns owns, Record& out) {
 }
 
 }  // namespace
-
-Chill classify_chill(int staggered, int eclipsed) {
-  if (eclipsed == 4) return Chill::hydrate;
-  if (eclipsed == 3) return Chill::interfacial_hydrate;
-  if (staggered == 4) return Chill::cubic_ice;
-  if (staggered == 3) return eclipsed == 1 ? Chill::hexagonal_ice : Chill::interfacial_ice;
-  return staggered == 2 ? Chill::interfacial_ice : Chill::other;
-}
 
 OrderParameters measure_water_order(Run& run, Neighbours& neighbours) {
   OrderParameters order;

@@ -22,7 +22,17 @@ inline bool is_bulk_ice(Chill one) {
 }
 
 // From the numbers of a water's four bonds that are staggered and eclipsed.
-Chill classify_chill(int staggered, int eclipsed);
+inline Chill classify_chill(int staggered, int eclipsed) {
+  // A table, since a branch on these would be mispredicted.
+  using C = Chill;
+  static constexpr C classes[5][5] = {
+      {C::other, C::other, C::other, C::interfacial_hydrate, C::hydrate},
+      {C::other, C::other, C::other, C::interfacial_hydrate},
+      {C::interfacial_ice, C::interfacial_ice, C::interfacial_ice},
+      {C::interfacial_ice, C::hexagonal_ice},
+      {C::cubic_ice}};
+  return classes[staggered][eclipsed];
+}
 
 // The arrays go by the caller's numbering, with NaN where a value is undefined.
 struct OrderParameters {

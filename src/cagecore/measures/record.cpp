@@ -23,14 +23,23 @@ void RecordColumns::extend_last(const RecordColumns& more) {
 
 void RecordJoiner::add(const RecordColumns& records) {
   Array<Index> number_of(records.pointers.size());
+  Index before = no_index;
   for (std::size_t i = 0; i < number_of.size(); ++i) {
-    const auto [entry, is_new] = numbers_[std::size_t(records.kinds[i])].try_emplace(
-        records.pointers[i], to_index(joined.pointers.size()));
-    if (is_new) {
-      joined.pointers.push_back(records.pointers[i]);
-      joined.kinds.push_back(records.kinds[i]);
+    // A column mostly comes after the same one as it did last, which spares hashing its name.
+    Index number = before == no_index ? no_index : next_[before];
+    if (number == no_index || joined.kinds[number] != records.kinds[i] ||
+        joined.pointers[number] != records.pointers[i]) {
+      const auto [entry, is_new] = numbers_[std::size_t(records.kinds[i])].try_emplace(
+          records.pointers[i], to_index(joined.pointers.size()));
+      if (is_new) {
+        joined.pointers.push_back(records.pointers[i]);
+        joined.kinds.push_back(records.kinds[i]);
+        next_.push_back(no_index);
+      }
+      number = entry->second;
+      if (before != no_index) next_[before] = number;
     }
-    number_of[i] = entry->second;
+    before = number_of[i] = number;
   }
   for (std::size_t frame = 0; frame < records.columns.size(); ++frame) {
     for (const Index column : records.columns[frame]) {
@@ -42,10 +51,13 @@ void RecordJoiner::add(const RecordColumns& records) {
 }
 
 Record& Record::member(std::string_view key, ValueKind kind) {
+  std::uint64_t hash = 0;
+  for (const char letter : key) hash = 131 * hash + letter;
   for (Record& one : members_) {
-    if (one.key_ == key) return one;
+    if (one.hash_ == hash && one.key_ == key) return one;
   }
   Record& added = members_.emplace_back();
+  added.hash_ = hash;
   added.key_ = key;
   added.kind_ = kind;
   return added;

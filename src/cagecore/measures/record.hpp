@@ -46,6 +46,7 @@ class RecordJoiner {
 
  private:
   std::array<std::unordered_map<std::string, Index>, value_kind_names.size()> numbers_;
+  Array<Index> next_;  // for each column, the one that came after it last
 };
 
 // A JSON object whose numbers add up, so that the blocks of a large frame can each add their share.
@@ -75,6 +76,7 @@ class Record {
   Record& member(std::string_view key, ValueKind kind);
   void write(const TypeCounts& counts, std::string& pointer, RecordColumns& out) const;
 
+  std::uint64_t hash_ = 0;  // of the key
   std::string key_;
   ValueKind kind_ = ValueKind::object;
   Order order_ = Order::as_added;

@@ -1,7 +1,7 @@
 #include "cagecore/measures/shape.hpp"
 
-#include "cagecore/cages/polyhedron.hpp"
-#include "cagecore/geometry/point_tiles.hpp"
+#include "cagecore/cages/face_lanes.hpp"
+#include "cagecore/geometry/row_lanes.hpp"
 #include "cagecore/measures/measure.hpp"
 
 namespace cagecore {
@@ -32,71 +32,82 @@ class ShapeMeter {
     body_.load(sites, cages_.surfaces, cage);
     const Span<Vec3> points = body_.points();
     Shape shape{centre_of(cages_, cage, body_, frame_), 0, 0, 0, 0, 1, 0};
-    edges_.assign(points.size(), 0);
-    tiles_.assign(points);
-    double n_faces = 0;
-    for (const Span<Local> face : body_.faces()) {
-      const Vec3 middle = body_.face_centre(face);
-      double area = 0;
-      Vec3 normal{0, 0, 0}, from = points[face.back()] - middle;
-      for (const Local vertex : face) {
-        const Vec3 to = points[vertex] - middle, twice_area = cross(std::exchange(from, to), to);
-        area += norm(twice_area) / 2;
-        normal += twice_area;
-        ++edges_[vertex];
+    const std::size_t n_before = shapes.face_areas.size();
+    for_each_face_lanes(body_, [&](const FaceLanes& faces) {
+      Lanes areas{};
+      Vec3Lanes normals{};
+      faces.for_each_triangle([&](const Vec3Lanes& triangle) {
+        areas += norm(triangle) * 0.5;
+        normals = normals + triangle;
+      });
+      const Lanes cones = dot(faces.centres, normals) / Lanes::all(6), radii = norm(faces.centres);
+      const Lanes shares = fuller_sides(faces, normals);
+      for (int i = 0; i < faces.count; ++i) {
+        shapes.face_areas.push_back(areas[i]);
+        shape.area += areas[i];
+        shape.volume += cones[i];
+        shape.face_radius += radii[i];
+        shape.convexity = std::min(shape.convexity, shares[i]);
       }
-      shapes.face_areas.push_back(area);
-      shape.area += area;
-      shape.volume += dot(middle, normal) / 6;
-      shape.face_radius += norm(middle);
-      shape.convexity = std::min(shape.convexity, fuller_side(face, middle, normal));
-      ++n_faces;
-    }
-    for (std::size_t i = 0; i < points.size(); ++i) {
-      shape.vertex_radius += norm(points[i]);
-      shape.zeta_v += edges_[i] >= 3;
-    }
+    });
+    for (const Vec3 point : points) shape.vertex_radius += norm(point);
     shape.vertex_radius /= points.size();
-    shape.zeta_v /= points.size();
-    shape.face_radius /= n_faces;
+    shape.zeta_v = double(n_saturated(cage)) / points.size();
+    shape.face_radius /= shapes.face_areas.size() - n_before;
     shapes.each.push_back(shape);
   }
 
-  // The share of the vertices, less the face's own, on the fuller side of its plane.
-  double fuller_side(Span<Local> face, Vec3 middle, Vec3 normal) const {
-    auto is_below = [normal, level = dot(middle, normal)](Vec3 point) {
-      return dot(point, normal) < level;
-    };
-    int below = tiles_.count(is_below);
-    for (const Local vertex : face) below -= is_below(body_.points()[vertex]);
-    const auto others = static_cast<int>(body_.points().size() - face.size());
-    return others == 0 ? 1 : double(std::max(below, others - below)) / others;
+  // The vertices that have three or more faces.
+  std::size_t n_saturated(Index cage) {
+    const std::size_t count = body_.points().size();
+    if (cages_.kinds[cage] == Kind::sec && !cages_.are_cups) return count;
+    n_faces_.assign(count, 0);
+    for (const Span<Local> face : body_.faces()) {
+      for (const Local vertex : face) ++n_faces_[vertex];
+    }
+    return std::count_if(n_faces_.begin(), n_faces_.end(), [](int n) { return n >= 3; });
+  }
+
+  // For each face, the share of the other vertices that are on the fuller side of its plane.
+  Lanes fuller_sides(const FaceLanes& faces, const Vec3Lanes& normals) const {
+    const Lanes levels = dot(faces.centres, normals);
+    Lanes below{}, own{};
+    for (const Vec3 point : body_.points())
+      below += is_below(dot(Vec3Lanes::all(point), normals), levels);
+    for (int k = 0; k < faces.most_corners; ++k) {
+      own +=
+          is_below(dot(faces.corners[k], normals), levels) * is_below(Lanes::all(k), faces.sizes);
+    }
+    const Lanes others = Lanes::all(int(body_.points().size())) - faces.sizes;
+    const Lanes fuller = max(below - own, others - (below - own));
+    return if_below(Lanes{}, abs(others), fuller / others, Lanes::all(1));
   }
 
   const Cages& cages_;
   const Frame& frame_;
   Polyhedron body_;
-  PointTiles tiles_;  // of its vertices
-  std::vector<int> edges_;
+  std::vector<int> n_faces_;  // at each vertex
 };
 
-// As Polygon::deviation would say, but unrolled, and with no square root or division.
-template <int size>
-bool is_planar(const Sites& sites, const Corner* corners) {
-  const Vec3 origin = sites.position(corners[0].node());
-  Vec3 points[size] = {}, area{0, 0, 0};
-  for (int i = 1; i < size; ++i) points[i] = sites.position(corners[i].node()) - origin;
-  for (int i = 2; i < size; i += 2)
-    area += cross(points[i], points[(i + 1) % size] - points[i - 1]);
-  double sum = 0, low = 0, high = 0;
-  for (int i = 1; i < size; ++i) {
-    const double height = dot(points[i], area);
+// 1 for each ring of up to six waters that is planar, as Polygon::deviation would say.
+Lanes are_planar(const Rings& rings, const SiteLanes& sites, const RowLanes& rows) {
+  auto corner = [&](Index k) {
+    return sites.images([&](int i) { return rings.corners.values[rows.place(i, k)]; });
+  };
+  const Vec3Lanes origin = corner(0);
+  Vec3Lanes points[6], area{};  // the corners that a ring lacks are at the origin
+  for (Index k = 1; k < 6; ++k) points[k] = (corner(k) - origin) * rows.have(k);
+  for (const int k : {2, 4}) area = area + cross(points[k], points[k + 1] - points[k - 1]);
+  Lanes sum{}, low{}, high{};
+  for (int k = 1; k < 6; ++k) {
+    const Lanes height = dot(points[k], area);
     sum += height;
-    low = std::min(low, height);
-    high = std::max(high, height);
+    low = min(low, height);
+    high = max(high, height);
   }
-  const double furthest = std::max(size * high - sum, sum - size * low);
-  return furthest * furthest <= size * size * planar_deviation * planar_deviation * norm2(area);
+  const Lanes furthest = max(rows.sizes * high - sum, sum - rows.sizes * low);
+  const Lanes limit = rows.sizes * rows.sizes * planar_deviation * planar_deviation * norm2(area);
+  return if_below(limit, furthest * furthest, Lanes{}, Lanes::all(1));
 }
 
 struct Planarity {
@@ -107,20 +118,21 @@ template <class Owns>
 Planarity count_planar(Run& run, const Rings& rings, Owns owns) {
   rings.sites().need_positions();
   std::atomic<std::size_t> planar{0}, judged{0};
-  const Blocks parts = even_blocks(rings.size());
-  run.for_each(parts.size() - 1, [&](std::size_t part, int) {
-    std::size_t planar_here = 0, judged_here = 0;
-    for (Index ring = parts[part]; ring < parts[part + 1]; ++ring) {
-      const std::size_t size = rings.corners[ring].size();
-      if (rings.has_chord[ring] || size < 4 || size > 6 || !owns(ring)) continue;
-      const Corner* const corners = rings.corners[ring].begin();
-      planar_here += size == 5   ? is_planar<5>(rings.sites(), corners)
-                     : size == 6 ? is_planar<6>(rings.sites(), corners)
-                                 : is_planar<4>(rings.sites(), corners);
-      ++judged_here;
+  for_each_run(run, rings.size(), [&](Index begin, Index end) {
+    const SiteLanes sites(rings.sites());
+    Lanes planar_here{}, judged_here{};
+    for (Tile tile{begin, end - 1}; tile.first < end; tile.first += Lanes::size) {
+      const RowLanes rows(rings.corners.offsets, tile);
+      const Lanes counts =
+          Lanes::of([&](int i) {
+            return (tile.first + i < end) & !rings.has_chord[tile[i]] & owns(tile[i]);
+          }) *
+          (rows.have(3) - rows.have(6));
+      planar_here += are_planar(rings, sites, rows) * counts;
+      judged_here += counts;
     }
-    planar += planar_here;
-    judged += judged_here;
+    planar += std::size_t(sum_of(planar_here));
+    judged += std::size_t(sum_of(judged_here));
   });
   return {double(planar), double(judged)};
 }

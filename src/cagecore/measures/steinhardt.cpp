@@ -1,5 +1,6 @@
 #include "cagecore/measures/steinhardt.hpp"
 
+#include "cagecore/geometry/row_lanes.hpp"
 #include "cagecore/measures/harmonics.hpp"
 #include "cagecore/measures/water_report.hpp"
 
@@ -9,22 +10,25 @@ namespace {
 template <int L>
 Steinhardt of_degree(Run& run, const NeighbourShells& shells, Span<Index> order) {
   const std::size_t n = order.size();
-  const Index* const offsets = shells.sites.offsets.data();
   Steinhardt found{Array<double>(n), Array<double>(n)};
-  Array<Harmonics<L>> means(n);
-  run.loop(n, [&](std::size_t site) {
-    Harmonics<L> sum{};
-    for (Index i = offsets[site]; i < offsets[site + 1]; ++i) sum.add(shells.directions[i]);
-    const Index count = offsets[site + 1] - offsets[site];
-    sum *= count > 0 ? 1.0 / count : NAN;
-    means[site] = sum;
+  Array<typename Harmonics<L>::Terms> means(n);
+  for_each_tile<Lanes::size>(run, n, [&](Tile tile) {
+    const RowLanes rows(shells.sites.offsets, tile);
+    Harmonics<L> sums;
+    for (Index k = 0; k < rows.longest; ++k) {
+      const auto each = Vec3Lanes::of([&](int i) { return shells.directions[rows.place(i, k)]; });
+      sums.add(each * rows.have(k), rows.have(k));
+    }
+    const Lanes share = if_below(Lanes{}, rows.sizes, 1 / rows.sizes, Lanes::all(NAN));
+    const Lanes q = sums.weigh() * share;
+    sums.store(share, tile, means.data());
+    for (int i = 0; i < Lanes::size; ++i) found.q[order[tile[i]]] = q[i];
   });
-  run.loop(n, [&](std::size_t site) {
-    const Span<Index> others = shells.sites[site];
-    Harmonics<L> sum = means[site];
-    found.q[order[site]] = std::sqrt(sum.dot(sum));
+  for_each_tile<1>(run, n, [&](Tile tile) {
+    const Span<Index> others = shells.sites[tile.first];
+    auto sum = means[tile.first];
     for (const Index other : others) sum += means[other];
-    found.qbar[order[site]] = std::sqrt(sum.dot(sum)) / (others.size() + 1);
+    found.qbar[order[tile.first]] = std::sqrt(sum.dot(sum)) / (others.size() + 1);
   });
   return found;
 }
@@ -37,12 +41,10 @@ constexpr auto by_degree(std::integer_sequence<int, Lower...>) {
 NeighbourShells shells_of(Run& run, const Bonds& pairs) {
   const Index count = pairs.darts.offsets.back();
   NeighbourShells shells{{pairs.darts.offsets, Array<Index>(count)}, Array<Vec3>(count)};
-  run.loop(pairs.darts.size(), [&](std::size_t site) {
-    for (Index i = pairs.darts.offsets[site]; i < pairs.darts.offsets[site + 1]; ++i) {
-      const Dart dart = pairs.darts.values[i];
-      shells.sites.values[i] = dart.water;
-      shells.directions[i] = pairs.sites->vector(Index(site), dart.water, dart.shift);
-    }
+  run.loop(count, [&](std::size_t i) {
+    const Dart dart = pairs.darts.values[i];
+    shells.sites.values[i] = dart.water;
+    shells.directions[i] = pairs.sites->vector(pairs.origin(Index(i)), dart.water, dart.shift);
   });
   return shells;
 }

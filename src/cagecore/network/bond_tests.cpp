@@ -3,6 +3,7 @@
 #include <array>
 
 #include "cagecore/base/bits.hpp"
+#include "cagecore/parallel/tiles.hpp"
 
 #ifdef CAGECORE_X86
 #include <immintrin.h>
@@ -22,13 +23,18 @@ BondTest::BondTest(Run& run, const Sites& sites, Span<Vec3> oxygens, Span<Vec3> 
       table_(stride_ * (hydrogens.empty() ? z + 1 : z2 + 1)) {
   const std::size_t n = sites.size();
   std::vector<double> furthest(Run::n_runs(n) + 1, 0);
-  run.for_each(Run::n_runs(n), [&](std::size_t part, int) {
+  for_each_run(run, n, [&](Index begin, Index end) {
     double most = 0;
-    const std::size_t end = std::min(n, (part + 1) * Run::run_length);
-    for (std::size_t i = part * Run::run_length; i < end; ++i) {
-      most = std::max(most, fill_row(static_cast<Index>(i)));
+    for (Index site = begin; site < end; ++site) most = std::max(most, fill_row(site));
+    furthest[begin / Run::run_length] = most;
+    if (hydrogens.empty()) return;
+    for (const int arm : {x1, x2}) {
+      float *const xs = &table_[arm * stride_], *const ys = xs + stride_, *const zs = ys + stride_;
+      for (std::size_t i = begin; i < end; ++i) {
+        const float scale = 1 / std::sqrt(xs[i] * xs[i] + ys[i] * ys[i] + zs[i] * zs[i] + 1e-30f);
+        xs[i] *= scale, ys[i] *= scale, zs[i] *= scale;
+      }
     }
-    furthest[part] = most;
   });
   // Only now, so that the threads have been the first to touch these pages.
   for (auto at = table_.begin(); at != table_.end(); at += stride_) {
@@ -47,7 +53,7 @@ BondTest::BondTest(Run& run, const Sites& sites, Span<Vec3> oxygens, Span<Vec3> 
 #endif
 }
 
-// Returns the site's squared distance from the origin.
+// Its O-H vectors keep their lengths. Returns the site's squared distance from the origin.
 inline double BondTest::fill_row(Index site) {
   auto set = [&](int first, Vec3 value) {
     float* row = table_.data() + first * stride_ + site;
@@ -61,7 +67,7 @@ inline double BondTest::fill_row(Index site) {
     prefetch(&oxygens_[ahead]);
     prefetch(&hydrogens_[2 * ahead]);
     prefetch(&hydrogens_[2 * ahead + 1].z);
-    const AngleTest::Arms arms = angle_.arms(site);
+    const AngleTest::Arms arms = angle_.whole_arms(site);
     set(x1, arms[0]);
     set(x2, arms[1]);
   }
@@ -144,20 +150,20 @@ CAGECORE_AVX2 inline void append(unsigned set, Index first, Index* to) {
 }
 
 // Eight vectors.
-struct Lanes {
+struct EightVectors {
   __m256 x, y, z;
 };
 
-CAGECORE_AVX2 inline Lanes load(const float* x, std::size_t stride) {
+CAGECORE_AVX2 inline EightVectors load(const float* x, std::size_t stride) {
   return {_mm256_loadu_ps(x), _mm256_loadu_ps(x + stride), _mm256_loadu_ps(x + 2 * stride)};
 }
-CAGECORE_AVX2 inline Lanes broadcast(const float* x, std::size_t stride) {
+CAGECORE_AVX2 inline EightVectors broadcast(const float* x, std::size_t stride) {
   return {_mm256_set1_ps(x[0]), _mm256_set1_ps(x[stride]), _mm256_set1_ps(x[2 * stride])};
 }
-CAGECORE_AVX2 inline Lanes operator-(const Lanes& a, const Lanes& b) {
+CAGECORE_AVX2 inline EightVectors operator-(const EightVectors& a, const EightVectors& b) {
   return {a.x - b.x, a.y - b.y, a.z - b.z};
 }
-CAGECORE_AVX2 inline __m256 dot(const Lanes& a, const Lanes& b) {
+CAGECORE_AVX2 inline __m256 dot(const EightVectors& a, const EightVectors& b) {
   return _mm256_fmadd_ps(a.x, b.x, _mm256_fmadd_ps(a.y, b.y, a.z * b.z));
 }
 CAGECORE_AVX2 inline __m256 above(__m256 values, float limit) {
@@ -171,8 +177,8 @@ template <bool with_angle>
 inline bool BondTest::in_lanes(Index site, Span<Stretch> stretches, Output& out) const {
   const float* const table = table_.data();
   const std::size_t stride = stride_;
-  const Lanes here = broadcast(table + site, stride);
-  Lanes arm1{}, arm2{};
+  const EightVectors here = broadcast(table + site, stride);
+  EightVectors arm1{}, arm2{};
   if (with_angle) {
     arm1 = broadcast(table + x1 * stride + site, stride);
     arm2 = broadcast(table + x2 * stride + site, stride);
@@ -182,10 +188,10 @@ inline bool BondTest::in_lanes(Index site, Span<Stretch> stretches, Output& out)
   std::size_t n_bonds = start.n_bonds;
   int n_near = 0;
   for (const Stretch& stretch : stretches) {
-    const Lanes origin = here - broadcast(&stretch.x, 1);
+    const EightVectors origin = here - broadcast(&stretch.x, 1);
     Index first = stretch.begin;
     do {
-      const Lanes vector = load(table + first, stride) - origin;
+      const EightVectors vector = load(table + first, stride) - origin;
       const __m256 length2 = dot(vector, vector);
       __m256 clear = _mm256_andnot_ps(above(length2, inside_), above(length2, apart_));
       const unsigned near = ~_mm256_movemask_ps(above(length2, outside_)) &

@@ -48,12 +48,17 @@ class AngleTest {
         whole_arm_(std::pow(sites.box.least_width() / 2, 2)) {}
 
   Arms arms(Index site) const {
+    const Arms whole = whole_arms(site);
+    return {unit(whole[0]), unit(whole[1])};
+  }
+  // The same with their lengths.
+  Arms whole_arms(Index site) const {
     const std::size_t water = sites_.order[site];
-    auto direction = [&](Vec3 hydrogen) {
+    auto to = [&](Vec3 hydrogen) {
       const Vec3 arm = hydrogen - oxygens_[water];
-      return unit(norm2(arm) < whole_arm_ ? arm : sites_.box.wrap(arm));
+      return norm2(arm) < whole_arm_ ? arm : sites_.box.wrap(arm);
     };
-    return {direction(hydrogens_[2 * water]), direction(hydrogens_[2 * water + 1])};
+    return {to(hydrogens_[2 * water]), to(hydrogens_[2 * water + 1])};
   }
 
   // Whether a water donates a bond along a vector from its oxygen to another.

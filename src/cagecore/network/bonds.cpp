@@ -1,6 +1,7 @@
 #include "cagecore/network/bonds.hpp"
 
 #include "cagecore/geometry/cell_list.hpp"
+#include "cagecore/geometry/row_lanes.hpp"
 #include "cagecore/network/bond_tests.hpp"
 #include "cagecore/parallel/group.hpp"
 #include "cagecore/parallel/sort.hpp"
@@ -82,6 +83,23 @@ Ragged<Dart> to_darts(Run& run, const Pairs& pairs, std::size_t n_waters, Refuse
 
 }  // namespace
 
+Array<Index> first_darts(Run& run, const Bonds& bonds) {
+  Array<Index> firsts;
+  firsts.reserve(bonds.size() + 257);
+  collect_runs(run, even_blocks(2 * bonds.size()), firsts, [&] {
+    return [&](Index begin, Index end, Array<Index>& out) {
+      std::size_t size = out.size();
+      out.resize(size + end - begin);
+      for (Index i = begin; i < end; ++i) {
+        out[size] = i;
+        size += i < bonds.reverse(i);
+      }
+      out.resize(size);
+    };
+  });
+  return firsts;
+}
+
 CellList cells_for_bonds(Run& run, Span<Vec3> oxygens, const Box& box, double cutoff) {
   if (box.least_width() * max_cutoff_per_width < cutoff) {
     throw Error("the box is only " + rounded(box.least_width()) +
@@ -129,43 +147,45 @@ Bonds keep_aimed(Run& run, const Bonds& near, Span<Vec3> arms, double angle) {
   const Sites& sites = *near.sites;
   const std::size_t n = sites.size();
   const double cosine = cos_degrees(angle);
-  Array<std::uint8_t> donates(near.darts.values.size());
-  run.loop(n, [&, flags = donates.data(), darts = near.darts.values.data()](std::size_t site) {
-    const AngleTest::Arms mine{unit(arms[2 * site]), unit(arms[2 * site + 1])};
-    for (Index i = near.darts.offsets[site], end = near.darts.offsets[site + 1]; i < end; ++i) {
-      const Vec3 vector = sites.vector(Index(site), darts[i].water, darts[i].shift);
-      flags[i] = AngleTest::donates(mine, vector, cosine);
+  const Index n_darts = near.darts.offsets.back();
+  const Dart* const darts = near.darts.values.data();
+  Array<std::uint8_t> donates(n_darts);
+  const SiteLanes lanes(sites);
+  for_each_tile<Lanes::size>(run, n, [&, flags = donates.data()](Tile tile) {
+    const RowLanes rows(near.darts.offsets, tile);
+    auto arm = [&](int which) {
+      return unit(Vec3Lanes::of([&](int i) { return arms[2 * std::size_t{tile[i]} + which]; }));
+    };
+    const Vec3Lanes first = arm(0), second = arm(1), here = lanes.at(tile);
+    for (Index k = 0; k < rows.longest; ++k) {
+      const Vec3Lanes vector = lanes.images([&](int i) { return darts[rows.place(i, k)]; }, here);
+      // As AngleTest::donates. A row that has ended repeats its last dart.
+      const Lanes excess =
+          max(dot(first, vector), dot(second, vector)) - (norm(vector) * cosine - bond_rounding);
+      for (int i = 0; i < Lanes::size; ++i) {
+        if (rows.sizes[i] > 0) flags[rows.place(i, k)] = excess[i] >= 0;
+      }
     }
   });
 
-  Bonds bonds{near.sites, near.blocks, {zeros(run, n + 1), {}}, near.bonds_to_wrap};
+  Array<Index> places(n_darts + std::size_t{1});  // of each dart among the ones that are kept
+  run.loop(n_darts,
+           [&](std::size_t i) { places[i] = donates[i] | donates[near.reverse(Index(i))]; });
+  places.back() = 0;
+  Bonds bonds{near.sites, near.blocks, {Array<Index>(n + 1), {}}, near.bonds_to_wrap};
+  Array<Dart>& kept = bonds.darts.values;
+  kept.resize(to_offsets(run, places.data(), places.size()) + Bonds::spare_darts);
+  std::fill(kept.end() - Bonds::spare_darts, kept.end(), Dart{});
   Array<Index>& offsets = bonds.darts.offsets;
-  Array<Port> ports(near.darts.values.size());  // the new one of each dart, or `dropped`
-  constexpr Port dropped = 255;
-  run.loop(n, [starts = near.darts.offsets.data(), darts = near.darts.values.data(),
-               flags = donates.data(), new_ports = ports.data(),
-               counts = offsets.data()](std::size_t site) {
-    Index count = 0;
-    for (Index i = starts[site], end = starts[site + 1]; i < end; ++i) {
-      const unsigned passes = flags[i] | flags[starts[darts[i].water] + darts[i].back];
-      new_ports[i] = Port(count | (passes - 1));
-      count += passes;
+  run.loop(n + 1, [&](std::size_t site) { offsets[site] = places[near.darts.offsets[site]]; });
+  for_each_run(run, n_darts, [&](Index begin, Index end) {
+    // A dart that is dropped is overwritten by the next, so the run ends with one that is kept.
+    while (end > begin && places[end] == places[end - 1]) --end;
+    for (Index i = begin; i < end; ++i) {
+      const auto back = Port(places[near.reverse(i)] - offsets[darts[i].water]);
+      kept[places[i]] = {darts[i].water, darts[i].shift, back};
     }
-    counts[site] = count;
   });
-  Array<Dart>& darts = bonds.darts.values;
-  darts.resize(to_offsets(run, offsets.data(), n + 1) + Bonds::spare_darts);
-  std::fill(darts.end() - Bonds::spare_darts, darts.end(), Dart{});
-  run.loop(
-      n, [starts = near.darts.offsets.data(), old = near.darts.values.data(),
-          new_ports = ports.data(), rows = offsets.data(), kept = darts.data()](std::size_t site) {
-        Dart *const row = kept + rows[site], unused;
-        for (Index i = starts[site], end = starts[site + 1]; i < end; ++i) {
-          Dart& dart = new_ports[i] == dropped ? unused : row[new_ports[i]];
-          dart = old[i];
-          dart.back = new_ports[starts[old[i].water] + old[i].back];
-        }
-      });
   return bonds;
 }
 

@@ -35,7 +35,13 @@ struct Bonds {
 
   std::size_t size() const { return darts.offsets.back() / 2; }
   Index dart(Index water, Port port) const { return darts.offsets[water] + port; }
+  // The same bond from its other end, and the water that a dart leaves.
+  Index reverse(Index i) const { return dart(darts.values[i].water, darts.values[i].back); }
+  Index origin(Index i) const { return darts.values[reverse(i)].water; }
 };
+
+// One dart of each bond: the one that comes first.
+Array<Index> first_darts(Run& run, const Bonds& bonds);
 
 // The cell list of some oxygens in which to look for their bonds.
 CellList cells_for_bonds(Run& run, Span<Vec3> oxygens, const Box& box, double cutoff);

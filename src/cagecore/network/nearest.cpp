@@ -1,5 +1,6 @@
 #include "cagecore/network/nearest.hpp"
 
+#include "cagecore/geometry/row_lanes.hpp"
 #include "cagecore/parallel/select.hpp"
 
 namespace cagecore {
@@ -43,12 +44,38 @@ Array<FourNearest> find_four_nearest(Run& run, Neighbours& neighbours) {
   const Bonds& pairs = *neighbours.within_cutoff(run);
   const Sites& sites = *pairs.sites;
   Array<FourNearest> nearest(sites.size());
-  run.loop(sites.size(), [&](std::size_t site) {
-    Shortlist list;
-    for (const Dart& dart : pairs.darts[site]) {
-      list.add(dart.water, sites.vector(Index(site), dart.water, dart.shift));
+  const SiteLanes lanes(sites);
+  for_each_tile<Lanes::size>(run, sites.size(), [&](Tile tile) {
+    const RowLanes rows(pairs.darts.offsets, tile);
+    auto dart = [&](int lane, Index k) { return pairs.darts.values[rows.place(lane, k)]; };
+    // The four nearest so far. Each new one sinks to its place, behind any that is as near.
+    struct Entry {
+      Lanes length2, site;
+      Vec3Lanes vector;
+    } best[4];
+    std::fill_n(best, 4, Entry{Lanes::all(INFINITY), Lanes::all(no_index), {}});
+    for (Index k = 0; k < rows.longest; ++k) {
+      const Vec3Lanes vector = lanes.images([&](int i) { return dart(i, k); }, lanes.at(tile));
+      const Entry next{if_below(Lanes{}, rows.have(k), norm2(vector), Lanes::all(INFINITY)),
+                       Lanes::of([&](int i) { return int(dart(i, k).water); }), vector};
+      auto choose = [&](const Lanes& limit, const Entry& yes, const Entry& no) {
+        return Entry{if_below(next.length2, limit, yes.length2, no.length2),
+                     if_below(next.length2, limit, yes.site, no.site),
+                     if_below(next.length2, limit, yes.vector, no.vector)};
+      };
+      for (int place = 3; place >= 0; --place) {
+        const Entry& ahead = best[std::max(place - 1, 0)];
+        const Entry entering = place > 0 ? choose(ahead.length2, ahead, next) : next;
+        best[place] = choose(best[place].length2, entering, best[place]);
+      }
     }
-    nearest[site] = list.result();
+    for (int place = 0; place < 4; ++place) {
+      const Vec3Lanes directions = unit(best[place].vector);
+      for (int i = 0; i < Lanes::size; ++i) {
+        nearest[tile[i]].sites[place] = Index(best[place].site[i]);
+        nearest[tile[i]].directions[place] = directions[i];
+      }
+    }
   });
 
   // Ever coarser cell lists serve the few that are left, down to a lone water in a vapour.

@@ -11,6 +11,15 @@ namespace cagecore {
 constexpr int min_ring_size = 3;
 constexpr int max_ring_size = 12;
 
+// Calls visit(corner) for each corner of a ring, and for the last one again up to a hexagon's six.
+// Rings of five and six come in no order, so a loop that stopped at the size would be mispredicted.
+template <class Visit>
+void for_each_padded(std::size_t size, Visit visit) {
+  visit(0), visit(1), visit(2);
+  for (std::size_t i = 3; i < 6; ++i) visit(std::min(i, size - 1));
+  for (std::size_t i = 6; i < size; ++i) visit(i);
+}
+
 // A ring's passage through one water.
 struct Corner {
   Index water;

@@ -18,8 +18,8 @@ class ShortRingSearch {
 
   ShortRingSearch(const Bonds& bonds, RingChoice choice) : darts_(bonds.darts), choice_(choice) {}
 
-  // Appends the rings whose lowest water is the root. False, with none appended, if the root may be
-  // in a triangle or has very many arms.
+  // Appends the rings whose lowest water is the root. False, with none appended, if the root has
+  // very many arms.
   bool operator()(Index root, Rings& rings) {
     const Span<Dart> row = darts_[root];
     if (row.size() < 2 || row[row.size() - 2].water < root) return true;
@@ -27,7 +27,9 @@ class ShortRingSearch {
       marks_.fill(0);
       stamp_ = one_root;
     }
-    if (!list_arms(root, row) || !mark_arms(root)) return false;
+    if (!list_arms(root, row)) return false;
+    may_have_triangle_ = mark_arms(root);
+    if (may_have_triangle_ && choice_.min_size == 3) close_triangles(root, row, rings);
     for (const Meeting& meeting : Span<Meeting>(meetings_.data(), n_meetings_)) {
       for (Mark others = meeting.others; others != 0; others &= others - 1) {
         close(root, meeting, lowest_bit(others), rings);
@@ -84,6 +86,7 @@ class ShortRingSearch {
     return true;
   }
 
+  // Returns whether some arm may end next to the root.
   bool mark_arms(Index root) {
     const Mark stamp = stamp_;
     Mark at_ends = 0;
@@ -108,7 +111,7 @@ class ShortRingSearch {
       for (int port = 4; port < static_cast<int>(onward.size()); ++port) step(port);
     }
     n_meetings_ = next - meetings_.data();
-    return !(at_ends & next_to_root);
+    return at_ends & next_to_root;
   }
 
   // The ring goes out along the arm of the meeting, and home along the one whose mark is `bit`.
@@ -117,6 +120,7 @@ class ShortRingSearch {
     const Arm &out = arms_[meeting.arm], &home = arms_[partner];
     const Dart a = darts_[root][out.first], b = *out.last;
     const Dart z = darts_[root][home.first], y = *home.last;
+    if (b.water == z.water || y.water == a.water) return;  // round a triangle
     const auto b_shift = static_cast<Shift>(a.shift + b.shift);
     Corner ring[6] = {{root, 0, home.first, out.first},
                       {a.water, a.shift, a.back, out.second},
@@ -151,12 +155,46 @@ class ShortRingSearch {
     ring[size++] = {z.water, z.shift, home.second, z.back};
     if (size < choice_.min_size || size > choice_.max_size) return;
 
-    const int n_chords = chords == 0 ? 0 : count_chords(darts_, Span<Corner>(ring, size));
-    if (n_chords > choice_.max_chords) return;
+    const int n_chords = chords == 0 && !may_have_triangle_ ? 0 : count_own_chords(ring, size);
+    if (n_chords <= choice_.max_chords) append(ring, size, n_chords, rings);
+  }
+
+  void close_triangles(Index root, Span<Dart> row, Rings& rings) const {
+    for (const Arm& arm : Span<Arm>(arms_.data(), n_arms_)) {
+      const Dart a = row[arm.first], b = *arm.last;
+      const Port home = port_to(row, b.water);
+      if (home >= arm.first) continue;
+      const Corner ring[6] = {{root, 0, home, arm.first},
+                              {a.water, a.shift, a.back, arm.second},
+                              {b.water, row[home].shift, b.back, row[home].back}};
+      append(ring, 3, 0, rings);
+    }
+  }
+
+  static void append(const Corner (&ring)[6], int size, int n_chords, Rings& rings) {
     Array<Corner>& corners = rings.corners.values;
     for (int i = 0; i < size; ++i) corners.push_back(ring[i]);
     rings.corners.end_row();
     rings.has_chord.push_back(static_cast<std::uint8_t>(n_chords));
+  }
+
+  // As count_chords, from a table of the ring's waters, unless two of them need the same slot.
+  int count_own_chords(const Corner* ring, int size) {
+    auto slot = [&](Index water) -> Index& { return members_[water % members_.size()]; };
+    for_each_padded(size, [&](std::size_t i) { slot(ring[i].water) = ~ring[i].water; });
+    int n_ends = 0, n_present = 0;
+    for (int i = 0; i < size; ++i) {
+      const Span<Dart> row = darts_[ring[i].water];
+      auto look_at = [&](std::size_t k) {
+        n_ends += (slot(row[k].water) == ~row[k].water) & (k < row.size());
+      };
+      static_assert(Bonds::spare_darts >= 4);  // and each water of a ring has two of its own
+      look_at(0), look_at(1), look_at(2), look_at(3), look_at(4), look_at(5);
+      for (std::size_t k = 6; k < row.size(); ++k) look_at(k);
+    }
+    for (int i = 0; i < size; ++i)
+      n_present += std::exchange(slot(ring[i].water), 0) == ~ring[i].water;
+    return n_present == size ? n_ends / 2 - size : count_chords(darts_, Span<Corner>(ring, size));
   }
 
   // The row's size if it has no such bond.
@@ -170,10 +208,12 @@ class ShortRingSearch {
   RingChoice choice_;
   Mark stamp_ = 0;
   int n_arms_ = 0;
+  bool may_have_triangle_ = false;
   std::size_t n_meetings_ = 0;
   std::array<Arm, max_arms + max_bonds + 1> arms_{};
   std::array<Meeting, max_arms*(max_bonds + 1) + 1> meetings_{};
   std::array<Mark, table_size> marks_{};
+  std::array<Index, 1024> members_{};  // the complement of each water of one ring
 };
 
 }  // namespace cagecore

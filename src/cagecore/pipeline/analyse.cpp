@@ -121,7 +121,8 @@ TrackedFrame track(Run& run, const Plan& plan, const Bonds& bonds, CageTable& ta
           {frame.guests.begin(), frame.guests.end()},
           {rows.begin(), rows.end()},
           frame.box.periodic_rows(),
-          after_break};
+          after_break,
+          {}};
 }
 
 }  // namespace
@@ -190,6 +191,9 @@ FrameResult analyse_frame(Run& run, const Plan& plan, FrameHeader header, Neighb
   }
   if (plan.for_folder) result.checksum = found->frame().checksum();
   if (plan.tracks || is_kept) result.cages = list_cages(run, found->cages);
+  if (plan.tracks && !owned) {
+    result.tracked.keys = find_keys(run, result.cages, result.tracked);
+  }
   if (is_kept) result.packed = pack_frame(run, found->frame(), result.cages);
   result.is_kept = is_kept;
   result.cages.displacements = Array<Vec3>();

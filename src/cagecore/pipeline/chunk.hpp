@@ -21,7 +21,6 @@ struct Chunk {
     is_whole = false;
     follow(run, result, tracker);
     is_whole = true;
-    result.tracked = {};
   }
 
   // Takes a frame that has been tracked, if the run tracks. All but its record is used up.
@@ -32,6 +31,7 @@ struct Chunk {
     checksums.push_back(result.checksum);
     is_whole = true;
     result.cages = {};
+    result.tracked = {};
     result.packed = {};
     result.columns = {};
   }

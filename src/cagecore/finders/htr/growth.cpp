@@ -3,6 +3,7 @@
 
 #include "cagecore/finders/finders.hpp"
 #include "cagecore/finders/htr/patch.hpp"
+#include "cagecore/finders/htr/peeling.hpp"
 
 namespace cagecore {
 namespace {
@@ -40,7 +41,11 @@ Surfaces grow_secs(Run& run, const Rings& rings, int chords) {
 }
 
 Cages find_cages_htr(Run& run, const Rings& rings, const FinderOptions& options) {
-  return finish_cages(run, rings.bonds->sites, grow_secs(run, rings, options.chords));
+  const int chords = options.chords;
+  const Surfaces found = is_worth_peeling(rings)
+                             ? grow_secs(run, rings_with_cups(run, rings, chords), chords)
+                             : grow_secs(run, rings, chords);
+  return finish_cages(run, rings.bonds->sites, found);
 }
 
 }  // namespace cagecore

@@ -1,45 +1,54 @@
 // The cups of the database, for the user.
-#include "cagecore/base/bits.hpp"
 #include "cagecore/base/key_table.hpp"
 #include "cagecore/finders/ico/cups.hpp"
 
 namespace cagecore {
 namespace {
 
-// Whether some corners of a ring, a bit each, are the two ends of an edge.
-bool is_one_edge(unsigned corners, std::size_t size) {
-  return corners == 3u << lowest_bit(corners) || corners == (1u | 1u << (size - 1));
-}
-
-// Whether any two of some rings meet in one edge or not at all, with no third on that edge.
-bool are_proper(const Rings& rings, Span<PlacedRing> faces) {
-  std::array<std::pair<Key, Key>, max_ring_size*(max_ring_size + 1) / 2> shared_edges;
-  auto* last = shared_edges.begin();
-  std::array<std::array<Key, max_ring_size>, max_ring_size + 1> vertices;
-  for (std::size_t a = 0; a < faces.size(); ++a) {
-    const Span<Corner> corners = rings.corners[faces[a].ring];
-    for (std::size_t i = 0; i < corners.size(); ++i) {
-      vertices[a][i] = corners[i].node().moved(faces[a].shift).key();
-    }
-    for (std::size_t b = 0; b < a; ++b) {
-      const std::size_t size = rings.corners[faces[b].ring].size();
-      unsigned ours = 0, theirs = 0;  // a bit for each corner in common
+// Tells whether any two of some rings meet in one edge or not at all, with no third on that edge.
+class ProperTest {
+ public:
+  bool operator()(const Rings& rings, Span<PlacedRing> faces) {
+    numbers_.clear();
+    std::size_t n_vertices = 0;
+    unsigned faults = 0;
+    for (std::size_t face = 0; face < faces.size() && faults == 0; ++face) {
+      const Span<Corner> corners = rings.corners[faces[face].ring];
+      // These have a bit for each earlier face.
+      unsigned once = 0, twice = 0, along_edges = 0, at[max_ring_size], onward[max_ring_size];
+      numbers_.insert_each(
+          corners.size(),
+          [&](std::size_t i) { return corners[i].node().moved(faces[face].shift).key(); },
+          [&](std::size_t i, Index number) {
+            vertices_[n_vertices] = {};
+            n_vertices += number == n_vertices;
+            Vertex& vertex = vertices_[number];
+            at[i] = vertex.faces;
+            onward[i] = vertex.faces & -(vertex.ports >> corners[i].next & 1);
+            faults |= twice & at[i];
+            twice |= once & at[i];
+            once |= at[i];
+            vertex = {vertex.faces | 1u << face, vertex.ports | corners[i].ports()};
+          });
       for (std::size_t i = 0; i < corners.size(); ++i) {
-        for (std::size_t j = 0; j < size; ++j) {
-          const unsigned is_same = vertices[a][i] == vertices[b][j];
-          ours |= is_same << i;
-          theirs |= is_same << j;
-        }
+        const unsigned on_edge = onward[i] & at[next_corner(i, corners.size())];
+        faults |= on_edge & (on_edge - 1);
+        along_edges |= on_edge;
       }
-      if (ours == 0) continue;
-      if (!is_one_edge(ours, corners.size()) || !is_one_edge(theirs, size)) return false;
-      *last++ =
-          std::minmax(vertices[a][lowest_bit(ours)], vertices[a][lowest_bit(ours & (ours - 1))]);
+      faults |= once & ~along_edges;
     }
+    return faults == 0;
   }
-  std::sort(shared_edges.begin(), last);
-  return std::adjacent_find(shared_edges.begin(), last) == last;
-}
+
+ private:
+  // The faces so far that meet at a water, and their bonds there.
+  struct Vertex {
+    unsigned faces, ports;
+  };
+
+  KeyTable numbers_;
+  std::array<Vertex, max_ring_size*(max_ring_size + 1) + 1> vertices_{};
+};
 
 }  // namespace
 
@@ -48,14 +57,14 @@ Ragged<PlacedRing> list_cups(Run& run, const Rings& rings, int chords,
   CupDatabase database(run, rings, chords);
   Ragged<PlacedRing> listed;
   collect(run, rings.blocks(), listed, [&] {
-    return [&, reader = CupDatabase::Reader(database), order = std::vector<const Lateral*>()](
-               Index bottom, Ragged<PlacedRing>& out) mutable {
+    return [&, reader = CupDatabase::Reader(database), order = std::vector<const Lateral*>(),
+            are_proper = ProperTest()](Index bottom, Ragged<PlacedRing>& out) mutable {
       const CupsOfRing cups = reader.cups_on(bottom, Index(rings.corners[bottom].size()));
       order.clear();
       for (Index cup = 0; cup < cups.count; ++cup) order.push_back(cups[cup]);
       // By the two laterals at the bottom's first water, and then as they were built.
-      std::stable_sort(order.begin(), order.end(), [last = cups.size - 1](auto a, auto b) {
-        return std::pair(a[0].ring, a[last].ring) < std::pair(b[0].ring, b[last].ring);
+      std::sort(order.begin(), order.end(), [last = cups.size - 1](auto a, auto b) {
+        return std::tie(a[0].ring, a[last].ring, a) < std::tie(b[0].ring, b[last].ring, b);
       });
       for (const Lateral* cup : order) {
         std::array<PlacedRing, max_ring_size + 1> faces{{{bottom, 0}}};

@@ -13,10 +13,14 @@ class Identities {
  public:
   std::int64_t size() const { return std::int64_t(last_seen_.size()); }
 
-  // The former size() if they are new.
-  std::int64_t number_of(Span<Index> waters) {
+  static std::uint64_t hash_of(Span<Index> waters) {
     std::uint64_t hash = 0;
     for (const Index water : waters) hash += mix_bits(water + std::uint64_t{1});
+    return hash;
+  }
+
+  // The former size() if they are new.
+  std::int64_t number_of(std::uint64_t hash) {
     const auto [entry, is_new] = numbers_.try_emplace(hash, size());
     if (is_new) last_seen_.push_back(-1);
     return entry->second;

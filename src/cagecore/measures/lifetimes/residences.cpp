@@ -22,13 +22,14 @@ class Surveyor {
   Place place_of(Index guest, Span<Index> site) {
     const double radius = std::max(radius_per_root * std::sqrt(site.size()), least_radius);
     const Vec3 position = frame_.guest_positions[guest];
+    const double reach2 = (radius + slack) * (radius + slack);
     // The images nearest to a guest that has gone far need not lie together.
     for (const Vec3 anchor : {position, frame_.water_positions[site[0]]}) {
       Vec3 centre{0, 0, 0};
       vectors_.resize(site.size());
       for (std::size_t i = 0; i < site.size(); ++i) centre += vectors_[i] = from(anchor, site[i]);
       centre = centre / double(site.size());
-      auto belongs = [&](Vec3 vector) { return norm(vector - centre) <= radius + slack; };
+      auto belongs = [&](Vec3 vector) { return norm2(vector - centre) <= reach2; };
       const std::size_t left = std::count_if(vectors_.begin(), vectors_.end(), belongs);
       if (4 * left < 3 * site.size()) continue;
       const bool is_inside = norm(box_.minimum_image(anchor + centre - position)) <= radius;
@@ -37,9 +38,8 @@ class Surveyor {
     return Place::melted;
   }
 
-  void choose_site(Index guest, Span<Index> cage, std::vector<Index>& site) {
-    site.assign(cage.begin(), cage.end());
-    if (site.size() <= most_waters) return;
+  void add_site(Index guest, Span<Index> cage, Ragged<Index>& sites) {
+    if (cage.size() <= most_waters) return sites.add_row(cage);
     distances_.clear();
     for (const Index water : cage) {
       const Vec3 vector = frame_.water_positions[water] - frame_.guest_positions[guest];
@@ -47,12 +47,10 @@ class Surveyor {
     }
     ranked_ = distances_;
     std::nth_element(ranked_.begin(), ranked_.begin() + (most_waters - 1), ranked_.end());
-    std::size_t kept = 0;
     for (std::size_t i = 0; i < cage.size(); ++i) {
-      site[kept] = cage[i];
-      kept += distances_[i] <= ranked_[most_waters - 1];
+      if (distances_[i] <= ranked_[most_waters - 1]) sites.values.push_back(cage[i]);
     }
-    site.resize(kept);
+    sites.end_row();
   }
 
  private:
@@ -67,6 +65,15 @@ class Surveyor {
 };
 
 }  // namespace
+
+Ragged<Index> choose_sites(const Ragged<Index>& cages, const TrackedFrame& frame) {
+  Surveyor surveyor(frame);
+  Ragged<Index> sites;
+  for (std::size_t cage = 0; cage < cages.size(); ++cage) {
+    for (const Index guest : frame.guests[cage]) surveyor.add_site(guest, cages[cage], sites);
+  }
+  return sites;
+}
 
 Residences::Residences(OpenResidences open, std::int64_t now, std::size_t n_guests)
     : open_(std::move(open.each)) {
@@ -95,14 +102,27 @@ Array<Residences::Move> Residences::add(std::int64_t now, const TrackedFrame& fr
   site_cages_.resize(n_guests, -1);
 
   // Where cages overlap, a guest is in one that has its site's waters, and else in the first.
-  Array<Index> cage_of(n_guests, no_index);
-  std::vector<bool> is_home(n_guests);
-  for (Index cage = 0; cage < frame.guests.size(); ++cage) {
+  Array<Index> cage_of(n_guests, no_index), site_of(n_guests);
+  Array<std::uint8_t> is_home(n_guests, false);
+  for (Index cage = 0, site = 0; cage < frame.guests.size(); ++cage) {
     for (const Index guest : frame.guests[cage]) {
+      const Index own_site = site++;
       if (is_home[guest]) continue;
+      const Span<Index> before = sites_[guest], waters = cages.waters[cage];
       is_home[guest] = site_cages_[guest] == cages.numbers[cage] ||
-                       n_shared_waters(sites_[guest], cages.waters[cage]) > 0;
-      if (is_home[guest] || cage_of[guest] == no_index) cage_of[guest] = cage;
+                       std::equal(before.begin(), before.end(), waters.begin(), waters.end()) ||
+                       n_shared_waters(before, waters) > 0;
+      if (!is_home[guest] && cage_of[guest] != no_index) continue;
+      cage_of[guest] = cage;
+      site_of[guest] = own_site;
+    }
+  }
+  // Another thread has written the positions, so they are in no cache of this one.
+  for (Index guest = 0; guest < n_guests; ++guest) {
+    if (is_home[guest]) continue;
+    for (const Index water : sites_[guest]) {
+      check_stored(water < frame.water_positions.size());
+      prefetch(&frame.water_positions[water]);
     }
   }
 
@@ -112,7 +132,6 @@ Array<Residences::Move> Residences::add(std::int64_t now, const TrackedFrame& fr
     Residence& residence = open_[guest];
     const Index cage = cage_of[guest];
     if (residence.cage >= 0 && !is_home[guest]) {
-      for (const Index water : sites_[guest]) check_stored(water < frame.water_positions.size());
       const Place place = surveyor.place_of(guest, sites_[guest]);
       if (place != Place::at_home) {
         if (cage != no_index) moves[guest] = place == Place::left ? hopped : caged_anew;
@@ -141,7 +160,8 @@ Array<Residences::Move> Residences::add(std::int64_t now, const TrackedFrame& fr
       if (moves[guest] == none) moves[guest] = arrived;
     }
     if ((arrives || is_home[guest]) && site_cages_[guest] != cages.numbers[cage]) {
-      surveyor.choose_site(guest, cages.waters[cage], sites_[guest]);
+      const Span<Index> site = cages.sites[site_of[guest]];
+      sites_[guest].assign(site.begin(), site.end());
       site_cages_[guest] = cages.waters[cage].size() <= most_waters ? cages.numbers[cage] : -1;
     }
     residence.last = residence.ended = now;

@@ -26,7 +26,11 @@ struct NamedCages {
   const Ragged<Index>& waters;
   Span<std::int64_t> numbers;
   Span<Index> labels;
+  const Ragged<Index>& sites;  // as in TrackerKeys
 };
+
+// The sites of TrackerKeys, from the waters of each cage.
+Ragged<Index> choose_sites(const Ragged<Index>& cages, const TrackedFrame& frame);
 
 class Residences {
  public:

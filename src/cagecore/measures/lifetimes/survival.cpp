@@ -21,17 +21,20 @@ Array<double> Survival::sums(const Clock& clock, std::size_t n_labels, Span<std:
     while (others_end != lives_.end() && others_end->identity <= life->identity) ++others_end;
     const std::int64_t end = clock.end_of_stretch(life->first);
     double* out = &sums[life->label * lags.size() * 3];
+    auto later = life;  // the lags ascend
     for (const std::int64_t lag : lags) {
       // The frames that its origins lead to.
       std::int64_t from = life->first + lag;
       const std::int64_t to = std::min(life->stop + lag, end);
       out[0] += std::max<std::int64_t>(to - from, 0);
       out[1] += std::max<std::int64_t>(life->stop - from, 0);
-      auto later = std::partition_point(life, others_end,
-                                        [&](const Stretch& one) { return one.stop <= from; });
-      for (; later != others_end && later->first < to; ++later) {
-        const std::int64_t stop = std::min<std::int64_t>(later->stop, to);
-        out[2] += std::max<std::int64_t>(stop - std::max<std::int64_t>(later->first, from), 0);
+      if (later != others_end && later->stop <= from) {
+        later = std::partition_point(later, others_end,
+                                     [&](const Stretch& one) { return one.stop <= from; });
+      }
+      for (auto next = later; next != others_end && next->first < to; ++next) {
+        const std::int64_t stop = std::min<std::int64_t>(next->stop, to);
+        out[2] += std::max<std::int64_t>(stop - std::max<std::int64_t>(next->first, from), 0);
         from = std::max(from, stop);
       }
       out += 3;

@@ -1,10 +1,23 @@
 // One frame, as the tracker takes it.
 #pragma once
 
+#include <optional>
+
 #include "cagecore/cages/listing.hpp"
 #include "cagecore/geometry/frame.hpp"
 
 namespace cagecore {
+
+// What follows from one frame alone, and so is worked out beside the other frames.
+struct TrackerKeys {
+  Array<std::uint64_t> hashes;  // of each cage's waters
+  // Vertices where three rings meet, and four (Hao et al.).
+  std::size_t twra = 0, qwra = 0;
+  Ragged<Index> qwra_bonds;  // for each cage, as pairs: the bonds of the rings at the latter
+  Ragged<Index> bonded;      // for each water, the higher ones
+  // For each guest of each cage in turn, its site: the cage's waters, or the nearest of them.
+  Ragged<Index> sites;
+};
 
 // What the tracker needs of a frame, besides the listing of its cages.
 struct TrackedFrame {
@@ -20,6 +33,7 @@ struct TrackedFrame {
   Array<Vec3> water_positions, guest_positions, box_rows;
   std::int64_t periodic = 0;         // a bit for each row
   std::int64_t after_break = false;  // whether frames are missing before it
+  std::optional<TrackerKeys> keys;   // they do not travel with the arrays
 
   template <class Visit>
   void arrays(Visit&& visit) {
@@ -40,6 +54,7 @@ struct TrackedFrame {
   }
   // With only the chosen cages.
   void select(Span<Index> chosen) {
+    keys.reset();
     Ragged<Index> inside;
     for (std::size_t i = 0; i < chosen.size(); ++i) {  // they ascend
       type_of[i] = type_of[chosen[i]];
@@ -53,6 +68,8 @@ struct TrackedFrame {
   // Throws Damaged unless it fits these cages.
   void check(const CageList& cages) const;
 };
+
+TrackerKeys find_keys(Run& run, const CageList& cages, const TrackedFrame& frame);
 
 // The waters that two cages share, if that is over half of the smaller one's; else 0.
 inline std::size_t n_shared_waters(Span<Index> a, Span<Index> b) {

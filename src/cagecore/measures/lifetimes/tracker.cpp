@@ -2,39 +2,10 @@
 
 #include <algorithm>
 
-#include "cagecore/parallel/select.hpp"
-#include "cagecore/parallel/sort.hpp"
+#include "cagecore/base/bits.hpp"
 
 namespace cagecore {
 namespace {
-
-// Vertices where three rings meet, and four (Hao et al.).
-struct Aggregations {
-  std::size_t twra = 0, qwra = 0;
-};
-
-// Counts a cage's aggregations, and lists the bonds of the rings in its four-ring ones.
-void find_aggregations(const CageList& cages, std::size_t cage, Aggregations& counts,
-                       Array<Index>& bonds) {
-  const Span<Index> waters = cages.waters[cage];
-  const Index first = cages.face_offsets[cage], end = cages.face_offsets[cage + 1];
-  std::vector<int> edges(waters.size(), 0);
-  for (Index i = cages.faces.offsets[first]; i < cages.faces.offsets[end]; ++i) {
-    ++edges[cages.faces.values[i]];
-  }
-  const auto fourfold = std::count(edges.begin(), edges.end(), 4);
-  counts.twra += std::count(edges.begin(), edges.end(), 3);
-  counts.qwra += fourfold;
-  for (Index face = first; face < end && fourfold > 0; ++face) {
-    const Span<Local> ring = cages.faces[face];
-    if (std::none_of(ring.begin(), ring.end(), [&](Local v) { return edges[v] == 4; })) continue;
-    for (std::size_t k = 0; k < ring.size(); ++k) {
-      const auto [low, high] =
-          std::minmax(waters[ring[k]], waters[ring[next_corner(k, ring.size())]]);
-      bonds.insert(bonds.end(), {low, high});
-    }
-  }
-}
 
 // Lists of items, one for each water, to which an item is added in constant time.
 class ListsByWater {
@@ -59,7 +30,9 @@ class ListsByWater {
 
 // The arrival that shares the most waters with a cage that has gone, or `no_index`.
 Index find_successor(Span<Index> gone, const ListsByWater& arrivals, const Ragged<Index>& waters) {
-  std::vector<std::pair<Index, std::size_t>> met;  // cages, and at how many of its waters
+  thread_local std::vector<std::pair<Index, std::size_t>> kept;
+  auto& met = kept;  // cages, and at how many of its waters
+  met.clear();
   for (const Index water : gone) {
     arrivals.for_each(water, [&](Index cage) {
       const auto entry =
@@ -95,6 +68,8 @@ void TrackedFrame::check(const CageList& cages) const {
   check_stored(guests, cages.size());
   check_indices(guests.values, species.of_guest.size());
   check_indices(species.of_guest, species.names.size());
+  check_indices(bonds,
+                2 * std::size_t(std::max<std::int64_t>(n_waters, 0)) + species.of_guest.size());
   if (guest_positions.empty()) return;
   check_stored(guest_positions.size() == species.of_guest.size() &&
                (box_rows.empty() || box_rows.size() == 3));
@@ -123,6 +98,8 @@ Tracker::Tracker(std::int64_t gap, TrackerState state) : gap_(gap), state_(std::
   for (std::size_t guest = 0; guest < state_.homes.size(); ++guest) {
     homes_.emplace_back(state_.homes[guest].begin(), state_.homes[guest].end());
   }
+  for (std::size_t row = 0; row < live.lives.size(); ++row)
+    hashes_.push_back(Identities::hash_of(live.waters[row]));
   state_.homes = {};
   residences_ = Residences(std::exchange(state_.residences, {}), state_.now, state_.stays.size());
 }
@@ -130,7 +107,7 @@ Tracker::Tracker(std::int64_t gap, TrackerState state) : gap_(gap), state_(std::
 void Tracker::remember(const Events& events) {
   check_stored(events.identities, events.identities.size());
   for (std::size_t i = 0; i < events.identities.size(); ++i)
-    identities_.number_of(events.identities[i]);
+    identities_.number_of(Identities::hash_of(events.identities[i]));
   for (const Life& life : events.lives) identities_.last_seen(life.identity) = life.last;
 }
 
@@ -159,9 +136,13 @@ Record Tracker::add(Run& run, const CageList& cages, const TrackedFrame& frame, 
   const std::int64_t now = ++state_.now;
   const std::size_t n_lives = events.lives.size(), n_transitions = events.transitions.size();
   const Array<Index> labels = label_cages(frame);
-  const Matches matches = match(run, cages.waters);
-  Renewal next = renew(run, cages, labels, matches.live_of, events);
-  judge_departures(run, next.live, frame.bonds, matches);
+  std::optional<TrackerKeys> own_keys;
+  const TrackerKeys& keys =
+      frame.keys ? *frame.keys : own_keys.emplace(find_keys(run, cages, frame));
+  const Matches matches = match(cages.waters, keys.hashes);
+  Renewal next = renew(cages, keys, labels, matches.live_of, events);
+  judge_departures(run, next.live, keys.bonded, matches);
+  const Array<std::uint64_t> hashes = std::exchange(hashes_, keys.hashes);
 
   LiveCages& live = state_.live;
   for (const Index row : matches.missing) {
@@ -169,6 +150,7 @@ Record Tracker::add(Run& run, const CageList& cages, const TrackedFrame& frame, 
     if (now - life.last <= gap_) {
       next.live.lives.push_back(life);
       next.live.labels.push_back(live.labels[row]);
+      hashes_.push_back(hashes[row]);
       next.live.waters.add_row(live.waters[row]);
       next.live.qwra_bonds.add_row(live.qwra_bonds[row]);
       continue;
@@ -179,7 +161,7 @@ Record Tracker::add(Run& run, const CageList& cages, const TrackedFrame& frame, 
     if (life.successor >= 0) events.transitions.push_back({live.labels[row], life.successor});
   }
   live = std::move(next.live);
-  const std::size_t hops = follow_guests(frame, events);
+  const std::size_t hops = follow_guests(frame, keys, events);
 
   Record record;
   Record& out = record.object("lifetimes");
@@ -188,8 +170,8 @@ Record Tracker::add(Run& run, const CageList& cages, const TrackedFrame& frame, 
   out.add_count("alive", live.lives.size());
   out.add_count("transitions", events.transitions.size() - n_transitions);
   out.add_count("hops", hops);
-  out.add_count("twra", next.twra);
-  out.add_count("qwra", next.qwra);
+  out.add_count("twra", keys.twra);
+  out.add_count("qwra", keys.qwra);
   out.add_count("reformed", next.reformed);
   out.add_mean("absence", next.absence, next.reformed);
   return record;
@@ -205,6 +187,7 @@ void Tracker::start_afresh(Run& run, Events& events) {
   end_all(open.stays, events.stays);
   end_all(open.residences, events.residences);
   state_.live = {};
+  hashes_.clear();
   residences_ = {};
 }
 
@@ -229,53 +212,44 @@ Array<Index> Tracker::label_cages(const TrackedFrame& frame) {
   return labels;
 }
 
-// Sorts the live cages and the frame's together, which puts those with the same waters side by
-// side. In a tiny box there can be several of each; they pair off in order.
-Tracker::Matches Tracker::match(Run& run, const Ragged<Index>& of_frame) const {
+// In a tiny box several cages can have the same waters; they pair off in order.
+Tracker::Matches Tracker::match(const Ragged<Index>& waters, Span<std::uint64_t> hashes) const {
   const LiveCages& live = state_.live;
-  const Index n_live = Index(live.lives.size()), count = to_index(n_live + of_frame.size());
-  auto waters = [&](Index i) { return i < n_live ? live.waters[i] : of_frame[i - n_live]; };
-  auto lower = [&](Index a, Index b) {
-    const Span<Index> x = waters(a), y = waters(b);
-    return std::lexicographical_compare(x.begin(), x.end(), y.begin(), y.end());
-  };
-  Array<std::int64_t> lowest(count);
-  run.loop(count, [&](std::size_t i) {
-    const Span<Index> row = waters(Index(i));
-    lowest[i] = row.empty() ? 0 : row[0];
-  });
-  Ragged<Index> rows = group_by_key(run, lowest);
-
-  Matches matches{Array<Index>(of_frame.size()), {}};
-  collect_each(run, even_blocks(rows.size()), matches.missing, [&](Index k, auto& missing) {
-    Index* first = rows.values.data() + rows.offsets[k];
-    Index* const end = first + rows[k].size();
-    std::sort(first, end, [&](Index a, Index b) { return a < b ? !lower(b, a) : lower(a, b); });
-    while (first != end) {
-      Index* const last = std::find_if(first + 1, end, [&](Index i) { return lower(*first, i); });
-      Index* const fresh = std::lower_bound(first, last, n_live);
-      for (const Index* cage = fresh; cage != last; ++cage) {
-        matches.live_of[*cage - n_live] = first != fresh ? *first++ : no_index;
-      }
-      missing.insert(missing.end(), first, fresh);
-      first = last;
-    }
+  const std::size_t mask = (std::size_t{2} << bit_length(hashes_.size())) - 1;
+  Array<Index> first(mask + 1, no_index), next(hashes_.size());  // a list of rows for each slot
+  for (auto row = Index(hashes_.size()); row-- > 0;) {
+    next[row] = std::exchange(first[hashes_[row] & mask], row);
+  }
+  Matches matches{Array<Index>(waters.size()), {}};
+  Array<std::uint8_t> is_matched(hashes_.size(), false);
+  for (std::size_t cage = 0; cage < waters.size(); ++cage) {
+    Index row = first[hashes[cage] & mask];
+    while (row != no_index && (hashes_[row] != hashes[cage] || is_matched[row])) row = next[row];
+    if ((matches.live_of[cage] = row) != no_index) is_matched[row] = true;
+  }
+  for (Index row = 0; row < hashes_.size(); ++row) {
+    if (!is_matched[row]) matches.missing.push_back(row);
+  }
+  std::sort(matches.missing.begin(), matches.missing.end(), [&](Index a, Index b) {
+    const Span<Index> x = live.waters[a], y = live.waters[b];
+    const auto [i, j] = std::mismatch(x.begin(), x.end(), y.begin(), y.end());
+    return i == x.end() ? j != y.end() || a < b : j != y.end() && *i < *j;
   });
   return matches;
 }
 
 // The lives of the frame's own cages.
-Tracker::Renewal Tracker::renew(Run& run, const CageList& cages, Span<Index> labels,
+Tracker::Renewal Tracker::renew(const CageList& cages, const TrackerKeys& keys, Span<Index> labels,
                                 Span<Index> live_of, Events& events) {
   const std::int64_t now = state_.now;
   Renewal next{
-      {Array<Life>(cages.size()), {labels.begin(), labels.end()}, cages.waters, {}}, 0, 0, 0};
+      {Array<Life>(cages.size()), {labels.begin(), labels.end()}, cages.waters, keys.qwra_bonds}};
   for (std::size_t cage = 0; cage < cages.size(); ++cage) {
     const Index row = live_of[cage];
     Life& life = next.live.lives[cage];
     if (row == no_index) {
       const std::int64_t known = identities_.size(),
-                         identity = identities_.number_of(cages.waters[cage]);
+                         identity = identities_.number_of(keys.hashes[cage]);
       if (identity == known) events.identities.add_row(cages.waters[cage]);
       if (const std::int64_t seen = identities_.last_seen(identity); seen >= state_.start) {
         ++next.reformed;
@@ -292,40 +266,21 @@ Tracker::Renewal Tracker::renew(Run& run, const CageList& cages, Span<Index> lab
     life.successor = life.successor_cage = life.lost_qwra = -1;
     ++life.seen;
   }
-  std::atomic<std::size_t> twra{0}, qwra{0};
-  collect_runs(run, even_blocks(cages.size()), next.live.qwra_bonds, [&] {
-    return [&](Index begin, Index end, Ragged<Index>& bonds) {
-      Aggregations counts;
-      for (Index cage = begin; cage < end; ++cage) {
-        if (state_.label_kinds[labels[cage]] == Kind::sec) {
-          counts.twra += cages.waters[cage].size();
-        } else {
-          find_aggregations(cages, cage, counts, bonds.values);
-        }
-        bonds.end_row();
-      }
-      twra += counts.twra;
-      qwra += counts.qwra;
-    };
-  });
-  next.twra = twra;
-  next.qwra = qwra;
   return next;
 }
 
 // What became of a cage is judged in the first frame without it, and holds if it stays away.
-void Tracker::judge_departures(Run& run, const LiveCages& next, Span<Index> bonds,
+void Tracker::judge_departures(Run& run, const LiveCages& next, const Ragged<Index>& bonded,
                                const Matches& matches) {
   if (matches.missing.empty()) return;
   LiveCages& live = state_.live;
   const std::int64_t before = state_.now - 1;
-  ListsByWater arrivals, bonded;  // the cages that the last frame did not have; higher waters
+  ListsByWater arrivals;  // the cages that the last frame did not have
   for (auto cage = Index(next.lives.size()); cage-- > 0;) {
     const Index row = matches.live_of[cage];
     if (row != no_index && live.lives[row].last == before) continue;
     for (const Index water : next.waters[cage]) arrivals.push_front(water, cage);
   }
-  for (std::size_t i = 0; i + 1 < bonds.size(); i += 2) bonded.push_front(bonds[i], bonds[i + 1]);
   run.loop(matches.missing.size(), [&](std::size_t i) {
     const Index row = matches.missing[i];
     Life& life = live.lives[row];
@@ -337,14 +292,15 @@ void Tracker::judge_departures(Run& run, const LiveCages& next, Span<Index> bond
     }
     const Span<Index> needed = live.qwra_bonds[row];
     for (std::size_t k = 0; k < needed.size() && life.lost_qwra != 1; k += 2) {
-      life.lost_qwra = 1;
-      bonded.for_each(needed[k], [&](Index other) { life.lost_qwra &= other != needed[k + 1]; });
+      const Span<Index> others = needed[k] < bonded.size() ? bonded[needed[k]] : Span<Index>();
+      life.lost_qwra = std::count(others.begin(), others.end(), needed[k + 1]) == 0;
     }
   });
 }
 
 // A guest whose cage only changes round it, or is divided anew, has not hopped.
-std::size_t Tracker::follow_guests(const TrackedFrame& frame, Events& events) {
+std::size_t Tracker::follow_guests(const TrackedFrame& frame, const TrackerKeys& keys,
+                                   Events& events) {
   const std::int64_t now = state_.now;
   const LiveCages& live = state_.live;
   Array<Stay>& stays = state_.stays;
@@ -366,7 +322,7 @@ std::size_t Tracker::follow_guests(const TrackedFrame& frame, Events& events) {
   Array<Residences::Move> moves =
       frame.guest_positions.empty()
           ? Array<Residences::Move>(stays.size(), Residences::arrived)
-          : residences_.add(now, frame, {live.waters, numbers, live.labels}, species,
+          : residences_.add(now, frame, {live.waters, numbers, live.labels, keys.sites}, species,
                             events.residences);
 
   // Where cages overlap, a guest keeps the one that it had, and else takes the first.
@@ -407,9 +363,9 @@ std::size_t Tracker::follow_guests(const TrackedFrame& frame, Events& events) {
   return std::count(moves.begin(), moves.end(), Residences::hopped);
 }
 
-Events Tracker::cut_off(Run& run) const {
+Events Tracker::cut_off(Run&) const {
   Events events;
-  for (const Index row : match(run, {}).missing) {
+  for (const Index row : match({}, {}).missing) {
     Life& life = events.lives.emplace_back(state_.live.lives[row]);
     life.ended = state_.now;
     life.cut_at_end = 1;

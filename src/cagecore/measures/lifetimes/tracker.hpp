@@ -124,7 +124,7 @@ class Tracker {
   };
   struct Renewal {
     LiveCages live;
-    std::size_t births, twra, qwra;
+    std::size_t births = 0;
     // The births of known waters, and the frames that they missed.
     std::size_t reformed = 0, absence = 0;
   };
@@ -132,16 +132,18 @@ class Tracker {
   // Cuts off all that is open, since frames are missing before the next.
   void start_afresh(Run& run, Events& events);
   Array<Index> label_cages(const TrackedFrame& frame);
-  Matches match(Run& run, const Ragged<Index>& waters) const;
-  Renewal renew(Run& run, const CageList& cages, Span<Index> labels, Span<Index> live_of,
-                Events& events);
-  void judge_departures(Run& run, const LiveCages& next, Span<Index> bonds, const Matches& matches);
+  Matches match(const Ragged<Index>& waters, Span<std::uint64_t> hashes) const;
+  Renewal renew(const CageList& cages, const TrackerKeys& keys, Span<Index> labels,
+                Span<Index> live_of, Events& events);
+  void judge_departures(Run& run, const LiveCages& next, const Ragged<Index>& bonded,
+                        const Matches& matches);
   // Returns the number of hops.
-  std::size_t follow_guests(const TrackedFrame& frame, Events& events);
+  std::size_t follow_guests(const TrackedFrame& frame, const TrackerKeys& keys, Events& events);
 
   std::int64_t gap_;
   TrackerState state_;  // but for its homes and residences, which are kept below
   std::vector<std::vector<Index>> homes_;
+  Array<std::uint64_t> hashes_;  // of the live cages
   Array<Index> hosts_;
   Residences residences_;
   Identities identities_;
