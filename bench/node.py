@@ -36,8 +36,8 @@ def serial_shares(bench: Bench) -> Iterator[str]:
             [name, f"{seconds:.0f} s", *shares, f"{cap:.0f}×", f"{run.peak_bytes >> 20} MB"]
         )
     yield (
-        f"These run with {_THREADS} threads. The serial share is all the CPU time of the main thread, "
-        "start-up included, and the other threads' under the GIL. The cap is Amdahl's for "
+        f"These run with {_THREADS} threads. The serial share is all the CPU time of the main "
+        "thread, start-up included, and the other threads' under the GIL. The cap is Amdahl's for "
         f"{_THREADS} cores: **a projection from two cores**, and not a measurement. The seven "
         f"measures are `{_SEVEN[1]}`.\n"
     )

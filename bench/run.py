@@ -1,7 +1,7 @@
 """Runs the benchmarks against the installed cagefind, and writes docs/performance.md.
 
-Needs cagefind's extra [bench], Linux, a C compiler, 10 GB of memory and 12 GB of disk. A peer that is not given
-is skipped; SQQ, freud and d-SEAMS (pydseamslib) are used if they are installed.
+Needs cagefind's extra [bench], Linux, a C compiler, 10 GB of memory and 12 GB of disk. A peer that
+is not given is skipped; SQQ, freud and d-SEAMS (pydseamslib) are used if they are installed.
 """
 
 from __future__ import annotations

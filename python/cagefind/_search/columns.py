@@ -9,16 +9,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cagefind._base.arrays import Coded
 from cagefind._core import MAX_DEGREE
-
-if TYPE_CHECKING:
-    from cagefind._search.cages import Cages
 
 OWNERS = ("cage", "guest", "water")
 #: A column as the core has it: doubles with NaN for null, and the names of its classes.
@@ -48,7 +45,7 @@ class Column(NamedTuple):
     #: For Steinhardt's parameters.
     degree: int = 0
     #: In place of the core, to try it out in Python: its values, from all the cages of a frame.
-    compute: Callable[[Cages], Any] | None = None
+    compute: Callable[[Any], Any] | None = None
 
     @property
     def owner(self) -> str:

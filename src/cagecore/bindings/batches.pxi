@@ -184,7 +184,8 @@ cdef class BatchAnalyser:
         recipe.oxygens, recipe.hydrogens = indices_in(waters[0]), indices_in(waters[1])
         recipe.members, recipe.offsets = indices_in(guests[0]), indices_in(guests[1])
         if watched is not None:
-            recipe.bonded_first, recipe.bonded_second = indices_in(watched[0]), indices_in(watched[1])
+            recipe.bonded_first = indices_in(watched[0])
+            recipe.bonded_second = indices_in(watched[1])
             recipe.longest_bonds = doubles_in(watched[2])
 
     def gives_model(self, list stretches not None, time, step):
