@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
-from typing import Any, Self
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from importlib import import_module
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +21,8 @@ from cagefind._run.signatures import defaults_of, taking
 
 __all__ = ["CageMonitor"]
 
+_Result = TypeVar("_Result")
+
 # For each of LAMMPS's styles: its length in Å, its time in ps, and its mass in g/mol.
 _UNITS = {
     "real": (1, 1e-3, 1),
@@ -30,8 +35,10 @@ _UNITS = {
 class CageMonitor:
     """Analyses the present state of a LAMMPS instance each time that it is called.
 
-    Atoms are taken in the order of their ids, however LAMMPS has sorted them. Under MPI, every rank
-    must make the same calls; all get the record, and the first writes the folder.
+    Atoms are taken in the order of their ids, however LAMMPS has sorted them. Their types may
+    change, and they may come and go. Under MPI, every rank must make the same calls. The first
+    writes the folder, and all get the same record. With mpi4py, an error on one is raised on all;
+    without it, an error on the first ends the job.
 
     Parameters
     ----------
@@ -71,12 +78,22 @@ class CageMonitor:
         self._length, self._time, self._mass = _UNITS[style]
         if lmp.get_natoms() == 0:
             raise CagefindError("LAMMPS has no atoms yet; read or create them first")
-        if lmp.extract_setting("world_rank") > 0:
-            output, options["resume"] = None, False
-        topology = options.pop("topology", None)
-        self._monitor = Monitor(
-            self._atoms() if topology is None else topology, measures, output, **options
-        )
+        self._ranks = _Ranks(lmp, output is not None)
+        followed = None
+        if not self._ranks.is_first:
+            followed, output = output if options.pop("resume", False) else None, None
+        topology, self._stated = options.pop("topology", None), self._statements()
+        atoms = self._atoms()
+
+        def start() -> None:
+            self._monitor = Monitor(
+                atoms if topology is None else topology, measures, output, **options
+            )
+            self._monitor._input.change_atoms(atoms)
+            if followed is not None:
+                self._monitor._follow(os.fsdecode(followed))
+
+        self._ranks.agree(start)
 
     @property
     def results(self) -> Results:
@@ -88,18 +105,22 @@ class CageMonitor:
         values = np.ctypeslib.as_array(self._lmp.gather_atoms_concat(name, name == "x", width))
         return values.reshape(-1, width) if width > 1 else values
 
+    def _statements(self) -> NDArray[Any]:
+        """Rows with the atoms' ids, types and any molecules, in the order of the ids."""
+        has_molecules = self._lmp.extract_setting("molecule_flag") > 0
+        rows = np.array([*map(self._gather, ("id", "type", "molecule")[: 2 + has_molecules])])
+        self._order = np.argsort(rows[0])
+        return rows.take(self._order, axis=1)
+
     def _atoms(self) -> Atoms:
-        lmp, order = self._lmp, np.argsort(self._gather("id"))
-        types, label_of = np.unique(self._gather("type")[order], return_inverse=True)
-        masses = lmp.extract_atom("mass")
-        labels = [
-            Label(type=str(kind), mass=masses[kind] * self._mass if masses else None)
-            for kind in types.tolist()
-        ]
-        has_molecules = lmp.extract_setting("molecule_flag") > 0
-        molecules = self._gather("molecule")[order].astype(np.uint32) if has_molecules else None
-        each = [labels[i] for i in label_of.tolist()]
-        return atoms_from_labels(each, molecules, molecules, self._gather("id")[order])
+        ids, types, *numbers = self._stated
+        masses = self._lmp.extract_atom("mass")
+        labels = {
+            kind: Label(type=str(kind), mass=masses[kind] * self._mass if masses else None)
+            for kind in np.unique(types).tolist()
+        }
+        molecules = numbers[0].astype(np.uint32) if numbers else None
+        return atoms_from_labels([labels[x] for x in types.tolist()], molecules, molecules, ids)
 
     def __call__(self) -> dict[str, Any]:
         """The record of the present frame. `fix python/invoke` may call it too."""
@@ -108,14 +129,19 @@ class CageMonitor:
         a, b, c = np.subtract(high, low)
         step = lmp.extract_global("ntimestep")
         since, before = lmp.extract_global("atimestep"), lmp.extract_global("atime")
-        return self._monitor(
-            self._gather("x", 3)[np.argsort(self._gather("id"))] * self._length,
+        earlier, self._stated = self._stated, self._statements()
+        if not np.array_equal(earlier, self._stated):
+            self._monitor._input.change_atoms(self._atoms())
+        analyse = partial(
+            self._monitor,
+            self._gather("x", 3)[self._order] * self._length,
             np.array([[a, 0, 0], [xy, b, 0], [xz, yz, c]]) * self._length,
             time=(before + (step - since) * lmp.extract_global("dt")) * self._time,
             step=step,
             periodic=(bool(periodic[0]), bool(periodic[1]), bool(periodic[2])),
             origin=np.multiply(low, self._length),
         )
+        return self._ranks.agree(analyse)
 
     def run(self, steps: int, every: int) -> Iterator[dict[str, Any]]:
         """Runs LAMMPS in stretches, as the result is iterated. Leave the loop to stop early.
@@ -145,9 +171,56 @@ class CageMonitor:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *exception: object) -> None:
-        self.close()
+    def __exit__(self, kind: object, *exception: object) -> None:
+        if kind is None:
+            self._ranks.agree(self.close)
+        else:  # which may be on one rank alone
+            self.close()
 
     def close(self) -> None:
         """Writes the folder's tables and frees it."""
         self._monitor.close()
+
+
+class _Ranks:
+    """The MPI ranks of a LAMMPS instance. With a folder, the first can fail on its own."""
+
+    def __init__(self, lmp: Any, has_folder: bool) -> None:
+        self._are_several = lmp.extract_setting("world_size") > 1
+        self.is_first: bool = lmp.extract_setting("world_rank") <= 0
+        self._writes = self.is_first and has_folder
+        self._world = _communicator(lmp) if self._are_several else None
+
+    def agree(self, work: Callable[[], _Result]) -> _Result:
+        """The first rank's result on every rank; or on every rank the error of any."""
+        if not self._are_several:
+            return work()
+        result: Any = None
+        failure: Exception | None = None
+        try:
+            result = work()
+        except Exception as error:
+            failure = error
+        if self._world is not None:
+            said = None if failure is None else str(failure) or type(failure).__name__
+            outcomes = self._world.allgather((result if self.is_first else None, said))
+            result = outcomes[0][0]
+            if failure is None and (errors := [text for _, text in outcomes if text]):
+                failure = CagefindError(errors[0])
+        elif failure is not None and self._writes:
+            # The others cannot be told, and would wait for ever. The launcher ends them.
+            print(f"cagefind: error: {failure}", file=sys.stderr, flush=True)
+            os._exit(1)
+        if failure is not None:
+            raise failure
+        return result  # type: ignore[no-any-return]
+
+
+def _communicator(lmp: Any) -> Any:
+    """LAMMPS's own, or None. Its get_mpi_comm refuses any mpi4py that is newer than itself."""
+    try:
+        mpi = import_module("mpi4py.MPI")
+    except (ImportError, RuntimeError):
+        return None
+    world = mpi.Comm.f2py(lmp.lib.lammps_get_mpi_comm(lmp.lmp))
+    return world if world.size == lmp.extract_setting("world_size") else None

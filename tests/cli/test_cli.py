@@ -126,7 +126,7 @@ def test_version_and_help(cli):
 class TestAsAProcess:
     @pytest.mark.parametrize("threads", [1, 2])
     def test_ctrl_c_stops_a_search_of_hours(self, start, threads):
-        words = ["--method", "fsica-grid", "--grid-spacing", 0.1, "--threads", threads]
+        words = ["--method", "fsica-grid", "--grid-spacing", 0.3, "--threads", threads]
         process = start(
             "find",
             *METHANE,

@@ -1,4 +1,9 @@
+import json
+import os
 import runpy
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -25,10 +30,12 @@ def lmp(host, tmp_path):
         for i, m, t, (x, y, z) in zip(ids, molecules, types, positions, strict=True)
     )
     (tmp_path / "data").write_text(
-        f"sH\n\n{len(types)} atoms\n3 atom types\n0 {a} xlo xhi\n0 {b} ylo yhi\n"
+        f"sH\n\n{len(types)} atoms\n4 atom types\n0 {a} xlo xhi\n0 {b} ylo yhi\n"
         f"-4 {c - 4} zlo zhi\n"
         f"{xy * (1 - 1e-9)} 0 0 xy xz yz\n\n"
-        "Masses\n\n1 15.999\n2 1.008\n3 16.043\n\nAtoms # full\n\n" + "\n".join(rows) + "\n"
+        "Masses\n\n1 15.999\n2 1.008\n3 16.043\n4 44.01\n\nAtoms # full\n\n"
+        + "\n".join(rows)
+        + "\n"
     )
     made = host("lammps").lammps(cmdargs=["-screen", "none", "-log", "none"])
     made.commands_list(
@@ -86,3 +93,25 @@ def test_the_example(host, capsys, tmp_path, monkeypatch):
     runpy.run_path(str(EXAMPLES / "inside" / "with_lammps.py"))
     assert "stopped at" in capsys.readouterr().out
     assert cagefind.load("thawed")[0]["ice"]["cubicity"] == 1
+
+
+@pytest.mark.parametrize("mpi4py", ["with", "without"])
+def test_two_ranks(lmp, host, tmp_path, mpi4py):
+    if mpi4py == "with":
+        host("mpi4py")
+    launcher = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-np", "2"]
+    command = [*launcher, sys.executable, Path(__file__).with_name("on_ranks.py"), mpi4py]
+    # The MPI of this process has left its own settings in the environment.
+    done = subprocess.run(
+        command, cwd=tmp_path, env=dict(os.environ), capture_output=True, text=True, timeout=120
+    )
+    first, second = (json.loads((tmp_path / f"rank{i}.json").read_text()) for i in range(2))
+    assert first == second
+    assert [first[3]["frame"], first[3]["lifetimes"]["births"], first[5]] == [2, 0, 4]
+    full, _, fewer, retyped = first[6:10]
+    assert full["type 3"] == 72 > fewer["type 3"] == retyped["type 4"] > 0
+    if mpi4py == "with":
+        assert (done.returncode, "not empty" in first[10]) == (0, True)
+    else:
+        assert done.returncode != 0
+        assert "not empty" in done.stderr

@@ -161,7 +161,9 @@ def test_a_compressed_topology(tmp_path, suffix, module):
     assert cagefind.find_cages(frame).counts == CELL_COUNTS["sH"]
 
 
-@pytest.mark.parametrize(("name", "module"), [("POSCAR", "ase"), ("a.gsd", "gsd")])
+@pytest.mark.parametrize(
+    ("name", "module"), [("POSCAR", "ase"), ("a.gsd", "gsd.hoomd"), ("a.h5md", "h5py")]
+)
 def test_the_extra_is_named_and_damage_is_one_error(tmp_path, monkeypatch, name, module):
     (tmp_path / name).write_text("junk\n" * 20)
     with pytest.raises(CagefindError, match=f"{name}: .* cannot read it"):

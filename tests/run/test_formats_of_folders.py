@@ -93,7 +93,8 @@ def test_a_folder_of_each_format_opens_whole(cli, tmp_path, version):
     assert cli("find", SMALL, "--write", tmp_path / "b.ndx", *EVERYTHING).status == 0
     assert (tmp_path / "a.ndx").read_text() == (tmp_path / "b.ndx").read_text()
 
-    assert cli("find", SMALL, SMALL, "-o", folder, "--resume", *EVERYTHING).status == 0
+    resumed = cli("find", SMALL, SMALL, "-o", folder, "--resume", *EVERYTHING)
+    assert (resumed.status, "another origin" in resumed.err) == (0, version == 1)
     assert cli("find", SMALL, SMALL, "-o", tmp_path / "new", *FIRST_MEASURES).status == 0
     assert_tables_are(
         cagefind.load(folder),

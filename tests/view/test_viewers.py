@@ -113,6 +113,7 @@ VMD_STAND_IN = """
 set now 0
 proc molinfo {id args} { expr {$id eq "top" ? -1 : $::now} }
 proc mol {args} { return 0 }
+proc atomselect {args} { return display }
 foreach name {animate color display} { proc $name {args} {} }
 proc graphics {id what args} {
   if {$what eq "delete"} { array unset ::drawn } else { incr ::drawn($what) }
@@ -327,3 +328,19 @@ def test_every_export_has_the_frames_before_a_damaged_chunk(cli, hydrate, tmp_pa
     outcome = cli("export", tmp_path / "out", *files, "--frames", "::20", "--threads", threads)
     assert (outcome.status, "is damaged" in outcome.err) == (1, True)
     assert files[1].read_text().count("ENDMDL") == len(np.loadtxt(files[0], comments="@")) > 1
+
+
+@pytest.mark.skipif(not shutil.which("vmd"), reason="needs VMD")
+@pytest.mark.parametrize("loaded", [[], METHANE[2:]])
+def test_vmd_shows_all_the_cages(tmp_path, methane, loaded):
+    script, report = (
+        tmp_path / "a.tcl",
+        'puts "scale [lindex [molinfo top get scale_matrix] 0 0 0]"\n',
+    )
+    cagefind.write_cages(script, cagefind.find_cages(methane))
+    script.write_text("scale to 0.04\n" + script.read_text() + report + "quit\n")
+    printed = subprocess.check_output(
+        ["vmd", "-dispdev", "text", *loaded, "-e", script], text=True, stdin=subprocess.DEVNULL
+    )
+    scale = float(re.findall(r"scale (\d\S+)", printed)[-1])
+    assert scale == pytest.approx(0.04) if loaded else 0.015 < scale < 0.035

@@ -30,6 +30,8 @@ class Bystander(NamedTuple):
     #: In upper case: its names, and those of its atoms.
     words: frozenset[str]
     positions: Floats
+    #: Whether it is no wall, and only the user's choice of guests leaves it out.
+    is_left_out: bool = False
 
     def is_named(self, word: str) -> bool:
         return word.upper() in self.words

@@ -220,7 +220,7 @@ class _Terminal(Observer):
         self.needs_cages, self.needs_records = bool(writers), prints_json
         self._source, self._bar = source, None
         # Lines on the same terminal show the progress themselves, and would tear a bar.
-        if sys.stderr.isatty() and not (prints_json and sys.stdout.isatty()):
+        if sys.stderr and sys.stderr.isatty() and not (prints_json and sys.stdout.isatty()):
             from tqdm import tqdm
 
             self._bar = stack.enter_context(tqdm(unit=" frames", leave=False))

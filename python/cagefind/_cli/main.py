@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import atexit
+import errno
 import gc
+import io
 import os
 import sys
 import warnings
@@ -51,14 +53,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     if command in ("--version", "-V"):
         from cagefind._core import has_openmp
 
-        print(f"cagefind {__version__} ({'with' if has_openmp() else 'without'} OpenMP)")
-        return 0
+        build = "with" if has_openmp() else "without"
+        return _guarded(lambda: print(f"cagefind {__version__} ({build} OpenMP)"))
     if command in ("--help", "-h"):
-        print(_HELP, end="")
-        return 0
-    print(_HELP, end="", file=sys.stderr)
+        return _guarded(lambda: print(_HELP, end=""))
+    for line in _HELP.splitlines():
+        say(line)
     if command:
-        print(f"\ncagefind: error: unknown command {command!r}", file=sys.stderr)
+        say("")
+        say(f"cagefind: error: unknown command {command!r}")
     return 2
 
 
@@ -98,7 +101,28 @@ def say(text: str) -> None:
     """One line on standard error. Text from a file cannot steer the terminal."""
     line = "".join(c if c.isprintable() else "?" for c in " ".join(text.splitlines()))
     bars = sys.modules.get("tqdm")
-    bars.tqdm.write(line, file=sys.stderr) if bars else print(line, file=sys.stderr)
+    if sys.stderr is None:  # print would turn to standard output
+        return
+    try:
+        bars.tqdm.write(line, file=sys.stderr) if bars else print(line, file=sys.stderr)
+    except OSError:  # a run is not lost for its messages
+        _silence(2)
+
+
+def _silence(descriptor: int) -> None:
+    """What is left in a stream's buffer would fail again when Python exits."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
+
+
+class _Closed(io.TextIOBase):
+    """A standard output that was closed before the program began."""
+
+    def write(self, text: str) -> int:
+        raise OSError(errno.EBADF, "standard output is closed")
+
+    @property
+    def buffer(self) -> _Closed:
+        return self
 
 
 def say_found(found: dict[str, str]) -> None:
@@ -111,6 +135,10 @@ def _guarded(command: Callable[[], None]) -> int:
         # Nothing here multiplies large matrices, and OpenBLAS's idle threads would take a CPU.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         gc.set_threshold(100_000)  # imports make many objects and no garbage
+    for descriptor, stream in ((1, sys.stdout), (2, sys.stderr)):
+        if stream is None:  # or a file of results would get its descriptor
+            _silence(descriptor)
+    sys.stdout = sys.stdout or _Closed()
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
     shown: set[str] = set()
@@ -125,7 +153,11 @@ def _guarded(command: Callable[[], None]) -> int:
             warnings.simplefilter("ignore")
             warnings.simplefilter("always", CagefindWarning)
             warnings.showwarning = show  # type: ignore[assignment]
-            command()
+            try:
+                command()
+            except SystemExit:  # after --help
+                sys.stdout.flush()
+                raise
             sys.stdout.flush()
     except CagefindError as error:
         say(f"cagefind: error: {error}")
@@ -137,8 +169,7 @@ def _guarded(command: Callable[[], None]) -> int:
         say("cagefind: error: there is not enough memory")
         return 1
     except OSError as error:
-        # What is left in the buffer would fail again when Python exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        _silence(1)
         if isinstance(error, BrokenPipeError):
             return 141
         say(f"cagefind: error: {error.filename or 'cannot write'}: {error.strerror or error}")

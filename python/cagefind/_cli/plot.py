@@ -47,13 +47,17 @@ def run(words: Sequence[str]) -> None:
     if arguments.list:
         print(*(f"{name:22}{runs[0].charts[name].caption}" for name in shared), sep="\n")
         return
-    is_one_file = "{}" not in output
+    # A folder that exists may have braces in its own name.
+    place, pattern = os.path.split(output)
+    if arguments.output and not os.path.isdir(place):
+        place, pattern = "", output
+    is_one_file = "{}" not in pattern
     if "all" in names or not names:
         names = shared[:1] if is_one_file and not names else shared
     if not names:
         raise CagefindError("the folders have no figure in common")
     for some in [names] if is_one_file else [[name] for name in names]:
-        figure, path = plot(runs, some), output.replace("{}", some[0])
+        figure, path = plot(runs, some), os.path.join(place, pattern.replace("{}", some[0]))
         if arguments.output is None:
             os.makedirs(os.path.dirname(path), exist_ok=True)
         save_plot(figure, path, arguments.overwrite)

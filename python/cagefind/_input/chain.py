@@ -9,7 +9,15 @@ from typing import Any
 from cagefind._base.arrays import Floats
 from cagefind._base.errors import CagefindError, warn
 from cagefind._input.formats import errors_name_file, is_pipe, open_reader
-from cagefind._input.snapshot import CutOffError, FileIndex, Overflow, Reader, Snapshot, Stamp
+from cagefind._input.snapshot import (
+    CutOffError,
+    FileIndex,
+    Overflow,
+    Parts,
+    Reader,
+    Snapshot,
+    Stamp,
+)
 from cagefind._input.stretches import Stretches
 
 
@@ -31,6 +39,11 @@ class Files:
         files = Files(self.sources)
         files.expect(self.indices[0].topology_size, self.indices[0].topology_box)
         return files
+
+    @property
+    def paths(self) -> list[Any]:
+        """The sources, with each of any Parts on its own."""
+        return [p for one in self.sources for p in (one.paths if isinstance(one, Parts) else [one])]
 
     @property
     def is_stream(self) -> bool:

@@ -53,6 +53,7 @@ class Properties(NamedTuple):
 
 # gemmi's values for the elements of most runs, which need not wait for it to be imported.
 _COMMON_MASSES = {"H": 1.008, "D": 2.014, "C": 12.011, "N": 14.007, "O": 15.999}
+_LIGHT_MASSES = _COMMON_MASSES | {"F": 18.998, "P": 30.974, "S": 32.06}
 _COMMON_RADII = {"H": 0.31, "C": 0.73, "N": 0.71, "O": 0.66}
 
 
@@ -72,7 +73,32 @@ def element_of(label: Label) -> str:
         return symbol
     if mass is not None and (symbol := element_of_mass(mass)):
         return symbol
+    if mass is not None and (light := by_first_letter(name, by_name)):
+        # A united atom has up to four hydrogens more, and repartitioning takes up to 6 daltons.
+        return light if -7 < mass - _LIGHT_MASSES[light] < 4.1 else by_name
     return UNKNOWN if by_name in (BEAD, VIRTUAL) else by_name
+
+
+def is_named_only(label: Label) -> bool:
+    """Whether nothing but its name speaks for its element. A program may have guessed that."""
+    has_mass = label.mass is not None and bool(element_of_mass(label.mass))
+    is_stated = label.element and not (
+        label.name and by_first_letter(label.name, label.element.title())
+    )
+    return bool(label.name) and not (has_mass or is_stated or label.partial)
+
+
+def by_first_letter(name: str, element: str) -> str:
+    """The light element that a name such as Nam or Car may mean, if it was read as another."""
+    first = name.lstrip("0123456789")[:1].upper()
+    is_other = len(element) == 2 and element not in ("Cl", "Si", "Se") and element[0] == first
+    return first if is_other and first in _LIGHT_MASSES else UNKNOWN
+
+
+def metal_in_name(name: str) -> str:
+    """The metal that a name such as ClayFF's mgo or feo starts with, or UNKNOWN."""
+    symbol = name[:2].title()
+    return symbol if symbol in _TWO_LETTERS and properties_of(symbol).is_metal else UNKNOWN
 
 
 def _stated_element(text: str) -> str:

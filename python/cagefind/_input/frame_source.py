@@ -19,8 +19,9 @@ from cagefind._input.chain import Chain, Files
 from cagefind._input.formats import errors_name_file, name_of
 from cagefind._input.recognise.recogniser import CachedRecognition, Recogniser
 from cagefind._input.recognise.words import Words, is_same_species, new_name, unmatched_name
-from cagefind._input.snapshot import Atoms, Overflow, Snapshot, Stamp, threads_for
-from cagefind._input.timing import OverlapWatch, Timing, without_overlap
+from cagefind._input.snapshot import Overflow, Snapshot, Stamp, threads_for
+from cagefind._input.timing import OverlapWatch, Timing, check_order, without_overlap
+from cagefind._input.topology import Topology
 
 _Frame = TypeVar("_Frame")
 _ALL = range(sys.maxsize)
@@ -48,8 +49,8 @@ class FrameSource(NamedTuple):
     files: Files
     guest_files: Files | None
     topology: Any
-    #: The atoms that the topology names.
-    atoms: Atoms | None
+    #: What the topology says.
+    named: Topology | None
     words: Words
     box: Floats | None
     #: In ångström.
@@ -74,6 +75,8 @@ class FrameSource(NamedTuple):
         with Chain(self.files, 1) as chain:
             stamps = chain.stamps()
         if timing.drop_overlap:
+            counts = [index.count or 0 for index in self.files.indices]
+            check_order(stamps, counts, [*map(name_of, self.files.sources)])
             places = without_overlap(stamps)
             source, stamps = source._replace(places=places), [stamps[i] for i in places.tolist()]
         if not timing.has_window:
@@ -86,7 +89,7 @@ class FrameSource(NamedTuple):
         own, is_alone = self.files.indices[0].numbers, len(self.files.sources) == 1
         return own[number] if own and is_alone and self.places is None else number
 
-    def named(self, names: Mapping[str, str]) -> FrameSource:
+    def renamed(self, names: Mapping[str, str]) -> FrameSource:
         return self._replace(words=self.words._replace(names=names), memory=Memory())
 
     def select(self, key: slice) -> FrameSource:
@@ -124,7 +127,7 @@ class FrameSource(NamedTuple):
         """Its description for run.json."""
 
         def paths(files: Files | None) -> list[str]:
-            return [] if files is None else [*map(name_of, files.sources)]
+            return [] if files is None else [*map(name_of, files.paths)]
 
         return {
             "files": paths(self.files),
@@ -173,14 +176,14 @@ class FrameReader:
         most_atoms: int = sys.maxsize,
     ) -> None:
         self.source, self._threads, self._most_atoms = source, threads, most_atoms
-        words, same_atoms = source.words, source.atoms is not None
-        self._recogniser = Recogniser(words, threads, same_atoms=same_atoms, keep_atoms=keep_atoms)
+        given = source.named and source.named.atoms
+        self._recogniser = Recogniser(source.words, threads, given=given, keep_atoms=keep_atoms)
         # Where frames cannot be read out of turn, the first that is read stands for the first.
         self._can_look_round = all(
             files.can_be_reread for files in (source.files, source.guest_files) if files
         )
         self._memory = source.memory if self._can_look_round else Memory()
-        self._has_told_of_no_water = False
+        self._has_told_of_no_water = self._states_atoms = False
         #: Of the latest frame, if the first one's recognition served for it.
         self.model: Model | None = None
         self._open = ExitStack()
@@ -317,7 +320,7 @@ class FrameReader:
         def others() -> Iterator[CachedRecognition]:
             """A mistyped word should not cost a pass over a run whose atoms never change."""
             yield from filter(differs, [memory.first] if memory.first else [])
-            if self._can_look_round and (source.atoms is None or source.guest_files):
+            if self._can_look_round and (source.guest_files or self._states_atoms):
                 sample = self._recognitions_of(2**power for power in itertools.count())
                 some = list(filter(differs, sample))
                 yield from some
@@ -338,6 +341,9 @@ class FrameReader:
 
     def settle(self, snapshot: Snapshot) -> None:
         """Gives a snapshot the user's box, or its own in the user's unit, and checks that."""
+        named = self.source.named
+        if named is not None and not snapshot.states_periodic and any(named.periodic):
+            snapshot.periodic = named.periodic
         if snapshot.origin is not None:
             snapshot.origin = snapshot.origin * self._scale(snapshot)
         if self.source.box is not None:
@@ -348,6 +354,16 @@ class FrameReader:
             scale = self._scale(snapshot)
             rows = snapshot.box if scale == 1 else snapshot.box * scale
             snapshot.box = as_box(rows, snapshot.periodic)
+            if snapshot.origin is None and (centre := self.centre) is not None:
+                first, second, third = snapshot.box
+                snapshot.origin = centre - (first + second + third) * 0.5
+
+    @property
+    def centre(self) -> Floats | None:
+        """The middle of the box for frames that state no origin, if the topology has one."""
+        source = self.source
+        is_as_read = source.unit is None and source.box is None
+        return source.named.centre if source.named and is_as_read else None
 
     def convert(self, points: Floats, snapshot: Snapshot) -> Floats:
         """A snapshot's coordinates, checked and in ångström. `points` may be changed."""
@@ -366,11 +382,12 @@ class FrameReader:
         return 1 if self.source.unit is None else self.source.unit / snapshot.unit
 
     def _name_atoms(self, snapshot: Snapshot) -> None:
-        atoms = self.source.atoms
-        if atoms is None:
+        self._states_atoms = snapshot.atoms is not None
+        if self.source.named is None:
             if snapshot.atoms is None:
                 raise CagefindError(NEEDS_TOPOLOGY)
             return
+        atoms = self.source.named.atoms_of(snapshot)
         if len(atoms.label_of) != len(snapshot.positions):
             raise CagefindError(
                 f"it has {len(snapshot.positions)} atoms, but the topology "

@@ -29,7 +29,6 @@ class LiveInput:
     """Recognises water and guests once: in the topology if it has positions, else in the first."""
 
     def __init__(self, topology: Any, words: Words, threads: int) -> None:
-        self._recogniser = Recogniser(words, threads, same_atoms=True, keep_atoms=False)
         self._recognition: CachedRecognition | None = None
         if isinstance(topology, Atoms):
             named, name = Topology(topology), None
@@ -41,13 +40,21 @@ class LiveInput:
             first = Trajectory(topology, **words._asdict())
             first[0]  # which recognises it, and says what is wrong with it
             self._recognition = frame_source_of(first).memory.first
-        self._atoms = named.atoms
+        self._atoms, self._named = named.atoms, None if name is None else named
+        self._have_changed = False
+        self._recogniser = Recogniser(words, threads, given=named.atoms, keep_atoms=False)
         #: For run.json.
         self.description = {
             "topology": name,
             "atoms": len(named.atoms.label_of),
             **words.description(),
         }
+
+    def change_atoms(self, own: Atoms) -> None:
+        """Takes the atoms as the simulation now has them. A topology still names their types."""
+        stated = Snapshot(np.empty((0, 3)), own, None)
+        self._atoms = own if self._named is None else self._named.atoms_of(stated)
+        self._have_changed = self._recognition is not None
 
     def frame(self, positions: Any, box: Any, periodic: Any, origin: Any) -> Frame:
         repeats = (True, True, True) if periodic is True else as_periodic(periodic)
@@ -65,7 +72,10 @@ class LiveInput:
             if self._recognition is None:
                 raise
             raise CagefindError(f"{_BLOWN_UP}: {error}") from None
-        if recognition is not self._recognition:
+        if self._have_changed:
+            self._recognition, self._have_changed = recognition, False
+            self._recogniser.warn_of(recognition)
+        elif recognition is not self._recognition:
             self._check(recognition)
             self._recognition = self._recognition or recognition
             self._recogniser.warn_of(recognition)

@@ -115,6 +115,12 @@ class Stamp(NamedTuple):
 
 @dataclass(eq=False, repr=False)
 class Snapshot:
+    """All that a frame can state. A reader fills in whatever its format has a place for.
+
+    Rows are in the order of the atoms' ids, and the box's vectors as the file has them, never
+    rebuilt from lengths and angles. A topology gives what is left unstated.
+    """
+
     positions: Floats
     #: None for formats that hold coordinates alone.
     atoms: Atoms | None
@@ -130,6 +136,27 @@ class Snapshot:
     origin: Floats | None = None
     #: From a results folder, which has molecules in place of atoms.
     frame: Frame | None = None
+    #: Whether `periodic` is the file's word, and not just the usual.
+    states_periodic: bool = False
+
+
+def in_id_order(snapshot: Snapshot, ids: Any, types: Any) -> Snapshot:
+    """Sorts a snapshot's rows by `ids`, and names its atoms by `types`. Either may be None.
+
+    A negative id marks a row that holds no atom in this frame.
+    """
+    if ids is not None:
+        rows = np.flatnonzero(ids >= 0)
+        rows = rows[np.argsort(ids[rows], kind="stable")]
+        snapshot.positions, ids = snapshot.positions[rows], ids[rows].astype(np.int64)
+        types = None if types is None else types[rows]
+    if types is not None:
+        kinds, label_of = np.unique(types, return_inverse=True)
+        labels = [Label(type=str(kind)) for kind in kinds.astype(int).tolist()]
+        # Ids that count from 0 are places, and no numbers of the user's.
+        serials = _core.serial_starts(ids) if ids is not None and ids[:1].all() else None
+        snapshot.atoms = Atoms(labels, label_of.astype(np.uint32), serials=serials)
+    return snapshot
 
 
 def in_unit(snapshot: Snapshot, of_positions: float, of_box: float) -> Snapshot:
@@ -168,6 +195,14 @@ class FileIndex:
     topology_box: Floats | None = None
     #: For a results folder: its frames' numbers in the trajectory that they came from.
     numbers: Sequence[int] = ()
+
+
+class Parts(NamedTuple):
+    """The dumps that LAMMPS's ranks have written side by side, which hold each frame together."""
+
+    #: With % for the rank.
+    name: str
+    paths: tuple[str, ...]
 
 
 class CutOffError(CagefindError):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ from cagefind._input.snapshot import Stamp
 
 # Times that differ by less than this share are the same, since files hold them in single precision.
 _ROUNDING = 1e-7
+# Of a frame, in ps, or a step, in fs. Sums of such times and their squares stay finite.
+_LONGEST = 1e30
 
 
 class Timing(NamedTuple):
@@ -31,7 +34,9 @@ class Timing(NamedTuple):
     def checked(**given: Any) -> Timing:
         for name, low in {"dt": 0, "timestep": 0, "b": -math.inf, "e": -math.inf}.items():
             if given.get(name) is not None:
-                given[name] = checks.number(given[name], name, low)
+                given[name] = checks.number(given[name], name, low, math.inf if low else _LONGEST)
+                if not low and given[name] < 1 / _LONGEST:
+                    raise CagefindError(f"{name} must be at least {1 / _LONGEST:g}")
         timing = Timing(**given)
         if timing.dt and timing.timestep:
             raise CagefindError("--dt and --timestep both give the times; pass one of them")
@@ -85,6 +90,28 @@ def _tidy(time: float) -> float:
     return float(f"{time:.15g}")
 
 
+def check_order(stamps: Sequence[Stamp], counts: list[int], names: list[str]) -> None:
+    """Refuses a file that ends before the one ahead of it begins, since no restart does that."""
+    ends = accumulate(counts)
+    files = [
+        (stamps[end - n], stamps[end - 1], name)
+        for end, n, name in zip(ends, counts, names, strict=True)
+        if n
+    ]
+    for (start, _, ahead), (_, end, name) in pairwise(files):
+        if _is_before(end, start):
+            raise CagefindError(
+                f"the files are out of order: {name} ends before {ahead} begins, so --drop-overlap "
+                "would drop frames that are not repeated; list them in the order of time"
+            )
+
+
+def _is_before(first: Stamp, second: Stamp) -> bool:
+    """By time, or else by step."""
+    known = [(a, b) for a, b in zip(first, second, strict=True) if a is not None and b is not None]
+    return bool(known) and known[0][0] < known[0][1]
+
+
 def without_overlap(stamps: Sequence[Stamp]) -> Integers:
     """The places of the frames that are before every later one, by time or else by step."""
     for values in zip(*stamps, strict=True):
@@ -100,10 +127,15 @@ class OverlapWatch:
     def __init__(self) -> None:
         self._last: tuple[int, int, Stamp] | None = None
         self._has_warned = False
+        #: Of the first frame that was read of the latest file.
+        self._start = Stamp()
 
     def note(self, number: int, place: int, stamp: Stamp) -> None:
         """`place` is the frame's in its own file."""
         last, self._last = self._last, (number, place, stamp)
+        start = self._start
+        if last is None or number - place != last[0] - last[1]:
+            self._start = stamp
         if last is None or number <= last[0] or self._has_warned:
             return
         # Many files give all their frames one time, but a restart begins with the last one's.
@@ -113,9 +145,11 @@ class OverlapWatch:
                 continue
             if now < before or (now == before and is_restart):
                 self._has_warned = True
+                advice = "if a restart repeats part of the run, --drop-overlap keeps the later copy"
+                if self._start is stamp and _is_before(stamp, start):
+                    advice = "the files seem to be out of order; list them in the order of time"
                 warn(
                     f"time does not advance from frame {last[0]} ({form.format(before)}) to frame "
-                    f"{number} ({form.format(now)}); if a restart repeats part of the run, "
-                    "--drop-overlap keeps the later copy"
+                    f"{number} ({form.format(now)}); {advice}"
                 )
             return

@@ -14,7 +14,7 @@ from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame
 from cagefind._input.chain import Files
 from cagefind._input.formats import (
-    BINARY,
+    NAMELESS,
     as_source,
     errors_name_file,
     format_of,
@@ -23,6 +23,7 @@ from cagefind._input.formats import (
 )
 from cagefind._input.frame_source import NEEDS_TOPOLOGY, FrameSource, Memory
 from cagefind._input.recognise.words import Words
+from cagefind._input.series import arranged, matching
 from cagefind._input.timing import Timing
 from cagefind._input.topology import read_topology
 from cagefind._input.units import LENGTHS
@@ -111,7 +112,7 @@ class Trajectory:
             unit=None if units is None else LENGTHS[units.lower()],
             repeat=None if repeat is None else _as_counts(repeat),
             topology=topology,
-            atoms=None if named is None else named.atoms,
+            named=named,
             memory=Memory(),
         )
         for path in files.sources:
@@ -124,7 +125,7 @@ class Trajectory:
                             "a results folder has its molecules and its box, so it takes no "
                             "-s, --water, --guests, --guest-file, --box or --units"
                         )
-                elif isinstance(path, str) and format_of(path) in BINARY and topology is None:
+                elif isinstance(path, str) and format_of(path) in NAMELESS and topology is None:
                     raise CagefindError(NEEDS_TOPOLOGY)
         if named is not None:
             files.expect(len(named.atoms.label_of), named.box)
@@ -207,11 +208,12 @@ def _as_files(source: Any) -> Files:
     sources = [as_source(one) for one in (source if isinstance(source, list | tuple) else [source])]
     if not sources:
         raise CagefindError("no file was given")
+    sources = [x for one in sources for x in (matching(one) if isinstance(one, str) else [one])]
     for path in sources:
         if isinstance(path, str) and path != "-":
             with errors_name_file(path):
                 os.stat(path)
-    return Files(sources)
+    return Files(arranged(sources))
 
 
 def _as_counts(repeat: Any) -> tuple[int, int, int]:

@@ -153,7 +153,7 @@ def fit_nucleation(
     if volume is None:
         volumes = _solution_volumes(runs, notes)
     else:
-        volumes = np.full(len(runs), checks.number(volume, "volume", 0))
+        volumes = np.full(len(runs), checks.number(volume, "volume", 1e-30, 1e30))
     limit = (
         _choose_threshold(sizes) if threshold is None else checks.number(threshold, "threshold", 0)
     )

@@ -99,7 +99,7 @@ def _as_frames(source: Any, reading: dict[str, Any]) -> FrameSource | Iterable[F
     if not (is_list or hasattr(source, "__next__") or isinstance(source, Trajectory)):
         return frame_source_of(Trajectory(source, **reading))
     if isinstance(source, Trajectory) and [*reading] == ["names"]:
-        return frame_source_of(source).named(as_names(reading["names"]))
+        return frame_source_of(source).renamed(as_names(reading["names"]))
     if reading:
         raise CagefindError(
             f"{', '.join(reading)} must be given to the Trajectory, when it is made"

@@ -95,4 +95,15 @@ def naming_damage(path: str) -> Iterator[None]:
 
 
 def _damage(path: str, error: Exception) -> CagefindError:
-    return CagefindError(f"{path} is damaged: {error}")
+    found = _NAME.fullmatch(os.path.basename(path))
+    return CagefindError(f"{path} is damaged: {error}{remedy(int(found[1])) if found else ''}")
+
+
+def remedy(n_sound: int) -> str:
+    """The end of the message for a chunk that is damaged or missing."""
+    if n_sound == 0:
+        return "; `cagefind find` with --resume redoes the run from the trajectory"
+    return (
+        f"; the {n_sound} frames before it can still be read, and `cagefind find` with --resume "
+        "redoes the rest from the trajectory"
+    )

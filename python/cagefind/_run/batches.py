@@ -59,6 +59,7 @@ def analyse_in_batches(
         waters=(water.oxygens, water.hydrogens),
         guests=(guests.members, guests.offsets),
         watched=guests.watched,
+        centre=reader.centre,
         keeps_box=reader.source.box is not None,
         has_own_times=has_own_times,
         needs_steps=timing.timestep is not None,

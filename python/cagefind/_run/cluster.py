@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from cagefind._base.errors import CagefindError, collecting_warnings, warn
 from cagefind._input.chain import Files
 from cagefind._input.frame_source import FrameSource
+from cagefind._input.snapshot import Parts
 from cagefind._run.analyser import AnalysedFrame, Job
 from cagefind._run.schedule import analyse_source, frames_of
 
@@ -24,7 +25,7 @@ def analyse_with_dask(
 ) -> Generator[list[AnalysedFrame], None, None]:
     """Workers read their own frames. Dask runs a task again if its worker dies."""
     for files in filter(None, (source.files, source.guest_files)):
-        if files.is_stream or not all(isinstance(path, str) for path in files.sources):
+        if files.is_stream or not all(isinstance(path, str) for path in files.paths):
             raise CagefindError(
                 "Dask workers read the trajectory themselves, so it must be in files"
             )
@@ -68,7 +69,12 @@ def _in_order(client: Any, tasks: Iterator[_Task]) -> Generator[_Outcome, None, 
 def _from_anywhere(files: Files) -> Files:
     """The files with absolute paths, for workers in another directory."""
     files = copy.deepcopy(files)
-    files.sources = [os.path.abspath(path) for path in files.sources]
+    files.sources = [
+        each._replace(paths=tuple(map(os.path.abspath, each.paths)))
+        if isinstance(each, Parts)
+        else os.path.abspath(each)
+        for each in files.sources
+    ]
     return files
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
@@ -48,7 +48,7 @@ def run_over(
         check_folders(folders, settings, output)
     # A Dask worker has one thread for each task.
     count = checks.thread_count(1 if client and threads is None else threads)
-    with Run(settings, source, count, output, *flags, **keywords) as run:
+    with Run(settings, source, count, output, *flags, can_redo=True, **keywords) as run:
         warnings: list[str] = []
         with (
             noting_warnings(warnings),
@@ -99,6 +99,7 @@ def _analysed(
         with closing(open_frames(source, settings, threads)) as reader:
             numbers = source.numbers
             _check_same(run, places, (reader.read(numbers[i]) for i in places if i < len(numbers)))
+    _check_can_redo(run, source)
     rest, job = source.select(slice(done, None)), run.job._replace(owns_frames=True)
     if client is None:
         return analyse_source(rest, job, threads, done, note_first)
@@ -122,3 +123,23 @@ def _check_same(
                 f"cannot resume {earlier.path}: it was run on another input "
                 f"(frame {earlier.record(place)['frame']} is {state})"
             )
+
+
+def _check_can_redo(run: Run, source: FrameSource) -> None:
+    """Sound chunks after a damaged one are given up only for the same frames."""
+    earlier: Any = run.earlier
+    if earlier is None or not earlier.is_cut_short:
+        return
+    from cagefind._run.store import is_frame_of
+
+    is_same = source.files.is_stream or source.n_frames() >= earlier.run["frames"]
+    for first, path in earlier.set_aside[-1:] if not source.files.is_stream else ():
+        with closing(open_frames(source, run.settings, run.threads)) as reader:
+            frame = reader.read(source.numbers[first]) if first < len(source.numbers) else None
+            with suppress(CagefindError):  # it may be the damaged one
+                is_same &= frame is not None and is_frame_of(path, 0, frame)
+    if not is_same:
+        raise CagefindError(
+            f"cannot redo the damaged part of {earlier.path}: it was run on another input, or on "
+            "more frames"
+        )

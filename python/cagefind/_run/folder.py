@@ -19,7 +19,7 @@ from cagefind._run import series
 from cagefind._run.archives import chunk_name, list_chunks, write_archive
 from cagefind._run.chunks import for_folder
 from cagefind._run.collector import NewChunk
-from cagefind._run.old_formats import unwritten_files
+from cagefind._run.old_formats import TWO_ORIGINS, unwritten_files
 from cagefind._run.store import FORMAT, FolderStore, read_run
 from cagefind._run.tables import write_tables
 from cagefind._search.methods import same_cages
@@ -35,9 +35,14 @@ _FREE_TO_CHANGE = ("block_size", "files", "topology", "guest_files", "stop")
 
 
 class Folder:
-    """Other runs are locked out from its making until `close`."""
+    """Other runs are locked out from its making until `close`.
 
-    def __init__(self, path: str, run: dict[str, Any], overwrite: bool, resume: bool) -> None:
+    A run that resumes redoes any damaged chunk, and the ones after it, if it `can_redo` frames.
+    """
+
+    def __init__(
+        self, path: str, run: dict[str, Any], overwrite: bool, resume: bool, can_redo: bool = False
+    ) -> None:
         if overwrite and resume:
             raise CagefindError("a run cannot both resume and overwrite")
         self.path, self.run = path, run
@@ -57,7 +62,7 @@ class Folder:
         try:
             self._check(overwrite, resume)
             if resume and self._has("run.json"):
-                self._resume()
+                self._resume(can_redo)
         except BaseException:
             _unlock(self._lock)
             raise
@@ -93,8 +98,18 @@ class Folder:
         run = read_run(self.path)
         return [name for name in _file_names(run) if name not in unwritten_files(run)]
 
-    def _resume(self) -> None:
-        earlier = FolderStore(self.path)
+    def _resume(self, can_redo: bool) -> None:
+        earlier = FolderStore(self.path, only_sound=True)
+        if earlier.is_cut_short:
+            fault = (
+                f"{self.path} has a damaged or missing chunk after its first {len(earlier)} frames"
+            )
+            if not can_redo:
+                raise CagefindError(
+                    f"{fault}, which can still be read; with no trajectory to redo the rest from, "
+                    "go on in another folder"
+                )
+            warn(f"{fault}, so the rest are redone from the trajectory")
         # These are listed only where they were given.
         defaults = dict.fromkeys((*Timing._fields, "names")) | {"cages": True}
         for part in ("settings", "input"):
@@ -105,6 +120,7 @@ class Folder:
                 is_free = name in _FREE_TO_CHANGE or (
                     name == "method" and same_cages(before, value)
                 )
+                is_free |= name == "atoms" and now.get("topology") is None  # LAMMPS's may change
                 if not is_free and before != value:
                     raise CagefindError(
                         f"cannot resume {self.path}: it was run with {name} {before}, not {value}"
@@ -124,8 +140,13 @@ class Folder:
             if earlier is None and self._has("run.json"):
                 self._remove_results()
             # The format is raised before any chunk of it is written.
-            frames = 0 if earlier is None else earlier.run["frames"]
+            frames = 0 if earlier is None else min(earlier.run["frames"], done)
+            if earlier and self.run["settings"]["profile"] and earlier.has_first_format:
+                warn(TWO_ORIGINS)
+                self.run["warnings"] = [*dict.fromkeys([*self.run["warnings"], TWO_ORIGINS])]
             self._write_run(self._described(FORMAT, frames, complete=False))
+            for _, path in reversed([] if earlier is None else earlier.set_aside):
+                os.remove(path)
             os.makedirs(self._chunks, exist_ok=True)
         self._is_started = True
 

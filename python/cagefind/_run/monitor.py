@@ -20,7 +20,7 @@ from cagefind._run.results import Results, load
 from cagefind._run.run import Observer, Run
 from cagefind._run.settings import check_settings, keywords, without_cages
 from cagefind._run.signatures import taking
-from cagefind._run.store import MemoryStore
+from cagefind._run.store import FolderStore, MemoryStore
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -106,6 +106,12 @@ class Monitor:
         self._overwrite, self._resume, self._count = overwrite, resume, 0
         self.__setstate__({})
         self._opened()
+
+    def _follow(self, path: str) -> None:
+        """Carries on from the frames of a folder that another process resumes, but in memory."""
+        if is_folder(path):
+            self._memory = MemoryStore.copy_of(FolderStore(path))
+            self.__setstate__({})
 
     def __getstate__(self) -> dict[str, Any]:
         with self._lock:

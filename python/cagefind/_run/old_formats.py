@@ -69,6 +69,10 @@ def is_old(arrays: Arrays) -> bool:
     return _PARTS not in arrays
 
 
+def is_first(arrays: Arrays) -> bool:
+    return _JSON in arrays
+
+
 def records_in(arrays: Arrays) -> Records:
     if _JSON not in arrays:
         return chunks.records_in(arrays)
@@ -163,6 +167,14 @@ def _molecules(arrays: Arrays) -> Arrays:
             summed = own.keys() - {"guest_names", "guest_sizes"}
             sets.note(place, own | {n: own[n].cumsum().reshape(own[n].shape) for n in summed})
         return sets.arrays(sys.maxsize)
+
+
+#: For a resumed folder of format 1 that has profiles.
+TWO_ORIGINS = (
+    "the folder's first frames are of format 1, whose profiles start at another origin, so "
+    "profiles.csv may jump by up to half a box where the new frames begin; for one origin, run "
+    "again with --overwrite"
+)
 
 
 def warn_of_nulls(run: dict[str, Any], table: str) -> None:

@@ -11,11 +11,13 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Self
 
-from cagefind import __version__
+from cagefind import __version__, _core
 from cagefind._base import checks
+from cagefind._base.arrays import core_box
 from cagefind._base.errors import CagefindError, warn
 from cagefind._base.frame import Frame, found_in, source_of
 from cagefind._base.records import Records
+from cagefind._base.threads import SMALL_FRAME
 from cagefind._input.formats import is_folder
 from cagefind._input.recognise.species import describe_guests
 from cagefind._run.analyser import AnalysedFrame, Job
@@ -56,7 +58,7 @@ class Run:
     """A run, whose results go to the folder `output`, or else to `memory`, or else nowhere.
 
     `source` describes the input for run.json. As a context manager it closes itself, or after an
-    error keeps the frames so far. Either way it frees its folder.
+    error keeps the frames so far. Either way it frees its folder. `can_redo` is as for Folder.
     """
 
     def __init__(
@@ -70,6 +72,7 @@ class Run:
         *,
         memory: MemoryStore | None = None,
         observer: Observer | None = None,
+        can_redo: bool = False,
     ) -> None:
         path = None if output is None else checks.path(output, "output")
         if resume and path is None:
@@ -97,7 +100,7 @@ class Run:
         if path is not None:
             from cagefind._run.folder import Folder
 
-            self._folder = Folder(path, self.description, overwrite, resume)
+            self._folder = Folder(path, self.description, overwrite, resume, can_redo)
         #: The frames that were done before it began.
         self.earlier: Store | None = self._folder.earlier if self._folder else self._memory
 
@@ -127,6 +130,15 @@ class Run:
         self.observer.on_found(found)
         self.description["found"] = self.description["found"] or found
         names = names_of_guests(frame) if isinstance(frame, Frame) else frame.species
+        source = source_of(frame) if isinstance(frame, Frame) else None
+        if source and isinstance(frame, Frame):
+            _warn_of_overlaps(frame)
+        left_out = [one.name for one in source.bystanders if one.is_left_out] if source else []
+        if left_out and any(measure.name == "guests" for measure in self.settings.measures):
+            warn(
+                f"--guests leaves out {', '.join(list(dict.fromkeys(left_out))[:8])}, so a cage "
+                "that holds nothing else counts as empty; without it, each species has its count"
+            )
         for option, words in self.settings.roles._asdict().items():
             for word in words:
                 if names is not None and not any(is_named(name, [word]) for name in names):
@@ -176,6 +188,19 @@ class Run:
                 self._folder.finish(True, self.threads)
             self._folder.close()
         self.review.warn()
+
+
+def _warn_of_overlaps(frame: Frame) -> None:
+    """A box that is too small folds waters onto those at its other side."""
+    if not 0 < len(frame) <= SMALL_FRAME:
+        return
+    box = core_box(frame.box, frame.periodic)
+    with suppress(CagefindError):  # the search says what is wrong with so dense a frame
+        n_pairs = (
+            len(_core.find_near(frame.oxygens, frame.oxygens, box, 1.5, 1)[0]) - len(frame)
+        ) // 2
+        if n_pairs > len(frame) // 500:
+            warn(f"waters overlap: {n_pairs} pairs of oxygens are within 1.5 Å; is the box right?")
 
 
 def describe(frame: Frame | LargeFrame, search: Search) -> dict[str, str]:

@@ -6,6 +6,7 @@ import json
 import os
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, suppress
 from copy import copy
 from itertools import groupby
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
@@ -20,7 +21,7 @@ from cagefind._base.threads import map_in_order, threads_within
 from cagefind._measures.measure import Events
 from cagefind._measures.table import measures_of
 from cagefind._run import chunks, old_formats
-from cagefind._run.archives import list_chunks, naming_damage, read_archive
+from cagefind._run.archives import list_chunks, naming_damage, read_archive, remedy
 from cagefind._run.collector import Collector, NewChunk
 from cagefind._run.settings import Settings, settings_of
 from cagefind._search.cages import Cages
@@ -69,6 +70,8 @@ class Store:
         self._firsts: list[int] = []
         self._count = 0
         self._latest: tuple[int, Records] | None = None
+        #: Whether a folder's damaged chunk, and any after it, have been left out.
+        self.is_cut_short = False
 
     def __len__(self) -> int:
         return self._count
@@ -99,7 +102,8 @@ class Store:
         chunk, row = self._locate(place)
         latest = self._latest
         if latest is None or latest[0] != chunk:
-            latest = self._latest = chunk, self._records(chunk, self._arrays(chunk, _OF_RECORDS))
+            latest = self._latest = chunk, self._records(chunk, self._arrays(chunk, _OF_RECORDS), 0)
+        self._check_length(chunk, latest[1], row + 1)
         return latest[1][row]
 
     def each_records(self) -> Iterator[Records]:
@@ -119,8 +123,8 @@ class Store:
 
     def records_at(self, places: range) -> Iterator[Records]:
         for chunk, found in groupby(map(self._locate, places), key=lambda pair: pair[0]):
-            records = self._records(chunk, self._arrays(chunk, _OF_RECORDS))
-            yield records.take([row for _, row in found])
+            rows = [row for _, row in found]
+            yield self._records(chunk, self._arrays(chunk, _OF_RECORDS), max(rows) + 1).take(rows)
 
     def batches(self, with_events: bool, window: range | None = None) -> Iterator[Batch]:
         """One at least. The last one's events include those that the end of the run cuts off.
@@ -190,12 +194,21 @@ class Store:
     def _tracker(self, state: Arrays | None) -> _core.Tracker:
         return _core.Tracker(self.run["settings"]["gap"], state)
 
-    def _records(self, chunk: int, arrays: Arrays) -> Records:
+    def _records(self, chunk: int, arrays: Arrays, needed: int | None = None) -> Records:
+        """A chunk's records: at least so many, and by default all up to the next chunk."""
         with naming_damage(self.name_of(chunk)):
             records = old_formats.records_in(arrays)
-            if len(records) != len(self._places(chunk)):
-                raise DamagedError("the chunk after it is missing")
+            if len(records) > len(self._places(chunk)):
+                raise DamagedError("it overlaps the chunk after it")
+        self._check_length(chunk, records, len(self._places(chunk)) if needed is None else needed)
         return records
+
+    def _check_length(self, chunk: int, records: Records, needed: int) -> None:
+        if len(records) < needed:
+            raise CagefindError(
+                f"{self.folder} is damaged: the chunk after {self.name_of(chunk)} is missing"
+                + remedy(self._firsts[chunk] + len(records))
+            )
 
     def _places(self, chunk: int) -> range:
         is_last = chunk + 1 == len(self._firsts)
@@ -211,6 +224,18 @@ class MemoryStore(Store):
     def __init__(self) -> None:
         super().__init__({}, 1)
         self._chunks: list[Arrays] = []
+
+    @staticmethod
+    def copy_of(folder: Store) -> MemoryStore:
+        """A folder's frames, without their cages."""
+        own = MemoryStore()
+        own.run, own._firsts, own._count = folder.run, [*folder._firsts], len(folder)
+        for chunk in range(len(own._firsts)):
+            arrays = folder._arrays(chunk, _OF_TABLES)
+            own._chunks.append(
+                folder._arrays(chunk, None) if old_formats.is_old(arrays) else arrays
+            )
+        return own
 
     def save(self, chunk: NewChunk) -> None:
         if self._chunks:  # only the last state of the tracker is ever needed
@@ -234,22 +259,34 @@ class MemoryStore(Store):
 
 
 class FolderStore(Store):
-    """The frames that the folder has when this is made. Each chunk may be of any format."""
+    """The frames that the folder has when this is made. Each chunk may be of any format.
 
-    def __init__(self, path: str, threads: int = 1) -> None:
+    Damage is reported when its frames are asked for. With `only_sound`, all chunks are checked at
+    once, and it ends before the first that is damaged or missing.
+    """
+
+    def __init__(self, path: str, threads: int = 1, only_sound: bool = False) -> None:
         super().__init__(read_run(path), threads)
         self.path = self.folder = path
         listed = list_chunks(os.path.abspath(os.path.join(path, "chunks")))
+        n_sound = _count_sound(listed, threads) if only_sound else len(listed)
+        #: The chunks after the sound ones, each with the place of its first frame.
+        listed, self.set_aside = listed[:n_sound], listed[n_sound:]
         self._firsts, self._paths = [first for first, _ in listed], [name for _, name in listed]
         self._stored: tuple[int, chunks.StoredCages | old_formats.FirstCages] | None = None
         #: Read now, since a run that is still going may add to the last chunk.
         self._last: Arrays = {}
         if listed:
-            self._last = _read_chunk(self._paths[-1], _OF_TABLES)
-            with naming_damage(self._paths[-1]):
-                self._count = self._firsts[-1] + len(old_formats.records_in(self._last))
-        if any(self._firsts[:1]) or self._count < self.run["frames"]:
-            raise CagefindError(f"{path} is damaged: some of its chunks are missing")
+            self._count = self._firsts[-1] + 1
+            with suppress(CagefindError) if len(listed) > 1 else naming_damage(self._paths[-1]):
+                last = _read_chunk(self._paths[-1], _OF_TABLES)
+                self._count, self._last = self._firsts[-1] + len(old_formats.records_in(last)), last
+        if only_sound:
+            self.is_cut_short = bool(self.set_aside) or self._count < self.run["frames"]
+            return
+        self._count = max(self._count, self.run["frames"])
+        if self._count and self._firsts[:1] != [0]:
+            raise CagefindError(f"{path} is damaged: its first chunk is missing{remedy(0)}")
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_stored": None, "_latest": None}
@@ -258,7 +295,7 @@ class FolderStore(Store):
         return self._paths[chunk]
 
     def _arrays(self, chunk: int, names: frozenset[str] | None) -> Arrays:
-        if names is not None and names <= _OF_TABLES and chunk + 1 == len(self._paths):
+        if names and names <= _OF_TABLES and chunk + 1 == len(self._paths) and self._last:
             return self._last
         return _read_chunk(self._paths[chunk], names)
 
@@ -312,16 +349,43 @@ class FolderStore(Store):
 
     def was_run_on(self, place: int, frame: Frame | LargeFrame) -> bool:
         chunk, row = self._locate(place)
-        arrays = self._arrays(chunk, old_formats.MARKS | {"checksums", "checksum", "layouts"})
-        with naming_damage(self._paths[chunk]):
-            stored, own = old_formats.checksums_of(arrays, frame)
-            if row >= len(stored):
-                raise DamagedError("the chunk after it is missing")
-        return bool(stored[row] == own)
+        self.record(place)  # which reports a missing chunk
+        return is_frame_of(self._paths[chunk], row, frame)
+
+    @property
+    def has_first_format(self) -> bool:
+        return bool(self._paths) and old_formats.is_first(self._arrays(0, old_formats.MARKS))
 
     def _last_chunk(self) -> Arrays | None:
         can_grow = self._paths and not old_formats.is_old(self._last)
         return _read_chunk(self._paths[-1]) if can_grow else None
+
+
+def is_frame_of(path: str, row: int, frame: Frame | LargeFrame) -> bool:
+    """Whether a row of a chunk was made from a frame."""
+    arrays = _read_chunk(path, old_formats.MARKS | {"checksums", "checksum", "layouts"})
+    with naming_damage(path):
+        stored, own = old_formats.checksums_of(arrays, frame)
+    return stored[row : row + 1] == [own]
+
+
+def _count_sound(listed: list[tuple[int, str]], threads: int) -> int:
+    """The chunks from the first on that can be read whole, and that follow one another."""
+
+    def length(path: str) -> int | None:
+        with suppress(CagefindError):
+            return len(old_formats.records_in(_read_chunk(path)))
+        if not os.access(path, os.R_OK):
+            raise CagefindError(f"cannot read {path}")
+        return None
+
+    end, paths = 0, [path for _, path in listed]
+    with closing(map_in_order(length, paths, min(threads, _MOST_TABLE_THREADS))) as lengths:
+        for number, ((first, _), count) in enumerate(zip(listed, lengths, strict=True)):
+            if count is None or first != end:
+                return number
+            end += count
+    return len(listed)
 
 
 def _read_chunk(path: str, names: frozenset[str] | None = None) -> Arrays:

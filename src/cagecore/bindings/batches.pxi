@@ -63,6 +63,7 @@ cdef extern from "cagecore/pipeline/batch.hpp" namespace "cagecore" nogil:
     cdef cppclass FrameRecipe:
         CFrame model
         double cutoff, scale, guest_scale
+        Vec3 centre
         size_t n_atoms, n_guest_atoms
         bool keeps_box, has_own_times, needs_steps
         Span[Index] oxygens, hydrogens, members, offsets, bonded_first, bonded_second
@@ -174,7 +175,7 @@ cdef class BatchAnalyser:
 
     def __cinit__(self, Plan plan not None, Frame model not None, double cutoff, *, sizes, scales,
                   tuple waters, tuple guests, tuple watched, bool keeps_box, bool has_own_times,
-                  bool needs_steps):
+                  bool needs_steps, centre):
         self.plan, self.arrays = plan, (model, waters, guests, watched)
         cdef FrameRecipe* recipe = &self.recipe
         recipe.model, recipe.cutoff, recipe.keeps_box = model.frame, cutoff, keeps_box
@@ -183,6 +184,8 @@ cdef class BatchAnalyser:
         recipe.scale, recipe.guest_scale = scales[0], scales[len(scales) - 1]
         recipe.oxygens, recipe.hydrogens = indices_in(waters[0]), indices_in(waters[1])
         recipe.members, recipe.offsets = indices_in(guests[0]), indices_in(guests[1])
+        recipe.centre.x, recipe.centre.y, recipe.centre.z = (
+            [numpy.nan] * 3 if centre is None else centre)
         if watched is not None:
             recipe.bonded_first = indices_in(watched[0])
             recipe.bonded_second = indices_in(watched[1])

@@ -186,6 +186,10 @@ class PdbLine {
       return hides_atom(line) ? "expected ATOM or HETATM to begin in column 1" : nullptr;
     }
     if (line.substr(0, 54).find('\t') != line.npos) return read_words(line, table);
+    if (is_a_column_early(line)) {
+      mended_.assign(line).insert(16, 1, ' ');
+      line = mended_;
+    }
     Vec3 point;
     if (line.size() < 54 ||
         !(read_8_3_point(&line[30], 0, point) || read_point(line.substr(30), 8, 0, point))) {
@@ -210,6 +214,12 @@ class PdbLine {
   }
 
  private:
+  // Scripts that write names three wide move all the rest, as the decimal points show.
+  static bool is_a_column_early(std::string_view line) {
+    return line.size() >= 53 && line[33] == '.' && line[41] == '.' && line[49] == '.' &&
+           is_digit(line[52]) && (line.size() == 53 || !is_digit(line[53]));
+  }
+
   // Column 17 marks one, but cpptraj starts a residue name of four letters there. Those atoms are
   // fully occupied, and their names have no gap.
   static bool has_alternative_location(std::string_view line) {
@@ -253,6 +263,7 @@ class PdbLine {
   }
 
   LabelCache labels_;
+  std::string mended_;
 };
 
 class ColumnLine {

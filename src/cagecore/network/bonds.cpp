@@ -26,7 +26,7 @@ constexpr double max_cutoff_per_width = 3;
 }
 
 Pairs find_pairs(Run& run, const CellList& cells, const Blocks& blocks, const BondTest& test,
-                 double cutoff) {
+                 double cutoff, std::size_t& overlaps) {
   const std::size_t n = cells.sites().size();
   Pairs pairs;
   pairs.reserve(9 * n / 4 + 4 * BondTest::room);
@@ -50,6 +50,7 @@ Pairs find_pairs(Run& run, const CellList& cells, const Blocks& blocks, const Bo
     };
   });
   if (n >= 8 && 2 * n_overlaps >= n) refuse_dense("most oxygens are within 1 Å of another", cutoff);
+  overlaps = n_overlaps;
   return pairs;
 }
 
@@ -116,9 +117,9 @@ Bonds find_bonds(Run& run, const CellList& cells, Span<Vec3> oxygens, Span<Vec3>
               cells.blocks(block_size),
               {},
               cells.sites().box.least_width() / cells.reach()};
-  const Pairs pairs =
-      find_pairs(run, cells, bonds.blocks,
-                 BondTest(run, cells.sites(), oxygens, hydrogens, cutoff, angle), cutoff);
+  const Pairs pairs = find_pairs(run, cells, bonds.blocks,
+                                 BondTest(run, cells.sites(), oxygens, hydrogens, cutoff, angle),
+                                 cutoff, bonds.n_overlaps);
   bonds.darts = to_darts(run, pairs, n, [&](Index) { refuse_crowded(cutoff); });
   if (n > 0 && 2 * pairs.size() >= max_mean_bonds * n) {
     refuse_dense(rounded(2.0 * pairs.size() / n) + " bonds per water (there must be under " +
@@ -172,7 +173,8 @@ Bonds keep_aimed(Run& run, const Bonds& near, Span<Vec3> arms, double angle) {
   run.loop(n_darts,
            [&](std::size_t i) { places[i] = donates[i] | donates[near.reverse(Index(i))]; });
   places.back() = 0;
-  Bonds bonds{near.sites, near.blocks, {Array<Index>(n + 1), {}}, near.bonds_to_wrap};
+  Bonds bonds{
+      near.sites, near.blocks, {Array<Index>(n + 1), {}}, near.bonds_to_wrap, near.n_overlaps};
   Array<Dart>& kept = bonds.darts.values;
   kept.resize(to_offsets(run, places.data(), places.size()) + Bonds::spare_darts);
   std::fill(kept.end() - Bonds::spare_darts, kept.end(), Dart{});

@@ -30,6 +30,7 @@ struct Bonds {
   Ragged<Dart> darts;
   // No cycle of fewer bonds than this goes round the box.
   double bonds_to_wrap = 0;
+  std::size_t n_overlaps = 0;  // pairs of oxygens within 1 Å
 
   static constexpr std::size_t spare_darts = 4;
 

@@ -50,6 +50,12 @@ void Run::poll() {
     }
   }
   if (stopped_) throw Interrupted();
+  if (!too_late_.empty() && std::chrono::steady_clock::now() > deadline_) throw Error(too_late_);
+}
+
+void Run::limit_time(double seconds, std::string error) {
+  deadline_ = std::chrono::steady_clock::now() + std::chrono::milliseconds(long(1e3 * seconds));
+  too_late_ = std::move(error);
 }
 
 void Run::for_each(std::size_t count, const std::function<void(std::size_t, int)>& task) {

@@ -6,6 +6,7 @@
 #include <chrono>
 #include <cstddef>
 #include <functional>
+#include <string>
 #include <thread>
 
 namespace cagecore {
@@ -21,6 +22,8 @@ class Run {
 
   // Throws Interrupted if the work should stop. Any thread may call it; it costs a clock reading.
   void poll();
+  // From so many seconds on, `poll` throws an Error with that text. No text lifts the limit.
+  void limit_time(double seconds, std::string error);
 
   // Calls task(i, thread) for each i below `count`, and passes on the exception of the lowest i
   // that has one.
@@ -40,6 +43,8 @@ class Run {
 
  private:
   int threads_;
+  std::chrono::steady_clock::time_point deadline_;
+  std::string too_late_;
   bool (*interrupted_)();
   std::thread::id owner_ = std::this_thread::get_id();
   std::chrono::steady_clock::time_point last_poll_ = std::chrono::steady_clock::now();

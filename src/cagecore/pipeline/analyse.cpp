@@ -125,11 +125,25 @@ TrackedFrame track(Run& run, const Plan& plan, const Bonds& bonds, CageTable& ta
           {}};
 }
 
+// Where waters lie on one another, the rings may tangle so that no search ends in good time. Such a
+// frame gets many times what a liquid takes.
+Cages find_in_time(Run& run, Finder finder, const Rings& rings, const FinderOptions& options) {
+  const std::size_t count = rings.bonds->n_overlaps;
+  if (count < 10 || finder == find_cages_grid) return finder(run, rings, options);
+  run.limit_time(1 + 5e-5 * rings.sites().size(),
+                 "the waters overlap: " + std::to_string(count) +
+                     " pairs of oxygens are within 1 Å, and the search for cages does not end; is "
+                     "the box too small, or are atoms listed twice?");
+  Cages cages = finder(run, rings, options);
+  run.limit_time(0, "");
+  return cages;
+}
+
 }  // namespace
 
 Cages search_cages(Run& run, Finder finder, const Rings& rings, const FinderOptions& options,
                    Neighbours* neighbours) {
-  Cages cages = finder(run, rings, options);
+  Cages cages = find_in_time(run, finder, rings, options);
   if (!options.without_ice) return cages;
   if (!neighbours) throw Error("leaving ice out needs a frame, and the bonds came without one");
   return without_ice(run, cages, *neighbours);
@@ -207,7 +221,8 @@ BlockSum::BlockSum(FrameHeader header, const Frame& outline, int scratch)
 void BlockSum::add(Run& run, const Plan& plan, Neighbours& neighbours, const Region& core,
                    Span<std::int64_t> water_numbers, Span<std::int64_t> guest_numbers) {
   const Rings rings = search_rings(run, plan, neighbours, {});
-  CageTable table(plan.search.finder(run, rings, plan.search.options), &neighbours, plan.options);
+  CageTable table(find_in_time(run, plan.search.finder, rings, plan.search.options), &neighbours,
+                  plan.options);
   const Owned owned = find_owned(run, rings, table.cages, neighbours.frame(),
                                  [&](Vec3 point) { return core.contains(point); });
   const Block block{whole_, water_numbers, guest_numbers};

@@ -51,6 +51,10 @@ class Gatherer {
     if (!recipe_.keeps_box) {
       if (atoms.box.has_value() == frame.box.rows().empty()) refuse_unusual();
       if (atoms.box) frame.box = Box(atoms.box->data(), frame.box.periodic_rows());
+      if (atoms.box && std::isnan(frame.origin.x)) {
+        const auto [a, b, c] = *atoms.box;
+        frame.origin = recipe_.centre - (a + b + c) * 0.5;
+      }
     }
     const Span<Vec3> of_guests = (guests_ ? apart : atoms).positions;
     waters_ = gather_waters(alone_, atoms.positions, recipe_.oxygens, recipe_.hydrogens, frame.box,

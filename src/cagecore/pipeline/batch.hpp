@@ -26,6 +26,7 @@ struct FrameRecipe {
   double cutoff;
   std::size_t n_atoms, n_guest_atoms;  // in the file, and in the one that has the guests
   double scale, guest_scale;           // from the formats' units to the user's
+  Vec3 centre;                         // of the box, where the file gives no origin; or NaN
   bool keeps_box;                      // whether the model's box is the user's, for every frame
   bool has_own_times;                  // whether the user's times will replace the file's
   bool needs_steps;                    // for those times

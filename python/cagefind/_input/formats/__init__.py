@@ -9,9 +9,10 @@ from importlib import import_module
 from typing import Any
 
 from cagefind._base.errors import CagefindError
+from cagefind._input.formats.compression import plain_name
 from cagefind._input.formats.lines import Lines, decode, is_filler
 from cagefind._input.formats.text import is_count
-from cagefind._input.snapshot import FileIndex, Reader
+from cagefind._input.snapshot import FileIndex, Parts, Reader
 
 # Each format's module, reader and extensions. A module is imported when a file needs it.
 _FORMATS = {
@@ -25,11 +26,16 @@ _FORMATS = {
     "trr": ("xdr", "TrrReader", ".trr"),
     "dcd": ("dcd", "DcdReader", ".dcd"),
     "nc": ("netcdf", "NetcdfReader", ".nc .ncdf .netcdf .ncrst .ncrestrt"),
+    "biosym": ("biosym", "BiosymReader", ".car"),
+    "restart": ("amber", "RestartReader", ".inpcrd .rst7 .restrt"),
+    "gsd": ("hoomd", "GsdReader", ".gsd"),
+    "h5md": ("h5md", "H5mdReader", ".h5md"),
     "foreign": ("foreign", "open_foreign", ""),
 }
 _BY_EXTENSION = {e: name for name, (_, _, listed) in _FORMATS.items() for e in listed.split()}
+_NEVER_COMPRESSED = ("xtc", "trr", "dcd", "nc")
 #: Formats that hold coordinates alone, and so need a topology.
-BINARY = ("xtc", "trr", "dcd", "nc")
+NAMELESS = ("xtc", "trr", "dcd", "restart")
 
 # How a file shows its format when its name does not.
 _SIGNATURES = {
@@ -37,7 +43,10 @@ _SIGNATURES = {
     "trr": r"\A\0\0\x07\xc9",
     "dcd": r"\A(?s:.{4}|.{8})CORD",
     "nc": r"\ACDF[\x01\x02\x05]",
+    "gsd": r"\A\xdf\x65\xdf\x65",
     "dump": r"\A\s*ITEM:",
+    "biosym": r"\A(?:\xef\xbb\xbf)?!BIOSYM archive",
+    "restart": r"\A.*\n *\d+(?: +\S+){0,2}\s*\n(?:[ \d-]{4}\.\d{7}){6}\s*\n",
     "data": r"^[ \t]*\d+[ \t]+atom[ \t]+types\b",
     "cif": r"^_(?:atom_site|cell)[._]",
     "pdb": r"^(?:ATOM  |HETATM|CRYST1)",
@@ -45,6 +54,10 @@ _SIGNATURES = {
 
 
 def open_reader(source: Any, index: FileIndex, threads: int) -> Reader:
+    if isinstance(source, Parts):
+        from cagefind._input.formats.dump import PartsReader
+
+        return PartsReader(source, index, threads)
     if not isinstance(source, str):
         from cagefind._input.formats import objects
 
@@ -60,17 +73,15 @@ def open_reader(source: Any, index: FileIndex, threads: int) -> Reader:
 
 
 def format_of(path: str) -> str:
-    stem, extension = os.path.splitext(path.lower())
-    compressed = extension in (".gz", ".xz", ".bz2")
-    name = _BY_EXTENSION.get(os.path.splitext(stem)[1] if compressed else extension)
+    name = _BY_EXTENSION.get(os.path.splitext(plain_name(path))[1].lower())
     if os.path.isfile(path) and os.path.getsize(path) == 0:
         raise CagefindError("the file is empty")
-    if name in BINARY and compressed:
+    if name in _NEVER_COMPRESSED and plain_name(path) != path:
         raise CagefindError(f"a compressed {name} file cannot be read; unpack it first")
     if is_pipe(path):
         return name or "gro"
     # LAMMPS users call their dumps anything, .data and .xyz included.
-    return _sniff(path, name) if name in (None, "data", "xyz") else str(name)
+    return _sniff(path, name) if name in (None, "data", "xyz", "restart") else str(name)
 
 
 def is_folder(source: Any) -> bool:
@@ -86,25 +97,27 @@ def is_pipe(source: Any) -> bool:
 
 
 def _sniff(path: str, expected: str | None) -> str:
-    from cagefind._input.formats.foreign_names import TINKER, foreign_format
+    from cagefind._input.formats.foreign_names import TINKER, foreign_formats
 
     with Lines(path) as lines:
         head = lines.peek(1 << 16).decode("latin-1")
     for name, signature in _SIGNATURES.items():
-        if (not expected or name == "dump") and re.search(signature, head, re.MULTILINE):
+        if (not expected or name in ("dump", "nc")) and re.search(signature, head, re.MULTILINE):
             return name
+    if head.startswith("\x89HDF"):
+        return "nc" if "AMBER" in head else "h5md"
     if expected == "xyz" and re.search(TINKER, head):
         return "foreign"
     if expected:
         return expected
-    if foreign_format(path, ask_libraries=False):
+    if any(foreign_formats(path, ask_libraries=False)):
         return "foreign"
     first, second, *_ = [*decode(head.encode("latin-1")).split("\n", 2), ""]
     if is_count(second) and not is_filler(first):
         return "gro"
     if is_count(first):
         return "xyz"
-    if foreign_format(path):
+    if any(foreign_formats(path)):
         return "foreign"
     raise CagefindError(
         f"the format is unknown; those that can be read are {' '.join(_BY_EXTENSION)}, and with "
@@ -113,6 +126,8 @@ def _sniff(path: str, expected: str | None) -> str:
 
 
 def name_of(source: Any) -> str:
+    if isinstance(source, Parts):
+        return source.name
     if not isinstance(source, str):
         return f"the {type(source).__name__}"
     return "standard input" if source == "-" else source

@@ -21,12 +21,14 @@ from cagefind._input.formats.symmetry import (
 )
 from cagefind._input.snapshot import FileIndex, Label, Reader, Snapshot, atoms_from_labels
 
+_FREE_BYTES, _MOST_COMPRESSION = 20_000_000, 100
+
 
 class CifReader(Reader):
     def __init__(self, source: str, index: FileIndex, threads: int) -> None:
         super().__init__(source, index, threads)
         with Lines(source) as lines:
-            text = b"".join(bytes(piece) for piece, _ in lines.until())
+            text = _whole_text(lines)
         try:
             document = gemmi.cif.read_string(_tidy(decode(text)))
             self._frames = [frame for block in document for frame in self._read_block(block)]
@@ -123,3 +125,16 @@ def _with_origin(name: str, block: Any) -> str:
     if ":" in name or group is None or group.ext not in ("1", "2") or choice not in ("1", "2"):
         return name
     return f"{group.hm}:{choice}"
+
+
+def _whole_text(lines: Lines) -> bytes:
+    """gemmi needs it all at once, so a small file must not unpack without end."""
+    text = bytearray()
+    for piece, _ in lines.until():
+        text += piece
+        if len(text) > max(_FREE_BYTES, _MOST_COMPRESSION * lines.bytes_read()):
+            raise CagefindError(
+                f"it unpacks to over {_MOST_COMPRESSION} times its size, as no structure does; "
+                "if it is sound, unpack it first"
+            )
+    return bytes(text)

@@ -4,75 +4,47 @@ from __future__ import annotations
 
 import io
 import re
-import shutil
-import tempfile
-import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from importlib import import_module
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from cagefind._base.arrays import Floats
-from cagefind._base.errors import CagefindError, collecting_warnings, warn
+from cagefind._base.errors import CagefindError
 from cagefind._base.extras import need
 from cagefind._core import shortest_decimal
-from cagefind._input.formats.foreign_names import COMPRESSIONS, Foreign, foreign_format
-from cagefind._input.formats.objects import (
-    ase_snapshot,
-    mdanalysis_atoms,
-    mdanalysis_snapshot,
-)
+from cagefind._input.formats.compression import scratch_folder, unpacked
+from cagefind._input.formats.foreign_names import Foreign, foreign_formats
+from cagefind._input.formats.libraries import check_counts, library_errors
+from cagefind._input.formats.objects import ase_snapshot, mdanalysis_atoms, mdanalysis_snapshot
 from cagefind._input.snapshot import (
     Atoms,
+    CutOffError,
     FileIndex,
     Label,
     Reader,
     Snapshot,
     atoms_from_labels,
-    in_unit,
     report_cut,
 )
 
 
 def open_foreign(path: str, index: FileIndex, threads: int) -> Reader:
-    found = foreign_format(path)
-    assert found is not None
-    reader = _MENDED.get(found.name, AseFile if found.library == "ASE" else MDAnalysisFile)
-    return reader(path, index, threads, found)
-
-
-@contextmanager
-def library_errors(library: str) -> Iterator[None]:
-    """The libraries' parsers raise whatever they meet, and warn of whatever they guess."""
-    try:
-        with warnings.catch_warnings(), collecting_warnings() as ours:
-            warnings.simplefilter("ignore")
-            yield
-    except (CagefindError, MemoryError, KeyboardInterrupt, SystemExit, GeneratorExit):
-        raise
-    except BaseException as error:  # that of chemfiles is no Exception
-        cause = " ".join(str(error).split()) or type(error).__name__
-        raise CagefindError(f"{library} cannot read it: {cause}") from None
-    for message in ours:
-        warn(message)
-
-
-def _scratch(files: ExitStack) -> Path:
-    return Path(files.enter_context(tempfile.TemporaryDirectory(prefix="cagefind-")))
-
-
-def unpacked(path: str, files: ExitStack) -> str:
-    """The path itself, or that of a copy that is not compressed and lasts as long as `files`."""
-    module = COMPRESSIONS.get(Path(path).suffix.lower())
-    if module is None:
-        return path
-    copy = _scratch(files) / Path(path).stem
-    with library_errors(module), import_module(module).open(path) as packed, copy.open("wb") as out:
-        shutil.copyfileobj(packed, out)
-    return str(copy)
+    """The reader of the first library that can read the first frame."""
+    failures = []
+    for found in foreign_formats(path):
+        kind = _MENDED.get(found.name, AseFile if found.library == "ASE" else MDAnalysisFile)
+        try:
+            return kind(path, index, threads, found)
+        except CutOffError:
+            raise
+        except CagefindError as error:
+            failures.append(str(error))
+            index.count = None
+    raise CagefindError("; ".join(failures))
 
 
 class _ForeignFile(Reader):
@@ -80,11 +52,13 @@ class _ForeignFile(Reader):
         super().__init__(source, index, threads)
         self.format, self._library, self._files = found.name, found.library, ExitStack()
         try:
-            for module in found.modules:
-                need(module, "formats")
+            need(found.module, "formats")
             self.path = unpacked(source, self._files)
+            check_counts(self.path, self.format)
             with library_errors(self._library):
                 self.open()
+                #: Until it is asked for.
+                self._first = self.frame(0) if index.count != 0 else None
         except BaseException:
             self.close()
             raise
@@ -98,8 +72,9 @@ class _ForeignFile(Reader):
     def read(self, frame: int) -> Snapshot | None:
         if self.index.count is not None and frame >= self.index.count:
             return None
+        first, self._first = self._first, None
         with library_errors(self._library):
-            return self.frame(frame)
+            return first if first and frame == 0 else self.frame(frame)
 
     def close(self) -> None:
         self._files.close()
@@ -161,9 +136,6 @@ def _gromos_atoms(rows: list[str]) -> Atoms:
 
 
 class MDAnalysisFile(_ForeignFile):
-    #: For the reader of a format that names no atoms.
-    options: ClassVar[dict[str, Any]] = {}
-
     def open(self) -> None:
         mdanalysis = import_module("MDAnalysis")
         self.atoms: Atoms | None = None
@@ -174,7 +146,7 @@ class MDAnalysisFile(_ForeignFile):
             self.atoms, self.trajectory = mdanalysis_atoms(universe.atoms), universe.trajectory
         else:
             reader = mdanalysis.coordinates.core.get_reader_for(self.path, self.format)
-            self.trajectory = reader(self.path, n_atoms=self.index.topology_size, **self.options)
+            self.trajectory = reader(self.path, n_atoms=self.index.topology_size)
         self._files.callback(self.trajectory.close)
         self.index.count = len(self.trajectory)
 
@@ -187,48 +159,34 @@ class TngFile(_ForeignFile):
     """Through chemfiles, since MDAnalysis cannot open the TNG files of `gmx trjconv`."""
 
     def open(self) -> None:
-        self._file = self._files.enter_context(
-            import_module("chemfiles").Trajectory(self.path, "r", "TNG")
-        )
+        with _advising_trjconv():
+            file = import_module("chemfiles").Trajectory(self.path, "r", "TNG")
+        self._file = self._files.enter_context(file)
         self.index.count = self._file.nsteps
 
     def frame(self, number: int) -> Snapshot | None:
-        frame = self._file.read_step(number)
+        with _advising_trjconv():
+            frame = self._file.read_step(number)
         box = np.ascontiguousarray(frame.cell.matrix.T)
         time = shortest_decimal(frame["time"]) if "time" in frame.list_properties() else None
         positions = np.array(frame.positions).reshape(-1, 3)
         return Snapshot(positions, None, box if box.any() else None, time=time, unit=10)
 
 
-class H5mdFile(MDAnalysisFile):
-    """MDAnalysis converts no unit unless the file states them all."""
-
-    options: ClassVar[dict[str, Any]] = {"convert_units": False}
-
-    def frame(self, number: int) -> Snapshot | None:
-        step, units = self.trajectory[number], self.trajectory.units
-        factor = import_module("MDAnalysis.units").get_conversion_factor
-        snapshot = mdanalysis_snapshot(self.trajectory, step.positions, None)
-        snapshot.step = int(step.data["step"]) if "step" in step.data else None
-        is_timed = units["time"] and "time" in step.data
-        snapshot.time = float(step.time) * factor("time", units["time"], "ps") if is_timed else None
-        unit = factor("length", units["length"] or "Angstrom", "Angstrom")
-        return in_unit(snapshot, unit, unit)
+def _advising_trjconv() -> Any:
+    """The TNG library fails on double precision, and on frames that are few steps apart."""
+    return library_errors("chemfiles", "; convert it with gmx trjconv -f FILE.tng -o FILE.xtc")
 
 
-class GsdFile(MDAnalysisFile):
-    """MDAnalysis takes the tilt factors of a triclinic box for cosines."""
-
-    def open(self) -> None:
-        super().open()
-        self._gsd = self._files.enter_context(import_module("gsd.hoomd").open(self.path))
+class AmberFile(MDAnalysisFile):
+    """AMBER's text trajectory has only the box's lengths, so the angles are the topology's."""
 
     def frame(self, number: int) -> Snapshot | None:
-        frame = self._gsd[number]
-        x, y, z, xy, xz, yz = frame.configuration.box.tolist()
-        box = np.array([[x, 0, 0], [xy * y, y, 0], [xz * z, yz * z, z]])
-        positions = frame.particles.position.astype(np.float64)
-        return Snapshot(positions, self.atoms, box, step=int(frame.configuration.step))
+        snapshot, given = super().frame(number), self.index.topology_box
+        if snapshot and snapshot.box is not None and given is not None:
+            lengths = snapshot.box.diagonal() / np.linalg.norm(given, axis=1)
+            snapshot.box = given * lengths[:, None]
+        return snapshot
 
 
 class DlPolyFile(MDAnalysisFile):
@@ -236,7 +194,7 @@ class DlPolyFile(MDAnalysisFile):
 
     def open(self) -> None:
         if self.format == "CONFIG":  # MDAnalysis refuses blank lines at the end
-            copy = _scratch(self._files) / "CONFIG"
+            copy = scratch_folder(self._files) / "CONFIG"
             copy.write_bytes(Path(self.path).read_bytes().rstrip() + b"\n")
             self.path = str(copy)
         super().open()
@@ -260,6 +218,7 @@ class DlPolyFile(MDAnalysisFile):
             raise CagefindError(f"its boundary, imcon {boundary}, is no parallelepiped")
         positions = self.trajectory[number].positions.astype(np.float64)
         snapshot = Snapshot(positions, self.atoms, box, (True, True, boundary != "6"))
+        snapshot.states_periodic = True
         if self.format == "HISTORY":
             snapshot.step = int(words[1])
             snapshot.time = float(words[6]) if len(words) > 6 else snapshot.step * float(words[5])
@@ -273,8 +232,7 @@ def _cell(lines: Iterator[str]) -> Floats:
 _MENDED: dict[str, type[_ForeignFile]] = {
     "gromos": Gromos96File,
     "TNG": TngFile,
-    "H5MD": H5mdFile,
-    "GSD": GsdFile,
+    **dict.fromkeys(("TRJ", "MDCRD", "CRDBOX"), AmberFile),
     "CONFIG": DlPolyFile,
     "HISTORY": DlPolyFile,
 }

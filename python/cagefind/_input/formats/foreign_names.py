@@ -5,28 +5,27 @@ from __future__ import annotations
 import os
 import re
 import warnings
+from collections.abc import Iterator
 from importlib import import_module
 from importlib.util import find_spec
 from typing import NamedTuple
 
+from cagefind._input.formats.compression import plain_name
 from cagefind._input.formats.lines import Lines
-
-COMPRESSIONS = {".gz": "gzip", ".xz": "lzma", ".bz2": "bz2"}
 
 
 class Foreign(NamedTuple):
     library: str
     name: str
-    #: All that must be installed.
-    modules: tuple[str, ...]
+    module: str
 
 
 def _ase(name: str) -> Foreign:
-    return Foreign("ASE", name, ("ase",))
+    return Foreign("ASE", name, "ase")
 
 
-def _mdanalysis(name: str, *more: str) -> Foreign:
-    return Foreign("MDAnalysis", name, ("MDAnalysis", *more))
+def _mdanalysis(name: str) -> Foreign:
+    return Foreign("MDAnalysis", name, "MDAnalysis")
 
 
 # These are known without the libraries, so that a message can name the missing extra.
@@ -36,11 +35,8 @@ _BY_EXTENSION = {
     ".g96": _ase("gromos"),
     ".xsd": _ase("xsd"),
     ".xtd": _ase("xtd"),
-    ".car": _ase("dmol-car"),
     ".traj": _ase("traj"),
-    ".gsd": _mdanalysis("GSD", "gsd"),
-    ".h5md": _mdanalysis("H5MD", "h5py"),
-    ".tng": Foreign("chemfiles", "TNG", ("chemfiles",)),
+    ".tng": Foreign("chemfiles", "TNG", "chemfiles"),
     ".txyz": _mdanalysis("TXYZ"),
     ".arc": _mdanalysis("ARC"),
     ".config": _mdanalysis("CONFIG"),
@@ -66,37 +62,44 @@ TINKER = (
 )
 
 
-def foreign_format(path: str, ask_libraries: bool = True) -> Foreign | None:
-    """The format of a file that is none of ours. Asking the libraries takes a second."""
-    stem, extension = os.path.splitext(os.path.basename(path))
-    if extension.lower() in COMPRESSIONS:
-        stem, extension = os.path.splitext(stem)
+def foreign_formats(path: str, ask_libraries: bool = True) -> Iterator[Foreign]:
+    """The ways to read a file that is none of ours, best first. Asking a library takes a second."""
+    name = os.path.basename(plain_name(path))
+    extension = os.path.splitext(name)[1]
     found = _BY_EXTENSION.get(extension.lower())
-    found = found or next(
-        (each for word, each in _BY_WORD.items() if word in stem + extension), None
-    )
+    found = found or next((each for word, each in _BY_WORD.items() if word in name), None)
     with Lines(path) as lines:
-        head = lines.peek(4096).decode("latin-1")
-    if head.startswith("!BIOSYM") and extension.lower() != ".car":
-        return _ase("dmol-arc")
-    if re.search(TINKER, head):
-        return _mdanalysis("ARC")
-    if head.startswith("\x89HDF") and found is None:
-        return _BY_EXTENSION[".h5md"]
-    return found or (_ask_libraries(path, extension[1:].upper()) if ask_libraries else None)
+        if re.search(TINKER, lines.peek(4096).decode("latin-1")):
+            found = _mdanalysis("ARC")
+    if found:
+        yield found
+    elif ask_libraries:
+        # MDAnalysis keeps names and residues, but turns FHI-aims's cell without the atoms.
+        asked = (_ask_ase,) if extension.lower() == ".in" else (_ask_mdanalysis, _ask_ase)
+        for ask in asked:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                found = ask(path)
+            yield from filter(None, [found])
 
 
-def _ask_libraries(path: str, extension: str) -> Foreign | None:
-    """MDAnalysis first, since it keeps names and residues."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        if find_spec("MDAnalysis") and extension in import_module("MDAnalysis")._READERS:
-            return _mdanalysis(extension)
-        if not find_spec("ase"):
-            return None
-        formats = import_module("ase.io.formats")
-        try:
-            name = formats.filetype(path)
-            return _ase(name) if formats.ioformats[name].can_read else None
-        except (formats.UnknownFileTypeError, KeyError, OSError, EOFError):
-            return None
+def _ask_mdanalysis(path: str) -> Foreign | None:
+    name = os.path.splitext(plain_name(path))[1][1:].upper()
+    is_known = find_spec("MDAnalysis") and name in import_module("MDAnalysis")._READERS
+    return _mdanalysis(name) if is_known else None
+
+
+def _ask_ase(path: str) -> Foreign | None:
+    if not find_spec("ase"):
+        return None
+    formats = import_module("ase.io.formats")
+    # ASE goes by the extension first, and many programs' inputs end in .in.
+    with Lines(path) as lines:
+        head = lines.peek(50_000)
+    if re.search(rb"(?im)^\s*&system\b", head) and not re.search(rb"Program PWSCF", head):
+        return _ase("espresso-in")
+    try:
+        name = formats.filetype(path)
+        return _ase(name) if formats.ioformats[name].can_read else None
+    except (formats.UnknownFileTypeError, KeyError, OSError, EOFError):
+        return None

@@ -8,8 +8,8 @@ import numpy as np
 
 from cagefind import _core
 from cagefind._base.arrays import Floats, Indices
-from cagefind._base.errors import CagefindError
-from cagefind._input.formats.lines import decode, is_filler
+from cagefind._base.errors import CagefindError, warn
+from cagefind._input.formats.lines import Lines, decode, is_filler
 from cagefind._input.formats.text import TextReader, clean, to_numbers
 from cagefind._input.snapshot import Label, Snapshot, in_unit
 from cagefind._input.units import LAMMPS, in_daltons
@@ -90,12 +90,20 @@ class DataReader(TextReader):
         while (ahead := self.lines.peek(4096)) and is_filler(decode(ahead.partition(b"\n")[0])):
             self.lines.line()
         layout = self._layout(comment, header) if section == "Atoms" else None
-        rows = self.lines.rows(count, ends_frame=True)
-        if section == "Bonds" and not self.has_overflowed:
-            for text, first_line in rows:  # the two ids are read as a point's x and y
-                self._bonds.scan(text, b"=..xy", first_line, count, self.lines.threads)
-        else:
-            self.scan(rows, layout, count)
+        first, rows = self.lines.number, self.lines.rows(count, ends_frame=True)
+        try:
+            if section == "Bonds" and not self.has_overflowed:
+                for text, first_line in rows:  # the two ids are read as a point's x and y
+                    self._bonds.scan(text, b"=..xy", first_line, count, self.lines.threads)
+            else:
+                self.scan(rows, layout, count)
+        except CagefindError:
+            if self.lines.can_reopen and (n_rows := _count_rows(self.source, first)) < count:
+                raise CagefindError(
+                    f"the section {section} has {n_rows} rows, but the header counts {count} "
+                    f"{counted}; it is cut off, or that count is wrong"
+                ) from None
+            raise
         return layout is not None
 
     def _take_bonds(self) -> Indices | None:
@@ -109,25 +117,49 @@ class DataReader(TextReader):
         return bonds
 
     def _layout(self, comment: list[str], header: dict[str, list[float]]) -> str:
-        if comment and comment[0] in _LAYOUTS:
-            return _LAYOUTS[comment[0]]
+        """The scanner's layout. The comment may outlast the style, so the rows come first."""
+        stated = comment[0] if comment else ""
         sample = re.split(r"\n\s*\n", decode(self.lines.peek(1 << 16)).rpartition("\n")[0])[0]
-        rows = [line.partition("#")[0].split() for line in sample.splitlines()] or [[]]
-        columns = len(rows[0]) - 3 * (len(rows[0]) > 7)  # less the image flags
-        if columns not in (5, 6, 7) or (comment and comment[0] in _OTHER_STYLES):
+        rows = [row for line in sample.splitlines() if (row := line.partition("#")[0].split())]
+        rows = [row for row in rows if len(row) == len(rows[0])] or [[]]
+        types = {str(i + 1) for i in range(min(int(header.get("atom types", [1])[0]), 100_000))}
+        types |= set(self._names.values())
+
+        def is_wide_as(style: str) -> bool:
+            return len(rows[0]) - len(_LAYOUTS[style][1:]) in (0, 3)  # with any image flags
+
+        def fits(style: str) -> bool:
+            column = _LAYOUTS[style].index("l") - 1
+            return is_wide_as(style) and all(row[column] in types for row in rows)
+
+        # Where both could be, the third column is a type: charges are not all whole and positive.
+        styles = ("atomic", "molecular", "charge", "full")
+        found = next(filter(fits, styles), None)
+        if stated in _LAYOUTS and (stated == "hybrid" or fits(stated) or found is None):
+            return _LAYOUTS[stated]
+        found = found or next(filter(is_wide_as, reversed(styles)), None)
+        if found is None or stated in _OTHER_STYLES:
             raise CagefindError(
                 f"line {self.lines.number}: the atom style is none of {', '.join(_LAYOUTS)}"
             )
-        if columns != 6:
-            return _LAYOUTS["atomic" if columns == 5 else "full"]
-        # The third column is a type or a charge, and charges are not all positive whole numbers.
-        types = {str(i + 1) for i in range(min(int(header.get("atom types", [1])[0]), 100_000))}
-        types |= set(self._names.values())
-        is_type = all(row[2] in types for row in rows if len(row) > 2)
-        return _LAYOUTS["molecular" if is_type else "charge"]
+        if stated in _LAYOUTS:
+            warn(f"{self.source} says that its atom style is {stated}, but its rows are {found}")
+        return _LAYOUTS[found]
 
 
 _OTHER_STYLES = ("sphere", "ellipsoid", "dipole", "template", "peri", "body", "dpd")
+
+
+def _count_rows(path: str, first: int) -> int:
+    """The lines from that number on that start with a digit, up to the next section."""
+    count = 0
+    with Lines(path) as lines:
+        while (line := lines.content()) is not None:
+            if lines.number > first:
+                if not line.lstrip()[0].isdigit():
+                    break
+                count += 1
+    return count
 
 
 def _origin(header: dict[str, list[float]]) -> Floats | None:

@@ -7,16 +7,15 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack
-from importlib import import_module
 from typing import Any
 
 from cagefind import _core
 from cagefind._base.errors import CagefindError
+from cagefind._input.formats.compression import unpacking
 from cagefind._input.snapshot import CutOffError
 
 MAX_LINE = 1 << 20
 _BUFFER = 2 * MAX_LINE
-_COMPRESSIONS = {b"\x1f\x8b": "gzip", b"\xfd7zXZ": "lzma", b"BZh": "bz2"}
 _BYTE_ORDER_MARKS = {
     b"\xff\xfe\0\0": "utf-32",
     b"\0\0\xfe\xff": "utf-32",
@@ -56,18 +55,15 @@ class Lines:
         self._file: Any = sys.stdin.buffer
         if path != "-":
             self._file = self._files.enter_context(open(path, "rb"))  # noqa: SIM115
-        self._stream = self._file
-        head = self._file.peek(8)
-        for magic, module in _COMPRESSIONS.items():
-            if head.startswith(magic) and (module != "bz2" or head[4:5] in (b"1", b"\x17")):
-                self._stream = self._files.enter_context(import_module(module).open(self._file))
-                head = self._guarded(self._stream.peek, 4096) or b""
+        self._stream = unpacking(self._file, self._files)
+        head = self._guarded(self._stream.peek, 4096) or b""
         encoding = _encoding(head[:4096])
         if encoding:
             self._stream = _AsUtf8(self._stream, encoding)
         elif head.startswith(b"\xef\xbb\xbf"):
             self._filled = len(self._stream.read(3))
-        self.seekable = self._stream is self._file and path != "-" and self._file.seekable()
+        self.can_reopen = path != "-" and self._file.seekable()
+        self.seekable = self._stream is self._file and self.can_reopen
 
     def close(self) -> None:
         self._files.close()
@@ -93,6 +89,10 @@ class Lines:
             return None
         size = os.fstat(self._file.fileno()).st_size
         return float(self.offset / self._filled * self._file.tell() / max(size, 1))
+
+    def bytes_read(self) -> int:
+        """Of the file as it is stored; of a pipe, the text's."""
+        return int(self._file.tell()) if self._file.seekable() else self._filled
 
     @property
     def exhausted(self) -> bool:

@@ -11,12 +11,14 @@ import netCDF4
 import numpy as np
 
 from cagefind._base.arrays import Floats, Periodic, box_from_cell
-from cagefind._base.errors import CagefindError
+from cagefind._base.errors import CagefindError, warn
 from cagefind._core import shortest_decimal
-from cagefind._input.snapshot import FileIndex, Reader, Snapshot, Stamp, report_cut
+from cagefind._input.snapshot import FileIndex, Reader, Snapshot, Stamp, in_id_order, report_cut
 from cagefind._input.units import BOHR
 
 _COORDINATES = ("coordinates", "unwrapped_coordinates", "scaled_coordinates")
+# As LAMMPS, OVITO and ASE name them.
+_IDS, _TYPES = ("id", "identifier"), ("type", "atom_types")
 _LENGTHS = {"nanometer": 10.0, "micrometer": 1e4, "centimeter": 1e8, "meter": 1e10, "bohr": BOHR}
 _TIMES = {"femtosecond": 1e-3, "picosecond": 1.0, "nanosecond": 1e3, "microsecond": 1e6}
 _TIMES |= {"second": 1e12}
@@ -61,16 +63,25 @@ class NetcdfReader(Reader):
             return None
         with _library_errors(), np.errstate(invalid="ignore", over="ignore"):
             positions = self._scaled(self._name, frame)
-            if "id" in self._variables:
-                positions = positions[np.argsort(self._values("id", frame), kind="stable")]
             box, periodic = self._box(frame)
             is_fractional = self._name == "scaled_coordinates"
             unit = self._unit("cell_lengths" if is_fractional else self._name, _LENGTHS) or 1.0
-            if is_fractional and box is None:
-                raise CagefindError("it has scaled coordinates, but no box")
-            positions = positions @ box if is_fractional and box is not None else positions * unit
-            time, step = self._stamp(frame)
-        return Snapshot(np.ascontiguousarray(positions), None, box, periodic, time, step, unit)
+            origin = self._lengths("cell_origin", frame)
+            if is_fractional:
+                box = self._whole_box(frame)
+                positions = positions @ box + (0 if origin is None else origin)
+            else:
+                positions = positions * unit
+            snapshot = Snapshot(
+                np.ascontiguousarray(positions), None, box, periodic, *self._stamp(frame), unit
+            )
+            snapshot.origin = None if box is None else origin
+            snapshot.states_periodic = not all(periodic)
+            ids, types = (
+                next((self._values(n, frame) for n in names if self._is_by_atom(n)), None)
+                for names in (_IDS, _TYPES)
+            )
+            return in_id_order(snapshot, ids, types)
 
     def stamps(self) -> Iterator[Stamp]:
         with _library_errors():
@@ -88,19 +99,48 @@ class NetcdfReader(Reader):
         stated = getattr(self._variables.get(name), "units", "")
         return units.get(str(stated).strip().lower().removesuffix("s"))
 
+    def _is_by_atom(self, name: str) -> bool:
+        variable = self._variables.get(name)
+        if variable is None or np.dtype(variable.dtype).kind not in "iuf":
+            return False
+        return bool(variable.dimensions[-1:] == self._variables[self._name].dimensions[-2:-1])
+
+    def _lengths(self, name: str, frame: int) -> Floats | None:
+        """In ångström."""
+        if name not in self._variables:
+            return None
+        return self._scaled(name, frame) * (self._unit(name, _LENGTHS) or 1)
+
+    def _whole_box(self, frame: int) -> Floats:
+        """For scaled coordinates, which need the lengths of the open sides too."""
+        box, periodic = self._box(frame)
+        if box is None or not box.any(axis=1).all():
+            raise CagefindError(
+                "it has scaled coordinates, but no box, or no length for the box's open side; "
+                "give a topology that has the box, or dump x y z"
+            )
+        if not all(periodic):
+            warn(
+                f"{self.source} has scaled coordinates, but no length for the box's open side; "
+                "the topology's is taken, which is right only if that side does not move"
+            )
+        return box
+
     def _box(self, frame: int) -> tuple[Floats | None, Periodic]:
-        """A length of 0 says that space does not repeat along that side."""
-        if "cell_lengths" not in self._variables:
+        """A length of 0 says that space does not repeat along that side. The topology has that."""
+        lengths = self._lengths("cell_lengths", frame)
+        x, y, z = (False, False, False) if lengths is None else (lengths != 0).tolist()
+        if lengths is None or not (x or y or z):
             return None, (False, False, False)
-        lengths = self._scaled("cell_lengths", frame) * (self._unit("cell_lengths", _LENGTHS) or 1)
-        x, y, z = (lengths != 0).tolist()
-        if not (x or y or z):
-            return None, (False, False, False)
+        if self.index.topology_box is not None:
+            lengths = np.where(lengths, lengths, np.linalg.norm(self.index.topology_box, axis=1))
         has_angles = "cell_angles" in self._variables
         angles = self._scaled("cell_angles", frame).tolist() if has_angles else [90, 90, 90]
         return box_from_cell(*lengths.tolist(), *angles), (x, y, z)
 
     def _stamp(self, frame: int) -> Stamp:
+        if "Timestep" in self._variables:  # OVITO's, whose time is the frame's number
+            return Stamp(None, int(self._values("Timestep", frame)))
         if "time" not in self._variables:
             return Stamp()
         stored = np.ravel(self._values("time", frame))[0]

@@ -117,6 +117,8 @@ def ase_snapshot(structure: Any) -> Snapshot:
         atoms_from_labels(labels),
         box if box.any() else None,
         as_periodic(structure.pbc),
+        origin=origin if (origin := np.ravel(structure.get_celldisp())).any() else None,
+        states_periodic=bool(box.any()),
     )
 
 

@@ -53,7 +53,9 @@ class XyzReader(TextReader):
             return True
         corner = to_numbers(keys.get("origin", "").split()) or []
         origin = np.array(corner) if len(corner) == 3 else None
-        return in_unit(Snapshot(*self.take_atoms(), box, periodic, origin=origin), *units_in(title))
+        snapshot = Snapshot(*self.take_atoms(), box, periodic, origin=origin)
+        snapshot.states_periodic = "pbc" in keys
+        return in_unit(snapshot, *units_in(title))
 
     def variable_parts(self, head: bytes) -> tuple[list[Role], dict[str, Any]]:
         roles, members = stamp_roles(head)

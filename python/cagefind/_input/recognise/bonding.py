@@ -11,6 +11,7 @@ from cagefind._base.arrays import Bytes, Flags, Floats, Indices, Integers
 from cagefind._core import AtomRole
 from cagefind._input.elements import BEAD, UNKNOWN, VIRTUAL, properties_of
 from cagefind._input.recognise.labels import LabelTable
+from cagefind._input.recognise.overruling import overrule_names
 from cagefind._input.snapshot import Atoms
 
 # All in ångström. This is the longest bond to an atom of unknown element: Si-O is 1.6, and the
@@ -66,6 +67,7 @@ class Bonding:
         #: The file's bonds, as rows.
         self.stated = _among(described.bonds, self.atoms, len(positions))
 
+        overrule_names(table, self.positions, self.label_of, box, threads)
         elements = {table.elements[i] for i in labels}
         reach = max([UNKNOWN_BOND, *(_longest_bond(a, b) for a in elements for b in elements)])
         labelled = self.positions, self.label_of, len(table.labels)

@@ -9,7 +9,7 @@ import numpy as np
 
 from cagefind import _core
 from cagefind._base.arrays import Flags, Indices
-from cagefind._input.elements import element_of
+from cagefind._input.elements import element_of, is_named_only
 from cagefind._input.snapshot import Atoms, Label
 
 
@@ -28,6 +28,10 @@ class LabelTable:
         if all(self.labels[i].element == "C" and self.labels[i].type for i in self.present):
             self.labels = [label._replace(element="") for label in self.labels]
         self.elements = [known.get(label) or element_of(label) for label in self.labels]
+        #: The labels whose elements geometry may overrule.
+        self.named_only = [
+            i for i in self.present if self.labels[i] not in known and is_named_only(self.labels[i])
+        ]
 
     def having(self, labels: Iterable[int], *elements: str) -> list[int]:
         return [i for i in labels if self.elements[i] in elements]

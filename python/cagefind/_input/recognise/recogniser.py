@@ -38,14 +38,18 @@ class CachedRecognition(NamedTuple):
     warnings: list[str]
     #: As in Recognition.
     absent: dict[str, str]
+    #: Whether the atoms were the topology's.
+    is_of_given: bool
 
 
 class Recogniser:
-    """`same_atoms` says that all frames have the same atoms; `keep_atoms` keeps their positions."""
+    """`given` are the atoms of a topology. `keep_atoms` keeps the positions of all atoms."""
 
-    def __init__(self, words: Words, threads: int, *, same_atoms: bool, keep_atoms: bool) -> None:
+    def __init__(
+        self, words: Words, threads: int, *, given: Atoms | None, keep_atoms: bool
+    ) -> None:
         self._words, self._threads = words, threads
-        self._same_atoms, self.keep_atoms = same_atoms, keep_atoms
+        self._given, self.keep_atoms = given, keep_atoms
         self._warned: set[str] = set()
 
     def frame(
@@ -82,7 +86,10 @@ class Recogniser:
             snapshot.positions if self.keep_atoms else None,
             guests.walls,
             guests.ions,
-            tuple(Bystander(name, words, of_guests[i]) for name, words, i in guests.bystanders),
+            tuple(
+                Bystander(name, words, of_guests[i], name not in guests.walls)
+                for name, words, i in guests.bystanders
+            ),
         )
         cell = snapshot.box, snapshot.periodic
         frame = adopt_arrays(oxygens, hydrogens, *cell, centres, guests.names, source)
@@ -123,7 +130,12 @@ class Recogniser:
             numberings,
         )
         apart = None if separate is None else of_file.only(None)
-        learnt = found.learnt(), found.warnings, found.absent | of_guests.absent
+        learnt = (
+            found.learnt(),
+            found.warnings,
+            found.absent | of_guests.absent,
+            snapshot.atoms is self._given,
+        )
         return CachedRecognition(atoms, apart, water, guests, layout, *learnt), found.gathered
 
     def warn_of(self, recognition: CachedRecognition) -> None:
@@ -143,9 +155,8 @@ class Recogniser:
         assert snapshot.atoms is not None
         if recognition.water.has_odd or "water" in recognition.absent:
             return False
-        if not (
-            self._same_atoms or recognition.atoms.fit(snapshot.atoms, recognition.water.others)
-        ):
+        are_same = recognition.is_of_given and snapshot.atoms is self._given
+        if not (are_same or recognition.atoms.fit(snapshot.atoms, recognition.water.others)):
             return False
         if separate is not None:
             assert recognition.separate_atoms is not None

@@ -89,7 +89,10 @@ class Recognition:
         unsettled = set(bonding.labels)
         allowed = [i for i in allowed if i in unsettled]
         finder = WaterFinder(bonding, allowed, settled.gathered[0] if settled else np.empty((0, 3)))
-        is_oxygen = finder.find_named() if named else finder.find(self._certain_beads(allowed))
+        if named:
+            is_oxygen = finder.find_named(self._vertices())
+        else:
+            is_oxygen = finder.find(self._certain_beads(allowed))
         water, self._is_other = collect_water(bonding, is_oxygen, stated, self.warnings)
         if settled is not None and water.oxygens is settled.oxygens:
             self.gathered = settled.gathered
@@ -97,6 +100,8 @@ class Recognition:
         self._oxygen_labels = [i for i in table.present if counts[i]]
         if len(water.oxygens) == 0:
             self.absent["water"] = self._no_water()
+        else:
+            self._check_named(self._oxygen_labels)
         return water
 
     def find_guests(self, water: Water | None) -> Guests:
@@ -181,12 +186,37 @@ class Recognition:
             guests = set(table.named(guest_words, in_residue=False))
             return [i for i in table.present if i not in guests]
         chosen = table.named(self._words.water)
-        residues = {table.labels[i].residue for i in chosen}
-        members = [i for i in table.present if table.labels[i].residue in residues]
-        # An atom's name picks its whole residue, if that is a water and the atom its oxygen.
-        is_water = table.having(members, "O", "H", VIRTUAL) == members
-        has_oxygens = {*table.having(members, "O")} <= {*chosen}
-        return members if "" not in residues and is_water and has_oxygens else chosen
+        allowed = set(chosen)
+        for residue in {table.labels[i].residue for i in chosen} - {""}:
+            members = [i for i in table.present if table.labels[i].residue == residue]
+            # An atom's name picks its whole residue, if that is a water and the atom its oxygen.
+            is_water = table.having(members, "O", "H", VIRTUAL) == members
+            if is_water and {*table.having(members, "O")} <= {*chosen}:
+                allowed |= {*members}
+        return [i for i in table.present if i in allowed]
+
+    def _vertices(self) -> list[int]:
+        """The labels that --water names one by one, and that are no water's, as an ion's."""
+        table, found = self.table, []
+        for word in self._words.water:
+            labels = table.named([word])
+            heavy = [i for i in labels if table.elements[i] not in ("H", VIRTUAL)]
+            is_residue = any(table.labels[i].residue.upper() == word.upper() for i in labels)
+            if not is_residue or len(heavy) == 1:
+                found += [i for i in heavy if table.elements[i] not in ("O", BEAD)]
+        return found
+
+    def _check_named(self, water_labels: list[int]) -> None:
+        """Each word of --water must give a vertex, or a water's hydrogens or sites."""
+        table = self.table
+        for word in self._words.water:
+            labels = table.named([word])
+            heavy = [i for i in labels if table.elements[i] not in ("H", VIRTUAL, UNKNOWN)]
+            if heavy and not {*labels} & {*water_labels}:
+                self.absent[f"--water {word}"] = (
+                    f"--water {word} names no water; to put a molecule in the cages' walls, name "
+                    "one atom of it, as in TBA:N, or use --additives"
+                )
 
     def _bond(self, left_out: list[int]) -> Bonding:
         """Bonds the atoms of all other labels."""

@@ -134,8 +134,8 @@ def _formula(atoms: list[Atom]) -> str:
         is_by_mass = not (label.name or label.element)
         if element in (UNKNOWN, BEAD) or (is_by_mass and element not in {*_NAMED_BY_MASS, VIRTUAL}):
             return ""
-        # A lone atom of mass 16 is methane.
-        if is_by_mass and element == "O" and len(atoms) == 1:
+        # A lone atom of mass 2 is H2, one of 16 methane, and one of 32 O2 or methanol.
+        if is_by_mass and element in ("H", "O", "S") and len(atoms) == 1:
             return ""
         if element != VIRTUAL:
             shares[element] = shares.get(element, 0) + label.occupancy

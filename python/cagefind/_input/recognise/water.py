@@ -44,11 +44,18 @@ class WaterFinder:
             return is_water
         return self._by_spacing()
 
-    def find_named(self) -> Flags:
-        """The result of `find`, when the user has called the allowed labels water."""
+    def find_named(self, vertices: list[int]) -> Flags:
+        """The result of `find`, when the user has called the allowed labels water.
+
+        All atoms of the labels `vertices` count, as a semiclathrate's ions do.
+        """
+        is_vertex = self._bonding.of_labels(vertices) & ~self._bonding.is_light
+        return self._named() | is_vertex
+
+    def _named(self) -> Flags:
         bonding, table = self._bonding, self._table
         is_bare: Flags = self._is_free & (bonding.n_hydrogens == 0)
-        if self._is_whole.any():
+        if self._is_whole.any() or len(self._settled):
             is_bead = bonding.of_labels(table.having(self._allowed, BEAD))
             is_lone = self._is_oxygen & self._is_off_metal
             return self._is_whole | self._odd() | (is_bare & (is_bead | is_lone))

@@ -9,6 +9,7 @@ import numpy as np
 from cagefind._base.arrays import Flags, Indices
 from cagefind._base.errors import CagefindError
 from cagefind._core import LONGEST_OH
+from cagefind._input.elements import BEAD, UNKNOWN
 from cagefind._input.recognise.bonding import UNKNOWN_BOND, Bonding
 from cagefind._input.recognise.residues import ResidueWaters
 
@@ -64,6 +65,9 @@ def collect_water(
     elif stated is not None and np.array_equal(stated.oxygens, oxygens):
         description = stated.description
     water = Water(oxygens, None, others, description)
+    if len(table.having(labels, "O", BEAD, UNKNOWN)) < len(labels):
+        has_any = (pairs != oxygens[:, None]).any()
+        return water._replace(fault="some vertices are no water" if has_any else ""), is_other
     water = _with_hydrogens(water, pairs, n_disordered, warnings)
     if stated is not None and settled is None:
         _check_matches(stated, water)

@@ -83,7 +83,7 @@ class LimitedReader:
     def _overflow(self, n_atoms: int) -> Sink | None:
         if n_atoms <= self._budget.atoms:
             return None
-        if self._reader.source.atoms is not None:
+        if self._reader.source.named is not None:
             raise CagefindError(
                 "a frame too large for --max-memory must name its own atoms; leave out -s"
             )

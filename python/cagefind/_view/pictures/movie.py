@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import subprocess
 from collections.abc import Iterable, Iterator
-from contextlib import closing
+from contextlib import suppress
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -59,17 +61,18 @@ def _write_gif(path: str, first: Any, rest: Iterator[Any]) -> None:
 
 
 def _write_mp4(path: str, first: Any, rest: Iterator[Any]) -> None:
-    encoder = need("imageio_ffmpeg", "figures").write_frames(
-        "file:" + path,
-        first.shape[1::-1],
-        fps=_FRAMES_PER_SECOND,
-        quality=7,
-        macro_block_size=2,
-        ffmpeg_log_level="error",
-        output_params=["-f", "mp4", "-movflags", "+faststart"],
-    )
-    with closing(encoder):
-        encoder.send(None)
-        encoder.send(first)
-        for pixels in rest:
-            encoder.send(pixels)
+    """imageio-ffmpeg's own writer would not tell that ffmpeg has failed."""
+    height, width, _ = first.shape
+    reading = f"-f rawvideo -pix_fmt rgb24 -s {width}x{height} -r {_FRAMES_PER_SECOND} -i -"
+    writing = "-vcodec libx264 -pix_fmt yuv420p -crf 15 -f mp4 -movflags +faststart"
+    command = [need("imageio_ffmpeg", "figures").get_ffmpeg_exe(), "-y", "-v", "error"]
+    command += [*reading.split(), *writing.split(), f"file:{path}"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as encoder:
+        assert encoder.stdin is not None
+        with suppress(BrokenPipeError):
+            for pixels in chain([first], rest):
+                encoder.stdin.write(pixels.data)
+        complaint = encoder.communicate()[1].decode(errors="replace").strip()
+    if encoder.returncode or "No space left" in complaint:
+        cause = complaint.rpartition("\n")[2].rpartition(": ")[2]
+        raise OSError(f"ffmpeg has failed ({cause or 'is the disk full?'})")

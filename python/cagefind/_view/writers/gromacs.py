@@ -18,7 +18,7 @@ from cagefind._base.threads import SMALL_FRAME
 from cagefind._search.cage_table import Selection
 from cagefind._view.drawing import draw, draw_guests
 from cagefind._view.writers.base import ExportOptions, Writer, plain_names, vertex_names
-from cagefind._view.writers.orientation import Upright
+from cagefind._view.writers.orientation import Upright, solid_box
 
 _NUMBERS_PER_LINE = 15
 
@@ -51,7 +51,7 @@ class GroWriter(Writer):
         frame, drawing = cages.frame, draw(cages)
         guests, guest_positions = draw_guests(cages)
         n_waters = int(np.searchsorted(drawing.waters, np.uint32(len(frame))))
-        upright = Upright(frame.box)
+        upright = Upright(solid_box(frame))
         n_sites = 1 if frame.hydrogens is None else 3
 
         def waters(rows: slice) -> Text:

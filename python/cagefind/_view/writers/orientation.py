@@ -5,9 +5,24 @@ from __future__ import annotations
 import numpy as np
 
 from cagefind._base.arrays import Floats
+from cagefind._base.frame import Frame
 
 # GROMACS takes a box whose vectors lean by up to this much of the earlier ones.
 _MOST_LEAN = 0.5005
+# In ångström, between the waters and their images along such a side: too far for any bond.
+_GAP = 10
+
+
+def solid_box(frame: Frame) -> Floats | None:
+    """A frame's box, in which any open side that has no length is made to hold the waters."""
+    if frame.box is None or (has_length := frame.box.any(axis=1)).all():
+        return frame.box
+    box = frame.box.copy()
+    normals = np.linalg.svd(box)[2][np.count_nonzero(has_length) :]
+    for row, normal in zip(np.flatnonzero(~has_length), normals, strict=True):
+        heights = frame.oxygens @ normal if len(frame) else np.zeros(1)
+        box[row] = normal * np.sign(normal[row] or 1) * (np.ptp(heights) + _GAP) + 0.0
+    return box
 
 
 class Upright:

@@ -16,6 +16,7 @@ from cagefind._measures.order_parameters import measure_order
 from cagefind._run.waters import water_values
 from cagefind._search.cage_table import Selection
 from cagefind._view.writers.base import Writer, plain_names
+from cagefind._view.writers.orientation import solid_box
 
 _STANDARD_TYPES = ("5^12", "5^12 6^2", "5^12 6^4", "5^12 6^8", "4^3 5^6 6^3")
 
@@ -23,6 +24,10 @@ _STANDARD_TYPES = ("5^12", "5^12 6^2", "5^12 6^4", "5^12 6^8", "4^3 5^6 6^3")
 def _word(name: str) -> str:
     """5^12 6^2 as 5_12_6_2."""
     return re.sub(r"\W+", "_", name).strip("_")
+
+
+def _spelt(lengths: Floats) -> str:
+    return " ".join(f"{value:.6f}" for value in lengths.ravel())
 
 
 class XyzWriter(Writer):
@@ -59,6 +64,8 @@ class XyzWriter(Writer):
         for name, values in self._measured(cages).items():
             is_real = values.dtype.kind == "f"
             columns[f"{name}:{'R' if is_real else 'I'}"] = values, "%.5f" if is_real else "%d"
+        # ASE takes the atomic numbers in place of the species, of which most are no elements.
+        columns["Z:I"] = np.full(len(frame), 8, np.uint8), "%d"
         line = f"%s %.4f %.4f %.4f {' '.join(form for _, form in columns.values())}\n"
         cage_names = np.array([f"cage_{_word(name)}" for name in table.type_names], dtype="S")
 
@@ -77,10 +84,9 @@ class XyzWriter(Writer):
             return others(cage_names[table.type_of[chosen]], cages.centres(chosen))
 
         keys = ["Properties=species:S:1:pos:R:3" + "".join(f":{name}:1" for name in columns)]
-        if frame.box is not None:
-            keys.insert(
-                0, 'Lattice="{}"'.format(" ".join(f"{value:.6f}" for value in frame.box.ravel()))
-            )
+        if (box := solid_box(frame)) is not None:
+            keys.insert(0, f'Lattice="{_spelt(box)}"')
+            keys += [] if frame.origin is None else [f'Origin="{_spelt(frame.origin)}"']
             keys.append('pbc="{}"'.format(" ".join("FT"[repeats] for repeats in frame.periodic)))
         keys += [f"frame={frame.index}"] + (
             [] if frame.time is None else [f"time_ps={frame.time:.10g}"]

@@ -15,7 +15,7 @@ from cagefind._base.text import Text, format_rows
 from cagefind._search.cage_table import Selection
 from cagefind._view.drawing import distinct_edges, draw, draw_guests
 from cagefind._view.writers.base import ExportOptions, Writer, plain_names, vertex_names
-from cagefind._view.writers.orientation import Upright
+from cagefind._view.writers.orientation import Upright, solid_box
 
 _MOST_ATOMS = 99_999
 
@@ -53,7 +53,7 @@ def pdb_model(
     """`edges` index the atoms, which must have been turned upright."""
     time = "" if frame.time is None else f" t= {frame.time:.10g}"
     text = f"TITLE     Frame {frame.index}{time}\n"
-    box = Upright(frame.box).box
+    box = Upright(solid_box(frame)).box
     if box is not None and all(lengths := np.linalg.norm(box, axis=1)):
         a, b, c = box / lengths[:, None]
         angles = np.degrees(np.arccos([b @ c, a @ c, a @ b]))
@@ -90,7 +90,7 @@ class PdbWriter(Writer):
     def _model(number: int, cages: Selection, numbers: dict[str, int]) -> Iterator[Text]:
         table, frame, drawing = cages.table, cages.frame, draw(cages)
         guests, guest_positions = draw_guests(cages)
-        upright = Upright(frame.box)
+        upright = Upright(solid_box(frame))
         type_numbers = np.array([numbers.get(name, 0) for name in table.type_names], dtype=int)
 
         def vertices(rows: slice) -> Text:

@@ -6,6 +6,7 @@ import os
 import pickle
 import tempfile
 from collections.abc import Iterator
+from contextlib import suppress
 
 from cagefind._base.arrays import Floats
 from cagefind._base.errors import CagefindError, warn
@@ -83,8 +84,17 @@ class MovieWriter(_Drawer):
             return
         if self._axes is None:
             self._axes = axes_for(self.options.view, cages.frame.box)
-        self._starts.append(self._spool.tell())
-        pickle.dump(_scene_for(cages, self._axes, self.options), self._spool)
+        start, scene = self._spool.tell(), _scene_for(cages, self._axes, self.options)
+        try:
+            pickle.dump(scene, self._spool)
+            self._spool.flush()
+        except OSError as error:
+            self._axes = None  # so that no movie is made
+            raise CagefindError(
+                f"cannot write the frames of {self.path} to {tempfile.gettempdir()}: "
+                f"{error.strerror}; TMPDIR chooses another place"
+            ) from None
+        self._starts.append(start)
 
     def _scenes(self) -> Iterator[Scene]:
         for start in self._starts:
@@ -92,9 +102,11 @@ class MovieWriter(_Drawer):
             yield pickle.load(self._spool)
 
     def close(self) -> None:
+        if self._axes is None or not self._starts:
+            with suppress(OSError):
+                self._spool.close()
+            return
         with self._spool, house_style():
-            if self._axes is None:
-                return
             layout = layout_for(self._scenes(), self._axes)
             figures = (paint(scene, layout) for scene in self._scenes())
             write_movie(self.path, self._extension, figures, self.options.dpi)

@@ -35,15 +35,38 @@ namespace eval cagefind {
     set near "abs(x - ($x)) < 0.006 and abs(y - ($y)) < 0.006 and abs(z - ($z)) < 0.006"
     return [[atomselect $source $near frame [expr {$number + $lead}]] num]
   }
-  set canvas [mol new atoms 1]
+  # The lowest and the highest corner of all that is drawn.
+  proc corners {} {
+    variable cages
+    set low {Inf Inf Inf}
+    set high {-Inf -Inf -Inf}
+    dict for {frame types} $cages {
+      foreach {rgb edges guests} $types {
+        foreach axis {0 1 2} {
+          if {$edges eq {}} continue
+          set sorted [lsort -real -index $axis $edges]
+          lset low $axis [expr {min([lindex $low $axis], [lindex $sorted 0 $axis])}]
+          lset high $axis [expr {max([lindex $high $axis], [lindex $sorted end $axis])}]
+        }
+      }
+    }
+    if {[lindex $low 0] == Inf} { return {{-10 -10 -10} {10 10 10}} }
+    return [list $low $high]
+  }
+  # VMD fits the view to the atoms of each new molecule, so the user's view must be put back.
+  variable matrices {center_matrix rotate_matrix scale_matrix global_matrix}
+  if {$follows} { variable view [molinfo $source get $matrices] }
+  set canvas [mol new atoms 2]
   mol rename $canvas cages
+  animate dup $canvas
+  [atomselect $canvas all] set {x y z} [corners]
   if {$follows} {
-    animate dup $canvas
     mol top $source
+    foreach molecule [molinfo list] { molinfo $molecule set $matrices $view }
     set lead [expr {![has_landmark 0] && [has_landmark 1]}]
   } else {
     set source $canvas
-    foreach frame [dict keys $cages] { animate dup $canvas }
+    foreach frame [lrange [dict keys $cages] 1 end] { animate dup $canvas }
   }
 
   proc redraw {args} {

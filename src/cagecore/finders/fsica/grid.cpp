@@ -202,6 +202,13 @@ void pool_views(Run& run, const Rings& rings, const BondRings& bond_rings,
 
 Cages find_cages_grid(Run& run, const Rings& rings, const FinderOptions& options) {
   const double spacing = options.grid_spacing, radius = options.grid_radius;
+  // A water takes 30 Å³, and a point a quarter of a millisecond.
+  const double n_points = 30.0 * rings.sites().size() / (spacing * spacing * spacing);
+  if (spacing < 0.25 && n_points > 1e6) {
+    throw Error("a grid of " + rounded(spacing) + " Å has " + rounded(n_points / 1e6) +
+                " million points here, which would take far too long; 1 Å is usual, and the "
+                "method fsica needs no grid");
+  }
   const BondRings bond_rings = find_bond_rings(run, rings);
   Array<std::uint8_t> left = peel_rings(run, rings, bond_rings);
   run.loop(rings.size(),
