@@ -1,8 +1,9 @@
 """Find the water cages of clathrate hydrates in molecular-dynamics trajectories.
 
 `read` and `Trajectory` give frames, `find_cages` their cages, and `draw_cages` a picture of those.
-`analyze` measures a whole run, and its `Results` have tables and figures. `growth_rate` and
-`nucleation_rate` fit rates to them. `Monitor` does the same inside a running simulation.
+`analyze` measures a whole run, and its `Results` have tables and figures. `growth_rate`,
+`nucleation_rate` and `seeding` fit rates to them. `Monitor` does the same inside a running
+simulation.
 
 Lengths are in ångström, times in picoseconds, angles in degrees, and indices start at 0. The
 examples in these docstrings use the files that the command `cagefind examples` copies.

@@ -16,6 +16,8 @@ from cagefind._rates.growth import Growth as Growth
 from cagefind._rates.growth import growth_rate as growth_rate
 from cagefind._rates.nucleation import Nucleation as Nucleation
 from cagefind._rates.nucleation import nucleation_rate as nucleation_rate
+from cagefind._rates.seeding import Seeding as Seeding
+from cagefind._rates.seeding import seeding as seeding
 from cagefind._run.analyze import analyze as analyze
 from cagefind._run.monitor import Monitor as Monitor
 from cagefind._run.non_secs import trace_non_secs as trace_non_secs

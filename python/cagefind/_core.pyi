@@ -86,6 +86,10 @@ class Frame:
         origin: Floats | None = None,
         guest_flags: bytes | None = None,
         anchors: Floats | None = None,
+        profile_anchors: Floats | None = None,
+        guest_offsets: Indices | None = None,
+        guest_atoms: Floats | None = None,
+        guest_masses: Floats | None = None,
     ) -> Self: ...
 
 @disjoint_base
@@ -306,6 +310,7 @@ def analyse_frame(
     keeps_table: bool,
     threads: int,
     stored: tuple[CageTable, list[int], list[int]] | None = None,
+    voting: tuple[list[Voter], Voter, bool] | None = None,
 ) -> tuple[FrameResult, CageTable | None]: ...
 
 @disjoint_base
@@ -421,5 +426,21 @@ class BatchAnalyser:
         self, stretches: list[Stretch], time: float | None, step: int | None
     ) -> bool: ...
     def analyse(
-        self, stretches: list[Stretch], wanted: list[tuple[int, int, bool]]
+        self, stretches: list[Stretch], wanted: list[tuple[int, int, bool, bool]]
     ) -> tuple[list[FrameResult], list[tuple[float | None, int | None]], int]: ...
+
+BODY_SHAPES: tuple[str, ...]
+CRYSTALS: tuple[str, ...]
+MOVES: tuple[str, ...]
+
+@disjoint_base
+class Voter:
+    def __new__(
+        cls, plan: Plan, frame: Frame, additives: AdditiveAtoms | None, threads: int
+    ) -> Self: ...
+
+@disjoint_base
+class GroupTracker:
+    def __init__(self, state: Arrays | None = None) -> None: ...
+    def state(self) -> Arrays: ...
+    def add(self, done: FrameResult) -> None: ...

@@ -58,7 +58,7 @@ class CageAnalysis(AnalysisBase):  # type: ignore[misc]
     _analysis_algorithm_is_parallelizable = True
     results: Any
 
-    @taking(keywords())
+    @taking(keywords(without=("smooth",)))
     def __init__(
         self,
         atoms: Any,

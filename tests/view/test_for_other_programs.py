@@ -49,5 +49,5 @@ def test_the_xyz_agrees_with_the_table_of_order(cli, tmp_path, monkeypatch):
     (record,) = cli("find", EXAMPLES / "methane.gro", *flags).records
     assert cli("export", "out", "b.xyz").status == 0
     for name in ("a.xyz", "b.xyz"):
-        classes = np.loadtxt(name, int, skiprows=2, max_rows=record["waters"], usecols=-3)
+        classes = np.loadtxt(name, int, skiprows=2, max_rows=record["waters"], usecols=-4)
         assert np.bincount(classes).tolist() == list(record["order"]["chill"].values())

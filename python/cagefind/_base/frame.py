@@ -100,6 +100,7 @@ class Frame:
     #: What a results folder keeps of the source, and what its run found in the frame.
     _atom_numbers: Arrays | None = None
     _found: Any = None
+    _window: Any = None
 
     def __init__(
         self,
@@ -246,6 +247,11 @@ def altered(frame: Frame, **attributes: Any) -> Frame:
 def found_in(frame: Frame) -> Any:
     """What an earlier run found in a frame that is read from its folder, or else None."""
     return frame._found
+
+
+def window_of(frame: Frame) -> Any:
+    """The frames that vote on its bonds, if it is smoothed; or else None."""
+    return frame._window
 
 
 def nearest_hydrogens(frame: Frame, waters: Any) -> Floats:

@@ -24,6 +24,8 @@ Path = tuple[str, ...]
 
 #: The key of the columns that are for the table of that name alone, and are in no Record.
 BOX = "box"
+#: The key of what tables, fits and notes need of a frame. It is in no Record either.
+ASIDE = "aside"
 
 COUNT, REAL, LIST, OBJECT, EMPTY_LIST = map(
     _core.VALUE_KINDS.index, ("count", "real", "list", "object", "empty_list")
@@ -52,6 +54,7 @@ def record_of(result: _core.FrameResult) -> Record:
 
 def _finished(record: Record) -> Record:
     record.pop(BOX, None)
+    record.pop(ASIDE, None)
     if "counts" in record:
         record["counts"] = ByType(record["counts"])
     return record
@@ -167,6 +170,19 @@ class Records:
         cells = self._cells(path)
         cells = cells[self.kinds[self.columns[cells]] == LIST]
         return self.rows_of(cells), self.values[cells]
+
+    def members(self, *path: str) -> list[str]:
+        """The keys that an object has in any of the records."""
+        head = pointer_of((*path, ""))
+        inside = self.pointers[np.char.startswith(self.pointers, head)].tolist()
+        return list(dict.fromkeys(path_of(pointer)[len(path)] for pointer in inside))
+
+    def stamps(self, rows: Integers) -> Arrays:
+        """The first columns of a table whose rows are of these records."""
+        return {
+            "frame": self.column("frame").astype(np.int64)[rows],
+            "time": self.column("time")[rows],
+        }
 
     @cached_property
     def core(self) -> _core.Records:

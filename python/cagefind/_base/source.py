@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -136,6 +136,8 @@ class Source(NamedTuple):
     #: The names of the guests that their elements show to be ions.
     ions: frozenset[str] = frozenset()
     bystanders: tuple[Bystander, ...] = ()
+    #: In daltons, of the species whose atoms tell it.
+    masses: Mapping[str, float] = {}
 
     def repeated(self, copies: int, tiled: Callable[[Floats], Floats]) -> Source:
         old = self.solutes
@@ -146,5 +148,14 @@ class Source(NamedTuple):
         walls = Counter({name: count * copies for name, count in (self.walls or {}).items()})
         others = tuple(one._replace(positions=tiled(one.positions)) for one in self.bystanders)
         return Source(
-            self.water, self.fault, solutes, species, None, None, walls, self.ions, others
+            self.water,
+            self.fault,
+            solutes,
+            species,
+            None,
+            None,
+            walls,
+            self.ions,
+            others,
+            self.masses,
         )

@@ -25,7 +25,7 @@ from cagefind._cli.options import (
 from cagefind._cli.summary import Summary
 from cagefind._input.formats import is_folder
 from cagefind._input.frame_source import FrameSource
-from cagefind._input.recognise.words import as_names
+from cagefind._input.recognise.words import as_names, as_sites
 from cagefind._input.timing import Timing
 from cagefind._input.trajectory import Trajectory, frame_source_of
 from cagefind._measures.table import MEASURES, all_options
@@ -39,7 +39,17 @@ from cagefind._search.settings import Search, flag_of
 if TYPE_CHECKING:
     from cagefind._view.writers.base import Writer
 
-_READING = ("water", "guests", "guest_file", "box", "units", "repeat", "names", *Timing._fields)
+_READING = (
+    "water",
+    "guests",
+    "guest_file",
+    "box",
+    "units",
+    "repeat",
+    "names",
+    "guest_sites",
+    *Timing._fields,
+)
 
 
 def _parser() -> Parser:
@@ -60,6 +70,7 @@ def _parser() -> Parser:
     add("--water", "NAME,...", "residues, atom names or types that are water")
     add("--guests", "NAME,...", "those that are guests (default: all else)")
     add("--names", "OLD=NEW,...", "new names for species, as in 2=CH4,3+4+5=THF")
+    add("--guest-sites", "MOL:ATOM,...", "atoms, or groups A+B, that are guests of their own")
     add("--guest-file", "FILE", "a second trajectory that holds the guests")
     add("--box", "A", "3 lengths, with 3 angles, or 3 vectors", float, nargs="+")
     add("--units", None, "if not the format's usual one", choices=("angstrom", "nm", "pm", "bohr"))
@@ -77,6 +88,7 @@ def _parser() -> Parser:
     add("--method", None, "(default: htr)", choices=METHODS)
     add("--cutoff", "A", "the longest O-O bond (3.5)", float)
     add("--angle", "DEG|none", "the widest H-O-O angle (30)", angle_or_none)
+    add("--smooth", "N", "bonds by the vote of N frames, such as 3, against thermal noise", int)
     add("--rings", "MIN-MAX", "face sizes (4-6; fsica 3-6; cagen 4-7)", ring_sizes)
     add("--chords", "N", "faces of a cage that may have a chord (3)", int)
     add("--deviation", "A", "drop rings that are less flat than this", float)
@@ -176,6 +188,7 @@ def _settings(arguments: argparse.Namespace) -> Settings:
     Timing.checked(**{name: getattr(arguments, name) for name in Timing._fields})
     checks.thread_count(arguments.threads)
     as_names(arguments.names)
+    as_sites(arguments.guest_sites)
     for count in arguments.repeat or ():
         checks.whole_number(count, "--repeat", 1)
     known = keywords()

@@ -20,7 +20,7 @@ def run(words: Sequence[str]) -> None:
         default="clusters.largest",
     )
     add("--threshold", "N", "the size that counts as nucleated", float)
-    add("--volume", "A3", "of the solution (default: the box less its gas)", float)
+    add("--volume", "A3", "of the solution (default: the box, if the solution fills it)", float)
     arguments = parser.read(words)
 
     from cagefind._rates import summaries
@@ -30,4 +30,4 @@ def run(words: Sequence[str]) -> None:
     fit = fit_nucleation(*(getattr(arguments, name) for name in names))
     summary = summaries.of_nucleation(fit)
     print_fit(fit.result if arguments.json else summary.text())
-    summaries.keep(summary, "nucleation", arguments.folders)
+    summaries.keep(dict.fromkeys(arguments.folders, summary), "nucleation")

@@ -6,7 +6,7 @@ import os
 from collections.abc import Sequence
 
 from cagefind._base.errors import CagefindError
-from cagefind._cli.options import SWITCH, Parser
+from cagefind._cli.options import SWITCH, Parser, cage_types
 
 
 def run(words: Sequence[str]) -> None:
@@ -25,6 +25,10 @@ def run(words: Sequence[str]) -> None:
             "its name a file for each (default: every figure as DIR/figures/{}.png)"
         ),
     )
+    add("--types", "TYPE,...", "the types of cage to show (default: the commonest)", cage_types)
+    add("--against", "KEY|strain", "a number of the records, or the box's strain, in place of time")
+    add("--running", "N", "the running mean of N frames", int, default=1)
+    add("--mean", SWITCH, "the mean of the runs, with its 95%% band")
     add("--list", SWITCH, "print the name and the caption of each figure")
     add("--overwrite", SWITCH, "replace files that are not cagefind's figures")
     arguments = parser.read(words)
@@ -42,7 +46,13 @@ def run(words: Sequence[str]) -> None:
         (folders if is_folder and word not in folders else names).append(word)
     output = arguments.output or os.path.join(first, FIGURES, "{}.png")
     check_format(output)
-    runs = plotted([*map(FolderStore, folders)])
+    runs = plotted(
+        [*map(FolderStore, folders)],
+        arguments.against,
+        arguments.types,
+        arguments.running,
+        arguments.mean,
+    )
     shared = shared_names(runs)
     if arguments.list:
         print(*(f"{name:22}{runs[0].charts[name].caption}" for name in shared), sep="\n")

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from cagefind._base.cached import cached_property
-from cagefind._base.records import Record, Records
+from cagefind._base.records import Path, Record, Records
 from cagefind._measures.charts import MOST_TYPES, look_up
 from cagefind._measures.counts import COUNTS
 from cagefind._run.settings import Settings
+
+_MOST_SPECIES = 6
 
 
 class Summary:
@@ -29,6 +32,9 @@ class Summary:
         self._types: Counter[str] = Counter()
 
     def add(self, records: Records) -> None:
+        if not self.first:
+            self._lines = dict(_each_line(self._lines, records))
+            self._sums = dict.fromkeys(self._lines, 0.0)
         self.first, self._latest = self.first or records[0], records
         self.n_frames += len(records)
         self.n_bonds += int(records.column("bonds", absent=0).sum())
@@ -79,6 +85,17 @@ class Summary:
                 for row in [("cage type", "count"), *rows[1:]]
             ]
         return "\n".join([*lines, "", "1 frame" if frames == 1 else f"{frames} frames"])
+
+
+def _each_line(lines: dict[str, Path], records: Records) -> Iterator[tuple[str, Path]]:
+    """A line with * becomes one for each of the first few keys there."""
+    for name, path in lines.items():
+        if "*" not in path:
+            yield name, path
+            continue
+        place = path.index("*")
+        for key in records.members(*path[:place])[:_MOST_SPECIES]:
+            yield name.replace("*", key), (*path[:place], key, *path[place + 1 :])
 
 
 def _spell(value: float | None) -> str:

@@ -188,3 +188,31 @@ def properties_of(symbol: str) -> Properties:
 
     element = gemmi.Element(symbol)
     return Properties(element.covalent_r, element.is_metal)
+
+
+def mass_of_element(symbol: str) -> float:
+    if symbol in _LIGHT_MASSES:
+        return _LIGHT_MASSES[symbol]
+    import gemmi
+
+    return float(gemmi.Element(symbol).weight)
+
+
+# The names that force fields give common guests.
+_FORMULAS = {"MET": "CH4", "METH": "CH4", "METHANE": "CH4", "ME": "CH4", "THF": "C4H8O"}
+_FORMULAS |= {"CP": "C5H10", "ETHANE": "C2H6", "PROPANE": "C3H8", "XE": "Xe", "AR": "Ar"}
+_FORMULAS |= {"KR": "Kr", "NE": "Ne", "HE": "He", "NA": "Na", "CL": "Cl", "BR": "Br"}
+
+
+def mass_of_name(name: str) -> float | None:
+    """The mass of a species that is called by its formula, such as CO2, or a usual name."""
+    formula = _FORMULAS.get(name.upper(), name)
+    # Other letters and counts are more likely a residue's or an atom's name.
+    parts = re.findall(r"(Xe|Ar|Kr|Ne|He|Na|Cl|Br|[CHNOSF])([2-9]|[1-3]\d|)", formula)
+    is_whole = "".join(map("".join, parts)) == formula and len(formula) > 1
+    is_molecule = len({*dict(parts)}) == len(parts) and (
+        any(n for _, n in parts) or len(parts) == 1
+    )
+    if not (is_whole and (is_molecule or formula == "CO")) or re.fullmatch(r"C\d+", formula):
+        return None
+    return sum(mass_of_element(symbol) * int(count or 1) for symbol, count in parts)

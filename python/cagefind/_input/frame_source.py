@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import os
 import sys
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from contextlib import ExitStack, suppress
@@ -17,6 +18,7 @@ from cagefind._base.errors import CagefindError, collecting_warnings, warn
 from cagefind._base.frame import Frame, altered, atom_numbers
 from cagefind._input.chain import Chain, Files
 from cagefind._input.formats import errors_name_file, name_of
+from cagefind._input.formats.compression import plain_name
 from cagefind._input.recognise.recogniser import CachedRecognition, Recogniser
 from cagefind._input.recognise.words import Words, is_same_species, new_name, unmatched_name
 from cagefind._input.snapshot import Overflow, Snapshot, Stamp, threads_for
@@ -100,6 +102,12 @@ class FrameSource(NamedTuple):
         if self.files.is_stream:
             raise CagefindError("frames that come through a pipe cannot be counted from the end")
         return self._replace(numbers=self._within(self.n_in_files())[key])
+
+    @property
+    def are_plain_files(self) -> bool:
+        """Whether they can be read from any place, as no pipe or compressed file can."""
+        each = [*self.files.sources, *(self.guest_files.sources if self.guest_files else ())]
+        return all(isinstance(x, str) and os.path.isfile(x) and plain_name(x) == x for x in each)
 
     def n_frames(self) -> int:
         return len(self._within(self.n_in_files()))
@@ -425,7 +433,7 @@ def _renamed(frame: Frame, names: Mapping[str, str]) -> Frame:
     return altered(frame, guest_names=renamed[kind_of], _atom_numbers=numbers | {"ion_names": ions})
 
 
-def until_none(read: Callable[[int], _Frame | None], numbers: range) -> Iterator[_Frame]:
+def until_none(read: Callable[[int], _Frame | None], numbers: Iterable[int]) -> Iterator[_Frame]:
     """Keeps no hold on a frame while the next is read, as a for loop would."""
     frames = map(read, numbers)
     return iter(lambda: next(frames, None), None)

@@ -37,7 +37,13 @@ class LiveInput:
         else:
             named, name = read_topology(as_source(topology)), name_of(as_source(topology))
         if named.has_positions:
-            first = Trajectory(topology, **words._asdict())
+            first = Trajectory(
+                topology,
+                water=words.water,
+                guests=words.guests,
+                names=words.names,
+                guest_sites=words.sites,
+            )
             first[0]  # which recognises it, and says what is wrong with it
             self._recognition = frame_source_of(first).memory.first
         self._atoms, self._named = named.atoms, None if name is None else named

@@ -29,11 +29,14 @@ class Stretches:
         self._descriptor, self._offset = descriptor, offset
         self._n_passed = self._last_start = 0
 
-    def take(self, count: int) -> _core.Stretch:
-        """The next frames; fewer at the end of the file, or before an unusual one."""
+    def take(self, count: int, overlap: int = 0) -> _core.Stretch:
+        """The next frames; fewer at the end of the file, or before an unusual one.
+
+        The last `overlap` of them will be taken again, which a stream cannot do.
+        """
         stretch = _core.Stretch(self._format, count, self._descriptor, self._offset)
-        if len(stretch):
-            self._offset = stretch.bounds(len(stretch) - 1)[1]
+        if len(stretch) > overlap:
+            self._offset = stretch.bounds(len(stretch) - overlap - 1)[1]
         return stretch
 
     def note_passed(self, stretch: _core.Stretch, count: int) -> None:
@@ -68,7 +71,7 @@ class StreamStretches(Stretches):
         self._n_passed, self._passed = 0, b""  # the text from the last sound frame on
         self._unjudged: deque[bytes] = deque()
 
-    def take(self, count: int) -> _core.Stretch:
+    def take(self, count: int, overlap: int = 0) -> _core.Stretch:
         self._unjudged.append(self._take_lines(count * self._n_lines))
         return _core.Stretch(self._format, self._n_lines, text=self._unjudged[-1])
 

@@ -71,6 +71,9 @@ class Trajectory:
     names : str or dict
         New names for species, as "2=CH4,3+4+5=THF" or {2: "CH4"}. A species is given by the name
         that it would have, or by the types of its atoms.
+    guest_sites : str or dict
+        Atoms that count as guests in place of their molecule, as "TBA:C2,C6"; or groups of atoms,
+        as "PVP:C3+C4+C5".
 
     Examples
     --------
@@ -97,6 +100,7 @@ class Trajectory:
         e: float | None = None,
         drop_overlap: bool = False,
         names: NewNames = None,
+        guest_sites: Any = None,
     ) -> None:
         timing = Timing.checked(dt=dt, timestep=timestep, b=b, e=e, drop_overlap=bool(drop_overlap))
         files = _as_files(source)
@@ -107,7 +111,7 @@ class Trajectory:
         self._source = FrameSource(
             files=files,
             guest_files=None if guest_file is None else _as_files(guest_file),
-            words=Words.checked(water, guests, names),
+            words=Words.checked(water, guests, names, guest_sites),
             box=None if box is None else as_box(box),
             unit=None if units is None else LENGTHS[units.lower()],
             repeat=None if repeat is None else _as_counts(repeat),
@@ -119,11 +123,12 @@ class Trajectory:
             with errors_name_file(path):
                 if is_folder(path):
                     if any(
-                        x is not None for x in (topology, water, guests, guest_file, box, units)
+                        x is not None
+                        for x in (topology, water, guests, guest_file, box, units, guest_sites)
                     ):
                         raise CagefindError(
                             "a results folder has its molecules and its box, so it takes no "
-                            "-s, --water, --guests, --guest-file, --box or --units"
+                            "-s, --water, --guests, --guest-file, --guest-sites, --box or --units"
                         )
                 elif isinstance(path, str) and format_of(path) in NAMELESS and topology is None:
                     raise CagefindError(NEEDS_TOPOLOGY)
@@ -174,6 +179,7 @@ def read(
     box: ArrayLike | None = None,
     units: str | None = None,
     names: NewNames = None,
+    guest_sites: Any = None,
 ) -> Frame:
     """The first frame of a file, the current one of an MDAnalysis object, or that of ASE Atoms.
 
@@ -182,7 +188,7 @@ def read(
     source : path, Universe, AtomGroup or Atoms
     topology : path, optional
         A file that names the atoms. xtc, trr, dcd and NetCDF need one.
-    water, guests, guest_file, box, units, names
+    water, guests, guest_file, box, units, names, guest_sites
         As for `Trajectory`.
 
     Returns

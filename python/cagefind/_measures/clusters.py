@@ -42,7 +42,9 @@ def _findings(series: Series) -> Iterator[str]:
 CLUSTERS = Measure(
     "clusters",
     keys=keys_in("clusters", "count largest nuclei")
-    | keys_in("clusters.nucleus", _NUCLEUS, specific_surface="Å⁻¹", radius="Å"),
+    | keys_in("clusters.nucleus", _NUCLEUS, specific_surface="Å⁻¹", radius="Å")
+    | keys_in("clusters.nucleus", "", equivalent_radius="Å", gyration_radius="Å", asphericity="")
+    | keys_in("clusters.nucleus.centre", "", x="Å", y="Å", z="Å"),
     summary={"clusters": ("clusters", "count"), "largest cluster": ("clusters", "largest")},
     figures=_figures,
     findings=_findings,

@@ -6,10 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cagefind._base.records import BOX
+from cagefind._base.records import ASIDE, BOX
 from cagefind._base.type_names import typeset
 from cagefind._measures.box import BoxTable
 from cagefind._measures.charts import Chart, Graph, Series, change
+from cagefind._measures.flicker import SmoothingReviewer
+from cagefind._measures.means import MeanTable
 from cagefind._measures.measure import Measure
 from cagefind._measures.type_summary import TypeSummary
 
@@ -18,8 +20,8 @@ OTHER_TYPES = "other types"
 
 def cages_over_time(series: Series) -> Graph:
     total = series.get("total", absent=0)
-    by_type = {name: series.get("counts", name, absent=0) for name in series.types}
-    if len(series.all_types) > len(series.types):
+    by_type = {name: series.get("counts", name, absent=0) for name in series.main_types}
+    if {*series.all_types} - {*by_type}:
         by_type[OTHER_TYPES] = (np.array(total) - np.sum(list(by_type.values()), axis=0)).tolist()
     caption = "The cages in each frame, in all and by type."
     lines = {"total": total} | by_type
@@ -55,7 +57,16 @@ COUNTS = Measure(
     },
     figures=_figures,
     findings=_findings,
-    tables=(BoxTable, TypeSummary),
-    series=(("time",), ("step",), ("frame",), ("waters",), ("total",), (BOX, "volume")),
+    tables=(BoxTable, TypeSummary, MeanTable),
+    reviewers=(SmoothingReviewer,),
+    series=(
+        ("time",),
+        ("step",),
+        ("frame",),
+        ("waters",),
+        ("total",),
+        (BOX, "volume"),
+        (ASIDE, "guests"),
+    ),
     by_blocks=True,
 )

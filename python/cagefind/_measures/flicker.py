@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from cagefind._base.records import Records
+from cagefind._base.records import ASIDE, Records
 from cagefind._measures.measure import Note, Reviewer
 
 # With fewer births their shares say nothing, and a nucleus of fewer SECs may well renew them all.
@@ -19,10 +19,12 @@ class FlickerReviewer(Reviewer):
     def __init__(self) -> None:
         self._births = self._reformed = 0.0
         self._absences: list[float] = []
+        self._is_smoothed = False
 
     def add(self, records: Records) -> None:
         reformed, absence = (records.column("lifetimes", key) for key in ("reformed", "absence"))
         self._births += records.column("lifetimes", "births")[~np.isnan(reformed)].sum()
+        self._is_smoothed = records.count_of(ASIDE, "voters") > 0
         self._reformed += np.nansum(reformed)
         self._absences += absence[~np.isnan(absence)].tolist()
 
@@ -33,7 +35,8 @@ class FlickerReviewer(Reviewer):
         return Note(
             f"{self._reformed:,.0f} of {self._births:,.0f} births are the same waters closing "
             f"again, after about {absence:.1f} frames. The lifetimes thus measure flicker; try "
-            f"--gap {math.ceil(2 * absence)}, or see survival.csv and guest_residences.csv"
+            f"{'' if self._is_smoothed else '--smooth 3 or '}--gap {math.ceil(2 * absence)}, or "
+            "see survival.csv and guest_residences.csv"
         )
 
 
@@ -62,5 +65,29 @@ class ShuffleReviewer(Reviewer):
             "that it had before, so lifetimes and hops mean nothing there. Either the atoms change "
             "their order and the file has no ids (in LAMMPS, dump the id column), or the frames "
             "are too far apart",
+            is_warning=True,
+        )
+
+
+class SmoothingReviewer(Reviewer):
+    """Warns when the vote on bonds loses cages, as the frames that are also counted raw show."""
+
+    def __init__(self) -> None:
+        self._counts: list[tuple[float, float]] = []
+
+    def add(self, records: Records) -> None:
+        if records.count_of(ASIDE, "unsmoothed"):
+            raw, smoothed = (records.column(ASIDE, key) for key in ("unsmoothed", "smoothed"))
+            self._counts += zip(raw[raw >= _ENOUGH], smoothed[raw >= _ENOUGH], strict=True)
+
+    def finish(self) -> Note | None:
+        losing = [(raw, left) for raw, left in self._counts if left < 0.97 * raw - 1]
+        if len(losing) < max(2, len(self._counts) / 4):
+            return None
+        raw, left = np.sum(losing, axis=0)
+        return Note(
+            f"the frames are too far apart for --smooth: in {len(losing)} of the "
+            f"{len(self._counts)} that were checked, the vote loses {1 - left / raw:.0%} of the "
+            "cages, since their waters move on between frames; it suits frames 1 or 2 ps apart",
             is_warning=True,
         )

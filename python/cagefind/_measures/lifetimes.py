@@ -2,66 +2,40 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cagefind import _core
 from cagefind._base import checks, papers
-from cagefind._base.arrays import Arrays, Coded, Floats, Integers
-from cagefind._base.records import Records
+from cagefind._base.arrays import Arrays, Coded
 from cagefind._measures.charts import (
     MOST_POINTS,
     MOST_TYPES,
     Chart,
     Curves,
-    Heatmap,
     Series,
 )
+from cagefind._measures.events import EventTabulator, or_nan, sorted_table
 from cagefind._measures.flicker import FlickerReviewer, ShuffleReviewer
-from cagefind._measures.measure import Block, Events, Measure, Option, Tabulator, keys_in
+from cagefind._measures.guest_moves import (
+    HopRates,
+    Hops,
+    Replacement,
+    Residences,
+    Stays,
+    guest_findings,
+)
+from cagefind._measures.measure import Block, Events, Measure, Option, keys_in
+from cagefind._measures.transformations import Transformations, Transitions, network_of
 
 _MOST_LAGS = 24
 _ALL_TYPES = "all"
 
 
-class _EventTabulator(Tabulator):
-    def __init__(self, n_frames: int, measures: Iterable[Measure]) -> None:
-        super().__init__(n_frames, measures)
-        self.clock = _core.Clock()
-        #: The type and kind of each label.
-        self.types: list[str] = []
-        self.kinds: list[str] = []
-        #: How often each row has occurred, and the sum of its times.
-        self.counts: Counter[tuple[int, ...]] = Counter()
-        self.times: dict[tuple[int, ...], float] = defaultdict(float)
-
-    def add(self, records: Records, events: Events | None) -> Block | None:
-        assert events is not None
-        self.clock.advance(*map(records.column, ("frame", "time", "after_break")))
-        self.types, self.kinds = events.types, events.kinds
-        return self.add_events(events)
-
-    def add_events(self, events: Events) -> Block | None:
-        raise NotImplementedError
-
-    def named(self, label: int) -> tuple[str, str]:
-        return self.types[label], self.kinds[label]
-
-    def count(self, *columns: Integers, times: Floats | None = None) -> None:
-        shape = tuple(int(column.max(initial=0)) + 1 for column in columns)
-        keys, row_of = np.unique(np.ravel_multi_index(columns, shape), return_inverse=True)
-        rows = [*zip(*(column.tolist() for column in np.unravel_index(keys, shape)), strict=True)]
-        self.counts.update(dict(zip(rows, np.bincount(row_of).tolist(), strict=True)))
-        if times is not None:
-            for row, time in zip(rows, np.bincount(row_of, times).tolist(), strict=True):
-                self.times[row] += time
-
-
-class _Lives(_EventTabulator):
+class _Lives(EventTabulator):
     name = "cage_lives"
 
     def add_events(self, events: Events) -> Block:
@@ -71,78 +45,39 @@ class _Lives(_EventTabulator):
             "type": Coded(events.types, lives["label"]),
             "kind": Coded(events.kinds, lives["label"]),
             **self.clock.spans(lives),
-            "frames_seen": lives["seen"] if (lives["seen"] > 0).all() else _or_nan(lives["seen"]),
+            "frames_seen": lives["seen"] if (lives["seen"] > 0).all() else or_nan(lives["seen"]),
             "became": Coded([*events.types, ""], lives["successor"]),
-            "lost_qwra": _or_nan(lives["lost_qwra"]),
+            "lost_qwra": or_nan(lives["lost_qwra"]),
             "identity": lives["identity"],
-            "successor": _or_nan(lives["successor_cage"]),
+            "successor": or_nan(lives["successor_cage"]),
         }
 
 
-def _guest_columns(events: Events, rows: NDArray[Any]) -> dict[str, Integers | Coded]:
-    """Which guest was in which cage: the first columns of the stays and of the residences."""
-    return {
-        "guest": rows["guest"],
-        "species": Coded(events.species, rows["species"]),
-        "cage": rows["cage"],
-        "type": Coded(events.types, rows["label"]),
-    }
-
-
-class _Stays(_EventTabulator):
-    name = "guest_stays"
-
-    def add_events(self, events: Events) -> Block:
-        stays = events.stays
-        return {
-            **_guest_columns(events, stays),
-            **self.clock.spans(stays),
-            "hopped_to": _or_nan(stays["hopped_to"]),
-        }
-
-
-class _Residences(_EventTabulator):
-    name = "guest_residences"
-
-    def add_events(self, events: Events) -> Block:
-        residences = events.residences
-        return {
-            **_guest_columns(events, residences),
-            **self.clock.spans(residences),
-            "cut_at_start": residences["cut_at_start"],
-            "melted": _or_nan(residences["melted"]),
-            "hopped_to": _or_nan(residences["hopped_to"]),
-        }
-
-
-class _Distribution(_EventTabulator):
+class _Distribution(EventTabulator):
     name = "lifetime_distribution"
+
+    def __init__(self, n_frames: int, measures: Iterable[Measure]) -> None:
+        super().__init__(n_frames, measures)
+        #: The lives of each row whose births were not seen.
+        self._old: Counter[tuple[int, ...]] = Counter()
 
     def add_events(self, events: Events) -> None:
         spans = self.clock.spans(events.lives)
         cut_off = np.maximum(spans["cut_at_start"], spans["cut_at_end"])
         self.count(events.lives["label"], spans["frames"], cut_off, times=spans["time"])
+        old = spans["cut_at_start"] > 0
+        labels, frames = events.lives["label"][old].tolist(), spans["frames"][old].tolist()
+        self._old.update((label, n, 1) for label, n in zip(labels, frames, strict=True))
 
     def finish(self) -> Block:
         rows = [
-            (*self.named(row[0]), *row[1:], n, self.times[row] / n)
+            (*self.named(row[0]), *row[1:], n, self.times[row] / n, n - self._old[row])
             for row, n in self.counts.items()
         ]
-        return _sorted_table(("type", "kind", "frames", "cut_off", "count", "time"), rows)
+        return sorted_table(("type", "kind", "frames", "cut_off", "count", "time", "born"), rows)
 
 
-class _Transitions(_EventTabulator):
-    name = "transitions"
-
-    def add_events(self, events: Events) -> None:
-        self.count(events.transitions["before"], events.transitions["after"])
-
-    def finish(self) -> Block:
-        rows = [(*self.named(a), *self.named(b), n) for (a, b), n in self.counts.items()]
-        return _sorted_table(("from_type", "from_kind", "to_type", "to_kind", "count"), rows)
-
-
-class _Survival(_EventTabulator):
+class _Survival(EventTabulator):
     name = "survival"
 
     def __init__(self, n_frames: int, measures: Iterable[Measure]) -> None:
@@ -171,18 +106,9 @@ class _Survival(_EventTabulator):
         }
 
 
-def _or_nan(values: Integers) -> Floats:
-    return np.where(values < 0, np.nan, values)
-
-
-def _sorted_table(names: tuple[str, ...], rows: list[Any]) -> Arrays:
-    rows.sort()
-    return {name: np.array([row[i] for row in rows]) for i, name in enumerate(names)}
-
-
 def _figures(series: Series) -> Iterator[Chart]:
     yield _survival(series.types[:6], series.table("lifetime_distribution"))
-    yield _transitions(series.table("transitions"))
+    yield network_of(series.table("transitions"))
     table = series.table("survival")
     rows, timed = table["type"] == _ALL_TYPES, not np.isnan(table["time"]).any()
     lags = table["time" if timed else "frames"][rows]
@@ -199,18 +125,22 @@ def _figures(series: Series) -> Iterator[Chart]:
 
 
 def _survival(types: list[str], table: Arrays) -> Curves:
-    """The Kaplan-Meier estimate: a life cut off by the run counts as at least that long."""
+    """The Kaplan-Meier estimate: a life cut off by the run's end counts as at least that long.
+
+    One that began before the run is left out, since the long lives are the likelier to be there.
+    """
     timed = len(table["time"]) > 0 and bool((table["time"] > 0).all())
     curves: dict[str, tuple[Any, Any]] = {}
     for name in types:
-        rows = table["type"] == name
+        rows = (table["type"] == name) & (table["born"] > 0)
         lengths, which = np.unique(table["time" if timed else "frames"][rows], return_inverse=True)
-        ended = np.bincount(which, table["count"][rows])
-        died = np.bincount(which, table["count"][rows] * (1 - table["cut_off"][rows]))
+        ended = np.bincount(which, table["born"][rows])
+        died = np.bincount(which, table["born"][rows] * (1 - table["cut_off"][rows]))
         survival = np.cumprod(1 - died / np.cumsum(ended[::-1])[::-1])
         stride = max(1, len(lengths) // MOST_POINTS)
-        curves[name] = lengths[::stride], survival[::stride].round(5)
-    caption = "The share of the lives of each type that last longer than a given time."
+        if len(lengths):
+            curves[name] = lengths[::stride], survival[::stride].round(5)
+    caption = "Of the cages of each type that are born in the run, the share that last longer than a given time."
     return Curves(
         "lifetimes",
         "Lifetimes",
@@ -219,25 +149,6 @@ def _survival(types: list[str], table: Arrays) -> Curves:
         "Fraction that lives longer",
         curves,
         are_lifetimes=True,
-    )
-
-
-def _transitions(table: Arrays) -> Heatmap:
-    columns = (table[key].tolist() for key in ("from_type", "to_type", "count"))
-    moves = list(zip(*columns, strict=True))
-    busy: Counter[str] = Counter()
-    for before, after, count in moves:
-        busy[before] += count
-        busy[after] += count
-    names = [name for name, _ in busy.most_common(MOST_TYPES)]
-    counts = np.zeros((len(names), len(names)))
-    for before, after, count in moves:
-        if before in names and after in names:
-            counts[names.index(before), names.index(after)] += count
-    counts[counts == 0] = np.nan
-    caption = "How often a cage of one type turned into one of another."
-    return Heatmap(
-        "transitions", "Transitions", caption, "Turned into", "Type", "Count", names, names, counts
     )
 
 
@@ -252,7 +163,19 @@ LIFETIMES = Measure(
     options=(Option("gap", 0, _check_gap, "frames that a cage may be missing and live on (0)"),),
     summary={key: ("lifetimes", key) for key in ("births", "deaths", "reformed")},
     figures=_figures,
-    tables=(_Lives, _Stays, _Distribution, _Transitions, _Survival, _Residences),
+    findings=guest_findings,
+    tables=(
+        _Lives,
+        Stays,
+        _Distribution,
+        Transitions,
+        _Survival,
+        Residences,
+        Hops,
+        HopRates,
+        Transformations,
+        Replacement,
+    ),
     reviewers=(ShuffleReviewer, FlickerReviewer),
     papers=(papers.ICO,),
     tracks=True,

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
+from cagefind._base.errors import DamagedError
+from cagefind._base.records import ASIDE
 from cagefind._search.columns import COLUMNS, Column
 
 if TYPE_CHECKING:
@@ -54,6 +56,7 @@ class Events(NamedTuple):
     transitions: NDArray[Any]
     stays: NDArray[Any]
     residences: NDArray[Any]
+    hops: NDArray[Any]
     #: The waters of each identity that is new.
     identities: Rows
     #: The type and the kind of each label.
@@ -72,6 +75,8 @@ class Tabulator:
     name: ClassVar[str]
     #: The option without which there is no such table.
     option: ClassVar[str | None] = None
+    #: Whether a folder has no file of it.
+    is_on_request: ClassVar[bool] = False
 
     def __init__(self, n_frames: int, measures: Iterable[Measure]) -> None:
         self.n_frames, self.measures = n_frames, list(measures)
@@ -83,6 +88,16 @@ class Tabulator:
     def finish(self) -> Block | None:
         """The rest."""
         return None
+
+
+def lists_aside(records: Records, key: str, wholes: str, reals: str = "") -> dict[str, Any]:
+    """A row for each item of the lists that the core has set aside under a key."""
+    rows = records.items(ASIDE, key, wholes.split()[0])[0]
+    kinds = dict.fromkeys(wholes.split(), "i8") | dict.fromkeys(reals.split(), "f8")
+    lists = {name: records.items(ASIDE, key, name)[1].astype(kind) for name, kind in kinds.items()}
+    if any(len(each) != len(rows) for each in lists.values()):
+        raise DamagedError(f"the lists of its {key} differ in length")
+    return records.stamps(rows) | lists
 
 
 class Note(NamedTuple):
@@ -114,7 +129,7 @@ class Measure(NamedTuple):
     #: of a path, TYPE stands for a type of cage, and * for any other name.
     keys: Mapping[str, str]
     options: tuple[Option, ...] = ()
-    #: Its lines in the summary that `cagefind find` prints.
+    #: Its lines in the summary that `cagefind find` prints. A * stands for each key there.
     summary: Mapping[str, Path] = {}
     figures: Callable[[Series], Iterable[Chart]] | None = None
     #: Its sentences at the top of the report.
@@ -137,6 +152,9 @@ class Measure(NamedTuple):
     needs_rings: bool = False
     #: Whether it comes from the tracker, which takes the frames in order, and not from a kernel.
     tracks: bool = False
+    #: Whether its kernel leaves bodies or grains, for lasting ids; and needs the guests' masses.
+    has_groups: bool = False
+    uses_masses: bool = False
     #: In place of a kernel, to try a measure out in Python: its keys, from the cages and options.
     compute: Callable[[Cages, Mapping[str, Any]], Record] | None = None
     #: For an object that can be null, the member that its table then gives as 0.

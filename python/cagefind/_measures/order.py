@@ -5,27 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-import numpy as np
-
 from cagefind._base import checks, papers
 from cagefind._base.errors import CagefindError
-from cagefind._base.records import Records, path_of
-from cagefind._measures.charts import Chart, Graph, Heatmap, Series, look_up
-from cagefind._measures.measure import Block, Events, Measure, Option, Tabulator, keys_in
-
-AXES = ("x", "y", "z")
-# Of a heatmap, along each side.
-_MOST_CELLS = 200
-
-
-def check_axis(axis: object) -> str:
-    if axis not in AXES:
-        raise CagefindError(f"the axis of a profile must be x, y or z, not {axis!r}")
-    return str(axis)
-
-
-def check_bins(bins: object) -> int:
-    return checks.whole_number(bins, "bins", 1, 10_000)
+from cagefind._measures.charts import Chart, Graph, Series
+from cagefind._measures.measure import Measure, Option, keys_in
+from cagefind._measures.profiles import PROFILE_OPTIONS, ProfileTable, profile_figures
 
 
 def _limit(name: str, default: float, high: float, help: str, metavar: str) -> Option:
@@ -63,19 +47,6 @@ def _halo(options: Mapping[str, Any]) -> float:
     return max(2 * float(options["mcg_guest_cutoff"]) + float(options["mcg_water_cutoff"]) - 24, 0)
 
 
-class _Profiles(Tabulator):
-    name, option = "profiles", "profile"
-
-    def add(self, records: Records, events: Events | None) -> Block | None:
-        paths = [*map(path_of, records.pointers[records.columns_under("profile")].tolist())]
-        if not paths:
-            return None
-        columns = {path[-1]: records.lists(*path).ravel() for path in paths}
-        bins = records.lists(*paths[0]).shape[1]
-        frames, times = records.column("frame").astype(np.int64), records.column("time")
-        return {"frame": frames.repeat(bins), "time": times.repeat(bins)} | columns
-
-
 def _figures(series: Series) -> Iterator[Chart]:
     means = {"F4": series.get("order", "f4"), "F3": series.get("order", "f3")}
     caption = "F3 falls as water freezes. F4 rises from 0 in a liquid to 0.7 or more in a hydrate."
@@ -90,39 +61,15 @@ def _figures(series: Series) -> Iterator[Chart]:
     sizes = {"MCG-1": series.get("order", "mcg"), "MCG-3": series.get("order", "mcg3")}
     caption = "The largest cluster of guests that water links, each with one link or with three."
     yield Graph("mcg", "Mutually coordinated guests", caption, "Number of guests", sizes)
-    if "cage_density" in series.members("profile"):
-        yield _heatmap(series, "cage_density", "Cage density", "Cages per nm³")
-    if series.members("profile"):
-        name = "F3" if means["F4"][0] is None else "F4"
-        yield _heatmap(series, name.lower(), name, name)
-
-
-def _heatmap(series: Series, key: str, quantity: str, z_title: str) -> Heatmap:
-    positions = look_up(series.records[-1], ("profile", "position"))
-    stride, every = (-(-len(items) // _MOST_CELLS) for items in (series.records, positions))
-    rows = [look_up(record, ("profile", key))[::every] for record in series.records[::stride]]
-    x, y, z = series.x[::stride], positions[::every], np.array(rows, dtype=float).T.round(4)
-    caption = f"{quantity} in slabs across the box, over time."
-    titles = series.x_title, "Position (Å)", z_title
-    return Heatmap(f"{key}_profile", f"{quantity} profile", caption, *titles, x, y, z)
+    yield from profile_figures(series, "F3" if means["F4"][0] is None else "F4")
 
 
 ORDER = Measure(
     "order",
     keys=keys_in("order", "f3 f4 chill.* mcg mcg3")
-    | keys_in("profile", "*", position="Å", cage_density="nm⁻³"),
+    | keys_in("profile", "*", position="Å", cage_density="nm⁻³", water_density="nm⁻³"),
     options=(
-        Option(
-            "profile",
-            None,
-            lambda axis: None if axis is None else check_axis(axis),
-            "profiles of order and cages along this axis",
-            parse=str,
-            metavar=None,
-            choices=AXES,
-            turns_on=True,
-        ),
-        Option("bins", 25, check_bins, "slabs in a profile (25)", needs="profile"),
+        *PROFILE_OPTIONS,
         Option(
             "mcg",
             (),
@@ -136,7 +83,7 @@ ORDER = Measure(
     ),
     summary={"F3": ("order", "f3"), "F4": ("order", "f4"), "MCG-1": ("order", "mcg")},
     figures=_figures,
-    tables=(_Profiles,),
+    tables=(ProfileTable,),
     papers=(papers.F3, papers.F4, papers.CHILL_PLUS, papers.MCG),
     series=(("order", "mcg"), ("order", "mcg3")),
     by_blocks=True,

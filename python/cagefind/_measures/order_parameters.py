@@ -14,7 +14,8 @@ from cagefind._base.errors import WrongKindError
 from cagefind._base.frame import Frame
 from cagefind._base.records import Records
 from cagefind._core import CHILL_CLASSES
-from cagefind._measures.order import AXES, MCG_LIMITS, check_axis, check_bins, check_mcg_limits
+from cagefind._measures.order import MCG_LIMITS, check_mcg_limits
+from cagefind._measures.profiles import AXES, check_axis, check_bins
 from cagefind._search.cages import Cages, selection_of
 from cagefind._search.guest_roles import GuestRoles
 from cagefind._search.prepared import PreparedFrame, as_frame, prepare
@@ -144,7 +145,8 @@ def measure_profile(
     -------
     dict of str to (bins,) array
         `position` (Å), `waters`, `cages`, `cage_density` (per nm³, with each cage spread over its
-        sphere), the means `f3`, `f4` and `mcg_links`, and the share of each CHILL+ class.
+        sphere), the means `f3`, `f4` and `mcg_links`, the share of each CHILL+ class, the
+        `occupancy`, and densities such as `water_density`, `density_CH4` and `cage_density_5^12`.
 
     Examples
     --------

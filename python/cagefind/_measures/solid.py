@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-import numpy as np
-
-from cagefind._base.records import Records
+from cagefind._base.records import ASIDE, Records
 from cagefind._measures.charts import Chart, Graph, Series, change, look_up
 from cagefind._measures.measure import Block, Events, Measure, Option, Tabulator, keys_in
 from cagefind._measures.solid_rule import check_rule, rule_for_core
+
+#: What the core sets aside of a slab or a particle, for the fit of its growth.
+SHAPE_KEYS = ("lower_face", "upper_face", "period", "slabs", "windings", "gaps", "asphericity")
 
 
 class _Fronts(Tabulator):
@@ -17,8 +18,7 @@ class _Fronts(Tabulator):
 
     def add(self, records: Records, events: Events | None) -> Block:
         rows, positions = records.items("solid", "fronts")
-        frames, times = records.column("frame").astype(np.int64), records.column("time")
-        return {"frame": frames[rows], "time": times[rows], "position": positions}
+        return records.stamps(rows) | {"position": positions}
 
 
 def _figures(series: Series) -> Iterator[Chart]:
@@ -28,6 +28,10 @@ def _figures(series: Series) -> Iterator[Chart]:
     }
     caption = "The waters that count as solid, and those in their largest cluster."
     yield Graph("solid", "Solid waters", caption, "Number of waters", sizes)
+    if "radius" in series.members("solid"):
+        caption = "The radius of a ball with as many waters as the largest solid cluster."
+        radius = {"radius": series.get("solid", "radius")}
+        yield Graph("radius", "Solid particle", caption, "Radius (Å)", radius)
     if "thickness" not in series.members("solid"):
         return
     thickness = {"thickness": series.get("solid", "thickness")}
@@ -50,7 +54,10 @@ def _findings(series: Series) -> Iterator[str]:
 
 SOLID = Measure(
     "solid",
-    keys=keys_in("solid", "waters fraction largest front_count", fronts="Å", thickness="Å"),
+    keys=keys_in(
+        "solid", "waters fraction largest front_count", fronts="Å", thickness="Å", radius="Å"
+    )
+    | keys_in("solid.centre", "", x="Å", y="Å", z="Å"),
     options=(
         Option(
             "solid",
@@ -63,11 +70,18 @@ SOLID = Measure(
             for_core=rule_for_core,
         ),
     ),
-    summary={"solid waters": ("solid", "waters"), "solid thickness": ("solid", "thickness")},
+    summary={
+        "solid waters": ("solid", "waters"),
+        "solid thickness": ("solid", "thickness"),
+        "solid radius": ("solid", "radius"),
+    },
     figures=_figures,
     findings=_findings,
     tables=(_Fronts,),
-    series=tuple(("solid", key) for key in ("waters", "largest", "front_count", "thickness")),
+    series=tuple(
+        ("solid", key) for key in ("waters", "largest", "front_count", "thickness", "radius")
+    )
+    + tuple((ASIDE, "solid", key) for key in SHAPE_KEYS),
     uses_neighbours=True,
     needs_cages=lambda options: options["solid"] in (None, "cages"),
 )

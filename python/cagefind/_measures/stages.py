@@ -34,8 +34,9 @@ def find_stages(sizes: Integers, complete: Integers) -> Stages:
     """A run's stages, from its largest nucleus's cages in each frame, and the complete ones.
 
     Effective nucleation starts after the last frame with no nucleus, and ends in the last frame in
-    which the nucleus is at its least from then on. The critical size is above the largest nucleus
-    before that stage, and at most the largest within it.
+    which the nucleus is at its least from then on. `critical_above` is the largest nucleus before
+    that stage, and `critical_at_most` the largest within it. Neither bounds the critical size, since
+    a larger nucleus may dissolve by chance, and a smaller one grow.
     """
     if len(sizes) == 0:
         return Stages("not resolved", "there are no frames")
@@ -59,7 +60,7 @@ def find_stages(sizes: Integers, complete: Integers) -> Stages:
     largest = start + int(sizes[start : last + 1].argmax())
     stages = Stages("nucleated", "", start, last + 1 if last + 1 < len(sizes) else None, above)
     if above is not None and sizes[largest] <= above:
-        return stages._replace(reason="the second stage stays below the first and gives no limit")
+        return stages._replace(reason="the second stage stays below the first")
     return stages._replace(critical_at_most=int(sizes[largest]), critical_frame=largest)
 
 
@@ -106,7 +107,9 @@ class StageReviewer(_History):
             return None
         parts = [stages.outcome, stages.reason]
         if stages.critical_above:
-            parts.append(f"the critical nucleus has over {stages.critical_above} cages")
+            parts.append(f"the largest nucleus that dissolved had {stages.critical_above} cages")
         if stages.critical_at_most:
-            parts.append(f"it has at most {stages.critical_at_most}")
+            parts.append(
+                f"the lasting one had up to {stages.critical_at_most} before its steady growth"
+            )
         return Note(f"stages of nucleation: {'; '.join(filter(None, parts))}")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -12,7 +11,8 @@ import numpy as np
 from cagefind._base import checks
 from cagefind._base.arrays import Floats
 from cagefind._base.errors import CagefindError
-from cagefind._measures.keys import resolve_key, zero_within
+from cagefind._base.poisson import poisson_limits
+from cagefind._base.records import ASIDE
 from cagefind._rates.first_passage import (
     Barrier,
     Passages,
@@ -20,16 +20,24 @@ from cagefind._rates.first_passage import (
     fit_barrier,
     unseen_excess,
 )
-from cagefind._rates.runs import RunSeries, read_runs
-from cagefind._rates.statistics import Interval, poisson_limits
+from cagefind._rates.runs import RunSeries, read_runs, size_key, sizes_of
+from cagefind._rates.sizes import (
+    choose_threshold,
+    find_seeded,
+    growth_times,
+    highest_fall,
+    usual_size,
+)
+from cagefind._rates.statistics import Interval
 
-_WET_GUESTS = [f"guests.classes.{name}" for name in ("guest", "adsorbed", "aqueous")]
+#: The keys from which the volume of a solution follows.
+VOLUME_KEYS = ["waters", "box.volume", f"{ASIDE}.guests"]
 # In Å³: what a water takes up in the liquid, and a dissolved methane.
 _VOLUME_PER_WATER, _VOLUME_PER_GUEST = 30.0, 60.0
 # With fewer events a rate is only an order of magnitude, and a critical size is not fitted.
 _FEW_EVENTS, _EVENTS_TO_FIT = 10, 5
-# No size that is chosen as the threshold is smaller.
-_LEAST_THRESHOLD = 10
+# Growth to the threshold is allowed for if it takes this share of the time.
+_LONG_GROWTH = 0.05
 
 
 @dataclass(frozen=True)
@@ -39,7 +47,7 @@ class Nucleation:
     Attributes
     ----------
     rate : float or None
-        The events over the time and the volume of all runs, per nm³ and ns.
+        The events over the volume of all runs and their time less any growth, per nm³ and ns.
     interval : (float, float)
         Its 95% interval, as all intervals here are. With no event, from 0 to the upper limit.
     nucleated, runs : int
@@ -64,6 +72,8 @@ class Nucleation:
         Of those three.
     notes : list of str
         What to know before using these numbers.
+    growth_time : float or None
+        The mean time, in ps, that a nucleus took to grow to the threshold.
     """
 
     rate: float | None
@@ -82,6 +92,7 @@ class Nucleation:
     first_passage_rate: float | None = None
     first_passage_interval: Interval | None = None
     notes: list[str] = field(default_factory=list)
+    growth_time: float | None = None
 
 
 class NucleationFit(NamedTuple):
@@ -113,7 +124,7 @@ def nucleation_rate(
     threshold
         The size that counts as nucleated. By default one beyond those from which runs fell back.
     volume
-        Of the solution, in Å³, which pairs need. By default the box's, less any gas.
+        Of the solution, in Å³, which pairs need. By default the box's, if the solution fills it.
     dt, timestep
         For runs without times: the ps between the trajectory's frames, or the fs of one step.
 
@@ -140,22 +151,19 @@ def fit_nucleation(
     dt: float | None,
     timestep: float | None,
 ) -> NucleationFit:
-    if not isinstance(size, str):
-        raise CagefindError(
-            f"size must be a key such as 'clusters.largest', not {checks.spell(size)}"
-        )
-    notes: list[str] = []
-    with suppress(CagefindError):  # plain pairs may call it anything
-        size = resolve_key(size)
-    of_volume = ["waters", "box.volume", *_WET_GUESTS] if volume is None else []
-    runs = read_runs(given, [size, *of_volume], dt, timestep)
-    sizes = [_sizes_of(run, size) for run in runs]
+    size, notes = size_key(size), list[str]()
+    runs = read_runs(given, [size, *(VOLUME_KEYS if volume is None else [])], dt, timestep)
+    sizes = [sizes_of(run, size) for run in runs]
     if volume is None:
         volumes = _solution_volumes(runs, notes)
     else:
         volumes = np.full(len(runs), checks.number(volume, "volume", 1e-30, 1e30))
+    is_seeded = find_seeded(sizes)
+    unseeded = [each for each, flag in zip(sizes, is_seeded, strict=True) if not flag] or sizes
     limit = (
-        _choose_threshold(sizes) if threshold is None else checks.number(threshold, "threshold", 0)
+        choose_threshold(unseeded)
+        if threshold is None
+        else checks.number(threshold, "threshold", 0)
     )
 
     kept = [i for i, values in enumerate(sizes) if values[0] < limit and len(values) > 1]
@@ -165,14 +173,27 @@ def fit_nucleation(
         notes.append(
             f"{len(runs) - len(kept)} runs have one frame or start nucleated, and are left out"
         )
+    seeded = [i for i in kept if is_seeded[i]]
+    if 0 < len(seeded) < len(kept):
+        kept = [i for i in kept if not is_seeded[i]]
+        notes.append(
+            f"{len(seeded)} runs start with a nucleus that the liquid does not make by itself, and "
+            "are left out, since they would raise the rate; `cagefind seeding` takes such runs"
+        )
+    elif seeded or (usual_size(sizes) > limit / 3 and np.median([each[0] for each in sizes]) > 10):
+        notes.append(
+            "the runs start with a large nucleus, so this may be no rate of nucleation; for runs "
+            "that start from seeds, use `cagefind seeding`"
+        )
     passages = find_passages([(runs[i].times, sizes[i]) for i in kept], limit)
-    result = _by_survival(passages, volumes[kept], size, limit)
+    growth = growth_times([(runs[i].times, sizes[i]) for i in kept], limit)
+    result = _by_survival(passages, growth, volumes[kept], size, limit, notes)
     notes += _doubts(passages, [runs[i].times for i in kept], [sizes[i] for i in kept], limit)
 
     barrier = None
     if result.nucleated < _EVENTS_TO_FIT:
         notes.append(f"a critical size needs at least {_EVENTS_TO_FIT} events")
-    elif _is_barrier(barrier := fit_barrier(passages), passages, _usual_size(sizes)):
+    elif _is_barrier(barrier := fit_barrier(passages), passages, usual_size(sizes)):
         unseen = unseen_excess([sizes[i] for i in kept], barrier.critical[0])
         result = _with_barrier(result, barrier, passages, unseen)
         if unseen > 0.15 * barrier.critical[0]:
@@ -189,69 +210,51 @@ def fit_nucleation(
     return NucleationFit(replace(result, notes=notes), passages, barrier)
 
 
-def _sizes_of(run: RunSeries, size: str) -> Floats:
-    values = run.columns[size]
-    if run.settings is not None and np.isnan(values).all():
-        within = zero_within(resolve_key(size))
-        if within and within[0] in ("counts", *run.settings["measures"]):
-            return np.zeros(len(values))
-        raise CagefindError(
-            f"{run.name} has no {size}; sizes are such as clusters.largest, order.mcg and "
-            "solid.largest, from a run with that --measure"
-        )
-    return np.nan_to_num(values)
+def filled_volume(run: RunSeries) -> tuple[float, float, float]:
+    """In a run's first frames: its waters, its guests, and its box if the solution fills that."""
+    waters, box, guests = (float(run.columns[key][:10].mean()) for key in VOLUME_KEYS)
+    # No solution holds more guests than a hydrate does.
+    dissolved = 0 if math.isnan(guests) else min(guests, waters / 5.75)
+    is_filled = box <= 1.15 * (_VOLUME_PER_WATER * waters + _VOLUME_PER_GUEST * dissolved)
+    return waters, guests, box if is_filled else math.nan
 
 
 def _solution_volumes(runs: list[RunSeries], notes: list[str]) -> Floats:
     """The volume in each run's first frames, before any solid takes up room."""
-    volumes, has_gas = [], False
-    for run in runs:
-        if run.settings is None:
-            raise CagefindError("pairs of times and sizes need the volume of the solution, in Å³")
-        first = {key: column[:10] for key, column in run.columns.items()}
-        wet = np.nansum([first[key] for key in _WET_GUESTS], axis=0)
-        liquid = (_VOLUME_PER_WATER * first["waters"] + _VOLUME_PER_GUEST * wet).mean()
-        box = first["box.volume"].mean()
-        fills_box = box <= 1.15 * liquid
-        volumes.append(box if fills_box else liquid)
-        has_gas |= not fills_box
-    if has_gas:
+    if any(run.settings is None for run in runs):
+        raise CagefindError("pairs of times and sizes need the volume of the solution, in Å³")
+    waters, _, boxes = np.array([*map(filled_volume, runs)]).T
+    if np.isnan(boxes).any():
         notes.append(
             "the solution does not fill a known box, so its volume is taken as "
-            f"{_VOLUME_PER_WATER:g} Å³ per water, and with the measure guests "
-            f"{_VOLUME_PER_GUEST:g} per guest in it; or give --volume"
+            f"{_VOLUME_PER_WATER:g} Å³ per water; or give --volume"
         )
-    return np.array(volumes)
+    volumes: Floats = np.where(np.isnan(boxes), _VOLUME_PER_WATER * waters, boxes)
+    return volumes
 
 
-def _highest_fall(values: Floats, usual: float) -> float:
-    """The largest size after which a run came back three quarters of the way to the `usual`."""
-    least_later = np.minimum.accumulate(values[::-1])[::-1]
-    return float(values[least_later - usual <= (values - usual) / 4].max(initial=0))
-
-
-def _usual_size(sizes: list[Floats]) -> float:
-    """The usual size of the largest cluster in the liquid."""
-    return float(np.median([np.median(values[: max(len(values) // 20, 1)]) for values in sizes]))
-
-
-def _choose_threshold(sizes: list[Floats]) -> float:
-    """Twice the size of the largest clusters that dissolved, unless the runs stop short of that."""
-    usual = _usual_size(sizes)
-    falls = [_highest_fall(values, usual) for values in sizes]
-    fallen = float(np.quantile(falls, 0.95, method="higher"))
-    ends = [end for values in sizes if (end := float(values[-1])) > fallen]
-    # One run may end above that by chance.
-    has_events = len(ends) > max(len(sizes) // 20, 1) or max(ends, default=0) > 1.3 * fallen
-    threshold = 2 * fallen
-    if has_events:
-        threshold = min(threshold, (fallen + 3 * float(np.median(ends))) / 4)
-    return float(max(math.ceil(threshold), math.floor(fallen) + 1, _LEAST_THRESHOLD))
-
-
-def _by_survival(passages: Passages, volumes: Floats, size: str, threshold: float) -> Nucleation:
-    times, events = passages.times[:, -1], int(passages.reached[:, -1].sum())
-    total, exposure = float(times.sum()), float(times @ volumes) / 1e6  # in nm³ ns
+def _by_survival(
+    passages: Passages,
+    growth: Floats,
+    volumes: Floats,
+    size: str,
+    threshold: float,
+    notes: list[str],
+) -> Nucleation:
+    """`growth` is the time that each nucleus took to reach the threshold."""
+    times, reached = passages.times[:, -1], passages.reached[:, -1]
+    events, total, waits = int(reached.sum()), float(times.sum()), times
+    lag = float(growth[reached].mean()) if events else None
+    if lag is not None:
+        # A nucleus that forms so late in a run has no time to be seen.
+        shorter = np.maximum(times - np.where(reached, growth, lag), 0.02 * times)
+        if (share := 1 - shorter.sum() / total) > _LONG_GROWTH:
+            waits = shorter
+            notes.append(
+                f"the growth to the threshold is a lag of about {lag:.3g} ps, or {share:.0%} of "
+                "the time; the rate allows for that, and the induction time includes it"
+            )
+    exposure = float(waits @ volumes) / 1e6  # in nm³ ns
     low, high = poisson_limits(events)
     return Nucleation(
         rate=events / exposure if events else None,
@@ -263,6 +266,7 @@ def _by_survival(passages: Passages, volumes: Floats, size: str, threshold: floa
         volume=float(volumes.mean()),
         induction_time=total / events if events else None,
         induction_interval=(total / high, total / low if events else None),
+        growth_time=lag,
     )
 
 
@@ -276,15 +280,15 @@ def _doubts(
         return [f"no run reached a size of {limit:g}, so the rate has only an upper bound"]
     if len(waits) < _FEW_EVENTS:
         notes.append(f"too few events ({len(waits)}) for more than the rate's order of magnitude")
-    usual = _usual_size(sizes)
-    if back := sum(_highest_fall(values, usual) >= limit for values in sizes):
+    usual = usual_size(sizes)
+    if back := sum(highest_fall(values, usual) >= limit for values in sizes):
         notes.append(f"{back} runs fell back after they reached {limit:g}; raise the threshold")
     if waits.mean() < 5 * np.median([np.median(np.diff(each)) for each in times]):
         notes.append("the events come within the first few frames, which cannot resolve a rate")
     if len(waits) >= _EVENTS_TO_FIT and _has_lag(passages, -1):
         notes.append(
             f"no event comes before {waits.min():g} ps, which is unlikely at a steady rate: a lag "
-            "or the growth to the threshold takes much of the time, so the rate is too low"
+            "or the growth to the threshold takes much of the time, so the rate may be too low"
         )
     return notes
 
@@ -327,6 +331,11 @@ def _with_barrier(
     # high. That offsets some of what the frames miss, and is the reason for the margins.
     critical = barrier.critical + max(unseen - 0.1 * barrier.critical[0], 0)
     of_size = max(0.15 / barrier.sharpness[0], np.diff(passages.sizes).max(initial=0)) + unseen / 2
+    # Resamples of a few events understate their scatter, and their number sets a floor to it.
+    low, high = spread(rates, 0.05 * rates[0])
+    least, most = (
+        rates[0] * limit / result.nucleated for limit in poisson_limits(result.nucleated)
+    )
     return replace(
         result,
         critical_size=float(critical[0]),
@@ -334,5 +343,5 @@ def _with_barrier(
         zeldovich=float(zeldovich[0]),
         zeldovich_interval=spread(zeldovich, 0.2 * zeldovich[0]),
         first_passage_rate=float(rates[0]),
-        first_passage_interval=spread(rates, 0.05 * rates[0]),
+        first_passage_interval=(min(low, float(least)), max(high, float(most))),
     )

@@ -10,15 +10,17 @@ from numpy.typing import NDArray
 
 from cagefind import _core
 from cagefind._base.arrays import Arrays
-from cagefind._base.frame import Frame, atom_numbers, forget_coordinates, found_in
+from cagefind._base.frame import Frame, atom_numbers, forget_coordinates, found_in, window_of
 from cagefind._base.records import Record, Records, record_of
 from cagefind._base.threads import SMALL_FRAME
-from cagefind._run.settings import Settings
+from cagefind._measures.profiles import anchors_of
+from cagefind._run.settings import Settings, refuse_smoothing
 from cagefind._search.additives import AdditiveFinder, Additives
 from cagefind._search.columns import OWNERS
-from cagefind._search.guest_roles import ions_of
+from cagefind._search.guest_roles import guest_masses, ions_of
 from cagefind._search.methods import METHODS
 from cagefind._search.prepared import PreparedFrame, prepare
+from cagefind._search.within import atoms_of
 
 if TYPE_CHECKING:
     from cagefind._run.out_of_core.large_frame import LargeFrame
@@ -40,6 +42,14 @@ class AnalysedFrame(NamedTuple):
         return record_of(self.result)
 
 
+class Window(NamedTuple):
+    """What a smoothed frame brings along."""
+
+    prepared: PreparedFrame
+    own: _core.Voter
+    voters: list[_core.Voter]
+
+
 class ReadyFrame(NamedTuple):
     """A frame for which all is done that comes before the call to the core."""
 
@@ -49,6 +59,8 @@ class ReadyFrame(NamedTuple):
     molecules: Arrays | None
     #: For the core: what an earlier run found, if that stands.
     stored: tuple[_core.CageTable, list[int], list[int]] | None
+    #: For the core too, if it is smoothed: its voters, its own, and whether it is checked.
+    voting: tuple[list[_core.Voter], _core.Voter, bool] | None = None
 
 
 class Job(NamedTuple):
@@ -71,6 +83,7 @@ class Found(NamedTuple):
     #: None if its cages are not all there.
     search: Search | None
     after_break: bool = False
+    smooth: int = 1
 
 
 class Analyser:
@@ -81,7 +94,8 @@ class Analyser:
         settings, search = job.settings, job.settings.search
         method = METHODS[search.method]
         self._find_additives = AdditiveFinder(search)
-        self._zone = search.zone
+        self._zone, self._profiled = search.zone, anchors_of(settings.options["profile"])
+        self._weighs = any(each.uses_masses for each in settings.measures)
         self._network = search.network_options(search.cutoff)
         self._network["chords"] &= settings.finds_cages  # no order parameter counts those rings
         self._options = settings.core_options()
@@ -93,6 +107,7 @@ class Analyser:
             job.for_folder
             or job.keeps_cages
             or settings.measures
+            or settings.smooth > 1
             or search.without_ice
             or search.within
         )
@@ -136,7 +151,8 @@ class Analyser:
     @property
     def suits_batches(self) -> bool:
         """Whether the core can do all the work on a frame, from its atoms on."""
-        settings, has_anchors = self.job.settings, bool(self._zone and self._zone.species)
+        settings = self.job.settings
+        has_anchors = bool(self._zone and self._zone.species) or self._profiled is not None
         return not (
             self._needs_table or has_anchors or settings.search.additives or settings.max_memory
         )
@@ -146,16 +162,32 @@ class Analyser:
         settings = self.job.settings
         return self.job.for_folder and settings.finds_cages and place % settings.keep_every == 0
 
+    def checks(self, place: int) -> bool:
+        """Whether that frame's cages are also counted without the vote, as ever fewer are."""
+        return self.job.settings.smooth > 1 and (place & (place - 1) == 0 or place in (12, 24))
+
     def get_ready(self, frame: Frame, place: int, after_break: bool = False) -> ReadyFrame:
-        found, is_kept = found_in(frame), self.keeps(place)
-        stored = found and self._stored(found)
-        prepared = self.prepare(frame, found.table.additives if stored else None)
-        header = _header(frame, after_break or bool(found and found.after_break))
-        return ReadyFrame(prepared, header, molecules_of(prepared) if is_kept else None, stored)
+        found, window, is_kept = found_in(frame), window_of(frame), self.keeps(place)
+        if window is None:
+            refuse_smoothing(self.job.settings, "a single frame")
+        prepared = self.prepare_found(frame) if window is None else window.prepared
+        return ReadyFrame(
+            prepared,
+            _header(frame, after_break or bool(found and found.after_break)),
+            molecules_of(prepared) if is_kept else None,
+            stored := found and self._stored(found),
+            window and (window.voters, window.own, self.checks(place) and not stored),
+        )
+
+    def prepare_found(self, frame: Frame) -> PreparedFrame:
+        """The frame with the additives of any earlier run whose cages stand."""
+        found = found_in(frame)
+        return self.prepare(frame, found.table.additives if found and self._stored(found) else None)
 
     def _stored(self, found: Found) -> tuple[_core.CageTable, list[int], list[int]] | None:
         search, record = self.job.settings.search, found.record
-        if found.search is None or not search.finds_same_as(found.search):
+        is_alike = found.smooth == self.job.settings.smooth
+        if found.search is None or not (is_alike and search.finds_same_as(found.search)):
             return None
         if search.within != found.search.within:
             return found.table.core, [], []
@@ -164,7 +196,7 @@ class Analyser:
 
     def analyse(self, ready: ReadyFrame, rings: _core.Rings | None, threads: int) -> AnalysedFrame:
         """The rings are found unless they are given."""
-        prepared, header, molecules, stored = ready
+        prepared, header, molecules, stored, voting = ready
         frame, is_kept = prepared.frame, molecules is not None
         result, table = _core.analyse_frame(
             self.plan,
@@ -176,6 +208,7 @@ class Analyser:
             self._needs_table,
             threads,
             stored,
+            voting,
         )
         cages = None if table is None else self._finish(result, table, prepared, threads)
         kept = cages if self.job.keeps_cages else None
@@ -205,7 +238,10 @@ class Analyser:
         search, roles = self.job.settings.search, self.job.settings.roles
         anchors = None if self._zone is None else self._zone.anchors(frame)
         additives = additives or self._find_additives(frame)
-        return prepare(frame, search.cutoff, additives, roles, anchors, self._options)
+        extras = {"guest_masses": guest_masses(frame)} if self._weighs else {}
+        if self._profiled is not None:
+            extras["profile_anchors"] = atoms_of(frame, self._profiled, "--profile")
+        return prepare(frame, search.cutoff, additives, roles, anchors, self._options, **extras)
 
     def _count_and_forget(self, frame: Frame, threads: int) -> _core.FrameResult:
         """Bonds have their own coordinates, and the frame's are a quarter of the peak memory."""
@@ -229,7 +265,8 @@ class Analyser:
 def _kept_keys(settings: Settings) -> list[str]:
     """The columns that a folder stores, since its rounded coordinates might not give them again."""
     whole = [c for c in settings.columns if c.kind is not float and not c.compute]
-    keys = [c.key for c in whole if c.is_kept or settings.search.additives]  # it lacks their atoms
+    # It lacks the additives' atoms, and may lack the frames that voted.
+    keys = [c.key for c in whole if c.is_kept or settings.search.additives or settings.smooth > 1]
     has_guests = "cage.guests" in keys
     keys += ["guest.host"] * (has_guests or settings.tracks) + ["guest.class"] * has_guests
     return keys + [f"{owner}.within" for owner in OWNERS if settings.search.within]

@@ -59,7 +59,7 @@ def analyze(
     grid_spacing, grid_radius, ray_offset, ray_angle, additives, donors, acceptors, ions
         As for `find_cages`.
     profile, bins
-        An axis for profiles, and their number of slabs.
+        "x", "y", "z", "radial" or as in "from GRA", for profiles; and their number of bins.
     solid : str
         The rule for solid waters: "cages", "chill", or as in "qbar6 > 0.36".
     degrees, steinhardt_cutoff
@@ -68,6 +68,10 @@ def analyze(
         As for `measure_order`.
     gap : int
         The frames that a cage may be missing without dying.
+    gas_link : float
+        For "phases": the furthest that two molecules of one body of gas are apart, in Å.
+    smooth : int
+        An odd number of the trajectory's frames, which vote on the bonds of the one in their middle.
     keep_every : int
         Stores the cages of only every so many frames.
     max_memory : str, optional

@@ -27,8 +27,9 @@ _Stamp = tuple[float | None, int | None]
 
 class _Task(NamedTuple):
     stretches: list[_core.Stretch]
-    #: For each frame to analyse: its row in the stretches, its number, and whether it is kept.
-    wanted: list[tuple[int, int, bool]]
+    #: For each frame to analyse: its row in the stretches, its number, and whether it is kept and
+    #: checked.
+    wanted: list[tuple[int, int, bool, bool]]
     n_rows: int
 
 
@@ -42,7 +43,8 @@ def analyse_in_batches(
     known, timing, job = reader.model, reader.source.timing, analyser.job
     found = [chain.stretches() for chain in reader.chains] if known else []
     files = [each for each in found if each is not None]
-    if known is None or len(files) < len(found):
+    halo = job.settings.smooth // 2
+    if known is None or len(files) < len(found) or (halo and any(x.is_stream for x in files)):
         return
     prepared, water, guests = (
         analyser.prepare(model),
@@ -60,6 +62,7 @@ def analyse_in_batches(
         guests=(guests.members, guests.offsets),
         watched=guests.watched,
         centre=reader.centre,
+        halo=halo,
         keeps_box=reader.source.box is not None,
         has_own_times=has_own_times,
         needs_steps=timing.timestep is not None,
@@ -69,6 +72,7 @@ def analyse_in_batches(
     molecules, n_waters = molecules_of(prepared) if job.for_folder else None, len(model)
     is_heavy = job.for_folder or job.settings.tracks
     size = (_STORED_WATERS_PER_BATCH if is_heavy else _WATERS_PER_BATCH) // max(n_waters, 1)
+    size = max(size, 8 * halo * (1 if is_heavy else 3))  # a batch reads its halo as well
     # A short run gives every thread several batches.
     size = max(min(size, _MOST_FRAMES, (reader.source.estimate() or 10**9) // (4 * threads)), 1)
     first = reader.place_of(model.index) + 1
@@ -78,15 +82,16 @@ def analyse_in_batches(
         most = size if any(file.is_stream for file in files) else _MOST_IN_A_STRETCH
         while some := numbers[done : done + size]:
             rows = [row for number in some if (row := reader.place_of(number) - place) < most]
-            n_rows = most if len(rows) < len(some) else rows[-1] + 1
+            n_rows = halo + (most if len(rows) < len(some) else rows[-1] + 1)
             wanted = [
-                (row, some[i], analyser.keeps(start + done + i)) for i, row in enumerate(rows)
+                (row, some[i], analyser.keeps(start + done + i), analyser.checks(start + done + i))
+                for i, row in enumerate(rows)
             ]
-            stretches = [file.take(n_rows) for file in files]
+            stretches = [file.take(n_rows, 2 * halo) for file in files]
             yield _Task(stretches, wanted, n_rows)
             if min(map(len, stretches)) < n_rows:
                 return
-            done, place = done + len(rows), place + n_rows
+            done, place = done + len(rows), place + n_rows - 2 * halo
 
     def work(task: _Task) -> tuple[_Task, list[_core.FrameResult], list[_Stamp], int]:
         return task, *core.analyse(task.stretches, task.wanted)
@@ -99,9 +104,9 @@ def analyse_in_batches(
             closing(map_in_order(work, tasks(), threads))
         ):
             for file, stretch in zip(files, task.stretches, strict=True):
-                file.note_passed(stretch, n_passed)
+                file.note_passed(stretch, max(n_passed - 2 * halo, 0))
             batch = []
-            for (row, number, is_kept), result, stamp in zip(
+            for (row, number, is_kept, _), result, stamp in zip(
                 task.wanted, results, stamps, strict=False
             ):
                 time = reader.time_of(number, place + row, Stamp(*stamp))
@@ -114,4 +119,4 @@ def analyse_in_batches(
                 yield batch
             if n_passed < task.n_rows:
                 return
-            place += n_passed
+            place += n_passed - 2 * halo

@@ -26,6 +26,7 @@ _NO_RECORDS = Records.from_dicts([]).arrays
 OF_RECORDS = frozenset({*_NO_RECORDS, "record_bytes"})
 OF_EVENTS = frozenset({*_core.Tracker(0).cut_off(), "label_types", "label_kinds", "species"})
 OF_TRACKER = frozenset(_core.Tracker(0).state())
+OF_GROUPS = frozenset(_core.GroupTracker().state())
 #: The arrays of the kept columns, which a chunk leaves out where they are empty.
 NOTHING_KEPT = {
     name: none for name, none in _core.Chunk().take().items() if name.startswith("kept_")
@@ -75,7 +76,7 @@ def events_in(
     types, species = ([*map(bytes.decode, found[n].tolist())] for n in ("label_types", "species"))
     kinds = [_core.KINDS[kind] for kind in found["label_kinds"].tolist()]
     identities = Rows(offsets_of(found["identity_sizes"]), found["identity_waters"])
-    ended = (found[name] for name in ("lives", "transitions", "stays", "residences"))
+    ended = (found[name] for name in ("lives", "transitions", "stays", "residences", "hops"))
     return Events._make((*ended, identities, types, kinds, species))
 
 

@@ -6,14 +6,17 @@ from collections import deque
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from cagefind import _core
 from cagefind._base.arrays import Arrays
 from cagefind._base.errors import naming_frame
-from cagefind._base.records import Records
+from cagefind._base.records import ASIDE, Records
 from cagefind._base.threads import FEW_THREADS, threads_within
 from cagefind._run.analyser import AnalysedFrame
 from cagefind._run.molecules import MoleculeSets
 from cagefind._run.settings import Settings
+from cagefind._search.cages import selection_of
 
 if TYPE_CHECKING:
     from concurrent.futures import Future, ThreadPoolExecutor
@@ -47,6 +50,7 @@ class Collector:
     ) -> None:
         self._threads, self._draft, self._deliver = threads, draft, deliver
         self._tracker = _core.Tracker(settings.options["gap"]) if settings.tracks else None
+        self._groups = _core.GroupTracker() if settings.follows_groups else None
         self._chunk, self._molecules = _core.Chunk(), MoleculeSets()
         self._first = self._n_earlier = self._n_waters = 0
         self._undelivered: deque[NewChunk | Future[NewChunk]] = deque()
@@ -57,9 +61,15 @@ class Collector:
         """The frames of the run so far."""
         return self._first + len(self._chunk)
 
-    def resume(self, n_frames: int, tracker: _core.Tracker | None, last: Arrays | None) -> None:
+    def resume(
+        self,
+        n_frames: int,
+        tracker: _core.Tracker | None,
+        groups: _core.GroupTracker | None,
+        last: Arrays | None,
+    ) -> None:
         """The `last` chunk is filled up, so that the folder ends as an unbroken run's would."""
-        self._first, self._tracker = n_frames, tracker
+        self._first, self._tracker, self._groups = n_frames, tracker, groups or self._groups
         if last is None:
             return
         records = Records(last)
@@ -82,6 +92,9 @@ class Collector:
             room = max(min(room, _FRAMES_PER_CHUNK - len(self._chunk)), 1)
             some, frames = frames[:room], frames[room:]
             for place, frame in enumerate(some, len(self._chunk)):
+                if self._groups is not None:
+                    self._groups.add(frame.result)
+                    _give_ids(frame)
                 if frame.molecules is not None:
                     self._molecules.note(place, frame.molecules)
             how = self._tracker, keeps_records, threads, self._workers is not None
@@ -113,6 +126,7 @@ class Collector:
             self._n_earlier,
         )
         state = {} if self._tracker is None else self._tracker.state()
+        state |= {} if self._groups is None else self._groups.state()
 
         def pack() -> NewChunk:
             return NewChunk(first, chunk.take() | molecules.arrays(count) | state, n_earlier)
@@ -138,6 +152,17 @@ class Collector:
             self._deliver(chunk)
             self._undelivered.popleft()
             self._is_due = bool(self._undelivered)
+
+
+def _give_ids(frame: AnalysedFrame) -> None:
+    """Gives a frame's own cages the lasting ids of their grains, which its record now has."""
+    if frame.cages is None:
+        return
+    ids = Records(frame.result.record()).items(ASIDE, "grains", "grain")[1]
+    if len(ids):
+        table = selection_of(frame.cages).table
+        own = np.fmin(table.column("cage.grain")[0], len(ids)).astype(int)
+        table.give({"cage.grain": (np.append(ids, np.nan)[own], ())})
 
 
 def _is_full(n_frames: int, n_waters: int) -> bool:

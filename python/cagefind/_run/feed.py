@@ -17,6 +17,7 @@ from cagefind._run.analyser import AnalysedFrame, Analyser
 from cagefind._run.run import Run
 from cagefind._run.schedule import analyse_each, analyse_source, frames_of, open_frames
 from cagefind._run.settings import Settings
+from cagefind._run.smoothing import smoothed
 from cagefind._search.prepared import as_frame
 
 if TYPE_CHECKING:
@@ -81,18 +82,21 @@ def _analysed(
         is_new = not run.description["found"]
         run.note_first(frame)
         indices = source.files.indices if isinstance(source, FrameSource) else ()
-        if settings.tracks and any(index.lacks_ids for index in indices):
+        crosses = settings.tracks or settings.follows_groups or settings.smooth > 1
+        if crosses and any(index.lacks_ids for index in indices):
             warn(
                 "the dump has no atom ids, and LAMMPS reorders its atoms as it runs, which "
-                "makes lifetimes and hops false; dump the id column too"
+                "makes lifetimes, hops, ids and smoothing false; dump the id column too"
             )
         if is_new:
             run.description["warnings"] = warnings.copy()
 
     if not isinstance(source, FrameSource):
         given = (altered(as_frame(frame), index=i) for i, frame in enumerate(source))
-        _check_same(run, range(done), given)
-        return analyse_each(given, Analyser(run.job), threads, done, note_first)
+        analyser = Analyser(run.job)
+        each = smoothed(given, analyser, threads) if settings.smooth > 1 else given
+        _check_same(run, range(done), each)
+        return analyse_each(each, analyser, threads, done, note_first)
 
     if done:
         places = sorted({(done - 1) * i // _FRAMES_COMPARED for i in range(_FRAMES_COMPARED + 1)})

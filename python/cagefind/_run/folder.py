@@ -110,8 +110,11 @@ class Folder:
                     "go on in another folder"
                 )
             warn(f"{fault}, so the rest are redone from the trajectory")
+        if (halo := earlier.run["settings"]["smooth"] // 2) and len(earlier):
+            # The trajectory may have grown, and with it the windows of its last frames.
+            earlier = FolderStore(self.path, only_sound=True, most=len(earlier) - halo)
         # These are listed only where they were given.
-        defaults = dict.fromkeys((*Timing._fields, "names")) | {"cages": True}
+        defaults = dict.fromkeys((*Timing._fields, "names", "guest_sites")) | {"cages": True}
         for part in ("settings", "input"):
             now, then = self.run[part], earlier.run[part]
             for name in now | then:
@@ -145,6 +148,8 @@ class Folder:
                 warn(TWO_ORIGINS)
                 self.run["warnings"] = [*dict.fromkeys([*self.run["warnings"], TWO_ORIGINS])]
             self._write_run(self._described(FORMAT, frames, complete=False))
+            for name in filter(self._has, series.FITS.values()):  # they are of fewer frames
+                os.remove(os.path.join(self.path, name))
             for _, path in reversed([] if earlier is None else earlier.set_aside):
                 os.remove(path)
             os.makedirs(self._chunks, exist_ok=True)

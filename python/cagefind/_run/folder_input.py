@@ -44,13 +44,15 @@ class FolderReader(Reader):
         after_break = any("after_break" in store.record(i) for i in range(since, place + 1))
         table, record = selection_of(store.cages(place)).table, store.record(place)
         search = store.settings.search if store.has_all_cages(place) else None
-        ready = altered(table.located.frame, _found=Found(table, record, search, after_break))
+        found = Found(table, record, search, after_break, store.settings.smooth)
+        ready = altered(table.located.frame, _found=found)
         return Snapshot(np.empty((0, 3)), None, None, time=ready.time, step=ready.step, frame=ready)
 
 
 def with_search_of(folder: str, given: Mapping[str, Any]) -> dict[str, Any]:
     """Some keywords of a run, and for the rest of its search those of the folder that it reads."""
-    search = dict(vars(settings_of(read_run(folder)).search))
+    settings = settings_of(read_run(folder))
+    search: dict[str, Any] = dict(vars(settings.search)) | {"smooth": settings.smooth}
     method = str(given.get("method", search["method"]))
     if method != search["method"] and not same_cages(method, search["method"]):
         own = {"rings", *(name for each in METHODS.values() for name in each.options)}

@@ -18,7 +18,7 @@ from cagefind._run.analyser import Analyser
 from cagefind._run.restarts import Timeline
 from cagefind._run.results import Results, load
 from cagefind._run.run import Observer, Run
-from cagefind._run.settings import check_settings, keywords, without_cages
+from cagefind._run.settings import check_settings, keywords, refuse_smoothing, without_cages
 from cagefind._run.signatures import taking
 from cagefind._run.store import FolderStore, MemoryStore
 
@@ -52,7 +52,7 @@ class Monitor:
     cages : bool
         False searches no cages, for the measures "order", "steinhardt", "network", "ice" and
         "solid" alone. The record then has no counts.
-    water, guests, names : optional
+    water, guests, names, guest_sites : optional
         As for `Trajectory`.
     overwrite : bool
         Replaces the results in `output`.
@@ -79,7 +79,7 @@ class Monitor:
     #: False where only each frame's record is wanted, so that memory stays flat.
     _keeps_results = True
 
-    @taking({name: usual for name, usual in keywords().items() if name != "max_memory"})
+    @taking(keywords(without=("max_memory", "smooth")))
     def __init__(
         self,
         topology: Any,
@@ -90,6 +90,7 @@ class Monitor:
         water: Names = None,
         guests: Names = None,
         names: NewNames = None,
+        guest_sites: Any = None,
         overwrite: bool = False,
         resume: bool = False,
         threads: int | None = 1,
@@ -98,9 +99,12 @@ class Monitor:
         settings = check_settings(measures, options)
         if settings.max_memory is not None:
             raise CagefindError("a Monitor is given whole frames, so it takes no max_memory")
+        refuse_smoothing(settings, "a Monitor")
         self._settings = settings if cages else without_cages(settings)
         self._threads = checks.thread_count(threads)
-        self._input = LiveInput(topology, Words.checked(water, guests, names), self._threads)
+        self._input = LiveInput(
+            topology, Words.checked(water, guests, names, guest_sites), self._threads
+        )
         self._path = None if output is None else os.path.abspath(checks.path(output, "output"))
         self._memory = MemoryStore() if output is None and self._keeps_results else None
         self._overwrite, self._resume, self._count = overwrite, resume, 0

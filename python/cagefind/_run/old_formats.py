@@ -39,6 +39,14 @@ _LATER_COUNTS = re.compile(
     rb"/guests/(types/[^/]*/multiple$|dissolved|by_count/)|/links/kinds/|/lifetimes/reformed"
 )
 _LATER_FILES = ("box.csv", "summary.csv", "survival.csv", "guest_residences.csv", "series.npz")
+# The tables that format 2 lacked as well.
+_LATEST_FILES = ("hops.csv", "hop_rates.csv", "transformations.csv", "replacement.csv")
+# The tracker's arrays that it lacked.
+_LATER_ARRAYS = {
+    name: none
+    for name, none in (_core.Tracker(0).state() | _core.Tracker(0).cut_off()).items()
+    if re.match("hops|departures|left_water|open_(cage_)?face", name)
+}
 _NO_BREAK = dict.fromkeys(("tracker_start", "after_break"), np.zeros(1, np.int64))
 _FAR_VERTEX = np.dtype([("vertex", "u4"), ("x", "f4"), ("y", "f4"), ("z", "f4")])
 #: Given a chunk, its frames that have their cages, each with its place in the chunk.
@@ -56,7 +64,9 @@ def upgraded_run(run: dict[str, Any]) -> dict[str, Any]:
 
 def unwritten_files(run: Mapping[str, Any]) -> tuple[str, ...]:
     """The files that this folder's release did not write, and that are thus the user's."""
-    return () if "tables" in run else _LATER_FILES
+    if "tables" not in run:
+        return _LATER_FILES + _LATEST_FILES
+    return () if "hops" in run["tables"] or "lifetimes" not in run["tables"] else _LATEST_FILES
 
 
 def as_begun(settings: Settings, run: dict[str, Any]) -> Settings:
@@ -116,7 +126,10 @@ class EventConverter:
         with decoding():
             if _JSON in arrays:
                 return self._replayed(arrays, records)
-            lives = {name: _with_successors(arrays[name], -1) for name in ("lives", "open_lives")}
+            lives = {
+                n: _widened(arrays[n], "successor_cage", "move") for n in ("lives", "open_lives")
+            }
+            lives["transitions"] = _widened(arrays["transitions"], "move")
             if self._has_all:  # the stored cages tell the successors
                 ended = _core.StoredFrames(arrays).follow(self._tracker)
                 for name, again in (
@@ -124,7 +137,7 @@ class EventConverter:
                     ("open_lives", self._tracker.state()["open_lives"]),
                 ):
                     lives[name]["successor_cage"] = again["successor_cage"]
-        return arrays | _NO_BREAK | lives
+        return arrays | _NO_BREAK | _LATER_ARRAYS | lives
 
     def _replayed(self, arrays: Arrays, records: Records) -> Arrays:
         events = []
@@ -143,10 +156,11 @@ class EventConverter:
         return joined | self._tracker.state()
 
 
-def _with_successors(lives: NDArray[Any], value: int) -> NDArray[Any]:
-    fields = [(name, lives.dtype[name]) for name in lives.dtype.names or ()]
-    wider = np.full(len(lives), value, [*fields, ("successor_cage", "i8")])
-    wider[[name for name, _ in fields]] = lives
+def _widened(events: NDArray[Any], *names: str) -> NDArray[Any]:
+    """The events with more fields, in which they have -1."""
+    fields = [(name, events.dtype[name]) for name in events.dtype.names or ()]
+    wider = np.full(len(events), -1, [*fields, *((name, "i8") for name in names)])
+    wider[[name for name, _ in fields]] = events
     return wider
 
 
@@ -179,6 +193,11 @@ TWO_ORIGINS = (
 
 def warn_of_nulls(run: dict[str, Any], table: str) -> None:
     """Says why a table lacks what a folder of today's would have."""
+    if f"{table}.csv" in _LATEST_FILES[:3] and run.get("format", 3) < 3:
+        warn(
+            "a folder of an earlier format has no hops and may lack moves; use it as the input of "
+            "another run"
+        )
     if table == "cage_lives" and run.get("format") == 2 and run["settings"]["keep_every"] > 1:
         warn("successor is null: this folder of format 2 has the cages of only some frames")
 

@@ -111,7 +111,7 @@ class Results:
 
     @property
     def tables(self) -> list[str]:
-        """The names of the run's own tables. `table` also takes the three that begin "each_"."""
+        """The names of the run's own tables. `table` also takes "means", and "each_" ones."""
         return table_names(self._store.run["settings"], self._store.tracks)
 
     def table(
@@ -126,7 +126,8 @@ class Results:
         Parameters
         ----------
         name
-            One of `tables`. For results in a folder also "each_cage", "each_guest" or
+            One of `tables`, or "means" for the mean and interval of every number of the records.
+            For results in a folder also "each_cage", "each_guest" or
             "each_water", which have a row for each of those in each frame.
         columns : str or list of str, optional
             The columns to give, in place of the usual ones.
@@ -264,6 +265,10 @@ class Results:
         *,
         others: Iterable[Results | str | os.PathLike[str]] = (),
         overwrite: bool = False,
+        types: str | Iterable[str] | None = None,
+        against: str | None = None,
+        running: int = 1,
+        mean: bool = False,
     ) -> Any:
         """One of the report's figures, a journal's column (8.5 cm) wide.
 
@@ -277,6 +282,14 @@ class Results:
             More runs to overlay.
         overwrite : bool
             Replaces `output` also if it is not a figure of cagefind's.
+        types : str or list of str, optional
+            The types of cage to show. By default the few commonest, with the rest summed.
+        against : str, optional
+            A key of the records, or "strain", to take the place of time.
+        running : int
+            Draws the running mean of so many frames.
+        mean : bool
+            Draws the mean of this run and the `others`, with its 95% band.
 
         Returns
         -------
@@ -296,10 +309,13 @@ class Results:
 
         is_one = isinstance(others, Results | str) or not isinstance(others, Iterable)
         stores = [self._store, *map(as_store, [others] if is_one else others)]
-        if name is None and output is None and len(stores) == 1:
+        how = against, types, running, mean
+        if name is None and output is None and len(stores) == 1 and how == (None, None, 1, False):
             return plot_counts(series_of(self._store))
         path = None if output is None else checks.path(output, "output")
-        return plot_for_paper(stores, checks.names(name, "name") or ["counts"], path, overwrite)
+        return plot_for_paper(
+            stores, checks.names(name, "name") or ["counts"], path, overwrite, *how
+        )
 
 
 def store_of(results: Results) -> Store:

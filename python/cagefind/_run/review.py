@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from cagefind._base.errors import warn
 from cagefind._base.records import Records
+from cagefind._measures.counts import COUNTS
 from cagefind._measures.measure import Measure, Note
 from cagefind._measures.table import measures_of
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
 class Review:
     def __init__(self, measures: Iterable[Measure]) -> None:
-        kinds = dict.fromkeys(kind for measure in measures for kind in measure.reviewers)
+        kinds = dict.fromkeys(kind for each in (COUNTS, *measures) for kind in each.reviewers)
         self._reviewers = [kind() for kind in kinds]
 
     def add(self, records: Records) -> None:

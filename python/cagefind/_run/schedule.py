@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from itertools import count
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from cagefind._base.errors import naming_frame
+from cagefind._base.errors import CagefindError, naming_frame
 from cagefind._base.frame import Frame
 from cagefind._base.threads import SMALL_FRAME, map_in_order
 from cagefind._input.frame_source import FrameReader, FrameSource, until_none
 from cagefind._run.analyser import AnalysedFrame, Analyser, Job, ReadyFrame
 from cagefind._run.batches import analyse_in_batches
 from cagefind._run.settings import Settings
+from cagefind._run.smoothing import Smoother
 
 if TYPE_CHECKING:
     from cagefind._run.out_of_core.large_frame import LargeFrame
@@ -53,14 +54,18 @@ def analyse_source(
     analyser, numbers = Analyser(job), source.numbers
     with closing(open_frames(source, job.settings, threads)) as reader:
         can_batch = analyser.suits_batches and source.repeat is None and numbers.step > 0
+        halo = job.settings.smooth // 2
+        read_one: Any = Smoother(analyser, reader.read, threads).read if halo else reader.read  # type: ignore[arg-type]
+        # Windows overlap, so workers must be able to go back in the file.
+        can_batch &= not halo or (source.places is None and source.are_plain_files)
         if not (can_batch and isinstance(reader, FrameReader)):
-            frames = until_none(reader.read, numbers)
+            frames = until_none(read_one, numbers)
             yield from analyse_each(frames, analyser, threads, start, inspect)
             return
         latest: list[Frame] = []
 
         def read(number: int) -> Frame | None:
-            frame = reader.read(number)
+            frame: Frame | None = read_one(number)
             latest[:] = [frame] if frame is not None and len(frame) <= SMALL_FRAME else []
             return frame
 
@@ -77,6 +82,8 @@ def analyse_source(
             if done < before + len(some):
                 return
             before = done
+            if latest and numbers[done:] and halo:
+                latest[:] = _model_before(reader, numbers[done] - halo)
             if latest and numbers[done:]:
                 rest = latest.pop(), numbers[done:], analyser, threads, start + done
                 with closing(analyse_in_batches(reader, *rest)) as batches:
@@ -85,6 +92,14 @@ def analyse_source(
                         yield batch
             paid = done >= before + _FRAMES_THAT_PAY
             n_single = 1 if paid else min(2 * n_single, _MOST_FRAMES_BETWEEN_TRIES)
+
+
+def _model_before(reader: FrameReader, number: int) -> list[Frame]:
+    """The frame before that one, if there is one and it can be read."""
+    with suppress(CagefindError):
+        if number > 0 and (frame := reader.read(number - 1)) is not None:
+            return [frame]
+    return []
 
 
 def analyse_each(

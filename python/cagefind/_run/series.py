@@ -21,8 +21,12 @@ from cagefind._run.old_formats import unwritten_files
 from cagefind._run.store import FolderStore, Store
 
 FILE = "series.npz"
-#: What `cagefind growth` and `cagefind nucleation` leave in a folder, for its report.
-FITS = {"growth": "fit_growth.json", "nucleation": "fit_nucleation.json"}
+#: What the commands that fit a rate leave in a folder, for its report.
+FITS = {
+    "growth": "fit_growth.json",
+    "nucleation": "fit_nucleation.json",
+    "seeding": "fit_seeding.json",
+}
 
 
 class SeriesWriter:

@@ -11,6 +11,7 @@ from cagefind._base.errors import CagefindError, WrongKindError, collecting_warn
 from cagefind._input.recognise.words import new_name
 from cagefind._measures.measure import Measure
 from cagefind._measures.order import check_mcg_limits
+from cagefind._measures.profiles import RADIAL
 from cagefind._measures.table import MEASURES, all_options
 from cagefind._search.columns import Column, columns_of
 from cagefind._search.guest_roles import GuestRoles
@@ -31,6 +32,7 @@ class Settings(NamedTuple):
     wants_all: bool = False
     #: False for order parameters alone.
     finds_cages: bool = True
+    smooth: int = 1
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Measures hold functions, and so travel by their names."""
@@ -43,6 +45,10 @@ class Settings(NamedTuple):
     @property
     def tracks(self) -> bool:
         return any(measure.tracks for measure in self.measures)
+
+    @property
+    def follows_groups(self) -> bool:
+        return any(measure.has_groups for measure in self.measures)
 
     @property
     def columns(self) -> list[Column]:
@@ -72,6 +78,7 @@ class Settings(NamedTuple):
             **{field.name: getattr(self.search, field.name) for field in fields(Search)},
             "measures": [measure.name for measure in self.measures],
             **self.options,
+            "smooth": self.smooth,
             "keep_every": self.keep_every,
             "max_memory": self.max_memory,
             **({} if self.finds_cages else {"cages": False}),
@@ -85,11 +92,12 @@ def _with_measures(search: Search, names: list[str], *rest: Any) -> Settings:
     return Settings(search, tuple(MEASURES[name] for name in names), *rest)
 
 
-def keywords() -> dict[str, Any]:
+def keywords(without: Iterable[str] = ()) -> dict[str, Any]:
     """The keywords that `check_settings` takes, with their defaults."""
     of_search = {field.name: field.default for field in fields(Search)}
     of_measures = {option.name: option.default for option in all_options()}
-    return of_search | of_measures | {"keep_every": 1, "max_memory": None}
+    each = of_search | of_measures | {"smooth": 1, "keep_every": 1, "max_memory": None}
+    return {name: usual for name, usual in each.items() if name not in without}
 
 
 def check_settings(measures: Any, given: Mapping[str, Any], others: Iterable[str] = ()) -> Settings:
@@ -108,6 +116,7 @@ def check_settings(measures: Any, given: Mapping[str, Any], others: Iterable[str
 
     def is_wanted(measure: Measure) -> bool:
         implied = any(o.turns_on and options[o.name] != o.default for o in measure.options)
+        implied |= measure.name == "solid" and options["profile"] == RADIAL
         return implied or not wanted.isdisjoint((measure.name, "all"))
 
     for measure in MEASURES.values():
@@ -118,6 +127,11 @@ def check_settings(measures: Any, given: Mapping[str, Any], others: Iterable[str
                 warn(f"{flag_of(option.name)} has no effect without --measure {measure.name}")
     warn_of_missing_faces(search.method, search.sizes)
     max_memory = given.get("max_memory")
+    smooth = checks.whole_number(given.get("smooth", 1), "smooth", 1, 99)
+    if smooth % 2 == 0:
+        raise CagefindError(f"smooth must be odd, so that a vote has a majority, not {smooth}")
+    if smooth > 1 and max_memory is not None:
+        raise CagefindError("--smooth holds several whole frames, so it takes no --max-memory")
     return Settings(
         search,
         tuple(filter(is_wanted, MEASURES.values())),
@@ -125,7 +139,16 @@ def check_settings(measures: Any, given: Mapping[str, Any], others: Iterable[str
         checks.whole_number(given.get("keep_every", 1), "keep_every", 1),
         None if max_memory is None else checks.memory_size(max_memory),
         "all" in wanted,
+        smooth=smooth,
     )
+
+
+def refuse_smoothing(settings: Settings, caller: str) -> None:
+    if settings.smooth > 1:
+        raise CagefindError(
+            f"smooth needs the frames after each one, and {caller} has none; smooth its results "
+            "folder or its trajectory with cagefind.analyze"
+        )
 
 
 def settings_of(run: Mapping[str, Any]) -> Settings:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import sys
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, suppress
@@ -37,7 +38,7 @@ _MOST_TABLE_THREADS = 16
 _Result = TypeVar("_Result")
 
 _OF_RECORDS = chunks.OF_RECORDS | old_formats.MARKS
-_OF_TABLES = _OF_RECORDS | chunks.OF_EVENTS | chunks.OF_TRACKER
+_OF_TABLES = _OF_RECORDS | chunks.OF_EVENTS | chunks.OF_TRACKER | chunks.OF_GROUPS
 _NO_CAGES = "the cages themselves are kept only in a folder; pass output= to analyze"
 
 
@@ -158,8 +159,10 @@ class Store:
     def hand_over(self, collector: Collector) -> None:
         """Makes a collector carry on from its last frame."""
         tracker = self._last_tracker() if self.tracks else None
+        last = self._arrays(len(self._firsts) - 1, _OF_TABLES)
         with naming_damage(self.folder or ""):
-            collector.resume(len(self), tracker, self._last_chunk())
+            groups = _core.GroupTracker(last) if last.keys() >= chunks.OF_GROUPS else None
+            collector.resume(len(self), tracker, groups, self._last_chunk())
 
     def _last_chunk(self) -> Arrays | None:
         """All its arrays, if more frames can be added to it."""
@@ -239,7 +242,7 @@ class MemoryStore(Store):
 
     def save(self, chunk: NewChunk) -> None:
         if self._chunks:  # only the last state of the tracker is ever needed
-            stale = chunks.OF_TRACKER - chunks.OF_EVENTS
+            stale = (chunks.OF_TRACKER | chunks.OF_GROUPS) - chunks.OF_EVENTS
             self._chunks[-1] = {n: a for n, a in self._chunks[-1].items() if n not in stale}
         self._chunks.append({n: array for n, array in chunk.arrays.items() if n in _OF_TABLES})
         self._firsts.append(chunk.first)
@@ -262,14 +265,16 @@ class FolderStore(Store):
     """The frames that the folder has when this is made. Each chunk may be of any format.
 
     Damage is reported when its frames are asked for. With `only_sound`, all chunks are checked at
-    once, and it ends before the first that is damaged or missing.
+    once, and it ends before the first that is damaged or missing, or that passes `most` frames.
     """
 
-    def __init__(self, path: str, threads: int = 1, only_sound: bool = False) -> None:
+    def __init__(
+        self, path: str, threads: int = 1, only_sound: bool = False, most: int = sys.maxsize
+    ) -> None:
         super().__init__(read_run(path), threads)
         self.path = self.folder = path
         listed = list_chunks(os.path.abspath(os.path.join(path, "chunks")))
-        n_sound = _count_sound(listed, threads) if only_sound else len(listed)
+        n_sound = _count_sound(listed, threads, most) if only_sound else len(listed)
         #: The chunks after the sound ones, each with the place of its first frame.
         listed, self.set_aside = listed[:n_sound], listed[n_sound:]
         self._firsts, self._paths = [first for first, _ in listed], [name for _, name in listed]
@@ -369,7 +374,7 @@ def is_frame_of(path: str, row: int, frame: Frame | LargeFrame) -> bool:
     return stored[row : row + 1] == [own]
 
 
-def _count_sound(listed: list[tuple[int, str]], threads: int) -> int:
+def _count_sound(listed: list[tuple[int, str]], threads: int, most: int) -> int:
     """The chunks from the first on that can be read whole, and that follow one another."""
 
     def length(path: str) -> int | None:
@@ -382,7 +387,7 @@ def _count_sound(listed: list[tuple[int, str]], threads: int) -> int:
     end, paths = 0, [path for _, path in listed]
     with closing(map_in_order(length, paths, min(threads, _MOST_TABLE_THREADS))) as lengths:
         for number, ((first, _), count) in enumerate(zip(listed, lengths, strict=True)):
-            if count is None or first != end:
+            if count is None or first != end or end + count > most:
                 return number
             end += count
     return len(listed)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from cagefind._base import checks
 from cagefind._base.arrays import Arrays, Coded, slices, spelled
-from cagefind._base.errors import CagefindError
+from cagefind._base.errors import CagefindError, collecting_warnings
 from cagefind._base.extras import need
 from cagefind._base.text import Text, format_rows, respell
 from cagefind._base.threads import map_in_order
@@ -88,10 +88,10 @@ def _find_table(store: Store, name: str, long: bool) -> tuple[FrameTable | Tabul
     for measure in measures:
         if measure.name == name:
             return LongTable(len(store), [measure]) if long else FrameTable(measure), False
-    for kind, measure in tabulators_of(settings).items():
+    for kind, measure in tabulators_of(settings, on_request=True).items():
         if kind.name == name:
             return kind(len(store), measures), measure.tracks
-    names = ", ".join([*table_names(settings), *(EACH_TABLES if store.folder else ())])
+    names = ", ".join([*table_names(settings), "means", *(EACH_TABLES if store.folder else ())])
     raise CagefindError(f"these results have no table {name!r}, only {names}")
 
 
@@ -105,8 +105,16 @@ def _blocks(
         yield source.finish()
 
 
-def series_of(store: Store) -> Series:
-    return Series(store.each_records(), len(store), partial(read_table, store))
+def series_of(store: Store, against: str | None = None, types: Sequence[str] = ()) -> Series:
+    found = Series(store.each_records(), len(store), partial(_quiet_table, store), against, types)
+    found.has_events = store.tracks
+    return found
+
+
+def _quiet_table(store: Store, name: str) -> Arrays:
+    """For a figure, which leaves out what an old folder lacks."""
+    with collecting_warnings():
+        return read_table(store, name)
 
 
 def write_tables(store: Store, open_file: Callable[[str], IO[bytes]]) -> None:

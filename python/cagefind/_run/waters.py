@@ -20,7 +20,7 @@ from cagefind._search.columns import Column
 from cagefind._search.prepared import as_frame
 
 
-@taking(keywords())
+@taking(keywords(without=("smooth",)))
 def measure_waters(
     frame: Frame,
     measures: str | Iterable[str] = ("order", "steinhardt", "network", "ice"),

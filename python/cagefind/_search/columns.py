@@ -77,6 +77,7 @@ def _position(owner: str, point: str) -> Iterator[Column]:
 
 _id = partial(Column, kind=int, measure="lifetimes", needs_run=True, in_dataframe=False)
 _shape = partial(Column, measure="shape", is_averaged=True)
+_own = partial(Column, in_dataframe=False)
 _extra = partial(Column, in_table=False, in_dataframe=False)
 _network = partial(Column, measure="network", needs_run=True)
 _ice = partial(Column, kind=str, measure="ice", needs_run=True)
@@ -95,6 +96,17 @@ _CAGES = (
     Column(
         "cage.cluster", "the number of its set of linked cages", int, "", "clusters", "clusters"
     ),
+    _own(
+        "cage.filling",
+        'its guests, as "CH4", "2 H2", "H2 + THF" or "empty"',
+        str,
+        "",
+        "fillings",
+        "composition",
+    ),
+    _own("cage.grain", "the id of its grain, as in `grain_list`", int, "", "grains", "grains"),
+    _own("cage.crystal", "that grain's crystal", str, "", "crystals", "grains"),
+    _own("cage.boundary", "whether it is of a boundary between grains", bool, measure="grains"),
     *_position("cage", "the mean of its oxygens"),
     _shape("cage.area", "its surface area", float, "Å²", "areas"),
     _shape("cage.volume", "its volume", float, "Å³", "volumes"),
@@ -121,6 +133,27 @@ _GUESTS = (
     Column("guest.cage_type", "the type of the cage that it is in", str),
     Column("guest.cage", "that cage's id, as in `cage_lives`; it needs `lifetimes`", int),
     Column("guest.cage_index", "that cage's `index` in `each_cage`", int),
+    Column("guest.phase", '"caged", "trapped", "dissolved", "gas" or "ion"', str, measure="phases"),
+    Column(
+        "guest.body",
+        "the id of its body of gas, as in `gas_bodies`",
+        int,
+        measure="phases",
+        needs_run=True,
+    ),
+    Column(
+        "guest.binding",
+        'whether it sits in a "cage" or a "half-cage", or is "free"',
+        str,
+        measure="phases",
+    ),
+    Column(
+        "guest.hydrate_distance",
+        "its distance to the nearest water of a cluster of four or more cages",
+        float,
+        "Å",
+        measure="phases",
+    ),
 )
 _DEGREES = range(1, MAX_DEGREE + 1)
 _WATERS = (

@@ -10,7 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cagefind import _core
+from cagefind._base.arrays import Floats
 from cagefind._base.frame import Frame, atom_numbers, source_of
+from cagefind._input.elements import mass_of_name
 
 # As force fields name them, or as formulas in Hill's order.
 _ION_NAMES = """
@@ -36,6 +38,15 @@ def ions_of(frame: Frame) -> frozenset[str]:
     """The names of the guests that their elements show to be ions."""
     source = source_of(frame)
     return source.ions if source else frozenset(map(str, atom_numbers(frame).get("ion_names", ())))
+
+
+def guest_masses(frame: Frame) -> Floats:
+    """In daltons, from the guests' atoms or else their names; NaN where neither tells."""
+    source, masses = source_of(frame), np.empty(len(frame.guests))
+    for name in names_of_guests(frame):
+        known = (source.masses.get(name) if source else None) or mass_of_name(name)
+        masses[frame.guest_names == name] = known or np.nan
+    return masses
 
 
 def is_named(name: str, words: Iterable[str]) -> bool:

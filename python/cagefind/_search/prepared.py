@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from cagefind import _core
-from cagefind._base.arrays import Floats, core_box
+from cagefind._base.arrays import Floats, core_box, offsets_of
 from cagefind._base.errors import CagefindError
-from cagefind._base.frame import Frame
+from cagefind._base.frame import Frame, atom_numbers, source_of
 from cagefind._search.additives import Additives
 from cagefind._search.guest_roles import GuestRoles, guest_flags
 from cagefind._search.settings import Search
@@ -41,8 +41,13 @@ def prepare(
     roles: GuestRoles | None = None,
     anchors: Floats | None = None,
     options: Mapping[str, float] = {},
+    **extras: Any,
 ) -> PreparedFrame:
-    """`anchors` are the atoms from which the option `within` measures its distance."""
+    """`anchors` are the atoms from which `within` measures. `extras` are for the core's Frame."""
+    if source := source_of(frame):
+        extras |= {"guest_offsets": source.solutes.offsets, "guest_atoms": source.solutes.positions}
+    elif (sizes := atom_numbers(frame).get("guest_sizes")) is not None:
+        extras["guest_offsets"] = offsets_of(sizes)
     roles = roles or GuestRoles()
     core = _core.Frame(
         frame.oxygens,
@@ -56,6 +61,7 @@ def prepare(
         frame.origin,
         guest_flags(frame, roles),
         anchors,
+        **extras,
     )
     return PreparedFrame(frame, cutoff, additives, core, roles, options)
 

@@ -38,7 +38,7 @@ class Within(NamedTuple):
         """The atoms of its species, if it has any."""
         if not self.species:
             return None
-        return np.concatenate([_atoms_of(frame, word) for word in self.species])
+        return atoms_of(frame, self.species, "--within")
 
 
 def as_within(text: object) -> Within:
@@ -72,7 +72,12 @@ def _malformed(text: object) -> CagefindError:
     )
 
 
-def _atoms_of(frame: Frame, word: str) -> Floats:
+def atoms_of(frame: Frame, words: tuple[str, ...], flag: str) -> Floats:
+    """The atoms of the species that an option names."""
+    return np.concatenate([_atoms_of(frame, word, flag) for word in words])
+
+
+def _atoms_of(frame: Frame, word: str, flag: str) -> Floats:
     """The atoms of the molecules and walls of that name, or else the guests' atoms so named."""
     source, names = source_of(frame), names_of_guests(frame)
     is_chosen = np.isin(frame.guest_names, [name for name in names if is_named(name, [word])])
@@ -80,9 +85,9 @@ def _atoms_of(frame: Frame, word: str) -> Floats:
         found, sizes = frame.guests[is_chosen], atom_numbers(frame).get("guest_sizes")
         if sizes is not None and (len(found) == 0 or (sizes[is_chosen] > 1).any()):
             raise CagefindError(
-                f"--within needs the atoms of {word}, and a results folder has only the centres of "
-                f"its guests ({', '.join(names) or 'none'}); analyse the trajectory, or pass "
-                "--within none"
+                f"{flag} needs the atoms of {word}, and a results folder has only the centres of "
+                f"its guests ({', '.join(names) or 'none'}); analyse the trajectory"
+                + (", or pass --within none" if flag == "--within" else "")
             )
     else:
         solutes, others = source.solutes, source.bystanders
@@ -93,7 +98,7 @@ def _atoms_of(frame: Frame, word: str) -> Floats:
         names += tuple(one.name for one in others)
     if len(found) == 0:
         raise CagefindError(
-            f"--within names {word}, but besides water the frame has "
+            f"{flag} names {word}, but besides water the frame has "
             f"{', '.join(dict.fromkeys(names)) or 'nothing'}"
         )
     return found

@@ -1,5 +1,6 @@
-"""One colour for each cage type, the same in every figure and viewer."""
+"""One colour for each cage type, species and grain, the same in every figure and viewer."""
 
+import re
 import zlib
 
 # Okabe and Ito's palette for the best-known types, then Paul Tol's muted one. Readers with any
@@ -29,13 +30,66 @@ _STRUCTURES = {
     "sH": "#CC79A7",
     "boundary": "#332288",
     "amorphous": "#BBBBBB",
+    "HS-I": "#56B4E9",
+    "TS-I": "#D55E00",
 }
+_SPECIES = {"CH4": "#3B3B3B", "CO2": "#C0272D", "H2": "#8FD3F4", "THF": "#7B3294", "N2": "#1B4F9C"}
+_SPECIES |= {
+    "water": "#6FA8DC",
+    "cages": "#E69F00",
+    "empty": "#D9D9D9",
+    "other": OTHER,
+    "all": "#000000",
+}
+# By a LAMMPS type's number, or else by a digest of the name.
+_OF_SPECIES = (
+    "#117733",
+    "#8C510A",
+    "#3B3B3B",
+    "#C0272D",
+    "#7B3294",
+    "#1B4F9C",
+    "#B8860B",
+    "#C51B7D",
+)
+# Paul Tol's, which stay apart for the colour-blind too.
+_OF_GRAINS = (
+    "#4477AA",
+    "#EE6677",
+    "#228833",
+    "#CCBB44",
+    "#66CCEE",
+    "#AA3377",
+    "#EE8866",
+    "#44AA99",
+    "#332288",
+    "#999933",
+    "#FFAABB",
+    "#882255",
+)
 
 
 def colour_of(name: str) -> str:
-    """The colour of a type or a structure."""
+    """The colour of a type, a structure, or a name such as "grain 3"."""
+    if name.startswith("grain ") and name[6:].isdecimal():
+        return _OF_GRAINS[int(name[6:]) % len(_OF_GRAINS)]
     shared = _SHARED[zlib.crc32(name.encode()) % len(_SHARED)]
     return _FIXED.get(name) or _STRUCTURES.get(name) or shared
+
+
+def colour_of_species(name: str) -> str:
+    number = name.removeprefix("type ")
+    place = int(number[:9]) if number.isdecimal() else zlib.crc32(name.encode())
+    return _SPECIES.get(name) or _SPECIES.get(name.upper()) or _OF_SPECIES[place % len(_OF_SPECIES)]
+
+
+def colour_of_filling(name: str) -> str:
+    """One guest's is that of its species, and that of several is a paler mix of theirs."""
+    parts = [re.sub(r"^\d+ ", "", part) for part in name.split(" + ")]
+    if parts == [name]:
+        return colour_of_species(name)
+    channels = zip(*map(rgb_of, [*map(colour_of_species, parts), "#FFFFFF"]), strict=True)
+    return "#" + "".join(f"{round(255 * sum(each) / len(each)):02X}" for each in channels)
 
 
 def distinct_colours(names: list[str]) -> dict[str, str]:

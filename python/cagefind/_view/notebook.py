@@ -34,11 +34,12 @@ def plot_cages(cages: Selection, has_faces: bool) -> Any:
 
 
 def plot_for_paper(
-    stores: Sequence[Store], names: Sequence[str], output: str | None, overwrite: bool
+    stores: Sequence[Store], names: Sequence[str], output: str | None, overwrite: bool, *how: Any
 ) -> Any:
+    """`how` is the rest of the arguments of `plotted`."""
     from cagefind._view.plots import plot, plotted, save_plot
 
-    figure = plot(plotted(stores), names)
+    figure = plot(plotted(stores, *how), names)
     if output is not None:
         save_plot(figure, output, overwrite)
     return figure

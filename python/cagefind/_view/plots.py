@@ -3,17 +3,28 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from cagefind._base import checks
 from cagefind._base.errors import CagefindError
-from cagefind._base.type_names import typeset
-from cagefind._measures.charts import Bars, Chart, Curves, Graph, Heatmap, Series
+from cagefind._base.type_names import type_name, typeset
+from cagefind._measures.charts import STRAIN, Bars, Chart, Curves, Graph, Heatmap, Network, Series
+from cagefind._measures.keys import resolve_key
 from cagefind._run.store import Store
-from cagefind._view.catalogue import COLOURS, DASHES, Catalogue, bar_colours, lines_of
-from cagefind._view.colours import OTHER
+from cagefind._view.averages import mean_of_runs, with_running_mean
+from cagefind._view.catalogue import (
+    COLOURS,
+    DASHES,
+    Catalogue,
+    bar_colours,
+    lines_of,
+    places_of,
+    time_unit,
+)
+from cagefind._view.colours import OTHER, colour_of
 from cagefind._view.paper import house_style, is_figure, new_figure, plain, save
 
 # In inches: a column of 8.5 cm, the height of a panel, and that of a row of its legend.
@@ -29,18 +40,37 @@ class Plotted(NamedTuple):
     name: str
     series: Series
     charts: dict[str, Chart]
+    #: For a mean of runs: by chart and line, half the width of its 95% interval.
+    bands: Mapping[tuple[str, str], Any] = {}
 
 
-def plotted(stores: Sequence[Store]) -> list[Plotted]:
+def plotted(
+    stores: Sequence[Store],
+    against: str | None = None,
+    types: Any = None,
+    running: int = 1,
+    mean: bool = False,
+) -> list[Plotted]:
     """Each is named by as much of its folder's path as tells it from the others."""
     paths = [store.folder and os.path.abspath(store.folder) for store in stores]
     common = os.path.commonpath([os.path.dirname(path) for path in paths if path] or ["."])
-    runs = []
+    against = against if against in (None, STRAIN) else resolve_key(against)
+    chosen = [type_name(word) for word in checks.names(types, "types")]
+    running, runs = checks.whole_number(running, "running", 1), list[Plotted]()
     for number, (store, path) in enumerate(zip(stores, paths, strict=True), 1):
-        catalogue = Catalogue(store)
+        catalogue = Catalogue(store, against, chosen)
+        if mean and not chosen:  # so that all have the same lines
+            chosen = catalogue.series.main_types
         name = os.path.relpath(path, common) if path else f"run {number}"
-        runs.append(Plotted(name, catalogue.series, catalogue.charts()))
-    return runs
+        width = round(running / catalogue.series.stride)
+        charts = {key: with_running_mean(each, width) for key, each in catalogue.charts().items()}
+        runs.append(Plotted(name, catalogue.series, charts))
+    if not mean:
+        return runs
+    if len(runs) < 2:
+        raise CagefindError("a mean needs two or more runs")
+    series, charts, bands = mean_of_runs([(run.series, run.charts) for run in runs])
+    return [Plotted("mean", series, charts, bands)]
 
 
 def shared_names(runs: Sequence[Plotted]) -> list[str]:
@@ -56,7 +86,7 @@ def plot(runs: Sequence[Plotted], names: Sequence[str]) -> Any:
                 f"{run.name} has no figure {name!r}, only {', '.join(run.charts)}; others come "
                 "with their measures (--measure)"
             )
-        is_map = isinstance(runs[0].charts[name], Heatmap)
+        is_map = isinstance(runs[0].charts[name], Heatmap | Network)
         panels += [(name, [run]) for run in runs] if is_map else [(name, runs)]
     columns = min(len(panels), 2)
     rows = -(-len(panels) // columns)
@@ -87,6 +117,11 @@ def _draw(axes: Any, name: str, runs: Sequence[Plotted]) -> list[Any]:
     if isinstance(chart, Heatmap):
         _draw_map(axes, chart)
         return []
+    if isinstance(chart, Network):
+        _draw_network(axes, chart)
+        return []
+    if len({type(run.charts[name]) for run in runs}) > 1:
+        raise CagefindError("a single frame cannot be overlaid on a run of several")
     axes.set_ylabel(plain(chart.y_title))
     return (_draw_bars if isinstance(chart, Bars) else _draw_lines)(axes, name, runs)
 
@@ -115,30 +150,39 @@ def _draw_lines(axes: Any, name: str, runs: Sequence[Plotted]) -> list[Any]:
             f"the runs have unlike axes, {' and '.join(sorted(set(x_titles)))}; give each its "
             "times, with --dt or --timestep"
         )
-    axes.set_xlabel(plain(x_titles[0]))
     each = [lines_of(chart, run.series) for run, chart in zip(runs, charts, strict=True)]
+    x_title, unit = time_unit(x_titles[0], *(line.x for lines in each for line in lines))
+    axes.set_xlabel(plain(x_title))
     shown = [line.name for line in each[0]][: _MOST_LINES if len(runs) <= len(COLOURS) else 1]
     are_steps = isinstance(first, Curves) and first.are_lifetimes
     colours, entries = _colours_of(runs), []
     for lines, chart, colour in zip(each, charts, colours, strict=True):
         for line in (line for line in lines if line.name in shown or not is_overlaid):
-            is_dots = is_graph and (first.is_scatter or len(line.x) == 1)
+            is_dots, x = line.is_dots or len(line.x) == 1, np.array(line.x, float) / unit
+            if (band := runs[0].bands.get((name, line.name))) is not None:
+                axes.fill_between(
+                    x, line.y - band, line.y + band, color=line.colour, alpha=0.2, lw=0
+                )
             dash = DASHES[shown.index(line.name)] if is_overlaid else line.dash
             entries += axes.plot(
-                line.x,
+                x,
                 line.y,
                 color=colour if is_overlaid else line.colour,
                 linestyle="" if is_dots else _DASHES[dash],
                 marker="o" if is_dots else "",
-                markersize=2.5,
+                markersize=5 if len(x) == 1 else 2.5,
                 drawstyle="steps-post" if are_steps else "default",
                 label=plain(line.name),
             )
-        for text, x in chart.marks.items() if is_graph else ():
-            axes.axvline(x, color=colour if is_overlaid else OTHER, linewidth=0.6, linestyle="--")
+        for text, mark in chart.marks.items() if is_graph else ():
+            axes.axvline(
+                mark / unit, color=colour if is_overlaid else OTHER, linewidth=0.6, linestyle="--"
+            )
             if not is_overlaid:
                 place = {"xycoords": axes.get_xaxis_transform(), "textcoords": "offset points"}
-                axes.annotate(text, (x, 1), (2, 0), rotation=90, va="top", size=7, **place)
+                axes.annotate(
+                    text, (mark / unit, 1), (2, 0), rotation=90, va="top", size=7, **place
+                )
     values = np.concatenate([np.empty(0), *(line.get_ydata() for line in entries)])
     if first.y_title.startswith("Number") and not (values < 0).any():
         axes.set_ylim(0, max(axes.get_ylim()[1], 1))
@@ -178,8 +222,13 @@ def _draw_bars(axes: Any, name: str, runs: Sequence[Plotted]) -> list[Any]:
             heights, heights.cumsum(0), shades, alphas, strict=True
         ):
             axes.bar(places, height, width, top - height, align="edge", color=shade, alpha=alpha)
-    axes.set_ylim(0, 1.05 * max(np.sum([*c.parts.values()], axis=0).max() for c in charts) or 1)
-    _name_ticks(axes.xaxis, types)
+    tops = np.concatenate([np.sum([*c.parts.values()], axis=0) for c in charts])
+    axes.set_ylim(1.05 * tops.min(initial=0), 1.05 * tops.max(initial=0) or 1)
+    if charts[0].x_title in ("Type", ""):
+        _name_ticks(axes.xaxis, types)
+    else:
+        axes.set_xticks(range(0, len(types), 2), types[::2])
+        axes.set_xlabel(charts[0].x_title)
     entries = [
         Patch(color=c, label=plain(run.name))
         for run, c in zip(runs, colours, strict=True)
@@ -189,7 +238,7 @@ def _draw_bars(axes: Any, name: str, runs: Sequence[Plotted]) -> list[Any]:
         zip(parts, bar_colours(charts[0]), alphas, strict=True) if parts[1:] else ()
     ):
         entries.append(
-            Patch(facecolor="#444444" if runs[1:] else shades[0], alpha=alpha, label=part)
+            Patch(facecolor="#444444" if runs[1:] else shades[0], alpha=alpha, label=plain(part))
         )
     return entries
 
@@ -197,12 +246,42 @@ def _draw_bars(axes: Any, name: str, runs: Sequence[Plotted]) -> list[Any]:
 def _draw_map(axes: Any, chart: Heatmap) -> None:
     are_types = isinstance(chart.x[0], str)
     x, y = (np.arange(len(each)) if are_types else each for each in (chart.x, chart.y))
-    mesh = axes.pcolormesh(_edges(x), _edges(y), chart.z, rasterized=True)
+    x_title, unit = time_unit(chart.x_title, x)
+    mesh = axes.pcolormesh(_edges(x) / unit, _edges(y), chart.z, rasterized=True)
     axes.figure.colorbar(mesh, ax=axes, label=chart.z_title, pad=0.03)
-    axes.set(xlabel=chart.x_title, ylabel=chart.y_title)
+    axes.set(xlabel=x_title, ylabel=chart.y_title)
     if are_types:
         _name_ticks(axes.xaxis, chart.x)
         _name_ticks(axes.yaxis, chart.y)
+
+
+def _draw_network(axes: Any, chart: Network) -> None:
+    places = places_of(chart)
+    most_net, most = max(x[2] for x in chart.flows) or 1, max(x[3] for x in chart.flows)
+    for before, after, net, total in sorted(chart.flows, key=lambda flow: flow[2]):
+        start, end = places[before], places[after]
+        axes.plot(*np.transpose([start, end]), color="#DDDDDD", lw=0.4 + 6 * total / most, zorder=1)
+        if net >= most_net / 8:
+            style = {"arrowstyle": "-|>", "color": "#333333", "shrinkA": 6, "shrinkB": 6}
+            axes.annotate(
+                "", end, start, arrowprops=style | {"lw": 0.4 + 1.6 * net / most_net}, size=8
+            )
+            paper = {"boxstyle": "round,pad=0.1", "fc": "white", "ec": "none"}
+            axes.text(
+                *(0.58 * start + 0.42 * end),
+                net,
+                size=6,
+                ha="center",
+                va="center",
+                bbox=paper,
+                zorder=4,
+            )
+    for name, (x, y) in places.items():
+        axes.plot(x, y, "o", color=colour_of(name), markersize=9, zorder=5)
+        side = "center" if abs(x) < 0.3 else "left" if x > 0 else "right"
+        axes.text(1.13 * x, 1.16 * y, plain(typeset(name)), ha=side, va="center", size=8)
+    axes.set(xlim=(-1.75, 1.75), ylim=(-1.25, 1.25), aspect="equal")
+    axes.set_axis_off()
 
 
 def _edges(middles: Any) -> Any:

@@ -20,7 +20,7 @@ from cagefind._run.review import review_of
 from cagefind._run.store import Store
 from cagefind._search.cages import selection_of
 from cagefind._search.methods import METHODS
-from cagefind._view.catalogue import Catalogue
+from cagefind._view.catalogue import Catalogue, time_unit
 from cagefind._view.figures import as_figure
 from cagefind._view.placing import placed
 from cagefind._view.prose import findings_of, settings_used, title_of
@@ -145,6 +145,7 @@ def _scenes(store: Store, series: Series) -> tuple[list[dict[str, Any]], Any, li
         is_cropped |= bool(part)
         caption = f"Frame {cages.frame.index}{time}: {part}{len(cages):,} cages"
         x = store.record(kept[i]).get(series.x_key)
+        x = x and x / time_unit(series.x_title, series.x)[1]
         scenes.append(packed_scene(shown, series.types, not part) | {"caption": caption, "x": x})
     notes = []
     if count < len(store):

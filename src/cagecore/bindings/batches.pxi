@@ -64,14 +64,14 @@ cdef extern from "cagecore/pipeline/batch.hpp" namespace "cagecore" nogil:
         CFrame model
         double cutoff, scale, guest_scale
         Vec3 centre
-        size_t n_atoms, n_guest_atoms
+        size_t n_atoms, n_guest_atoms, halo
         bool keeps_box, has_own_times, needs_steps
         Span[Index] oxygens, hydrogens, members, offsets, bonded_first, bonded_second
         Span[double] longest_bonds
 
     cdef struct WantedFrame:
         int64_t row, number
-        bool is_kept
+        bool is_kept, is_checked
 
     cdef cppclass Batch:
         vector[CFrameResult] results
@@ -175,12 +175,13 @@ cdef class BatchAnalyser:
 
     def __cinit__(self, Plan plan not None, Frame model not None, double cutoff, *, sizes, scales,
                   tuple waters, tuple guests, tuple watched, bool keeps_box, bool has_own_times,
-                  bool needs_steps, centre):
+                  bool needs_steps, centre, size_t halo):
         self.plan, self.arrays = plan, (model, waters, guests, watched)
         cdef FrameRecipe* recipe = &self.recipe
         recipe.model, recipe.cutoff, recipe.keeps_box = model.frame, cutoff, keeps_box
         recipe.has_own_times, recipe.needs_steps = has_own_times, needs_steps
         recipe.n_atoms, recipe.n_guest_atoms = sizes[0], sizes[len(sizes) - 1]
+        recipe.halo = halo
         recipe.scale, recipe.guest_scale = scales[0], scales[len(scales) - 1]
         recipe.oxygens, recipe.hydrogens = indices_in(waters[0]), indices_in(waters[1])
         recipe.members, recipe.offsets = indices_in(guests[0]), indices_in(guests[1])
@@ -197,15 +198,17 @@ cdef class BatchAnalyser:
                            time, step)
 
     def analyse(self, list stretches not None, list wanted not None):
-        """`wanted` has each frame's row, its number and whether it is kept.
+        """`wanted` has each frame's row, its number, and whether it is kept and checked.
 
         Returns their results, their times and steps, and how many rows were passed.
         """
         cdef const FileStretch* file = &(<Stretch?>stretches[0]).stretch
         cdef const FileStretch* guests = second_of(stretches)
         cdef vector[WantedFrame] frames
-        for row, number, is_kept in wanted:
-            frames.push_back(WantedFrame(row, number, is_kept))
+        for row, number, is_kept, is_checked in wanted:
+            if row < self.recipe.halo:
+                raise IndexError(row)
+            frames.push_back(WantedFrame(row, number, is_kept, is_checked))
         cdef Call call = Call(1)
         cdef Batch batch
         with nogil:

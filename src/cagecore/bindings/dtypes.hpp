@@ -51,10 +51,10 @@ inline constexpr auto members<Shape> =
                MEMBER(Shape, zeta_v)};
 template <>
 inline constexpr auto members<Life> =
-    std::array{MEMBER(Life, cage),       MEMBER(Life, label),         MEMBER(Life, first),
-               MEMBER(Life, last),       MEMBER(Life, ended),         MEMBER(Life, seen),
-               MEMBER(Life, cut_at_end), MEMBER(Life, successor),     MEMBER(Life, lost_qwra),
-               MEMBER(Life, identity),   MEMBER(Life, successor_cage)};
+    std::array{MEMBER(Life, cage),       MEMBER(Life, label),          MEMBER(Life, first),
+               MEMBER(Life, last),       MEMBER(Life, ended),          MEMBER(Life, seen),
+               MEMBER(Life, cut_at_end), MEMBER(Life, successor),      MEMBER(Life, lost_qwra),
+               MEMBER(Life, identity),   MEMBER(Life, successor_cage), MEMBER(Life, move)};
 template <>
 inline constexpr auto members<Residence> = std::array{
     MEMBER(Residence, guest),  MEMBER(Residence, species),      MEMBER(Residence, cage),
@@ -63,7 +63,15 @@ inline constexpr auto members<Residence> = std::array{
     MEMBER(Residence, melted), MEMBER(Residence, hopped_to)};
 template <>
 inline constexpr auto members<Transition> =
-    std::array{MEMBER(Transition, before), MEMBER(Transition, after)};
+    std::array{MEMBER(Transition, before), MEMBER(Transition, after), MEMBER(Transition, move)};
+template <>
+inline constexpr auto members<Hop> = std::array{
+    MEMBER(Hop, guest),   MEMBER(Hop, species),    MEMBER(Hop, from_label), MEMBER(Hop, to_label),
+    MEMBER(Hop, to_cage), MEMBER(Hop, last_caged), MEMBER(Hop, last),       MEMBER(Hop, frame),
+    MEMBER(Hop, face),    MEMBER(Hop, vector)};
+template <>
+inline constexpr auto members<Departure> =
+    std::array{MEMBER(Departure, label), MEMBER(Departure, last_caged), MEMBER(Departure, last)};
 template <>
 inline constexpr auto members<Stay> =
     std::array{MEMBER(Stay, guest), MEMBER(Stay, species),    MEMBER(Stay, cage),

@@ -13,8 +13,9 @@ cdef extern from "cagecore/base/digests.hpp" namespace "cagecore" nogil:
 
 cdef extern from "cagecore/network/neighbours.hpp" namespace "cagecore" nogil:
     cdef cppclass CFrame "cagecore::Frame":
-        Span[Vec3] oxygens, hydrogens, guests, additives, anchors
-        Span[Index] guest_names, additive_guests
+        Span[Vec3] oxygens, hydrogens, guests, additives, anchors, profile_anchors, guest_atoms
+        Span[double] guest_masses
+        Span[Index] guest_names, additive_guests, guest_offsets
         Span[uint8_t] guest_flags
         Vec3 origin
         CBox box
@@ -111,11 +112,19 @@ cdef class Frame:
 
     def __cinit__(self, oxygens, hydrogens, guests, guest_names, Box box not None, double cutoff,
                   additive_guests=None, additives=None, origin=None, bytes guest_flags=None,
-                  anchors=None):
+                  anchors=None, profile_anchors=None, guest_offsets=None, guest_atoms=None,
+                  guest_masses=None):
         letters = numpy.ascontiguousarray(guest_names).view("u4")
         self.arrays = (oxygens, hydrogens, guests, letters, additive_guests, additives, guest_flags,
-                       anchors)
+                       anchors, profile_anchors, guest_offsets, guest_atoms, guest_masses)
         self.frame.anchors = points_in(anchors)
+        self.frame.profile_anchors = points_in(profile_anchors)
+        if guest_offsets is not None and len(guest_offsets) == len(guests) + 1:
+            self.frame.guest_offsets = indices_in(guest_offsets)
+            if guest_atoms is not None and len(guest_atoms) == guest_offsets[len(guests)]:
+                self.frame.guest_atoms = points_in(guest_atoms)
+        if guest_masses is not None and len(guest_masses) == len(guests):
+            self.frame.guest_masses = doubles_in(guest_masses)
         self.frame.oxygens, self.frame.guests = points_in(oxygens), points_in(guests)
         self.frame.hydrogens = hydrogens_in(hydrogens, self.frame.oxygens.size())
         self.frame.guest_names, self.frame.box = indices_in(letters), box.box

@@ -25,6 +25,20 @@ cdef extern from "cagecore/measures/nuclei.hpp" namespace "cagecore" nogil:
         Run&, CCageTable&, size_t
     ) except +raise_error
 
+cdef extern from "cagecore/measures/composition.hpp" namespace "cagecore" nogil:
+    const Measure record_composition
+
+cdef extern from "cagecore/measures/phases.hpp" namespace "cagecore" nogil:
+    const Measure record_phases
+    const Names body_shape_names
+
+cdef extern from "cagecore/measures/grains/grains.hpp" namespace "cagecore" nogil:
+    const Measure record_grains
+    const Names crystal_names
+
+cdef extern from "cagecore/measures/lifetimes/moves.hpp" namespace "cagecore" nogil:
+    const Names move_names
+
 cdef extern from "cagecore/measures/solid.hpp" namespace "cagecore" nogil:
     const Measure record_solid
 
@@ -70,6 +84,9 @@ cdef extern from "cagecore/measures/profile.hpp" namespace "cagecore" nogil:
 VALUE_KINDS = as_names(as_strings(value_kind_names))
 CHILL_CLASSES = as_names(as_strings(chill_names))
 ICE_CLASSES = as_names(as_strings(ice_class_names))
+BODY_SHAPES = as_names(as_strings(body_shape_names))
+CRYSTALS = as_names(as_strings(crystal_names))
+MOVES = as_names(as_strings(move_names))
 MAX_DEGREE = max_degree
 
 cdef map[string, Measure] kernels
@@ -83,6 +100,9 @@ kernels[b"solid"] = record_solid
 kernels[b"steinhardt"] = record_steinhardt
 kernels[b"network"] = record_network
 kernels[b"ice"] = record_ice
+kernels[b"composition"] = record_composition
+kernels[b"phases"] = record_phases
+kernels[b"grains"] = record_grains
 
 
 cdef dict record_arrays(Record& record):

@@ -24,7 +24,28 @@ cdef extern from "cagecore/pipeline/chunk.hpp" namespace "cagecore" nogil:
         const CCageTable* table
         vector[size_t] bonds, rings
 
+    cdef cppclass CVoter "cagecore::Voter":
+        CVoter(Run&, shared_ptr[const CBonds]) except +raise_error
+
+    ctypedef const CVoter* CVoterPointer "const cagecore::Voter*"
+
+    cdef cppclass Smoothing:
+        vector[CVoterPointer] window
+        const CVoter* own
+        bool is_checked
+
+    shared_ptr[const CBonds] search_bonds(
+        Run&, const CPlan&, Neighbours&, const CAdditiveAtoms&
+    ) except +raise_error
+
+    cdef cppclass GroupMembers:
+        pass
+
+    cdef cppclass CGroupTracker "cagecore::GroupTracker":
+        void add(const GroupMembers&, RecordColumns&, Columns&) except +raise_error
+
     cdef cppclass CFrameResult "cagecore::FrameResult":
+        GroupMembers members
         RecordColumns record
         uint64_t checksum
         CageList cages
@@ -33,7 +54,7 @@ cdef extern from "cagecore/pipeline/chunk.hpp" namespace "cagecore" nogil:
 
     CFrameResult c_analyse_frame "cagecore::analyse_frame"(
         Run&, const CPlan&, FrameHeader, Neighbours*, const CAdditiveAtoms&, const CRings*,
-        const KnownCages&, bool, unique_ptr[CCageTable]*
+        const KnownCages&, const Smoothing&, bool, unique_ptr[CCageTable]*
     ) except +raise_error
 
     cdef cppclass Region:
@@ -149,12 +170,52 @@ cdef class FrameResult:
         self.result.record.extend_last(more)
 
 
+cdef class Voter:
+    """A frame's own bonds, for the vote."""
+
+    cdef unique_ptr[CVoter] voter
+
+    def __cinit__(self, Plan plan not None, Frame frame not None, AdditiveAtoms additives,
+                  int threads):
+        cdef CAdditiveAtoms atoms = additives_in(additives, frame)
+        cdef Call call = Call(threads)
+        cdef shared_ptr[const CBonds] bonds
+        with frame.lock, nogil:
+            bonds = search_bonds(deref(call.run), plan.plan, deref(frame.neighbours), atoms)
+            self.voter.reset(new CVoter(deref(call.run), bonds))
+
+
+cdef class GroupTracker:
+    cdef CGroupTracker tracker
+
+    def __init__(self, state=None):
+        cdef Given given
+        if state is not None:
+            given = given_for(take_arrays(self.tracker), state)
+            load_arrays(self.tracker, given.buffers)
+
+    def state(self):
+        return as_arrays(copy_arrays(self.tracker))
+
+    def add(self, FrameResult done not None):
+        """Gives the bodies and grains in a frame's record and columns their lasting ids."""
+        with nogil:
+            self.tracker.add(done.result.members, done.result.record, done.result.columns)
+
+
 def analyse_frame(Plan plan not None, FrameHeader header, Frame frame, AdditiveAtoms additives,
-                  Rings rings, bool is_kept, bool keeps_table, int threads, tuple stored=None):
+                  Rings rings, bool is_kept, bool keeps_table, int threads, tuple stored=None,
+                  tuple voting=None):
     """Given its rings, a plan that only counts needs no frame. No other thread may use `frame`.
 
     `stored` is what an earlier run found in it: a CageTable, and the counts of bonds and rings.
+    `voting` is the Voters of its window, its own, and whether it is checked.
     """
+    cdef Smoothing smoothing
+    if voting is not None:
+        for voter in voting[0]:
+            smoothing.window.push_back((<Voter?>voter).voter.get())
+        smoothing.own, smoothing.is_checked = (<Voter?>voting[1]).voter.get(), voting[2]
     cdef KnownCages known
     if stored is not None:
         known.table = (<CageTable?>stored[0]).table.get()
@@ -169,7 +230,7 @@ def analyse_frame(Plan plan not None, FrameHeader header, Frame frame, AdditiveA
     cdef FrameResult done = FrameResult.__new__(FrameResult)
     with nogil:
         done.result = c_analyse_frame(deref(call.run), plan.plan, header, neighbours, atoms, found,
-                                      known, is_kept, &table if keeps_table else NULL)
+                                      known, smoothing, is_kept, &table if keeps_table else NULL)
     return done, wrap_table(table.release(), frame) if keeps_table else None
 
 

@@ -25,8 +25,13 @@ struct Frame {
   Vec3 origin{NAN, NAN, NAN};
   // For each guest; or empty, if each counts in MCG and none is an ion.
   Span<std::uint8_t> guest_flags;
-  // The atoms from which --within measures its distance.
-  Span<Vec3> anchors;
+  // The atoms from which --within measures its distance, and a profile its own.
+  Span<Vec3> anchors, profile_anchors;
+  // The guests' atoms, with each molecule whole. A stored frame has only the offsets, and a frame
+  // of centres has neither.
+  Span<Index> guest_offsets;
+  Span<Vec3> guest_atoms;
+  Span<double> guest_masses;  // in daltons, NaN if unknown; empty unless a measure needs them
 
   bool is_ion(std::size_t guest) const {
     return !guest_flags.empty() && guest_flags[guest] & ion_flag;

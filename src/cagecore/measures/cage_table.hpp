@@ -7,9 +7,13 @@
 
 #include "cagecore/blocks/ownership.hpp"
 #include "cagecore/cages/listing.hpp"
+#include "cagecore/geometry/pieces.hpp"
 #include "cagecore/measures/column.hpp"
+#include "cagecore/measures/grains/grains.hpp"
 #include "cagecore/measures/guests.hpp"
+#include "cagecore/measures/lifetimes/groups.hpp"
 #include "cagecore/measures/links.hpp"
+#include "cagecore/measures/phases.hpp"
 #include "cagecore/measures/shape.hpp"
 #include "cagecore/measures/water_table.hpp"
 
@@ -22,11 +26,17 @@ class CageTable {
       : cages(std::move(found)),
         type_names(cages.type_names()),
         waters(neighbours, options),
-        neighbours_(neighbours) {}
+        neighbours_(neighbours),
+        gas_link_(options.count("gas_link") ? options.at("gas_link") : usual_gas_link) {}
 
   const Cages cages;
   const std::vector<std::string> type_names;
   WaterTable waters;
+  // What solid.cpp has found, by a run's options.
+  std::optional<Array<std::uint8_t>> solid;
+  std::optional<Piece> largest_solid;
+  // What the measures "phases" and "grains" leave for the tracker.
+  GroupMembers members;
 
   Neighbours& neighbours() const {
     if (!neighbours_)
@@ -83,9 +93,20 @@ class CageTable {
     if (!links_) links_ = find_links(run, cages, isomers(run));
     return *links_;
   }
+  const Phases& phases(Run& run) {
+    if (!phases_) phases_ = find_phases(run, cages, occupants(run), neighbours(), gas_link_);
+    return *phases_;
+  }
+  const Grains& grains(Run& run) {
+    if (!grains_) grains_ = find_grains(run, cages, isomers(run), links(run), frame());
+    return *grains_;
+  }
 
  private:
   Neighbours* neighbours_;
+  double gas_link_;
+  std::optional<Phases> phases_;
+  std::optional<Grains> grains_;
   Columns columns_;
   std::optional<CageList> listing_;
   std::optional<Array<Vec3>> centres_;

@@ -1,5 +1,6 @@
 #include "cagecore/measures/clusters.hpp"
 
+#include "cagecore/base/key_table.hpp"
 #include "cagecore/parallel/group.hpp"
 
 namespace cagecore {
@@ -50,6 +51,34 @@ WholeClusters join_clusters(Run& run, CageTable& table, Span<std::uint8_t> chose
   return {std::move(found.cluster_of), std::move(centres)};
 }
 
+std::vector<PlacedWater> place_waters(const Cages& cages, const Clusters& clusters, Index cluster) {
+  std::vector<PlacedWater> waters;
+  for (const Index cage : clusters.cages[cluster]) {
+    for (const Node vertex : cages.surfaces.vertices[cage]) {
+      waters.push_back(
+          {cages.sites->order[vertex.water], cages.sites->position(vertex) + clusters.moves[cage]});
+    }
+  }
+  drop_repeated_images(waters);
+  return waters;
+}
+
+void drop_repeated_images(std::vector<PlacedWater>& waters) {
+  KeyTable numbers;
+  std::vector<Index> latest, before;  // the images of one water make a chain
+  std::size_t size = 0;
+  for (const PlacedWater& one : waters) {
+    const Index water = numbers.insert(one.number);
+    if (water == latest.size()) latest.push_back(no_index);
+    Index same = latest[water];
+    while (same != no_index && norm2(waters[same].position - one.position) > 1) same = before[same];
+    if (same != no_index) continue;
+    before.push_back(std::exchange(latest[water], Index(size)));
+    waters[size++] = one;
+  }
+  waters.resize(size);
+}
+
 ClusterMembers::ClusterMembers(Run& run, CageTable& table, const Clusters& clusters)
     : cages_(table.cages),
       occupants_(table.occupants(run)),
@@ -63,14 +92,13 @@ ClusterMembers::ClusterMembers(Run& run, CageTable& table, const Clusters& clust
 void ClusterMembers::list(Index cluster) {
   for (std::vector<Index>* some : {&waters, &guests, &adsorbed}) some->clear();
   // Whether a water is new is a toss-up, so nothing branches on it.
-  Array<std::pair<Node, Index>> found;  // with its cage
   std::size_t n_found = 0;
   auto is_new = [cluster](Index& met_in) { return std::exchange(met_in, cluster) != cluster; };
   for (const Index cage : clusters_.cages[cluster]) {
     const std::size_t room = n_found + cages_.surfaces.vertices[cage].size();
-    if (found.size() < room) found.resize(2 * room);
+    if (waters.size() < room) waters.resize(2 * room);
     for (const Node vertex : cages_.surfaces.vertices[cage]) {
-      found[n_found] = {vertex, cage};
+      waters[n_found] = cages_.sites->order[vertex.water];
       n_found += is_new(water_met_in_[vertex.water]);
     }
     for (const Index guest : occupants_.guests[cage]) {
@@ -81,12 +109,6 @@ void ClusterMembers::list(Index cluster) {
     }
   }
   waters.resize(n_found);
-  positions.resize(n_found);
-  for (std::size_t i = 0; i < n_found; ++i) {
-    const auto [vertex, cage] = found[i];
-    waters[i] = cages_.sites->order[vertex.water];
-    positions[i] = cages_.sites->position(vertex) + clusters_.moves[cage];
-  }
 }
 
 }  // namespace cagecore

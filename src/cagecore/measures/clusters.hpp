@@ -27,6 +27,17 @@ struct WholeClusters {
 
 WholeClusters join_clusters(Run& run, CageTable& table, Span<std::uint8_t> chosen);
 
+// A water of a cluster, in one image.
+struct PlacedWater {
+  std::int64_t number;
+  Vec3 position;
+};
+
+// Each image of each water of a whole cluster, by the caller's numbering.
+std::vector<PlacedWater> place_waters(const Cages& cages, const Clusters& clusters, Index cluster);
+// Leaves each image of each water once.
+void drop_repeated_images(std::vector<PlacedWater>& waters);
+
 // Lists the molecules of one cluster after another, each once and by the caller's numbering.
 class ClusterMembers {
  public:
@@ -36,7 +47,6 @@ class ClusterMembers {
 
   std::vector<Index> waters, guests;
   std::vector<Index> adsorbed;  // and inside no cage of the frame
-  std::vector<Vec3> positions;  // of the waters, with the cluster whole
 
  private:
   const Cages& cages_;

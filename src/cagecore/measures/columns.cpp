@@ -2,6 +2,7 @@
 #include <map>
 
 #include "cagecore/measures/clusters.hpp"
+#include "cagecore/measures/composition.hpp"
 #include "cagecore/measures/network_order.hpp"
 
 namespace cagecore {
@@ -88,6 +89,22 @@ Column f4(Run& run, CageTable& table) {
                      [&](std::size_t water) { return values.empty() ? NAN : values[water]; });
 }
 
+// no_index is null.
+Column of_indices(const Array<Index>& indices) {
+  return make_column(indices.size(), [&](std::size_t i) {
+    return indices[i] == no_index ? NAN : double(indices[i]);
+  });
+}
+
+Column crystals(Run& run, CageTable& table) {
+  const Grains& found = table.grains(run);
+  auto crystal_of = [&](std::size_t cage) {
+    const Index grain = found.grain_of[cage];
+    return grain == no_index ? NAN : double(found.each[grain].crystal);
+  };
+  return make_column(table.cages.size(), crystal_of, {crystal_names.begin(), crystal_names.end()});
+}
+
 #define GETTER(expression) \
   []([[maybe_unused]] Run& run, CageTable& table) -> Column { return expression; }
 
@@ -111,6 +128,10 @@ const std::map<std::string, Getter> getters{
     {"cage.isomer_code", GETTER(as_column(table.isomers(run).isomer_of, table.isomers(run).codes))},
     {"cage.structure", GETTER(as_column(table.links(run).cage_structures, structure_names))},
     {"cage.cluster", clusters},
+    {"cage.filling", find_fillings},
+    {"cage.grain", GETTER(of_indices(table.grains(run).grain_of))},
+    {"cage.crystal", crystals},
+    {"cage.boundary", GETTER(as_column(table.grains(run).is_boundary))},
 
     {"guest.guest", numbers<Owner::guest>},
     {"guest.x", of_positions<&Frame::guests, &Vec3::x>},
@@ -118,6 +139,11 @@ const std::map<std::string, Getter> getters{
     {"guest.z", of_positions<&Frame::guests, &Vec3::z>},
     {"guest.class", GETTER(as_column(table.guest_classes(run), guest_class_names))},
     {"guest.host", hosts},
+    {"guest.phase", GETTER(as_column(table.phases(run).phase_of, phase_names))},
+    {"guest.body", GETTER(of_indices(table.phases(run).body_of))},
+    {"guest.binding", GETTER(as_column(table.phases(run).binding_of, binding_names))},
+    {"guest.hydrate_distance",
+     GETTER(as_column(hydrate_distances(run, table.cages, table.frame())))},
     {"guest.cage_index", GETTER(of_hosts(run, table, "cage.index"))},
     {"guest.cage_type", GETTER(of_hosts(run, table, "cage.type"))},
     {"guest.cage", GETTER(of_hosts(run, table, "cage.cage"))},

@@ -8,7 +8,7 @@ namespace cagecore {
 namespace {
 
 // In ångström. The Gaussian bridges the gaps between lattice planes, which are up to 4 Å apart.
-constexpr double bin_width = 0.25, sigma = 2;
+constexpr double bin_width = 0.25, sigma = 2, thinnest = 8;
 constexpr int most_bins = 100'000;
 // A face is a front if, so far beyond it, water has this share of its greatest density.
 constexpr double liquid_depth = 5, liquid_share = 0.3;
@@ -42,19 +42,23 @@ class Bins {
 struct SolidStretch {
   int begin = 0, end = 0;
   double sum = 0;
+  int n_wide = 0;  // how many stretches, this or others, are wide
 };
 
 // Of the positive values, starting from a bin that has none.
-SolidStretch largest_stretch(Bins& excess, int start) {
+SolidStretch largest_stretch(Bins& excess, int start, int wide) {
   SolidStretch best, now;
+  int n_wide = 0;
   for (int i = start + 1; i <= start + excess.size(); ++i) {
     if (excess[i] > 0) {
       now = {now.sum > 0 ? now.begin : i, i + 1, now.sum + excess[i]};
       if (now.sum > best.sum) best = now;
+      n_wide += now.end - now.begin == wide;
     } else {
       now = {};
     }
   }
+  best.n_wide = n_wide;
   return best;
 }
 
@@ -80,17 +84,18 @@ SolidSlab find_slab(const Frame& frame, Span<std::uint8_t> solid, int axis) {
 
   int start = 0;
   while (start < count && excess[start] > 0) ++start;
-  if (start == count) return {slabs.width(), {}};
-  const SolidStretch found = largest_stretch(excess, start);
+  if (start == count) return {slabs.width(), {}, {}, 1};
+  const SolidStretch found = largest_stretch(excess, start, int(std::ceil(thinnest / step)));
   if (found.sum == 0) return {};
   // In bins, between the middles of a bin and the next.
   auto crossing = [&](int i) { return i + 0.5 + excess[i] / (excess[i] - excess[i + 1]); };
   const double faces[2] = {crossing(found.begin - 1), crossing(found.end - 1)};
-  SolidSlab slab{(faces[1] - faces[0]) * step, {}};
+  SolidSlab slab{(faces[1] - faces[0]) * step, {}, {}, std::max(found.n_wide, 1)};
   for (const int side : {0, 1}) {
+    slab.faces.push_back(slabs.position_of(std::fmod(faces[side], count) / bins_across));
     if (all[int(faces[side] + (side ? 1 : -1) * liquid_depth / step)] < liquid_share * peak)
       continue;
-    slab.fronts.push_back(slabs.position_of(std::fmod(faces[side], count) / bins_across));
+    slab.fronts.push_back(slab.faces.back());
   }
   return slab;
 }

@@ -65,7 +65,7 @@ IceCages ice_cages_of(Run& run, const MeasureInput& input) {
 
 void record_ice(Run& run, const MeasureInput& input, Record& record) {
   Record& out = record.object("ice");
-  WaterReport report(input, record);
+  WaterReport report(run, input, record);
   const IceCages cages = ice_cages_of(run, input);
   const Sites& sites = input.rings.sites();
   Array<IceClass> classes(input.table.frame().oxygens.size(), IceClass::other);

@@ -141,7 +141,7 @@ Array<double> tetrahedral_orders(Run& run, CageTable& table) {
 
 void record_network(Run& run, const MeasureInput& input, Record& record) {
   Record& out = record.object("network");
-  WaterReport report(input, record);
+  WaterReport report(run, input, record);
   const Bonds& pairs = *input.table.neighbours().within_cutoff(run);
   Array<double> values = tetrahedral_orders(run, input.table);
   report.add_with_mean("tetrahedral", values, out);

@@ -1,21 +1,11 @@
 #include "cagecore/measures/nuclei.hpp"
 
-#include <numeric>
-
 #include "cagecore/measures/clusters.hpp"
 #include "cagecore/measures/nuclei_by_blocks.hpp"
 #include "cagecore/measures/nucleus.hpp"
 
 namespace cagecore {
 namespace {
-
-// From the mean of some points to the furthest.
-double radius_of(Span<Vec3> points) {
-  const Vec3 mean = std::accumulate(points.begin(), points.end(), Vec3{0, 0, 0}) / points.size();
-  double most = 0;
-  for (const Vec3 point : points) most = std::max(most, norm2(point - mean));
-  return std::sqrt(most);
-}
 
 class Nuclei {
  public:
@@ -53,7 +43,13 @@ class Nuclei {
   // The largest nucleus has rank 0.
   Index cluster_of(std::size_t rank) const { return ranked_[rank].cluster; }
   void describe(std::size_t rank, Record& out) {
-    const auto& [cluster, molecules] = ranked_[rank];
+    auto [cluster, molecules] = ranked_[rank];
+    if (!clusters_.wraps[cluster]) {
+      std::vector<PlacedWater> waters = place_waters(table_.cages, clusters_, cluster);
+      molecules.measure_extent(table_.frame(), [&](auto visit) {
+        for (const PlacedWater& water : waters) visit(water.position);
+      });
+    }
     CageSums sums;
     sums.add(run_, table_, clusters_.cages[cluster]);
     sums.links = links_[cluster];
@@ -69,8 +65,7 @@ class Nuclei {
   MoleculeCounts count_molecules(Index cluster) {
     members_.list(cluster);
     return {double(members_.waters.size()), double(members_.guests.size()),
-            double(members_.adsorbed.size()),
-            clusters_.wraps[cluster] ? NAN : radius_of(members_.positions)};
+            double(members_.adsorbed.size())};
   }
 
   Run& run_;

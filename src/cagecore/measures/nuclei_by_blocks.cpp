@@ -58,8 +58,10 @@ struct CageName {
 
 class JoinedNuclei : public Carried {
  public:
-  explicit JoinedNuclei(Scratch& scratch)
-      : scratch_(scratch), joiner_([this](PieceSums& cluster) { add_cluster(cluster); }) {}
+  JoinedNuclei(Scratch& scratch, const Frame& outline)
+      : scratch_(scratch),
+        outline_(outline),
+        joiner_([this](PieceSums& cluster) { add_cluster(cluster); }) {}
 
   void add_block(Run& run, const MeasureInput& input) {
     const Block& block = *input.block;
@@ -87,7 +89,7 @@ class JoinedNuclei : public Carried {
       }
       if (!leaving[number].empty() || may_be_largest(sums.cages)) {
         members.list(number);
-        sums.members.push_back(store(members, block));
+        sums.members.push_back(store(members, place_waters(cages, found, number), block));
       }
       const auto piece = joiner_.start(std::move(sums));
       for (const Index end : leaving[number]) {
@@ -107,6 +109,7 @@ class JoinedNuclei : public Carried {
     out.add_count("largest", largest_);
     out.add_count("nuclei", n_nuclei_);
     if (n_nuclei_ == 0) return out.set_real("nucleus", NAN);
+    if (!nucleus_.wraps) measure_extent();
     record_nucleus(nucleus_.cages, molecules_, out.object("nucleus"));
   }
 
@@ -115,11 +118,11 @@ class JoinedNuclei : public Carried {
     return sums.make_nucleus() && sums.cages() >= nucleus_.cages.cages();
   }
 
-  PieceSums::Stored store(const ClusterMembers& members, const Block& block) {
+  PieceSums::Stored store(const ClusterMembers& members, Span<PlacedWater> waters,
+                          const Block& block) {
     rows_.clear();
-    for (std::size_t i = 0; i < members.waters.size(); ++i) {
-      rows_.push_back(
-          {Member::water, block.water_numbers[members.waters[i]], members.positions[i]});
+    for (const auto [number, position] : waters) {
+      rows_.push_back({Member::water, block.water_numbers[number], position});
     }
     for (const Index guest : members.guests) {
       rows_.push_back({Member::guest, block.guest_numbers[guest], {}});
@@ -146,20 +149,29 @@ class JoinedNuclei : public Carried {
 
   MoleculeCounts count_molecules(const PieceSums& cluster) {
     MoleculeCounts found;
-    Vec3 sum{0, 0, 0};
     flip_each(cluster, true, [&](const Member& member) {
       ++(member.role == Member::water   ? found.waters
          : member.role == Member::guest ? found.guests
                                         : found.adsorbed);
-      if (member.role == Member::water) sum += member.position;
     });
-    double most = 0;
-    flip_each(cluster, false, [&](const Member& member) {
-      if (member.role != Member::water) return;
-      most = std::max(most, norm2(member.position - sum / found.waters));
-    });
-    if (!cluster.wraps) found.radius = std::sqrt(most);
+    flip_each(cluster, false, [](const Member&) {});
     return found;
+  }
+
+  // Only a cluster that does not reach round the box has its waters in memory.
+  void measure_extent() {
+    std::vector<PlacedWater> waters;
+    for (const PieceSums::Stored& some : nucleus_.members) {
+      rows_.resize(some.count);
+      scratch_.read(some.offset, rows_.data(), some.count * sizeof(Member));
+      for (const auto& [role, number, position] : rows_) {
+        if (role == Member::water) waters.push_back({number, position + some.move});
+      }
+    }
+    drop_repeated_images(waters);
+    molecules_.measure_extent(outline_, [&](auto visit) {
+      for (const PlacedWater& water : waters) visit(water.position);
+    });
   }
 
   // Sets the mark of each member to `mark`, and visits those whose mark that changes.
@@ -179,6 +191,7 @@ class JoinedNuclei : public Carried {
   }
 
   Scratch& scratch_;
+  const Frame& outline_;
   PieceJoiner<PieceSums> joiner_;
   std::vector<Member> rows_;
   std::array<std::vector<bool>, 2> marks_;  // a bit for each water of the frame, and each guest
@@ -191,7 +204,7 @@ class JoinedNuclei : public Carried {
 
 void add_block_to_nuclei(Run& run, const MeasureInput& input) {
   LargeFrame& whole = input.block->whole;
-  whole.carry<JoinedNuclei>(whole.scratch).add_block(run, input);
+  whole.carry<JoinedNuclei>(whole.scratch, whole.outline).add_block(run, input);
 }
 
 }  // namespace cagecore

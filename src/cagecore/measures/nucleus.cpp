@@ -60,6 +60,10 @@ void record_nucleus(const CageSums& sums, const MoleculeCounts& molecules, Recor
   const double links = std::accumulate(sums.links.begin(), sums.links.end(), 0.0);
   out.add_mean("links_per_cage", links, sums.cages());
   record_crystallinity(sums.links, out);
+  out.set_real("equivalent_radius", std::cbrt(3 * sums.volume / (4 * pi)));
+  out.set_real("gyration_radius", molecules.gyration_radius);
+  out.set_real("asphericity", molecules.asphericity);
+  out.set_point("centre", molecules.centre);
 }
 
 }  // namespace cagecore

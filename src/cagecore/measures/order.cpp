@@ -170,11 +170,12 @@ void record_order(Run& run, const MeasureInput& input, Record& record) {
   }
   if (input.options.count("profile") == 0) return;
 
-  const Profile profile = profile_of(input);
+  const Profile profile = profile_of(run, input);
   Record& lists = record.object("profile");
   profile.add_slabs(lists);
-  if (input.has_cages) profile.add_cages(input.table.shapes(run), lists);
+  if (input.has_cages) profile.add_cages(run, input.table, lists);
   profile.add_order(order, lists);
+  profile.add_contents(run, input.table, input.has_cages, lists);
 }
 
 }  // namespace cagecore

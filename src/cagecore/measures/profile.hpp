@@ -1,23 +1,25 @@
-// Order and cage density in slabs along a box vector, for growth and melting fronts.
+// Order, cages and guests in bins along a ruler, for fronts, particles and pores.
 #pragma once
 
 #include "cagecore/measures/cage_table.hpp"
 #include "cagecore/measures/record.hpp"
-#include "cagecore/measures/slabs.hpp"
+#include "cagecore/measures/ruler.hpp"
 
 namespace cagecore {
 
-// Adds lists to a record, with an item for each of `bins` slabs across box vector `axis`.
+// Adds lists to a record, with an item for each bin. Densities are per nm³.
 class Profile {
  public:
-  // The slabs span `whole`, of which `frame` may be a block. Unless `owned` is null, only what that
-  // flags is added. Both it and `frame` must outlive the profile.
-  Profile(const Frame& frame, const Frame& whole, int axis, std::size_t bins, const Owned* owned);
+  // The ruler spans a frame, of which `frame` may be a block. Unless `owned` is null, only what
+  // that flags is added. Both it and `frame` must outlive the profile.
+  Profile(const Frame& frame, Ruler ruler, const Owned* owned);
 
-  // The positions of the slabs, and their waters.
+  // The positions of the bins, and their waters.
   void add_slabs(Record& out) const;
-  void add_cages(Span<Shape> shapes, Record& out) const;
+  void add_cages(Run& run, CageTable& table, Record& out) const;
   void add_order(const OrderParameters& order, Record& out) const;
+  // The densities of the water, each species and the commonest types, and the occupancy.
+  void add_contents(Run& run, CageTable& table, bool has_cages, Record& out) const;
 
   // The means of the values that are not NaN.
   template <class ValueOf>
@@ -29,6 +31,11 @@ class Profile {
   // no_index for the points that are not owned.
   Array<Index> slabs_of(Span<Vec3> points, Array<std::uint8_t> Owned::* flags) const;
   std::vector<double> counts(Span<Index> slab_of) const;
+  // From counts, which may be of one block.
+  void add_density(const std::string& key, std::vector<double> counts, Record& out) const;
+  // The counts of the owned cages that `is_chosen` accepts, each spread over its sphere.
+  template <class IsChosen>
+  std::vector<double> spread(Span<Shape> shapes, IsChosen is_chosen) const;
 
   template <class ValueOf>
   void add_means(std::string_view key, Span<Index> slab_of, ValueOf value_of, Record& out) const {
@@ -43,14 +50,14 @@ class Profile {
   }
 
   const Frame& frame_;
-  Slabs slabs_;
+  Ruler ruler_;
   std::size_t bins_;
   const Owned* owned_;
   Array<Index> slab_of_water_;
 };
 
 // By the options "profile" and "bins".
-Profile profile_of(const MeasureInput& input);
+Profile profile_of(Run& run, const MeasureInput& input);
 
 // The whole profile of the measure "order", for some cages and the molecules in the table's zone.
 void record_profile(Run& run, CageTable& table, Span<Index> chosen, const OrderParameters& order,

@@ -9,6 +9,7 @@
 #include <unordered_map>
 
 #include "cagecore/base/array.hpp"
+#include "cagecore/geometry/vec3.hpp"
 
 namespace cagecore {
 
@@ -49,6 +50,9 @@ class RecordJoiner {
   Array<Index> next_;  // for each column, the one that came after it last
 };
 
+// The key of what tables, fits and notes need of a frame, but its JSON does not show.
+inline constexpr const char* aside_key = "aside";
+
 // A JSON object whose numbers add up, so that the blocks of a large frame can each add their share.
 class Record {
  public:
@@ -67,6 +71,19 @@ class Record {
   // These two do not add up, and so are for what is known of the whole frame. NaN is null.
   void set_real(std::string_view key, double value) { add_mean(key, value, 1); }
   void set_list(std::string_view key, Span<double> values);
+  void set_point(std::string_view key, Vec3 point) {
+    Record& out = object(key);
+    out.set_real("x", point.x);
+    out.set_real("y", point.y);
+    out.set_real("z", point.z);
+  }
+  // A list with value_of(item) for each of some items.
+  template <class Items, class ValueOf>
+  void set_list(std::string_view key, const Items& items, ValueOf value_of) {
+    std::vector<double> values;
+    for (const auto& item : items) values.push_back(double(value_of(item)));
+    set_list(key, values);
+  }
 
   RecordColumns as_columns() const;
 

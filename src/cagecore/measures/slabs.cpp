@@ -42,6 +42,7 @@ Vec3 reciprocal_row(const Basis& rows, int axis) {
 
 Slabs::Slabs(const Frame& frame, int axis) : periodic_(frame.box.periodic_rows() >> axis & 1) {
   const Basis rows = rows_of(frame);
+  row_ = rows[axis];
   across_ = reciprocal_row(rows, axis);
   if (periodic_ && !std::isnan(frame.origin.x)) {
     low_ = dot(frame.origin, across_);

@@ -5,6 +5,11 @@
 
 namespace cagecore {
 
+// A flag for each water, by the rule of the option "solid".
+const Array<std::uint8_t>& solid_waters(Run& run, const MeasureInput& input);
+// The largest cluster of those, by the caller's numbering. It may be empty.
+const Piece& largest_solid(Run& run, const MeasureInput& input);
+
 // Adds "solid", by the rule of the option of that name; with the option "profile", its fronts too.
 void record_solid(Run& run, const MeasureInput& input, Record& record);
 

@@ -83,7 +83,7 @@ Steinhardt measure_steinhardt(Run& run, const NeighbourShells& shells, Span<Inde
 
 void record_steinhardt(Run& run, const MeasureInput& input, Record& record) {
   Record& out = record.object("steinhardt");
-  WaterReport report(input, record);
+  WaterReport report(run, input, record);
   for (const auto& [name, values] :
        {std::pair("q", &Steinhardt::q), std::pair("qbar", &Steinhardt::qbar)}) {
     for (int degree = 1; degree <= max_degree; ++degree) {

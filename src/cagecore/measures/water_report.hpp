@@ -10,8 +10,10 @@ namespace cagecore {
 class WaterReport {
  public:
   // `record` is the frame's.
-  WaterReport(const MeasureInput& input, Record& record) : input_(input), record_(record) {
-    if (input.options.count("profile")) profile_ = std::make_unique<Profile>(profile_of(input));
+  WaterReport(Run& run, const MeasureInput& input, Record& record)
+      : input_(input), record_(record) {
+    if (input.options.count("profile"))
+      profile_ = std::make_unique<Profile>(profile_of(run, input));
   }
 
   // Whether the profile or the caller has a use for some values.

@@ -13,7 +13,7 @@ struct Within {
 };
 
 // It holds a point in any periodic image.
-Zone zone_of(Run& run, const Frame& frame, const Within& within);
+Zone zone_of(const Frame& frame, const Within& within);
 
 // Tells the table which cages and molecules are in that zone. `frame` is its own, with the anchors.
 void mark_within(Run& run, CageTable& table, const Frame& frame, const Within& within);

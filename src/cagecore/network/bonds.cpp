@@ -129,6 +129,66 @@ Bonds find_bonds(Run& run, const CellList& cells, Span<Vec3> oxygens, Span<Vec3>
   return bonds;
 }
 
+Voter::Voter(Run& run, std::shared_ptr<const Bonds> own)
+    : bonds(std::move(own)), site_of(bonds->sites->size()) {
+  run.loop(site_of.size(),
+           [&](std::size_t site) { site_of[bonds->sites->order[site]] = Index(site); });
+}
+
+Bonds vote_on_bonds(Run& run, const Bonds& own, Span<const Voter*> window) {
+  constexpr double longest = 4.5;
+  const Sites& sites = *own.sites;
+  const std::size_t n = sites.size();
+  // In a narrower box, two waters could be bonded through two images.
+  if (sites.box.least_width() <= 2 * longest) {
+    throw Error("--smooth needs a box that is over 9 Å wide; repeat it with --repeat");
+  }
+  const Voter* centre = nullptr;
+  for (const Voter* voter : window) {
+    if (voter->site_of.size() != n) throw Error("only frames with the same waters can vote");
+    if (voter->bonds.get() == &own) centre = voter;
+  }
+  if (!centre || window.size() > 255) throw Error("a frame must be in its own window");
+
+  Pairs pairs;
+  pairs.reserve(9 * n / 4);
+  collect(run, own.blocks, pairs, [&] {
+    return [&, votes = Array<std::uint8_t>(n, 0), met = Array<Index>(max_bonds * window.size())](
+               Index site, Pairs& found) mutable {
+      const Index water = sites.order[site];
+      std::size_t n_met = 0, n_elected = 0;
+      for (const Voter* voter : window) {
+        const Index* const order = voter->bonds->sites->order.data();
+        for (const Dart& dart : voter->bonds->darts[voter->site_of[water]]) {
+          ++votes[met[n_met++] = centre->site_of[order[dart.water]]];
+        }
+      }
+      for (std::size_t i = 0; i < n_met; ++i) {
+        const Index other = met[n_elected] = met[i];
+        n_elected +=
+            (2 * std::size_t{std::exchange(votes[other], 0)} > window.size()) & (other > site);
+      }
+      for (std::size_t i = 0; i < n_elected; ++i) {
+        const Index other = met[i];
+        const Vec3 direct = sites.positions[other] - sites.positions[site];
+        Shift shift = 0;
+        if (norm2(direct) > longest * longest) {
+          const Vec3 vector = sites.box.minimum_image(direct);
+          // An additive is at its centre, which is further from its bonds.
+          const bool are_waters = std::max(water, sites.order[other]) < sites.first_additive;
+          if (are_waters && norm2(vector) > longest * longest) continue;
+          shift = sites.box.shift_of(vector - direct);
+        }
+        found.from.push_back(site);
+        found.to.push_back(other);
+        found.shifts.push_back(shift);
+      }
+    };
+  });
+  return {own.sites, own.blocks, to_darts(run, pairs, n, [&](Index) { refuse_crowded(3.5); }),
+          std::min(own.bonds_to_wrap, sites.box.least_width() / (longest + 1e-9)), own.n_overlaps};
+}
+
 Array<Vec3> find_arms(Run& run, const Sites& sites, Span<Vec3> oxygens, Span<Vec3> hydrogens) {
   Array<Vec3> arms(hydrogens.size());
   run.loop(arms.size() / 2, [&](std::size_t site) {

@@ -51,6 +51,17 @@ CellList cells_for_bonds(Run& run, Span<Vec3> oxygens, const Box& box, double cu
 Bonds find_bonds(Run& run, const CellList& cells, Span<Vec3> oxygens, Span<Vec3> hydrogens,
                  double cutoff, double angle, double block_size);
 
+// One frame's bonds, as a vote among several frames looks them up.
+struct Voter {
+  Voter(Run& run, std::shared_ptr<const Bonds> own);
+
+  std::shared_ptr<const Bonds> bonds;
+  Array<Index> site_of;  // for each water
+};
+
+// The bonds that over half of the `window` has, between waters that are within 4.5 Å in `own`.
+Bonds vote_on_bonds(Run& run, const Bonds& own, Span<const Voter*> window);
+
 // The two O-H vectors of each site in turn. Empty if `hydrogens` is.
 Array<Vec3> find_arms(Run& run, const Sites& sites, Span<Vec3> oxygens, Span<Vec3> hydrogens);
 

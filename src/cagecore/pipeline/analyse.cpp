@@ -29,6 +29,11 @@ void record_box(const Box& box, Record& record) {
   out.set_real("volume", std::abs(dot(rows[0], cross(rows[1], rows[2]))));
 }
 
+// For the volume of a solution, which must not depend on the measures.
+void record_guest_count(std::size_t count, Record& record) {
+  record.object(aside_key).add_count("guests", double(count));
+}
+
 void record_counts(Run& run, const Plan& plan, const MeasureInput& input, const KnownCages& known,
                    Record& record) {
   const Cages& cages = input.table.cages;
@@ -81,12 +86,12 @@ void measure_frame(Run& run, const Plan& plan, const Rings& rings, CageTable& ta
 }
 
 Rings search_rings(Run& run, const Plan& plan, Neighbours& neighbours,
-                   const AdditiveAtoms& additives) {
-  const NetworkOptions& options = plan.search.network;
+                   const AdditiveAtoms& additives, const Smoothing& smoothing) {
   if (!plan.finds_rings) return {};
-  if (plan.uses_neighbours) neighbours.within_cutoff(run, options.block_size);
-  return find_filtered_rings(run, find_hydrogen_bonds(run, neighbours, additives, options),
-                             options);
+  auto bonds = smoothing.own ? std::make_shared<const Bonds>(
+                                   vote_on_bonds(run, *smoothing.own->bonds, smoothing.window))
+                             : search_bonds(run, plan, neighbours, additives);
+  return find_filtered_rings(run, std::move(bonds), plan.search.network);
 }
 
 // By the caller's numbers, lower water first.
@@ -141,6 +146,12 @@ Cages find_in_time(Run& run, Finder finder, const Rings& rings, const FinderOpti
 
 }  // namespace
 
+std::shared_ptr<const Bonds> search_bonds(Run& run, const Plan& plan, Neighbours& neighbours,
+                                          const AdditiveAtoms& additives) {
+  if (plan.uses_neighbours) neighbours.within_cutoff(run, plan.search.network.block_size);
+  return find_hydrogen_bonds(run, neighbours, additives, plan.search.network);
+}
+
 Cages search_cages(Run& run, Finder finder, const Rings& rings, const FinderOptions& options,
                    Neighbours* neighbours) {
   Cages cages = find_in_time(run, finder, rings, options);
@@ -151,10 +162,11 @@ Cages search_cages(Run& run, Finder finder, const Rings& rings, const FinderOpti
 
 FrameResult analyse_frame(Run& run, const Plan& plan, FrameHeader header, Neighbours* neighbours,
                           const AdditiveAtoms& additives, const Rings* rings,
-                          const KnownCages& known, bool is_kept,
+                          const KnownCages& known, const Smoothing& smoothing, bool is_kept,
                           std::unique_ptr<CageTable>* table) {
   std::optional<Rings> own_rings;
-  if (!rings) rings = &own_rings.emplace(search_rings(run, plan, *neighbours, additives));
+  if (!rings)
+    rings = &own_rings.emplace(search_rings(run, plan, *neighbours, additives, smoothing));
   auto found = std::make_unique<CageTable>(
       known.table ? known.table->cages
       : plan.finds_cages
@@ -164,7 +176,7 @@ FrameResult analyse_frame(Run& run, const Plan& plan, FrameHeader header, Neighb
   std::optional<Owned> owned;
   if (plan.within) {
     const Frame& frame = found->frame();
-    owned = find_owned(run, *rings, found->cages, frame, zone_of(run, frame, *plan.within));
+    owned = find_owned(run, *rings, found->cages, frame, zone_of(frame, *plan.within));
     Array<std::uint8_t>* const flags[] = {&owned->cages, &owned->guests, &owned->waters};
     for (const Owner owner : owners) {
       if (known.bonds.empty()) break;
@@ -179,7 +191,20 @@ FrameResult analyse_frame(Run& run, const Plan& plan, FrameHeader header, Neighb
   Record record = start_record(header);
   measure_frame(run, plan, *rings, *found, known, owned ? &*owned : nullptr, nullptr, record);
   record_box(neighbours ? neighbours->frame().box : rings->sites().box, record);
+  if (neighbours) record_guest_count(neighbours->frame().guests.size(), record);
+  if (smoothing.own) record.object(aside_key).set_real("voters", smoothing.window.size());
+  if (smoothing.is_checked && plan.finds_cages) {
+    const Rings own = find_filtered_rings(run, smoothing.own->bonds, plan.search.network);
+    auto count_secs = [](const Cages& some) {
+      return double(std::count(some.kinds.begin(), some.kinds.end(), Kind::sec));
+    };
+    record.object(aside_key).set_real("smoothed", count_secs(found->cages));
+    record.object(aside_key).set_real(
+        "unsmoothed",
+        count_secs(search_cages(run, plan.search.finder, own, plan.search.options, neighbours)));
+  }
   result.record = record.as_columns();
+  result.members = std::move(found->members);
 
   if (plan.tracks) {
     for (Index cage = 0; cage < found->cages.size(); ++cage) {
@@ -220,13 +245,14 @@ BlockSum::BlockSum(FrameHeader header, const Frame& outline, int scratch)
 
 void BlockSum::add(Run& run, const Plan& plan, Neighbours& neighbours, const Region& core,
                    Span<std::int64_t> water_numbers, Span<std::int64_t> guest_numbers) {
-  const Rings rings = search_rings(run, plan, neighbours, {});
+  const Rings rings = search_rings(run, plan, neighbours, {}, {});
   CageTable table(find_in_time(run, plan.search.finder, rings, plan.search.options), &neighbours,
                   plan.options);
   const Owned owned = find_owned(run, rings, table.cages, neighbours.frame(),
                                  [&](Vec3 point) { return core.contains(point); });
   const Block block{whole_, water_numbers, guest_numbers};
   measure_frame(run, plan, rings, table, {}, &owned, &block, record_);
+  record_guest_count(std::count(owned.guests.begin(), owned.guests.end(), true), record_);
 }
 
 RecordColumns BlockSum::finish() {

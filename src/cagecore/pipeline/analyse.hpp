@@ -53,6 +53,17 @@ struct KnownCages {
   std::vector<std::size_t> bonds, rings;
 };
 
+// The frames whose vote gives one frame its bonds. With none, it has its own.
+struct Smoothing {
+  std::vector<const Voter*> window;
+  const Voter* own = nullptr;
+  bool is_checked = false;  // whether its cages are also counted without the vote
+};
+
+// A frame's own bonds, found in the way that suits the plan's measures.
+std::shared_ptr<const Bonds> search_bonds(Run& run, const Plan& plan, Neighbours& neighbours,
+                                          const AdditiveAtoms& additives);
+
 struct FrameResult {
   RecordColumns record;
   // The rest is only there if the tracker or the folder needs it.
@@ -62,6 +73,7 @@ struct FrameResult {
   Array<Index> tracked_cages;    // ascending: those in the zone of --within, or all
   std::int64_t is_kept = false;  // whether the folder stores its cages
   PackedFrame packed;
+  GroupMembers members;
   Columns columns;  // those that the folder keeps, which travel apart from the arrays
 
   template <class Visit>
@@ -73,6 +85,7 @@ struct FrameResult {
     visit("tracked_cages", tracked_cages);
     visit("is_kept", is_kept);
     packed.arrays(visit);
+    members.arrays(visit);
   }
 };
 
@@ -80,7 +93,8 @@ struct FrameResult {
 // may be null. The cages are left in `table`, unless that is null, also those that are not within.
 FrameResult analyse_frame(Run& run, const Plan& plan, FrameHeader header, Neighbours* neighbours,
                           const AdditiveAtoms& additives, const Rings* rings,
-                          const KnownCages& known, bool is_kept, std::unique_ptr<CageTable>* table);
+                          const KnownCages& known, const Smoothing& smoothing, bool is_kept,
+                          std::unique_ptr<CageTable>* table);
 
 // The record of a frame that is searched block by block.
 class BlockSum {

@@ -1,6 +1,7 @@
 #include "cagecore/pipeline/batch.hpp"
 
 #include <cstdlib>
+#include <deque>
 
 #include "cagecore/atoms/bonding.hpp"
 #include "cagecore/atoms/gather.hpp"
@@ -66,11 +67,11 @@ class Gatherer {
                     frame.box)) {
       refuse_unusual();
     }
-    centres_ =
-        gather_molecules(alone_, of_guests, recipe_.members, recipe_.offsets, frame.box).centres;
+    molecules_ = gather_molecules(alone_, of_guests, recipe_.members, recipe_.offsets, frame.box);
     frame.oxygens = waters_.oxygens;
     frame.hydrogens = waters_.hydrogens;
-    frame.guests = centres_;
+    frame.guests = molecules_.centres;
+    frame.guest_atoms = molecules_.atoms;
     return frame;
   }
 
@@ -102,7 +103,17 @@ class Gatherer {
   Run alone_;
   Array<char> buffer_;
   Waters waters_;
-  Array<Vec3> centres_;
+  Molecules molecules_;
+};
+
+// A frame that has been read, and may be in the windows of those about it.
+struct HeldFrame {
+  HeldFrame(const FrameRecipe& recipe, const FileStretch& file, const FileStretch* guests)
+      : gatherer(recipe, file, guests) {}
+
+  Gatherer gatherer;
+  std::optional<Neighbours> neighbours;
+  std::optional<Voter> voter;
 };
 
 }  // namespace
@@ -128,22 +139,37 @@ Batch analyse_batch(Run& run, const Plan& plan, const FrameRecipe& recipe, const
                     const FileStretch* guests, Span<WantedFrame> wanted) {
   [[maybe_unused]] static const bool once = (keep_heap(), true);
   Batch batch;
-  Gatherer gatherer(recipe, file, guests);
   const std::size_t size = std::min(file.frames.size(), (guests ? *guests : file).frames.size());
+  const std::size_t halo = recipe.halo;
+  std::deque<HeldFrame> held;  // row r is at r % held.size()
+  while (held.size() <= 2 * halo) held.emplace_back(recipe, file, guests);
   try {
     for (const WantedFrame* next = wanted.begin(); batch.n_passed < size; ++batch.n_passed) {
       run.poll();
-      if (next == wanted.end() || std::size_t(next->row) != batch.n_passed) {
-        gatherer.pass_over(batch.n_passed);
+      const std::size_t row = batch.n_passed;
+      HeldFrame& latest = held[row % held.size()];
+      if (next == wanted.end() || row + halo < std::size_t(next->row)) {
+        latest.gatherer.pass_over(row);
         continue;
       }
-      Neighbours neighbours(gatherer.gather(batch.n_passed), recipe.cutoff);
-      if (recipe.needs_steps && std::isnan(gatherer.step)) refuse_unusual();
-      const FrameHeader header{double(next->number), recipe.has_own_times ? 0 : gatherer.time,
-                               gatherer.step, double(recipe.oxygens.size()), false};
-      batch.results.push_back(
-          analyse_frame(run, plan, header, &neighbours, {}, nullptr, {}, next->is_kept, nullptr));
-      batch.stamps.insert(batch.stamps.end(), {gatherer.time, gatherer.step});
+      latest.neighbours.reset();
+      latest.neighbours.emplace(latest.gatherer.gather(row), recipe.cutoff);
+      if (halo > 0) latest.voter.emplace(run, search_bonds(run, plan, *latest.neighbours, {}));
+      if (row < next->row + halo) continue;
+
+      HeldFrame& own = held[next->row % held.size()];
+      Smoothing smoothing{{}, halo > 0 ? &*own.voter : nullptr, next->is_checked};
+      for (std::size_t i = row - 2 * halo; halo > 0 && i <= row; ++i) {
+        smoothing.window.push_back(&held[i % held.size()].voter.value());
+      }
+      const double time = own.gatherer.time, step = own.gatherer.step;
+      if (recipe.needs_steps && std::isnan(step)) refuse_unusual();
+      const FrameHeader header{double(next->number), recipe.has_own_times ? 0 : time, step,
+                               double(recipe.oxygens.size()), false};
+      batch.results.push_back(analyse_frame(run, plan, header, &*own.neighbours, {}, nullptr, {},
+                                            smoothing, next->is_kept, nullptr));
+      own.neighbours.reset();
+      batch.stamps.insert(batch.stamps.end(), {time, step});
       ++next;
     }
   } catch (const Error&) {  // it ends the batch

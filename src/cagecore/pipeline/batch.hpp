@@ -25,6 +25,7 @@ struct FrameRecipe {
   Frame model;
   double cutoff;
   std::size_t n_atoms, n_guest_atoms;  // in the file, and in the one that has the guests
+  std::size_t halo;                    // the frames on either side that vote on a frame's bonds
   double scale, guest_scale;           // from the formats' units to the user's
   Vec3 centre;                         // of the box, where the file gives no origin; or NaN
   bool keeps_box;                      // whether the model's box is the user's, for every frame
@@ -39,6 +40,7 @@ struct WantedFrame {
   std::int64_t row;     // in the stretch
   std::int64_t number;  // in the trajectory
   bool is_kept;
+  bool is_checked;  // as in Smoothing
 };
 
 struct Batch {

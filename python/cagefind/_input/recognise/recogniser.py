@@ -87,9 +87,10 @@ class Recogniser:
             guests.walls,
             guests.ions,
             tuple(
-                Bystander(name, words, of_guests[i], name not in guests.walls)
+                Bystander(name, words, of_guests[i], name in guests.left_out)
                 for name, words, i in guests.bystanders
             ),
+            guests.masses,
         )
         cell = snapshot.box, snapshot.periodic
         frame = adopt_arrays(oxygens, hydrogens, *cell, centres, guests.names, source)

@@ -16,6 +16,7 @@ from cagefind._input.recognise.doubts import doubts_about
 from cagefind._input.recognise.labels import LabelTable
 from cagefind._input.recognise.molecules import Molecules, Solids, form_molecules
 from cagefind._input.recognise.residues import waters_by_residue
+from cagefind._input.recognise.sites import split_into_sites
 from cagefind._input.recognise.species import Species, describe_guests, name_species
 from cagefind._input.recognise.water import WaterFinder
 from cagefind._input.recognise.water_atoms import Water, collect_water
@@ -46,6 +47,9 @@ class Guests(NamedTuple):
     #: For each species of wall, and each that the user's guests leave out: a Bystander's name and
     #: words, and its atoms.
     bystanders: list[tuple[str, frozenset[str], Indices]]
+    #: The names of the latter.
+    left_out: frozenset[str]
+    masses: dict[str, float]
 
 
 class Recognition:
@@ -126,6 +130,13 @@ class Recognition:
             wall_atoms[walls.kinds[kind].name] += size
         bystanders = _by_species(bonding, solids.walls, walls, range(len(walls.kinds)))
 
+        if self._words.sites:
+            whole = molecules, species
+            molecules, species, is_parent = split_into_sites(bonding, *whole, self._words.sites)
+            bystanders += _by_species(
+                bonding, *whole, np.unique(whole[1].kind_of[is_parent]).tolist()
+            )
+        n_meant = len(bystanders)
         if words := self._words.guests:
             for word in words:
                 if not species.named(word) and not walls.named(word):
@@ -158,6 +169,8 @@ class Recognition:
             _watched(bonding, solids),
             frozenset(kind.name for kind in lone if kind.atoms[0].element in _IONS),
             bystanders,
+            frozenset(name for name, *_ in bystanders[n_meant:]),
+            {k.name: m for k in species.kinds if ":" not in k.name and (m := k.mass)},
         )
 
     def learnt(self) -> dict[Label, str]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from cagefind import _core
 from cagefind._base.arrays import Flags, Indices
-from cagefind._input.elements import BEAD, UNKNOWN, VIRTUAL
+from cagefind._input.elements import BEAD, UNKNOWN, VIRTUAL, mass_of_element, mass_of_name
 from cagefind._input.recognise.bonding import Bonding
 from cagefind._input.recognise.molecules import Molecules
 from cagefind._input.recognise.words import new_name
@@ -37,6 +37,26 @@ class Kind(NamedTuple):
     #: Others by which the user may choose it.
     aliases: tuple[str, ...]
     atoms: list[Atom]
+
+    @property
+    def mass(self) -> float | None:
+        """In daltons. A carbon without hydrogens may stand for a united atom, and so tells none."""
+        if all(atom.label.mass for atom in self.atoms if atom.element != VIRTUAL):
+            return sum(atom.label.mass or 0 for atom in self.atoms) or None
+        formula = _formula(self.atoms)
+        elements = [atom.element for atom in self.atoms if atom.element != VIRTUAL]
+        is_whole = (
+            "H" in elements or formula == "CO2" or ("C" not in elements and elements != ["O"])
+        )
+        if not (formula and is_whole) or any(atom.label.partial for atom in self.atoms):
+            return None
+        # A name such as H2S, on one atom, knows more than that atom's element.
+        is_bead = len(elements) == 1 and mass_of_name(self.name)
+        return None if is_bead else sum(map(mass_of_element, elements))
+
+    def is_called(self, word: str) -> bool:
+        names = (self.name, self.name.removeprefix("type "), *self.aliases)
+        return word.upper() in map(str.upper, names)
 
     def known_as(self) -> tuple[str, ...]:
         """The species' names, and its atoms' types as in "3+4+5"."""

@@ -14,14 +14,22 @@ class Words(NamedTuple):
     guests: tuple[str, ...] = ()
     #: A new name for each of some species, which are given by their names or types.
     names: Mapping[str, str] = {}
+    #: Each as "TBA:C2".
+    sites: tuple[str, ...] = ()
 
     @staticmethod
-    def checked(water: Any, guests: Any, names: Any) -> Words:
-        return Words(checks.names(water, "water"), checks.names(guests, "guests"), as_names(names))
+    def checked(water: Any, guests: Any, names: Any, sites: Any = None) -> Words:
+        return Words(
+            checks.names(water, "water"),
+            checks.names(guests, "guests"),
+            as_names(names),
+            as_sites(sites),
+        )
 
     def description(self) -> dict[str, Any]:
         """Its description for run.json."""
-        named = {"names": dict(self.names)} if self.names else {}
+        named: dict[str, Any] = {"names": dict(self.names)} if self.names else {}
+        named |= {"guest_sites": [*self.sites]} if self.sites else {}
         return {"water": list(self.water), "guests": list(self.guests), **named}
 
 
@@ -37,6 +45,22 @@ def as_names(given: Any) -> dict[str, str]:
         if names.setdefault(old, new) != new:
             raise CagefindError(f"names calls {old} both {names[old]} and {new}")
     return names
+
+
+def as_sites(given: Any) -> tuple[str, ...]:
+    """Each with its molecule, from text such as "TBA:C2,C6,PVP:C3+C4" or from a mapping."""
+    if isinstance(given, Mapping):
+        given = [
+            f"{name}:{x}" for name, own in given.items() for x in checks.names(own, "guest_sites")
+        ]
+    sites, parent = [], ""
+    for word in ",".join(checks.names(given, "guest_sites")).split(",") if given else ():
+        own, _, atoms = word.strip().rpartition(":")
+        parent = own or parent
+        if not (parent and all(atoms.split("+"))):
+            raise CagefindError(f"guest_sites must be such as TBA:C2,C6 or PVP:C3+C4, not {word!r}")
+        sites.append(f"{parent}:{atoms}")
+    return tuple(dict.fromkeys(sites))
 
 
 def is_same_species(first: str, second: str) -> bool:

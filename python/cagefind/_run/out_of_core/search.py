@@ -29,6 +29,8 @@ def check_possible(settings: Settings, needs_cages: bool) -> None:
         "--without-ice": search.without_ice,
         "--within": search.within is not None,
         "--write": needs_cages,
+        f"--profile {settings.options['profile']}": settings.options["profile"]
+        not in (None, *"xyz"),
         f"--method {search.method}": not METHODS[search.method].by_blocks,
     }
     if refused := [flag for flag, needs in needs_whole_frame.items() if needs]:

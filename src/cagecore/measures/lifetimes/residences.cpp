@@ -10,6 +10,10 @@ constexpr std::size_t most_waters = 28;
 // the least radius of a site; and how far beyond that a water may be and still belong.
 constexpr double radius_per_root = 0.87, least_radius = 3.5, slack = 1.5;
 
+// A guest that takes more frames than this to a cage that shares no face with its last has been
+// dissolved in between.
+constexpr std::int64_t longest_leap = 3;
+
 enum class Place { at_home, left, melted };
 
 class Surveyor {
@@ -36,6 +40,18 @@ class Surveyor {
       return is_inside ? Place::at_home : Place::left;
     }
     return Place::melted;
+  }
+
+  // From a guest to the centre of a site's waters, in the image that lies nearest.
+  Vec3 towards(Index guest, Span<Index> site) const {
+    const Vec3 anchor = frame_.water_positions[site[0]];
+    Vec3 sum{0, 0, 0};
+    // A small box holds only half a cage in any direction, so a guest inside is the better anchor.
+    const bool is_near = norm(from(frame_.guest_positions[guest], site[0])) < 7.5;
+    Vec3 centre = is_near && box_.least_width() < 22 ? frame_.guest_positions[guest] : anchor;
+    for (const Index water : site) sum += from(centre, water);
+    centre += sum / double(site.size());
+    return box_.minimum_image(centre - frame_.guest_positions[guest]);
   }
 
   void add_site(Index guest, Span<Index> cage, Ragged<Index>& sites) {
@@ -84,21 +100,33 @@ Residences::Residences(OpenResidences open, std::int64_t now, std::size_t n_gues
     check_stored(open_[guest].cage < 0 || (open_[guest].last == now && !site.empty()));
     sites_.emplace_back(site.begin(), site.end());
   }
+  departures_ = std::move(open.departures);
+  check_stored(departures_.empty() || departures_.size() == open_.size());
+  check_stored(open.left_sites, departures_.size());
+  for (std::size_t guest = 0; guest < departures_.size(); ++guest) {
+    left_sites_.emplace_back(open.left_sites[guest].begin(), open.left_sites[guest].end());
+  }
+  while (departures_.size() < open_.size())
+    departures_.push_back({open_[departures_.size()].label, now, now});
+  left_sites_.resize(open_.size());
 }
 
 OpenResidences Residences::open() const {
-  OpenResidences open{open_, {}};
+  OpenResidences open{open_, {}, departures_, {}};
+  for (const std::vector<Index>& site : left_sites_) open.left_sites.add_row(site);
   for (const std::vector<Index>& site : sites_) open.sites.add_row(site);
   return open;
 }
 
 Array<Residences::Move> Residences::add(std::int64_t now, const TrackedFrame& frame,
                                         const NamedCages& cages, Span<std::int64_t> species,
-                                        Array<Residence>& ended) {
+                                        Array<Residence>& ended, Array<Hop>& hops) {
   const std::size_t n_guests = frame.guest_positions.size();
   const bool is_first = open_.empty();
   open_.resize(n_guests, Residence{0, 0, -1, 0, 0, 0, 0, 0, 0, -1, -1});
   sites_.resize(n_guests);
+  left_sites_.resize(n_guests);
+  departures_.resize(n_guests, Departure{0, 0, 0});
   site_cages_.resize(n_guests, -1);
 
   // Where cages overlap, a guest is in one that has its site's waters, and else in the first.
@@ -140,11 +168,34 @@ Array<Residences::Move> Residences::add(std::int64_t now, const TrackedFrame& fr
         residence.melted = place == Place::melted;
         ended.push_back(residence);
         residence.cage = -1;
+        departures_[guest].last = residence.last;
+        if (place == Place::left) left_sites_[guest] = sites_[guest];
         sites_[guest].clear();
         site_cages_[guest] = -1;
       }
     }
     const bool arrives = residence.cage < 0 && cage != no_index;
+    if (std::vector<Index>& left = left_sites_[guest]; arrives && !left.empty()) {
+      for (const Index water : left) check_stored(water < frame.water_positions.size());
+      const Departure from = departures_[guest];
+      const Span<Index> waters = cages.waters[cage];
+      auto is_shared = [&](Index water) {
+        return std::binary_search(waters.begin(), waters.end(), water);
+      };
+      const std::int64_t n_shared = std::count_if(left.begin(), left.end(), is_shared);
+      const std::int64_t face = n_shared >= 4 && n_shared <= max_ring_size ? n_shared : 0;
+      if (n_shared_waters(left, waters) == 0 && (face > 0 || now - from.last <= longest_leap) &&
+          surveyor.place_of(guest, left) == Place::left) {
+        const Vec3 vector =
+            surveyor.towards(guest, cages.sites[site_of[guest]]) - surveyor.towards(guest, left);
+        hops.push_back({guest, species[frame.species.of_guest[guest]], from.label,
+                        cages.labels[cage], cages.numbers[cage], from.last_caged, from.last, now,
+                        face, vector});
+        moves[guest] = hopped;
+      }
+      left.clear();
+    }
+    if (arrives || is_home[guest]) departures_[guest] = {cages.labels[cage], now, now};
     if (arrives) {
       residence = {guest,
                    species[frame.species.of_guest[guest]],

@@ -15,10 +15,29 @@ struct Residence {
   std::int64_t hopped_to;  // the cage that it was in when it had left, or -1
 };
 
+// A guest's move from one site to another, while the first still stands.
+struct Hop {
+  std::int64_t guest, species;
+  std::int64_t from_label, to_label, to_cage;
+  // The last frame in which it was in a cage at the first site, the last of its residence there,
+  // and the one in which it arrived.
+  std::int64_t last_caged, last, frame;
+  std::int64_t face;  // the size of the face between the two cages; 0 if they share none
+  Vec3 vector;        // from one site's centre to the other's
+};
+
+// Of the site that a guest is in, or has left and not yet replaced.
+struct Departure {
+  std::int64_t label, last_caged, last;
+};
+
 // A site is the waters of the last cage that the guest was in there.
 struct OpenResidences {
   Array<Residence> each;  // by guest; empty until a frame has positions
   Ragged<Index> sites;
+  // By guest too, or both empty. A guest that is on its way from a site has that one's waters.
+  Array<Departure> departures;
+  Ragged<Index> left_sites;
 };
 
 // One frame's cages, as the tracker knows them.
@@ -44,12 +63,13 @@ class Residences {
   // Appends what the frame ends to `ended`. Returns each guest's move.
   // `species` are the tracker's numbers for those of the frame.
   Array<Move> add(std::int64_t now, const TrackedFrame& frame, const NamedCages& cages,
-                  Span<std::int64_t> species, Array<Residence>& ended);
+                  Span<std::int64_t> species, Array<Residence>& ended, Array<Hop>& hops);
   OpenResidences open() const;
 
  private:
   Array<Residence> open_;
-  std::vector<std::vector<Index>> sites_;
+  std::vector<std::vector<Index>> sites_, left_sites_;
+  Array<Departure> departures_;
   // The cage that has exactly a site's waters, if that is known, which spares comparing them.
   std::vector<std::int64_t> site_cages_;
 };

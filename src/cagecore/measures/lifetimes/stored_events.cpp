@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "cagecore/measures/lifetimes/moves.hpp"
+
 namespace cagecore {
 namespace {
 
@@ -53,6 +55,13 @@ void StoredEvents::check(std::int64_t start, std::int64_t stop, std::int64_t n_i
   for (const Transition& change : transitions) {
     check_in(change.before, 0, n_labels);
     check_in(change.after, 0, n_labels);
+    check_in(change.move, -1, move_names.size());
+  }
+  for (const Hop& hop : hops) {
+    check_in(hop.from_label, 0, n_labels);
+    check_in(hop.to_label, 0, n_labels);
+    check_in(hop.species, 0, species.size());
+    check_in(hop.frame, start, stop);
   }
   auto check_guests = [&](const auto& events) {
     for (const auto& event : events) {
@@ -70,6 +79,9 @@ void StoredEvents::clip(std::int64_t start, std::int64_t stop) {
     if (frames < all) life.seen = whole.seen == all ? frames : -1;
     if (life.cut_at_end) life.successor = life.successor_cage = life.lost_qwra = -1;
   });
+  auto is_outside = [&](const Hop& hop) { return hop.last < start || hop.frame >= stop; };
+  hops.erase(std::remove_if(hops.begin(), hops.end(), is_outside), hops.end());
+  for (Hop& hop : hops) hop.last_caged -= start, hop.last -= start, hop.frame -= start;
   clip_each(stays, start, stop, [](Stay& stay, const Stay&) {
     if (stay.cut_at_end) stay.hopped_to = -1;
   });

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "cagecore/base/bits.hpp"
+#include "cagecore/measures/lifetimes/moves.hpp"
 
 namespace cagecore {
 namespace {
@@ -100,6 +101,13 @@ Tracker::Tracker(std::int64_t gap, TrackerState state) : gap_(gap), state_(std::
   }
   for (std::size_t row = 0; row < live.lives.size(); ++row)
     hashes_.push_back(Identities::hash_of(live.waters[row]));
+  // Their waters are those of the first live cages.
+  CageList& latest = state_.latest;
+  check_stored(latest.face_offsets.size() <= live.lives.size() + 1);
+  latest.waters.clear();
+  while (latest.size() + 1 < latest.face_offsets.size())
+    latest.waters.add_row(live.waters[latest.size()]);
+  latest.check();
   state_.homes = {};
   residences_ = Residences(std::exchange(state_.residences, {}), state_.now, state_.stays.size());
 }
@@ -141,7 +149,7 @@ Record Tracker::add(Run& run, const CageList& cages, const TrackedFrame& frame, 
       frame.keys ? *frame.keys : own_keys.emplace(find_keys(run, cages, frame));
   const Matches matches = match(cages.waters, keys.hashes);
   Renewal next = renew(cages, keys, labels, matches.live_of, events);
-  judge_departures(run, next.live, keys.bonded, matches);
+  judge_departures(run, cages, next.live, keys.bonded, matches);
   const Array<std::uint64_t> hashes = std::exchange(hashes_, keys.hashes);
 
   LiveCages& live = state_.live;
@@ -158,9 +166,13 @@ Record Tracker::add(Run& run, const CageList& cages, const TrackedFrame& frame, 
     life.ended = now;
     identities_.last_seen(life.identity) = life.last;
     events.lives.push_back(life);
-    if (life.successor >= 0) events.transitions.push_back({live.labels[row], life.successor});
+    if (life.successor >= 0)
+      events.transitions.push_back({live.labels[row], life.successor, life.move});
   }
   live = std::move(next.live);
+  state_.latest.waters = cages.waters;
+  state_.latest.face_offsets = cages.face_offsets;
+  state_.latest.faces = cages.faces;
   const std::size_t hops = follow_guests(frame, keys, events);
 
   Record record;
@@ -187,6 +199,7 @@ void Tracker::start_afresh(Run& run, Events& events) {
   end_all(open.stays, events.stays);
   end_all(open.residences, events.residences);
   state_.live = {};
+  state_.latest = {};
   hashes_.clear();
   residences_ = {};
 }
@@ -255,23 +268,28 @@ Tracker::Renewal Tracker::renew(const CageList& cages, const TrackerKeys& keys, 
         ++next.reformed;
         next.absence += now - seen - 1;
       }
-      life = {state_.n_cages++, labels[cage], now, now, -1, 0, 0, -1, -1, identity, -1};
+      life = {state_.n_cages++, labels[cage], now, now, -1, 0, 0, -1, -1, identity, -1, -1};
       ++next.births;
     } else {
       life = state_.live.lives[row];
-      const Transition change{state_.live.labels[row], labels[cage]};
-      if (change.before != change.after) events.transitions.push_back(change);
+      if (const Index before = state_.live.labels[row]; before != labels[cage]) {
+        events.transitions.push_back({before, labels[cage], move_from(row, cages, Index(cage))});
+      }
     }
     life.last = now;
-    life.successor = life.successor_cage = life.lost_qwra = -1;
+    life.successor = life.successor_cage = life.lost_qwra = life.move = -1;
     ++life.seen;
   }
   return next;
 }
 
+std::int64_t Tracker::move_from(Index row, const CageList& cages, Index cage) const {
+  return row < state_.latest.size() ? std::int64_t(name_move(state_.latest, row, cages, cage)) : -1;
+}
+
 // What became of a cage is judged in the first frame without it, and holds if it stays away.
-void Tracker::judge_departures(Run& run, const LiveCages& next, const Ragged<Index>& bonded,
-                               const Matches& matches) {
+void Tracker::judge_departures(Run& run, const CageList& cages, const LiveCages& next,
+                               const Ragged<Index>& bonded, const Matches& matches) {
   if (matches.missing.empty()) return;
   LiveCages& live = state_.live;
   const std::int64_t before = state_.now - 1;
@@ -289,6 +307,7 @@ void Tracker::judge_departures(Run& run, const LiveCages& next, const Ragged<Ind
     if (successor != no_index) {
       life.successor = next.labels[successor];
       life.successor_cage = next.lives[successor].cage;
+      life.move = move_from(row, cages, successor);
     }
     const Span<Index> needed = live.qwra_bonds[row];
     for (std::size_t k = 0; k < needed.size() && life.lost_qwra != 1; k += 2) {
@@ -323,7 +342,7 @@ std::size_t Tracker::follow_guests(const TrackedFrame& frame, const TrackerKeys&
       frame.guest_positions.empty()
           ? Array<Residences::Move>(stays.size(), Residences::arrived)
           : residences_.add(now, frame, {live.waters, numbers, live.labels, keys.sites}, species,
-                            events.residences);
+                            events.residences, events.hops);
 
   // Where cages overlap, a guest keeps the one that it had, and else takes the first.
   hosts_.assign(stays.size(), no_index);
@@ -369,7 +388,7 @@ Events Tracker::cut_off(Run&) const {
     Life& life = events.lives.emplace_back(state_.live.lives[row]);
     life.ended = state_.now;
     life.cut_at_end = 1;
-    life.successor = life.successor_cage = life.lost_qwra = -1;
+    life.successor = life.successor_cage = life.lost_qwra = life.move = -1;
   }
   for (const Stay& stay : state_.stays) {
     if (stay.cage >= 0) events.stays.emplace_back(stay).cut_at_end = 1;

@@ -20,10 +20,12 @@ struct Life {
   std::int64_t lost_qwra;       // 1 or 0 for a cage that died with a four-ring aggregation, else -1
   std::int64_t identity;        // the same for all lives of the same waters
   std::int64_t successor_cage;  // the cage that it turned into, or -1
+  std::int64_t move;            // the CageMove by which it did, or -1
 };
 
 struct Transition {
   std::int64_t before, after;  // labels
+  std::int64_t move;           // a CageMove; -1 if the faces of the first cage are not known
 };
 
 struct Stay {
@@ -39,6 +41,7 @@ struct Events {
   Array<Transition> transitions;
   Array<Stay> stays;
   Array<Residence> residences;
+  Array<Hop> hops;
   Ragged<Index> identities;  // the waters of those that are new, in the order of their numbers
 
   template <class Visit>
@@ -47,6 +50,7 @@ struct Events {
     visit("transitions", transitions);
     visit("stays", stays);
     visit("residences", residences);
+    visit("hops", hops);
     visit("identity_sizes", RowSizes{identities.offsets});
     visit("identity_waters", identities.values);
   }
@@ -71,6 +75,7 @@ struct TrackerState {
   Array<Stay> stays;    // by guest; the cage is -1 for one that is in none
   Ragged<Index> homes;  // by guest: the waters of that cage
   OpenResidences residences;
+  CageList latest;  // the latest frame's cages, for their faces; or none
 
   template <class Visit>
   void arrays(Visit&& visit) {
@@ -93,6 +98,12 @@ struct TrackerState {
     visit("open_residences", residences.each);
     visit("site_water_counts", RowSizes{residences.sites.offsets});
     visit("site_waters", residences.sites.values);
+    visit("departures", residences.departures);
+    visit("left_water_counts", RowSizes{residences.left_sites.offsets});
+    visit("left_waters", residences.left_sites.values);
+    visit("open_cage_faces", RowSizes{latest.face_offsets});
+    visit("open_face_sizes", RowSizes{latest.faces.offsets});
+    visit("open_face_corners", latest.faces.values);
   }
 };
 
@@ -135,8 +146,10 @@ class Tracker {
   Matches match(const Ragged<Index>& waters, Span<std::uint64_t> hashes) const;
   Renewal renew(const CageList& cages, const TrackerKeys& keys, Span<Index> labels,
                 Span<Index> live_of, Events& events);
-  void judge_departures(Run& run, const LiveCages& next, const Ragged<Index>& bonded,
-                        const Matches& matches);
+  // A CageMove from a live cage to one of the frame's, or -1.
+  std::int64_t move_from(Index row, const CageList& cages, Index cage) const;
+  void judge_departures(Run& run, const CageList& cages, const LiveCages& next,
+                        const Ragged<Index>& bonded, const Matches& matches);
   // Returns the number of hops.
   std::size_t follow_guests(const TrackedFrame& frame, const TrackerKeys& keys, Events& events);
 

@@ -1,0 +1,56 @@
+"""What the tables of the tracker's events share."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from cagefind import _core
+from cagefind._base.arrays import Arrays, Floats, Integers
+from cagefind._base.records import Records
+from cagefind._measures.measure import Block, Events, Measure, Tabulator
+
+
+class EventTabulator(Tabulator):
+    def __init__(self, n_frames: int, measures: Iterable[Measure]) -> None:
+        super().__init__(n_frames, measures)
+        self.clock = _core.Clock()
+        #: The type and kind of each label.
+        self.types: list[str] = []
+        self.kinds: list[str] = []
+        #: How often each row has occurred, and the sum of its times.
+        self.counts: Counter[tuple[int, ...]] = Counter()
+        self.times: dict[tuple[int, ...], float] = defaultdict(float)
+
+    def add(self, records: Records, events: Events | None) -> Block | None:
+        assert events is not None
+        self.clock.advance(*map(records.column, ("frame", "time", "after_break")))
+        self.types, self.kinds = events.types, events.kinds
+        return self.add_events(events)
+
+    def add_events(self, events: Events) -> Block | None:
+        raise NotImplementedError
+
+    def named(self, label: int) -> tuple[str, str]:
+        return self.types[label], self.kinds[label]
+
+    def count(self, *columns: Integers, times: Floats | None = None) -> None:
+        shape = tuple(int(column.max(initial=0)) + 1 for column in columns)
+        keys, row_of = np.unique(np.ravel_multi_index(columns, shape), return_inverse=True)
+        rows = [*zip(*(column.tolist() for column in np.unravel_index(keys, shape)), strict=True)]
+        self.counts.update(dict(zip(rows, np.bincount(row_of).tolist(), strict=True)))
+        if times is not None:
+            for row, time in zip(rows, np.bincount(row_of, times).tolist(), strict=True):
+                self.times[row] += time
+
+
+def or_nan(values: Integers) -> Floats:
+    return np.where(values < 0, np.nan, values)
+
+
+def sorted_table(names: tuple[str, ...], rows: list[Any]) -> Arrays:
+    rows.sort()
+    return {name: np.array([row[i] for row in rows]) for i, name in enumerate(names)}
