@@ -18,6 +18,8 @@ nav:
       - input.md
       - finding.md
       - measures.md
+      - guests.md
+      - grains.md
       - order.md
       - rates.md
       - viewing.md

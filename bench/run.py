@@ -14,6 +14,7 @@ import tempfile
 from pathlib import Path
 
 import cagefind
+import following
 import node
 import order
 import peers
@@ -36,6 +37,7 @@ SECTIONS = {
     "parallel": scaling.parallel,
     "node": node.serial_shares,
     "tables": node.each_tables,
+    "following": following.costs,
     "overheads": scaling.overheads,
 }
 

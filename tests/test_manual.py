@@ -104,9 +104,11 @@ def test_the_reference_is_that_of_the_docstrings():
         ("occupancy.py", "86 cages of 163 A^3"),
         ("largest_nucleus.py", "frame 36:"),
         ("with_mdanalysis.py", "cages: [245 252"),
+        ("diffusion.py", "dissolved"),
+        ("replicas/seeded.py", "critical size: 15 cages"),
     ],
 )
-def test_an_example_script(script, line, capsys):
+def test_an_example_script(script, line, capsys, elsewhere):
     runpy.run_path(str(EXAMPLES / script))
     assert line in capsys.readouterr().out
 
@@ -115,7 +117,7 @@ def test_an_example_script(script, line, capsys):
     ("paper", "line"),
     [
         ("ico", r"fsica +\S+ +6740 +12321 +826"),
-        ("htr", r"5 x 8 x 10 cells of sI: {'5\^12 6\^2': 2400, '5\^12': 800}"),
+        ("htr", r"(?s)cells of sI: {'5\^12 6\^2': 2400, '5\^12': 800}.*grains: \[4 4 4"),
         ("grade", r"first minimum of g\(r\) is at 3\.[1-5]"),
         ("cagen", r"sII +160 +24\b"),
         ("fsica", r"sH .*'S-6-L': 6"),

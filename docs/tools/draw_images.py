@@ -135,6 +135,12 @@ def runs(work: Path) -> None:
     save(cagefind.draw_cages(nucleation.cages(7), only="largest"), "nucleus.png")
     save(nucleation.plot("counts,occupancy"), "curves.png")
     save(growth.plot("growth_rate,cage_density_profile"), "growth.png")
+    melt = cagefind.analyze(
+        EXAMPLES / "melting.lammpstrj.xz", "phases", dt=6, names="2=CH4", profile="z"
+    )
+    save(melt.plot("phases,bubbles,densities"), "melt.png")
+    grains = cagefind.find_cages(cagefind.read(EXAMPLES / "polycrystal.lammpstrj.xz"))
+    save(cagefind.draw_cages(grains, colour="grain"), "grains.png")
     with sync_playwright() as playwright:
         flags = ["--no-sandbox", "--use-angle=swiftshader", "--enable-unsafe-swiftshader"]
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)

@@ -21,7 +21,8 @@ GROUPS = {
     "Order parameters": "measure_order Order measure_waters measure_profile "
     "find_threshold Threshold",
     "Other measures": "find_hydration_shells HydrationShells trace_non_secs",
-    "Runs and rates": "analyze load Results growth_rate Growth nucleation_rate Nucleation",
+    "Runs and rates": "analyze load Results growth_rate Growth nucleation_rate seeding Nucleation "
+    "Seeding",
     "Pictures and files": "draw_cages write_cages write_report run_grade",
     "Inside other programs": "Monitor openmm.CageReporter openmm.LimitReached lammps.CageMonitor "
     "openpathsampling.cage_variable ovito.FindCages mdanalysis.CageAnalysis",

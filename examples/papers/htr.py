@@ -1,6 +1,6 @@
 """The results of Liu et al., Nanotechnol. Rev. 11, 699 (2022): Figs 5 to 12.
 
-The paper pulls its solids apart by molecular dynamics. Here one frame is only stretched.
+The polycrystal has four grains, and is a fortieth the size of the paper's.
 """
 
 import warnings
@@ -61,12 +61,8 @@ d.legend(loc="upper left", bbox_to_anchor=(0, 0.88))
 e.plot(ns[1:], run.table("lifetimes")["births"][1:])
 e.set(title="Fig. 9d", xlabel="Time (ns)", ylabel="Newly formed cages")
 
-solid = cagefind.read(data / "methane.gro")
-stretched = [
-    cagefind.Frame(solid.oxygens * scale, solid.hydrogens * scale, solid.box * scale)
-    for scale in np.linspace([1, 1, 1], [1, 1, 1.25], 11)
-]
-pulled = cagefind.analyze(stretched, "isomers", method="htr", angle=45)
+pulled = cagefind.analyze(data / "polycrystal.lammpstrj.xz", "isomers,grains", method="htr")
+print("grains:", pulled.table("grains")["count"])
 length = pulled.table("box")["c"]
 strain = length / length[0] - 1
 for name in list(pulled.counts)[:5]:
@@ -82,7 +78,7 @@ isomers = pulled.table("isomers", long=True)
 has_standard = np.isin(isomers["type"], ["5^12 6^2", "5^12 6^4", "5^12 6^8", "4^3 5^6 6^3"])
 other = has_standard & (isomers["quantity"] != "standard")
 h.plot(strain, pulled.total, label="all cages")
-h.plot(strain, np.bincount(isomers["frame"], isomers["value"] * other, 11), label="other isomers")
+h.plot(strain, np.bincount(isomers["frame"], isomers["value"] * other), label="other isomers")
 h.set(title="Fig. 12b: isomers of standard cages", xlabel="Strain", ylabel="Cages", yscale="symlog")
 h.legend()
 figure.savefig("htr.png")

@@ -12,7 +12,7 @@ examples in these docstrings use the files that the command `cagefind examples` 
 import os as _os
 from importlib import import_module as _import_module
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # The module of each public name, from the stub that type checkers read. Names load on first use, so
 # that a command starts with only what it needs, and can set up its process before NumPy does.

@@ -34,6 +34,7 @@ def calls(hydrate, tmp_path_factory):
         cagefind.trace_non_secs: [[hydrate]],
         cagefind.growth_rate: [series],
         cagefind.nucleation_rate: [[series], "size", 20, 1e5],
+        cagefind.seeding: [[series]],
         cagefind.load: ["folder"],
         # With no name for its output, it writes beside its input.
         cagefind.run_grade: [shutil.copy(SI, tmp_path_factory.mktemp("grade")), "graded"],

@@ -179,3 +179,8 @@ def test_the_quick_exit_loses_no_output_status_or_cleanup(words, status):
     assert done.stdout.endswith(["1 frame\ncleaned up\n", "cleaned up\n", ""][status])
     # gemmi 0.7.0 to 0.7.3 lists objects that are still alive when Python is torn down.
     assert ("error" in done.stderr, "leaked" in done.stderr) == (status != 0, False)
+
+
+def test_help_shows_the_usual_flags_and_help_all_the_rest(cli):
+    short, full = (cli("find", flag).out for flag in ("--help", "--help-all"))
+    assert short.count("\n  -") < 16 < 60 < full.count("\n  -")

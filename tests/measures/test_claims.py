@@ -186,6 +186,7 @@ def test_ions_are_neither_gas_nor_in_mcg(methane, ion):
     a, b = (cagefind.analyze(frame, "all", profile="z")[0] for frame in (salty, plain))
     assert a["guests"]["classes"] == b["guests"]["classes"] | {"ion": is_ion.sum()}
     assert a["guests"]["dissolved"] == b["guests"]["dissolved"]
+    del a["profile"][f"density_{ion}"]
     assert [a[key] for key in ("order", "profile", "clusters")] == [
         b[key] for key in ("order", "profile", "clusters")
     ]

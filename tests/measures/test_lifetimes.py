@@ -169,3 +169,11 @@ def test_the_tracker_and_the_trace_of_non_secs_agree(nucleation):
     common = ours.keys() & theirs.keys()
     assert len(common) > 100
     assert [span for span in common if ours[span] != theirs[span]] == []
+
+
+def test_cages_of_the_first_frame_do_not_raise_the_survival():
+    frames = cagefind.Trajectory(EXAMPLES / "methane.xtc", EXAMPLES / "methane.gro")
+    axes = cagefind.analyze(frames, "lifetimes").plot("lifetimes").axes[0]
+    (line,) = (each for each in axes.get_lines() if each.get_label() == "5¹²")
+    times, shares = line.get_data()
+    assert shares[np.searchsorted(times, 20, "right") - 1] == pytest.approx(0.21, abs=0.02)

@@ -3,10 +3,11 @@
 import json
 from fnmatch import fnmatchcase
 
+import numpy as np
 import pytest
 
 import cagefind
-from builders import METHANE
+from builders import EXAMPLES, METHANE, changed
 from cagefind._base import checks
 from cagefind._base.records import OBJECT, Records, path_of
 from cagefind._measures.charts import Graph
@@ -65,8 +66,14 @@ def test_a_toy_measure_is_everywhere(cli, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("name", MEASURES)
 def test_a_measure_declares_the_keys_that_it_gives(methane, name):
+    frame = methane
+    if name == "composition":  # a selectivity needs two species
+        frame = changed(methane, guest_names=np.resize(["CH4", "CO2"], len(methane.guests)))
+    if name == "grains":
+        frame = cagefind.read(EXAMPLES / "polycrystal.lammpstrj.xz")
+
     def keys(measures, **options):
-        records = Records.from_dicts(cagefind.analyze(methane, measures, method="fsica", **options))
+        records = Records.from_dicts(cagefind.analyze(frame, measures, method="fsica", **options))
         columns = zip(records.pointers, records.kinds, strict=True)
         return {".".join(path_of(pointer)) for pointer, kind in columns if kind != OBJECT}
 
@@ -80,4 +87,7 @@ def test_a_measure_declares_the_keys_that_it_gives(methane, name):
     if name == "solid":  # a profile asks for `order` too
         counts = keys("order", profile="z")
     profile = "z" if name in ("order", "solid") else None
-    assert_match(keys(name, profile=profile) - counts, MEASURES[name].record_keys)
+    given = keys(name, profile=profile)
+    if name == "solid":
+        given, counts = given | keys(name, profile="radial"), counts | keys((), profile="radial")
+    assert_match(given - counts, MEASURES[name].record_keys)

@@ -19,13 +19,14 @@ class Chain:
         weights = np.exp(-self.energy[:size])
         return (weights.cumsum() / (weights * self.up[:size])).sum()
 
-    def runs(self, count, seed, length, every):
+    def runs(self, count, seed, length, every, starts=0):
         """Pairs of times and sizes. A run that reaches the top stays there."""
         steps = np.diag(self.up[:-1], 1) + np.diag(self.down[1:], -1)
         steps[-1] = 0
         steps += np.diag(1 - steps.sum(axis=1))
         below = np.linalg.matrix_power(steps, every).cumsum(axis=1)
         generator, sizes = np.random.default_rng(seed), np.zeros((length // every + 1, count), int)
+        sizes[0] = starts
         for i in range(1, len(sizes)):
             sizes[i] = (generator.random((count, 1)) > below[sizes[i - 1], :-1]).sum(axis=1)
         return [(every * np.arange(len(sizes)), column) for column in sizes.T]

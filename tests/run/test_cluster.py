@@ -50,7 +50,7 @@ def test_the_same_folder_although_a_worker_is_killed(client, cli, start, tmp_pat
     process.communicate(timeout=300)
     assert process.returncode == cli("find", *WORDS, "-o", tmp_path / "near").status == 0
     near = [path for path in (tmp_path / "near").rglob("*") if path.is_file()]
-    assert len(near) == 20
+    assert len(near) == 24
     for path in near:
         assert (
             path.read_bytes()

@@ -115,7 +115,9 @@ def test_every_table_takes_a_window(cli, folder):
         return pd.read_csv(io.StringIO(outcome.out))
 
     for name in (*results.tables, "each_cage", "each_guest", "each_water"):
-        assert set(table(name).get("frame", range(3, 10))) == set(range(3, 10))
+        frames = set(table(name).get("frame", range(3, 10)))
+        is_sparse = name in ("hops", "grain_list", "grain_boundaries")
+        assert frames <= set(range(3, 10)) if is_sparse else frames == set(range(3, 10))
     lives, total = table("cage_lives"), results.total[3:10].sum()
     assert table("summary")["count"].sum() == len(table("each_cage")) == total
     assert (lives["first_frame"].min(), lives["last_frame"].max()) == (3, 9)

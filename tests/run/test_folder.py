@@ -209,7 +209,8 @@ def use_all_of(folder):
     return list(results), [*map(results.table, results.tables)], results.cages(-1).to_dataframe()
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.filterwarnings("ignore:a folder of an earlier format has no hops")
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_damage_anywhere_in_a_chunk_is_named(tmp_path, version):
     folder = shutil.copytree(DATA / f"format-{version}", tmp_path / "copy")
     chunk, rng = folder / "chunks" / "000000000.npz", random.Random(0)
@@ -226,6 +227,7 @@ def test_damage_anywhere_in_a_chunk_is_named(tmp_path, version):
     assert n_named > 75
 
 
+@pytest.mark.filterwarnings("ignore:a folder of an earlier format has no hops")
 def test_arrays_that_do_not_fit_together(tmp_path):
     folder = shutil.copytree(DATA / "format-2", tmp_path / "copy")
     chunk = folder / "chunks" / "000000000.npz"

@@ -20,6 +20,7 @@ FIRST_MEASURES = [
     "guests,shape,isomers,links,clusters,order,lifetimes",
     *EVERYTHING[2:],
 ]
+MOVES = {"hops", "hop_rates", "transformations", "replacement"}
 SHAKEN = ["shaken.gro", *EVERYTHING, "--bins", 3, "--keep-every", 17]
 
 
@@ -39,6 +40,9 @@ def is_newer(table, key):
         "links": r"kinds\..*",
         "lifetimes": "reformed|absence",
         "cage_lives": "identity|successor",
+        "clusters": r"nucleus\.(equivalent_radius|gyration_radius|asphericity|centre\..)",
+        "profiles": r"water_density|density_.*|occupancy|cage_density_.*",
+        "lifetime_distribution": "born",
         "nucleation": "outcome|reason",
         "box": "[abc]|alpha|beta|gamma|volume",
     }
@@ -51,7 +55,7 @@ def assert_tables_are(results, folder, n_older=0, but_profile_of=None, is_correc
     In frames that they add, the density of cages and what counts as a hop `is_corrected`.
     """
     names = {path.stem for path in folder.glob("*.csv")}
-    assert names | {"box", "summary", "survival", "guest_residences"} == set(results.tables)
+    assert names | {"box", "summary", "survival", "guest_residences", *MOVES} == set(results.tables)
     # The first release gave bounds on the critical size for runs that show none.
     for name in names - {"nucleation", "guest_residences"}:
         header, *rows = csv.reader((folder / f"{name}.csv").read_text().splitlines())
@@ -63,7 +67,7 @@ def assert_tables_are(results, folder, n_older=0, but_profile_of=None, is_correc
             column, cells = table[key], [row[place] for row in rows]
             if key in ("cage_density", "hops", "hopped_to") and is_corrected:
                 continue
-            if is_newer(name, key) and name in ("guests", "links", "box", "lifetimes"):
+            if is_newer(name, key) and name in ("guests", "links", "box", "lifetimes", "clusters"):
                 cells[:n_older] = [""] * n_older
             if column.dtype.kind == "U":
                 assert column.tolist() == cells

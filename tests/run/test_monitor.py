@@ -61,7 +61,8 @@ def test_order_parameters_alone(states, tmp_path, cli, monkeypatch):
         record = feed(monitor, states[:2])[1]
     for key in ("half_cages", "half_cage_types"):
         del whole["network"][key]
-    del whole["profile"]["cages"], whole["profile"]["cage_density"]
+    for key in [key for key in whole["profile"] if key.startswith(("cage", "occupancy"))]:
+        del whole["profile"][key]
     keys = ("frame", "time", "waters", "order", "profile", "steinhardt", "network", "ice", "solid")
     assert record == {key: whole[key] for key in keys} == cagefind.load(tmp_path)[1]
     assert cli("report", tmp_path).status == 0

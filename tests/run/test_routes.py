@@ -20,6 +20,7 @@ OPTIONS = [
     {"angle": 40, "rings": (4, 7), "deviation": 1.5},
     {"d1": 1.8, "d2": 2.6, "theta": 20},
     {"ions": "CH4"},
+    {"gas_link": 4.5},
     {"within": "z 0 15", "gap": 1},
     {"within": "4 of CH4", "profile": "x", "bins": 7},
     {"mcg": "CH4", "mcg_guest_cutoff": 8, "mcg_water_cutoff": 5.5, "mcg_angle": 50},
@@ -49,6 +50,7 @@ def assert_cages_give(cages, record):
     assert Counter(cages.structures.tolist()) == +Counter(record["links"]["structures"])
     nucleus = dict(cagefind.find_nuclei(cages)[0])
     assert nucleus.pop("crystallinity") == record["clusters"]["nucleus"]["crystallinity"]
+    assert nucleus.pop("centre") == pytest.approx(record["clusters"]["nucleus"]["centre"], abs=0.01)
     assert nucleus == pytest.approx({key: record["clusters"]["nucleus"][key] for key in nucleus})
     for name, means in record["shape"].items():
         assert cages[name].volumes.mean() == pytest.approx(means["volume"], rel=1e-5)

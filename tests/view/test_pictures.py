@@ -210,3 +210,56 @@ def test_a_missing_extra_is_named_before_the_run(cli, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     outcome = cli("find", NUCLEATION, "--write", tmp_path / "a.png")
     assert ("cagefind[figures]" in outcome.err, "water:" in outcome.err) == (True, False)
+
+
+def legend_of(figure):
+    return [text.get_text() for text in figure.axes[0].get_legend().get_texts()]
+
+
+def test_any_column_or_array_gives_the_colours(methane):
+    cages = cagefind.find_cages(methane)
+    by_filling = legend_of(cagefind.draw_cages(cages, colour="filling"))
+    assert f"empty ({(cages.occupancies == 0).sum()})" in by_filling
+    bar = cagefind.draw_cages(cages, colour="volume").axes[1]
+    assert bar.get_ylabel() == "Volume (Å³)"
+    assert bar.get_ylim() == pytest.approx(np.quantile(cages.volumes, [0.01, 0.99]))
+    some = cages[np.arange(60)[::-1]]
+    labels = np.where(some.types == "5^12", "small", "large")
+    only_small = legend_of(cagefind.draw_cages(some, "512", colour=labels))
+    assert only_small[:-1] == [f"small ({some.counts['512']})"]
+    with pytest.raises(cagefind.CagefindError, match="a value for each"):
+        cagefind.draw_cages(cages, colour=labels)
+
+
+def test_a_species_keeps_its_colour_whichever_is_commoner(hydrate):
+    def colours(names):
+        frame = cagefind.Frame(
+            hydrate.oxygens, box=hydrate.box, guests=hydrate.guests, guest_names=names
+        )
+        figure = cagefind.draw_cages(cagefind.find_cages(frame))
+        marks = figure.axes[0].get_legend().get_lines()
+        return dict(zip(legend_of(figure), (mark.get_color() for mark in marks), strict=True))
+
+    assert colours(["CH4"] * 6 + ["CO2"] * 2) == colours(["CH4"] * 2 + ["CO2"] * 6)
+
+
+def test_the_surroundings_and_a_slice(methane, cli, tmp_path):
+    cages = cagefind.find_cages(methane)
+    plain, full = (cagefind.draw_cages(cages, show=show) for show in (None, "gas,water"))
+    assert legend_of(full) == [*legend_of(plain), "CH4 gas", "water"]
+    sizes = [len(each.axes[0].collections[1].get_paths()) for each in (plain, full)]
+    assert sizes[1] - sizes[0] > len(methane) - len(cages.waters)
+    inside = (cages.centres[:, 2] + 5) % methane.box[2, 2] <= 15
+    cut = legend_of(cagefind.draw_cages(cages, "512", slice="z -5 10"))
+    assert cut[0].endswith(f"({(inside & (cages.types == '5^12')).sum()})")
+    cagefind.analyze(methane, output=tmp_path / "run")
+    outcome = cli("export", tmp_path / "run", tmp_path / "a.png", "--show", "walls")
+    assert "draw from the trajectory" in outcome.err
+
+
+def test_a_movie_is_the_same_from_several_processes(cli, tmp_path):
+    cli("find", NUCLEATION, "--frames", ":12", "-o", tmp_path)
+    for threads in (1, 2):
+        words = tmp_path / f"{threads}.gif", "--dpi", 40, "--threads", threads
+        assert cli("export", tmp_path, *words).status == 0
+    assert (tmp_path / "1.gif").read_bytes() == (tmp_path / "2.gif").read_bytes()

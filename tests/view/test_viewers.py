@@ -263,7 +263,7 @@ def test_the_report_in_a_browser(browser, cli, tmp_path):
         "Crystallinity",
         "Largest nucleus",
         "Lifetimes",
-        "Transitions",
+        "Transformations",
         "Papers to cite",
     } <= set(titles)
     assert page.locator(".graph .main-svg:first-child").count() == len(titles) - 3
@@ -303,7 +303,7 @@ def test_text_from_the_input_stays_text(browser, cli, hostile, tmp_path):
     page, faults = visit(browser, tmp_path / "<i>out" / "report.html")
     assert hostile.name in page.inner_text("#settings")
     assert page.inner_text("h1") == hostile.name
-    assert page.locator("#figure-2 .legendtext").text_content() == "<b>[$"
+    assert "<b>[$" in page.locator(".legendtext").all_text_contents()
     assert (page.locator("img").count(), faults) == (0, [])
 
 

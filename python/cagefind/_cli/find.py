@@ -39,6 +39,9 @@ from cagefind._search.settings import Search, flag_of
 if TYPE_CHECKING:
     from cagefind._view.writers.base import Writer
 
+_USUAL = (
+    "-s --frames --water --guests --dt --smooth --measure --profile --json -o --resume --threads"
+)
 _READING = (
     "water",
     "guests",
@@ -125,6 +128,7 @@ def _parser() -> Parser:
     add("--block-size", "A", "the width of the blocks that threads share", float)
     add("--max-memory", "SIZE", "such as 1G; larger frames are searched from disk")
     add("--scheduler", "ADDRESS", "spread the frames over a Dask cluster")
+    parser.shorten_help(_USUAL)
     return parser
 
 
@@ -178,7 +182,7 @@ def _settings(arguments: argparse.Namespace) -> Settings:
         raise CagefindError("--resume needs -o DIR, and excludes --overwrite")
     if arguments.write and (arguments.resume or arguments.scheduler):
         raise CagefindError("with --resume or --scheduler, write viewer files by 'cagefind export'")
-    for name in ("types", "only", "cups", "view", "colour", "dpi"):
+    for name in ("types", "only", "cups", "view", "colour", "show", "slice", "dpi"):
         if getattr(arguments, name) and not arguments.write:
             raise CagefindError(f"--{name} is for --write, which is missing")
     if arguments.box and len(arguments.box) not in (3, 6, 9):

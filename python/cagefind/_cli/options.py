@@ -18,6 +18,13 @@ if TYPE_CHECKING:
 SWITCH = object()
 
 
+class _FullHelp(argparse.Action):
+    def __call__(self, parser: Any, *_: Any, **__: Any) -> None:
+        parser._usual = set()
+        parser.print_help()
+        parser.exit()
+
+
 class Parser(argparse.ArgumentParser):
     def __init__(self, command: str, description: str, usage: str | None = None) -> None:
         # Each new option is tried on a formatter, whose search for the terminal's width is slow.
@@ -25,6 +32,7 @@ class Parser(argparse.ArgumentParser):
         super().__init__(
             f"cagefind {command}", usage, description, formatter_class=fixed, allow_abbrev=False
         )
+        self._usual: set[str] = set()
 
     def adder(self, title: str | None = None, default: Any = None) -> Callable[..., None]:
         """A function that adds an option, to a group if there is a title."""
@@ -42,7 +50,18 @@ class Parser(argparse.ArgumentParser):
 
         return add
 
+    def shorten_help(self, usual: str) -> None:
+        """Leaves only some flags to --help, and adds --help-all."""
+        self._usual = {"-h", "--help-all", *usual.split()}
+        self.add_argument("--help-all", action=_FullHelp, nargs=0, help="show every option")
+
     def format_help(self) -> str:
+        for action in self._actions if self._usual else ():
+            if action.option_strings and self._usual.isdisjoint(action.option_strings):
+                action.help = argparse.SUPPRESS
+        for group in self._action_groups:
+            if all(action.help == argparse.SUPPRESS for action in group._group_actions):
+                group.title = argparse.SUPPRESS
         self.formatter_class = argparse.HelpFormatter
         return super().format_help()
 
@@ -131,14 +150,16 @@ def add_export_options(add: Callable[..., Any]) -> None:
     )
     add("--cups", SWITCH, "write ICO's cups, in place of the cages")
     add("--view", "x|y|z|X,Y,Z", "where the eye of a picture is (default: oblique)")
-    add("--colour --color", None, "of its cages (default: type)", choices=("type", "structure"))
+    add("--colour --color", "COLUMN", "of its cages: type (default), grain, filling, volume, ...")
+    add("--show", "WORD,...", "what it has besides: gas, water, walls, or a species")
+    add("--slice", "'z 10 20'", "only what lies between two positions along an axis")
     add("--dpi", "N", "its dots per inch (450; .gif 200; .mp4 240)", float)
 
 
 def export_options_in(arguments: argparse.Namespace, settings: Settings | None) -> ExportOptions:
-    from cagefind._view.writers.base import ExportOptions
+    from cagefind._view.writers.base import ExportOptions, check_look
 
-    colour = arguments.colour or "type"
+    look = check_look(arguments.colour or "type", arguments.show, arguments.slice)
     return ExportOptions.checked(
-        arguments.types, settings, arguments.only, arguments.view, colour, arguments.dpi
+        arguments.types, settings, arguments.only, arguments.view, look, arguments.dpi
     )

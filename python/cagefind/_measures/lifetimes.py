@@ -140,7 +140,7 @@ def _survival(types: list[str], table: Arrays) -> Curves:
         stride = max(1, len(lengths) // MOST_POINTS)
         if len(lengths):
             curves[name] = lengths[::stride], survival[::stride].round(5)
-    caption = "Of the cages of each type that are born in the run, the share that last longer than a given time."
+    caption = "The share of the cages born in the run that last longer than a given time."
     return Curves(
         "lifetimes",
         "Lifetimes",

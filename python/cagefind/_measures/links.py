@@ -15,7 +15,7 @@ from cagefind._measures.measure import Measure, Note, Reviewer, keys_in
 
 
 def _is_frank_kasper(counts: Any, per_cage: Any, total: Any) -> Any:
-    """Whether a frame is mostly HS-I or TS-I: D, T and P cages that share nearly all their faces."""
+    """Whether a frame is mostly HS-I or TS-I: D, T and P cages that share most faces."""
     d, t, p = counts
     return (p > 0.05 * total) & (d + t + p > 0.9 * total) & (per_cage > 5.5)
 

@@ -35,7 +35,7 @@ def find_stages(sizes: Integers, complete: Integers) -> Stages:
 
     Effective nucleation starts after the last frame with no nucleus, and ends in the last frame in
     which the nucleus is at its least from then on. `critical_above` is the largest nucleus before
-    that stage, and `critical_at_most` the largest within it. Neither bounds the critical size, since
+    that stage, and `critical_at_most` the largest within it. Neither bounds the critical size:
     a larger nucleus may dissolve by chance, and a smaller one grow.
     """
     if len(sizes) == 0:
@@ -53,7 +53,7 @@ def find_stages(sizes: Integers, complete: Integers) -> Stages:
         reason = "no nucleus has grown beyond those that dissolve"
         return Stages("not nucleated", reason, critical_above=above)
     if start < _LEAST_INDUCTION:
-        reason = f"a nucleus is there from frame {start} of the run on so it has no induction stage"
+        reason = f"its nucleus is there from frame {start} of the run on with no induction stage"
         return Stages("not resolved", reason)
 
     last = int(np.flatnonzero(sizes == sizes[start:].min())[-1])
@@ -105,6 +105,8 @@ class StageReviewer(_History):
         frames, stages = self.stages()
         if len(frames) < 2 or stages.outcome == "solid at the start":
             return None
+        if stages.outcome == "not resolved":
+            return Note(f"a hydrate grows: {stages.reason}")
         parts = [stages.outcome, stages.reason]
         if stages.critical_above:
             parts.append(f"the largest nucleus that dissolved had {stages.critical_above} cages")

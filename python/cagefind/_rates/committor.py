@@ -59,7 +59,7 @@ class Committor:
             chances = 1 / (1 + np.exp(-np.clip(factors @ design, -30, 30)))
             if step == 20:
                 near = np.maximum(4 * chances[0] * (1 - chances[0]), 0.05) ** 0.5
-            # A slight pull towards a flat curve keeps the fit finite where the two kinds do not mix.
+            # A slight pull towards a flat curve keeps the fit finite where the fates do not mix.
             pull = 1e-5 * np.eye(2)
             gradient = (frames * near * (shares - chances)) @ design.T - factors @ pull
             curvature = np.einsum(
@@ -71,7 +71,9 @@ class Committor:
         middles = np.where(
             factors[:, 1] > 0, -factors[:, 0] / np.maximum(factors[:, 1], 1e-9), np.nan
         )
-        return np.clip(roots.mean() + middles * np.ptp(roots), max(roots[0], 0.1), roots[-1]) ** 3
+        found: Floats = roots.mean() + middles * np.ptp(roots)
+        found = found.clip(max(roots[0], 0.1), roots[-1]) ** 3
+        return found
 
 
 def attachment_rates(

@@ -20,8 +20,8 @@ from cagefind._rates.runs import RunSeries, read_runs
 from cagefind._rates.statistics import Estimate, Interval, mean_of, running_median
 from cagefind._rates.trend import LEAST_POINTS, moving_part, slope_of
 
-_KEYS = ["solid.thickness", "solid.radius", "solid.front_count", "solid.waters", "waters"]
-_KEYS += [f"{ASIDE}.solid.{key}" for key in SHAPE_KEYS]
+_KEYS = ["solid.thickness", "solid.radius", "solid.front_count", "solid.waters", "solid.largest"]
+_KEYS += ["waters", *(f"{ASIDE}.solid.{key}" for key in SHAPE_KEYS)]
 _SHAPES = ("particle", "cylinder", "slab", "continuous solid")
 # A face with under this share of the other's speed stands still.
 _STILL = 0.25
@@ -29,6 +29,8 @@ _STILL = 0.25
 _WIDEST_LINE = 20
 # In ångström: thinner than a cage and its walls, a slab's two fronts are not apart.
 _THINNEST = 10.0
+# A solid has so many waters. A liquid has smaller clusters of cages by itself.
+_LEAST_SOLID = 60
 # With more of its waters solid, a box has too little liquid left for its fronts to move freely.
 _MOST_SOLID = 0.9
 # Growth is not linear if the speeds of its two halves surely differ by this share of the larger.
@@ -216,7 +218,7 @@ class _RunFit:
     def _usable(self, is_asked: Flags, counts: Floats) -> Any:
         """The frames to fit. It notes why others are not."""
         run, notes, extent = self._run, self._notes, extent_of(self._run)
-        has_solid = is_asked & (run.columns.get("solid.waters", np.inf) > 0)
+        has_solid = is_asked & (run.columns.get("solid.largest", np.inf) >= _LEAST_SOLID)
         has_both = is_asked & (counts > 0) & (extent >= _THINNEST / (1 + is_radial(run)))
         if "waters" in run.columns:
             has_both &= run.columns["solid.waters"] <= _MOST_SOLID * run.columns["waters"]
@@ -283,7 +285,8 @@ class _RunFit:
                 "of the profile"
             )
             return Growth(
-                fronts=0, shape=self._shape(is_asked & (run.columns.get("solid.waters", 0) > 0))
+                fronts=0,
+                shape=self._shape(is_asked & (run.columns.get("solid.largest", 0) >= _LEAST_SOLID)),
             )
 
         fronts = given_fronts or math.ceil(np.median(counts[rows]))

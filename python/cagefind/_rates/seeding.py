@@ -113,7 +113,7 @@ def seeding(
     >>> import numpy as np
     >>> table = np.loadtxt("examples/replicas/seeds.csv", delimiter=",", skiprows=1)
     >>> runs = [table[table[:, 0] == number, 1:].T for number in np.unique(table[:, 0])]
-    >>> fit = cagefind.seeding(runs, low=5, high=40)
+    >>> fit = cagefind.seeding(runs, low=8, high=35)
     >>> fit.interval[0] < fit.critical_size < fit.interval[1]
     True
     """

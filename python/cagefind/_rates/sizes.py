@@ -19,7 +19,7 @@ def _lasting(values: Floats) -> Floats:
 
 
 def highest_fall(values: Floats, usual: float) -> float:
-    """The largest size after which a run came back, to stay, three quarters of the way to `usual`."""
+    """The largest size from which a run fell for good, three quarters of the way to `usual`."""
     lasting = _lasting(values)
     least_later = np.append(np.minimum.accumulate(lasting[::-1])[-2::-1], np.inf)
     # A leap of one frame, as when two clusters touch, is no nucleus either.
@@ -61,8 +61,13 @@ def _liquid(sizes: list[Floats]) -> tuple[float, Floats]:
 def find_seeded(sizes: list[Floats]) -> list[bool]:
     """For each run, whether it starts with a nucleus that the liquid hardly ever has."""
     usual, liquid = _liquid(sizes)
-    ceiling = max(np.quantile(liquid, 0.999), 1.5 * usual + 5)
-    return [bool(values[:2].min() > ceiling) for values in sizes]
+    starts = np.array([values[0] for values in sizes])
+    rare, never = (
+        starts > max(np.quantile(liquid, share), 1.5 * usual + 5) for share in (0.98, 0.999)
+    )
+    # One run in fifty has a rare size by chance.
+    is_seeded: list[bool] = (rare if rare.sum() > 2 + len(sizes) / 20 else never).tolist()
+    return is_seeded
 
 
 def growth_times(runs: list[tuple[Floats, Floats]], threshold: float) -> Floats:
@@ -74,5 +79,5 @@ def growth_times(runs: list[tuple[Floats, Floats]], threshold: float) -> Floats:
             end = int((values >= threshold).argmax())
             below = np.flatnonzero(np.minimum(values, running_median(values, 3))[:end] <= level)
             below = below[_lasting(values)[below] <= (level + threshold) / 2]  # and not a dip
-            lags[i] = times[end] - times[below[-1] + 1 if len(below) else 0]
+            lags[i] = times[end] - times[below[-1] + 1 if len(below) else min(end, 1)]
     return lags

@@ -37,12 +37,12 @@ class _Noise:
             np.sin(np.arange(1, len(self.waves) + 1) * np.pi / (2 * length)) * 2 * length / np.pi
         ) ** 2
         # As numbers of waves: below which the walk outweighs the white, and where it levels off.
-        crossings, corners = np.geomspace(1, 4 * len(squares), 12), np.geomspace(2, 50, 6)
+        crossings, corners = np.geomspace(1, 4 * len(squares), 12), np.geomspace(7, 50, 4)
         walks = 1 + crossings[:, None] ** 2 / squares
         bounded = [1 + ratio * c**2 / (squares + c**2) for c in corners for ratio in (3, 30, 1000)]
         self.weights = 1 / np.vstack([np.ones(len(squares)), walks, *bounded])
         self.priors = np.log(
-            [0.3, *[0.45 / len(walks)] * len(walks), *[0.25 / len(bounded)] * len(bounded)]
+            [0.2, *[0.58 / len(walks)] * len(walks), *[0.22 / len(bounded)] * len(bounded)]
         )
 
     def fit(self, y: Floats, terms: Floats) -> tuple[Floats, Floats, Floats, int]:
@@ -97,6 +97,8 @@ def slope_of(x: Floats, y: Floats) -> Estimate | None:
     """The least-squares slope, with an error that holds for correlated points; None for too few."""
     if len(x) < LEAST_POINTS:
         return None
+    if np.ptp(y) == 0:
+        return Estimate(0, 0, _FREEDOM)
     slope, span = float(np.polyfit(x - x[0], y - y[0], 1)[0]), x[-1] - x[0]
     x, y = _thinned((x - x[0]) / span, y - y[0])
     noise = _Noise(len(x))
@@ -107,9 +109,7 @@ def slope_of(x: Floats, y: Floats) -> Estimate | None:
     likely = weights > 1e-4
     margins = np.geomspace(scales[likely].min() / 10, (offsets + 30 * scales)[likely].max(), 300)
     tails = sum(_tail((margins[:, None] + side * offsets) / scales, freedom) for side in (-1, 1))
-    margin = margins[
-        min(np.count_nonzero(tails @ weights > 0.05 * weights.sum()), len(margins) - 1)
-    ]
+    margin = margins[min(int((tails @ weights > 0.05 * weights.sum()).sum()), len(margins) - 1)]
     return Estimate(slope, float(margin / span / students_t(_FREEDOM)), _FREEDOM)
 
 

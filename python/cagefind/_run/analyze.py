@@ -51,7 +51,9 @@ def analyze(
         By default OMP_NUM_THREADS, or else every CPU that the process may use.
     client : dask.distributed.Client, optional
         Its workers must be able to read the trajectory's files.
-    topology, water, guests, names, guest_file, box, units, repeat, dt, timestep, b, e, drop_overlap
+    topology, water, guests, names, guest_sites, guest_file, box, units, repeat
+        As for `Trajectory`.
+    dt, timestep, b, e, drop_overlap
         As for `Trajectory`, where a file is given in place of one. A results folder serves as a
         file, and then brings the settings of its search.
     method, cutoff, angle, rings, chords, block_size, d1, d2, theta, deviation, without_ice, within
@@ -71,7 +73,7 @@ def analyze(
     gas_link : float
         For "phases": the furthest that two molecules of one body of gas are apart, in Å.
     smooth : int
-        An odd number of the trajectory's frames, which vote on the bonds of the one in their middle.
+        An odd number of the trajectory's frames, which vote on the bonds of the middle one.
     keep_every : int
         Stores the cages of only every so many frames.
     max_memory : str, optional

@@ -24,7 +24,10 @@ _FIXED = {
 # Rarer types are too many for colours of their own, so they share paler ones.
 _SHARED = ("#DDCC77", "#88CCEE", "#BBCC33", "#EE8866", "#FFAABB", "#77AADD", "#44BB99", "#AAAA00")
 OTHER = "#999999"
+#: The label of a cage that has no value.
+NONE = "none"
 _STRUCTURES = {
+    NONE: "#CCCCCC",
     "sI": "#E69F00",
     "sII": "#009E73",
     "sH": "#CC79A7",
@@ -71,8 +74,10 @@ _OF_GRAINS = (
 
 def colour_of(name: str) -> str:
     """The colour of a type, a structure, or a name such as "grain 3"."""
-    if name.startswith("grain ") and name[6:].isdecimal():
-        return _OF_GRAINS[int(name[6:]) % len(_OF_GRAINS)]
+    if numbered := re.fullmatch(r"[a-z :]+ (\d+)", name):
+        return _OF_GRAINS[int(numbered[1]) % len(_OF_GRAINS)]
+    if name.startswith("not "):
+        return _STRUCTURES[NONE]
     shared = _SHARED[zlib.crc32(name.encode()) % len(_SHARED)]
     return _FIXED.get(name) or _STRUCTURES.get(name) or shared
 
@@ -88,7 +93,12 @@ def colour_of_filling(name: str) -> str:
     parts = [re.sub(r"^\d+ ", "", part) for part in name.split(" + ")]
     if parts == [name]:
         return colour_of_species(name)
-    channels = zip(*map(rgb_of, [*map(colour_of_species, parts), "#FFFFFF"]), strict=True)
+    return paler(*map(colour_of_species, parts))
+
+
+def paler(*colours: str) -> str:
+    """Their mix with white."""
+    channels = zip(*map(rgb_of, [*colours, "#FFFFFF"]), strict=True)
     return "#" + "".join(f"{round(255 * sum(each) / len(each)):02X}" for each in channels)
 
 

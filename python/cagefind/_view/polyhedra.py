@@ -14,10 +14,8 @@ from cagefind._base.arrays import (
     Integers,
     Rows,
     Strings,
-    spelled,
 )
 from cagefind._search.cage_table import Selection
-from cagefind._search.columns import COLUMNS
 from cagefind._view.drawing import draw_guests
 from cagefind._view.placing import corner_of
 
@@ -25,7 +23,7 @@ from cagefind._view.placing import corner_of
 class Polyhedra(NamedTuple):
     """Some cages of one frame, numbered from 0, where they are drawn. Lengths are in ångström."""
 
-    #: For each cage: its type, or its structure.
+    #: For each cage: its type.
     labels: Strings
     centres: Floats
     #: Each cage has its own.
@@ -56,11 +54,9 @@ class Polyhedra(NamedTuple):
         return edges
 
 
-def polyhedra_of(cages: Selection, by: str = "type") -> Polyhedra:
+def polyhedra_of(cages: Selection) -> Polyhedra:
     table, frame, numbers = cages.table, cages.frame, cages.numbers
-    labels = spelled(
-        COLUMNS[f"cage.{by}"].typed(Selection(table, numbers.astype(int)).column(f"cage.{by}"))
-    )
+    labels = np.array(table.type_names, str)[table.type_of[numbers]]
     moves = None if cages.moves is None else cages.moves[numbers]
     points, faces, *laid = _core.lay_out_polyhedra(table.core, numbers, moves, table.threads)
     guests, positions = draw_guests(cages)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import struct
 import subprocess
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,39 +31,43 @@ def check_encoder(extension: str) -> None:
             ) from None
 
 
-def _images(figures: Iterable[Any], dpi: float) -> Iterator[Any]:
-    """The figures' pixels, with even sides, as H.264 needs."""
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
-
-    for figure in figures:
-        figure.set_dpi(dpi)
-        canvas: Any = FigureCanvasAgg(figure)
-        canvas.draw()
-        pixels = np.asarray(canvas.buffer_rgba())
-        yield pixels[: len(pixels) // 2 * 2, : pixels.shape[1] // 2 * 2, :3].copy()
+class Image(NamedTuple):
+    width: int
+    height: int
+    #: Its part of a GIF file, or else its pixels.
+    data: bytes
 
 
-def write_movie(path: str, extension: str, figures: Iterable[Any], dpi: float | None) -> None:
-    images = _images(figures, dpi or FORMATS[extension])
+def encoded(pixels: Any, extension: str) -> Image:
+    height, width = (side // 2 * 2 for side in pixels.shape[:2])  # H.264 needs even sides
+    pixels = np.ascontiguousarray(pixels[:height, :width, :3])
+    if extension == ".mp4":
+        return Image(width, height, pixels.tobytes())
+    image, gif = need("PIL.Image", "figures"), need("PIL.GifImagePlugin", "figures")
+    reduced = image.fromarray(pixels).quantize(dither=image.Dither.NONE)
+    pieces = gif.getdata(reduced, duration=1000 // _FRAMES_PER_SECOND, include_color_table=True)
+    return Image(width, height, b"".join(pieces))
+
+
+def write_movie(path: str, extension: str, images: Iterator[Image]) -> None:
     first = next(images)
     with replacing(path) as partial:
         open(partial, "wb").close()  # for a plain error if it cannot be written
         (_write_gif if extension == ".gif" else _write_mp4)(partial, first, images)
 
 
-def _write_gif(path: str, first: Any, rest: Iterator[Any]) -> None:
-    image = need("PIL.Image", "figures")
+def _write_gif(path: str, first: Image, rest: Iterator[Image]) -> None:
+    """Pillow's own writer would hold all the frames."""
+    with open(path, "wb") as file:
+        file.write(b"GIF89a" + struct.pack("<HH3x", first.width, first.height))
+        file.write(b"!\xff\x0bNETSCAPE2.0\x03\x01\0\0\0")  # which makes it loop
+        file.writelines(image.data for image in chain([first], rest))
+        file.write(b";")
 
-    def reduced(pixels: Any) -> Any:
-        return image.fromarray(pixels).quantize(dither=image.Dither.NONE)
 
-    options = {"duration": 1000 // _FRAMES_PER_SECOND, "loop": 0}
-    reduced(first).save(path, "GIF", save_all=True, append_images=map(reduced, rest), **options)
-
-
-def _write_mp4(path: str, first: Any, rest: Iterator[Any]) -> None:
+def _write_mp4(path: str, first: Image, rest: Iterator[Image]) -> None:
     """imageio-ffmpeg's own writer would not tell that ffmpeg has failed."""
-    height, width, _ = first.shape
+    width, height, _ = first
     reading = f"-f rawvideo -pix_fmt rgb24 -s {width}x{height} -r {_FRAMES_PER_SECOND} -i -"
     writing = "-vcodec libx264 -pix_fmt yuv420p -crf 15 -f mp4 -movflags +faststart"
     command = [need("imageio_ffmpeg", "figures").get_ffmpeg_exe(), "-y", "-v", "error"]
@@ -70,8 +75,8 @@ def _write_mp4(path: str, first: Any, rest: Iterator[Any]) -> None:
     with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as encoder:
         assert encoder.stdin is not None
         with suppress(BrokenPipeError):
-            for pixels in chain([first], rest):
-                encoder.stdin.write(pixels.data)
+            for image in chain([first], rest):
+                encoder.stdin.write(image.data)
         complaint = encoder.communicate()[1].decode(errors="replace").strip()
     if encoder.returncode or "No space left" in complaint:
         cause = complaint.rpartition("\n")[2].rpartition(": ")[2]

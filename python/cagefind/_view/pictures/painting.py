@@ -14,13 +14,12 @@ import numpy as np
 
 from cagefind._base.arrays import Floats, row_numbers
 from cagefind._base.type_names import typeset
-from cagefind._view.colours import OTHER, distinct_colours, rgb_of
+from cagefind._view.colours import OTHER, colour_of_species, rgb_of
 from cagefind._view.paper import new_figure, plain
+from cagefind._view.pictures.colouring import Colouring
 from cagefind._view.pictures.scene import Scene
-from cagefind._view.polyhedra import Polyhedra
 
-_MOST_LABELS = 9
-_GUEST_COLOURS = ("#3A3A3A", "#B2182B", "#F4F4F4", "#5E3C99")
+_MOST_LABELS, _MOST_SPECIES = 9, 4
 # In ångström.
 _GUEST_RADIUS, _EDGE_WIDTH = 1.35, 0.16
 # The opacity of a face that is turned to the eye, and of one that is turned away.
@@ -31,6 +30,8 @@ _LAMP = np.array([-0.45, 0.6, 0.66])
 _FOG = 0.24
 # In inches: the most that the scene takes, the margins, and the legend.
 _WIDTH, _HEIGHT, _SIDE, _TOP, _FOOT, _LEGEND = 4.6, 3.4, 0.08, 0.22, 0.42, 1.3
+# The height that a colour bar takes in the legend, in inches.
+_BAR = 1.7
 
 
 class Layout(NamedTuple):
@@ -41,10 +42,15 @@ class Layout(NamedTuple):
     #: The colour of each that the legend names. Any others are grey.
     labels: dict[str, str]
     has_others: bool
-    species: list[str]
+    #: The colour of each guest, and of all else that is drawn as spheres.
+    species: dict[str, str]
+    #: For amounts: their title, and the ends of the colour bar.
+    scale: tuple[str, float, float] | None
 
 
-def layout_for(scenes: Iterable[Scene], axes: Floats) -> Layout:
+def layout_for(scenes: Iterable[Scene], axes: Floats, colouring: Colouring) -> Layout:
+    amounts: list[float] = []
+    others: dict[str, str] = {}
     bounds: list[Floats] = []
     totals: Counter[str] = Counter()
     guests: Counter[str] = Counter()
@@ -52,20 +58,27 @@ def layout_for(scenes: Iterable[Scene], axes: Floats) -> Layout:
         bounds += [*scene.bounds]
         totals.update(scene.counts)
         guests.update(scene.shapes.guest_names.tolist())
+        others |= {each.name: each.colour for each in scene.dots}
+        if colouring.is_scale and not np.isnan(scene.values).all():
+            amounts += np.nanquantile(scene.values.astype(float), [0.01, 0.99]).tolist()
     low, high = np.min(bounds, axis=0) - 0.5, np.max(bounds, axis=0) + 0.5
     ranked = [name for name, _ in totals.most_common()]
     labels = ranked if len(ranked) <= _MOST_LABELS + 1 else ranked[:_MOST_LABELS]
-    species = [name for name, _ in guests.most_common(len(_GUEST_COLOURS))]
-    return Layout(
-        axes, np.array([low, high]), distinct_colours(labels), len(ranked) > len(labels), species
-    )
+    species = {name: colour_of_species(name) for name, _ in guests.most_common(_MOST_SPECIES)}
+    scale = None
+    if colouring.is_scale:
+        least, most = min(amounts, default=0), max(amounts, default=1)
+        margin = 0.05 * (abs(most) or 1) * (most - least < 1e-6 * abs(most) or most == least)
+        scale = colouring.title, least - margin, most + margin
+    colours, has_others = colouring.colours(labels), len(ranked) > len(labels)
+    return Layout(axes, np.array([low, high]), colours, has_others, species | others, scale)
 
 
 def paint(scene: Scene, layout: Layout) -> Any:
     size = np.diff(layout.bounds[:, :2], axis=0)[0]
     scale = min(_WIDTH / size[0], _HEIGHT / size[1])  # inches for an ångström
     n_entries = len(layout.labels) + layout.has_others + len(layout.species)
-    room = np.maximum(size * scale, [1.8, 0.17 * n_entries])
+    room = np.maximum(size * scale, [1.8, 0.17 * n_entries + (_BAR if layout.scale else 0)])
     inches = np.ceil(np.add(room, [2 * _SIDE + _LEGEND, _TOP + _FOOT]) * 10) / 10
     figure = new_figure(*inches)
     from matplotlib.collections import LineCollection
@@ -83,8 +96,7 @@ def paint(scene: Scene, layout: Layout) -> Any:
     axes.add_collection(
         LineCollection([*edges[~is_near, :, :2]], colors="#555555", linewidths=0.5, zorder=0)
     )
-    if len(scene.shapes.labels):
-        axes.add_collection(_polygons(scene.shapes, layout, 72 * scale))
+    axes.add_collection(_polygons(scene, layout, 72 * scale))
     axes.add_collection(
         LineCollection([*edges[is_near, :, :2]], colors="#33333399", linewidths=0.5, zorder=2)
     )
@@ -96,14 +108,36 @@ def paint(scene: Scene, layout: Layout) -> Any:
     axes.text(*at(_SIDE, inches[1] - 0.06), scene.clock, va="top", size=9)
     _add_compass(axes, layout.axes, at(_SIDE + 0.24, 0.22), 0.15 / scale)
     _add_scale_bar(axes, at(_SIDE + room[0], 0.14), room[0] / scale)
-    _add_legend(axes, scene, layout, at(2 * _SIDE + room[0], _FOOT + room[1] / 2))
+    left, middle = 2 * _SIDE + room[0], _FOOT + room[1] / 2
+    if layout.scale:
+        foot = middle - _BAR / 2 + 0.085 * n_entries + 0.15
+        _add_bar(figure, layout, np.array([[left + 0.1, foot], [0.12, _BAR - 0.2]]) / inches)
+    if n_entries or not layout.scale:
+        _add_legend(axes, scene, layout, at(left, middle - (_BAR / 2 if layout.scale else 0)))
     return figure
 
 
-def _polygons(shapes: Polyhedra, layout: Layout, points_per_angstrom: float) -> Any:
-    """Cage by cage: the faces that are turned away, the guests, and the other faces."""
+def _mapping(layout: Layout) -> Any:
+    """From amounts to colours."""
+    from matplotlib import cm, colormaps, colors
+
+    assert layout.scale is not None
+    palette = colormaps["viridis"].with_extremes(bad=OTHER)
+    return cm.ScalarMappable(colors.Normalize(*layout.scale[1:]), palette)
+
+
+def _cage_colours(scene: Scene, layout: Layout) -> Any:
+    if layout.scale:
+        return _mapping(layout).to_rgba(scene.values)[:, :3]
+    names, label_of = np.unique(scene.values, return_inverse=True)
+    return np.reshape([rgb_of(layout.labels.get(n, OTHER)) for n in names], (-1, 3))[label_of]
+
+
+def _polygons(scene: Scene, layout: Layout, points_per_angstrom: float) -> Any:
+    """From the back to the front. Of a cage: its far faces, its guests, and its near faces."""
     from matplotlib.collections import PolyCollection
 
+    shapes = scene.shapes
     offsets, corners = shapes.faces
     points, depths = shapes.points @ layout.axes.T, shapes.centres @ layout.axes[2]
     arms = (
@@ -114,25 +148,30 @@ def _polygons(shapes: Polyhedra, layout: Layout, points_per_angstrom: float) -> 
     normals /= np.linalg.norm(normals, axis=1, keepdims=True).clip(min=1e-12)
     is_front = normals[:, 2] > 0
 
-    names, label_of = np.unique(shapes.labels, return_inverse=True)
-    palette = np.array([rgb_of(layout.labels.get(n, OTHER)) for n in names])
-    own = palette[label_of[shapes.cage_of_face]]
+    own = _cage_colours(scene, layout)[shapes.cage_of_face]
     lit = (np.where(is_front[:, None], normals, -normals) @ _LAMP).clip(min=0)[:, None]
     fills = own * (0.66 + 0.4 * lit).clip(max=1)
     fills += (1 - fills) * np.where(is_front[:, None], 0.1 + 0.4 * lit**6, 0.18)
     fills = np.column_stack([fills, np.where(is_front, _FRONT, _BACK)])
     lines = np.column_stack([0.38 * own, np.where(is_front, 1, 0.4)])
-    outlines = np.split(points[corners, :2], offsets[1:-1])
+    outlines = np.split(points[corners, :2], offsets[1:])[:-1]
 
-    discs, disc_fills, disc_lines = _spheres(shapes, layout)
+    guests = [rgb_of(layout.species.get(name, OTHER)) for name in shapes.guest_names.tolist()]
+    discs, disc_fills = _spheres(shapes.guests @ layout.axes.T, guests, _GUEST_RADIUS, 1)
     cage_of = np.append(shapes.cage_of_face, shapes.cage_of_guest.repeat(len(_SHADES)))
-    turn = np.append(2 * is_front, np.ones(len(discs)))
+    outlines, fills = [*outlines, *discs], np.vstack([fills, disc_fills])
+    for dots in scene.dots:  # each is sorted as a cage of its own would be
+        centres = dots.positions @ layout.axes.T
+        discs, disc_fills = _spheres(centres, [rgb_of(dots.colour)], dots.radius, dots.opacity)
+        places = np.arange(len(centres)).repeat(len(discs) // max(len(centres), 1))
+        cage_of, depths = np.append(cage_of, len(depths) + places), np.append(depths, centres[:, 2])
+        outlines, fills = [*outlines, *discs], np.vstack([fills, disc_fills])
+    turn = np.append(2 * is_front, np.ones(len(fills) - len(lines)))
     order = np.lexsort((turn, cage_of, depths[cage_of]))
-    colours = np.stack([np.vstack([fills, disc_fills]), np.vstack([lines, disc_lines])])
+    colours = np.stack([fills, np.pad(lines, [(0, len(fills) - len(lines)), (0, 0)])])
     furthest, nearest = layout.bounds[:, 2]
     fog = _FOG * ((nearest - depths[cage_of, None]) / (nearest - furthest)).clip(0, 1) ** 1.5
     colours[:, :, :3] += (1 - colours[:, :, :3]) * fog
-    outlines += [*discs]
     return PolyCollection(
         [outlines[i] for i in order.tolist()],
         facecolors=colours[0, order].clip(0, 1),
@@ -147,19 +186,23 @@ def _polygons(shapes: Polyhedra, layout: Layout, points_per_angstrom: float) -> 
 _SHADES = np.array([[1, 0], [0.82, 0.1], [0.62, 0.22], [0.42, 0.4], [0.22, 0.7]])
 
 
-def _spheres(shapes: Polyhedra, layout: Layout) -> tuple[Floats, Floats, Floats]:
-    """The outlines of the guests' discs, and the colours of their insides and their edges."""
-    radii, whiteness = _SHADES.T[:, :, None]
-    angles = np.linspace(0, 2 * np.pi, 28, endpoint=False)
+def _spheres(centres: Floats, colours: Any, radius: float, opacity: float) -> tuple[Floats, Floats]:
+    """The outlines of their discs, and the colours of those. A translucent sphere is one disc."""
+    radii, whiteness = _SHADES[: None if opacity == 1 else 1].T[:, :, None]
+    angles = np.linspace(0, 2 * np.pi, 28 if radius > 1 else 12, endpoint=False)
     circle = np.column_stack([np.cos(angles), np.sin(angles)])
-    pile = _GUEST_RADIUS * (radii[:, :, None] * circle + (1 - radii[:, :, None]) * 0.75 * _LAMP[:2])
-    discs = (shapes.guests @ layout.axes[:2].T)[:, None, None] + pile
-    own = np.tile(rgb_of(OTHER), (len(discs), 1))
-    for name, colour in zip(layout.species, _GUEST_COLOURS, strict=False):
-        own[shapes.guest_names == name] = rgb_of(colour)
-    fills = (own[:, None] + (1 - own[:, None]) * whiteness).reshape(-1, 3)
-    fills = np.column_stack([fills, np.ones(len(fills))])
-    return discs.reshape(-1, len(angles), 2), fills, np.zeros_like(fills)
+    pile = radius * (radii[:, :, None] * circle + (1 - radii[:, :, None]) * 0.75 * _LAMP[:2])
+    discs = centres[:, None, None, :2] + pile
+    own = np.broadcast_to(np.reshape(colours, (-1, 1, 3)), (len(centres), 1, 3))
+    fills = (own + (1 - own) * whiteness).reshape(-1, 3)
+    return discs.reshape(-1, len(angles), 2), np.column_stack([fills, np.full(len(fills), opacity)])
+
+
+def _add_bar(figure: Any, layout: Layout, rectangle: Floats) -> None:
+    assert layout.scale is not None
+    bar = figure.colorbar(_mapping(layout), figure.add_axes(tuple(rectangle.ravel())))
+    bar.set_label(plain(layout.scale[0]), size=7.5)
+    bar.ax.tick_params(labelsize=7)
 
 
 def _add_compass(axes: Any, camera: Floats, place: Floats, length: float) -> None:
@@ -192,7 +235,7 @@ def _add_legend(axes: Any, scene: Scene, layout: Layout, place: Floats) -> None:
         entries.append((f"other ({others:,})", OTHER, "p"))
     entries += [
         (name.replace("type ", "guest, type ")[:18], colour, "o")
-        for name, colour in zip(layout.species, _GUEST_COLOURS, strict=False)
+        for name, colour in layout.species.items()
     ]
     if not entries:
         axes.text(*place, "no cages", size=8, va="center")

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
+from numpy.typing import ArrayLike
+
 from cagefind._base import checks
 from cagefind._base.errors import CagefindError
 from cagefind._run.settings import check_settings
@@ -14,7 +16,7 @@ from cagefind._search.cages import Cages
 from cagefind._search.cups import Cups
 from cagefind._view import paper
 from cagefind._view.pictures import movie
-from cagefind._view.writers.base import ExportOptions, Writer
+from cagefind._view.writers.base import ExportOptions, Writer, check_look
 from cagefind._view.writers.gromacs import GroWriter, IndexWriter, XvgWriter
 from cagefind._view.writers.ovito import XyzWriter
 from cagefind._view.writers.pdb import PdbWriter
@@ -43,7 +45,9 @@ def write_cages(
     overwrite: bool = False,
     only: str | Iterable[str] | None = None,
     view: str | Sequence[float] | None = None,
-    colour: str = "type",
+    colour: str | ArrayLike = "type",
+    show: str | Iterable[str] | None = None,
+    slice: str | None = None,
     dpi: float | None = None,
     measures: str | Iterable[str] = (),
 ) -> None:
@@ -60,8 +64,8 @@ def write_cages(
         The types to write, by default all.
     overwrite : bool
         Replaces a file that exists.
-    only, view, colour
-        As for `draw_cages`. `only` serves every format.
+    only, view, colour, show, slice
+        As for `draw_cages`. `only` and `slice` serve every format.
     dpi : float, optional
         Dots an inch: by default 450 for a picture, 200 for a .gif and 240 for an .mp4.
     measures : str or list of str
@@ -74,9 +78,12 @@ def write_cages(
     >>> cagefind.write_cages("empty.pdb", cages, only="empty", overwrite=True)
     >>> cagefind.write_cages("small.png", cages, "512", view="z", overwrite=True)
     """
-    options = ExportOptions.checked(types, check_settings(measures, {}), only, view, colour, dpi)
+    look = check_look(colour, show, slice, cages)
+    options = ExportOptions.checked(types, check_settings(measures, {}), only, view, look, dpi)
     is_one = isinstance(cages, Cages | Cups | str) or not isinstance(cages, Iterable)
-    with open_writers([checks.path(path, "path")], options, overwrite) as (writer,):
+    with open_writers(
+        [checks.path(path, "path")], options, overwrite, checks.thread_count(None)
+    ) as (writer,):
         for each in [cages] if is_one else cages:
             writer.add(each)  # type: ignore[arg-type]
 
@@ -87,7 +94,9 @@ def draw_cages(
     *,
     only: str | Iterable[str] | None = None,
     view: str | Sequence[float] | None = None,
-    colour: str = "type",
+    colour: str | ArrayLike = "type",
+    show: str | Iterable[str] | None = None,
+    slice: str | None = None,
 ) -> Any:
     """Draws cages as translucent polyhedra, with their guests, the box and a legend.
 
@@ -104,8 +113,13 @@ def draw_cages(
         each of those groups that is given.
     view : str or (3,) array, optional
         Where the eye is, as seen from the box: "x", "-z" or a direction. By default it is oblique.
-    colour : "type" or "structure"
-        By structure, grains of sI and sII stand out.
+    colour : str or array
+        A column of the cages, such as "type", "grain", "filling" or "volume"; or a number or a
+        label for each cage.
+    show : str or list of str, optional
+        What to draw besides: "gas", "water", "walls", or a species by its name.
+    slice : str, optional
+        The slab to cut out, as an axis and two positions in Å: "z 10 20".
 
     Returns
     -------
@@ -118,7 +132,9 @@ def draw_cages(
     >>> figure = cagefind.draw_cages(cages, view=(1, 1, 0))
     >>> figure.savefig("sII.png")
     """
-    options = ExportOptions.checked(types, None, only, view, colour, None)
+    options = ExportOptions.checked(
+        types, None, only, view, check_look(colour, show, slice, cages), None
+    )
     return figure_of(options.choose(cages), options)
 
 

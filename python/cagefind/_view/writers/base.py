@@ -21,7 +21,9 @@ from cagefind._search.cages import Cages, selection_of
 from cagefind._search.cups import Cups, as_selection
 from cagefind._view.only import Only, check_only, choose
 from cagefind._view.pictures.camera import View, check_view
-from cagefind._view.pictures.scene import check_colour
+from cagefind._view.pictures.colouring import check_colour
+from cagefind._view.pictures.scene import Look
+from cagefind._view.pictures.surroundings import check_slice, in_slice
 from cagefind._view.placing import placed
 
 # Small frames wait until there are this many, and are then formatted side by side.
@@ -37,29 +39,40 @@ class ExportOptions(NamedTuple):
     only: Only = {}  # noqa: RUF012
     #: The rest are for pictures.
     view: View | None = None
-    colour: str = "type"
+    look: Look = Look()
     dpi: float | None = None
 
     @staticmethod
     def checked(
-        types: Any, settings: Settings | None, only: Any, view: Any, colour: Any, dpi: Any
+        types: Any, settings: Settings | None, only: Any, view: Any, look: Look, dpi: Any
     ) -> ExportOptions:
         return ExportOptions(
             [type_name(word) for word in checks.names(types, "types")],
             settings,
             check_only(only),
             check_view(view),
-            check_colour(colour),
+            look,
             None if dpi is None else checks.number(dpi, "dpi", 9, 2400),
         )
 
     def choose(self, found: Cages | Cups) -> Selection:
-        if not isinstance(found, Cages | Cups):
-            raise CagefindError(f"expected Cages or Cups, not {type(found).__name__}")
-        cages = selection_of(found) if isinstance(found, Cages) else as_selection(found)
-        cages = choose(cages, self.only)
+        cages = choose(_selection(found), self.only)
+        if self.look.slab is not None:
+            cages = cages[in_slice(cages.centres(cages.chosen), cages.frame, self.look.slab)]
         cages = placed(cages) if "cluster" in self.only else cages
         return cages.of_types(self.types) if self.types else cages
+
+
+def _selection(found: Cages | Cups) -> Selection:
+    if not isinstance(found, Cages | Cups):
+        raise CagefindError(f"expected Cages or Cups, not {type(found).__name__}")
+    return selection_of(found) if isinstance(found, Cages) else as_selection(found)
+
+
+def check_look(colour: Any, show: Any, slab: Any, cages: Any = None) -> Look:
+    own = _selection(cages) if isinstance(cages, Cages | Cups) else None
+    words = dict.fromkeys(checks.names(show, "show"))
+    return Look(check_colour(colour, own), tuple(words), check_slice(slab))
 
 
 class Writer:

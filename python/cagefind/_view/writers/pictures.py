@@ -6,7 +6,7 @@ import os
 import pickle
 import tempfile
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 
 from cagefind._base.arrays import Floats
 from cagefind._base.errors import CagefindError, warn
@@ -14,8 +14,9 @@ from cagefind._base.extras import need
 from cagefind._search.cage_table import Selection
 from cagefind._view.paper import house_style, save
 from cagefind._view.pictures.camera import axes_for
-from cagefind._view.pictures.movie import check_encoder, write_movie
+from cagefind._view.pictures.movie import FORMATS, check_encoder, write_movie
 from cagefind._view.pictures.painting import layout_for, paint
+from cagefind._view.pictures.rendering import Job, render_all
 from cagefind._view.pictures.scene import Scene, scene_of
 from cagefind._view.placing import placed
 from cagefind._view.writers.base import ExportOptions, Writer
@@ -26,15 +27,16 @@ _MOST_FRAMES = 600
 def warn_of_hidden(scene: Scene) -> None:
     if scene.n_hidden:
         warn(
-            f"the picture leaves out {scene.n_hidden:,} of {sum(scene.counts.values()):,} cages, "
-            "which others hide; --only, --types or --within shows the inside"
+            f"the picture leaves out {scene.n_hidden:,} of "
+            f"{scene.n_hidden + len(scene.values):,} cages, "
+            "which others hide; --slice, --only or --types shows the inside"
         )
 
 
 def _scene_for(cages: Selection, axes: Floats, options: ExportOptions) -> Scene:
     if "cluster" in options.only:  # which has been placed
-        return scene_of(cages, axes, options.colour, is_centred=True)
-    return scene_of(placed(cages), axes, options.colour, is_centred=False)
+        return scene_of(cages, axes, options.look, is_centred=True)
+    return scene_of(placed(cages), axes, options.look, is_centred=False)
 
 
 def figure_of(cages: Selection, options: ExportOptions) -> object:
@@ -42,7 +44,7 @@ def figure_of(cages: Selection, options: ExportOptions) -> object:
     scene = _scene_for(cages, axes, options)
     warn_of_hidden(scene)
     with house_style():
-        return paint(scene, layout_for([scene], axes))
+        return paint(scene, layout_for([scene], axes, options.look.colouring))
 
 
 class _Drawer(Writer):
@@ -106,10 +108,12 @@ class MovieWriter(_Drawer):
             with suppress(OSError):
                 self._spool.close()
             return
-        with self._spool, house_style():
-            layout = layout_for(self._scenes(), self._axes)
-            figures = (paint(scene, layout) for scene in self._scenes())
-            write_movie(self.path, self._extension, figures, self.options.dpi)
+        with self._spool:
+            layout = layout_for(self._scenes(), self._axes, self.options.look.colouring)
+            job = Job(layout, self._extension, self.options.dpi or FORMATS[self._extension])
+            images = render_all(job, self._scenes(), len(self._starts), self._threads)
+            with closing(images):
+                write_movie(self.path, self._extension, images)
             warn_of_hidden(max(self._scenes(), key=lambda scene: scene.n_hidden))
         if self._stride > 1:
             warn(f"{self.path} has one frame in {self._stride}; choose others with --frames")
