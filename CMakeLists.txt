@@ -24,6 +24,9 @@ if(CAGEFIND_UNITY)
     string(REGEX REPLACE ".*/src/cagecore/([a-z]+)/.*" "\\1" folder "${source}")
     set_source_files_properties("${source}" PROPERTIES UNITY_GROUP "${folder}")
   endforeach()
+  # The macros of windows.h must reach no other file.
+  set_source_files_properties(src/cagecore/base/system_file.cpp
+                              PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 endif()
 
 # No fused multiply-add: a bond must not depend on the processor, and GRADE's
@@ -41,6 +44,14 @@ else()
   target_compile_options(cagecore PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-dangling-reference>)
 endif()
 
+if(WIN32)
+  target_compile_definitions(cagecore PRIVATE NOMINMAX= _CRT_SECURE_NO_WARNINGS)
+endif()
+# MinGW's GCC puts AVX registers on a stack that is not aligned for them.
+if(MINGW)
+  target_compile_options(cagecore PUBLIC -Wa,-muse-unaligned-vector-move)
+endif()
+
 find_package(Threads REQUIRED)
 target_link_libraries(cagecore PUBLIC Threads::Threads)
 if(CAGEFIND_OPENMP)
@@ -50,15 +61,24 @@ if(CAGEFIND_OPENMP)
   endif()
 endif()
 
-find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+if(CMAKE_CROSSCOMPILING)
+  find_package(Python REQUIRED COMPONENTS Development.Module)
+  find_program(cython_command cython REQUIRED NO_CMAKE_FIND_ROOT_PATH)
+else()
+  find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+  set(cython_command Python::Interpreter -m cython)
+endif()
 file(GLOB binding_sources CONFIGURE_DEPENDS src/cagecore/bindings/*.p*)
 add_custom_command(
   OUTPUT _core.cpp
-  COMMAND Python::Interpreter -m cython --cplus -3 --module-name cagefind._core
+  COMMAND ${cython_command} --cplus -3 --module-name cagefind._core
           "${PROJECT_SOURCE_DIR}/src/cagecore/bindings/_core.pyx" -o _core.cpp
   DEPENDS ${binding_sources}
   VERBATIM)
-python_add_library(_core MODULE WITH_SOABI "${PROJECT_BINARY_DIR}/_core.cpp")
+if(NOT CMAKE_CROSSCOMPILING)
+  set(suffix WITH_SOABI)
+endif()
+python_add_library(_core MODULE ${suffix} "${PROJECT_BINARY_DIR}/_core.cpp")
 target_link_libraries(_core PRIVATE cagecore)
 # The bindings only forward, and optimising them fully would take a quarter of the build.
 if(NOT MSVC)

@@ -78,6 +78,11 @@ def sections_of(member: Any) -> Iterator[str]:
                 yield "\n".join([f"{title} *{head}*.", *lines])
 
 
+def is_property(member: Any) -> bool:
+    decorators = member.decorators if member.is_function else ()
+    return member.is_attribute or any("property" in str(each.value) for each in decorators)
+
+
 def entry_of(name: str, member: Any) -> Iterator[str]:
     yield f"### {name}"
     maker = member if member.is_function else member.members.get("__init__")
@@ -93,7 +98,7 @@ def entry_of(name: str, member: Any) -> Iterator[str]:
     rows = [
         f"| `{n}` | {cell(next(sections_of(m)))} |"
         for n, m in own.items()
-        if m.is_attribute and m.docstring
+        if is_property(m) and m.docstring
     ]
     if name == "Cages":
         attributes = (column.attribute for column in COLUMNS.values() if column.attribute)
@@ -101,7 +106,7 @@ def entry_of(name: str, member: Any) -> Iterator[str]:
     if rows:
         yield "\n".join(["| Properties | |", "|---|---|", *rows])
     for method_name, method in own.items():
-        if method.is_function:
+        if method.is_function and not is_property(method):
             yield f"#### `{call_of(name.split('.')[-1] + '.' + method_name, method)}`"
             yield from sections_of(method)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import cagefind
-from builders import dodecahedron
+from builders import EXAMPLES, dodecahedron
 from cagefind import Frame
 
 SHELL = dodecahedron()

@@ -83,11 +83,11 @@ def test_a_measure_declares_the_keys_that_it_gives(methane, name):
         assert all(any(fnmatchcase(key, pattern) for key in given) for pattern in declared)
 
     counts = keys(())
-    assert_match(counts - {"frame", "time"}, COUNTS.record_keys)
+    assert_match(counts - {"frame", "time", "step"}, COUNTS.record_keys)
     if name == "solid":  # a profile asks for `order` too
         counts = keys("order", profile="z")
     profile = "z" if name in ("order", "solid") else None
     given = keys(name, profile=profile)
     if name == "solid":
-        given, counts = given | keys(name, profile="radial"), counts | keys((), profile="radial")
+        given |= {key for key in keys(name, profile="radial") if key.startswith("solid.")}
     assert_match(given - counts, MEASURES[name].record_keys)

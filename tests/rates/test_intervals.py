@@ -30,11 +30,11 @@ def thickness(kind, generator):
 @pytest.mark.parametrize("kind", ["white", "walk", "both", "memory", "layers"])
 def test_a_speeds_interval_covers_and_is_not_twice_too_wide(kind):
     generator = np.random.default_rng(1)
-    fits = [growth_rate((TIMES, thickness(kind, generator))) for _ in range(60)]
+    fits = [growth_rate((TIMES, thickness(kind, generator))) for _ in range(120)]
     errors = np.abs([fit.speed - 2.5 for fit in fits])
     margins = np.array([np.ptp(fit.interval) / 2 for fit in fits])
     assert np.mean(errors < margins) >= 0.9
-    assert np.median(margins) < 2 * np.quantile(errors, 0.95)
+    assert np.median(margins) < 2 * 1.96 * np.sqrt(np.mean(errors**2))
     assert not any("neither" in note for fit in fits for note in fit.notes)
 
 

@@ -43,6 +43,7 @@ def is_newer(table, key):
         "clusters": r"nucleus\.(equivalent_radius|gyration_radius|asphericity|centre\..)",
         "profiles": r"water_density|density_.*|occupancy|cage_density_.*",
         "lifetime_distribution": "born",
+        "summary": "low|high",
         "nucleation": "outcome|reason",
         "box": "[abc]|alpha|beta|gamma|volume",
     }
@@ -57,9 +58,14 @@ def assert_tables_are(results, folder, n_older=0, but_profile_of=None, is_correc
     names = {path.stem for path in folder.glob("*.csv")}
     assert names | {"box", "summary", "survival", "guest_residences", *MOVES} == set(results.tables)
     # The first release gave bounds on the critical size for runs that show none.
-    for name in names - {"nucleation", "guest_residences"}:
+    for name in names - {"nucleation", "guest_residences", *(MOVES if n_older else ())}:
         header, *rows = csv.reader((folder / f"{name}.csv").read_text().splitlines())
         table = results.table(name)
+        if (
+            name == "profiles" and "occupancy" not in table
+        ):  # whose columns are those of its first frames
+            places = [i for i, key in enumerate(header) if not is_newer(name, key)]
+            header, *rows = ([row[i] for i in places] for row in (header, *rows))
         assert {*header} <= {*table}
         old = [[key for key in keys if not is_newer(name, key)] for keys in (table, header)]
         assert old[0] == old[1]
@@ -99,6 +105,7 @@ def test_a_folder_of_each_format_opens_whole(cli, tmp_path, version):
 
     resumed = cli("find", SMALL, SMALL, "-o", folder, "--resume", *EVERYTHING)
     assert (resumed.status, "another origin" in resumed.err) == (0, version == 1)
+    assert np.isnan(cagefind.load(folder).table("replacement")["freed"]).all() == (version == 1)
     assert cli("find", SMALL, SMALL, "-o", tmp_path / "new", *FIRST_MEASURES).status == 0
     assert_tables_are(
         cagefind.load(folder),

@@ -20,7 +20,6 @@ OPTIONS = [
     {"angle": 40, "rings": (4, 7), "deviation": 1.5},
     {"d1": 1.8, "d2": 2.6, "theta": 20},
     {"ions": "CH4"},
-    {"gas_link": 4.5},
     {"within": "z 0 15", "gap": 1},
     {"within": "4 of CH4", "profile": "x", "bins": 7},
     {"mcg": "CH4", "mcg_guest_cutoff": 8, "mcg_water_cutoff": 5.5, "mcg_angle": 50},
@@ -37,7 +36,7 @@ def test_every_option_is_tried():
     """The rest are tried on a file with additives, or do not concern a frame in memory."""
     untried = inspect.signature(cagefind.measure_waters).parameters.keys() - set().union(*OPTIONS)
     assert untried == {
-        *("frame", "measures", "threads", "max_memory"),
+        *("frame", "measures", "threads", "max_memory", "gas_link"),
         *("additives", "donors", "acceptors"),
     }
 

@@ -212,10 +212,6 @@ def test_a_missing_extra_is_named_before_the_run(cli, tmp_path, monkeypatch):
     assert ("cagefind[figures]" in outcome.err, "water:" in outcome.err) == (True, False)
 
 
-def legend_of(figure):
-    return [text.get_text() for text in figure.axes[0].get_legend().get_texts()]
-
-
 def test_any_column_or_array_gives_the_colours(methane):
     cages = cagefind.find_cages(methane)
     by_filling = legend_of(cagefind.draw_cages(cages, colour="filling"))

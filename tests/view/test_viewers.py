@@ -303,7 +303,7 @@ def test_text_from_the_input_stays_text(browser, cli, hostile, tmp_path):
     page, faults = visit(browser, tmp_path / "<i>out" / "report.html")
     assert hostile.name in page.inner_text("#settings")
     assert page.inner_text("h1") == hostile.name
-    assert "<b>[$" in page.locator(".legendtext").all_text_contents()
+    assert "<b>[$" in "".join(page.locator(".graph text").all_text_contents())
     assert (page.locator("img").count(), faults) == (0, [])
 
 

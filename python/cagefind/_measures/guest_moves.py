@@ -169,9 +169,11 @@ class Replacement(EventTabulator):
         self._identities: list[Rows] = []
         self._lives: list[NDArray[Any]] = []
         self._species: list[str] = []
+        self._starts_filled = False
 
     def add_events(self, events: Events) -> None:
         residences, self._species = events.residences, events.species
+        self._starts_filled |= bool((events.stays["first"] == 0).any())
         self._first.append(residences[residences["first"] == 0])
         self._last.append(residences[residences["last"] == self.n_frames - 1])
         if len(events.species) > 1:
@@ -218,15 +220,16 @@ class Replacement(EventTabulator):
 
         at_start, freed = count(first), count(first[~np.isin(first["guest"], last["guest"])])
         swaps = count(arrivals[np.array(self._is_swap(first, arrivals), bool)])
-        return {
-            "species": np.array(self._species, str),
+        changes = {
             "caged_at_start": at_start,
             "freed": freed,
             "recovery": freed / np.where(at_start, at_start, np.nan),
             "swaps": swaps,
             "new_growth": count(arrivals) - swaps,
-            "caged_at_end": count(last),
         }
+        if self._starts_filled and len(first) == 0:  # its first frames were kept without residences
+            changes = dict.fromkeys(changes, np.full(len(at_start), np.nan))
+        return {"species": np.array(self._species, str), **changes, "caged_at_end": count(last)}
 
 
 def guest_findings(series: Series) -> Iterator[str]:
@@ -239,7 +242,7 @@ def guest_findings(series: Series) -> Iterator[str]:
         )
         if share > 0:
             yield f"Of the {name} that was caged at the start, {share:.0%} has been freed."
-        if swaps:
+        if swaps > 0:
             yield (
                 f"{swaps:,} {name} have taken over the cages of other guests, and {grown:,} grown "
                 "new ones."

@@ -196,7 +196,7 @@ def _figures(series: Series) -> Iterator[Chart]:
     yield Graph("mole_fraction", "Mole fraction", caption, "Mole fraction", lines, by_species=True)
     lines = {"largest bubble": series.get("phases", "largest_bubble")}
     caption = "The molecules in the largest bubble. A cylinder or a slab of gas is none."
-    yield Graph("bubbles", "Largest bubble", caption, "Number of molecules", lines)
+    yield Graph("bubbles", "Largest bubble", caption, "Molecules in largest bubble", lines)
 
 
 def _findings(series: Series) -> Iterator[str]:

@@ -72,8 +72,7 @@ class Committor:
             factors[:, 1] > 0, -factors[:, 0] / np.maximum(factors[:, 1], 1e-9), np.nan
         )
         found: Floats = roots.mean() + middles * np.ptp(roots)
-        found = found.clip(max(roots[0], 0.1), roots[-1]) ** 3
-        return found
+        return np.asarray(found.clip(max(roots[0], 0.1), roots[-1]) ** 3)
 
 
 def attachment_rates(

@@ -79,5 +79,7 @@ def growth_times(runs: list[tuple[Floats, Floats]], threshold: float) -> Floats:
             end = int((values >= threshold).argmax())
             below = np.flatnonzero(np.minimum(values, running_median(values, 3))[:end] <= level)
             below = below[_lasting(values)[below] <= (level + threshold) / 2]  # and not a dip
-            lags[i] = times[end] - times[below[-1] + 1 if len(below) else min(end, 1)]
+            first = below[-1] + 1 if len(below) else 0
+            if end - first > 1:  # or the frames do not resolve it
+                lags[i] = times[end] - times[first]
     return lags

@@ -10,6 +10,8 @@
 
 #include "cagecore/base/error.hpp"
 
+#include "cagecore/base/compiler.hpp"
+
 namespace cagecore {
 
 using Index = std::uint32_t;
@@ -46,7 +48,7 @@ using Array = std::vector<T, RawAllocator<T>>;
 
 // For reads in an order that the processor cannot foresee.
 inline void prefetch([[maybe_unused]] const void* address) {
-#ifdef __GNUC__
+#ifdef CAGECORE_GNU
   __builtin_prefetch(address);
 #endif
 }

@@ -5,11 +5,13 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "cagecore/base/compiler.hpp"
+
 namespace cagecore {
 
 // The lowest member of a set that is not empty.
 inline int lowest_bit(std::uint64_t bits) {
-#ifdef __GNUC__
+#ifdef CAGECORE_GNU
   return __builtin_ctzll(bits);
 #else
   int bit = 0;
@@ -20,7 +22,7 @@ inline int lowest_bit(std::uint64_t bits) {
 
 // The bits that a number needs, which is none for zero.
 inline int bit_length(std::uint64_t value) {
-#ifdef __GNUC__
+#ifdef CAGECORE_GNU
   return value == 0 ? 0 : 64 - __builtin_clzll(value);
 #else
   int bits = 0;

@@ -50,7 +50,8 @@ struct Surfaces {
 };
 
 enum class Kind : std::uint8_t { sec, non_sec, fsic };
-inline constexpr std::array kind_names{"sec", "non-sec", "fsic"};
+// Arrays of names are not inline, since MinGW may then put two copies in unlike sections.
+[[maybe_unused]] constexpr std::array kind_names{"sec", "non-sec", "fsic"};
 
 struct CageType {
   std::array<Local, max_ring_size + 1> faces{};  // by size

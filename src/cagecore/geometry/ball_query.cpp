@@ -2,9 +2,7 @@
 
 #include "cagecore/base/simd.hpp"
 
-#ifdef CAGECORE_X86
-#include <immintrin.h>
-#endif
+#include "cagecore/base/intrinsics.hpp"
 
 namespace cagecore {
 namespace {

@@ -6,12 +6,13 @@
 
 #include <algorithm>
 
+#include "cagecore/base/compiler.hpp"
 #include "cagecore/geometry/vec3.hpp"
 
 namespace cagecore {
 
 struct Lanes {
-#if defined(__GNUC__) || defined(__clang__)
+#ifdef CAGECORE_GNU
   static constexpr int size = 4;
   typedef double Values __attribute__((vector_size(32), aligned(8)));
 

@@ -19,7 +19,7 @@ struct OpenFile {
 };
 
 // Fills the buffer from `offset` in an open file, without moving the file's position. Returns how
-// many bytes it read; fewer at the end, on an error, or where the system cannot read like this.
+// many bytes it read; fewer at the end, or on an error.
 std::size_t read_at(Run& run, int descriptor, std::uint64_t offset, char* buffer, std::size_t size);
 
 }  // namespace cagecore

@@ -8,7 +8,7 @@
 #include "cagecore/io/numbers.hpp"
 
 #ifdef CAGECORE_X86
-#include <immintrin.h>
+#include "cagecore/base/intrinsics.hpp"
 
 namespace cagecore {
 

@@ -48,7 +48,7 @@ struct Digits {
 };
 
 std::uint64_t reverse_bytes(std::uint64_t word) {
-#ifdef __GNUC__
+#ifdef CAGECORE_GNU
   return __builtin_bswap64(word);
 #else
   std::uint64_t reversed = 0;

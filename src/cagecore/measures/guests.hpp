@@ -22,8 +22,8 @@ Occupants find_occupants(Run& run, const Cages& cages, Neighbours& neighbours);
 
 // FSICA's classes, and ours for a molecule that may be part of a wall and for an ion in no cage.
 enum class GuestClass : std::uint8_t { guest, adsorbed, aqueous, gaseous, additive, ion };
-inline constexpr std::array guest_class_names{"guest",   "adsorbed", "aqueous",
-                                              "gaseous", "additive", "ion"};
+[[maybe_unused]] constexpr std::array guest_class_names{"guest",   "adsorbed", "aqueous",
+                                                        "gaseous", "additive", "ion"};
 
 // Each guest's class, if only the chosen cages count.
 Array<GuestClass> classify_guests(Run& run, const Occupants& occupants, Span<Index> chosen,

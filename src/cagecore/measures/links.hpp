@@ -7,13 +7,14 @@ namespace cagecore {
 
 // `boundary` is for a cage with links of more than one crystal structure.
 enum class Structure : std::uint8_t { amorphous, sI, sII, sH, boundary };
-inline constexpr std::array structure_names{"amorphous", "sI", "sII", "sH", "boundary"};
+[[maybe_unused]] constexpr std::array structure_names{"amorphous", "sI", "sII", "sH", "boundary"};
 
 // The links of the crystals (FSICA's Table 5), by their two cages and the size of the face between.
 // T-5-T, S-4-S, S-6-L and L-6-L need the crystal's orientation too, and are `other` without it.
 enum class LinkKind : std::uint8_t { D5T, T5T, T6T, D5D, D5H, H6H, S4S, S5D, S6L, D5L, L6L, other };
-inline constexpr std::array link_kind_names{"D-5-T", "T-5-T", "T-6-T", "D-5-D", "D-5-H", "H-6-H",
-                                            "S-4-S", "S-5-D", "S-6-L", "D-5-L", "L-6-L", "other"};
+[[maybe_unused]] constexpr std::array link_kind_names{"D-5-T", "T-5-T", "T-6-T", "D-5-D",
+                                                      "D-5-H", "H-6-H", "S-4-S", "S-5-D",
+                                                      "S-6-L", "D-5-L", "L-6-L", "other"};
 
 // Two cages are linked once, however many faces they share; in a small box, once for each image.
 struct Links {

@@ -14,8 +14,8 @@ enum class Chill : std::uint8_t {
   hydrate,
   interfacial_hydrate
 };
-inline constexpr std::array chill_names{"other",           "hexagonal_ice", "cubic_ice",
-                                        "interfacial_ice", "hydrate",       "interfacial_hydrate"};
+[[maybe_unused]] constexpr std::array chill_names{
+    "other", "hexagonal_ice", "cubic_ice", "interfacial_ice", "hydrate", "interfacial_hydrate"};
 
 inline bool is_bulk_ice(Chill one) {
   return one == Chill::hexagonal_ice || one == Chill::cubic_ice;

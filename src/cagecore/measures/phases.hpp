@@ -7,14 +7,14 @@
 namespace cagecore {
 
 enum class Phase : std::uint8_t { caged, trapped, dissolved, gas, ion };
-inline constexpr std::array phase_names{"caged", "trapped", "dissolved", "gas", "ion"};
+[[maybe_unused]] constexpr std::array phase_names{"caged", "trapped", "dissolved", "gas", "ion"};
 
 // How a guest sits at the hydrate.
 enum class Binding : std::uint8_t { free, half_cage, cage };
-inline constexpr std::array binding_names{"free", "half-cage", "cage"};
+[[maybe_unused]] constexpr std::array binding_names{"free", "half-cage", "cage"};
 
 // By the number of a body's windings.
-inline constexpr std::array body_shape_names{"bubble", "cylinder", "slab", "continuous"};
+[[maybe_unused]] constexpr std::array body_shape_names{"bubble", "cylinder", "slab", "continuous"};
 
 // In ångström: the furthest that two molecules of one body are apart.
 constexpr double usual_gas_link = 5.5;

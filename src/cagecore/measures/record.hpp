@@ -15,7 +15,8 @@ namespace cagecore {
 
 // A `list` has a value for each item, and an `object` or `empty_list` stands for one with none.
 enum class ValueKind : std::uint8_t { count, real, list, object, empty_list };
-inline constexpr std::array value_kind_names{"count", "real", "list", "object", "empty_list"};
+[[maybe_unused]] constexpr std::array value_kind_names{"count", "real", "list", "object",
+                                                       "empty_list"};
 
 // The records of some frames. A column is a JSON Pointer (RFC 6901) and a kind. Each frame lists
 // the columns that it has, in the order of its JSON, and their values, with NaN for null.

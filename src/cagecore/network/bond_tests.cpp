@@ -5,9 +5,7 @@
 #include "cagecore/base/bits.hpp"
 #include "cagecore/parallel/tiles.hpp"
 
-#ifdef CAGECORE_X86
-#include <immintrin.h>
-#endif
+#include "cagecore/base/intrinsics.hpp"
 
 namespace cagecore {
 

@@ -2,6 +2,8 @@
 #include "cagecore/compat/grade/grade.hpp"
 #include "cagecore/io/format.hpp"
 
+#include "cagecore/compat/grade/extended.hpp"
+
 namespace cagecore::grade {
 namespace {
 
@@ -51,13 +53,13 @@ std::string find_f4(const Frame& frame, const Ragged<Index>& neighbours) {
 std::vector<Index> find_enclosed(Run& run, const Frame& frame, const Ragged<Index>& corners) {
   std::vector<Vec3> centres;
   for (std::size_t cage = 0; cage < corners.size(); ++cage) {
-    long double x = 0, y = 0, z = 0;
+    Extended x, y, z;
     for (const Index water : corners[cage]) {
       x += frame.oxygen(water).x;
       y += frame.oxygen(water).y;
       z += frame.oxygen(water).z;
     }
-    const long double terms = corners[cage].size() + (cage == 0);
+    const auto terms = double(corners[cage].size() + (cage == 0));
     centres.push_back({double(x / terms), double(y / terms), double(z / terms)});
   }
   const Ragged<Index> near = find_near(run, frame, centres, frame.solutes, enclosing_radius);

@@ -9,7 +9,7 @@
 namespace cagecore {
 
 enum class Crystal : std::uint8_t { sI, sII, sH, HS_I, TS_I };
-inline constexpr std::array crystal_names{"sI", "sII", "sH", "HS-I", "TS-I"};
+[[maybe_unused]] constexpr std::array crystal_names{"sI", "sII", "sH", "HS-I", "TS-I"};
 
 // A unit quaternion that turns the crystal's axes into the frame's: x is along a, and z along c.
 struct Orientation {

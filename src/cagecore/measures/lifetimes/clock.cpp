@@ -49,9 +49,9 @@ std::size_t Clock::end_of_stretch(std::size_t frame) const {
 
 double Clock::mean_time(std::size_t lag) const {
   if (std::isnan(elapsed_.back())) return NAN;
-  long double sum = 0;
+  double sum = 0;
   for (std::size_t i = 0; i + lag < size(); ++i) sum += elapsed_[i + lag] - elapsed_[i];
-  return double(sum / (size() - lag));
+  return sum / double(size() - lag);
 }
 
 Spans Clock::spans(Span<std::int64_t> first, Span<std::int64_t> last) const {

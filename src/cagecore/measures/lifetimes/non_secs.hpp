@@ -6,7 +6,7 @@
 namespace cagecore {
 
 // What a QWRA is in the frame after its cage's life.
-inline constexpr std::array fate_names{"intact", "ring_broken", "to_twra", "cracked"};
+[[maybe_unused]] constexpr std::array fate_names{"intact", "ring_broken", "to_twra", "cracked"};
 
 // A row for each life, in the order of their births.
 struct NonSecLives {
