@@ -16,7 +16,7 @@ __version__ = "0.3.0"
 
 # The module of each public name, from the stub that type checkers read. Names load on first use, so
 # that a command starts with only what it needs, and can set up its process before NumPy does.
-_STUB = __spec__.loader.get_data(_os.path.join(__path__[0], "__init__.pyi")).decode()
+_STUB = __spec__.loader.get_data(_os.path.splitext(__file__)[0] + ".pyi").decode()
 _MODULES = {w[3]: w[1] for w in map(str.split, _STUB.splitlines()) if w[:1] == ["from"]}
 __all__ = sorted(_MODULES)
 

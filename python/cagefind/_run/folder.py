@@ -222,6 +222,8 @@ class Folder:
             with suppress(OSError):
                 os.remove(path + PARTIAL)
         if self._made and not self._is_started:
+            if sys.platform == "win32":  # it removes no file that is open
+                self._lock.close()
             with suppress(OSError):
                 os.remove(os.path.join(self.path, _LOCK))
                 os.rmdir(self.path)
@@ -269,8 +271,13 @@ class Folder:
         try:
             yield
         except OSError as error:
-            full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-            remedy = "; make room on the disk, then run again with --resume" if full else ""
+            remedy = ""
+            if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+                remedy = "; make room on the disk, then run again with --resume"
+            elif isinstance(error, PermissionError) and error.filename2:
+                # Windows does not replace a file that is open, as in a spreadsheet.
+                name = os.path.basename(error.filename2)
+                remedy = f"; close {name} if another program has it open, then use --resume"
             raise CagefindError(f"cannot write to {self.path}: {error.strerror}{remedy}") from None
 
 
