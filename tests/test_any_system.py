@@ -11,6 +11,7 @@ import cagefind
 from builders import EXAMPLES, METHANE
 
 NAME = "水合物 run 1"
+GRO = EXAMPLES / "methane.gro"
 TOTALS = [245, 238]
 
 
@@ -39,7 +40,7 @@ def test_a_whole_run_under_chinese_names(home, start):
     words = "find", *methane_in(home), "--measure", "guests,lifetimes", "--threads", 2, "-o", out
     finished(start(*words, "--frames", ":20", text=False))
     finished(start(*words, "--resume", text=False))
-    results = cagefind.open_results(out)
+    results = cagefind.load(out)
     assert [results[k]["total"] for k in (0, 49)] == TOTALS
     assert NAME in json.dumps(json.loads((out / "run.json").read_bytes()), ensure_ascii=False)
     finished(start("export", out, home / "笼.pdb", "--frames", 0, text=False))
@@ -63,7 +64,7 @@ def test_a_frame_from_disk_with_its_scratch_under_a_chinese_name(home, start):
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_windows_line_ends_in_a_file_and_in_a_pipe(threads, tmp_path, cli, start):
-    text = (EXAMPLES / "methane.gro").read_bytes().replace(b"\n", b"\r\n") * 12
+    text = GRO.read_bytes().replace(b"\n", b"\r\n") * 12
     (tmp_path / "a.gro").write_bytes(text)
     words = "--json", "--threads", threads
     from_file = cli("find", tmp_path / "a.gro", *words).records
@@ -76,7 +77,7 @@ def test_windows_line_ends_in_a_file_and_in_a_pipe(threads, tmp_path, cli, start
 def test_pipes_in_a_legacy_code_page(code_page, home, start):
     environment = os.environ | {"PYTHONUTF8": "0", "PYTHONIOENCODING": code_page or ""}
     options = {"env": environment, "text": False}
-    _, atoms = (EXAMPLES / "methane.gro").read_bytes().split(b"\n", 1)
+    _, atoms = GRO.read_bytes().split(b"\n", 1)
     title = NAME.encode("gbk") + b"\x1a\n"  # Ctrl-Z ends a stream that Windows reads as text
     out = home / NAME
     words = "find", "-", "--measure", "all", "--names", "CH4=甲烷", "-o", out
@@ -91,18 +92,17 @@ def test_pipes_in_a_legacy_code_page(code_page, home, start):
     assert missing.communicate()[1].startswith(b"cagefind: error:")
 
 
-def test_a_folder_is_locked_against_another_process_until_it_is_closed(home, methane, start):
+def test_a_folder_is_locked_against_another_process_until_it_is_closed(home, start):
     out = home / "out"
-    with cagefind.Monitor(output=out) as monitor:
-        monitor(methane)
+    with cagefind.Monitor(GRO, output=out):
         other = start("find", *METHANE, "-o", out, "--overwrite", text=False)
         assert b"another run is writing" in other.communicate()[1]
     finished(start("find", *METHANE, "-o", out, "--overwrite", text=False))
-    assert len(cagefind.open_results(out)) == 50
+    assert len(cagefind.load(out)) == 50
 
 
 def test_a_run_that_never_began_leaves_no_folder(home):
-    cagefind.Monitor(output=home / "out").close()
+    cagefind.Monitor(GRO, output=home / "out").close()
     assert not (home / "out").exists()
 
 
@@ -117,8 +117,8 @@ def test_results_and_inputs_that_are_in_use_hold_no_file_open(home):
 
 def test_an_output_may_replace_its_own_input(home, cli):
     path = home / f"{NAME}.gro"
-    assert cli("find", path, "--write", path, "--overwrite").status == 0
-    assert cli("find", path, "--json").records[0]["total"] == TOTALS[0]
+    assert cli("find", path, "--write", home / "a.gro", "--write", path, "--overwrite").status == 0
+    assert path.read_bytes() == (home / "a.gro").read_bytes()
 
 
 def test_a_table_that_a_spreadsheet_holds_open_loses_no_frame(home, cli):
