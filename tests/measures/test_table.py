@@ -54,7 +54,7 @@ def test_a_toy_measure_is_everywhere(cli, tmp_path, monkeypatch):
         f"0,0,{roomy[0]},{volumes[0].max():.10g}",
     ]
     assert ["roomy", "cages", str(roomy[0]), str(roomy[2]), f"{sum(roomy) / 3:.3f}"] in summary
-    page = (tmp_path / "report.html").read_text()
+    page = (tmp_path / "report.html").read_text("utf-8")
     for text in ("Roomy cages", "The toy&#39;s paper", "toy.largest in Å³", "roomy_above"):
         assert text in page
     assert f'"y":{json.dumps(roomy, separators=(",", ":"))}' in page

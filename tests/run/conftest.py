@@ -1,5 +1,4 @@
 import pytest
-from distributed import Client, LocalCluster
 
 import cagefind
 from builders import METHANE
@@ -9,8 +8,12 @@ from cagefind._input.trajectory import frame_source_of
 
 @pytest.fixture(scope="module")
 def client():
+    distributed = pytest.importorskip("distributed")
     options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
-    with LocalCluster(host="127.0.0.1", **options) as cluster, Client(cluster) as connected:
+    with (
+        distributed.LocalCluster(host="127.0.0.1", **options) as cluster,
+        distributed.Client(cluster) as connected,
+    ):
         yield connected
 
 

@@ -114,6 +114,23 @@ def test_against_the_reference(disordered, case):
         )
 
 
+@pytest.mark.parametrize("chords", [0, 1, 3, 9])
+def test_peeling_against_the_reference_where_waters_have_many_bonds(nucleation, chords):
+    """Peeling tells only eight of a water's bonds apart. The extra ones here lead nowhere."""
+    frame, random = cut_out(nucleation[30], 22), np.random.default_rng(chords)
+    pairs = np.array(reference.bonds(frame))
+    holders = np.repeat(random.permutation(len(frame))[: len(frame) // 2], 8)
+    pairs = np.vstack([pairs, np.column_stack([holders, len(frame) + np.arange(len(holders))])])
+    points = np.vstack([frame.oxygens, frame.oxygens[holders] + 0.5])
+    order = random.permutation(len(points))
+    frame, pairs = cagefind.Frame(points[order]), np.argsort(order)[pairs]
+    faces = reference.rings(frame, pairs.tolist())
+    assert np.mean(list(faces.values())) > 0.1  # or nothing would be peeled
+    expected = reference.without_repeats(frame, reference.secs(faces, chords))
+    cages = cagefind.find_cages(cagefind.Bonds(pairs, frame), chords=chords)
+    assert {frozenset(map(reference.edges_of, cage.faces)) for cage in cages} == expected != set()
+
+
 def test_cups_against_the_reference(methane):
     frame = cut_out(methane, 20)
     cups = cagefind.find_cups(frame, chords=99)

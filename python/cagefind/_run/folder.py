@@ -315,11 +315,12 @@ def _lock(folder: str) -> IO[bytes]:
 
 def _unlock(file: IO[bytes]) -> None:
     """Closing alone would leave the lock to a child that has just been forked."""
-    with file, suppress(OSError):
-        if sys.platform != "win32":
-            import fcntl
+    if sys.platform != "win32":
+        import fcntl
 
+        with suppress(OSError):
             fcntl.flock(file, fcntl.LOCK_UN)
+    file.close()
 
 
 # A forked child shares its parent's locks for as long as it has their files open.

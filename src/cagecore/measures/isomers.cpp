@@ -4,6 +4,7 @@
 // starts whose faces on the near and far side are the rarest pair of sizes (the largest on a tie).
 #include "cagecore/measures/isomers.hpp"
 
+#include <atomic>
 #include <map>
 #include <unordered_map>
 
@@ -64,6 +65,28 @@ struct Topology {
 };
 using Topologies = std::vector<std::shared_ptr<const Topology>>;
 
+// The topologies that have been met, by any one walk of each. It outlasts a frame, and serves one
+// thread at a time. It is no thread_local, which MinGW destroys after freeing its storage.
+using Memory = std::unordered_map<Walk, std::shared_ptr<const Topology>>;
+std::array<std::atomic<Memory*>, 256> idle_memories{};
+
+struct GiveBack {
+  void operator()(Memory* memory) const {
+    for (std::atomic<Memory*>& slot : idle_memories) {
+      Memory* vacant = nullptr;
+      if (!slot && slot.compare_exchange_strong(vacant, memory)) return;
+    }
+    delete memory;
+  }
+};
+
+std::unique_ptr<Memory, GiveBack> borrow_memory() {
+  for (std::atomic<Memory*>& slot : idle_memories) {
+    if (Memory* memory = slot ? slot.exchange(nullptr) : nullptr) return {memory, {}};
+  }
+  return {new Memory, {}};
+}
+
 class Coder {
  public:
   explicit Coder(const Cages& cages) : cages_(cages) {}
@@ -107,10 +130,10 @@ class Coder {
     map_.load(cages_.surfaces, cage);
     choose_starts(beyond);
     walk(starts_[0], false);
-    // Any one walk identifies the surface, and the same few come in frame after frame. So each
-    // thread remembers them, and searches for the least walk only once for each.
+    // Any one walk identifies the surface, and the same few come in frame after frame. So the
+    // least walk is searched for only once for each.
     constexpr std::size_t most_known = 4096;
-    thread_local std::unordered_map<Walk, std::shared_ptr<const Topology>> known;
+    Memory& known = *memory_;
     if (const auto entry = known.find(walk_); entry != known.end()) return entry->second;
     if (known.size() == most_known) known.clear();
     const Walk first = walk_;
@@ -183,6 +206,7 @@ class Coder {
   }
 
   const Cages& cages_;
+  const std::unique_ptr<Memory, GiveBack> memory_ = borrow_memory();
   std::shared_ptr<const Topology> fullerenes_[4];  // by their hexagons
   SurfaceMap map_;
   Array<Index> turn_[2];  // the next half-edge round a vertex, one way and the other

@@ -31,9 +31,8 @@ class ListsByWater {
 
 // The arrival that shares the most waters with a cage that has gone, or `no_index`.
 Index find_successor(Span<Index> gone, const ListsByWater& arrivals, const Ragged<Index>& waters) {
-  thread_local std::vector<std::pair<Index, std::size_t>> kept;
-  auto& met = kept;  // cages, and at how many of its waters
-  met.clear();
+  std::vector<std::pair<Index, std::size_t>> met;  // cages, and at how many of its waters
+  met.reserve(32);
   for (const Index water : gone) {
     arrivals.for_each(water, [&](Index cage) {
       const auto entry =
