@@ -259,3 +259,19 @@ def test_a_movie_is_the_same_from_several_processes(cli, tmp_path):
         words = tmp_path / f"{threads}.gif", "--dpi", 40, "--threads", threads
         assert cli("export", tmp_path, *words).status == 0
     assert (tmp_path / "1.gif").read_bytes() == (tmp_path / "2.gif").read_bytes()
+
+
+def test_grains_keep_their_colours_through_a_movie_or_it_says_so(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run = "find", EXAMPLES / "polycrystal.lammpstrj.xz", "--frames", ":9:4"
+    look = "--colour", "grain", "--dpi", 40
+    assert "swap" not in cli(*run, "--write", "live.gif", *look).err
+    assert cli(*run, "--measure", "grains", "-o", "with").status == 0
+    assert "swap" not in cli("export", "with", "stored.gif", *look).err
+    live, stored = (
+        np.array([frame.convert("RGB") for frame in ImageSequence.Iterator(Image.open(name))], int)
+        for name in ("live.gif", "stored.gif")
+    )
+    assert np.abs(live - stored).mean() < 1
+    assert cli(*run, "-o", "without").status == 0
+    assert "--measure grains" in cli("export", "without", "swapping.gif", *look).err

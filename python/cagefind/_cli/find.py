@@ -201,7 +201,8 @@ def _settings(arguments: argparse.Namespace) -> Settings:
         from cagefind._run.folder_input import with_search_of
 
         given = with_search_of(arguments.files[0], given)
-    return check_settings(",".join(arguments.measure), given)
+    lasting_ids = ["grains"] if arguments.colour == "grain" else []
+    return check_settings(",".join([*arguments.measure, *lasting_ids]), given)
 
 
 def _connect(address: str) -> Any:

@@ -38,6 +38,7 @@ def _figures(series: Series) -> Iterator[Chart]:
     types = [name for name in series.main_types if name in fillings]
     totals = sum((Counter(fillings[name]) for name in types), Counter[str]())
     shown = [name for name, _ in totals.most_common(_MOST_FILLINGS)]
+    shown.sort(key=lambda name: name == "empty")  # on top, so that the rest show the occupancy
     parts = {filling: [fillings[name].get(filling, 0) for name in types] for filling in shown}
     if len(totals) > len(shown):
         parts["other"] = [

@@ -80,6 +80,7 @@ class CageTable:
         """Sets columns that a run has stored, or that Python has computed."""
         for key, column in columns.items():
             self.core.set_column(key, column)
+            self._columns.pop(key, None)
         self._given |= columns
         return self
 

@@ -279,8 +279,9 @@ def _draw_network(axes: Any, chart: Network) -> None:
     for name, (x, y) in places.items():
         axes.plot(x, y, "o", color=colour_of(name), markersize=9, zorder=5)
         side = "center" if abs(x) < 0.3 else "left" if x > 0 else "right"
-        axes.text(1.13 * x, 1.16 * y, plain(typeset(name)), ha=side, va="center", size=8)
-    axes.set(xlim=(-1.75, 1.75), ylim=(-1.25, 1.25), aspect="equal")
+        height = (1.27 if side == "center" else 1.16) * y
+        axes.text(1.15 * x, height, plain(typeset(name)), ha=side, va="center", size=8)
+    axes.set(xlim=(-1.75, 1.75), ylim=(-1.35, 1.35), aspect="equal")
     axes.set_axis_off()
 
 

@@ -84,6 +84,12 @@ class MovieWriter(_Drawer):
             self._starts, self._stride = self._starts[::2], 2 * self._stride
         if self.frames % self._stride:
             return
+        key = self.options.look.colouring.column.key
+        if len(self._starts) == 1 and key == "cage.grain" and not cages.table.has(key):
+            warn(
+                "these grains are numbered by size in each frame, so their colours may swap; a run "
+                "with --measure grains gives them ids that last"
+            )
         if self._axes is None:
             self._axes = axes_for(self.options.view, cages.frame.box)
         start, scene = self._spool.tell(), _scene_for(cages, self._axes, self.options)
