@@ -225,6 +225,13 @@ def _printed(folder: Path) -> Any:
     return json.loads((folder / "stdout").read_text().splitlines()[-1])
 
 
+def _census(found: list[cagefind.Cages]) -> list[int]:
+    """The cages of sI and sII, and then each kind, over all frames."""
+    crystal = sum(c.counts.get(t, 0) for c in found for t in ("5^12", "5^12 6^2", "5^12 6^4"))
+    kinds = ("sec", "non-sec", "fsic")
+    return [crystal, *(sum(int((c.kinds == kind).sum()) for c in found) for kind in kinds)]
+
+
 def methods(bench: Bench) -> Iterator[str]:
     """Table 1 of the ICO paper."""
     yield "## The methods\n"
@@ -249,17 +256,11 @@ def methods(bench: Bench) -> Iterator[str]:
 
     rounds = [[search(options)[0] for options in quick] for _ in range(21)]
     median = sorted(rounds, key=lambda seconds: seconds[1] / seconds[0])[len(rounds) // 2]
-    for options in [*quick, {"method": "cagen"}, *grids]:
-        name = "`{}`".format(*options.values()) + (
-            " ({1} Å grid, {2} Å radius)".format(*options.values()) if options in grids else ""
-        )
+    for options in [*quick, {"method": "cagen"}]:
+        name = "`{}`".format(*options.values())
         seconds, found = search(options)
         times[name] = median[quick.index(options)] if options in quick else seconds
-        crystal = sum(c.counts.get(t, 0) for c in found for t in ("5^12", "5^12 6^2", "5^12 6^4"))
-        kinds = [
-            sum(int((c.kinds == kind).sum()) for c in found) for kind in ("sec", "non-sec", "fsic")
-        ]
-        rows.append([name, times[name], crystal, *kinds])
+        rows.append([name, times[name], *_census(found)])
     if bench.grade:
         run = bench.run_grade(bench.grade, bench.methane(guests=True))
         rows.append(["GRADE", run.seconds, run.result[0], run.result[0], 0, 0])
@@ -283,8 +284,15 @@ def methods(bench: Bench) -> Iterator[str]:
             for n, s, *counts in rows
         ],
     )
-    ratio = times["`fsica-grid` (1 Å grid, 12 Å radius)"] / times["`fsica`"]
-    yield f"`fsica` is **{ratio:,.0f}×** as fast as the grid at the paper's settings.\n"
+    yield "The grid of FSICA's paper is slow, so it gets the first two frames only.\n"
+    seconds, found = min((search(quick[2], frames[:2]) for _ in range(5)), key=lambda run: run[0])
+    rows = [["`fsica`", f"{seconds:.3f} s", "1", *_census(found)]]
+    for options in grids:
+        name = "`{}` ({} Å grid, {} Å radius)".format(*options.values())
+        slow, found = search(options, frames[:2])
+        rows.append([name, f"{slow:.1f} s", f"{slow / seconds:,.0f}", *_census(found)])
+    yield table([*header[:2], "over `fsica`", *header[3:]], rows)
+    yield "The paper's settings are a 1 Å grid and a 12 Å radius.\n"
     others = {
         "`nucleation`": list(cagefind.Trajectory(GRO.with_name("nucleation.lammpstrj.xz"))),
         "the amorphous frame": [cagefind.read(bench.amorphous).repeat(3, 3, 3)],
