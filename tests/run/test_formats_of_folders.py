@@ -50,7 +50,9 @@ def is_newer(table, key):
     return table in pattern and re.fullmatch(pattern[table], key)
 
 
-def assert_tables_are(results, folder, n_older=0, but_profile_of=None, is_corrected=False):
+def assert_tables_are(
+    results, folder, n_older=0, but_profile_of=None, is_corrected=False, n_of_format_2=0
+):
     """The results may have more than an older folder, and lack it in the first `n_older` frames.
 
     In frames that they add, the density of cages and what counts as a hop `is_corrected`.
@@ -74,7 +76,8 @@ def assert_tables_are(results, folder, n_older=0, but_profile_of=None, is_correc
             if key in ("cage_density", "hops", "hopped_to") and is_corrected:
                 continue
             if is_newer(name, key) and name in ("guests", "links", "box", "lifetimes", "clusters"):
-                cells[:n_older] = [""] * n_older
+                n_null = n_older + n_of_format_2 * (name == "clusters")
+                cells[:n_null] = [""] * n_null
             if column.dtype.kind == "U":
                 assert column.tolist() == cells
             else:
@@ -112,6 +115,7 @@ def test_a_folder_of_each_format_opens_whole(cli, tmp_path, version):
         tmp_path / "new",
         n_older=3 * (version == 1),
         is_corrected=version == 1,
+        n_of_format_2=3 * (version == 2),
     )
 
 
