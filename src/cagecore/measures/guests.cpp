@@ -184,7 +184,7 @@ void record_waters(const MeasureInput& input, const Occupants& occupants, Span<I
   const Array<Index> memberships = count_memberships(input.table.cages, all);
   for (std::size_t water = 0; water < input.table.frame().oxygens.size(); ++water) {
     n_waters += input.owns_water(water);
-    in_walls += input.owns_water(water) & (memberships[water] > 0);
+    in_walls += input.owns_water(water) & int{memberships[water] > 0};
   }
   out.add_share("water_fraction", in_walls, n_waters);
 }

@@ -14,7 +14,7 @@ struct Memberships {
     const Span<Node> own = rows[row];
     bool found = false;
     auto look_at = [&](std::size_t i) {
-      found |= (own[i].key() == wanted.key()) & (i < own.size());
+      found |= (own[i].key() == wanted.key()) & int{i < own.size()};
     };
     look_at(0), look_at(1), look_at(2), look_at(3);
     for (std::size_t i = 4; i < own.size(); ++i) look_at(i);

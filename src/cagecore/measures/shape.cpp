@@ -125,7 +125,7 @@ Planarity count_planar(Run& run, const Rings& rings, Owns owns) {
       const RowLanes rows(rings.corners.offsets, tile);
       const Lanes counts =
           Lanes::of([&](int i) {
-            return (tile.first + i < end) & !rings.has_chord[tile[i]] & owns(tile[i]);
+            return int{tile.first + i < end} & !rings.has_chord[tile[i]] & owns(tile[i]);
           }) *
           (rows.have(3) - rows.have(6));
       planar_here += are_planar(rings, sites, rows) * counts;

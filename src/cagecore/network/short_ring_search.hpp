@@ -186,7 +186,7 @@ class ShortRingSearch {
     for (int i = 0; i < size; ++i) {
       const Span<Dart> row = darts_[ring[i].water];
       auto look_at = [&](std::size_t k) {
-        n_ends += (slot(row[k].water) == ~row[k].water) & (k < row.size());
+        n_ends += (slot(row[k].water) == ~row[k].water) & int{k < row.size()};
       };
       static_assert(Bonds::spare_darts >= 4);  // and each water of a ring has two of its own
       look_at(0), look_at(1), look_at(2), look_at(3), look_at(4), look_at(5);

@@ -77,7 +77,7 @@ class WallSearch {
           [&](std::size_t, Index place) {
             wall_[end] = next;
             end += end == place;
-            fails |= (next.face.ring == no_index) | (next.face.key() < lowest) |
+            fails |= int{next.face.ring == no_index} | (next.face.key() < lowest) |
                      (wall_[place].flipped != next.flipped);
           });
       if (fails || places_.size() > max_wall) return false;
