@@ -5,15 +5,15 @@ from __future__ import annotations
 import io
 import os
 import re
-import shutil
-import tempfile
 from contextlib import ExitStack
 from importlib import import_module
-from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cagefind._base.errors import CagefindError
 from cagefind._base.extras import need
+
+if TYPE_CHECKING:
+    from pathlib import Path
 
 # Each one's module, extension and first bytes.
 _KINDS = (
@@ -46,6 +46,9 @@ def unpacking(file: Any, files: ExitStack) -> Any:
 
 
 def scratch_folder(files: ExitStack) -> Path:
+    import tempfile
+    from pathlib import Path
+
     return Path(files.enter_context(tempfile.TemporaryDirectory(prefix="cagefind-")))
 
 
@@ -53,7 +56,9 @@ def unpacked(path: str, files: ExitStack) -> str:
     """The path itself, or that of a copy that is not compressed and lasts as long as `files`."""
     if plain_name(path) == path:
         return path
-    copy = scratch_folder(files) / Path(path).stem
+    import shutil
+
+    copy = scratch_folder(files) / os.path.basename(plain_name(path))
     with open(path, "rb") as packed, copy.open("wb") as out, ExitStack() as streams:
         stream = unpacking(packed, streams)
         try:
