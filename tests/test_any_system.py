@@ -141,3 +141,9 @@ def test_a_movie_is_the_same_from_spawned_workers(home, cli):
         words = "export", home / "out", home / f"{threads}.gif", "--threads", threads
         assert cli(*words).status == 0
     assert (home / "1.gif").read_bytes() == (home / "2.gif").read_bytes()
+
+
+def test_an_advised_command_is_quoted_for_this_systems_shell(tmp_path, cli):
+    out, quote = tmp_path / "my results", '"' if os.name == "nt" else "'"
+    outcome = cli("find", EXAMPLES / "methane.gro", "-o", out)
+    assert f"cagefind report {quote}{out}{quote}" in outcome.err

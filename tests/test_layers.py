@@ -25,5 +25,5 @@ def test_the_core_includes_one_way():
     assert {path.name for path in core.iterdir()} == set(level)
     for path in core.rglob("*.[ch]pp"):
         own = path.relative_to(core).parts[0]
-        for other in re.findall(r'#include "cagecore/(\w+)/', path.read_text()):
+        for other in re.findall(r'#include "cagecore/(\w+)/', path.read_text("utf-8")):
             assert other == own or level[other] < level[own], f"{path} includes {other}/"

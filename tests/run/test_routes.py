@@ -170,6 +170,6 @@ def test_names_are_in_every_table_and_legend(cli, tmp_path):
     for name in ("each_guest", "guest_stays"):
         assert set(cagefind.load(tmp_path).table(name)["species"]) == {"CH4"}
     assert not any("type 2" in path.read_text() for path in tmp_path.glob("*.csv"))
-    assert "type 2" not in (tmp_path / "report.html").read_text()
+    assert "type 2" not in (tmp_path / "report.html").read_text("utf-8")
     assert "matches nothing" in cli(*words, "--names", "7=THF").err
     assert "pairs" in cli(*words, "--names", "CH4").err

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from cagefind._base import checks
 from cagefind._base.errors import CagefindError, warn
 from cagefind._base.records import Record, Records
+from cagefind._base.shell import command_line
 from cagefind._cli.main import say, say_found
 from cagefind._cli.options import (
     SWITCH,
@@ -170,9 +171,7 @@ def run(words: Sequence[str]) -> None:
         if not note.is_warning:
             say(f"cagefind: note: {note.text}")
     if arguments.output is not None:
-        import shlex
-
-        folder = shlex.quote(arguments.output)
+        folder = command_line(arguments.output)
         say(f"next, try: cagefind report {folder}   or: cagefind plot {folder}")
 
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import os
 import re
-import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from cagefind._base.errors import CagefindError
+from cagefind._base.shell import command_line
 
 _TEXT_FLAGS = {"-i": "input", "-o": "output", "-s": "topology", "-s1": "s1", "-s2": "s2"}
 _WHOLE_FLAGS, _REAL_FLAGS = ("-dt", "-fr", "-theta"), ("-r", "-d1", "-d2")
@@ -65,7 +65,7 @@ class Options:
         }
         given = {flag: str(value) for flag, value in flags.items() if value is not None}
         words = [word for pair in given.items() for word in pair]
-        return shlex.join(["cagefind", "grade", *words, *["-f4"] * self.f4])
+        return command_line("cagefind", "grade", *words, *["-f4"] * self.f4)
 
     def _has(self, flag: str) -> bool:
         return getattr(self, flag[1:]) is not None
