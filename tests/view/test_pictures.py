@@ -11,7 +11,7 @@ from matplotlib.collections import PolyCollection
 from PIL import Image, ImageSequence
 
 import cagefind
-from builders import EXAMPLES, NUCLEATION, changed, crystal, dodecahedron
+from builders import EXAMPLES, NUCLEATION, atoms_of, changed, crystal, dodecahedron, gro_text
 from cagefind._search.cages import selection_of
 from cagefind._view.placing import placed
 
@@ -275,3 +275,15 @@ def test_grains_keep_their_colours_through_a_movie_or_it_says_so(cli, tmp_path, 
     assert np.abs(live - stored).mean() < 1
     assert cli(*run, "-o", "without").status == 0
     assert "--measure grains" in cli("export", "without", "swapping.gif", *look).err
+
+
+def test_a_wall_is_drawn_from_the_trajectory(methane, tmp_path):
+    cell = np.array([[0, 0], [1.23, 0.71], [1.23, 2.13], [0, 2.84]])
+    sheet = [(*site + [2.46 * i, 4.26 * j], 56) for i, j in np.ndindex(20, 12) for site in cell]
+    atoms = atoms_of(methane) + [("GRA", "CG", 9001, site) for site in np.array(sheet)]
+    (tmp_path / "a.gro").write_text(gro_text(atoms, np.diag([51.48, 51.48, 61])))
+    cages = cagefind.find_cages(cagefind.read(tmp_path / "a.gro"))
+    plain, walled = (cagefind.draw_cages(cages, show=show) for show in (None, "walls"))
+    assert legend_of(walled) == [*legend_of(plain), "GRA"]
+    sizes = [len(each.axes[0].collections[1].get_paths()) for each in (plain, walled)]
+    assert sizes[1] - sizes[0] >= len(sheet)
