@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import cagefind
-from builders import DATA, changed, crystal
+from builders import DATA, changed, crystal, gro_text
 from cagefind import Frame
 
 SIDE = 62.0
@@ -183,3 +183,16 @@ def test_the_butyls_of_a_semiclathrate_are_guests(public):
     fillings = found["composition"]["fillings"].values()
     assert found["total"] == 28
     assert sum(n for each in fillings for name, n in each.items() if name != "empty") == 4
+
+
+def test_a_solute_the_size_of_sucrose_is_no_gas(tmp_path):
+    solute = 1.5 * (np.indices((6, 2, 2)).reshape(3, -1).T - [2.5, 0.5, 0.5]) + 31
+    solvent = crystal("sI", 5, 5, 5)
+    waters = solvent.oxygens
+    waters = waters[np.linalg.norm(waters[:, None] - solute, axis=2).min(axis=1) > 3.8]
+    assert (np.linalg.norm(waters - 31, axis=1) < 5.4).sum() < 8  # a small guest would be gas
+    atoms = [("SOL", "OW", i + 1, site) for i, site in enumerate(waters)]
+    atoms += [("SUC", f"C{i}", 9999, site) for i, site in enumerate(solute)]
+    (tmp_path / "a.gro").write_text(gro_text(atoms, solvent.box))
+    phases = record(tmp_path / "a.gro", "phases")["phases"]
+    assert (phases["species"]["SUC"]["gas"], phases["bodies"]) == (0, 0)

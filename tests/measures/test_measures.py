@@ -393,3 +393,19 @@ def test_cages_with_several_guests():
 def test_the_dissolved_methane_of_a_public_solution(public):
     (record,) = cagefind.analyze(public / "cagen/conf7_MH1.gro.xz", "guests", method="fsica")
     assert (record["guests"]["dissolved"], record["guests"]["classes"]["aqueous"]) == (109, 15)
+
+
+def test_the_radii_of_a_nucleus(nucleation):
+    ragged = cagefind.analyze(nucleation[8], "clusters")[0]["clusters"]["nucleus"]
+    assert (ragged["cages"], round(ragged["equivalent_radius"], 1)) == (71, 14.6)
+    waters = crystal("sI", 5, 2, 2).oxygens
+    rod = cagefind.Frame(waters)
+    nucleus = cagefind.analyze(rod, "clusters")[0]["clusters"]["nucleus"]
+    points = waters[cagefind.find_cages(rod).waters]
+    offsets = points - points.mean(axis=0)
+    moments = np.linalg.eigvalsh(offsets.T @ offsets / len(points))
+    assert nucleus["radius"] == pytest.approx(np.linalg.norm(offsets, axis=1).max())
+    assert nucleus["gyration_radius"] == pytest.approx(np.sqrt(moments.sum()))
+    assert nucleus["asphericity"] == pytest.approx(
+        1.5 * (moments**2).sum() / moments.sum() ** 2 - 0.5
+    )

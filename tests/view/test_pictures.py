@@ -279,7 +279,7 @@ def test_grains_keep_their_colours_through_a_movie_or_it_says_so(cli, tmp_path, 
 
 def test_a_wall_is_drawn_from_the_trajectory(methane, tmp_path):
     cell = np.array([[0, 0], [1.23, 0.71], [1.23, 2.13], [0, 2.84]])
-    sheet = [(*site + [2.46 * i, 4.26 * j], 56) for i, j in np.ndindex(20, 12) for site in cell]
+    sheet = [(x + 2.46 * i, y + 4.26 * j, 56) for i, j in np.ndindex(20, 12) for x, y in cell]
     atoms = atoms_of(methane) + [("GRA", "CG", 9001, site) for site in np.array(sheet)]
     (tmp_path / "a.gro").write_text(gro_text(atoms, np.diag([51.48, 51.48, 61])))
     cages = cagefind.find_cages(cagefind.read(tmp_path / "a.gro"))
