@@ -63,7 +63,9 @@ def test_cut_off_netcdf_and_compressed_files(cli, tmp_path):
         for frame in chemfiles.Trajectory(str(GROMACS / "sH.trr")):
             out.write(frame)
     (tmp_path / "a.gro.gz").write_bytes(gzip.compress((GROMACS / "split.gro").read_bytes()))
-    for path in (tmp_path / "a.nc", tmp_path / "a.gro.gz"):
+    wide = (GROMACS / "split.gro").read_text().encode("utf-16")
+    (tmp_path / "wide.gro.gz").write_bytes(gzip.compress(wide))
+    for path in (tmp_path / "a.nc", tmp_path / "a.gro.gz", tmp_path / "wide.gro.gz"):
         path.write_bytes(path.read_bytes()[:-500])
         outcome = cli("find", path, "-s", GRO, "--json")
         assert len(outcome.records) == 2

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import io
 import os
 import sys
@@ -229,7 +230,12 @@ class Lines:
         ):
             self._file.seek(size, os.SEEK_CUR)
             return size
-        return self._stream.readinto1(room)  # type: ignore[no-any-return]
+        if self._stream is self._file:
+            return self._file.readinto1(room)  # type: ignore[no-any-return]
+        # readinto1 would lose the bytes that it had buffered, if the stream then broke off.
+        text = self._stream.read1(len(room))
+        room[: len(text)] = text
+        return len(text)
 
     def _guarded(self, read: Any, argument: Any) -> Any:
         try:
@@ -267,14 +273,18 @@ class _AsUtf8:
     """A stream in another encoding, or with bare carriage returns, as UTF-8 with newlines."""
 
     def __init__(self, stream: Any, encoding: str) -> None:
-        self._text = io.TextIOWrapper(stream, encoding, errors="replace")
-        self._pending = b""
+        decoder = codecs.getincrementaldecoder(encoding)("replace")
+        self._decoder = io.IncrementalNewlineDecoder(decoder, translate=True)
+        self._stream, self._pending = stream, b""
 
-    def readinto1(self, view: memoryview) -> int:
-        self._pending = self._pending or self._text.read(1 << 16).encode()
-        size = min(len(view), len(self._pending))
-        view[:size], self._pending = self._pending[:size], self._pending[size:]
-        return size
+    def read1(self, size: int) -> bytes:
+        while not self._pending:
+            raw = self._stream.read1(1 << 16)
+            self._pending = self._decoder.decode(raw, final=not raw).encode()
+            if not raw:
+                break
+        text, self._pending = self._pending[:size], self._pending[size:]
+        return text
 
 
 def _encoding(head: bytes) -> str | None:
