@@ -1,6 +1,7 @@
 """Structures and files for the tests to work on."""
 
 import itertools
+import tarfile
 from pathlib import Path
 
 import networkx as nx
@@ -112,3 +113,9 @@ def dump_text(types, positions, lengths, step=0, flags="pp pp pp"):
     for i, (kind, (x, y, z)) in enumerate(zip(types, positions, strict=True), 1):
         lines.append(f"{i} {kind} {x:.4f} {y:.4f} {z:.4f}")
     return "\n".join([*lines, ""])
+
+
+def unpack(name, folder):
+    with tarfile.open(DATA / name) as archive:
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)  # from Python 3.11.4
+        archive.extractall(folder)

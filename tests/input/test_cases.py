@@ -7,7 +7,7 @@ import tarfile
 
 import pytest
 
-from builders import DATA, SHARED
+from builders import DATA, SHARED, unpack
 from cagefind._measures.charts import look_up
 
 with tarfile.open(DATA / "cases.tar.xz") as archive:
@@ -17,8 +17,7 @@ with tarfile.open(DATA / "cases.tar.xz") as archive:
 @pytest.fixture(scope="module")
 def cases(tmp_path_factory):
     folder = tmp_path_factory.mktemp("cases")
-    with tarfile.open(DATA / "cases.tar.xz") as archive:
-        archive.extractall(folder, filter="data")
+    unpack("cases.tar.xz", folder)
     return folder
 
 

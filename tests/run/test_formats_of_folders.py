@@ -5,13 +5,12 @@ import json
 import os
 import re
 import shutil
-import tarfile
 
 import numpy as np
 import pytest
 
 import cagefind
-from builders import DATA, EXAMPLES, changed, crystal, jiggled, water_sets
+from builders import DATA, EXAMPLES, changed, crystal, jiggled, unpack, water_sets
 
 SMALL = DATA / "gromacs" / "split.gro"
 EVERYTHING = ["--measure", "all", "--profile", "z", "--method", "fsica", "--gap", 1]
@@ -27,8 +26,7 @@ SHAKEN = ["shaken.gro", *EVERYTHING, "--bins", 3, "--keep-every", 17]
 @pytest.fixture
 def shaken(tmp_path, monkeypatch):
     """Works in a copy of the archive, which tests/data/README.md describes."""
-    with tarfile.open(DATA / "shaken.tar.xz") as archive:
-        archive.extractall(tmp_path, filter="data")
+    unpack("shaken.tar.xz", tmp_path)
     monkeypatch.chdir(tmp_path)
     return tmp_path
 
