@@ -56,7 +56,7 @@ class Summariser {
     if (summary.type.two_edge_vertices > 0) summary.kind = Kind::fsic;
     if (!sites_.positions.empty()) {
       shape_.load(sites_, surfaces_, cage);
-      summary.inside_out = shape_.volume() < 0;
+      summary.inside_out = shape_.orientation() < 0;
       out.centres.push_back(shape_.centre());
     }
     out.cage_degrees.push_back(1 - double(summary.type.two_edge_vertices) / vertices.size());

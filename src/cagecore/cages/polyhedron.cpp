@@ -7,17 +7,10 @@ void Polyhedron::load(const Sites& sites, const Surfaces& surfaces, std::size_t 
   const Span<Node> vertices = surfaces.vertices[cage];
   points_.resize(vertices.size());
   Vec3 sum{0, 0, 0};
-  int any_shift = 0;
-  for (std::size_t i = 0; i < vertices.size(); ++i) {
-    points_[i] = sites.positions[vertices[i].water];
-    any_shift |= vertices[i].shift;
-  }
-  for (std::size_t i = 0; any_shift != 0 && i < vertices.size(); ++i) {
-    points_[i] += sites.box.translation(vertices[i].shift);
-  }
-  for (const Vec3 point : points_) sum += point;
-  centre_ = sum / static_cast<double>(points_.size());
-  for (Vec3& point : points_) point -= centre_;
+  Vec3* next = points_.data();
+  for (const Node vertex : vertices) sum += * next++ = sites.position(vertex);
+  const Vec3 centre = centre_ = sum / static_cast<double>(points_.size());
+  for (Vec3& point : points_) point -= centre;
 }
 
 double Polyhedron::mean_edge() const {
@@ -44,6 +37,20 @@ double Polyhedron::volume() const {
     sum += dot(corners, area) / static_cast<int>(face.size());
   }
   return sum / 6;
+}
+
+// Mostly a triangle from each face is enough, since they all turn the same way.
+int Polyhedron::orientation() const {
+  int n_faces = 0, votes = 0;
+  for (const Span<Local> face : faces_) {
+    const std::size_t size = face.size();
+    const double cone =
+        dot(points_[face[0]], cross(points_[face[(size + 1) / 3]], points_[face[2 * size / 3]]));
+    votes += (cone > 1) - (cone < -1);  // Å³
+    ++n_faces;
+  }
+  const double sign = std::abs(votes) == n_faces ? votes : volume();
+  return (sign > 0) - (sign < 0);
 }
 
 double Polyhedron::radius() const {

@@ -24,6 +24,8 @@ class Polyhedron {
   double mean_edge() const;
   // Negative if the faces turn clockwise as seen from outside.
   double volume() const;
+  // The sign of that.
+  int orientation() const;
   // The distance of the furthest vertex from the centre.
   double radius() const;
 

@@ -1,7 +1,7 @@
 #include "cagecore/cages/repeats.hpp"
 
 #include "cagecore/cages/polyhedron.hpp"
-#include "cagecore/geometry/cell_list.hpp"
+#include "cagecore/geometry/ball_query.hpp"
 
 namespace cagecore {
 namespace {
@@ -41,20 +41,24 @@ Array<std::uint8_t> find_repeats(Run& run, const Sites& sites, const Surfaces& c
     return shorter > rounding || (ranked && same_waters && shorter > -rounding && rival < cage);
   };
 
+  const BallGrid grid(run, cells);
   Array<std::uint8_t> repeats(candidates.size());
-  run.loop(sorted.size(), [&](std::size_t site) {
-    const Index cage = sorted.order[site];
-    bool repeat = false;
-    cells.for_each_near(sorted.positions[site], [&](Node near, Vec3 vector) {
-      const Index other = sorted.order[near.water];
-      if (repeat || other == cage || norm2(vector) > rival_distance * rival_distance) return;
-      const Shift moved = sites.box.shift_of(centres[cage] + vector - centres[other]);
-      const Span<Node> mine = candidates.vertices[cage], theirs = candidates.vertices[other];
-      const std::size_t shared = count_shared(mine, theirs, moved);
-      repeat = 2 * shared > std::min(mine.size(), theirs.size()) &&
+  const Blocks parts = even_blocks(sorted.size());
+  run.for_each(parts.size() - 1, [&](std::size_t part, int) {
+    BallQuery near(grid);
+    for (Index site = parts[part]; site < parts[part + 1]; ++site) {
+      const Index cage = sorted.order[site];
+      const Span<BallQuery::Hit> rivals = near(sorted.positions[site], rival_distance);
+      repeats[cage] = std::any_of(rivals.begin(), rivals.end(), [&](const BallQuery::Hit& hit) {
+        const Index other = sorted.order[hit.node.water];
+        if (other == cage) return false;
+        const Shift moved = sites.box.shift_of(centres[cage] + hit.vector - centres[other]);
+        const Span<Node> mine = candidates.vertices[cage], theirs = candidates.vertices[other];
+        const std::size_t shared = count_shared(mine, theirs, moved);
+        return 2 * shared > std::min(mine.size(), theirs.size()) &&
                beats(other, cage, shared == std::max(mine.size(), theirs.size()));
-    });
-    repeats[cage] = repeat;
+      });
+    }
   });
   return repeats;
 }

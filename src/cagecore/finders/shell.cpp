@@ -160,7 +160,7 @@ void Shell::emit(Surfaces& cages, bool outward, double radius) {
 
   shape_.load(rings_.sites(), cages, cages.size() - 1);
   if (within_size_limits(shape_) && shape_.radius() <= radius &&
-      (!outward || shape_.volume() > 0)) {
+      (!outward || shape_.orientation() > 0)) {
     cages.ranks.push_back(std::min(rank(), merged ? sec_with_triangles : plain_sec));
   } else {
     cages.vertices.pop_row();

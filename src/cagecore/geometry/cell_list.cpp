@@ -230,11 +230,9 @@ Blocks CellList::blocks(double size) const {
   return bounds;
 }
 
-Stretch CellList::Sweep::in_image(const Column& column, int z_image) const {
-  const Shift shift = make_shift(column.x_image, column.y_image, z_image);
-  if (shift == 0) return {};
-  const Vec3 by = cells_.sites_->box.translation(column.x_image, column.y_image, z_image);
-  return {0, 0, shift, float(by.x), float(by.y), float(by.z)};
+Stretch CellList::Sweep::in_image(int shift) const {
+  const Vec3 by = cells_.sites_->box.translation(Shift(shift));
+  return {0, 0, Shift(shift), float(by.x), float(by.y), float(by.z)};
 }
 
 void CellList::Sweep::enter_column(std::int64_t cx, std::int64_t cy) {
@@ -247,9 +245,9 @@ void CellList::Sweep::enter_column(std::int64_t cx, std::int64_t cy) {
   for (const Range& x : Span<Range>(xs, nx)) {
     for (const Range& y : Span<Range>(ys, ny)) {
       const std::size_t column = cells_.column(x.begin, y.begin);
-      columns_.push_back({&cells_.starts_[column], x.image, y.image});
+      columns_.push_back({&cells_.starts_[column], make_shift(x.image, y.image, 0)});
       if (column < own) continue;
-      inner_.push_back(in_image(columns_.back(), 0));
+      inner_.push_back(in_image(columns_.back().shift));
       std::swap(columns_[inner_.size() - 1], columns_.back());
     }
   }
@@ -258,17 +256,20 @@ void CellList::Sweep::enter_column(std::int64_t cx, std::int64_t cy) {
 Span<Stretch> CellList::Sweep::at_layer_end(Index site, std::int64_t cz) {
   Range zs[max_ranges];
   const int nz = cells_.levels_around(cz, zs);
-  outer_.clear();
+  if (outer_.size() < nz * columns_.size()) outer_.resize(nz * columns_.size());
+  // In a single layer, the earlier columns have only earlier sites.
+  const bool is_one_layer = cells_.depth_ == cells_.levels_.size();
+  const Span<Column> columns(columns_.data(), is_one_layer ? inner_.size() : columns_.size());
+  Stretch* next = outer_.data();
   for (const Range& z : Span<Range>(zs, nz)) {
-    for (const Column& column : columns_) {
-      if (column.starts[z.end] <= site) continue;
-      Stretch stretch = in_image(column, z.image);
-      stretch.begin = std::max(column.starts[z.begin], site + (stretch.shift <= 0));
-      stretch.end = column.starts[z.end];
-      if (stretch.begin < stretch.end) outer_.push_back(stretch);
+    for (const Column& column : columns) {
+      *next = in_image(column.shift + make_shift(0, 0, z.image));
+      next->begin = std::max(column.starts[z.begin], site + (next->shift <= 0));
+      next->end = column.starts[z.end];
+      next += next->begin < next->end;
     }
   }
-  return outer_;
+  return {outer_.data(), std::size_t(next - outer_.data())};
 }
 
 // The table entries that the ball reaches along axis k; along z, as levels joined where they can

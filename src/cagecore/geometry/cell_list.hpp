@@ -180,12 +180,12 @@ class CellList::Sweep {
  private:
   struct Column {
     const Index* starts;
-    int x_image, y_image;
+    Shift shift;
   };
 
   void enter_column(std::int64_t cx, std::int64_t cy);
   Span<Stretch> at_layer_end(Index site, std::int64_t cz);
-  Stretch in_image(const Column& column, int z_image) const;
+  Stretch in_image(int shift) const;
 
   const CellList& cells_;
   std::int64_t cx_ = -1, cy_ = -1;

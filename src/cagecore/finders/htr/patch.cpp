@@ -6,6 +6,13 @@ namespace {
 // So many rings and their turns about fill a core's second-level cache.
 constexpr std::size_t rings_ahead = 6000;
 
+// A load is quicker than a shift by a variable.
+constexpr auto port_bits = [] {
+  std::array<std::uint64_t, max_bonds> bits{};
+  for (int port = 0; port < max_bonds; ++port) bits[port] = Patch::Fan::port_bit(port);
+  return bits;
+}();
+
 }  // namespace
 
 // Patches reach into memory in no order, so it is brought to the cache well before they get there.
@@ -49,40 +56,38 @@ bool Patch::add(Index ring, Shift shift) {
   }
 
   Face& face = faces_[n_faces_];
-  face.ring = ring;
   face.size = size;
   face.corners = corners.begin();
   for (int i = min_ring_size; i < 6; ++i) {
-    face.vertices[i] = no_vertex;
+    face.vertices[i] = &table_.back();
     face.before[i] = {};
   }
-  const std::uint64_t bit = Fan::bit_of(n_faces_);
-  std::uint64_t once = 0, twice = 0, thrice = 0;  // as fans: the faces met at so many vertices
+  const std::uint64_t flags = Fan::field_of(n_faces_) | Fan::in_use;
+  Fan sum{0};
+  unsigned n_shared = 0;  // edges
+  for (std::size_t i = 0; i < corners.size(); ++i) {
+    const Corner& corner = corners[i];
+    const std::uint64_t place = corner.water | std::uint64_t(corner.shift + shift) << 48;
+    // First choices lie in a quarter of the table, which is all that most patches then touch.
+    Vertex* vertex = &table_[corner.water % (table_size / 4)];
+    if (vertex->is_other_than(place)) vertex = probe(vertex, place);
+    const std::uint64_t fan = vertex->fan.word, next = port_bits[corner.next];
+    face.before[i].word = fan;
+    face.vertices[i] = vertex;
+    vertex->place = place;
+    vertex->fan.word = ((fan ^ next ^ port_bits[corner.previous]) + 1) | flags;
+    sum.word += fan;
+    n_shared += (fan & next) != 0;
+  }
+  tally.n_vertices += size - sum.n_in_use();
+  tallies_[++n_faces_] = tally;
   // A second face at a vertex shares one open edge there, a third shares two, and a fourth cannot.
   // Sharing more means meeting a face thrice, so it is enough to compare the sums.
-  std::uint64_t excess = 0;  // as a fan: the faces at each vertex, less the ends of edges shared
-  for (int i = 0; i < size; ++i) {
-    const Corner corner = corners[i];
-    const unsigned image = static_cast<std::uint16_t>(corner.shift + shift);
-    const std::uint64_t place = corner.water | std::uint64_t{image} << 32;
-    // First choices lie in a quarter of the table, which is all that most patches then touch.
-    std::size_t slot = (corner.water + 65 * image) % (table_size / 4);
-    while (((table_[slot].place ^ place) & -std::uint64_t{table_[slot].fan.word != 0}) != 0) {
-      slot = (slot + table_size / 4 + 61) % table_size;
-    }
-    const Fan fan = face.before[i] = table_[slot].fan;
-    face.vertices[i] = static_cast<Local>(slot);
-    table_[slot] = {place, fan.with(corner.ports(), bit)};
-    prefetch(turns_ + turn_offsets_[corner.water]);
-    excess += fan.word - 2 * fan.is_open(corner.next);
-    thrice |= twice & fan.word;
-    twice |= once & fan.word;
-    once |= fan.word;
-    tally.n_vertices += fan.word == 0;
-  }
-  tallies_[++n_faces_] = tally;
-  if (Fan{excess}.n_faces() != 0 ||
-      (Fan{thrice}.faces() != 0 && (n_faces_ <= 32 || last_meets_a_face_twice())) ||
+  const bool may_meet_thrice =
+      ((sum.word + Fan::each_field) & 4 * Fan::each_field) != 0 || sum.n_in_use() > 6;
+  const bool is_sure = n_faces_ <= Fan::n_fields + 1 && size <= 6;
+  if (sum.n_faces() != 2 * n_shared ||
+      (may_meet_thrice && (is_sure || last_meets_a_face_twice())) ||
       (steps_here_ > steps_for_giants && last_makes_a_giant())) {
     remove_last();
     return false;
@@ -90,12 +95,21 @@ bool Patch::add(Index ring, Shift shift) {
   return true;
 }
 
+// The slot of a vertex whose first choice is taken. Its images go different ways.
+Patch::Vertex* Patch::probe(Vertex* taken, std::uint64_t place) {
+  std::size_t slot = taken - table_.data() + 65 * (place >> 48);
+  do {
+    slot = (slot + table_size / 4 + 61) % table_size;
+  } while (table_[slot].is_other_than(place));
+  return &table_[slot];
+}
+
 bool Patch::last_meets_a_face_twice() const {
   const Face& last = faces_[n_faces_ - 1];
   for (int face = 0; face < n_faces_ - 1; ++face) {
     int shared = 0;
     for (int i = 0; i < last.size; ++i) {
-      shared += (last.before[i].faces() >> face % 32 & 1) && faces_[face].has(last.vertices[i]);
+      shared += (last.before[i].word & Fan::field_of(face)) && faces_[face].has(last.vertices[i]);
     }
     if (shared > 2) return true;
   }
@@ -116,7 +130,7 @@ Patch::Gap Patch::tightest_gap() {
   // The newest faces come first, since a dead end is most likely theirs.
   for (int face = n_faces_ - 1; face >= 0; --face) {
     for (int i = 0; i < faces_[face].size; ++i) {
-      const Vertex& vertex = table_[faces_[face].vertices[i]];
+      const Vertex& vertex = *faces_[face].vertices[i];
       if (vertex.fan.n_faces() != 2 || faces_[face].before[i].n_faces() != 1) continue;
       const Gap gap{vertex.node(), vertex.fan.open()};
       int count = 0;
@@ -136,35 +150,36 @@ void Patch::emit_if_sphere(Surfaces& surfaces) {
   if (n_faces_ + n_vertices - n_edges != 2) return;
   Array<Node>& all_nodes = surfaces.vertices.values;
   Array<Local>& packed = surfaces.packed_faces.values;
-  all_nodes.resize(all_nodes.size() + n_vertices);
+  all_nodes.resize(all_nodes.size() + n_vertices + 1);
   packed.resize(packed.size() + n_faces_ + 2 * n_edges);
   Node* const nodes = all_nodes.data() + surfaces.vertices.offsets.back();
   Local* out = packed.data() + surfaces.packed_faces.offsets.back();
 
   // Vertices are numbered as they came. Two faces run opposite ways along their common edge.
-  unsigned n_numbered = 0;
+  static constexpr Port Corner::* ways[] = {&Corner::next, &Corner::previous};
+  std::uint64_t n_numbered = 0;
   for (const Face& face : Span<Face>(faces_.data(), n_faces_)) {
-    const int size = face.size;
+    const std::size_t size = face.size;
     *out++ = static_cast<Local>(size);
-    unsigned clashes = 0;
-    for (int i = 0; i < size; ++i) {
-      std::uint32_t& vertex = numbered_[face.vertices[i]];
+    std::uint64_t clashes = 0;
+    std::uint64_t* marks[max_ring_size];
+    for (std::size_t i = 0; i < size; ++i) {
+      std::uint64_t& mark = *(marks[i] = &numbered_[face.vertices[i] - table_.data()]);
       const bool is_new = face.before[i].word == 0;
-      vertex ^= (vertex ^ n_numbered << 16) & -std::uint32_t{is_new};
+      mark ^= (mark ^ n_numbered) & -std::uint64_t{is_new};
+      nodes[n_numbered] = face.vertices[i]->node();
       n_numbered += is_new;
-      nodes[vertex >> 16] = table_[face.vertices[i]].node();
-      clashes |= vertex >> face.corners[i].next;
+      clashes |= mark & port_bits[face.corners[i].next];
     }
-    const int flipped = clashes & 1;
+    const std::size_t flipped = clashes != 0;
+    const Port Corner::* const leaves_by = ways[flipped];
     Local* next = out + flipped * (size - 1);
-    for (int i = 0; i < size; ++i, next += 1 - 2 * flipped) {
-      const Corner& corner = face.corners[i];
-      std::uint32_t& vertex = numbered_[face.vertices[i]];
-      vertex |= 1u << (corner.next + flipped * (corner.previous - corner.next));
-      *next = static_cast<Local>(vertex >> 16);
+    for (std::size_t i = 0; i < size; ++i, next += 1 - 2 * std::ptrdiff_t(flipped)) {
+      *next = static_cast<Local>(*marks[i] |= port_bits[face.corners[i].*leaves_by]);
     }
     out += size;
   }
+  all_nodes.pop_back();
   surfaces.vertices.end_row();
   surfaces.packed_faces.end_row();
 }

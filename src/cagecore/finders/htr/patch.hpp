@@ -30,36 +30,49 @@ struct PatchSearch {
 
 class Patch {
  public:
-  // What the faces so far make of one vertex, in one word so that a face updates it at once.
+  // What the faces so far make of one vertex. It is one word, so that a face updates it at once,
+  // and so that one addition sums its counts over the vertices of a ring. From the low bits up: its
+  // faces, whether it has any, three bits for each face, and the ports of its open edges.
   struct Fan {
+    static constexpr int n_fields = 12;  // in a larger patch, every twelfth face has the same one
+    static constexpr std::uint64_t in_use = 1 << 8, first_field = 1 << 12;
+    static constexpr std::uint64_t each_field = 0111111111111 * first_field;
+
     std::uint64_t word;
 
-    unsigned n_faces() const { return word & 0xffff; }
+    unsigned n_faces() const { return word & 0xff; }
+    unsigned n_in_use() const { return word / in_use % 16; }
     // The ports of the edges that have one face.
-    unsigned open() const { return word >> 16 & 0xffff; }
-    std::uint64_t is_open(unsigned port) const { return word >> 16 >> port & 1; }
-    // A bit for each face; in a giant patch, every 32nd face has the same one.
-    std::uint32_t faces() const { return word >> 32; }
-    static std::uint64_t bit_of(int face) { return std::uint64_t{1} << (32 + face % 32); }
-    Fan with(unsigned ports, std::uint64_t bit) const { return {((word ^ ports << 16) + 1) | bit}; }
+    unsigned open() const { return word >> 48; }
+    static constexpr std::uint64_t port_bit(int port) { return std::uint64_t{1} << (48 + port); }
+    static std::uint64_t field_of(unsigned face) { return first_field << 3 * (face % n_fields); }
+  };
+
+  struct Vertex {
+    std::uint64_t place;  // its water, and in the top 16 bits its shift
+    Fan fan;              // no faces in a free slot
+
+    Node node() const { return {static_cast<Index>(place), static_cast<Shift>(place >> 48)}; }
+    bool is_other_than(std::uint64_t wanted) const {
+      return ((place ^ wanted) & -std::uint64_t{fan.word != 0}) != 0;
+    }
   };
 
   struct Face {
-    Index ring;
     int size;
     const Corner* corners;
-    // Slots in the table of vertices. Up to a hexagon, the places left over have `no_vertex`, so
-    // that most loops need not wait to learn the size.
-    Local vertices[max_ring_size];
+    // Up to a hexagon, the places left over have a slot that stays free, so that most loops need
+    // not wait to learn the size.
+    Vertex* vertices[max_ring_size];
     Fan before[max_ring_size];
 
-    bool has(Local vertex) const {
+    bool has(const Vertex* vertex) const {
       return std::find(vertices, vertices + size, vertex) != vertices + size;
     }
     template <class Visit>
     void for_each_place(Visit visit) const {
-      visit(0), visit(1), visit(2), visit(3), visit(4), visit(5);
-      for (int i = 6; i < size; ++i) visit(i);
+      for (int i = size; i > 6;) visit(--i);
+      visit(5), visit(4), visit(3), visit(2), visit(1), visit(0);
     }
   };
 
@@ -86,9 +99,9 @@ class Patch {
     if (n_faces_ == 1) return {face.corners[0].node(), 1u << face.corners[0].next};
     unsigned lacking = 0;
     face.for_each_place(
-        [&](int i) { lacking |= unsigned{table_[face.vertices[i]].fan.n_faces() == 2} << i; });
+        [&](int i) { lacking = 2 * lacking + (face.vertices[i]->fan.n_faces() == 2); });
     if (lacking == 0) return {};
-    const Vertex& vertex = table_[face.vertices[lowest_bit(lacking)]];
+    const Vertex& vertex = *face.vertices[lowest_bit(lacking)];
     return {vertex.node(), vertex.fan.open()};
   }
 
@@ -129,16 +142,8 @@ class Patch {
   void emit_if_sphere(Surfaces& surfaces);
 
  private:
-  struct Vertex {
-    std::uint64_t place;  // its water, and above that its shift
-    Fan fan;              // no faces in a free slot
-
-    Node node() const { return {static_cast<Index>(place), static_cast<Shift>(place >> 32)}; }
-  };
-
   static constexpr int max_vertices = 2 * max_faces;
   static constexpr unsigned table_size = 2 * max_vertices;
-  static constexpr Local no_vertex = table_size;  // a slot that stays free
 
   Span<Turn> turns_at(Index water) const {
     return {turns_ + turn_offsets_[water], turn_offsets_[water + 1] - turn_offsets_[water]};
@@ -149,8 +154,9 @@ class Patch {
   bool add(Index ring, Shift shift);
   void remove_last() {
     const Face& face = faces_[--n_faces_];
-    face.for_each_place([&](int i) { table_[face.vertices[i]].fan = face.before[i]; });
+    face.for_each_place([&](int i) { face.vertices[i]->fan = face.before[i]; });
   }
+  CAGECORE_RARE Vertex* probe(Vertex* taken, std::uint64_t place);
   CAGECORE_RARE bool last_meets_a_face_twice() const;
   CAGECORE_RARE bool last_makes_a_giant() const;
 
@@ -170,10 +176,11 @@ class Patch {
   Array<Face> faces_ = Array<Face>(max_faces);
   std::array<Tally, max_faces + 1> tallies_{};  // by the number of faces
   // Open addressing. Vertices leave in the reverse of the order they came in, so no probe breaks.
+  // The last slot stays free.
   std::array<Vertex, table_size + 1> table_{};
-  // While a cage is written, for each slot: the ports that faces leave by, and above them its
-  // number.
-  std::array<std::uint32_t, table_size> numbered_{};
+  // While a cage is written, for each slot: its number, and as in a Fan the ports that faces leave
+  // by.
+  Array<std::uint64_t> numbered_ = Array<std::uint64_t>(table_size);
 };
 
 }  // namespace cagecore
