@@ -40,6 +40,14 @@ Basis reciprocal_of(const Basis& basis) {
 
 }  // namespace
 
+constexpr std::array<std::uint8_t, 1 << 16> near_image_numbers = [] {
+  std::array<std::uint8_t, 1 << 16> numbers{};
+  for (int n = 0; n < 27; ++n) {
+    numbers[std::uint16_t(make_shift(n % 3 - 1, n / 3 % 3 - 1, n / 9 - 1))] = std::uint8_t(n + 1);
+  }
+  return numbers;
+}();
+
 Box::Box(const Vec3* rows, unsigned periodic)
     : rows_{rows[0], rows[1], rows[2]}, has_rows_(true), periodic_rows_(periodic) {
   std::vector<Vec3> basis;
@@ -86,13 +94,6 @@ Vec3 Box::nearest_image(Vec3 wrapped) const {
     }
   }
   return best;
-}
-
-Vec3 Box::any_translation(Shift shift) const {
-  constexpr int half = shift_base / 2;
-  const int digits = shift + half * (1 + shift_base + shift_base * shift_base);
-  return translation(digits % shift_base - half, digits / shift_base % shift_base - half,
-                     digits / (shift_base * shift_base) - half);
 }
 
 Shift Box::shift_of(Vec3 translation) const {

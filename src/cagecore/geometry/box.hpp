@@ -18,12 +18,8 @@ constexpr Shift make_shift(int i, int j, int k) {
   return static_cast<Shift>(i + shift_base * (j + shift_base * k));
 }
 
-// For the shifts to the 27 nearest images, less the lowest of them: a number from 1 to 27. Else 0.
-inline constexpr auto near_image_numbers = [] {
-  std::array<std::uint8_t, make_shift(2, 2, 2) + 1> numbers{};
-  for (int n = 0; n < 27; ++n) numbers[make_shift(n % 3, n / 3 % 3, n / 9)] = std::uint8_t(n + 1);
-  return numbers;
-}();
+// For the shifts to the 27 nearest images, by their 16 bits: a number from 1 to 27. Else 0.
+extern const std::array<std::uint8_t, 1 << 16> near_image_numbers;
 
 using Basis = std::array<Vec3, 3>;
 
@@ -77,9 +73,12 @@ class Box {
   }
   // Whether a shift is zero is hard to predict near the boundary, so the usual ones are looked up.
   Vec3 translation(Shift shift) const {
-    const unsigned place = shift + make_shift(1, 1, 1);
-    const int number = place < near_image_numbers.size() ? near_image_numbers[place] : 0;
-    return number > 0 ? near_translations_[number - 1] : any_translation(shift);
+    const std::size_t number = near_image_numbers[static_cast<std::uint16_t>(shift)];
+    if (number > 0) return near_translations_[number - 1];
+    constexpr int half = shift_base / 2;
+    const unsigned digits = shift + half * (1 + shift_base + shift_base * shift_base);
+    auto digit = [&](unsigned place) { return int(digits / place % shift_base) - half; };
+    return translation(digit(1), digit(shift_base), digit(shift_base * shift_base));
   }
   // The shift nearest to a translation.
   Shift shift_of(Vec3 translation) const;
@@ -100,7 +99,6 @@ class Box {
 
  private:
   Vec3 nearest_image(Vec3 wrapped) const;
-  Vec3 any_translation(Shift shift) const;
   // Without SSE4.1, std::nearbyint is a library call. Beyond 2^51 the result is only close.
   static double nearest_whole(double value) {
     constexpr double magic = 6755399441055744.0;

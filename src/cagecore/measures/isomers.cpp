@@ -17,6 +17,11 @@ namespace {
 
 using Walk = std::u16string;
 
+// Bytes compare far faster than the characters of a Walk.
+std::string_view bytes_of(const Walk& walk) {
+  return {reinterpret_cast<const char*>(walk.data()), sizeof(char16_t) * walk.size()};
+}
+
 // FSICA's Table 2: how many faces of a size have so many square, pentagonal and hexagonal
 // neighbours.
 using Arrangement = std::map<std::array<int, 4>, int>;
@@ -67,7 +72,7 @@ using Topologies = std::vector<std::shared_ptr<const Topology>>;
 
 // The topologies that have been met, by any one walk of each. It outlasts a frame, and serves one
 // thread at a time. It is no thread_local, which MinGW destroys after freeing its storage.
-using Memory = std::unordered_map<Walk, std::shared_ptr<const Topology>>;
+using Memory = std::unordered_map<std::string, std::shared_ptr<const Topology>>;
 std::array<std::atomic<Memory*>, 256> idle_memories{};
 
 struct GiveBack {
@@ -134,11 +139,11 @@ class Coder {
     // least walk is searched for only once for each.
     constexpr std::size_t most_known = 4096;
     Memory& known = *memory_;
-    if (const auto entry = known.find(walk_); entry != known.end()) return entry->second;
+    key_ = bytes_of(walk_);
+    if (const auto entry = known.find(key_); entry != known.end()) return entry->second;
     if (known.size() == most_known) known.clear();
-    const Walk first = walk_;
     const std::string code = spell(least_walk(), map_.n_vertices());
-    return known[first] = std::make_shared<const Topology>(
+    return known[key_] = std::make_shared<const Topology>(
                Topology{code, "x" + sha256_prefix(code).substr(0, 10), standard_of(map_)});
   }
 
@@ -214,6 +219,7 @@ class Coder {
   Array<Index> starts_, entries_;
   std::vector<char16_t> numbers_;
   Walk walk_;
+  std::string key_;
 };
 
 }  // namespace

@@ -24,11 +24,7 @@ double tetrahedral_order(const FourNearest& four) {
 Array<Index> count_planar_chains(Run& run, const Bonds& pairs) {
   const Ragged<Dart>& darts = pairs.darts;
   const double least_cosine2 = cos_degrees(35) * cos_degrees(35);
-  Array<Vec3> vectors(darts.offsets.back());
-  run.loop(vectors.size(), [&](std::size_t i) {
-    const Dart dart = darts.values[i];
-    vectors[i] = pairs.sites->vector(pairs.origin(Index(i)), dart.water, dart.shift);
-  });
+  const Array<Vec3> vectors = dart_vectors(run, pairs);
   // The first dart of a pair counts for both. The pair itself has a normal of zero, and so is in
   // no chain twice.
   const Array<Index> firsts = first_darts(run, pairs);

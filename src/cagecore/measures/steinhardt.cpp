@@ -40,12 +40,8 @@ constexpr auto by_degree(std::integer_sequence<int, Lower...>) {
 
 NeighbourShells shells_of(Run& run, const Bonds& pairs) {
   const Index count = pairs.darts.offsets.back();
-  NeighbourShells shells{{pairs.darts.offsets, Array<Index>(count)}, Array<Vec3>(count)};
-  run.loop(count, [&](std::size_t i) {
-    const Dart dart = pairs.darts.values[i];
-    shells.sites.values[i] = dart.water;
-    shells.directions[i] = pairs.sites->vector(pairs.origin(Index(i)), dart.water, dart.shift);
-  });
+  NeighbourShells shells{{pairs.darts.offsets, Array<Index>(count)}, dart_vectors(run, pairs)};
+  run.loop(count, [&](std::size_t i) { shells.sites.values[i] = pairs.darts.values[i].water; });
   return shells;
 }
 

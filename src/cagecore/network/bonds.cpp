@@ -101,6 +101,17 @@ Array<Index> first_darts(Run& run, const Bonds& bonds) {
   return firsts;
 }
 
+Array<Vec3> dart_vectors(Run& run, const Bonds& bonds) {
+  Array<Vec3> vectors(bonds.darts.offsets.back());
+  run.loop(bonds.darts.size(), [&, &sites = *bonds.sites](std::size_t site) {
+    Vec3* next = vectors.data() + bonds.darts.offsets[site];
+    for (const Dart& dart : bonds.darts[site]) {
+      *next++ = sites.vector(Index(site), dart.water, dart.shift);
+    }
+  });
+  return vectors;
+}
+
 CellList cells_for_bonds(Run& run, Span<Vec3> oxygens, const Box& box, double cutoff) {
   if (box.least_width() * max_cutoff_per_width < cutoff) {
     throw Error("the box is only " + rounded(box.least_width()) +

@@ -44,6 +44,9 @@ struct Bonds {
 // One dart of each bond: the one that comes first.
 Array<Index> first_darts(Run& run, const Bonds& bonds);
 
+// For each dart, the vector from the water that it leaves to the one that it reaches.
+Array<Vec3> dart_vectors(Run& run, const Bonds& bonds);
+
 // The cell list of some oxygens in which to look for their bonds.
 CellList cells_for_bonds(Run& run, Span<Vec3> oxygens, const Box& box, double cutoff);
 

@@ -5,10 +5,12 @@
 namespace cagecore {
 namespace {
 
-// Tells whether any two of some rings meet in one edge or not at all, with no third on that edge.
+// Tells whether any two of a cup's rings meet in one edge or not at all, with no third on that
+// edge.
 class ProperTest {
  public:
   bool operator()(const Rings& rings, Span<PlacedRing> faces) {
+    if (has_distinct_waters(rings, faces)) return true;
     numbers_.clear();
     std::size_t n_vertices = 0;
     unsigned faults = 0;
@@ -41,11 +43,29 @@ class ProperTest {
   }
 
  private:
+  // True only if the laterals share no more waters than their belt needs, as is usual.
+  bool has_distinct_waters(const Rings& rings, Span<PlacedRing> faces) {
+    if (++stamp_ == 0) stamps_.fill(stamp_++);
+    const Index stamp = stamp_;
+    std::size_t n_repeats = 0;
+    for (std::size_t face = 1; face < faces.size(); ++face) {
+      const Span<Corner> corners = rings.corners[faces[face].ring];
+      if (corners.size() == 3) return false;
+      for_each_padded(corners.size(), [&](std::size_t i) {
+        n_repeats += std::exchange(stamps_[corners[i].water % stamps_.size()], stamp) == stamp;
+      });
+      n_repeats -= std::max<std::size_t>(corners.size(), 6) - corners.size();
+    }
+    return n_repeats == 2 * (faces.size() - 1);
+  }
+
   // The faces so far that meet at a water, and their bonds there.
   struct Vertex {
     unsigned faces, ports;
   };
 
+  Index stamp_ = 0;
+  std::array<Index, 2048> stamps_{};  // by water; those that share one only cost time
   KeyTable numbers_;
   std::array<Vertex, max_ring_size*(max_ring_size + 1) + 1> vertices_{};
 };
@@ -67,7 +87,8 @@ Ragged<PlacedRing> list_cups(Run& run, const Rings& rings, int chords,
         return std::tie(a[0].ring, a[last].ring, a) < std::tie(b[0].ring, b[last].ring, b);
       });
       for (const Lateral* cup : order) {
-        std::array<PlacedRing, max_ring_size + 1> faces{{{bottom, 0}}};
+        std::array<PlacedRing, max_ring_size + 1> faces;
+        faces[0] = {bottom, 0};
         for (Index edge = 0; edge < cups.size; ++edge) {
           faces[edge + 1] = {cup[edge].ring, cup[edge].shift};
         }
