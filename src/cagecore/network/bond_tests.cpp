@@ -182,55 +182,39 @@ inline bool BondTest::in_lanes(Index site, Span<Stretch> stretches, Output& out)
     arm2 = broadcast(table + x2 * stride + site, stride);
   }
   const __m256 cosine = _mm256_set1_ps(static_cast<float>(angle_.cosine));
-  const float outside = outside_;
   const Output start = out;
   std::size_t n_bonds = start.n_bonds;
   int n_near = 0;
-  // Two in three stretches have no neighbour, and are set aside first.
-  for (const Stretch *next = stretches.begin(), *const end = stretches.end(); next != end;) {
-    const Stretch* kept[16];
-    std::size_t n_kept = 0;
-    for (const Stretch* const stop = next + std::min<std::ptrdiff_t>(end - next, 16); next != stop;
-         ++next) {
-      const EightVectors vector =
-          load(table + next->begin, stride) - (here - broadcast(&next->x, 1));
-      const unsigned far = _mm256_movemask_ps(above(dot(vector, vector), outside));
-      kept[n_kept] = next;
-      n_kept += Index(lowest_bit(~far)) < next->end - next->begin;
-    }
-    for (std::size_t i = 0; i < n_kept; ++i) {
-      const Stretch& stretch = *kept[i];
-      const EightVectors origin = here - broadcast(&stretch.x, 1);
-      Index first = stretch.begin;
-      do {
-        const EightVectors vector = load(table + first, stride) - origin;
-        const __m256 length2 = dot(vector, vector);
-        __m256 clear = _mm256_andnot_ps(above(length2, inside_), above(length2, apart_));
-        const unsigned near = ~_mm256_movemask_ps(above(length2, outside)) &
-                              ((1u << std::min(stretch.end - first, lanes)) - 1);
-        Verdict verdict{near, near};
-        if (with_angle) {
-          const __m256 mine = _mm256_max_ps(dot(arm1, vector), dot(arm2, vector));
-          const __m256 theirs =
-              _mm256_min_ps(dot(load(table + x1 * stride + first, stride), vector),
-                            dot(load(table + x2 * stride + first, stride), vector));
-          const __m256 excess =
-              _mm256_fnmadd_ps(cosine, _mm256_sqrt_ps(length2), _mm256_max_ps(mine, -theirs));
-          verdict.bonded &= ~_mm256_movemask_ps(excess);
-          clear = _mm256_and_ps(clear, above(_mm256_max_ps(excess, -excess), slack_));
-        }
-        if (const unsigned unclear = near & ~_mm256_movemask_ps(clear)) {
-          verdict = settle(site, first, stretch.shift, unclear, verdict, out);
-        }
-        _mm256_storeu_si256(reinterpret_cast<__m256i*>(start.from + n_bonds),
-                            _mm256_set1_epi32(static_cast<int>(site)));
-        _mm_storeu_si128(reinterpret_cast<__m128i*>(start.shifts + n_bonds),
-                         _mm_set1_epi16(stretch.shift));
-        append(verdict.bonded, first, start.to + n_bonds);
-        n_bonds += __builtin_popcount(verdict.bonded);
-        if ((n_near += __builtin_popcount(verdict.near)) > max_near) return false;
-      } while ((first += lanes) < stretch.end);
-    }
+  for (const Stretch& stretch : stretches) {
+    const EightVectors origin = here - broadcast(&stretch.x, 1);
+    Index first = stretch.begin;
+    do {
+      const EightVectors vector = load(table + first, stride) - origin;
+      const __m256 length2 = dot(vector, vector);
+      __m256 clear = _mm256_andnot_ps(above(length2, inside_), above(length2, apart_));
+      const unsigned near = ~_mm256_movemask_ps(above(length2, outside_)) &
+                            ((1u << std::min(stretch.end - first, lanes)) - 1);
+      Verdict verdict{near, near};
+      if (with_angle) {
+        const __m256 mine = _mm256_max_ps(dot(arm1, vector), dot(arm2, vector));
+        const __m256 theirs = _mm256_min_ps(dot(load(table + x1 * stride + first, stride), vector),
+                                            dot(load(table + x2 * stride + first, stride), vector));
+        const __m256 excess =
+            _mm256_fnmadd_ps(cosine, _mm256_sqrt_ps(length2), _mm256_max_ps(mine, -theirs));
+        verdict.bonded &= ~_mm256_movemask_ps(excess);
+        clear = _mm256_and_ps(clear, above(_mm256_max_ps(excess, -excess), slack_));
+      }
+      if (const unsigned unclear = near & ~_mm256_movemask_ps(clear)) {
+        verdict = settle(site, first, stretch.shift, unclear, verdict, out);
+      }
+      _mm256_storeu_si256(reinterpret_cast<__m256i*>(start.from + n_bonds),
+                          _mm256_set1_epi32(static_cast<int>(site)));
+      _mm_storeu_si128(reinterpret_cast<__m128i*>(start.shifts + n_bonds),
+                       _mm_set1_epi16(stretch.shift));
+      append(verdict.bonded, first, start.to + n_bonds);
+      n_bonds += __builtin_popcount(verdict.bonded);
+      if ((n_near += __builtin_popcount(verdict.near)) > max_near) return false;
+    } while ((first += lanes) < stretch.end);
   }
   out.n_bonds = n_bonds;
   return true;

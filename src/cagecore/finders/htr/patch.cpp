@@ -76,7 +76,6 @@ bool Patch::add(Index ring, Shift shift) {
     face.vertices[i] = vertex;
     vertex->place = place;
     vertex->fan.word = ((fan ^ next ^ port_bits[corner.previous]) + 1) | flags;
-    prefetch(turns_ + turn_offsets_[corner.water]);
     sum.word += fan;
     n_shared += (fan & next) != 0;
   }
