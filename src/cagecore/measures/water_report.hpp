@@ -26,13 +26,14 @@ class WaterReport {
 
   void add_with_mean(const std::string& name, const Array<double>& values, Record& out) {
     add(name, values);
-    double sum = 0, count = 0;
+    double sum = 0;
+    std::size_t count = 0;
     for (std::size_t water = 0; water < values.size(); ++water) {
       if (std::isnan(values[water]) || !input_.owns_water(water)) continue;
       sum += values[water];
       ++count;
     }
-    out.add_mean(name, sum, count);
+    out.add_mean(name, sum, double(count));
   }
 
   // Counts the waters of each class in `out`. The profile gets their shares, as name_class.
