@@ -85,11 +85,11 @@ def monitor(_: Bench) -> Iterator[str]:
     yield "## Inside a simulation\n"
     system, frame, rows = MDAnalysis.Universe(GRO), cagefind.read(GRO), []
     positions, box = system.atoms.positions, frame.box
-    header = {"index": 0, "time": 0, "step": 0, "n_waters": len(frame)}
+    header = {"index": 0, "time": 0, "step": 0, "n_waters": len(frame), "after_break": False}
     for measures, cages in (("", True), ("guests,clusters,order", True), ("order", False)):
         live = cagefind.Monitor(GRO, measures, cages=cages)
         settings = check_settings(measures, {})
-        plan = Analyser(Job(settings if cages else without_cages(settings)))._plan
+        plan = Analyser(Job(settings if cages else without_cages(settings))).plan
         core = partial(
             _core.analyse_frame, plan, header, prepare(frame).core, None, None, False, False, 1
         )
