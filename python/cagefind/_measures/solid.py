@@ -6,11 +6,14 @@ from collections.abc import Iterator
 
 from cagefind._base.records import ASIDE, Records
 from cagefind._measures.charts import Chart, Graph, Series, change, look_up
+from cagefind._measures.drift import DRIFT
 from cagefind._measures.measure import Block, Events, Measure, Option, Tabulator, keys_in
 from cagefind._measures.solid_rule import check_rule, rule_for_core
 
 #: What the core sets aside of a slab or a particle, for the fit of its growth.
+SHAPE_KEYS: tuple[str, ...]
 SHAPE_KEYS = ("lower_face", "upper_face", "period", "slabs", "windings", "gaps", "asphericity")
+SHAPE_KEYS += (DRIFT[-1],)
 
 
 class _Fronts(Tabulator):

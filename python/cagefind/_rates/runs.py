@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +16,7 @@ from cagefind._input.timing import Timing
 from cagefind._measures.keys import resolve_key, zero_within
 from cagefind._run.results import Results, store_of
 from cagefind._run.series import read_series, read_series_of_folder
-from cagefind._run.store import FolderStore, Store, read_run
+from cagefind._run.store import FolderStore, read_run
 from cagefind._search.methods import same_cages
 from cagefind._search.settings import flag_of
 
@@ -35,8 +34,6 @@ class RunSeries(NamedTuple):
     columns: Arrays
     #: None for plain arrays.
     settings: Mapping[str, Any] | None = None
-    #: Opens its records, for what no column has.
-    store: Callable[[], Store] | None = None
 
 
 def read_runs(
@@ -84,12 +81,10 @@ def _read(run: Any, name: str, keys: list[str], timing: Timing) -> RunSeries:
         store = store_of(run)
         name = store.path if isinstance(store, FolderStore) else name
         columns, settings = read_series(store, wanted), run.settings
-        opener: Callable[[], Store] = partial(store_of, run)
     elif isinstance(run, str | os.PathLike):
         name = os.fsdecode(run)
         described = read_run(name)
         columns, settings = read_series_of_folder(name, described, wanted), described["settings"]
-        opener = partial(FolderStore, name)
     else:
         return _from_pair(run, name, keys[0])
     times, dt, timestep = columns["time"], timing.dt, timing.timestep
@@ -100,7 +95,7 @@ def _read(run: Any, name: str, keys: list[str], timing: Timing) -> RunSeries:
             f"{name} has no {'steps' if timestep else 'times'}, and a rate needs times; give the "
             "time between the trajectory's frames with --dt, or that of a step with --timestep"
         )
-    return RunSeries(name, _ascending(times, name), columns, settings, opener)
+    return RunSeries(name, _ascending(times, name), columns, settings)
 
 
 def _from_pair(pair: Any, name: str, key: str) -> RunSeries:

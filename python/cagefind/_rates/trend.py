@@ -6,7 +6,10 @@ of those is weighed by how well it explains the slowest waves of the series.
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from cagefind._base.arrays import Floats
 from cagefind._base.noise import cosines, students_t
@@ -25,7 +28,8 @@ _LEAST_REST, _RESTING_SPEED = 0.2, 0.15
 def _thinned(*series: Floats) -> list[Floats]:
     """Block means, which keep the slow waves."""
     starts = np.unique(np.linspace(0, len(series[0]), _MOST_POINTS, endpoint=False).astype(int))
-    return [np.add.reduceat(each, starts) / np.diff([*starts, len(each)]) for each in series]
+    sizes = np.diff(starts, append=len(series[0]))
+    return [np.add.reduceat(each, starts) / sizes for each in series]
 
 
 class _Noise:
@@ -74,6 +78,23 @@ class _Noise:
         return float((np.log(self.weights).sum(axis=1) - len(z) * np.log(misfit)).max() / 2)
 
 
+def _powers(values: NDArray[np.complex128], count: int) -> NDArray[np.complex128]:
+    """A row for each power from 0. Products are far cheaper than sines."""
+    rows = np.ones((count, len(values)), complex)
+    for power in range(1, count):
+        np.multiply(rows[power - 1], values, out=rows[power])
+    return rows
+
+
+def _amplitudes(x: Floats, y: Floats, counts: Floats) -> Floats:
+    """The Fourier amplitudes of y, for evenly spaced counts of waves per unit of x."""
+    # Each wave is the product of a coarse one and a fine one.
+    side, step = int(len(counts) ** 0.5) + 1, np.ptp(counts[:2])
+    coarse, fine = (_powers(np.exp(2j * np.pi * step * k * x), side) for k in (side, 1))
+    sums = (coarse * (np.exp(2j * np.pi * counts[0] * x) * y)) @ fine.T
+    return np.abs(sums).ravel()[: len(counts)]
+
+
 def _with_layers(x: Floats, y: Floats, noise: _Noise) -> Floats:
     """The terms of the fit: x, from 0 to 1, and the waves of any regular layers."""
     rest = y - np.polyval(np.polyfit(x, y, 1), x)
@@ -83,12 +104,16 @@ def _with_layers(x: Floats, y: Floats, noise: _Noise) -> Floats:
 
     def terms_of(count: float) -> Floats:
         n_harmonics = int(min(_HARMONICS, len(noise.waves) / 8, len(noise.waves) / (2.2 * count)))
-        phases = 2 * np.pi * count * np.outer(np.arange(1, n_harmonics + 1), x)
-        return np.vstack([x, np.sin(phases), np.cos(phases)])
+        waves = _powers(np.exp(2j * np.pi * count * x), n_harmonics + 1)[1:]
+        return np.concatenate([x[None], waves.imag, waves.real])
 
-    peak = counts[np.abs(np.exp(2j * np.pi * np.outer(counts, x)) @ rest).argmax()]
-    near = [terms_of(peak + step) for step in np.linspace(-0.16, 0.16, 17)]
-    terms = min(near, key=lambda each: np.linalg.lstsq(np.vstack([each, x**0]).T, y, None)[1].sum())
+    def misfit(terms: Floats) -> float:
+        terms = terms - terms.mean(axis=1, keepdims=True)
+        right = terms @ y
+        return -float(right @ np.linalg.lstsq(terms @ terms.T, right, None)[0])
+
+    peak = counts[_amplitudes(x, rest, counts).argmax()]
+    terms = min((terms_of(peak + step) for step in np.linspace(-0.16, 0.16, 17)), key=misfit)
     gain = noise.likelihood(y, terms) - noise.likelihood(y, x[None])
     return terms if gain > _SURE_LAYERS + len(terms) else x[None]
 
@@ -130,19 +155,29 @@ def moving_part(x: Floats, y: Floats) -> tuple[float, float] | None:
     start, span = x[0], x[-1] - x[0]
     x, y = _thinned((x - start) / span, y - y.mean())
 
-    def misfit(ends: tuple[float, float]) -> float:
-        ramp = np.clip(x, *ends)
-        ramp -= ramp.mean()
-        return float(y @ y) - float(ramp @ y) ** 2 / max(float(ramp @ ramp), 1e-300)
+    sums = np.pad(np.cumsum([x, x * x, y, x * y], axis=1), ((0, 0), (1, 0)))
+
+    def misfit(first: Any, last: Any) -> Any:
+        """Of the best line in x, clipped to these ends."""
+        low, high = np.searchsorted(x, first), np.searchsorted(x, last)
+        sum_x, sum_xx, _, sum_xy = sums[:, high] - sums[:, low]
+        total = first * low + sum_x + last * (len(x) - high)
+        spread = first**2 * low + sum_xx + last**2 * (len(x) - high) - total**2 / len(x)
+        along = first * sums[2, low] + sum_xy + last * (sums[2, -1] - sums[2, high])
+        along -= total * y.mean()
+        return y @ y - along**2 / np.maximum(spread, 1e-9)
 
     first, last = 0.0, 1.0
     for reach in (1, 1 / 24, 1 / 240):  # a coarse search, and finer ones about its best
         steps = np.linspace(-reach, reach, 49 if reach == 1 else 21)
-        starts, stops = (np.unique(np.clip(end + steps, 0, 1)) for end in (first, last))
-        first, last = min(((a, b) for a in starts for b in stops if b - a > 0.02), key=misfit)
+        ends = (np.unique(np.clip(end + steps, 0, 1)) for end in (first, last))
+        starts, stops = np.meshgrid(*ends, indexing="ij")
+        starts, stops = (each[stops - starts > 0.02] for each in (starts, stops))
+        best = misfit(starts, stops).argmin()
+        first, last = starts[best], stops[best]
     rests = [part for part in (x < first, x > last) if part.mean() >= _LEAST_REST]
     moves = (x >= first) & (x <= last)
-    if not rests or moves.sum() < 3 or misfit((first, last)) > 0.25 * misfit((0, 1)):
+    if not rests or moves.sum() < 3 or misfit(first, last) > 0.25 * misfit(0, 1):
         return None
     speed, *others = (abs(np.polyfit(x[part], y[part], 1)[0]) for part in (moves, *rests))
     noise = _Noise(len(x))

@@ -12,9 +12,10 @@ from typing import IO, Any
 
 import numpy as np
 
-from cagefind._base.arrays import Arrays
+from cagefind._base.arrays import Arrays, Floats
 from cagefind._base.errors import CagefindError
 from cagefind._base.records import Records
+from cagefind._measures.drift import DRIFT, Drift
 from cagefind._measures.table import measures_of
 from cagefind._run.archives import read_archive, write_archive
 from cagefind._run.old_formats import unwritten_files
@@ -29,23 +30,36 @@ FITS = {
 }
 
 
-class SeriesWriter:
-    def __init__(self, settings: Mapping[str, Any]) -> None:
-        paths = (path for measure in measures_of(settings) for path in measure.series)
-        self._keys = [".".join(path) for path in paths]
-        self._parts: list[Arrays] = []
+class _Columns:
+    """Takes a run's records in order."""
+
+    def __init__(self, keys: Iterable[str]) -> None:
+        self._parts: dict[str, list[Floats]] = {key: [np.empty(0)] for key in keys}
+        self._drift = Drift()
 
     def add(self, records: Records) -> None:
-        self._parts.append(_columns(records, self._keys))
+        for key, parts in self._parts.items():
+            path = tuple(key.split("."))
+            parts.append(self._drift.steps(records) if path == DRIFT else records.column(*path))
+
+    def joined(self) -> Arrays:
+        return {key: np.concatenate(parts) for key, parts in self._parts.items()}
+
+
+class SeriesWriter(_Columns):
+    def __init__(self, settings: Mapping[str, Any]) -> None:
+        super().__init__(".".join(path) for each in measures_of(settings) for path in each.series)
 
     def write(self, file: IO[bytes]) -> None:
-        write_archive(file, _joined(self._parts, self._keys), compressed=False)
+        write_archive(file, self.joined(), compressed=False)
 
 
 def read_series(store: Store, keys: Iterable[str]) -> Arrays:
     """A key is a path in the records, with dots. Its column is NaN where a frame lacks it."""
-    keys = list(keys)
-    return _joined([_columns(records, keys) for records in store.each_records()], keys)
+    columns = _Columns(keys)
+    for records in store.each_records():
+        columns.add(records)
+    return columns.joined()
 
 
 def read_series_of_folder(path: str, run: Mapping[str, Any], keys: Iterable[str]) -> Arrays:
@@ -64,11 +78,3 @@ def read_series_of_folder(path: str, run: Mapping[str, Any], keys: Iterable[str]
         if all(key in found and found[key].shape == (run["frames"],) for key in present):
             return {key: found.get(key, np.full(run["frames"], np.nan)) for key in keys}
     return read_series(FolderStore(path), keys)
-
-
-def _columns(records: Records, keys: list[str]) -> Arrays:
-    return {key: records.column(*key.split(".")) for key in keys}
-
-
-def _joined(parts: list[Arrays], keys: list[str]) -> Arrays:
-    return {key: np.concatenate([np.empty(0), *(part[key] for part in parts)]) for key in keys}
