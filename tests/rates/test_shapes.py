@@ -61,3 +61,13 @@ def test_a_real_particle_melts():
     fit = growth_rate(run)
     assert fit.shape == "particle"
     assert fit.interval[1] < 0
+
+
+def test_a_folder_follows_the_drift_across_its_chunks(tmp_path):
+    frames = [between(ns, (20, 50 + 10 * ns), drift=30) for ns in np.linspace(0, 3, 130)]
+    cagefind.analyze(frames, "solid", tmp_path / "out", profile="z")
+    assert len(list((tmp_path / "out" / "chunks").iterdir())) > 1
+    stored = growth_rate(tmp_path / "out").face_speeds
+    assert stored == pytest.approx((0, 10), abs=1)
+    (tmp_path / "out" / "series.npz").unlink()
+    assert growth_rate(tmp_path / "out").face_speeds == stored

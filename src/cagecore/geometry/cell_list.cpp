@@ -144,9 +144,7 @@ void CellList::sort(Run& run, Span<Vec3> points) {
   std::vector<Index> places(n_parts * n_buckets, 0);
   run.for_each(n_parts, [&](std::size_t part, int) {
     for (Index i = parts[part]; i < parts[part + 1]; ++i) {
-      const auto [x, y, z] = cell_of(box.wrap(points[i]));
-      entries[i] = static_cast<Index>(column(axes_[0].entry(x), axes_[1].entry(y)) +
-                                      levels_[axes_[2].entry(z)]);
+      entries[i] = static_cast<Index>(entry_of(box.wrap(points[i])));
       ++places[part * n_buckets + (entries[i] >> bits)];
     }
   });
@@ -295,7 +293,7 @@ void CellList::ranges_near(int k, double fraction, double radius, double width,
     range.end = Index(std::min(last + 1, axis.cells));
     range.image = image;
   }
-  auto entry_of = [&](std::int64_t i) { return k == 2 ? levels_[axis.entry(i)] : axis.entry(i); };
+  auto entry_at = [&](std::int64_t i) { return k == 2 ? levels_[axis.entry(i)] : axis.entry(i); };
   for (; last >= 0; cell -= axis.cells, last -= axis.cells, ++image) {
     // In a folded table, cells further on would bring the same entries again.
     std::int64_t first = std::max<std::int64_t>(cell, 0);
@@ -303,8 +301,8 @@ void CellList::ranges_near(int k, double fraction, double radius, double width,
     while (first < end) {
       // Entries ascend by one, but for the fold of the table and the end of a layer.
       std::int64_t count = std::min(end - first, axis.entries - axis.entry(first));
-      const Index begin = entry_of(first);
-      while (entry_of(first + count - 1) != begin + count - 1) --count;
+      const Index begin = entry_at(first);
+      while (entry_at(first + count - 1) != begin + count - 1) --count;
       ranges.emplace_back() = {begin, Index(begin + count), image};
       first += count;
     }

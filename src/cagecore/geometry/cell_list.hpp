@@ -49,11 +49,15 @@ class CellList {
   bool has_near(Vec3 point) const {
     const Vec3* positions = sites_->positions.data();
     bool found = false;
-    for_each_run(point, [&](Index begin, Index end, Shift, Vec3 translation) {
+    auto look_at = [&](Index begin, Index end, Shift, Vec3 translation) {
       for (Index site = begin; site < end && !found; ++site) {
         found = norm2((positions[site] - point) + translation) <= reach_ * reach_;
       }
-    });
+    };
+    // Its own cell mostly settles it.
+    const Index* const own = &starts_[entry_of(point)];
+    look_at(own[0], own[1], 0, {0, 0, 0});
+    if (!found) for_each_run(point, look_at);
     return found;
   }
 
@@ -138,6 +142,10 @@ class CellList {
   }
   std::size_t column(std::int64_t x, std::int64_t y) const {
     return columns_[x * axes_[1].entries + y];
+  }
+  std::size_t entry_of(Vec3 point) const {
+    const auto [x, y, z] = cell_of(point);
+    return column(axes_[0].entry(x), axes_[1].entry(y)) + levels_[axes_[2].entry(z)];
   }
   // Whether the cells above and below are the table's next entries.
   bool inside_layer(std::int64_t z) const {

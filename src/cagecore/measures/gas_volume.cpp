@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "cagecore/base/simd.hpp"
+
 namespace cagecore {
 namespace {
 
@@ -66,7 +68,8 @@ std::vector<double> measure_gas_volumes(Run& run, const std::vector<Piece>& bodi
   collect(run, even_blocks(points.size(), 256), cells, [&] {
     return [&, near_waters = BallQuery(waters), near_guests = BallQuery(guests)](
                Index i, Array<double>& out) mutable {
-      out.push_back(cell_volume(neighbours.frame().box.wrap(points[i]), near_waters, near_guests));
+      const Vec3 point = neighbours.frame().box.wrap(points[i]);
+      with_best_simd([&] { out.push_back(cell_volume(point, near_waters, near_guests)); });
     };
   });
   std::vector<double> volumes;

@@ -25,21 +25,26 @@ Array<std::uint8_t> in_clusters(Run& run, const Cages& cages, std::size_t count,
                                 std::size_t least) {
   Array<std::uint8_t> flags(count, false);
   if (cages.size() == 0) return flags;
-  Array<Index> owner(cages.sites->size(), no_index);
+  const Index none = Index(cages.size());
+  Array<Index> owner(cages.sites->size(), none), met_by(cages.size() + 1, none), touched;
   DisjointSets sets(run, cages.size());
   for (Index cage = 0; cage < cages.size(); ++cage) {
     if (!is_complete(cages, cage)) continue;
-    Index joined = no_index;
+    // The earlier cages that it touches, each once. A branch for each would be mispredicted.
+    touched.resize(cages.surfaces.vertices[cage].size() + 1);
+    std::size_t n_touched = 0;
+    met_by[none] = cage;
     for (const Node vertex : cages.surfaces.vertices[cage]) {
-      const Index other = std::exchange(owner[vertex.water], cage);
-      if (least > 1 && other != no_index && other != joined) sets.join(cage, joined = other);
+      const Index other = touched[n_touched] = std::exchange(owner[vertex.water], cage);
+      n_touched += std::exchange(met_by[other], cage) != cage;
     }
+    for (std::size_t i = 0; i < n_touched && least > 1; ++i) sets.join(cage, touched[i]);
   }
-  Array<Index> sizes(cages.size(), 0);
+  Array<Index> sizes(cages.size() + 1, 0);
   for (Index cage = 0; cage < cages.size(); ++cage) ++sizes[sets.root(cage)];
   for (Index cage = 0; cage < cages.size(); ++cage) sizes[cage] = sizes[sets.root(cage)];
   for (std::size_t site = 0; site < owner.size(); ++site) {
-    flags[cages.sites->order[site]] = owner[site] != no_index && sizes[owner[site]] >= least;
+    flags[cages.sites->order[site]] = sizes[owner[site]] >= least;
   }
   return flags;
 }

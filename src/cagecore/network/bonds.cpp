@@ -1,5 +1,6 @@
 #include "cagecore/network/bonds.hpp"
 
+#include "cagecore/base/digests.hpp"
 #include "cagecore/geometry/cell_list.hpp"
 #include "cagecore/geometry/row_lanes.hpp"
 #include "cagecore/network/bond_tests.hpp"
@@ -82,6 +83,40 @@ Ragged<Dart> to_darts(Run& run, const Pairs& pairs, std::size_t n_waters, Refuse
   return darts;
 }
 
+// The votes of a window on the bonds of one water at a time.
+class Ballot {
+ public:
+  Ballot(Span<const Voter*> window, const Voter& centre)
+      : window_(window),
+        centre_(centre),
+        votes_(centre.site_of.size(), 0),
+        met_(max_bonds * window.size()) {}
+
+  // The later sites that over half of the window bond to a site. All are the centre's.
+  Span<Index> elect(Index site) {
+    const Index water = centre_.bonds->sites->order[site];
+    std::size_t n_met = 0, n_elected = 0;
+    for (const Voter* voter : window_) {
+      const Index* const order = voter->bonds->sites->order.data();
+      for (const Dart& dart : voter->bonds->darts[voter->site_of[water]]) {
+        ++votes_[met_[n_met++] = centre_.site_of[order[dart.water]]];
+      }
+    }
+    for (std::size_t i = 0; i < n_met; ++i) {
+      const Index other = met_[n_elected] = met_[i];
+      n_elected +=
+          (2 * std::size_t{std::exchange(votes_[other], 0)} > window_.size()) & (other > site);
+    }
+    return {met_.data(), n_elected};
+  }
+
+ private:
+  Span<const Voter*> window_;
+  const Voter& centre_;
+  Array<std::uint8_t> votes_;  // by site
+  Array<Index> met_;
+};
+
 }  // namespace
 
 Array<Index> first_darts(Run& run, const Bonds& bonds) {
@@ -128,6 +163,7 @@ Bonds find_bonds(Run& run, const CellList& cells, Span<Vec3> oxygens, Span<Vec3>
               cells.blocks(block_size),
               {},
               cells.sites().box.least_width() / cells.reach()};
+  bonds.cutoff = cutoff;
   const Pairs pairs = find_pairs(run, cells, bonds.blocks,
                                  BondTest(run, cells.sites(), oxygens, hydrogens, cutoff, angle),
                                  cutoff, bonds.n_overlaps);
@@ -141,9 +177,21 @@ Bonds find_bonds(Run& run, const CellList& cells, Span<Vec3> oxygens, Span<Vec3>
 }
 
 Voter::Voter(Run& run, std::shared_ptr<const Bonds> own)
-    : bonds(std::move(own)), site_of(bonds->sites->size()) {
-  run.loop(site_of.size(),
-           [&](std::size_t site) { site_of[bonds->sites->order[site]] = Index(site); });
+    : bonds(std::move(own)), site_of(bonds->sites->size()), digests(site_of.size()) {
+  const Array<Index>& order = bonds->sites->order;
+  Array<std::uint64_t> keys(order.size());
+  run.loop(order.size(), [&](std::size_t site) {
+    site_of[order[site]] = Index(site);
+    keys[site] = mix_bits(order[site] + std::uint64_t{1});
+  });
+  run.loop(order.size(), [&](std::size_t site) {
+    const Span<Dart> row = bonds->darts[site];
+    std::uint64_t sum = 0;
+    static_assert(Bonds::spare_darts >= 4);
+    for (std::size_t i = 0; i < 4; ++i) sum += keys[row[i].water] & -std::uint64_t{i < row.size()};
+    for (std::size_t i = 4; i < row.size(); ++i) sum += keys[row[i].water];
+    digests[order[site]] = sum;
+  });
 }
 
 Bonds vote_on_bonds(Run& run, const Bonds& own, Span<const Voter*> window) {
@@ -161,39 +209,51 @@ Bonds vote_on_bonds(Run& run, const Bonds& own, Span<const Voter*> window) {
   }
   if (!centre || window.size() > 255) throw Error("a frame must be in its own window");
 
+  const bool are_short = own.cutoff <= longest && sites.first_additive == no_index;
+  // Mostly over half of the window gives a water the very bonds that it has itself.
+  auto keeps_own_bonds = [&](Index water) {
+    std::size_t n_alike = 0;
+    for (const Voter* voter : window) n_alike += voter->digests[water] == centre->digests[water];
+    return are_short && 2 * n_alike > window.size();
+  };
+  const std::size_t room = max_bonds * window.size();  // for the bonds of one water
   Pairs pairs;
-  pairs.reserve(9 * n / 4);
-  collect(run, own.blocks, pairs, [&] {
-    return [&, votes = Array<std::uint8_t>(n, 0), met = Array<Index>(max_bonds * window.size())](
-               Index site, Pairs& found) mutable {
-      const Index water = sites.order[site];
-      std::size_t n_met = 0, n_elected = 0;
-      for (const Voter* voter : window) {
-        const Index* const order = voter->bonds->sites->order.data();
-        for (const Dart& dart : voter->bonds->darts[voter->site_of[water]]) {
-          ++votes[met[n_met++] = centre->site_of[order[dart.water]]];
+  pairs.reserve(9 * n / 4 + 3 * room);
+  collect_runs(run, own.blocks, pairs, [&] {
+    return [&, ballot = Ballot(window, *centre)](Index site, Index end, Pairs& found) mutable {
+      std::size_t count = found.size();
+      auto add = [&](Index other, Shift shift, bool is_wanted) {
+        found.from[count] = site;
+        found.to[count] = other;
+        found.shifts[count] = shift;
+        count += is_wanted;
+      };
+      for (; site < end; ++site) {
+        if (found.size() < count + room) found.resize(count + 3 * room);
+        const Span<Dart> row = own.darts[site];
+        if (!keeps_own_bonds(sites.order[site])) {
+          for (const Index other : ballot.elect(site)) {
+            const Vec3 direct = sites.positions[other] - sites.positions[site];
+            if (norm2(direct) <= longest * longest) {
+              add(other, 0, true);
+              continue;
+            }
+            const Vec3 vector = sites.box.minimum_image(direct);
+            // An additive is at its centre, which is further from its bonds.
+            const bool are_waters =
+                std::max(sites.order[site], sites.order[other]) < sites.first_additive;
+            add(other, sites.box.shift_of(vector - direct),
+                !are_waters || norm2(vector) <= longest * longest);
+          }
+          continue;
         }
-      }
-      for (std::size_t i = 0; i < n_met; ++i) {
-        const Index other = met[n_elected] = met[i];
-        n_elected +=
-            (2 * std::size_t{std::exchange(votes[other], 0)} > window.size()) & (other > site);
-      }
-      for (std::size_t i = 0; i < n_elected; ++i) {
-        const Index other = met[i];
-        const Vec3 direct = sites.positions[other] - sites.positions[site];
-        Shift shift = 0;
-        if (norm2(direct) > longest * longest) {
-          const Vec3 vector = sites.box.minimum_image(direct);
-          // An additive is at its centre, which is further from its bonds.
-          const bool are_waters = std::max(water, sites.order[other]) < sites.first_additive;
-          if (are_waters && norm2(vector) > longest * longest) continue;
-          shift = sites.box.shift_of(vector - direct);
+        for (std::size_t i = 0; i < 4; ++i) {
+          add(row[i].water, row[i].shift, (i < row.size()) & (row[i].water > site));
         }
-        found.from.push_back(site);
-        found.to.push_back(other);
-        found.shifts.push_back(shift);
+        for (std::size_t i = 4; i < row.size(); ++i)
+          add(row[i].water, row[i].shift, row[i].water > site);
       }
+      found.resize(count);
     };
   });
   return {own.sites, own.blocks, to_darts(run, pairs, n, [&](Index) { refuse_crowded(3.5); }),
@@ -244,8 +304,8 @@ Bonds keep_aimed(Run& run, const Bonds& near, Span<Vec3> arms, double angle) {
   run.loop(n_darts,
            [&](std::size_t i) { places[i] = donates[i] | donates[near.reverse(Index(i))]; });
   places.back() = 0;
-  Bonds bonds{
-      near.sites, near.blocks, {Array<Index>(n + 1), {}}, near.bonds_to_wrap, near.n_overlaps};
+  Bonds bonds{near.sites,         near.blocks,     {Array<Index>(n + 1), {}},
+              near.bonds_to_wrap, near.n_overlaps, near.cutoff};
   Array<Dart>& kept = bonds.darts.values;
   kept.resize(to_offsets(run, places.data(), places.size()) + Bonds::spare_darts);
   std::fill(kept.end() - Bonds::spare_darts, kept.end(), Dart{});

@@ -31,6 +31,7 @@ struct Bonds {
   // No cycle of fewer bonds than this goes round the box.
   double bonds_to_wrap = 0;
   std::size_t n_overlaps = 0;  // pairs of oxygens within 1 Å
+  double cutoff = INFINITY;    // if they were found by one
 
   static constexpr std::size_t spare_darts = 4;
 
@@ -59,7 +60,9 @@ struct Voter {
   Voter(Run& run, std::shared_ptr<const Bonds> own);
 
   std::shared_ptr<const Bonds> bonds;
-  Array<Index> site_of;  // for each water
+  // For each water: its site, and a hash of the waters that it is bonded to.
+  Array<Index> site_of;
+  Array<std::uint64_t> digests;
 };
 
 // The bonds that over half of the `window` has, between waters that are within 4.5 Å in `own`.
