@@ -228,9 +228,10 @@ Blocks CellList::blocks(double size) const {
   return bounds;
 }
 
-Stretch CellList::Sweep::in_image(int shift) const {
-  const Vec3 by = cells_.sites_->box.translation(Shift(shift));
-  return {0, 0, Shift(shift), float(by.x), float(by.y), float(by.z)};
+// In place, since a copy would have to wait for its narrow parts to be stored.
+inline void CellList::Sweep::set_image(Stretch& stretch, int shift) const {
+  const Vec3 by = cells_.sites_->box.translation(stretch.shift = Shift(shift));
+  stretch.x = float(by.x), stretch.y = float(by.y), stretch.z = float(by.z);
 }
 
 void CellList::Sweep::enter_column(std::int64_t cx, std::int64_t cy) {
@@ -238,17 +239,20 @@ void CellList::Sweep::enter_column(std::int64_t cx, std::int64_t cy) {
   Range xs[max_ranges], ys[max_ranges];
   const int nx = axes[0].around(cx_ = cx, xs), ny = axes[1].around(cy_ = cy, ys);
   const std::size_t own = cells_.column(axes[0].entry(cx), axes[1].entry(cy));
-  columns_.clear();
-  inner_.clear();
+  columns_.resize(nx * ny);
+  std::size_t n_later = 0, first_earlier = columns_.size();
   for (const Range& x : Span<Range>(xs, nx)) {
     for (const Range& y : Span<Range>(ys, ny)) {
-      const std::size_t column = cells_.column(x.begin, y.begin);
-      columns_.push_back({&cells_.starts_[column], make_shift(x.image, y.image, 0)});
-      if (column < own) continue;
-      inner_.push_back(in_image(columns_.back().shift));
-      std::swap(columns_[inner_.size() - 1], columns_.back());
+      const std::size_t column = cells_.column(x.begin, y.begin), is_later = column >= own;
+      first_earlier -= 1 - is_later;
+      Column& place = columns_[first_earlier - is_later * (first_earlier - n_later)];
+      place.starts = &cells_.starts_[column];
+      place.shift = make_shift(x.image, y.image, 0);
+      n_later += is_later;
     }
   }
+  inner_.resize(n_later);
+  for (std::size_t i = 0; i < n_later; ++i) set_image(inner_[i], columns_[i].shift);
 }
 
 Span<Stretch> CellList::Sweep::at_layer_end(Index site, std::int64_t cz) {
@@ -261,7 +265,7 @@ Span<Stretch> CellList::Sweep::at_layer_end(Index site, std::int64_t cz) {
   Stretch* next = outer_.data();
   for (const Range& z : Span<Range>(zs, nz)) {
     for (const Column& column : columns) {
-      *next = in_image(column.shift + make_shift(0, 0, z.image));
+      set_image(*next, column.shift + make_shift(0, 0, z.image));
       next->begin = std::max(column.starts[z.begin], site + (next->shift <= 0));
       next->end = column.starts[z.end];
       next += next->begin < next->end;

@@ -193,13 +193,13 @@ class CellList::Sweep {
 
   void enter_column(std::int64_t cx, std::int64_t cy);
   Span<Stretch> at_layer_end(Index site, std::int64_t cz);
-  Stretch in_image(int shift) const;
+  void set_image(Stretch& stretch, int shift) const;
 
   const CellList& cells_;
   std::int64_t cx_ = -1, cy_ = -1;
   std::vector<Column> columns_;  // its own and those round it, with the earlier ones last
-  std::vector<Stretch> inner_;   // for each but the earlier ones, away from the ends of a layer
-  std::vector<Stretch> outer_;
+  Array<Stretch> inner_;         // for each but the earlier ones, away from the ends of a layer
+  Array<Stretch> outer_;
 };
 
 }  // namespace cagecore
