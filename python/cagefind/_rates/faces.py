@@ -15,8 +15,8 @@ def face_advances(run: RunSeries, rows: np.ndarray) -> Floats | None:
     lower = run.columns.get(f"{ASIDE}.solid.lower_face", np.full(len(run.times), np.nan))[rows]
     if np.isnan(lower).any():
         return None
-    in_crystal = lower - np.cumsum(run.columns[".".join(DRIFT)])[rows]
-    periods = run.columns[f"{ASIDE}.solid.period"][rows]
-    below = -np.cumsum(least_images(np.diff(in_crystal, prepend=in_crystal[0]), periods))
+    drifts = np.add.reduceat(run.columns[".".join(DRIFT)][: rows[-1] + 1], rows[:-1] + 1)
+    steps = least_images(np.diff(lower) - drifts, run.columns[f"{ASIDE}.solid.period"][rows[1:]])
+    below = -np.cumsum(np.append(0, steps))
     thickness = run.columns["solid.thickness"][rows]
     return np.array([below, thickness - thickness[0] - below])
