@@ -92,7 +92,8 @@ def _amplitudes(x: Floats, y: Floats, counts: Floats) -> Floats:
     side, step = int(len(counts) ** 0.5) + 1, np.ptp(counts[:2])
     coarse, fine = (_powers(np.exp(2j * np.pi * step * k * x), side) for k in (side, 1))
     sums = (coarse * (np.exp(2j * np.pi * counts[0] * x) * y)) @ fine.T
-    return np.abs(sums).ravel()[: len(counts)]
+    amplitudes: Floats = np.abs(sums).ravel()[: len(counts)]
+    return amplitudes
 
 
 def _with_layers(x: Floats, y: Floats, noise: _Noise) -> Floats:
