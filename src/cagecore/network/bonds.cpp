@@ -248,7 +248,7 @@ Bonds vote_on_bonds(Run& run, const Bonds& own, Span<const Voter*> window) {
           continue;
         }
         for (std::size_t i = 0; i < 4; ++i) {
-          add(row[i].water, row[i].shift, (i < row.size()) & (row[i].water > site));
+          add(row[i].water, row[i].shift, int{i < row.size()} & (row[i].water > site));
         }
         for (std::size_t i = 4; i < row.size(); ++i)
           add(row[i].water, row[i].shift, row[i].water > site);
