@@ -7,8 +7,6 @@ import numpy as np
 from cagefind._base.arrays import Floats, Integers
 from cagefind._base.records import ASIDE, Records
 
-#: The key of its series, which is worked out from the records and is in none of them.
-DRIFT = (ASIDE, "solid", "drift")
 # In ångström. Markers that scatter by more from frame to frame are not the same waters.
 _MOST_SCATTER = 1.5
 _LEAST_MARKERS = 3

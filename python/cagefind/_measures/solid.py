@@ -6,14 +6,13 @@ from collections.abc import Iterator
 
 from cagefind._base.records import ASIDE, Records
 from cagefind._measures.charts import Chart, Graph, Series, change, look_up
-from cagefind._measures.drift import DRIFT
 from cagefind._measures.measure import Block, Events, Measure, Option, Tabulator, keys_in
 from cagefind._measures.solid_rule import check_rule, rule_for_core
 
 #: What the core sets aside of a slab or a particle, for the fit of its growth.
-SHAPE_KEYS: tuple[str, ...]
 SHAPE_KEYS = ("lower_face", "upper_face", "period", "slabs", "windings", "gaps", "asphericity")
-SHAPE_KEYS += (DRIFT[-1],)
+#: The key of the crystal's drift, which is worked out from the records and is in none of them.
+DRIFT = (ASIDE, "solid", "drift")
 
 
 class _Fronts(Tabulator):
@@ -84,7 +83,8 @@ SOLID = Measure(
     series=tuple(
         ("solid", key) for key in ("waters", "largest", "front_count", "thickness", "radius")
     )
-    + tuple((ASIDE, "solid", key) for key in SHAPE_KEYS),
+    + tuple((ASIDE, "solid", key) for key in SHAPE_KEYS)
+    + (DRIFT,),
     uses_neighbours=True,
     needs_cages=lambda options: options["solid"] in (None, "cages"),
 )

@@ -13,7 +13,7 @@ from cagefind._base import checks
 from cagefind._base.arrays import Flags, Floats, as_floats
 from cagefind._base.errors import CagefindError
 from cagefind._base.records import ASIDE
-from cagefind._measures.solid import SHAPE_KEYS
+from cagefind._measures.solid import DRIFT, SHAPE_KEYS
 from cagefind._rates.coexistence import zero_of_speed
 from cagefind._rates.faces import face_advances
 from cagefind._rates.runs import RunSeries, read_runs
@@ -21,7 +21,7 @@ from cagefind._rates.statistics import Estimate, Interval, mean_of, running_medi
 from cagefind._rates.trend import LEAST_POINTS, moving_part, slope_of
 
 _KEYS = ["solid.thickness", "solid.radius", "solid.front_count", "solid.waters", "solid.largest"]
-_KEYS += ["waters", *(f"{ASIDE}.solid.{key}" for key in SHAPE_KEYS)]
+_KEYS += ["waters", ".".join(DRIFT), *(f"{ASIDE}.solid.{key}" for key in SHAPE_KEYS)]
 _SHAPES = ("particle", "cylinder", "slab", "continuous solid")
 # A face with under this share of the other's speed stands still.
 _STILL = 0.25

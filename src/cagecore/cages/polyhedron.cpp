@@ -7,8 +7,10 @@ void Polyhedron::load(const Sites& sites, const Surfaces& surfaces, std::size_t 
   const Span<Node> vertices = surfaces.vertices[cage];
   points_.resize(vertices.size());
   Vec3 sum{0, 0, 0};
-  Vec3* next = points_.data();
-  for (const Node vertex : vertices) sum += * next++ = sites.position(vertex);
+  for (std::size_t i = 0; i < vertices.size(); ++i) {
+    points_[i] = sites.position(vertices[i]);
+    sum += points_[i];
+  }
   const Vec3 centre = centre_ = sum / static_cast<double>(points_.size());
   for (Vec3& point : points_) point -= centre;
 }

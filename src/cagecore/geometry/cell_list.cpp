@@ -239,20 +239,18 @@ void CellList::Sweep::enter_column(std::int64_t cx, std::int64_t cy) {
   Range xs[max_ranges], ys[max_ranges];
   const int nx = axes[0].around(cx_ = cx, xs), ny = axes[1].around(cy_ = cy, ys);
   const std::size_t own = cells_.column(axes[0].entry(cx), axes[1].entry(cy));
-  columns_.resize(nx * ny);
-  std::size_t n_later = 0, first_earlier = columns_.size();
+  columns_.clear();
+  inner_.clear();
   for (const Range& x : Span<Range>(xs, nx)) {
     for (const Range& y : Span<Range>(ys, ny)) {
-      const std::size_t column = cells_.column(x.begin, y.begin), is_later = column >= own;
-      first_earlier -= 1 - is_later;
-      Column& place = columns_[first_earlier - is_later * (first_earlier - n_later)];
-      place.starts = &cells_.starts_[column];
-      place.shift = make_shift(x.image, y.image, 0);
-      n_later += is_later;
+      const std::size_t column = cells_.column(x.begin, y.begin);
+      const Shift shift = make_shift(x.image, y.image, 0);
+      columns_.push_back({&cells_.starts_[column], shift});
+      if (column < own) continue;
+      set_image(inner_.emplace_back(), shift);
+      std::swap(columns_[inner_.size() - 1], columns_.back());
     }
   }
-  inner_.resize(n_later);
-  for (std::size_t i = 0; i < n_later; ++i) set_image(inner_[i], columns_[i].shift);
 }
 
 Span<Stretch> CellList::Sweep::at_layer_end(Index site, std::int64_t cz) {

@@ -209,12 +209,14 @@ Bonds vote_on_bonds(Run& run, const Bonds& own, Span<const Voter*> window) {
   }
   if (!centre || window.size() > 255) throw Error("a frame must be in its own window");
 
+  // Mostly over half of the window gives a water the very bonds that it has itself. They stand as
+  // they are, unless some may be too long.
   const bool are_short = own.cutoff <= longest && sites.first_additive == no_index;
-  // Mostly over half of the window gives a water the very bonds that it has itself.
   auto keeps_own_bonds = [&](Index water) {
+    if (!are_short) return false;
     std::size_t n_alike = 0;
     for (const Voter* voter : window) n_alike += voter->digests[water] == centre->digests[water];
-    return are_short && 2 * n_alike > window.size();
+    return 2 * n_alike > window.size();
   };
   const std::size_t room = max_bonds * window.size();  // for the bonds of one water
   Pairs pairs;
@@ -228,30 +230,30 @@ Bonds vote_on_bonds(Run& run, const Bonds& own, Span<const Voter*> window) {
         found.shifts[count] = shift;
         count += is_wanted;
       };
+      auto add_own = [&](Span<Dart> row) {
+        auto take = [&](std::size_t i) {
+          add(row[i].water, row[i].shift, int{i < row.size()} & (row[i].water > site));
+        };
+        take(0), take(1), take(2), take(3);
+        for (std::size_t i = 4; i < row.size(); ++i) take(i);
+      };
+      auto add_elected = [&](Index other) {
+        const Vec3 direct = sites.positions[other] - sites.positions[site];
+        if (norm2(direct) <= longest * longest) return add(other, 0, true);
+        const Vec3 vector = sites.box.minimum_image(direct);
+        // An additive is at its centre, which is further from its bonds.
+        const bool are_waters =
+            std::max(sites.order[site], sites.order[other]) < sites.first_additive;
+        add(other, sites.box.shift_of(vector - direct),
+            !are_waters || norm2(vector) <= longest * longest);
+      };
       for (; site < end; ++site) {
         if (found.size() < count + room) found.resize(count + 3 * room);
-        const Span<Dart> row = own.darts[site];
-        if (!keeps_own_bonds(sites.order[site])) {
-          for (const Index other : ballot.elect(site)) {
-            const Vec3 direct = sites.positions[other] - sites.positions[site];
-            if (norm2(direct) <= longest * longest) {
-              add(other, 0, true);
-              continue;
-            }
-            const Vec3 vector = sites.box.minimum_image(direct);
-            // An additive is at its centre, which is further from its bonds.
-            const bool are_waters =
-                std::max(sites.order[site], sites.order[other]) < sites.first_additive;
-            add(other, sites.box.shift_of(vector - direct),
-                !are_waters || norm2(vector) <= longest * longest);
-          }
-          continue;
+        if (keeps_own_bonds(sites.order[site])) {
+          add_own(own.darts[site]);
+        } else {
+          for (const Index other : ballot.elect(site)) add_elected(other);
         }
-        for (std::size_t i = 0; i < 4; ++i) {
-          add(row[i].water, row[i].shift, int{i < row.size()} & (row[i].water > site));
-        }
-        for (std::size_t i = 4; i < row.size(); ++i)
-          add(row[i].water, row[i].shift, row[i].water > site);
       }
       found.resize(count);
     };

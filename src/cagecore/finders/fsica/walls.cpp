@@ -17,6 +17,7 @@ template <std::size_t size>
 void sort_keys(std::uint64_t* keys, std::integral_constant<std::size_t, size>) {
   for (std::size_t last = size - 1; last > 0; --last) {
     for (std::size_t i = 0; i < last; ++i) {
+      // Compilers make a branch of std::min here, and it is mispredicted.
       const std::uint64_t change = (keys[i] ^ keys[i + 1]) & -std::uint64_t{keys[i + 1] < keys[i]};
       keys[i] ^= change;
       keys[i + 1] ^= change;
@@ -49,6 +50,7 @@ inline std::size_t Walls::list_angles(Index water, Port port, std::uint64_t* key
   const Sites& sites = rings_.sites();
   const Dart dart = rings_.bonds->darts[water][port];
   const Vec3 axis = sites.position(dart.water, dart.shift) - sites.positions[water];
+  // 1 if the axis has less of x than of y, and else 0, without a branch.
   const double along_x = 0.5 - std::copysign(0.5, std::abs(axis.x) - std::abs(axis.y));
   const Vec3 x = cross(axis, {along_x, 1 - along_x, 0}), y = cross(axis, x);
   std::size_t count = 0;

@@ -45,8 +45,7 @@ class ProperTest {
  private:
   // True only if the laterals share no more waters than their belt needs, as is usual.
   bool has_distinct_waters(const Rings& rings, Span<PlacedRing> faces) {
-    if (++stamp_ == 0) stamps_.fill(stamp_++);
-    const Index stamp = stamp_;
+    const std::uint64_t stamp = ++stamp_;
     std::size_t n_repeats = 0;
     for (std::size_t face = 1; face < faces.size(); ++face) {
       const Span<Corner> corners = rings.corners[faces[face].ring];
@@ -64,8 +63,9 @@ class ProperTest {
     unsigned faces, ports;
   };
 
-  Index stamp_ = 0;
-  std::array<Index, 2048> stamps_{};  // by water; those that share one only cost time
+  // The latest cup that had each water. Waters that share a slot only cost time.
+  std::uint64_t stamp_ = 0;
+  std::array<std::uint64_t, 2048> stamps_{};
   KeyTable numbers_;
   std::array<Vertex, max_ring_size*(max_ring_size + 1) + 1> vertices_{};
 };
