@@ -52,6 +52,15 @@ def record_of(result: _core.FrameResult) -> Record:
     return _finished(result.as_dict(_place_of))
 
 
+def json_of(result: _core.FrameResult) -> str:
+    """The same record as a line of JSON."""
+    if line := result.as_json([BOX, ASIDE]):
+        return line
+    import json
+
+    return json.dumps(record_of(result))
+
+
 def _finished(record: Record) -> Record:
     record.pop(BOX, None)
     record.pop(ASIDE, None)

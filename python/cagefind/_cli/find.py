@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from cagefind._base import checks
 from cagefind._base.errors import CagefindError, warn
-from cagefind._base.records import Record, Records
+from cagefind._base.records import Records, json_of
 from cagefind._base.shell import command_line
 from cagefind._cli.main import say, say_found
 from cagefind._cli.options import (
@@ -213,10 +213,8 @@ def _connect(address: str) -> Any:
         raise CagefindError(f"cannot reach the Dask scheduler at {address}: {error}") from None
 
 
-def _print_json(records: Iterable[Record]) -> None:
-    import json
-
-    print(*map(json.dumps, records), sep="\n", flush=True)
+def _print_lines(lines: Iterable[str]) -> None:
+    print("\n".join(lines), flush=True)
 
 
 class _Terminal(Observer):
@@ -250,12 +248,14 @@ class _Terminal(Observer):
             self._summary.add(records)
             self._advance(len(records))
             if self._prints_json:
-                _print_json(records)
+                import json
+
+                _print_lines(map(json.dumps, records))
 
     def on_frames(self, frames: list[AnalysedFrame]) -> None:
         self._advance(len(frames))
         if self._prints_json:
-            _print_json(frame.record() for frame in frames)
+            _print_lines(json_of(frame.result) for frame in frames)
         for frame in frames if self._writers else ():
             from cagefind._search.cups import cups_beside
 

@@ -37,15 +37,22 @@ Waters gather_waters(Run& run, Span<Vec3> atoms, Span<Index> oxygens, Span<Index
   }
   Waters waters{Array<Vec3>(oxygens.size()), Array<Vec3>(hydrogens.size())};
   std::atomic<std::size_t> n_broken{0};
-  run.loop(oxygens.size(), [=, &n_broken, &box, o_out = waters.oxygens.data(),
-                            h_out = waters.hydrogens.data()](std::size_t water) {
-    const Vec3 oxygen = o_out[water] = atoms[oxygens[water]];
-    if (hydrogens.empty()) return;
-    for (const std::size_t h : {2 * water, 2 * water + 1}) {
-      h_out[h] = atoms[hydrogens[h]];
-      if (norm2(h_out[h] - oxygen) <= longest * longest) continue;
-      h_out[h] = next_to(oxygen, h_out[h], box);
-      if (norm2(h_out[h] - oxygen) > longest * longest) ++n_broken;
+  run.for_each(Run::n_runs(oxygens.size()), [&](std::size_t part, int) {
+    const std::size_t begin = part * Run::run_length;
+    const std::size_t end = std::min(oxygens.size(), begin + Run::run_length);
+    const Vec3* const all = atoms.begin();
+    Vec3 *const o_out = waters.oxygens.data(), *const h_out = waters.hydrogens.data();
+    const Index *const o_in = oxygens.begin(), *const h_in = hydrogens.begin();
+    const double longest2 = longest * longest;
+    for (std::size_t water = begin; water < end; ++water) o_out[water] = all[o_in[water]];
+    for (std::size_t water = begin; water < end && !waters.hydrogens.empty(); ++water) {
+      const Vec3 oxygen = o_out[water];
+      for (const std::size_t h : {2 * water, 2 * water + 1}) {
+        const Vec3 given = h_out[h] = all[h_in[h]];
+        if (norm2(given - oxygen) <= longest2) continue;
+        h_out[h] = next_to(oxygen, given, box);
+        if (norm2(h_out[h] - oxygen) > longest2) ++n_broken;
+      }
     }
   });
   waters.n_broken = n_broken;

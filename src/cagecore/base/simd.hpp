@@ -1,6 +1,8 @@
 // Which vector instructions to use. One build serves every processor, and all give the same result.
 #pragma once
 
+#include <type_traits>
+
 #include "cagecore/base/compiler.hpp"
 
 #if defined(__x86_64__) && defined(CAGECORE_GNU)
@@ -43,6 +45,16 @@ void with_best_simd(Work work) {
   if (simd_level() == Simd::avx2) return with_avx2(work);
 #endif
   work();
+}
+
+// The same, calling work(whether there is AVX2) with that as a type, by which to choose an overload.
+template <class Work>
+void with_known_simd(Work work) {
+#ifdef CAGECORE_X86
+  auto fast = [&] { work(std::true_type()); };
+  if (simd_level() == Simd::avx2) return with_avx2(fast);
+#endif
+  work(std::false_type());
 }
 
 }  // namespace cagecore

@@ -45,8 +45,7 @@ cdef extern from "cagecore/bindings/buffers.hpp" namespace "cagecore::glue" nogi
     cdef cppclass Buffer:
         string name, dtype
         const void* data
-        size_t bytes
-        vector[string] strings
+        size_t bytes, width
 
     Buffer hand_over[V](V&) except +raise_error
     Buffer view_of[V, Owner](const V&, const Owner&) except +raise_error
@@ -167,8 +166,8 @@ cdef Given given_for(vector[Buffer] wanted, arrays):
         if not fits or array.dtype.names != dtype.names:
             raise DamagedError(f"its {name} have the type {array.dtype}")
         if is_text:
-            wanted[i].strings = array.ravel().tolist()
-            continue
+            dtype = numpy.dtype(f"S{max(array.itemsize, 1)}")
+            wanted[i].width = dtype.itemsize
         given.converted.append(numpy.ascontiguousarray(array, dtype).ravel().view("u1"))
         memory = given.converted[len(given.converted) - 1]
         wanted[i].bytes = memory.shape[0]

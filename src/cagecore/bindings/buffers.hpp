@@ -5,6 +5,7 @@
 #include <cstring>
 #include <memory>
 
+#include "cagecore/base/strings.hpp"
 #include "cagecore/bindings/dtypes.hpp"
 
 namespace cagecore::glue {
@@ -15,14 +16,14 @@ struct Buffer {
   std::shared_ptr<const void> owner;
   const void* data = nullptr;
   std::size_t bytes = 0;
-  std::vector<std::string> strings;  // in place of the memory, for text on its way from NumPy
+  std::size_t width = 0;  // of each string, for text on its way from NumPy
 };
 
 // Of an array that `owner` holds and never changes.
 template <class Vector, class Owner>
 Buffer view_of(const Vector& values, const Owner& owner) {
   using T = typename Vector::value_type;
-  return {"", dtype_of<T>(), owner, values.data(), values.size() * sizeof(T), {}};
+  return {"", dtype_of<T>(), owner, values.data(), values.size() * sizeof(T)};
 }
 
 template <class T>
@@ -53,18 +54,23 @@ class Exporter {
     for (std::size_t i = 0; i < sizes.size(); ++i) sizes[i] = rows.offsets[i + 1] - rows.offsets[i];
     (*this)(name, sizes);
   }
-  void operator()(const char* name, std::vector<std::string>& strings) {
+  void operator()(const char* name, std::vector<std::string>& strings) { pad(name, strings); }
+  void operator()(const char* name, Strings& strings) { pad(name, strings); }
+
+  std::vector<Buffer> buffers;
+
+ private:
+  template <class List>
+  void pad(const char* name, const List& strings) {
     std::size_t width = 1;
-    for (const std::string& each : strings) width = std::max(width, each.size());
+    for (std::size_t i = 0; i < strings.size(); ++i) width = std::max(width, strings[i].size());
     Array<std::uint8_t> padded(strings.size() * width, 0);
     for (std::size_t i = 0; i < strings.size(); ++i) {
-      std::copy(strings[i].begin(), strings[i].end(), &padded[i * width]);
+      strings[i].copy(reinterpret_cast<char*>(&padded[i * width]), width);
     }
     (*this)(name, padded);
     buffers.back().dtype = "S" + std::to_string(width);
   }
-
-  std::vector<Buffer> buffers;
 };
 
 // Fills a struct from buffers with the order and the dtypes that Exporter gives them.
@@ -95,9 +101,26 @@ class Loader {
       rows.offsets.push_back(rows.offsets.back() + size);
     }
   }
-  void operator()(const char*, std::vector<std::string>& strings) { strings = next_++->strings; }
+  void operator()(const char*, std::vector<std::string>& strings) {
+    strings.clear();
+    unpad([&](std::string_view text) { strings.emplace_back(text); });
+  }
+  void operator()(const char*, Strings& strings) {
+    strings = {};
+    unpad([&](std::string_view text) { strings.push_back(text); });
+  }
 
  private:
+  template <class Visit>
+  void unpad(Visit visit) {
+    const std::string_view all(static_cast<const char*>(next_->data), next_->bytes);
+    for (std::size_t at = 0; at < all.size(); at += next_->width) {
+      const std::string_view padded = all.substr(at, next_->width);
+      visit(padded.substr(0, padded.find('\0')));
+    }
+    ++next_;
+  }
+
   const Buffer* next_;
 };
 

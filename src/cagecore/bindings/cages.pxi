@@ -83,7 +83,7 @@ cdef extern from "cagecore/measures/cage_table.hpp" namespace "cagecore" nogil:
         CCages cages
         vector[string] type_names
         const CageList& listing(Run&) except +raise_error
-        const Array[Shape]& shapes(Run&) except +raise_error
+        const Array[Shape]& whole_shapes(Run&) except +raise_error
         const Occupants& occupants(Run&) except +raise_error
         const Links& links(Run&) except +raise_error
 
@@ -161,7 +161,7 @@ cdef class CageTable:
         cdef Call call = Call(threads)
         cdef const Array[Shape]* shapes
         with self.lock, nogil:
-            shapes = &deref(self.table).shapes(deref(call.run))
+            shapes = &deref(self.table).whole_shapes(deref(call.run))
         return as_array(view_of(deref(shapes), self.table))
 
     def occupants(self, int threads):

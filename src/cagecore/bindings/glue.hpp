@@ -46,6 +46,14 @@ inline bool interrupted() {
   return raised;
 }
 
+// As Python's repr. It needs the GIL.
+inline void spell_real(double value, std::string& text) {
+  const std::unique_ptr<char, void (*)(void*)> digits(
+      PyOS_double_to_string(value, 'r', 0, Py_DTSF_ADD_DOT_0, nullptr), PyMem_Free);
+  if (!digits) throw std::bad_alloc();
+  text += digits.get();
+}
+
 // The names of an enum's values, in their order.
 template <class Names>
 std::vector<std::string> as_strings(const Names& names) {

@@ -3,9 +3,16 @@
 cdef extern from "cagecore/measures/measure.hpp" namespace "cagecore" nogil:
     const Names value_kind_names
 
+    cdef cppclass Text "std::string_view":
+        const char* data()
+        size_t size()
+
+    cdef cppclass Strings:
+        Text operator[](size_t)
+
     cdef cppclass RecordColumns:
         RecordColumns()
-        vector[string] pointers
+        Strings pointers
         Array[uint8_t] kinds
         Ragged[Index] columns
         Array[double] values

@@ -88,6 +88,11 @@ cdef extern from "cagecore/pipeline/chunk.hpp" namespace "cagecore" nogil:
         void pack(CFrameResult&) except +raise_error
         void reopen() except +raise_error
 
+cdef extern from "cagecore/tables/json_line.hpp" namespace "cagecore":
+    ctypedef void* RealSpeller
+    const RealSpeller spell_real "cagecore::glue::spell_real"
+    string json_line(const RecordColumns&, const vector[string]&, RealSpeller) except +raise_error
+
 cdef extern from "cagecore/pipeline/stored_rows.hpp" namespace "cagecore" nogil:
     cdef cppclass StoredRows:
         Array[Index] sizes
@@ -134,16 +139,20 @@ cdef class Plan:
 
 cdef class FrameResult:
     cdef CFrameResult result
+    cdef bool is_extended  # perhaps in objects that it had
 
-    def __init__(self, arrays, dict columns not None):
+    def __init__(self, arrays, dict columns not None, bool is_extended=True):
         cdef Given given = given_for(take_arrays(self.result), arrays)
         load_arrays(self.result, given.buffers)
+        self.result.record.check()
+        self.is_extended = is_extended
         for key, column in columns.items():
             self.result.columns.each.push_back(column_in(key, column))
 
     def __reduce__(self):
         cdef Columns columns = self.result.columns
-        return FrameResult, (as_arrays(copy_arrays(self.result)), as_columns(columns))
+        arrays = as_arrays(copy_arrays(self.result))
+        return FrameResult, (arrays, as_columns(columns), self.is_extended)
 
     def record(self):
         return as_arrays(copy_arrays(self.result.record))
@@ -153,12 +162,20 @@ cdef class FrameResult:
         cdef RecordColumns* record = &self.result.record
         cdef vector[uint8_t] kinds
         cdef size_t i, column
+        cdef Text pointer
         places = []
         for i in range(record.values.size()):
             column = record.columns.values[i]
-            places.append(place_of(record.pointers.at(column)))
+            pointer = record.pointers[column]
+            places.append(place_of(pointer.data()[:pointer.size()]))
             kinds.push_back(<uint8_t>record.kinds[column])
         return record_of(places, kinds.data(), &record.values[0]) if places else {}
+
+    def as_json(self, list left_out not None):
+        """The record without some keys of its top level, or "" if only json.dumps can write it."""
+        if self.is_extended:
+            return ""
+        return json_line(self.result.record, strings_in(left_out), spell_real).decode()
 
     def set_time(self, double time):
         """Replaces the time, which is a record's second value."""
@@ -168,6 +185,7 @@ cdef class FrameResult:
     def extend_record(self, arrays):
         cdef RecordColumns more = records_in(arrays)
         self.result.record.extend_last(more)
+        self.is_extended = True
 
 
 cdef class Voter:

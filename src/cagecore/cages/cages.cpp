@@ -16,6 +16,7 @@ struct Summary {
   bool inside_out;
   Index lowest_water;   // this and the next by the caller's numbering
   Index sum_of_waters;  // it may wrap round; it only breaks ties
+  double radius;
 };
 
 struct Summaries {
@@ -31,7 +32,7 @@ class Summariser {
   Summariser(const Sites& sites, const Surfaces& surfaces) : sites_(sites), surfaces_(surfaces) {}
 
   void operator()(Index cage, Summaries& out) {
-    Summary summary{{}, Kind::sec, false, no_index, 0};
+    Summary summary{{}, Kind::sec, false, no_index, 0, INFINITY};
     const Span<Node> vertices = surfaces_.vertices[cage];
     if (cage + 2 < surfaces_.size() && !sites_.positions.empty()) {
       for (const Node ahead : surfaces_.vertices[cage + 2])
@@ -57,6 +58,7 @@ class Summariser {
     if (!sites_.positions.empty()) {
       shape_.load(sites_, surfaces_, cage);
       summary.inside_out = shape_.orientation() < 0;
+      summary.radius = shape_.radius();
       out.centres.push_back(shape_.centre());
     }
     out.cage_degrees.push_back(1 - double(summary.type.two_edge_vertices) / vertices.size());
@@ -173,6 +175,8 @@ Cages finish_cages(Run& run, std::shared_ptr<const Sites> sites, const Surfaces&
   const Array<Index> chosen = choose(run, *sites, candidates, summaries, drop_repeats);
 
   Cages cages{sites, {}, {}, {}, {}};
+  cages.widest = 0;
+  for (const Summary& one : summaries.each) cages.widest = std::max(cages.widest, 2 * one.radius);
   assign_types(run, summaries.each, chosen, cages);
   cages.surfaces.vertices = take_rows(run, candidates.vertices, chosen);
   Ragged<Local>& faces = cages.surfaces.packed_faces =

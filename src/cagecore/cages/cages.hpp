@@ -74,6 +74,7 @@ struct Cages {
   Array<Index> type_of;  // an index into `types` for each cage
   Array<Kind> kinds;
   bool are_cups = false;  // which are open, and pass for cages only to be drawn
+  double widest = INFINITY;  // no two vertices of a cage are further apart, in ångström
 
   std::size_t size() const { return surfaces.size(); }
   std::vector<std::string> type_names() const;

@@ -1,5 +1,6 @@
 #include "cagecore/cages/listing.hpp"
 
+#include <cstring>
 #include <numeric>
 
 #include "cagecore/base/simd.hpp"
@@ -19,8 +20,8 @@ class CageLister {
 
  private:
   struct Face {
-    Span<Local> vertices;
-    std::size_t lowest;  // the place among those that it starts at
+    Local places[3 * max_ring_size];  // of its vertices, twice round
+    Index size, lowest;               // the latter is the corner that it starts at
   };
 
   void list_vertices(std::size_t cage) {
@@ -39,42 +40,44 @@ class CageLister {
     }
     const Index first = list_.waters.offsets[cage];
     for (std::size_t i = 0; i < count; ++i) list_.waters.values[first + places_[i]] = keys_[i];
-    if (sites.positions.empty()) return;
+    if (list_.displacements.empty()) return;
     Vec3* const points = &list_.displacements[first];
     for (std::size_t i = 0; i < count; ++i) points[places_[i]] = sites.position(vertices[i]);
     for (std::size_t i = count; i-- > 0;) points[i] -= points[0];
   }
 
   void list_faces(std::size_t cage) {
-    faces_.clear();
-    keys_.clear();
-    for (const Span<Local> face : cages_.surfaces.faces(cage)) {
+    const Span<Local> packed = cages_.surfaces.packed_faces[cage];
+    const Index first = list_.face_offsets[cage], count = list_.face_offsets[cage + 1] - first;
+    faces_.resize(count);
+    keys_.resize(count);
+    const Index* const places = places_.data();
+    Face* next = faces_.data();
+    Index* key = keys_.data();
+    for (const Span<Local> face : Faces(packed)) {
       Index least = no_index;  // a vertex's place in the cage, above its place in the face
       for_each_padded(face.size(), [&](std::size_t i) {
-        least = std::min(least, places_[face[i]] << 4 | Index(i));
+        const Index place = places[face[i]];
+        next->places[i] = next->places[face.size() + i] = Local(place);
+        least = std::min(least, 16 * place + Index(i));
       });
-      const std::size_t lowest = least % 16;
-      faces_.push_back({face, lowest});
+      next->size = Index(face.size());
+      next->lowest = least % 16;
       // Faces all turn the same way, so no two begin with the same edge.
-      keys_.push_back(least / 16 << 16 | places_[face[next_corner(lowest, face.size())]]);
+      *key++ = least / 16 << 16 | next++->places[least % 16 + 1];
     }
     rank_keys(face_places_);
-    Index* const ends = &list_.faces.offsets[list_.face_offsets[cage] + 1];
-    for (std::size_t i = 0; i < faces_.size(); ++i) {
-      ends[face_places_[i]] = Index(faces_[i].vertices.size());
-    }
+    for (Index i = 0; i < count; ++i) keys_[face_places_[i]] = i;
+    corners_.resize(packed.size() + max_ring_size);
     // A packed face has one more entry than corners.
-    ends[0] += cages_.surfaces.packed_faces.offsets[cage] - list_.face_offsets[cage];
-    std::partial_sum(ends, ends + faces_.size(), ends);
-    for (std::size_t i = 0; i < faces_.size(); ++i) {
-      const Face face = faces_[i];
-      const std::size_t size = face.vertices.size();
-      Local* const out = &list_.faces.values[ends[face_places_[i]] - size];
-      for_each_padded(size, [&](std::size_t k) {
-        const std::size_t corner = face.lowest + k;
-        out[k] = static_cast<Local>(places_[face.vertices[std::min(corner, corner - size)]]);
-      });
+    const Index start = cages_.surfaces.packed_faces.offsets[cage] - first;
+    Index *ends = &list_.faces.offsets[first + 1], size = 0;
+    for (const Index i : Span(keys_.data(), count)) {
+      const Face& face = faces_[i];
+      std::memcpy(&corners_[size], face.places + face.lowest, max_ring_size * sizeof(Local));
+      *ends++ = start + (size += face.size);
     }
+    std::copy_n(corners_.data(), size, list_.faces.values.data() + start);
   }
 
   // Gives each key the number of lower ones, and returns whether all differ. For a cage's few,
@@ -99,7 +102,8 @@ class CageLister {
   const Cages& cages_;
   CageList& list_;
   Array<Index> keys_, places_, face_places_;
-  std::vector<Face> faces_;
+  Array<Face> faces_;
+  Array<Local> corners_;
 };
 
 template <class T>
@@ -155,11 +159,13 @@ void CageList::check() const {
   }
 }
 
-CageList list_cages(Run& run, const Cages& cages) {
+CageList list_cages(Run& run, const Cages& cages, bool with_displacements) {
   const Ragged<Node>& vertices = cages.surfaces.vertices;
   CageList list;
   list.waters = {vertices.offsets, Array<Index>(vertices.values.size())};
-  list.displacements.resize(cages.sites->positions.empty() ? 0 : vertices.values.size());
+  if (with_displacements && !cages.sites->positions.empty()) {
+ list.displacements.resize(vertices.values.size());
+}
   list.face_offsets = cages.face_offsets(run);
   list.faces.offsets.resize(list.face_offsets.back() + std::size_t{1});
   list.faces.values.resize(cages.surfaces.packed_faces.values.size() - list.faces.size());

@@ -34,7 +34,7 @@ struct CageList {
   }
 };
 
-CageList list_cages(Run& run, const Cages& cages);
+CageList list_cages(Run& run, const Cages& cages, bool with_displacements = true);
 
 // For each water and additive, the number of times that it is a vertex of the chosen cages.
 Array<Index> count_memberships(const Cages& cages, Span<Index> chosen);

@@ -6,13 +6,23 @@ void Polyhedron::load(const Sites& sites, const Surfaces& surfaces, std::size_t 
   faces_ = surfaces.faces(cage);
   const Span<Node> vertices = surfaces.vertices[cage];
   points_.resize(vertices.size());
-  Vec3 sum{0, 0, 0};
+  Vec3 *const points = points_.data(), sum{0, 0, 0};
+  const Vec3* const positions = sites.positions.data();
+  int any_shift = 0;
   for (std::size_t i = 0; i < vertices.size(); ++i) {
-    points_[i] = sites.position(vertices[i]);
-    sum += points_[i];
+    sum += points[i] = positions[vertices[i].water];
+    any_shift |= vertices[i].shift;
   }
-  const Vec3 centre = centre_ = sum / static_cast<double>(points_.size());
-  for (Vec3& point : points_) point -= centre;
+  if (any_shift != 0) {
+    sum = {0, 0, 0};
+    for (std::size_t i = 0; i < vertices.size(); ++i) {
+      sum += points[i] += sites.box.translation(vertices[i].shift);
+    }
+  }
+  const Vec3 centre = centre_ = sum / static_cast<double>(vertices.size());
+  double most = 0;
+  for (Vec3& point : points_) most = std::max(norm2(point -= centre), most);
+  radius2_ = most;
 }
 
 double Polyhedron::mean_edge() const {
@@ -53,12 +63,6 @@ int Polyhedron::orientation() const {
   }
   const double sign = std::abs(votes) == n_faces ? votes : volume();
   return (sign > 0) - (sign < 0);
-}
-
-double Polyhedron::radius() const {
-  double most = 0;
-  for (const Vec3 point : points_) most = std::max(most, norm2(point));
-  return std::sqrt(most);
 }
 
 }  // namespace cagecore

@@ -27,7 +27,7 @@ class Polyhedron {
   // The sign of that.
   int orientation() const;
   // The distance of the furthest vertex from the centre.
-  double radius() const;
+  double radius() const { return std::sqrt(radius2_); }
 
   // Calls visit(face centre, a, b) for each edge ab of each face: FSICA's triangles.
   template <class Visit>
@@ -41,6 +41,7 @@ class Polyhedron {
 
  private:
   Vec3 centre_{};
+  double radius2_ = 0;
   Array<Vec3> points_;
   Faces faces_{{}};
 };

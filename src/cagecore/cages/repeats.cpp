@@ -1,7 +1,7 @@
 #include "cagecore/cages/repeats.hpp"
 
 #include "cagecore/cages/polyhedron.hpp"
-#include "cagecore/geometry/ball_query.hpp"
+#include "cagecore/geometry/pair_sweep.hpp"
 
 namespace cagecore {
 namespace {
@@ -23,7 +23,7 @@ std::size_t count_shared(Span<Node> a, Span<Node> b, Shift b_moved) {
 Array<std::uint8_t> find_repeats(Run& run, const Sites& sites, const Surfaces& candidates,
                                  Span<Vec3> centres, Span<double> cage_degrees) {
   // Centres are sparse: cells of a few times the rival distance need no folding.
-  const double reach = 2 * rival_distance;
+  const double reach = 3 * rival_distance;
   const bool thin = sites.box.least_width() < reach;
   const CellList cells(run, centres, sites.box, thin ? rival_distance : reach);
   const Sites& sorted = cells.sites();
@@ -41,25 +41,33 @@ Array<std::uint8_t> find_repeats(Run& run, const Sites& sites, const Surfaces& c
     return shorter > rounding || (ranked && same_waters && shorter > -rounding && rival < cage);
   };
 
-  const BallGrid grid(run, cells);
-  Array<std::uint8_t> repeats(candidates.size());
-  const Blocks parts = even_blocks(sorted.size());
-  run.for_each(parts.size() - 1, [&](std::size_t part, int) {
-    BallQuery near(grid);
-    for (Index site = parts[part]; site < parts[part + 1]; ++site) {
-      const Index cage = sorted.order[site];
-      const Span<BallQuery::Hit> rivals = near(sorted.positions[site], rival_distance);
-      repeats[cage] = std::any_of(rivals.begin(), rivals.end(), [&](const BallQuery::Hit& hit) {
-        const Index other = sorted.order[hit.node.water];
-        if (other == cage) return false;
-        const Shift moved = sites.box.shift_of(centres[cage] + hit.vector - centres[other]);
-        const Span<Node> mine = candidates.vertices[cage], theirs = candidates.vertices[other];
-        const std::size_t shared = count_shared(mine, theirs, moved);
-        return 2 * shared > std::min(mine.size(), theirs.size()) &&
-               beats(other, cage, shared == std::max(mine.size(), theirs.size()));
-      });
+  const RoughGrid grid(run, cells);
+  Array<Index> beaten;
+  auto judge = [&](Pair pair, Array<Index>& out) {
+    const Index one = sorted.order[pair.from], other = sorted.order[pair.to];
+    const Vec3 vector = sorted.vector(pair.from, pair.to, pair.shift);
+    if (one == other || norm2(vector) > rival_distance * rival_distance) return;
+    const Shift moved = sites.box.shift_of(centres[one] + vector - centres[other]);
+    const Span<Node> mine = candidates.vertices[one], theirs = candidates.vertices[other];
+    const std::size_t shared = count_shared(mine, theirs, moved);
+    if (2 * shared <= std::min(mine.size(), theirs.size())) return;
+    const bool same_waters = shared == std::max(mine.size(), theirs.size());
+    if (beats(other, one, same_waters)) {
+      out.push_back(one);
+    } else if (beats(one, other, same_waters)) {
+      out.push_back(other);
     }
+  };
+  collect_runs(run, even_blocks(sorted.size()), beaten, [&] {
+    return [&, sweep = PairSweep(grid, rival_distance)](Index begin, Index end,
+                                                        Array<Index>& out) mutable {
+      sweep(begin, end, [&](Span<Pair> pairs) {
+        for (const Pair pair : pairs) judge(pair, out);
+      });
+    };
   });
+  Array<std::uint8_t> repeats(candidates.size(), false);
+  for (const Index cage : beaten) repeats[cage] = true;
   return repeats;
 }
 

@@ -58,11 +58,17 @@ Ragged<Vec3> find_displacements(Run& run, const CageList& list, Span<Index> chos
   return displacements;
 }
 
+// Within half the least width there is one image; the margin is for rounded coordinates.
+double sure_distance(const Box& box) { return std::max(box.least_width() / 2 - 0.1, 0.0); }
+
 }  // namespace
 
+bool may_have_far_vertices(const Cages& cages) {
+  return cages.widest > sure_distance(cages.sites->box);
+}
+
 Array<FarVertex> find_far_vertices(const CageList& list, const Box& box) {
-  // Within half the least width there is one image; the margin is for rounded coordinates.
-  const double sure = std::max(box.least_width() / 2 - 0.1, 0.0);
+  const double sure = sure_distance(box);
   Array<FarVertex> far;
   for (std::size_t vertex = 0; vertex < list.displacements.size(); ++vertex) {
     const Vec3 to = list.displacements[vertex];

@@ -16,6 +16,8 @@ struct FarVertex {
 };
 
 Array<FarVertex> find_far_vertices(const CageList& list, const Box& box);
+// If not, the listing needs no displacements for that.
+bool may_have_far_vertices(const Cages& cages);
 
 // The chosen cages of a checked list. `frame` is null for those of a network without positions,
 // which has `n_waters`.

@@ -1,13 +1,9 @@
 #include "cagecore/geometry/ball_query.hpp"
 
-#include "cagecore/base/simd.hpp"
-
-#include "cagecore/base/intrinsics.hpp"
-
 namespace cagecore {
 namespace {
 
-constexpr Index lanes = 8;
+constexpr std::size_t lanes = RoughColumns::lanes;
 
 // For each set of lanes, its members and their number.
 constexpr struct LaneSets {
@@ -23,151 +19,139 @@ constexpr struct LaneSets {
   }
 } lane_sets;
 
-// Writes `lanes` sites, of which the first are the members of a set that counts from `first`.
-void list_lanes(unsigned set, Index first, Index* out, std::false_type) {
+// These write `lanes` values, of which the first are for the members of a set: their sites,
+// counting from `first`, and the vectors from them to a point.
+void list_sites(unsigned set, Index first, Index* out, std::false_type) {
   for (Index i = 0; i < lanes; ++i) out[i] = first + lane_sets.members[set][i];
 }
+void list_offsets(unsigned set, RoughColumns points, std::size_t first, RoughPoint from, float* out,
+                  std::size_t stride, std::false_type) {
+  for (Index i = 0; i < lane_sets.sizes[set]; ++i) {
+    const RoughPoint offset = from - points[first + lane_sets.members[set][i]];
+    out[i] = offset.x, out[stride + i] = offset.y, out[2 * stride + i] = offset.z;
+  }
+}
+
 #ifdef CAGECORE_X86
-CAGECORE_AVX2 void list_lanes(unsigned set, Index first, Index* out, std::true_type) {
-  const auto members = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(lane_sets.members[set]));
+CAGECORE_AVX2 __m256i members_of(unsigned set) {
+  return _mm256_loadu_si256(reinterpret_cast<const __m256i*>(lane_sets.members[set]));
+}
+CAGECORE_AVX2 void list_sites(unsigned set, Index first, Index* out, std::true_type) {
   _mm256_storeu_si256(reinterpret_cast<__m256i*>(out),
-                      _mm256_add_epi32(members, _mm256_set1_epi32(int(first))));
+                      _mm256_add_epi32(members_of(set), _mm256_set1_epi32(int(first))));
+}
+CAGECORE_AVX2 void list_offsets(unsigned set, RoughColumns points, std::size_t first,
+                                RoughPoint from, float* out, std::size_t stride, std::true_type) {
+  const __m256i members = members_of(set);
+  const __m256 x = from.x - _mm256_loadu_ps(points.x + first),
+               y = from.y - _mm256_loadu_ps(points.y + first),
+               z = from.z - _mm256_loadu_ps(points.z + first);
+  _mm256_storeu_ps(out, _mm256_permutevar8x32_ps(x, members));
+  _mm256_storeu_ps(out + stride, _mm256_permutevar8x32_ps(y, members));
+  _mm256_storeu_ps(out + 2 * stride, _mm256_permutevar8x32_ps(z, members));
 }
 #endif
-
-// A ball, and the coordinates of the sites.
-struct Ball {
-  float x, y, z, radius2;
-  const float *xs, *ys, *zs;
-
-  // A bit for each of the `lanes` sites from `first` that is inside.
-  unsigned holds(std::size_t first, std::false_type) const {
-    unsigned inside = 0;
-    for (Index i = 0; i < lanes; ++i) {
-      const float dx = xs[first + i] - x, dy = ys[first + i] - y, dz = zs[first + i] - z;
-      inside |= unsigned{dx * dx + dy * dy + dz * dz <= radius2} << i;
-    }
-    return inside;
-  }
-#ifdef CAGECORE_X86
-  CAGECORE_AVX2 unsigned holds(std::size_t first, std::true_type) const {
-    const __m256 dx = _mm256_loadu_ps(xs + first) - x, dy = _mm256_loadu_ps(ys + first) - y,
-                 dz = _mm256_loadu_ps(zs + first) - z;
-    const __m256 length2 = dx * dx + dy * dy + dz * dz;
-    return _mm256_movemask_ps(_mm256_cmp_ps(length2, _mm256_set1_ps(radius2), _CMP_LE_OQ));
-  }
-#endif
-};
-
-// Calls work(whether there is AVX2), with that as a type.
-template <class Work>
-void with_known_simd(Work work) {
-#ifdef CAGECORE_X86
-  auto fast = [&] { work(std::true_type()); };
-  if (simd_level() == Simd::avx2) return with_avx2(fast);
-#endif
-  work(std::false_type());
-}
 
 }  // namespace
 
-BallGrid::BallGrid(Run& run, const CellList& cells) : cells_(cells) {
-  const Array<Vec3>& positions = cells.sites().positions;
-  for (int k = 0; k < 3; ++k) {
-    coordinates_[k].assign(positions.size() + lanes, 0);
-    widths_[k] = cells.sites().box.width(k);
-  }
-  run.loop(positions.size(), [&](std::size_t i) {
-    coordinates_[0][i] = static_cast<float>(positions[i].x);
-    coordinates_[1][i] = static_cast<float>(positions[i].y);
-    coordinates_[2][i] = static_cast<float>(positions[i].z);
-  });
-  for (const Vec3 position : positions) extent_ = std::max(extent_, norm2(position));
-  extent_ = std::sqrt(extent_);
+BallQuery::BallQuery(const RoughGrid& grid) : grid_(grid) {
+  for (int k = 0; k < 3; ++k) widths_[k] = grid.sites().box.width(k);
 }
 
-// Calls take(first site, a bit for each of the next that may be inside) for all the sites near the
-// point, and end_image(its translation, its shift) after the ones in each image of the box.
+// Calls take(first site, a bit for each of the next that may be inside, the ball's centre among
+// them) for all the sites near the point, and end_image(its shift) after each image of the box.
 template <class Avx2, class Take, class EndImage>
-void BallQuery::sweep(Vec3 point, double radius, Index least, Avx2 avx2, Take take,
-                      EndImage end_image) {
-  const Box& box = grid_.sites().box;
+void BallQuery::sweep(Vec3 point, double radius, Avx2 avx2, Take take, EndImage end_image) {
+  const CellList& cells = grid_.cells();
+  const Box& box = cells.sites().box;
   const Vec3 fractions = box.fractions(point);
-  grid_.cells_.ranges_near(0, fractions.x, radius, grid_.widths_[0], ranges_[0]);
-  grid_.cells_.ranges_near(1, fractions.y, radius, grid_.widths_[1], ranges_[1]);
-  grid_.cells_.ranges_near(2, fractions.z, radius, grid_.widths_[2], ranges_[2]);
-  const double wider = radius + 1e-6 * (grid_.extent_ + radius);  // by more than any rounding
-  const auto& [xs, ys, zs] = grid_.coordinates_;
-  for (const Range x : ranges_[0]) {
-    for (const Range y : ranges_[1]) {
-      for (const Range z : ranges_[2]) {
-        const Vec3 translation = box.translation(x.image, y.image, z.image);
-        const Vec3 centre = point - translation;
-        const Ball ball{float(centre.x), float(centre.y), float(centre.z), float(wider * wider),
-                        xs.data(),       ys.data(),       zs.data()};
-        const Index *const lows = grid_.cells_.starts() + z.begin, *const highs =
-                                                                       lows + (z.end - z.begin);
+  const auto xs = cells.ranges_near(0, fractions.x, radius, widths_[0], ranges_[0]);
+  const auto ys = cells.ranges_near(1, fractions.y, radius, widths_[1], ranges_[1]);
+  const auto zs = cells.ranges_near(2, fractions.z, radius, widths_[2], ranges_[2]);
+  const float radius2 = grid_.radius2(radius);
+  const RoughColumns points = grid_.columns();
+  for (const auto x : xs) {
+    for (const auto y : ys) {
+      for (const auto z : zs) {
+        const Shift shift = make_shift(x.image, y.image, z.image);
+        const auto centre = RoughPoint::of(point - box.translation(shift));
+        const Index *const lows = cells.starts() + z.begin, *const highs = cells.starts() + z.end;
         for (Index i = x.begin; i < x.end; ++i) {
-          for (const Index column : grid_.cells_.columns(i, y)) {
-            const Index end = highs[column];
-            Index first = std::min(std::max(lows[column], least), end);
-            do {
-              take(first, ball.holds(first, avx2) & ((1u << std::min(end - first, lanes)) - 1));
-            } while ((first += lanes) < end);
+          for (const Index column : cells.columns(i, y)) {
+            std::size_t first = lows[column], count = highs[column] - first;
+            for (; count > lanes; count -= lanes, first += lanes) {
+              take(first, points.in_ball(first, lanes, centre, radius2, avx2), centre);
+            }
+            take(first, points.in_ball(first, count, centre, radius2, avx2), centre);
           }
         }
-        end_image(translation, make_shift(x.image, y.image, z.image));
+        end_image(shift);
       }
     }
   }
 }
 
-Span<BallQuery::Hit> BallQuery::operator()(Vec3 point, double radius, Index least) {
+// A call in the sweep's loops would cost them their registers. So what has no room overwrites the
+// last entry, and the sweep is repeated with more.
+Span<BallQuery::Hit> BallQuery::operator()(Vec3 point, double radius) {
   std::size_t n_hits = 0;
+  const std::size_t room = hits_.size();
   with_known_simd([&](auto avx2) {
-    // The steps are only noted at first. A store whose place depends on a test would make the
-    // processor wait with the next step's loads.
-    std::size_t n_steps = 0, room = steps_.size();
-    Step* steps = steps_.data();
-    auto take = [&](Index first, unsigned inside) {
-      if (n_steps == room) {
-        steps_.resize(room = 2 * room + 64);
-        candidates_.resize(lanes * room);
-        steps = steps_.data();
-      }
-      steps[n_steps++] = {first, inside};
+    std::size_t count = 0;
+    Index* const candidates = candidates_.data();
+    Hit *next = hits_.data(), *const end = next + room;
+    auto take = [&](std::size_t first, unsigned inside, RoughPoint) {
+      list_sites(inside, Index(first), candidates + count, avx2);
+      count = std::min(count + lane_sets.sizes[inside], room);
     };
-    auto end_image = [&, positions = grid_.sites().positions.data()](Vec3 translation,
-                                                                     Shift shift) {
-      Index* const candidates = candidates_.data();
-      std::size_t count = 0;
-      for (const auto [first, inside] : Span<Step>(steps, std::exchange(n_steps, 0))) {
-        const std::size_t size = lane_sets.sizes[inside];
-        list_lanes(inside, first, candidates + count, avx2);
-        count += size;
-      }
-      if (hits_.size() < n_hits + count) hits_.resize(2 * (n_hits + count));
-      Hit* next = hits_.data() + n_hits;
-      for (const Index site : Span<Index>(candidates, count)) {
+    auto end_image = [&, point, radius, positions = grid_.sites().positions.data()](Shift shift) {
+      const Vec3 translation = grid_.sites().box.translation(shift);
+      if (count >= std::size_t(end - next)) next = end, count = 0;
+      for (const Index site : Span(candidates, std::exchange(count, 0))) {
         const Vec3 vector = (positions[site] - point) + translation;
         if (norm2(vector) > radius * radius) continue;  // which is rare, and so well predicted
         next->node = {site, shift};
         next++->vector = vector;
       }
-      n_hits = next - hits_.data();
     };
-    sweep(point, radius, least, avx2, take, end_image);
+    sweep(point, radius, avx2, take, end_image);
+    n_hits = next - hits_.data();
   });
-  return {hits_.data(), n_hits};
+  if (n_hits < room) return {hits_.data(), n_hits};
+  hits_.resize(2 * room);
+  candidates_.resize(2 * room + lanes);
+  return (*this)(point, radius);
+}
+
+BallQuery::RoughHits BallQuery::roughly(Vec3 point, double radius) {
+  const std::size_t stride = rough_.size() / 3, room = stride - lanes;
+  float *const x = rough_.data(), *const y = x + stride, *const z = y + stride;
+  std::size_t total = 0;
+  with_known_simd([&, x, stride, room](auto avx2) {
+    const RoughColumns points = grid_.columns();
+    std::size_t count = 0;
+    auto take = [&](std::size_t first, unsigned inside, RoughPoint centre) {
+      list_offsets(inside, points, first, centre, x + count, stride, avx2);
+      count = std::min(count + lane_sets.sizes[inside], room);
+    };
+    sweep(point, radius, avx2, take, [](Shift) {});
+    for (float* column : {x, y, z}) std::fill_n(column + count, lanes, float(2 * radius));
+    total = count;
+  });
+  if (total < room) return {{x, y, z}, total};
+  rough_.resize(2 * rough_.size());
+  return roughly(point, radius);
 }
 
 std::size_t BallQuery::count_at_most(Vec3 point, double radius) {
-  std::size_t count = 0;
+  std::size_t total = 0;
   with_known_simd([&](auto avx2) {
-    auto take = [&](Index, unsigned inside) { count += lane_sets.sizes[inside]; };
-    sweep(point, radius, 0, avx2, take, [](Vec3, Shift) {});
+    std::size_t count = 0;
+    auto take = [&](std::size_t, unsigned inside, RoughPoint) { count += lane_sets.sizes[inside]; };
+    sweep(point, radius, avx2, take, [](Shift) {});
+    total = count;
   });
-  return count;
+  return total;
 }
 
 }  // namespace cagecore

@@ -7,7 +7,6 @@ namespace {
 
 // Keeps the rounding of a fraction far below the margin by which a cell is wider than the reach.
 constexpr double max_cells = 1 << 30;
-constexpr double margin = 1 + 1e-6;
 // The most cells in a layer's column. Thinner layers cut through too many cages.
 constexpr std::size_t max_depth = 48;
 
@@ -119,6 +118,8 @@ void CellList::lay_out(Run& run, Span<Vec3> points) {
 
   const std::size_t height = axes_[2].entries, n_layers = (height - 1) / max_depth + 1;
   depth_ = (height - 1) / n_layers + 1;
+  for (Axis& axis : axes_) axis.is_plain = axis.periodic && axis.cells == axis.entries;
+  axes_[2].is_plain &= n_layers == 1;
   columns_.resize(axes_[0].entries * axes_[1].entries);
   Index next = 0;
   z_order(1, axes_[0].entries, axes_[1].entries, [&](std::int64_t x, std::int64_t y) {
@@ -228,54 +229,9 @@ Blocks CellList::blocks(double size) const {
   return bounds;
 }
 
-// In place, since a copy would have to wait for its narrow parts to be stored.
-inline void CellList::Sweep::set_image(Stretch& stretch, int shift) const {
-  const Vec3 by = cells_.sites_->box.translation(stretch.shift = Shift(shift));
-  stretch.x = float(by.x), stretch.y = float(by.y), stretch.z = float(by.z);
-}
-
-void CellList::Sweep::enter_column(std::int64_t cx, std::int64_t cy) {
-  const auto& axes = cells_.axes_;
-  Range xs[max_ranges], ys[max_ranges];
-  const int nx = axes[0].around(cx_ = cx, xs), ny = axes[1].around(cy_ = cy, ys);
-  const std::size_t own = cells_.column(axes[0].entry(cx), axes[1].entry(cy));
-  columns_.clear();
-  inner_.clear();
-  for (const Range& x : Span<Range>(xs, nx)) {
-    for (const Range& y : Span<Range>(ys, ny)) {
-      const std::size_t column = cells_.column(x.begin, y.begin);
-      const Shift shift = make_shift(x.image, y.image, 0);
-      columns_.push_back({&cells_.starts_[column], shift});
-      if (column < own) continue;
-      set_image(inner_.emplace_back(), shift);
-      std::swap(columns_[inner_.size() - 1], columns_.back());
-    }
-  }
-}
-
-Span<Stretch> CellList::Sweep::at_layer_end(Index site, std::int64_t cz) {
-  Range zs[max_ranges];
-  const int nz = cells_.levels_around(cz, zs);
-  if (outer_.size() < nz * columns_.size()) outer_.resize(nz * columns_.size());
-  // In a single layer, the earlier columns have only earlier sites.
-  const bool is_one_layer = cells_.depth_ == cells_.levels_.size();
-  const Span<Column> columns(columns_.data(), is_one_layer ? inner_.size() : columns_.size());
-  Stretch* next = outer_.data();
-  for (const Range& z : Span<Range>(zs, nz)) {
-    for (const Column& column : columns) {
-      set_image(*next, column.shift + make_shift(0, 0, z.image));
-      next->begin = std::max(column.starts[z.begin], site + (next->shift <= 0));
-      next->end = column.starts[z.end];
-      next += next->begin < next->end;
-    }
-  }
-  return {outer_.data(), std::size_t(next - outer_.data())};
-}
-
-// The table entries that the ball reaches along axis k; along z, as levels joined where they can
-// be.
-void CellList::ranges_near(int k, double fraction, double radius, double width,
-                           std::vector<Range>& ranges) const {
+// Levels are joined where they can be.
+Span<CellList::Range> CellList::any_ranges_near(int k, double fraction, double radius, double width,
+                                                Array<Range>& ranges) const {
   const Axis& axis = axes_[k];
   const double half = radius * margin / width;
   std::int64_t cell = axis.cell(fraction - half), last = axis.cell(fraction + half);
@@ -288,13 +244,6 @@ void CellList::ranges_near(int k, double fraction, double radius, double width,
     last = static_cast<std::int64_t>((fraction + half - axis.origin - image) * axis.cells);
   }
   ranges.clear();
-  const bool is_one_run = axis.cells == axis.entries && (k < 2 || depth_ == levels_.size());
-  for (; is_one_run && last >= 0; cell -= axis.cells, last -= axis.cells, ++image) {
-    Range& range = ranges.emplace_back();
-    range.begin = Index(std::max<std::int64_t>(cell, 0));
-    range.end = Index(std::min(last + 1, axis.cells));
-    range.image = image;
-  }
   auto entry_at = [&](std::int64_t i) { return k == 2 ? levels_[axis.entry(i)] : axis.entry(i); };
   for (; last >= 0; cell -= axis.cells, last -= axis.cells, ++image) {
     // In a folded table, cells further on would bring the same entries again.
@@ -309,6 +258,7 @@ void CellList::ranges_near(int k, double fraction, double radius, double width,
       first += count;
     }
   }
+  return ranges;
 }
 
 }  // namespace cagecore

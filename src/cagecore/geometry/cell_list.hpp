@@ -15,13 +15,6 @@
 
 namespace cagecore {
 
-// Consecutive sites, all in one image of the box.
-struct Stretch {
-  Index begin, end;
-  Shift shift;
-  float x, y, z;  // the translation to that image
-};
-
 class CellList {
  public:
   // Finds sites up to `reach` from a point.
@@ -66,8 +59,6 @@ class CellList {
   // array.
   void list_near(Index site, Array<Node>& scratch, Array<Node>& near) const;
 
-  class Sweep;
-
   // Consecutive table entries along one axis, all in the same image of the box. Along the last axis
   // they count from the start of a column.
   struct Range {
@@ -75,17 +66,35 @@ class CellList {
     int image;
   };
 
-  // The cells within any `radius` of a wrapped point, at `fraction` of an axis that is `width`
-  // wide.
-  void ranges_near(int k, double fraction, double radius, double width,
-                   std::vector<Range>& ranges) const;
+  // The table entries within any `radius` of a wrapped point, at `fraction` of axis k, which is
+  // `width` wide; along z, as levels. They are held in `room`.
+  Span<Range> ranges_near(int k, double fraction, double radius, double width,
+                          Array<Range>& room) const {
+    const Axis& axis = axes_[k];
+    const double half = radius * margin / width;
+    if (!axis.is_plain || std::abs(fraction) + half >= 1) return any_ranges_near(k, fraction, radius, width, room);
+    // Counted from the image below, so that truncation rounds down.
+    const auto first = std::int64_t((fraction - half + 1.5) * axis.cells),
+               end = std::int64_t((fraction + half + 1.5) * axis.cells) + 1;
+    const int image = int{first >= axis.cells} + (first >= 2 * axis.cells) - 1;
+    const std::int64_t start = (image + 1) * axis.cells;
+    if (room.size() < 2) room.resize(2);
+    room[0] = {Index(first - start), Index(std::min(end - start, axis.cells)), image};
+    room[1] = {0, Index(end - start - axis.cells), image + 1};
+    if (end - start > 2 * axis.cells) return any_ranges_near(k, fraction, radius, width, room);
+    return {room.data(), end - start > axis.cells ? 2u : 1u};
+  }
   // The first site of each table entry, and the first entry of each of a row of columns.
   const Index* starts() const { return starts_.data(); }
   Span<Index> columns(Index x, Range y) const {
-    return {&columns_[x * axes_[1].entries + y.begin], y.end - y.begin};
+    return {columns_.data() + x * axes_[1].entries + y.begin, y.end - y.begin};
   }
 
  private:
+  friend class PairSweep;
+
+  // By so much a cell is wider than the reach.
+  static constexpr double margin = 1 + 1e-6;
   static constexpr int max_span = 12;
   static constexpr int max_ranges = 2 * max_span + 1;
 
@@ -95,6 +104,7 @@ class CellList {
     std::int64_t entries;  // in the table
     int span;  // cells to look at on each side; above 1 only in a box thinner than reach
     bool periodic;
+    bool is_plain;  // periodic, with an entry for each cell, and all of them in a row
 
     std::int64_t cell(double fraction) const {
       const double place = (fraction - origin) * scale;
@@ -153,6 +163,8 @@ class CellList {
   }
   // As Axis::around, but from the start of a column, and joined where they can be.
   int levels_around(std::int64_t z, Range* ranges) const;
+  Span<Range> any_ranges_near(int k, double fraction, double radius, double width,
+                              Array<Range>& ranges) const;
   void lay_out(Run& run, Span<Vec3> points);
   void sort(Run& run, Span<Vec3> points);
 
@@ -163,43 +175,6 @@ class CellList {
   std::vector<Index> columns_, levels_;
   std::size_t depth_ = 1;  // of a layer, in entries
   Array<Index> starts_;    // the first site of each table entry, and one past the last
-};
-
-// Visits each pair of sites once. It remembers the columns round the last site, so it is fastest on
-// ascending sites, and each thread needs its own.
-class CellList::Sweep {
- public:
-  explicit Sweep(const CellList& cells) : cells_(cells) {}
-
-  // They include every image within reach of `site` whose key is higher than its own.
-  Span<Stretch> after(Index site) {
-    const auto [cx, cy, cz] = cells_.cell_of(cells_.sites_->positions[site]);
-    if (cx != cx_ || cy != cy_) enter_column(cx, cy);
-    if (!cells_.inside_layer(cz)) return at_layer_end(site, cz);
-    const std::size_t count = inner_.size(), level = cells_.levels_[cz];
-    for (std::size_t i = 0; i < count; ++i) {
-      const Index* starts = columns_[i].starts + level;
-      inner_[i].end = starts[2];
-      inner_[i].begin = std::min(std::max(starts[-1], site + (inner_[i].shift <= 0)), starts[2]);
-    }
-    return {inner_.data(), count};
-  }
-
- private:
-  struct Column {
-    const Index* starts;
-    Shift shift;
-  };
-
-  void enter_column(std::int64_t cx, std::int64_t cy);
-  Span<Stretch> at_layer_end(Index site, std::int64_t cz);
-  void set_image(Stretch& stretch, int shift) const;
-
-  const CellList& cells_;
-  std::int64_t cx_ = -1, cy_ = -1;
-  std::vector<Column> columns_;  // its own and those round it, with the earlier ones last
-  Array<Stretch> inner_;         // for each but the earlier ones, away from the ends of a layer
-  Array<Stretch> outer_;
 };
 
 }  // namespace cagecore

@@ -69,6 +69,12 @@ inline double sum_of(const Lanes& a) {
   return sum;
 }
 
+inline double least_of(const Lanes& a) {
+  double least = a[0];
+  for (int lane = 1; lane < Lanes::size; ++lane) least = std::min(least, a[lane]);
+  return least;
+}
+
 struct Vec3Lanes {
   Lanes x, y, z;
 

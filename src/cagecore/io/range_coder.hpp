@@ -22,7 +22,7 @@ struct BitModel {
 // call is given the bit to write, which the decoder ignores, and returns the bit that was coded.
 class RangeEncoder {
  public:
-  explicit RangeEncoder(Array<std::uint8_t>& bytes) : bytes_(bytes) {}
+  explicit RangeEncoder(Array<std::uint8_t>& bytes) : bytes_(&bytes) {}
 
   bool operator()(BitModel& model, bool bit) {
     const std::uint32_t split = model.split(low_, high_);
@@ -30,15 +30,15 @@ class RangeEncoder {
     high_ = bit ? high_ : split;
     model.learn(bit);
     for (; (low_ ^ high_) >> 24 == 0; low_ <<= 8, high_ = high_ << 8 | 0xff) {
-      bytes_.push_back(std::uint8_t(low_ >> 24));
+      bytes_->push_back(std::uint8_t(low_ >> 24));
     }
     return bit;
   }
   // With the zeros that a decoder reads beyond the end, the last byte lies within the range.
-  void finish() { bytes_.push_back(std::uint8_t(high_ >> 24)); }
+  void finish() { bytes_->push_back(std::uint8_t(high_ >> 24)); }
 
  private:
-  Array<std::uint8_t>& bytes_;
+  Array<std::uint8_t>* bytes_;
   std::uint32_t low_ = 0, high_ = 0xffffffff;
 };
 

@@ -52,33 +52,50 @@ std::uint64_t peek(Span<std::uint8_t> bytes, std::size_t bit) {
   return word >> bit % 8;
 }
 
+// A whole block, if each four of its codes fit in one word. Compilers vectorise the joining.
+bool put_in_fours(const std::uint64_t* codes, std::uint64_t low_bits, BitWriter& writer) {
+  std::uint64_t words[4], sizes[4];
+  const std::uint64_t mask = (std::uint64_t{1} << low_bits) - 1;
+  CAGECORE_KEEP_LOOP
+  for (std::size_t i = 0; i < 4; ++i) {
+    std::uint64_t word = 0, size = 0;
+    auto join = [&](std::uint64_t code) {
+      size += code >> low_bits;
+      word |= (2 * (code & mask) + 1) << (size & 63);
+      size += 1 + low_bits;
+    };
+    join(codes[4 * i]), join(codes[4 * i + 1]), join(codes[4 * i + 2]), join(codes[4 * i + 3]);
+    words[i] = word, sizes[i] = size;
+  }
+  if (((sizes[0] + 7) | (sizes[1] + 7) | (sizes[2] + 7) | (sizes[3] + 7)) >= 64) return false;
+  for (std::size_t i = 0; i < 4; ++i) writer.put(words[i], int(sizes[i]));
+  return true;
+}
+
 void encode(Span<std::int64_t> values, Span<std::int64_t> previous, Array<std::uint8_t>& bytes) {
   // Room for the worst case would be several times the frame, so a piece is coded at a time.
   constexpr std::size_t blocks_per_piece = 64;
   std::uint8_t piece[blocks_per_piece * most_bytes_per_block + 8];
+  std::uint64_t all_codes[blocks_per_piece * block];
   BitWriter writer{piece};
   for (std::size_t first = 0; first < values.size(); first += block) {
     const std::size_t count = std::min(block, values.size() - first);
-    std::uint64_t codes[block], sum = 0;
-    auto list_codes = [&](std::size_t size) {
-      for (std::size_t i = 0; i < size; ++i) codes[i] = values[first + i];
-      for (std::size_t i = 0; i < size && !previous.empty(); ++i) codes[i] -= previous[first + i];
-      for (std::size_t i = 0; i < size; ++i) sum += codes[i] = zigzag(codes[i]);
-    };
-    count == block ? list_codes(block) : list_codes(count);  // a constant length is vectorised
+    const std::uint64_t* const codes = all_codes + first % std::size(all_codes);
+    if (codes == all_codes) {
+      const std::size_t size = std::min(std::size(all_codes), values.size() - first);
+      std::fill(all_codes + size, std::end(all_codes), 0);
+      for (std::size_t i = 0; i < size; ++i) {
+        all_codes[i] = zigzag(std::uint64_t(values[first + i]) - (previous.empty() ? 0 : previous[first + i]));
+      }
+    }
+    std::uint64_t sum = 0;
+    CAGECORE_KEEP_LOOP
+    for (std::size_t i = 0; i < block; ++i) sum += codes[i];
     if (sum / block >> max_low_bits != 0) throw Error("a coordinate is too large to store");
     const int low_bits = bit_length(sum / (2 * block));
     writer.put(low_bits, header_bits);
-    // The quotients sum to under 32, so two short codes always fit in one word.
-    const bool goes_in_pairs = count == block && low_bits <= 11;
-    for (std::size_t i = 0; goes_in_pairs && i < block; i += 2) {
-      const int one = int(codes[i] >> low_bits),
-                both = one + 1 + low_bits + int(codes[i + 1] >> low_bits);
-      writer.put((low_part(codes[i], low_bits) << 1 | 1) << one |
-                     (low_part(codes[i + 1], low_bits) << 1 | 1) << both,
-                 both + 1 + low_bits);
-    }
-    for (std::size_t i = 0; !goes_in_pairs && i < count; ++i) {
+    const bool is_put = count == block && put_in_fours(codes, low_bits, writer);
+    for (std::size_t i = 0; !is_put && i < count; ++i) {
       const auto quotient = static_cast<int>(codes[i] >> low_bits);
       const std::uint64_t tail = low_part(codes[i], low_bits) << 1 | 1;
       if (quotient + low_bits < 56) {

@@ -38,11 +38,15 @@ int bits_of_product(const Triple& factors) {
 struct Digits {
   Digits(int the_count, const Triple& the_bases)
       : count(the_count),
+        whole((count - 1) / 8 * 8 % 64),
+        whole_bytes((std::uint64_t{1} << whole) - 1),
+        rest((std::uint64_t{1} << count % 64) - 1 - whole_bytes),
         bases(the_bases),
         per_second(1.0 / bases[2]),
         per_first(1.0 / (double(bases[1]) * bases[2])) {}
 
-  int count;
+  int count, whole;                // the latter are the bits in all bytes but the last
+  std::uint64_t whole_bytes, rest;  // masks of those and of the others
   Triple bases;
   double per_second, per_first;  // the reciprocals of those digits' place values
 };
@@ -57,43 +61,42 @@ std::uint64_t reverse_bytes(std::uint64_t word) {
 #endif
 }
 
+// The most bytes that a group can have, and the eight that a read takes.
+constexpr std::size_t longest_group = 128;
+constexpr std::size_t longest_run = 10;
+
+// It checks no bounds.
 class BitReader {
  public:
-  explicit BitReader(std::string_view bytes)
-      : bytes_(reinterpret_cast<const unsigned char*>(bytes.data())), size_(bytes.size()) {}
+  BitReader(const char* bytes, std::size_t at)
+      : bytes_(reinterpret_cast<const unsigned char*>(bytes)), at_(at) {}
 
   std::size_t taken() const { return at_; }
 
-  // From 1 to 32 bits, the highest first. Beyond the end there are zeros.
+  // From 1 to 32 bits, the highest first.
   std::uint32_t take(int count) { return std::uint32_t(advance(count) >> (64 - count)); }
 
-  // The number comes lowest byte first.
+  // The number comes lowest byte first. Below 2^50, a quotient in double precision is exact.
+  template <bool is_short>
   Triple take_digits(const Digits& digits) {
-    // Below 2^50, a quotient that is taken in double precision is exact.
-    if (digits.count > 48) return take_long_digits(digits.count, digits.bases);
-    const int whole = (digits.count - 1) / 8 * 8;
+    if (!is_short && digits.count > most_short) return take_long_digits(digits.count, digits.bases);
     const std::uint64_t bits = advance(digits.count);
-    const auto number = std::int64_t((reverse_bytes(bits) & ((std::uint64_t{1} << whole) - 1)) |
-                                     bits << whole >> (64 - digits.count + whole) << whole);
+    const auto number = std::int64_t((reverse_bytes(bits) & digits.whole_bytes) |
+                                     (bits >> (64 - digits.count) << digits.whole & digits.rest));
     const double middle = double(number) + 0.5;
     const auto rest = std::uint32_t(std::int64_t(middle * digits.per_second));
     const auto first = std::uint32_t(std::int64_t(middle * digits.per_first));
     return {first, rest - first * digits.bases[1], std::uint32_t(number) - rest * digits.bases[2]};
   }
+  static constexpr int most_short = 48;
 
  private:
   // Passes `count` bits, and returns the 57 or more that started with them, from the top down.
   std::uint64_t advance(int count) {
-    const std::size_t first = at_ / 8;
-    const unsigned char* const b = bytes_ + std::min(first, size_);
-    std::uint64_t window = 0;
-    if (first + 8 <= size_) {
-      using Word = std::uint64_t;
-      window = Word{b[0]} << 56 | Word{b[1]} << 48 | Word{b[2]} << 40 | Word{b[3]} << 32 |
-               Word{b[4]} << 24 | Word{b[5]} << 16 | Word{b[6]} << 8 | b[7];
-    } else {
-      for (std::size_t i = 0; i < 8; ++i) window = window << 8 | (first + i < size_ ? b[i] : 0);
-    }
+    using Word = std::uint64_t;
+    const unsigned char* const b = bytes_ + at_ / 8;
+    const Word window = Word{b[0]} << 56 | Word{b[1]} << 48 | Word{b[2]} << 40 | Word{b[3]} << 32 |
+                        Word{b[4]} << 24 | Word{b[5]} << 16 | Word{b[6]} << 8 | b[7];
     return window << std::exchange(at_, at_ + count) % 8;
   }
 
@@ -120,71 +123,113 @@ class BitReader {
   }
 
   const unsigned char* bytes_;
-  std::size_t size_, at_ = 0;
+  std::size_t at_;
 };
 
-Array<Vec3> decode(std::string_view bytes, std::size_t n_atoms, const XtcPacking& packing) {
-  // Sums are unsigned, since those of a damaged frame may overflow.
-  Triple lowest{}, sizes{};
-  for (int axis = 0; axis < 3; ++axis) {
-    lowest[axis] = static_cast<std::uint32_t>(packing.lowest[axis]);
-    sizes[axis] = static_cast<std::uint32_t>(packing.highest[axis]) - lowest[axis] + 1;
-    if (sizes[axis] == 0) refuse();
+// A frame's stream, as whole numbers. Sums are unsigned, since a damaged frame's may overflow.
+class GroupReader {
+ public:
+  explicit GroupReader(const XtcPacking& packing)
+      : full_(digits_of(packing)), small_bits_(packing.small_bits) {
+    std::copy_n(&packing.lowest[0], 3, lowest_.begin());
   }
-  if (n_atoms / 4 > bytes.size()) refuse();
+
+  // Reads groups until it has `wanted` atoms or has passed the bit `stop`, and returns how many it
+  // has. There are no more than `most`.
+  std::size_t read(BitReader& stream, std::size_t stop, Triple* atoms, std::size_t wanted,
+                   std::size_t most) {
+    static const std::vector<Digits> steps = [] {
+      std::vector<Digits> each;
+      for (const std::uint32_t size : step_sizes) {
+        each.emplace_back(fewest_bits + int(each.size()), Triple{size, size, size});
+      }
+      return each;
+    }();
+    std::size_t count = 0;
+    with_best_simd([&, atoms, table = steps.data()] {
+      BitReader bits = stream;
+      GroupReader self = *this;
+      Triple* next = atoms;
+      while (next < atoms + wanted && bits.taken() <= stop) {
+        if (self.small_bits_ < fewest_bits || self.small_bits_ > most_bits) refuse();
+        next = self.read_group(bits, table[self.small_bits_ - fewest_bits], next);
+      }
+      stream = bits, *this = self, count = next - atoms;
+    });
+    if (count > most) refuse();
+    return count;
+  }
+
+ private:
   // An atom's three numbers are packed as one, unless one of them needs over 24 bits.
-  const int full_bits = (sizes[0] | sizes[1] | sizes[2]) >> 24 ? 0 : bits_of_product(sizes);
-  const float unit = 1 / packing.precision;
-  auto to_point = [unit](const Triple& atom) {
-    auto along = [&](int axis) -> double {
-      return float(static_cast<std::int32_t>(atom[axis])) * unit;
-    };
-    return Vec3{along(0), along(1), along(2)} * 10;
-  };
-
-  const Digits full(full_bits, sizes);
-  static const std::vector<Digits> steps = [] {
-    std::vector<Digits> each;
-    for (const std::uint32_t size : step_sizes) {
-      each.emplace_back(fewest_bits + int(each.size()), Triple{size, size, size});
-    }
-    return each;
-  }();
-
-  Array<Vec3> points(n_atoms);
-  BitReader bits(bytes);
-  int small_bits = packing.small_bits;
-  for (std::size_t next = 0, run = 0; next < n_atoms; next += 1 + run) {
-    if (small_bits < fewest_bits || small_bits > most_bits) refuse();
-    Triple atom = full_bits > 0 ? bits.take_digits(full) : Triple{};
+  static Digits digits_of(const XtcPacking& packing) {
+    Triple sizes{};
     for (int axis = 0; axis < 3; ++axis) {
-      atom[axis] += lowest[axis] + (full_bits > 0 ? 0 : bits.take(bit_length(sizes[axis])));
+      sizes[axis] = std::uint32_t(packing.highest[axis]) - std::uint32_t(packing.lowest[axis]) + 1;
+      if (sizes[axis] == 0) refuse();
     }
-    int widening = 0;
+    return {(sizes[0] | sizes[1] | sizes[2]) >> 24 ? 0 : bits_of_product(sizes), sizes};
+  }
+
+  Triple* read_group(BitReader& bits, const Digits& small, Triple* next) {
+    Triple atom = full_.count > 0 ? bits.take_digits<false>(full_) : Triple{};
+    for (int axis = 0; axis < 3; ++axis) {
+      atom[axis] += lowest_[axis] + (full_.count > 0 ? 0 : bits.take(bit_length(full_.bases[axis])));
+    }
     if (bits.take(1)) {
       const std::uint32_t code = bits.take(5);
-      run = code / 3;
-      widening = static_cast<int>(code % 3) - 1;
+      run_ = code / 3;
+      small_bits_ += static_cast<int>(code % 3) - 1;
     }
-    if (run >= n_atoms - next) refuse();
-    points[next + (run > 0)] = to_point(atom);
-    const Digits small = steps[small_bits - fewest_bits];
-    for (std::size_t i = 0; i < run; ++i) {
-      const Triple step = bits.take_digits(small);
-      for (int axis = 0; axis < 3; ++axis) atom[axis] += step[axis] - small.bases[0] / 2;
-      points[next + i + (i > 0)] = to_point(atom);
-    }
-    small_bits += widening;
+    next[run_ > 0] = atom;
+    auto take_run = [&, step = small](auto is_short) {
+      for (std::size_t i = 0; i < run_; ++i) {
+        const Triple digits = bits.take_digits<is_short>(step);
+        for (int axis = 0; axis < 3; ++axis) atom[axis] += digits[axis] - step.bases[0] / 2;
+        next[i + (i > 0)] = atom;
+      }
+    };
+    small.count <= BitReader::most_short ? take_run(std::true_type()) : take_run(std::false_type());
+    return next + 1 + run_;
   }
-  if (bits.taken() > 8 * bytes.size() || bits.taken() + 32 <= 8 * bytes.size()) refuse();
-  return points;
-}
+
+  Digits full_;
+  Triple lowest_{};
+  int small_bits_;
+  std::size_t run_ = 0;
+};
 
 }  // namespace
 
 Array<Vec3> decode_xtc(std::string_view bytes, std::size_t n_atoms, const XtcPacking& packing) {
-  Array<Vec3> points;
-  with_best_simd([&] { points = decode(bytes, n_atoms, packing); });
+  GroupReader groups(packing);
+  if (n_atoms / 4 > bytes.size()) refuse();
+  Array<Vec3> points(n_atoms);
+  std::size_t done = 0;
+  // Reads the groups that start up to the bit `stop`.
+  auto decode = [&](BitReader& bits, std::size_t stop) {
+    constexpr std::size_t at_once = 512;
+    Triple atoms[at_once + longest_run];
+    while (done < n_atoms && bits.taken() <= stop) {
+      const std::size_t left = n_atoms - done;
+      const std::size_t count = groups.read(bits, stop, atoms, std::min(left, at_once), left);
+      with_best_simd([&, unit = 1 / packing.precision, out = &points[done].x] {
+        const auto* const numbers = reinterpret_cast<const std::int32_t*>(atoms);
+        for (std::size_t i = 0; i < 3 * count; ++i) out[i] = double(float(numbers[i]) * unit) * 10;
+      });
+      done += count;
+    }
+  };
+  // The end of the stream is read from a copy, with zeros after it.
+  const std::size_t body = bytes.size() - std::min(bytes.size(), longest_group);
+  BitReader bits(bytes.data(), 0);
+  if (body > 0) decode(bits, 8 * body);
+  if (done == n_atoms && bits.taken() < 8 * body) refuse();
+  char tail[2 * longest_group + 1] = {};
+  const std::size_t n_bits = 8 * bytes.copy(tail, longest_group, body);
+  bits = {tail, bits.taken() - 8 * body};
+  decode(bits, n_bits);
+  if (done < n_atoms || bits.taken() > n_bits || bits.taken() + 32 <= n_bits) refuse();
   return points;
 }
 

@@ -8,6 +8,7 @@
 #include "cagecore/blocks/ownership.hpp"
 #include "cagecore/cages/listing.hpp"
 #include "cagecore/geometry/pieces.hpp"
+#include "cagecore/measures/clusters.hpp"
 #include "cagecore/measures/column.hpp"
 #include "cagecore/measures/grains/grains.hpp"
 #include "cagecore/measures/guests.hpp"
@@ -65,17 +66,23 @@ class CageTable {
     if (!centres_) centres_ = find_centres(run, cages, frame());
     return *centres_;
   }
-  const Array<Shape>& shapes(Run& run) {
-    if (!shapes_) shapes_ = measure_shapes(run, cages, frame());
+  // These may lack their convexity, and the next do not.
+  const Shapes& shapes(Run& run) {
+    if (!shapes_) shapes_ = measure_shapes(run, cages, frame(), false);
+    return *shapes_;
+  }
+  const Array<Shape>& whole_shapes(Run& run) {
+    if (!shapes_ || !shapes_->has_convexity) shapes_ = measure_shapes(run, cages, frame(), true);
     return shapes_->each;
   }
-  const Array<double>& face_areas(Run& run) {
-    shapes(run);
-    return shapes_->face_areas;
-  }
   const Occupants& occupants(Run& run) {
-    if (!occupants_) occupants_ = find_occupants(run, cages, neighbours());
+    if (!occupants_) occupants_ = find_occupants(run, cages, shapes(run), neighbours());
     return *occupants_;
+  }
+  // In the zone of --within, if there is one.
+  const Clusters& clusters(Run& run) {
+    if (!clusters_) clusters_ = find_clusters(run, cages, links(run), within(Owner::cage));
+    return *clusters_;
   }
   const Array<GuestClass>& guest_classes(Run& run) {
     if (!guest_classes_) {
@@ -115,6 +122,7 @@ class CageTable {
   std::optional<Array<GuestClass>> guest_classes_;
   std::optional<Isomers> isomers_;
   std::optional<Links> links_;
+  std::optional<Clusters> clusters_;
 };
 
 }  // namespace cagecore

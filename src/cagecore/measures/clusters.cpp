@@ -1,6 +1,7 @@
 #include "cagecore/measures/clusters.hpp"
 
 #include "cagecore/base/key_table.hpp"
+#include "cagecore/measures/cage_table.hpp"
 #include "cagecore/parallel/group.hpp"
 
 namespace cagecore {

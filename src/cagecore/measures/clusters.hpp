@@ -1,9 +1,12 @@
 // Sets of linked cages, and their molecules.
 #pragma once
 
-#include "cagecore/measures/cage_table.hpp"
+#include "cagecore/measures/guests.hpp"
+#include "cagecore/measures/links.hpp"
 
 namespace cagecore {
+
+class CageTable;
 
 // Clusters are numbered in the order of their first cages.
 struct Clusters {

@@ -1,7 +1,7 @@
 // The columns that a CageTable can compute by itself. The others come from the measures' kernels.
 #include <map>
 
-#include "cagecore/measures/clusters.hpp"
+#include "cagecore/measures/cage_table.hpp"
 #include "cagecore/measures/composition.hpp"
 #include "cagecore/measures/network_order.hpp"
 
@@ -12,7 +12,7 @@ using Getter = Column (*)(Run&, CageTable&);
 
 template <double Shape::* member>
 Column of_shapes(Run& run, CageTable& table) {
-  const Array<Shape>& shapes = table.shapes(run);
+  const Array<Shape>& shapes = table.whole_shapes(run);
   return make_column(shapes.size(), [&](std::size_t cage) { return shapes[cage].*member; });
 }
 
@@ -35,14 +35,13 @@ Column of_occupants(Run& run, CageTable& table) {
 }
 
 Column convex(Run& run, CageTable& table) {
-  const Array<Shape>& shapes = table.shapes(run);
+  const Array<Shape>& shapes = table.whole_shapes(run);
   return make_column(shapes.size(),
                      [&](std::size_t cage) { return shapes[cage].convexity > convex_above; });
 }
 
 Column clusters(Run& run, CageTable& table) {
-  const Array<Index> cluster_of =
-      find_clusters(run, table.cages, table.links(run), table.within(Owner::cage)).cluster_of;
+  const Array<Index>& cluster_of = table.clusters(run).cluster_of;
   return make_column(cluster_of.size(), [&](std::size_t cage) {
     return cluster_of[cage] == no_index ? NAN : double(cluster_of[cage]);
   });
@@ -185,6 +184,7 @@ const Column& CageTable::set_column(const std::string& key, Column column) {
     throw Damaged("the column " + key + " has " + std::to_string(column.values.size()) +
                   " values, not " + std::to_string(size(owner_of(key))));
   }
+  if (key == "cage.within") clusters_.reset();
   column.key = key;
   return columns_.set(std::move(column));
 }

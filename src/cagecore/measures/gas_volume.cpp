@@ -63,7 +63,7 @@ std::vector<double> measure_gas_volumes(Run& run, const std::vector<Piece>& bodi
   for (const Piece& body : bodies)
     points.insert(points.end(), body.points.begin(), body.points.end());
   if (points.empty()) return {};
-  const BallGrid &waters = neighbours.water_grid(run), &guests = neighbours.guest_grid(run);
+  const RoughGrid &waters = neighbours.water_grid(run), &guests = neighbours.guest_grid(run);
   Array<double> cells;
   collect(run, even_blocks(points.size(), 256), cells, [&] {
     return [&, near_waters = BallQuery(waters), near_guests = BallQuery(guests)](

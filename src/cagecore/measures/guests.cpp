@@ -3,16 +3,14 @@
 #include <numeric>
 
 #include "cagecore/base/simd.hpp"
-#include "cagecore/cages/face_lanes.hpp"
 #include "cagecore/cages/interior.hpp"
-#include "cagecore/cages/listing.hpp"
 #include "cagecore/measures/measure.hpp"
 
 namespace cagecore {
 namespace {
 
 // FSICA's, in ångström. A guest with enough waters within the hydration radius is aqueous.
-constexpr double adsorption_height = 3, adsorption_reach = 3;
+constexpr double adsorption_reach = 3;
 constexpr std::size_t aqueous_waters = 16;
 
 void end_sorted_row(Ragged<Index>& rows) {
@@ -24,9 +22,10 @@ void end_sorted_row(Ragged<Index>& rows) {
 
 class OccupantSearch {
  public:
-  OccupantSearch(const Cages& cages, const Frame& frame, const BallGrid& guests,
-                 const BallGrid& waters)
+  OccupantSearch(const Cages& cages, const Shapes& shapes, const Frame& frame, const RoughGrid& guests,
+                 const RoughGrid& waters)
       : cages_(cages),
+        shapes_(shapes),
         frame_(frame),
         guest_of_(guests.sites().order),
         water_of_(waters.sites().order),
@@ -34,39 +33,59 @@ class OccupantSearch {
         near_waters_(waters) {}
 
   void operator()(Index cage, Occupants& out) {
-    body_.load(*cages_.sites, cages_.surfaces, cage);
-    interior_.load(body_);
-    const Vec3 centre = frame_.box.wrap(body_.centre());
-    const double radius = body_.radius();
-    if (!guest_of_.empty()) with_best_simd([&] { find_guests(centre, radius, out); });
+    const double radius = shapes_.spheres[cage].radius;
+    const Vec3 centre = frame_.box.wrap(shapes_.spheres[cage].centre);
+    if (!guest_of_.empty()) find_guests(cage, centre, out);
     // Mostly the sphere round a cage has only its own waters, and to count them is quick.
     const bool has_additive = cages_.types[cages_.type_of[cage]].has_additive;
-    if (has_additive || near_waters_.count_at_most(centre, radius) != body_.points().size()) {
+    if (has_additive ||
+        near_waters_.count_at_most(centre, radius) != cages_.surfaces.vertices[cage].size()) {
       find_waters(cage, centre, radius, out.waters.values);
     }
     for (Ragged<Index>* rows : {&out.guests, &out.waters, &out.adsorbed}) end_sorted_row(*rows);
   }
 
  private:
-  void find_guests(Vec3 centre, double radius, Occupants& out) {
-    // The margin keeps rounding from losing a guest that is just within reach of a site.
-    const double furthest = place_adsorption_sites() + adsorption_reach + 1e-6;
-    const Span<Index> additives = frame_.additive_guests;
-    for (const auto& [node, vector] : near_guests_(centre, std::max(furthest, radius))) {
-      const Index guest = guest_of_[node.water];
-      if (std::binary_search(additives.begin(), additives.end(), guest)) continue;
-      if (norm2(vector) < radius * radius &&
-          (norm2(vector) < inscribed2_ || interior_.contains(vector))) {
-        out.guests.values.push_back(guest);
-        continue;
-      }
-      if (frame_.is_ion(guest)) continue;
-      Lanes nearest = Lanes::all(INFINITY);
-      for (const Vec3Lanes& some : sites_)
-        nearest = min(nearest, norm2(Vec3Lanes::all(vector) - some));
-      const Lanes is_far = is_below(Lanes::all(adsorption_reach * adsorption_reach), nearest);
-      if (sum_of(is_far) < Lanes::size) out.adsorbed.values.push_back(guest);
+  bool is_inside(Index cage, Vec3 point) {
+    if (norm2(point) < shapes_.spheres[cage].inscribed2) return true;
+    if (std::exchange(loaded_, cage) != cage) {
+      body_.load(*cages_.sites, cages_.surfaces, cage);
+      interior_.load(body_);
     }
+    return interior_.contains(point);
+  }
+
+  void find_guests(Index cage, Vec3 centre, Occupants& out) {
+    const Span<Vec3Lanes> sites = shapes_.adsorption_sites[cage];
+    const double radius = shapes_.spheres[cage].radius;
+    Lanes furthest2{};
+    for (const Vec3Lanes& some : sites) furthest2 = max(furthest2, norm2(some));
+    // The margin keeps rounding from losing a guest that is just within reach of a site.
+    const double furthest = std::sqrt(-least_of(-furthest2)) + adsorption_reach + 1e-6;
+    const Span<BallQuery::Hit> hits = near_guests_(centre, std::max(furthest, radius));
+    distances2_.resize(hits.size());
+    with_best_simd([hits, sites, distances2 = distances2_.data()] {
+      for (std::size_t i = 0; i < hits.size(); ++i) {
+        const auto guest = Vec3Lanes::all(hits[i].vector);
+        Lanes nearest = Lanes::all(INFINITY);
+        for (const Vec3Lanes& some : sites) nearest = min(nearest, norm2(guest - some));
+        distances2[i] = least_of(nearest);
+      }
+    });
+    const Span<Index> additives = frame_.additive_guests;
+    Array<Index>& adsorbed = out.adsorbed.values;
+    std::size_t size = adsorbed.size();
+    adsorbed.resize(size + hits.size());
+    for (std::size_t i = 0; i < hits.size(); ++i) {
+      const Index guest = adsorbed[size] = guest_of_[hits[i].node.water];
+      if (std::binary_search(additives.begin(), additives.end(), guest)) continue;
+      if (norm2(hits[i].vector) < radius * radius && is_inside(cage, hits[i].vector)) {
+        out.guests.values.push_back(guest);
+      } else if (!frame_.is_ion(guest)) {
+        size += distances2_[i] <= adsorption_reach * adsorption_reach;
+      }
+    }
+    adsorbed.resize(size);
   }
 
   void find_waters(Index cage, Vec3 centre, double radius, Array<Index>& inside) {
@@ -80,47 +99,19 @@ class OccupantSearch {
       if (slot(water) == std::pair(cage, water) ||
           std::any_of(vertices.begin(), vertices.end(), is_it))
         continue;
-      if (interior_.contains(vector)) inside.push_back(water);
+      if (is_inside(cage, vector)) inside.push_back(water);
     }
-  }
-
-  // Returns how far the furthest is from the cage's centre. It finds the inscribed sphere too.
-  double place_adsorption_sites() {
-    sites_.clear();
-    Lanes furthest2{}, inscribed2 = Lanes::all(INFINITY);
-    for_each_face_lanes(body_, [&](const FaceLanes& faces) {
-      Vec3Lanes normals{};
-      Lanes least_cone = Lanes::all(INFINITY), largest2{};
-      int k = 0;
-      faces.for_each_triangle([&](const Vec3Lanes& triangle) {
-        normals = normals + triangle;
-        const Lanes lesser = min(least_cone, dot(faces.centres, triangle));
-        least_cone = if_below(Lanes::all(k++), faces.sizes, lesser, least_cone);
-        largest2 = max(largest2, norm2(triangle));
-      });
-      // No triangle's plane is nearer than this. It is 0 if one faces inwards.
-      inscribed2 = min(inscribed2,
-                       if_below(Lanes{}, least_cone, least_cone * least_cone / largest2, Lanes{}));
-      sites_.push_back(faces.centres + unit(normals) * Lanes::all(adsorption_height));
-      furthest2 = max(furthest2, norm2(sites_.back()));
-    });
-    double most = 0;
-    inscribed2_ = INFINITY;
-    for (int i = 0; i < Lanes::size; ++i) {
-      most = std::max(most, furthest2[i]);
-      inscribed2_ = std::min(inscribed2_, cages_.are_cups ? 0 : 0.999 * inscribed2[i]);
-    }
-    return std::sqrt(most);
   }
 
   const Cages& cages_;
+  const Shapes& shapes_;
   const Frame& frame_;
   Span<Index> guest_of_, water_of_;  // by site
   BallQuery near_guests_, near_waters_;
   Polyhedron body_;
   Interior interior_;
-  Array<Vec3Lanes> sites_;  // of adsorption
-  double inscribed2_ = 0;   // the squared radius of a ball that is surely inside
+  Index loaded_ = no_index;  // the cage that those two have
+  Array<double> distances2_;  // from some guests to the nearest site of adsorption
   // A cage and one of its waters. Most hits are those, and are found here without a search.
   std::vector<std::pair<Index, Index>> walls_{1024, {no_index, no_index}};
 };
@@ -131,7 +122,7 @@ Array<std::uint8_t> find_hydrated(Run& run, Neighbours& neighbours, IsAsked is_a
   const Frame& frame = neighbours.frame();
   Array<std::uint8_t> hydrated(frame.guests.size());
   if (hydrated.empty()) return hydrated;
-  const BallGrid& waters = neighbours.water_grid(run);
+  const RoughGrid& waters = neighbours.water_grid(run);
   const Blocks parts = even_blocks(hydrated.size());
   run.for_each(parts.size() - 1, [&](std::size_t part, int) {
     BallQuery near(waters);
@@ -173,7 +164,7 @@ struct Tally {
 
 void record_waters(const MeasureInput& input, const Occupants& occupants, Span<Index> all,
                    Record& out) {
-  double filled = 0, n_waters = 0, in_walls = 0;
+  double filled = 0;
   for (const Index cage : all) filled += input.owns_cage(cage) && !occupants.waters[cage].empty();
   out.add_count("water_filled", filled);
   Array<Index> enclosed = occupants.waters.values;
@@ -181,22 +172,26 @@ void record_waters(const MeasureInput& input, const Occupants& occupants, Span<I
   out.add_count("enclosed_waters",
                 std::count_if(enclosed.begin(), std::unique(enclosed.begin(), enclosed.end()),
                               [&](Index water) { return input.owns_water(water); }));
-  const Array<Index> memberships = count_memberships(input.table.cages, all);
-  for (std::size_t water = 0; water < input.table.frame().oxygens.size(); ++water) {
-    n_waters += input.owns_water(water);
-    in_walls += input.owns_water(water) & int{memberships[water] > 0};
+  const Sites& sites = *input.table.cages.sites;
+  Array<std::uint8_t> in_walls(sites.size(), false);
+  std::uint8_t* const flags = in_walls.data();
+  for (const Node vertex : input.table.cages.surfaces.vertices.values) flags[vertex.water] = true;
+  const std::size_t n_waters = input.table.frame().oxygens.size();
+  for (std::size_t site = 0; (input.owned || n_waters < sites.size()) && site < sites.size(); ++site) {
+    flags[site] &= sites.order[site] < n_waters && input.owns_water(sites.order[site]);
   }
-  out.add_share("water_fraction", in_walls, n_waters);
+  out.add_share("water_fraction", std::accumulate(in_walls.begin(), in_walls.end(), Index{0}),
+                input.n_owned_waters());
 }
 
 }  // namespace
 
-Occupants find_occupants(Run& run, const Cages& cages, Neighbours& neighbours) {
+Occupants find_occupants(Run& run, const Cages& cages, const Shapes& shapes, Neighbours& neighbours) {
   Occupants occupants;
   if (cages.size() == 0) return occupants;
-  const BallGrid &guests = neighbours.guest_grid(run), &waters = neighbours.water_grid(run);
+  const RoughGrid &guests = neighbours.guest_grid(run), &waters = neighbours.water_grid(run);
   collect(run, even_blocks(cages.size(), 256), occupants,
-          [&] { return OccupantSearch(cages, neighbours.frame(), guests, waters); });
+          [&] { return OccupantSearch(cages, shapes, neighbours.frame(), guests, waters); });
   return occupants;
 }
 

@@ -1,7 +1,7 @@
 // Which molecules are in and on which cages.
 #pragma once
 
-#include "cagecore/cages/cages.hpp"
+#include "cagecore/measures/shape.hpp"
 #include "cagecore/network/neighbours.hpp"
 
 namespace cagecore {
@@ -18,7 +18,7 @@ struct Occupants {
   auto columns() { return std::tie(guests, waters, adsorbed); }
 };
 
-Occupants find_occupants(Run& run, const Cages& cages, Neighbours& neighbours);
+Occupants find_occupants(Run& run, const Cages& cages, const Shapes& shapes, Neighbours& neighbours);
 
 // FSICA's classes, and ours for a molecule that may be part of a wall and for an ion in no cage.
 enum class GuestClass : std::uint8_t { guest, adsorbed, aqueous, gaseous, additive, ion };

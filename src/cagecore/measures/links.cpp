@@ -4,19 +4,19 @@
 
 #include "cagecore/base/digests.hpp"
 #include "cagecore/measures/measure.hpp"
-#include "cagecore/parallel/sort.hpp"
+#include "cagecore/parallel/group.hpp"
 
 namespace cagecore {
 namespace {
 
 // One cage's face.
 struct FaceOfCage {
+  std::uint64_t signature;  // of its edges, relative to the lowest vertex; alike for both its cages
   Index lowest_water;
   Shift shift;  // of that water
   std::uint8_t size, lowest_corner;
-  std::uint64_t signature;  // of its edges, relative to the lowest vertex; alike for both its cages
   Index cage;
-  Index number, start;  // its place among all cages' faces, and its first corner's in their packing
+  Index start;  // its first corner's place in the packing of all faces
 };
 
 // A bit for each edge of a face: whether the cage's face beyond it is a square, or a hexagon.
@@ -24,32 +24,30 @@ struct Surroundings {
   unsigned squares = 0, hexagons = 0;
 };
 
-struct Link {
-  Index a, b;
-  Shift shift;
-  std::uint8_t size;
-  LinkKind kind;
-};
-
-void list_faces(const Cages& cages, Index cage, Index number, FaceOfCage* faces) {
+// Calls visit(face) for each face of a cage. `scratch` is any array.
+template <class Visit>
+void list_faces(const Cages& cages, Index cage, Array<Key>& scratch, Visit visit) {
   const Span<Node> vertices = cages.surfaces.vertices[cage];
+  scratch.resize(vertices.size());
+  Key* const keys = scratch.data();  // each above the room for a corner
+  for (std::size_t i = 0; i < vertices.size(); ++i) keys[i] = 16 * vertices[i].key();
+  const Local* const all = cages.surfaces.packed_faces.values.data();
   for (const Span<Local> face : cages.surfaces.faces(cage)) {
-    Key least = std::numeric_limits<Key>::max();  // a vertex's key, above its corner
+    Key least = std::numeric_limits<Key>::max();
+    for_each_padded(face.size(), [&](std::size_t i) { least = std::min(least, keys[face[i]] + Key(i)); });
+    const Node origin = vertices[face[least & 15]];
+    auto hash = [&, zero = 16 * Key{origin.shift} - 1](std::size_t i) {
+      return mix_bits(keys[face[i]] - zero);
+    };
+    // A repeated corner adds nothing.
+    std::uint64_t signature = 0, from = hash(face.size() - 1);
     for_each_padded(face.size(), [&](std::size_t i) {
-      least = std::min(least, vertices[face[i]].key() * 16 + Key(i));
+      const std::uint64_t to = hash(i);
+      signature += (from * to) * (from ^ to);
+      from = to;
     });
-    const auto lowest = static_cast<std::uint8_t>(least & 15);
-    const Node origin = vertices[face[lowest]];
-    auto key = [&](Local vertex) { return std::uint64_t(vertices[vertex].key() - origin.shift); };
-    std::uint64_t signature = 0, from = key(face.back());
-    for_each_padded(face.size(), [&](std::size_t i) {
-      const std::uint64_t to = key(face[i]), low = std::min(from, to), high = from ^ to ^ low;
-      signature += mix_bits(low * 0x9e3779b97f4a7c15 + high) * (std::exchange(from, to) != to);
-    });
-    const auto start = Index(face.begin() - cages.surfaces.packed_faces.values.data());
-    faces[number] = {origin.water, origin.shift, std::uint8_t(face.size()), lowest, signature, cage,
-                     number,       start};
-    ++number;
+    visit(FaceOfCage{signature, origin.water, origin.shift, std::uint8_t(face.size()),
+                     std::uint8_t(least & 15), cage, Index(face.begin() - all)});
   }
 }
 
@@ -75,137 +73,159 @@ int count_bits(unsigned bits) { return bits == 0 ? 0 : 1 + count_bits(bits & (bi
 
 // D-5-D is in sII and in sH; it is given to sII here, and reconsidered later.
 Structure structure_of(LinkKind kind) {
-  if (kind == LinkKind::other) return Structure::amorphous;
-  return kind <= LinkKind::T6T   ? Structure::sI
-         : kind <= LinkKind::H6H ? Structure::sII
-                                 : Structure::sH;
+  using S = Structure;
+  static constexpr S by_kind[] = {S::sI, S::sI, S::sI, S::sII, S::sII, S::sII,
+                                  S::sH, S::sH, S::sH, S::sH,  S::sH,  S::amorphous};
+  static_assert(std::size(by_kind) == link_kind_names.size());
+  return by_kind[int(kind)];
 }
+
+// The kinds that two standard cages and the size of their face allow.
+constexpr auto likely_kinds = [] {
+  using S = Standard;
+  using K = LinkKind;
+  std::array<std::array<std::array<K, 7>, 6>, 6> kinds{};
+  for (auto& by_second : kinds) {
+    for (auto& by_size : by_second) {
+      for (K& kind : by_size) kind = K::other;
+    }
+  }
+  auto set = [&](S a, int size, S b, K kind) {
+    kinds[int(a)][int(b)][size] = kinds[int(b)][int(a)][size] = kind;
+  };
+  set(S::D, 5, S::T, K::D5T), set(S::T, 5, S::T, K::T5T), set(S::T, 6, S::T, K::T6T);
+  set(S::D, 5, S::D, K::D5D), set(S::D, 5, S::H, K::D5H), set(S::H, 6, S::H, K::H6H);
+  set(S::S, 4, S::S, K::S4S), set(S::S, 5, S::D, K::S5D), set(S::S, 6, S::L, K::S6L);
+  set(S::D, 5, S::L, K::D5L), set(S::L, 6, S::L, K::L6L);
+  return kinds;
+}();
 
 LinkKind classify(const Cages& cages, const Isomers& isomers, const FaceOfCage& face_a,
                   const FaceOfCage& face_b) {
-  using S = Standard;
-  const S a = isomers.standard(face_a.cage), b = isomers.standard(face_b.cage);
-  if (a == S::none || b == S::none) return LinkKind::other;
+  using K = LinkKind;
+  const Standard a = isomers.standard(face_a.cage), b = isomers.standard(face_b.cage);
+  const K kind = likely_kinds[int(a)][int(b)][std::min<int>(face_a.size, 6)];
+  if (kind != K::T5T && kind != K::S4S && kind != K::S6L && kind != K::L6L) return kind;
   if (a > b) return classify(cages, isomers, face_b, face_a);
-  auto is = [&](S first, int size, S second) {
-    return a == first && face_a.size == size && b == second;
-  };
-  if (is(S::D, 5, S::T)) return LinkKind::D5T;
-  if (is(S::T, 6, S::T)) return LinkKind::T6T;
-  if (is(S::D, 5, S::D)) return LinkKind::D5D;
-  if (is(S::D, 5, S::H)) return LinkKind::D5H;
-  if (is(S::H, 6, S::H)) return LinkKind::H6H;
-  if (is(S::D, 5, S::S)) return LinkKind::S5D;
-  if (is(S::D, 5, S::L)) return LinkKind::D5L;
   const Surroundings on_a = surroundings_of(cages, isomers, face_a),
                      on_b = surroundings_of(cages, isomers, face_b);
   // Each T has a hexagon on one edge of the pentagon; those two edges must meet in one vertex.
   const unsigned beside =
       on_a.hexagons << 1 | on_a.hexagons >> 4 | on_a.hexagons >> 1 | on_a.hexagons << 4;
-  if (is(S::T, 5, S::T) && (beside & on_b.hexagons)) return LinkKind::T5T;
-  if (is(S::S, 4, S::S) && on_a.hexagons == on_b.hexagons) return LinkKind::S4S;
-  if (is(S::L, 6, S::S) && count_bits(on_a.hexagons & on_b.squares) == 2) return LinkKind::S6L;
-  if (is(S::L, 6, S::L) && (on_a.hexagons | on_b.hexagons) == 0) return LinkKind::L6L;
-  return LinkKind::other;
+  const bool is_aligned = kind == K::T5T   ? (beside & on_b.hexagons) != 0
+                          : kind == K::S4S ? on_a.hexagons == on_b.hexagons
+                          : kind == K::S6L ? count_bits(on_a.hexagons & on_b.squares) == 2
+                                           : (on_a.hexagons | on_b.hexagons) == 0;
+  return is_aligned ? kind : K::other;
 }
 
-// Stable.
-template <class T, class KeyOf>
-void sort_by(Run& run, Array<T>& items, KeyOf key_of) {
-  Array<std::int64_t> keys(items.size());
-  run.loop(keys.size(), [&](std::size_t i) { keys[i] = key_of(items[i]); });
-  const Array<Index> order = order_by(run, keys).items;
-  if (order.empty()) return;
-  Array<T> sorted(items.size());
-  run.loop(sorted.size(), [&](std::size_t i) { sorted[i] = items[order[i]]; });
-  items = std::move(sorted);
-}
-
-// One for each face that two cages have, in ascending order of the first cage. Fills `shared`.
-Array<Link> match_faces(Run& run, const Cages& cages, const Isomers& isomers,
-                        Ragged<std::uint8_t>& shared) {
-  shared.offsets = cages.face_offsets(run);
-  shared.values.resize(shared.offsets.back());
-  Array<FaceOfCage> faces(shared.values.size());
-  run.loop(cages.size(), [&](std::size_t cage) {
-    list_faces(cages, Index(cage), shared.offsets[cage], faces.data());
+// For each face, the next one that is the same ring, or else itself. Fills `shared`.
+Array<Index> match_faces(Run& run, Span<FaceOfCage> faces, std::size_t n_waters,
+                         Array<std::uint8_t>& shared) {
+  // A few lists for each water, of the faces so far. The faces are taken from the last one back.
+  const std::size_t per_water = n_waters < no_index / 4 ? 4 : 1;
+  const auto n = Index(faces.size());
+  Array<Index> heads(per_water * n_waters), after(n), twins(n);
+  run.loop(heads.size(), [data = heads.data()](std::size_t list) { data[list] = no_index; });
+  RowDealer(run, heads.size(), n, [=](Index item, auto visit) {
+    const FaceOfCage& face = faces[n - 1 - item];
+    visit(Index(per_water * face.lowest_water + (face.signature >> 62) % per_water), n - 1 - item);
+  }).deal([faces, heads = heads.data(), after = after.data(), twins = twins.data(),
+           shared = shared.data()](Index list, Index face) {
+    // At the end of its list, a face meets itself.
+    auto or_own = [face](Index other) { return other + (face + 1) * (other == no_index); };
+    Index twin = or_own(after[face] = std::exchange(heads[list], face));
+    while (faces[twin].signature != faces[face].signature) twin = or_own(after[twin]);
+    twins[face] = twin;
+    shared[face] = shared[twin] = twin != face;
   });
-  sort_by(run, faces, [](const FaceOfCage& face) { return face.lowest_water; });
+  return twins;
+}
 
-  Array<Link> found;
-  found.reserve(faces.size() / 2);
-  // Whoever has the first face at a water does all those there.
-  collect_each(run, even_blocks(faces.size()), found, [&](Index first, Array<Link>& out) {
-    const Index water = faces[first].lowest_water;
-    if (first > 0 && faces[first - 1].lowest_water == water) return;
-    auto is_shared = [&](const FaceOfCage& face) -> std::uint8_t& {
-      return shared.values[face.number];
-    };
-    for (std::size_t j = first; j < faces.size() && faces[j].lowest_water == water; ++j) {
-      const FaceOfCage& b = faces[j];
-      is_shared(b) = 0;
-      for (const FaceOfCage& a : Span<FaceOfCage>(&faces[first], j - first)) {
-        if (a.signature != b.signature) continue;
+// Appends one link for each later neighbour of a cage, from the faces that it shares with them.
+class Linker {
+ public:
+  Linker(const Cages& cages, const Isomers& isomers, Span<FaceOfCage> faces, Span<Index> twins)
+      : cages_(cages), isomers_(isomers), faces_(faces), twins_(twins) {}
+
+  // The cage's faces are those from `begin` up to `end`.
+  void operator()(Index begin, Index end, Links& links) {
+    own_.resize(end - begin);
+    std::size_t n_own = 0;
+    for (Index face = begin; face < end; ++face) {
+      own_[n_own] = face;
+      n_own += twins_[face] != face;
+    }
+    found_.clear();
+    for (const Index face : Span(own_.data(), n_own)) {
+      Index twin = face;
+      do {
+        const FaceOfCage &a = faces_[face], &b = faces_[twin = twins_[twin]];
         const int shift = a.cage == b.cage ? std::abs(a.shift - b.shift) : a.shift - b.shift;
-        out.push_back(
-            {a.cage, b.cage, static_cast<Shift>(shift), a.size, classify(cages, isomers, a, b)});
-        is_shared(a) = is_shared(b) = 1;
+        found_.push_back({make_key(b.cage, Shift(shift)) * 16 + 15 - a.size, b.cage, Shift(shift), a.size,
+                          classify(cages_, isomers_, a, b)});
+      } while (twins_[twin] != twin);
+    }
+    std::sort(found_.begin(), found_.end(), [](Link x, Link y) { return x.rank < y.rank; });
+    for (std::size_t i = 0; i < found_.size(); ++i) {
+      const Link& link = found_[i];
+      if (i > 0 && link.rank >> 4 == found_[i - 1].rank >> 4) {
+        links.kinds.back() = LinkKind::other;  // no crystal's cages share two faces
+        continue;
       }
+      links.pairs.push_back(faces_[begin].cage);
+      links.pairs.push_back(link.other);
+      links.shifts.push_back(link.shift);
+      links.face_sizes.push_back(link.size);
+      links.kinds.push_back(link.kind);
     }
-  });
-  sort_by(run, found, [](const Link& link) { return link.a; });
-  return found;
-}
-
-// Appends one link for each neighbour of a cage, from the faces that it shares with them.
-void merge_links(std::vector<Link>& found, Links& links) {
-  std::sort(found.begin(), found.end(), [](const Link& x, const Link& y) {
-    return std::tie(x.b, x.shift, y.size) < std::tie(y.b, y.shift, x.size);
-  });
-  for (std::size_t i = 0; i < found.size(); ++i) {
-    const Link& link = found[i];
-    if (i > 0 && link.b == found[i - 1].b && link.shift == found[i - 1].shift) {
-      links.kinds.back() = LinkKind::other;  // no crystal's cages share two faces
-      links.structures.back() = Structure::amorphous;
-      continue;
-    }
-    links.pairs.push_back(link.a);
-    links.pairs.push_back(link.b);
-    links.shifts.push_back(link.shift);
-    links.face_sizes.push_back(link.size);
-    links.kinds.push_back(link.kind);
-    links.structures.push_back(structure_of(link.kind));
   }
-}
 
-void label_structures(Run& run, const Isomers& isomers, Links& links) {
-  auto bit = [](Structure structure) { return 1u << static_cast<int>(structure); };
-  auto is_d5d = [&](std::size_t link) {
-    return isomers.standard(links.pairs[2 * link]) == Standard::D &&
-           isomers.standard(links.pairs[2 * link + 1]) == Standard::D;
+ private:
+  struct Link {
+    Key rank;  // by the other cage and its image, and then with the largest face first
+    Index other;
+    Shift shift;
+    std::uint8_t size;
+    LinkKind kind;
   };
-  std::vector<std::atomic<unsigned>> found(isomers.isomer_of.size());  // each cage's structures
-  auto note = [&](bool d5d) {
-    run.loop(links.pairs.size(), [&](std::size_t end) {
-      const unsigned structure = is_d5d(end / 2) == d5d ? bit(links.structures[end / 2]) : 0;
-      if (structure & ~found[links.pairs[end]]) found[links.pairs[end]] |= structure;
-    });
+
+  const Cages& cages_;
+  const Isomers& isomers_;
+  Span<FaceOfCage> faces_;
+  Span<Index> twins_;
+  Array<Index> own_;
+  std::vector<Link> found_;
+};
+
+void label_structures(Run& run, std::size_t n_cages, Links& links) {
+  constexpr auto relaxed = std::memory_order_relaxed;
+  // For each cage, whether it has a link of each Structure. A D-5-D link first counts as none.
+  using Found = std::vector<std::array<std::atomic<bool>, 4>>;
+  Found before(n_cages), after(n_cages);
+  links.structures.resize(links.kinds.size());
+  auto note = [pairs = links.pairs.data()](std::size_t link, Structure structure, auto* found) {
+    for (const int end : {0, 1}) found[pairs[2 * link + end]][int(structure)].store(true, relaxed);
   };
-  note(false);
-  run.loop(links.structures.size(), [&](std::size_t link) {
-    const unsigned around = found[links.pairs[2 * link]] | found[links.pairs[2 * link + 1]];
-    if (is_d5d(link) && (around & bit(Structure::sH)) && !(around & bit(Structure::sII))) {
-      links.structures[link] = Structure::sH;
-    }
+  run.loop(links.kinds.size(), [&](std::size_t link) {
+    const LinkKind kind = links.kinds[link];
+    note(link, structure_of(kind == LinkKind::D5D ? LinkKind::other : kind), before.data());
   });
-  note(true);
-  links.cage_structures.resize(found.size());
-  run.loop(found.size(), [&](std::size_t cage) {
-    Structure label = Structure::amorphous;
-    for (const Structure one : {Structure::sI, Structure::sII, Structure::sH}) {
-      if (found[cage] & bit(one)) label = label == Structure::amorphous ? one : Structure::boundary;
+  run.loop(links.kinds.size(), [&](std::size_t link) {
+    const auto &a = before[links.pairs[2 * link]], &b = before[links.pairs[2 * link + 1]];
+    auto has = [&](Structure one) { return int{a[int(one)].load(relaxed)} | b[int(one)].load(relaxed); };
+    const bool is_of_sh = has(Structure::sH) & ~has(Structure::sII) & int{links.kinds[link] == LinkKind::D5D};
+    const Structure structure = structure_of(is_of_sh ? LinkKind::L6L : links.kinds[link]);
+    note(link, links.structures[link] = structure, after.data());
+  });
+  links.cage_structures.resize(n_cages);
+  run.loop(n_cages, [&](std::size_t cage) {
+    int count = 0, sum = 0;
+    for (int one = 1; one < 4; ++one) {
+      count += after[cage][one].load(relaxed);
+      sum += one * after[cage][one].load(relaxed);
     }
-    links.cage_structures[cage] = label;
+    links.cage_structures[cage] = count > 1 ? Structure::boundary : Structure(sum);
   });
 }
 
@@ -213,18 +233,25 @@ void label_structures(Run& run, const Isomers& isomers, Links& links) {
 
 Links find_links(Run& run, const Cages& cages, const Isomers& isomers) {
   Links links;
-  const Array<Link> found = match_faces(run, cages, isomers, links.shared);
-  collect(run, even_blocks(found.size()), links, [&] {
-    return [&, of_cage = std::vector<Link>()](Index first, Links& out) mutable {
-      if (first > 0 && found[first - 1].a == found[first].a) return;
-      of_cage.clear();
-      for (std::size_t i = first; i < found.size() && found[i].a == found[first].a; ++i) {
-        of_cage.push_back(found[i]);
-      }
-      merge_links(of_cage, out);
+  const Array<Index>& offsets = links.shared.offsets = cages.face_offsets(run);
+  links.shared.values.resize(offsets.back());
+  Array<FaceOfCage> faces(offsets.back());
+  const Blocks parts = even_blocks(cages.size(), 256);
+  run.for_each(parts.size() - 1, [&](std::size_t part, int) {
+    Array<Key> scratch;
+    FaceOfCage* next = faces.data() + offsets[parts[part]];
+    for (Index cage = parts[part]; cage < parts[part + 1]; ++cage) {
+      list_faces(cages, cage, scratch, [&](FaceOfCage face) { *next++ = face; });
+    }
+  });
+  const Array<Index> twins = match_faces(run, faces, cages.sites->size(), links.shared.values);
+  links.pairs.reserve(faces.size());
+  collect(run, parts, links, [&] {
+    return [&, link = Linker(cages, isomers, faces, twins)](Index cage, Links& out) mutable {
+      link(offsets[cage], offsets[cage + 1], out);
     };
   });
-  label_structures(run, isomers, links);
+  label_structures(run, cages.size(), links);
   return links;
 }
 

@@ -26,8 +26,8 @@ struct Links {
   Array<Structure> cage_structures;
   Ragged<std::uint8_t> shared;  // for each cage, whether each of its faces is shared
 
-  // The arrays with one row per link.
-  auto columns() { return std::tie(pairs, shifts, face_sizes, kinds, structures); }
+  // The arrays that are found link by link.
+  auto columns() { return std::tie(pairs, shifts, face_sizes, kinds); }
   // For a place in `pairs`: the translation that puts the link's other cage beside this one.
   Vec3 step_from(std::size_t end, const Box& box) const {
     return box.translation(shifts[end / 2]) * (end % 2 ? -1 : 1);

@@ -2,6 +2,7 @@
 
 #include "cagecore/base/simd.hpp"
 #include "cagecore/blocks/pieces.hpp"
+#include "cagecore/geometry/pair_sweep.hpp"
 #include "cagecore/measures/measure.hpp"
 #include "cagecore/parallel/disjoint_sets.hpp"
 
@@ -14,50 +15,63 @@ constexpr std::array<std::pair<const char*, Index>, 2> mcg_levels{{{"mcg", 1}, {
 // Lists the pairs of guests that have enough waters between them.
 class GuestLinker {
  public:
-  GuestLinker(const Frame& frame, const BallGrid& guests, const BallGrid& waters,
+  GuestLinker(const Frame& frame, const RoughGrid& guests, const RoughGrid& waters,
               const McgLimits& limits, Array<Index>& hydration_numbers)
       : frame_(frame),
         hydration_numbers_(hydration_numbers),
         guests_(guests.sites()),
-        near_guests_(guests),
+        guest_pairs_(guests, limits.guest_reach),
         near_waters_(waters),
         limits_(limits),
         // Rounded, so that it is exactly 2 at 45°, where many waters of a crystal lie.
         secant2_(std::round(1e12 / (cos_degrees(limits.angle) * cos_degrees(limits.angle))) / 1e12),
-        // Some ten times the rounding of the largest term.
-        margin_(float(4e-6 * secant2_ *
-                      std::pow(std::max({limits.guest_reach, limits.water_reach, 9.0}), 4))) {}
+        rounding_(waters.margin(limits.water_reach)) {
+    // Some ten times the rounding of the largest term, and the most that a water's can move it.
+    const double length = std::max({limits.guest_reach, limits.water_reach, 9.0});
+    margin_ = float(4e-6 * secant2_ * std::pow(length, 4) +
+                    rounding_ * (4 * (secant2_ + 1) * std::pow(length, 3) + 400 * length));
+  }
 
-  void operator()(Index guest, Array<Index>& pairs) {
-    if (!frame_.counts_in_mcg(guests_.order[guest])) return;
-    with_best_simd([&] { link(guest, pairs); });
+  void operator()(Index begin, Index end, Array<Index>& links) {
+    guest_pairs_(begin, end, [&](Span<Pair> pairs) { with_best_simd([&] { link(pairs, links); }); });
   }
 
  private:
   using Hit = BallQuery::Hit;
 
-  void link(Index guest, Array<Index>& pairs) {
-    const Span<Hit> waters = near_waters_(guests_.positions[guest], limits_.water_reach);
-    for (Array<float>& column : rough_) column.assign((waters.size() + 7) / 8 * 8, 0);
-    constexpr double radius = Neighbours::hydration_radius;
-    Index n_close = 0;
-    for (std::size_t i = 0; i < waters.size(); ++i) {
-      n_close += norm2(waters[i].vector) <= radius * radius;
-      rough_[0][i] = float(waters[i].vector.x);
-      rough_[1][i] = float(waters[i].vector.y);
-      rough_[2][i] = float(waters[i].vector.z);
-      rough_[3][i] = float(norm2(waters[i].vector));
-    }
-    if (limits_.water_reach >= radius) hydration_numbers_[guests_.order[guest]] = n_close;
-    if (waters.size() < limits_.least_waters) return;
-    std::fill(rough_[3].begin() + waters.size(), rough_[3].end(), 1e5f);  // in no cone
-    for (const auto& [other, axis] :
-         near_guests_(guests_.positions[guest], limits_.guest_reach, guest)) {
-      if (other.key() <= make_key(guest, 0) || !frame_.counts_in_mcg(guests_.order[other.water]) ||
-          !are_linked(waters, axis))
+  void link(Span<Pair> pairs, Array<Index>& links) {
+    std::size_t size = links.size();
+    links.resize(size + 2 * pairs.size());
+    Index latest = no_index;
+    for (const auto [from, to, shift] : pairs) {
+      const Vec3 axis = guests_.vector(from, to, shift);
+      const Index one = links[size] = guests_.order[from], other = links[size + 1] = guests_.order[to];
+      if (norm2(axis) > limits_.guest_reach * limits_.guest_reach || !frame_.counts_in_mcg(one) ||
+          !frame_.counts_in_mcg(other)) {
         continue;
-      pairs.push_back(guests_.order[guest]);
-      pairs.push_back(guests_.order[other.water]);
+      }
+      if (std::exchange(latest, from) != from) find_waters(from);
+      size += 2 * (waters_.count >= limits_.least_waters && are_linked(from, axis));
+    }
+    links.resize(size);
+  }
+
+  // The guest's hydration number comes with them, unless rounding leaves it in doubt.
+  void find_waters(Index guest) {
+    waters_ = near_waters_.roughly(guests_.positions[guest], limits_.water_reach);
+    lengths2_.resize((waters_.count + RoughColumns::lanes - 1) & -RoughColumns::lanes);
+    constexpr double radius = Neighbours::hydration_radius;
+    const auto inner = float((radius - rounding_) * (radius - rounding_)),
+               outer = float((radius + rounding_) * (radius + rounding_));
+    unsigned surely = 0, perhaps = 0;
+    for (std::size_t i = 0; i < lengths2_.size(); ++i) {
+      const RoughPoint water = waters_.vectors[i];
+      const float length2 = lengths2_[i] = water.x * water.x + water.y * water.y + water.z * water.z;
+      surely += length2 < inner;
+      perhaps += length2 < outer;
+    }
+    if (limits_.water_reach >= radius && surely == perhaps) {
+      hydration_numbers_[guests_.order[guest]] = surely;
     }
   }
 
@@ -73,25 +87,29 @@ class GuestLinker {
   }
 
   // Single precision, in a loop that compilers vectorise, settles all but the closest cases.
-  bool are_linked(Span<Hit> waters, Vec3 axis) const {
+  bool are_linked(Index guest, Vec3 axis) {
     const float margin = margin_, secant2 = float(secant2_);
     const float reach2 = float(limits_.water_reach * limits_.water_reach);
-    const float x = float(axis.x), y = float(axis.y), z = float(axis.z), axis2 = float(norm2(axis));
-    const auto& [xs, ys, zs, lengths2] = rough_;
+    const auto [x, y, z] = RoughPoint::of(-axis);
+    const auto axis2 = float(norm2(axis));
+    const auto [xs, ys, zs] = waters_.vectors;
+    const float* const lengths2 = lengths2_.data();
     unsigned surely = 0, perhaps = 0;
-    for (std::size_t i = 0; i < xs.size(); ++i) {
+    for (std::size_t i = 0; i < (lengths2_.size() & -RoughColumns::lanes); ++i) {
       const float along = xs[i] * x + ys[i] * y + zs[i] * z, rest = axis2 - along;
       const float back2 = rest - along + lengths2[i];
       const float excess =
           std::min(std::min(secant2 * along * std::abs(along) - lengths2[i] * axis2,
                             secant2 * rest * std::abs(rest) - back2 * axis2),
-                   100 * (reach2 - back2));
+                   100 * (reach2 - std::max(back2, lengths2[i])));
       surely += excess > margin;
       perhaps += excess > -margin;
     }
     const unsigned least = limits_.least_waters, most = limits_.most_waters;
-    if (perhaps < least || surely > most) return false;
-    if (surely >= least && perhaps <= most) return true;
+    if (((surely >= least) == (perhaps >= least)) & ((surely <= most) == (perhaps <= most))) {
+      return (surely >= least) & (surely <= most);
+    }
+    const Span<Hit> waters = near_waters_(guests_.positions[guest], limits_.water_reach);
     const auto count = unsigned(std::count_if(waters.begin(), waters.end(), [&](const Hit& water) {
       return is_between(water.vector, axis);
     }));
@@ -101,11 +119,14 @@ class GuestLinker {
   const Frame& frame_;
   Array<Index>& hydration_numbers_;
   const Sites& guests_;
-  BallQuery near_guests_, near_waters_;
+  PairSweep guest_pairs_;
+  BallQuery near_waters_;
   McgLimits limits_;
   double secant2_;  // one over the square of the cosine of the angle
+  double rounding_;  // of the vector to a water
   float margin_;
-  std::array<Array<float>, 4> rough_;  // x, y, z and squared length of the vector to each water
+  BallQuery::RoughHits waters_{};  // round one guest
+  Array<float> lengths2_;          // of their vectors
 };
 
 // The connected sets of the guests that pass a test.
@@ -191,10 +212,16 @@ GuestLinks find_guest_links(Run& run, Neighbours& neighbours, const McgLimits& l
     links.has_guests |= frame.counts_in_mcg(guest);
   }
   if (!links.has_guests) return links;
-  const BallGrid &guests = neighbours.guest_grid(run), &waters = neighbours.water_grid(run);
+  const RoughGrid *guests = &neighbours.guest_grid(run), &waters = neighbours.water_grid(run);
+  std::optional<CellList> wider_cells;
+  std::optional<RoughGrid> wider_grid;
+  if (limits.guest_reach > guests->cells().reach()) {
+    guests = &wider_grid.emplace(
+        run, wider_cells.emplace(run, frame.guests, frame.box, limits.guest_reach));
+  }
   neighbours.hydration_numbers.assign(frame.guests.size(), no_index);
-  collect(run, even_blocks(links.counts.size(), 256), links.pairs,
-          [&] { return GuestLinker(frame, guests, waters, limits, neighbours.hydration_numbers); });
+  collect_runs(run, even_blocks(links.counts.size(), 256), links.pairs,
+          [&] { return GuestLinker(frame, *guests, waters, limits, neighbours.hydration_numbers); });
   for (const Index guest : links.pairs) ++links.counts[guest];
   return links;
 }

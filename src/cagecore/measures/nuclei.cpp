@@ -9,11 +9,10 @@ namespace {
 
 class Nuclei {
  public:
-  // `chosen` is as for find_clusters.
-  Nuclei(Run& run, CageTable& table, Span<std::uint8_t> chosen)
+  Nuclei(Run& run, CageTable& table)
       : run_(run),
         table_(table),
-        clusters_(find_clusters(run, table.cages, table.links(run), chosen)),
+        clusters_(table.clusters(run)),
         members_(run, table, clusters_),
         links_(clusters_.size()) {
     for (Index cluster = 0; cluster < clusters_.size(); ++cluster) {
@@ -70,7 +69,7 @@ class Nuclei {
 
   Run& run_;
   CageTable& table_;
-  const Clusters clusters_;
+  const Clusters& clusters_;
   ClusterMembers members_;
   std::vector<LinkCounts> links_;  // by cluster
   std::vector<Nucleus> ranked_;    // by their cages and then their waters
@@ -79,7 +78,7 @@ class Nuclei {
 }  // namespace
 
 RecordColumns describe_nuclei(Run& run, CageTable& table, std::size_t most) {
-  Nuclei nuclei(run, table, table.within(Owner::cage));
+  Nuclei nuclei(run, table);
   RecordJoiner records;
   for (std::size_t rank = 0; rank < std::min(most, nuclei.size()); ++rank) {
     Record record;
@@ -93,7 +92,7 @@ RecordColumns describe_nuclei(Run& run, CageTable& table, std::size_t most) {
 void record_clusters(Run& run, const MeasureInput& input, Record& record) {
   Record& out = record.object("clusters");
   if (input.block) return add_block_to_nuclei(run, input);
-  Nuclei nuclei(run, input.table, input.owned ? input.owned->cages : Span<std::uint8_t>());
+  Nuclei nuclei(run, input.table);
   const Ragged<Index>& members = nuclei.clusters().cages;
   std::size_t largest = 0;
   for (std::size_t k = 0; k < members.size(); ++k) largest = std::max(largest, members[k].size());

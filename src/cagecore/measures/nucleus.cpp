@@ -8,8 +8,8 @@ void CageSums::add(Run& run, CageTable& table, Span<Index> chosen) {
   const Cages& all = table.cages;
   const Isomers& isomers = table.isomers(run);
   const Occupants& occupants = table.occupants(run);
-  const Array<Shape>& shapes = table.shapes(run);
-  const Array<double>& face_areas = table.face_areas(run);
+  const Array<Shape>& shapes = table.shapes(run).each;
+  const Array<double>& face_areas = table.shapes(run).face_areas;
   const Ragged<std::uint8_t>& shared = table.links(run).shared;
   std::vector<std::array<bool, 2>> met(all.types.size());  // at all, and as a standard cage
   for (const Index cage : chosen) {

@@ -13,7 +13,7 @@ namespace {
 
 // For each dart, cos 3φ of the H-O···O-H torsion, which takes on each water the hydrogen further
 // from the other oxygen.
-Array<double> find_torsions(Run& run, const Bonds& pairs, Span<Vec3> arms) {
+Array<double> find_torsions(Run& run, const Bonds& pairs, Span<Arms> arms) {
   const Sites& sites = *pairs.sites;
   const SiteLanes lanes(sites);
   const Array<Index> firsts = first_darts(run, pairs);
@@ -29,9 +29,9 @@ Array<double> find_torsions(Run& run, const Bonds& pairs, Span<Vec3> arms) {
     const Vec3Lanes axis = lanes.images([&](int i) { return darts[i]; }) -
                            Vec3Lanes::of([&](int i) { return sites.positions[tails[i]]; });
     auto further_arm = [&](auto water_of, const Vec3Lanes& other) {
-      const auto first = Vec3Lanes::of([&](int i) { return arms[2 * std::size_t{water_of(i)}]; });
+      const auto first = Vec3Lanes::of([&](int i) { return arms[water_of(i)][0]; });
       const auto last =
-          Vec3Lanes::of([&](int i) { return arms[2 * std::size_t{water_of(i)} + 1]; });
+          Vec3Lanes::of([&](int i) { return arms[water_of(i)][1]; });
       return if_below(norm2(first - other), norm2(last - other), last, first);
     };
     const Vec3Lanes near = cross(axis, further_arm([&](int i) { return tails[i]; }, axis));
@@ -50,7 +50,7 @@ void measure_waters(Run& run, Neighbours& neighbours, OrderParameters& order) {
   const Sites& sites = *pairs.sites;
   const Dart* const darts = pairs.darts.values.data();
   const std::size_t n = sites.size();
-  const Span<Vec3> arms = neighbours.arms(run);
+  const Span<Arms> arms = neighbours.arms(run);
   const Array<double> torsions = arms.empty() ? Array<double>() : find_torsions(run, pairs, arms);
   order.f3.resize(n);
   order.f4.resize(arms.empty() ? 0 : n);

@@ -55,7 +55,7 @@ struct ShellCount {
 
 class ShellCounter {
  public:
-  ShellCounter(const Frame& frame, const BallGrid& waters, Span<std::uint8_t> in_cages)
+  ShellCounter(const Frame& frame, const RoughGrid& waters, Span<std::uint8_t> in_cages)
       : frame_(frame), order_(waters.sites().order), near_(waters), in_cages_(in_cages) {}
 
   ShellCount operator()(Index guest) {
@@ -154,7 +154,7 @@ Phases find_phases(Run& run, const Cages& cages, const Occupants& occupants, Nei
     found.binding_of[guest] = Binding::cage;
   }
   const Array<std::uint8_t> in_cages = in_clusters(run, cages, frame.n_vertices(), 1);
-  const BallGrid &waters = neighbours.water_grid(run), &guests = neighbours.guest_grid(run);
+  const RoughGrid &waters = neighbours.water_grid(run), &guests = neighbours.guest_grid(run);
   Array<ShellCount> shells(n, ShellCount{});
   const Blocks parts = even_blocks(n);
   run.for_each(parts.size() - 1, [&](std::size_t part, int) {

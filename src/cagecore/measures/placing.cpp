@@ -7,7 +7,7 @@ namespace cagecore {
 Array<Vec3> place_clusters(Run& run, CageTable& table, Span<Index> chosen, Vec3 corner,
                            bool are_linked) {
   const std::size_t count = table.cages.size();
-  const Array<Shape>& shapes = table.shapes(run);
+  const Array<Shape>& shapes = table.shapes(run).each;
   Array<std::uint8_t> flags(count, false);
   for (const Index cage : chosen) flags.at(cage) = true;
   WholeClusters whole{Array<Index>(count), Array<Vec3>(count)};

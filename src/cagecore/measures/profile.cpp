@@ -73,7 +73,7 @@ std::vector<double> Profile::spread(Span<Shape> shapes, IsChosen is_chosen) cons
 }
 
 void Profile::add_cages(Run& run, CageTable& table, Record& out) const {
-  const Array<Shape>& shapes = table.shapes(run);
+  const Array<Shape>& shapes = table.shapes(run).each;
   Array<Vec3> centres;
   for (const Shape& shape : shapes) centres.push_back(shape.centre);
   out.add_list("cages", counts(slabs_of(centres, &Owned::cages)));
@@ -83,7 +83,7 @@ void Profile::add_cages(Run& run, CageTable& table, Record& out) const {
 void Profile::add_contents(Run& run, CageTable& table, bool has_cages, Record& out) const {
   add_density("water_density", counts(slab_of_water_), out);
   if (has_cages) {
-    const Array<Shape>& shapes = table.shapes(run);
+    const Array<Shape>& shapes = table.shapes(run).each;
     const Ragged<Index>& inside = table.occupants(run).guests;
     out.add_list("occupancy",
                  spread(shapes, [&](std::size_t cage) { return !inside[cage].empty(); }),

@@ -16,49 +16,98 @@ void RecordColumns::extend_last(const RecordColumns& more) {
     columns.values.push_back(to_index(pointers.size() + column));
   }
   columns.offsets.back() = to_index(columns.values.size());
-  pointers.insert(pointers.end(), more.pointers.begin(), more.pointers.end());
+  for (std::size_t i = 0; i < more.pointers.size(); ++i) pointers.push_back(more.pointers[i]);
   kinds.insert(kinds.end(), more.kinds.begin(), more.kinds.end());
   values.insert(values.end(), more.values.begin(), more.values.end());
 }
 
+Index RecordJoiner::number_of(std::string_view pointer, ValueKind kind) {
+  auto slot_for = [&](std::uint64_t hash, auto is_it) -> Index& {
+    std::size_t at = hash & (slots_.size() - 1);
+    while (slots_[at] != no_index && !is_it(slots_[at])) at = (at + 1) & (slots_.size() - 1);
+    return slots_[at];
+  };
+  if (2 * hashes_.size() >= slots_.size()) {
+    slots_.assign(4 * slots_.size(), no_index);
+    for (Index i = 0; i < hashes_.size(); ++i) slot_for(hashes_[i], [](Index) { return false; }) = i;
+  }
+  const std::uint64_t hash = hash_text(pointer) + std::uint64_t(kind);
+  Index& slot = slot_for(hash, [&](Index number) {
+    return hashes_[number] == hash && joined.pointers[number] == pointer;
+  });
+  if (slot == no_index) {
+    slot = to_index(hashes_.size());
+    joined.pointers.push_back(pointer);
+    joined.kinds.push_back(kind);
+    hashes_.push_back(hash);
+    next_.push_back(no_index);
+  }
+  return slot;
+}
+
 void RecordJoiner::add(const RecordColumns& records) {
-  Array<Index> number_of(records.pointers.size());
+  Array<Index> numbers(records.pointers.size());
   Index before = no_index;
-  for (std::size_t i = 0; i < number_of.size(); ++i) {
+  for (std::size_t i = 0; i < numbers.size(); ++i) {
     // A column mostly comes after the same one as it did last, which spares hashing its name.
     Index number = before == no_index ? no_index : next_[before];
     if (number == no_index || joined.kinds[number] != records.kinds[i] ||
         joined.pointers[number] != records.pointers[i]) {
-      const auto [entry, is_new] = numbers_[std::size_t(records.kinds[i])].try_emplace(
-          records.pointers[i], to_index(joined.pointers.size()));
-      if (is_new) {
-        joined.pointers.push_back(records.pointers[i]);
-        joined.kinds.push_back(records.kinds[i]);
-        next_.push_back(no_index);
-      }
-      number = entry->second;
+      number = number_of(records.pointers[i], records.kinds[i]);
       if (before != no_index) next_[before] = number;
     }
-    before = number_of[i] = number;
+    before = numbers[i] = number;
   }
+  Array<Index>& cells = joined.columns.values;
   for (std::size_t frame = 0; frame < records.columns.size(); ++frame) {
-    for (const Index column : records.columns[frame]) {
-      joined.columns.values.push_back(number_of[column]);
-    }
+    const Span<Index> own = records.columns[frame];
+    cells.resize(cells.size() + own.size());
+    std::transform(own.begin(), own.end(), cells.end() - own.size(),
+                   [&](Index column) { return numbers[column]; });
     joined.columns.end_row();
   }
   joined.values.insert(joined.values.end(), records.values.begin(), records.values.end());
 }
 
-Record& Record::member(std::string_view key, ValueKind kind) {
-  std::uint64_t hash = 0;
-  for (const char letter : key) hash = 131 * hash + letter;
-  for (Record& one : members_) {
-    if (one.hash_ == hash && one.key_ == key) return one;
+// Members and their keys, in blocks that never move.
+class Record::Pool {
+ public:
+  Record& add(std::string_view key) {
+    if (size_ % per_block == 0) blocks_.push_back(std::make_unique<Record[]>(per_block));
+    if (keys_.empty() || keys_.back().capacity() - keys_.back().size() < key.size()) {
+      keys_.emplace_back().reserve(key.size() + 1000);
+    }
+    Array<char>& keys = keys_.back();
+    keys.resize(keys.size() + key.size());
+    char* const text = keys.data() + keys.size() - key.size();
+    Record& added = blocks_.back()[size_++ % per_block];
+    added.pool_ = this;
+    added.key_ = {text, key.copy(text, key.size())};
+    return added;
   }
-  Record& added = members_.emplace_back();
+  std::size_t size() const { return size_; }
+
+ private:
+  static constexpr std::size_t per_block = 32;
+
+  std::vector<std::unique_ptr<Record[]>> blocks_;
+  std::vector<Array<char>> keys_;
+  std::size_t size_ = 0;
+};
+
+Record::Record() = default;
+Record::Record(Record&&) noexcept = default;
+Record::~Record() = default;
+
+Record& Record::member(std::string_view key, ValueKind kind) {
+  const std::uint64_t hash = hash_text(key);
+  Record** link = &first_;
+  for (; *link; link = &(*link)->next_) {
+    if ((*link)->hash_ == hash && (*link)->key_ == key) return **link;
+  }
+  if (!pool_) pool_ = (own_pool_ = std::make_unique<Pool>()).get();
+  Record& added = *(*link = &pool_->add(key));
   added.hash_ = hash;
-  added.key_ = key;
   added.kind_ = kind;
   return added;
 }
@@ -89,70 +138,116 @@ void Record::add_list(std::string_view key, Span<double> sums, Span<double> weig
     to.resize(more.size());
     for (std::size_t i = 0; i < more.size(); ++i) to[i] += more[i];
   };
-  Record& list = member(key, ValueKind::list);
-  add(sums, list.items_);
-  add(weights, list.item_weights_);
+  std::unique_ptr<List>& list = member(key, ValueKind::list).list_;
+  if (!list) list = std::make_unique<List>();
+  add(sums, list->items);
+  add(weights, list->weights);
 }
 
 void Record::set_list(std::string_view key, Span<double> values) {
-  member(key, values.empty() ? ValueKind::empty_list : ValueKind::list)
-      .items_.assign(values.begin(), values.end());
+  member(key, values.empty() ? ValueKind::empty_list : ValueKind::list).list_ =
+      std::make_unique<List>(List{{values.begin(), values.end()}, {}});
 }
 
-RecordColumns Record::as_columns() const {
-  TypeCounts counts;
-  for (const Record& one : members_) {
-    if (one.key_ != "counts") continue;
-    for (const Record& type : one.members_) counts[type.key_] = type.sum_;
+class Record::Writer {
+ public:
+  explicit Writer(const Record& whole) {
+    const std::size_t size = whole.pool_ ? whole.pool_->size() : 1;
+    out.pointers.reserve(size + spare, 40 * (size + spare));
+    out.kinds.reserve(size + spare);
+    out.columns.values.reserve(size + spare);
+    out.values.reserve(size + spare);
+    for (const Record* one = whole.first_; one; one = one->next_) {
+      if (one->key_ != "counts") continue;
+      for (const Record* type = one->first_; type; type = type->next_) types_.push_back(type);
+    }
+    std::sort(types_.begin(), types_.end(), [](const Record* a, const Record* b) {
+      return a->sum_ != b->sum_ ? a->sum_ > b->sum_ : a->key_ < b->key_;
+    });
+    for (std::size_t rank = 0; rank < types_.size(); ++rank) {
+      ranks_.emplace_back(types_[rank]->hash_, rank);
+    }
+    std::sort(ranks_.begin(), ranks_.end());
   }
-  RecordColumns columns;
-  std::string pointer;
-  write(counts, pointer, columns);
-  columns.columns.end_row();
-  return columns;
-}
 
-void Record::write(const TypeCounts& counts, std::string& pointer, RecordColumns& out) const {
-  if (members_.empty()) {
-    auto put = [&](double value) {
-      out.columns.values.push_back(to_index(out.pointers.size()));
+  // Its own pointer is the first `length` letters of pointer_.
+  void write(const Record& record, std::size_t length) {
+    if (!record.first_) return write_value(record, length);
+    if (record.order_ == Order::as_added || !record.first_->next_) {
+      for (const Record* one = record.first_; one; one = one->next_) write_member(*one, length);
+      return;
+    }
+    std::vector<const Record*> members(record.order_ == Order::by_type ? types_.size() : 0);
+    for (const Record* one = record.first_; one; one = one->next_) {
+      if (record.order_ == Order::by_name) members.push_back(one);
+      if (record.order_ == Order::by_type) members[rank_of(*one)] = one;
+    }
+    if (record.order_ == Order::by_name) {
+      std::sort(members.begin(), members.end(), [](auto* a, auto* b) { return a->key_ < b->key_; });
+    }
+    for (const Record* one : members) {
+      if (one) write_member(*one, length);
+    }
+  }
+
+  RecordColumns out;
+
+ private:
+  static constexpr std::size_t spare = 10;  // columns, for the tracker
+
+  std::size_t rank_of(const Record& type) const {
+    std::size_t at = 0;
+    for (std::size_t size = ranks_.size(); size > 1; size -= size / 2) {
+      at += size / 2 * (ranks_[at + size / 2 - 1].first < type.hash_);
+    }
+    while (types_[ranks_.at(at).second]->key_ != type.key_) ++at;
+    return ranks_[at].second;
+  }
+
+  void write_member(const Record& one, std::size_t length) {
+    if (pointer_.size() <= length + 2 * one.key_.size()) {
+      pointer_.resize(2 * (length + one.key_.size() + 32));
+    }
+    char* next = &pointer_[length];
+    *next++ = '/';
+    for (const char letter : one.key_) {
+      *next++ = letter;
+      if (letter != '~' && letter != '/') continue;
+      next[-1] = '~';
+      *next++ = letter == '~' ? '0' : '1';
+    }
+    write(one, next - pointer_.data());
+  }
+
+  void write_value(const Record& record, std::size_t length) {
+    auto put = [&, column = to_index(out.kinds.size())](double value) {
+      out.columns.values.push_back(column);
       out.values.push_back(value);
     };
     auto mean = [&](double sum, double weight) {
-      return weight > 0 ? sum / weight : if_no_weight_;
+      return weight > 0 ? sum / weight : record.if_no_weight_;
     };
-    for (std::size_t i = 0; i < items_.size(); ++i) {
-      put(item_weights_.empty() ? items_[i] : mean(items_[i], item_weights_[i]));
+    for (std::size_t i = 0; record.list_ && i < record.list_->items.size(); ++i) {
+      const auto& [items, weights] = *record.list_;
+      put(weights.empty() ? items[i] : mean(items[i], weights[i]));
     }
-    if (kind_ != ValueKind::list) put(kind_ == ValueKind::real ? mean(sum_, weight_) : sum_);
-    out.pointers.push_back(pointer);
-    out.kinds.push_back(kind_);
-    return;
-  }
-  auto write_member = [&](const Record& one) {
-    const std::size_t length = pointer.size();
-    pointer += '/';
-    if (one.key_.find('/') == one.key_.find('~')) {  // it has neither
-      pointer += one.key_;
-    } else {
-      for (const char c : one.key_)
-        pointer += c == '~' ? "~0" : c == '/' ? "~1" : std::string(1, c);
+    if (record.kind_ != ValueKind::list) {
+      put(record.kind_ == ValueKind::real ? mean(record.sum_, record.weight_) : record.sum_);
     }
-    one.write(counts, pointer, out);
-    pointer.resize(length);
-  };
-  if (order_ == Order::as_added) {
-    for (const Record& one : members_) write_member(one);
-    return;
+    out.pointers.push_back({pointer_.data(), length});
+    out.kinds.push_back(record.kind_);
   }
-  std::vector<std::pair<double, const Record*>> ranked;
-  for (const Record& one : members_) {
-    ranked.emplace_back(order_ == Order::by_type ? counts.at(one.key_) : 0, &one);
-  }
-  std::sort(ranked.begin(), ranked.end(), [](const auto& a, const auto& b) {
-    return a.first != b.first ? a.first > b.first : a.second->key_ < b.second->key_;
-  });
-  for (const auto& one : ranked) write_member(*one.second);
+
+  std::vector<const Record*> types_;  // the members of "counts", commonest first
+  std::vector<std::pair<std::uint64_t, std::size_t>> ranks_;  // their hashes and places, ascending
+  std::string pointer_;
+};
+
+RecordColumns Record::as_columns() const {
+  Writer writer(*this);
+  writer.write(*this, 0);
+  writer.out.columns.end_row();
+  return std::move(writer.out);
 }
 
 }  // namespace cagecore

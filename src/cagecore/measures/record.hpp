@@ -3,12 +3,12 @@
 
 #include <array>
 #include <cmath>
-#include <list>
+#include <memory>
 #include <string>
 #include <string_view>
 #include <unordered_map>
 
-#include "cagecore/base/array.hpp"
+#include "cagecore/base/strings.hpp"
 #include "cagecore/geometry/vec3.hpp"
 
 namespace cagecore {
@@ -21,7 +21,7 @@ enum class ValueKind : std::uint8_t { count, real, list, object, empty_list };
 // The records of some frames. A column is a JSON Pointer (RFC 6901) and a kind. Each frame lists
 // the columns that it has, in the order of its JSON, and their values, with NaN for null.
 struct RecordColumns {
-  std::vector<std::string> pointers;
+  Strings pointers;
   Array<ValueKind> kinds;
   Ragged<Index> columns;  // one row per frame
   Array<double> values;   // one for each of those
@@ -47,8 +47,11 @@ class RecordJoiner {
   RecordColumns joined;
 
  private:
-  std::array<std::unordered_map<std::string, Index>, value_kind_names.size()> numbers_;
-  Array<Index> next_;  // for each column, the one that came after it last
+  Index number_of(std::string_view pointer, ValueKind kind);
+
+  Array<Index> slots_ = Array<Index>(64, no_index);  // the columns, by open addressing
+  Array<std::uint64_t> hashes_;                      // by column
+  Array<Index> next_;                                // by column: the one that came after it last
 };
 
 // The key of what tables, fits and notes need of a frame, but its JSON does not show.
@@ -59,6 +62,10 @@ class Record {
  public:
   // `by_type` is for members named after cage types: they come as in "counts", commonest first.
   enum class Order { as_added, by_name, by_type };
+
+  Record();
+  Record(Record&&) noexcept;
+  ~Record();
 
   // The member, which is made if it is new.
   Record& object(std::string_view key, Order order = Order::as_added);
@@ -89,18 +96,24 @@ class Record {
   RecordColumns as_columns() const;
 
  private:
-  using TypeCounts = std::unordered_map<std::string_view, double>;
+  class Pool;
+  class Writer;
 
   Record& member(std::string_view key, ValueKind kind);
-  void write(const TypeCounts& counts, std::string& pointer, RecordColumns& out) const;
 
-  std::uint64_t hash_ = 0;  // of the key
-  std::string key_;
+  // The outermost record owns the memory of all its members.
+  Pool* pool_ = nullptr;
+  std::unique_ptr<Pool> own_pool_;
+  Record *first_ = nullptr, *next_ = nullptr;  // its first member, and the one after itself
+  std::uint64_t hash_ = 0;                     // of the key
+  std::string_view key_;
   ValueKind kind_ = ValueKind::object;
   Order order_ = Order::as_added;
   double sum_ = 0, weight_ = 0, if_no_weight_ = NAN;
-  std::vector<double> items_, item_weights_;
-  std::list<Record> members_;  // a list, so that references to them last
+  struct List {
+    std::vector<double> items, weights;
+  };
+  std::unique_ptr<List> list_;
 };
 
 }  // namespace cagecore

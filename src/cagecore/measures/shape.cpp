@@ -1,5 +1,7 @@
 #include "cagecore/measures/shape.hpp"
 
+#include <numeric>
+
 #include "cagecore/cages/face_lanes.hpp"
 #include "cagecore/geometry/row_lanes.hpp"
 #include "cagecore/measures/measure.hpp"
@@ -20,41 +22,67 @@ Vec3 centre_of(const Cages& cages, Index cage, const Polyhedron& body, const Fra
 
 class ShapeMeter {
  public:
-  ShapeMeter(const Cages& cages, const Frame& frame) : cages_(cages), frame_(frame) {}
+  ShapeMeter(const Cages& cages, const Frame& frame, bool with_convexity)
+      : cages_(cages), frame_(frame), with_convexity_(with_convexity) {}
 
   void operator()(Index cage, Shapes& shapes) {
-    with_best_simd([&] { measure(cage, shapes); });
+    body_.load(*cages_.sites, cages_.surfaces, cage);
+    const auto& by_size = cages_.types[cages_.type_of[cage]].faces;
+    const std::size_t n_faces = std::accumulate(by_size.begin(), by_size.end(), std::size_t{0});
+    const std::size_t n_groups = (n_faces + Lanes::size - 1) / Lanes::size;
+    Array<double>& areas = shapes.face_areas;
+    Array<Vec3Lanes>& sites = shapes.adsorption_sites.values;
+    areas.resize(areas.size() + n_groups * Lanes::size);
+    sites.resize(sites.size() + n_groups);
+    shapes.adsorption_sites.end_row();
+    Shape& shape = shapes.each.emplace_back();
+    Spheres& spheres = shapes.spheres.emplace_back();
+    shape = {centre_of(cages_, cage, body_, frame_), 0, 0, 0, 0, 1, 0};
+    spheres = {body_.centre(), body_.radius(), 0};
+    with_best_simd([&] {
+      measure(shape, spheres, &areas.end()[-std::ptrdiff_t(n_groups * Lanes::size)],
+              &sites.end()[-std::ptrdiff_t(n_groups)]);
+    });
+    areas.resize(areas.size() - (n_groups * Lanes::size - n_faces));
+    shape.vertex_radius /= body_.points().size();
+    shape.face_radius /= n_faces;
+    shape.zeta_v = double(n_saturated(cage)) / body_.points().size();
   }
 
  private:
-  void measure(Index cage, Shapes& shapes) {
-    const Sites& sites = *cages_.sites;
-    body_.load(sites, cages_.surfaces, cage);
-    const Span<Vec3> points = body_.points();
-    Shape shape{centre_of(cages_, cage, body_, frame_), 0, 0, 0, 0, 1, 0};
-    const std::size_t n_before = shapes.face_areas.size();
+  // The radii are left as sums.
+  void measure(Shape& out, Spheres& spheres, double* face_areas, Vec3Lanes* sites) const {
+    Shape shape = out;
+    Lanes inscribed2 = Lanes::all(INFINITY), convexity = Lanes::all(1);
     for_each_face_lanes(body_, [&](const FaceLanes& faces) {
-      Lanes areas{};
+      Lanes areas{}, largest2{}, least_cone = Lanes::all(INFINITY);
       Vec3Lanes normals{};
-      faces.for_each_triangle([&](const Vec3Lanes& triangle) {
+      faces.for_each_triangle([&](const Vec3Lanes& triangle, const Lanes& is_own) {
         areas += norm(triangle) * 0.5;
         normals = normals + triangle;
+        largest2 = max(largest2, norm2(triangle));
+        least_cone =
+            if_below(Lanes{}, is_own, min(least_cone, dot(faces.centres, triangle)), least_cone);
       });
-      const Lanes cones = dot(faces.centres, normals) / Lanes::all(6), radii = norm(faces.centres);
-      const Lanes shares = fuller_sides(faces, normals);
-      for (int i = 0; i < faces.count; ++i) {
-        shapes.face_areas.push_back(areas[i]);
-        shape.area += areas[i];
+      // No triangle's plane is nearer than this. It is 0 if one faces inwards.
+      inscribed2 = min(inscribed2,
+                       if_below(Lanes{}, least_cone, least_cone * least_cone / largest2, Lanes{}));
+      *sites++ = faces.centres + unit(normals) * Lanes::all(adsorption_height);
+      if (with_convexity_) convexity = min(convexity, fuller_sides(faces, normals));
+      const Lanes is_own = is_below(Lanes::of([](int i) { return i; }), Lanes::all(faces.count));
+      const Lanes cones = dot(faces.centres, normals) / Lanes::all(6) * is_own;
+      const Lanes radii = norm(faces.centres) * is_own, own_areas = areas * is_own;
+      for (int i = 0; i < Lanes::size; ++i) {
+        *face_areas++ = areas[i];
+        shape.area += own_areas[i];
         shape.volume += cones[i];
         shape.face_radius += radii[i];
-        shape.convexity = std::min(shape.convexity, shares[i]);
       }
     });
-    for (const Vec3 point : points) shape.vertex_radius += norm(point);
-    shape.vertex_radius /= points.size();
-    shape.zeta_v = double(n_saturated(cage)) / points.size();
-    shape.face_radius /= shapes.face_areas.size() - n_before;
-    shapes.each.push_back(shape);
+    for (const Vec3 point : body_.points()) shape.vertex_radius += norm(point);
+    shape.convexity = with_convexity_ ? least_of(convexity) : NAN;
+    spheres.inscribed2 = cages_.are_cups ? 0 : 0.999 * least_of(inscribed2);
+    out = shape;
   }
 
   // The vertices that have three or more faces.
@@ -74,10 +102,9 @@ class ShapeMeter {
     Lanes below{}, own{};
     for (const Vec3 point : body_.points())
       below += is_below(dot(Vec3Lanes::all(point), normals), levels);
-    for (int k = 0; k < faces.most_corners; ++k) {
-      own +=
-          is_below(dot(faces.corners[k], normals), levels) * is_below(Lanes::all(k), faces.sizes);
-    }
+    faces.for_each_corner([&](int k) {
+      own += if_below(dot(faces.corners[k], normals), levels, faces.have(k), Lanes{});
+    });
     const Lanes others = Lanes::all(int(body_.points().size())) - faces.sizes;
     const Lanes fuller = max(below - own, others - (below - own));
     return if_below(Lanes{}, abs(others), fuller / others, Lanes::all(1));
@@ -85,6 +112,7 @@ class ShapeMeter {
 
   const Cages& cages_;
   const Frame& frame_;
+  bool with_convexity_;
   Polyhedron body_;
   std::vector<int> n_faces_;  // at each vertex
 };
@@ -150,9 +178,16 @@ Array<Vec3> find_centres(Run& run, const Cages& cages, const Frame& frame) {
   return centres;
 }
 
-Shapes measure_shapes(Run& run, const Cages& cages, const Frame& frame) {
+Shapes measure_shapes(Run& run, const Cages& cages, const Frame& frame, bool with_convexity) {
   Shapes shapes;
-  collect(run, even_blocks(cages.size(), 256), shapes, [&] { return ShapeMeter(cages, frame); });
+  const std::size_t most_faces = cages.surfaces.packed_faces.values.size() / 5 + 3 * cages.size();
+  shapes.each.reserve(cages.size());
+  shapes.spheres.reserve(cages.size());
+  shapes.face_areas.reserve(most_faces);
+  shapes.adsorption_sites.reserve(cages.size(), most_faces / Lanes::size);
+  shapes.has_convexity = with_convexity;
+  collect(run, even_blocks(cages.size(), 256), shapes,
+          [&] { return ShapeMeter(cages, frame, with_convexity); });
   return shapes;
 }
 

@@ -45,7 +45,7 @@ NeighbourShells shells_of(Run& run, const Bonds& pairs) {
   return shells;
 }
 
-NeighbourShells shells_within(Run& run, const BallGrid& grid, double cutoff) {
+NeighbourShells shells_within(Run& run, const RoughGrid& grid, double cutoff) {
   NeighbourShells shells;
   collect(run, even_blocks(grid.sites().size(), 256), shells, [&] {
     return [&, near = BallQuery(grid)](Index site, NeighbourShells& out) mutable {

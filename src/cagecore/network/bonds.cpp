@@ -1,9 +1,6 @@
 #include "cagecore/network/bonds.hpp"
 
-#include "cagecore/base/digests.hpp"
-#include "cagecore/geometry/cell_list.hpp"
-#include "cagecore/geometry/row_lanes.hpp"
-#include "cagecore/network/bond_tests.hpp"
+#include "cagecore/geometry/pair_sweep.hpp"
 #include "cagecore/parallel/group.hpp"
 #include "cagecore/parallel/sort.hpp"
 
@@ -26,98 +23,117 @@ constexpr double max_cutoff_per_width = 3;
   refuse_dense("a water has over " + std::to_string(max_bonds) + " bonds", cutoff);
 }
 
-Pairs find_pairs(Run& run, const CellList& cells, const Blocks& blocks, const BondTest& test,
-                 double cutoff, std::size_t& overlaps) {
+// Later oxygens within the cutoff of one water.
+constexpr std::size_t max_near = 64;
+
+struct FoundPairs {
+  Array<Pair> bonds, near;  // the latter whatever their angles, if they are wanted
+
+  auto columns() { return std::tie(bonds, near); }
+};
+
+// The definition of a bond.
+struct BondTest {
+  const Sites& sites;
+  Span<Arms> arms;
+  double cutoff, angle;
+  bool wants_near;
+
+  // Appends what it finds among the candidates, and returns how many are closer than 1 Å.
+  std::size_t operator()(Span<Pair> candidates, FoundPairs& found) const {
+    auto room_in = [](Array<Pair>& pairs, std::size_t count) {
+      pairs.resize(pairs.size() + count);
+      return pairs.data() + pairs.size() - count;
+    };
+    Pair* bonds_end = room_in(found.bonds, candidates.size());
+    Pair* near_end = room_in(found.near, wants_near * candidates.size());
+    std::size_t n_overlaps = 0;
+    const AngleTest angle_test(angle, cutoff);
+    with_best_simd([&] {
+      const BondTest test = *this;
+      const AngleTest is_aimed = angle_test;
+      const double longest2 = (cutoff + bond_rounding) * (cutoff + bond_rounding);
+      Pair *bond = bonds_end, *near = near_end;
+      for (const Pair& pair : candidates) {
+        const Vec3 vector = test.sites.vector(pair.from, pair.to, pair.shift);
+        // Both are rare, and so well predicted.
+        if (norm2(vector) > longest2) continue;
+        if (norm2(vector) < 1) ++n_overlaps;
+        if (test.wants_near) *near++ = pair;
+        const bool is_bond =
+            test.arms.empty() || is_aimed(test.arms[pair.from], test.arms[pair.to], vector);
+        *bond = pair;
+        bond += is_bond;
+      }
+      bonds_end = bond, near_end = near;
+    });
+    found.bonds.resize(bonds_end - found.bonds.data());
+    found.near.resize(near_end - found.near.data());
+    return n_overlaps;
+  }
+};
+
+FoundPairs find_pairs(Run& run, const CellList& cells, const Blocks& blocks, const BondTest& test,
+                      std::size_t& overlaps) {
   const std::size_t n = cells.sites().size();
-  Pairs pairs;
-  pairs.reserve(9 * n / 4 + 4 * BondTest::room);
+  const RoughGrid grid(run, cells);
+  FoundPairs pairs;
+  pairs.bonds.reserve(9 * n / 4 + 2048);
+  pairs.near.reserve(test.wants_near * pairs.bonds.capacity());
   std::atomic<std::size_t> n_overlaps{0}, n_bonds{0};
   collect_runs(run, blocks, pairs, [&] {
-    return [&, sweep = CellList::Sweep(cells)](Index site, Index end, Pairs& found) mutable {
-      const std::size_t before = found.size();
-      while (site < end) {
-        const std::size_t start = found.size(), stop = start + 3 * BondTest::room;
-        found.resize(stop + BondTest::room);
-        BondTest::Output out{found.from.data(), found.to.data(), found.shifts.data(), start};
-        for (; site < end && out.n_bonds <= stop; ++site) {
-          if (test(site, sweep.after(site), out)) continue;
-          refuse_dense("a water has over " + std::to_string(BondTest::max_near) + " neighbours",
-                       cutoff);
+    return [&, sweep = PairSweep(grid, test.cutoff)](Index begin, Index end,
+                                                     FoundPairs& found) mutable {
+      const Array<Pair>& most = test.wants_near ? found.near : found.bonds;
+      const std::size_t before = most.size();
+      sweep(begin, end, [&](Span<Pair> near) {
+        for (std::size_t i = max_near; i < near.size(); i += max_near / 4) {
+          if (near[i].from != near[i - max_near].from) continue;
+          refuse_dense("a water has over " + std::to_string(max_near) + " neighbours", test.cutoff);
         }
-        found.resize(out.n_bonds);
-        if (out.n_overlaps > 0) n_overlaps += out.n_overlaps;
-      }
-      if (2 * (n_bonds += found.size() - before) > max_bonds * n) refuse_crowded(cutoff);
+        if (const std::size_t count = test(near, found)) n_overlaps += count;
+      });
+      if (2 * (n_bonds += most.size() - before) > max_bonds * n) refuse_crowded(test.cutoff);
     };
   });
-  if (n >= 8 && 2 * n_overlaps >= n) refuse_dense("most oxygens are within 1 Å of another", cutoff);
+  if (n >= 8 && 2 * n_overlaps >= n) {
+    refuse_dense("most oxygens are within 1 Å of another", test.cutoff);
+  }
   overlaps = n_overlaps;
   return pairs;
 }
 
 // Enters each pair at both its ends. Calls refuse(water) for one with too many bonds.
-template <class Refuse>
-Ragged<Dart> to_darts(Run& run, const Pairs& pairs, std::size_t n_waters, Refuse refuse) {
-  const Index *const from = pairs.from.data(), *const to = pairs.to.data();
+Ragged<Dart> enter_pairs(Run& run, Span<Pair> pairs, std::size_t n_waters,
+ const std::function<void(Index)>& refuse) {
   Ragged<Dart> darts{zeros(run, n_waters + 1), {}};
   Index* const offsets = darts.offsets.data();
   Array<Port> ports(to_index(2 * pairs.size()));
-  RowDealer(run, n_waters, pairs.size(), [from, to](Index bond, auto visit) {
-    visit(from[bond], 2 * bond);
-    visit(to[bond], 2 * bond + 1);
-  }).deal([offsets, port_at = ports.data(), &refuse](Index water, Index end) {
+  RowDealer(run, n_waters, pairs.size(), [pairs](Index bond, auto visit) {
+    const Pair pair = pairs[bond];
+    visit(pair.from, 2 * std::size_t{bond});
+    visit(pair.to, 2 * std::size_t{bond} + 1);
+  }).deal([offsets, port_at = ports.data(), &refuse](Index water, std::size_t end) {
     const Index port = offsets[water]++;
     if (port == max_bonds) refuse(water);
     port_at[end] = static_cast<Port>(port);
   });
   darts.values.resize(to_offsets(run, offsets, n_waters + 1) + Bonds::spare_darts);
   std::fill(darts.values.end() - Bonds::spare_darts, darts.values.end(), Dart{});
-  run.loop(pairs.size(), [=, shifts = pairs.shifts.data(), port_at = ports.data(),
-                          values = darts.values.data()](std::size_t bond) {
-    const Index low = from[bond], high = to[bond];
-    const Port out = port_at[2 * bond], back = port_at[2 * bond + 1];
-    const Shift shift = shifts[bond];
+  run.loop(pairs.size(), [=, port_at = ports.data(), values = darts.values.data()](std::size_t i) {
+    const auto [low, high, shift] = pairs[i];
+    const Port out = port_at[2 * i], back = port_at[2 * i + 1];
     values[offsets[low] + out] = {high, shift, back};
     values[offsets[high] + back] = {low, static_cast<Shift>(-shift), out};
   });
   return darts;
 }
 
-// The votes of a window on the bonds of one water at a time.
-class Ballot {
- public:
-  Ballot(Span<const Voter*> window, const Voter& centre)
-      : window_(window),
-        centre_(centre),
-        votes_(centre.site_of.size(), 0),
-        met_(max_bonds * window.size()) {}
-
-  // The later sites that over half of the window bond to a site. All are the centre's.
-  Span<Index> elect(Index site) {
-    const Index water = centre_.bonds->sites->order[site];
-    std::size_t n_met = 0, n_elected = 0;
-    for (const Voter* voter : window_) {
-      const Index* const order = voter->bonds->sites->order.data();
-      for (const Dart& dart : voter->bonds->darts[voter->site_of[water]]) {
-        ++votes_[met_[n_met++] = centre_.site_of[order[dart.water]]];
-      }
-    }
-    for (std::size_t i = 0; i < n_met; ++i) {
-      const Index other = met_[n_elected] = met_[i];
-      n_elected +=
-          (2 * std::size_t{std::exchange(votes_[other], 0)} > window_.size()) & (other > site);
-    }
-    return {met_.data(), n_elected};
-  }
-
- private:
-  Span<const Voter*> window_;
-  const Voter& centre_;
-  Array<std::uint8_t> votes_;  // by site
-  Array<Index> met_;
-};
-
 }  // namespace
+
+Ragged<Dart> to_darts(Run& run, Span<Pair> pairs, std::size_t n_waters, double cutoff) {
+  return enter_pairs(run, pairs, n_waters, [cutoff](Index) { refuse_crowded(cutoff); });
+}
 
 Array<Index> first_darts(Run& run, const Bonds& bonds) {
   Array<Index> firsts;
@@ -156,171 +172,27 @@ CellList cells_for_bonds(Run& run, Span<Vec3> oxygens, const Box& box, double cu
   return CellList(run, oxygens, box, cutoff + 1e-9);
 }
 
-Bonds find_bonds(Run& run, const CellList& cells, Span<Vec3> oxygens, Span<Vec3> hydrogens,
-                 double cutoff, double angle, double block_size) {
-  const std::size_t n = oxygens.size();
+Bonds find_bonds(Run& run, const CellList& cells, Span<Arms> arms, double cutoff, double angle,
+                 double block_size, Bonds* near) {
+  const std::size_t n = cells.sites().size();
   Bonds bonds{cells.shared_sites(),
               cells.blocks(block_size),
               {},
               cells.sites().box.least_width() / cells.reach()};
   bonds.cutoff = cutoff;
-  const Pairs pairs = find_pairs(run, cells, bonds.blocks,
-                                 BondTest(run, cells.sites(), oxygens, hydrogens, cutoff, angle),
-                                 cutoff, bonds.n_overlaps);
-  bonds.darts = to_darts(run, pairs, n, [&](Index) { refuse_crowded(cutoff); });
-  if (n > 0 && 2 * pairs.size() >= max_mean_bonds * n) {
-    refuse_dense(rounded(2.0 * pairs.size() / n) + " bonds per water (there must be under " +
-                     std::to_string(max_mean_bonds) + ")",
-                 cutoff);
-  }
-  return bonds;
-}
-
-Voter::Voter(Run& run, std::shared_ptr<const Bonds> own)
-    : bonds(std::move(own)), site_of(bonds->sites->size()), digests(site_of.size()) {
-  const Array<Index>& order = bonds->sites->order;
-  Array<std::uint64_t> keys(order.size());
-  run.loop(order.size(), [&](std::size_t site) {
-    site_of[order[site]] = Index(site);
-    keys[site] = mix_bits(order[site] + std::uint64_t{1});
-  });
-  run.loop(order.size(), [&](std::size_t site) {
-    const Span<Dart> row = bonds->darts[site];
-    std::uint64_t sum = 0;
-    static_assert(Bonds::spare_darts >= 4);
-    for (std::size_t i = 0; i < 4; ++i) sum += keys[row[i].water] & -std::uint64_t{i < row.size()};
-    for (std::size_t i = 4; i < row.size(); ++i) sum += keys[row[i].water];
-    digests[order[site]] = sum;
-  });
-}
-
-Bonds vote_on_bonds(Run& run, const Bonds& own, Span<const Voter*> window) {
-  constexpr double longest = 4.5;
-  const Sites& sites = *own.sites;
-  const std::size_t n = sites.size();
-  // In a narrower box, two waters could be bonded through two images.
-  if (sites.box.least_width() <= 2 * longest) {
-    throw Error("--smooth needs a box that is over 9 Å wide; repeat it with --repeat");
-  }
-  const Voter* centre = nullptr;
-  for (const Voter* voter : window) {
-    if (voter->site_of.size() != n) throw Error("only frames with the same waters can vote");
-    if (voter->bonds.get() == &own) centre = voter;
-  }
-  if (!centre || window.size() > 255) throw Error("a frame must be in its own window");
-
-  // Mostly over half of the window gives a water the very bonds that it has itself. They stand as
-  // they are, unless some may be too long.
-  const bool are_short = own.cutoff <= longest && sites.first_additive == no_index;
-  auto keeps_own_bonds = [&](Index water) {
-    if (!are_short) return false;
-    std::size_t n_alike = 0;
-    for (const Voter* voter : window) n_alike += voter->digests[water] == centre->digests[water];
-    return 2 * n_alike > window.size();
+  const BondTest test{cells.sites(), arms, cutoff, angle, near != nullptr};
+  const FoundPairs found = find_pairs(run, cells, bonds.blocks, test, bonds.n_overlaps);
+  auto darts_of = [&](Span<Pair> pairs) {
+    Ragged<Dart> darts = to_darts(run, pairs, n, cutoff);
+    if (n > 0 && 2 * pairs.size() >= max_mean_bonds * n) {
+      refuse_dense(rounded(2.0 * pairs.size() / n) + " bonds per water (there must be under " +
+                       std::to_string(max_mean_bonds) + ")",
+                   cutoff);
+    }
+    return darts;
   };
-  const std::size_t room = max_bonds * window.size();  // for the bonds of one water
-  Pairs pairs;
-  pairs.reserve(9 * n / 4 + 3 * room);
-  collect_runs(run, own.blocks, pairs, [&] {
-    return [&, ballot = Ballot(window, *centre)](Index site, Index end, Pairs& found) mutable {
-      std::size_t count = found.size();
-      auto add = [&](Index other, Shift shift, bool is_wanted) {
-        found.from[count] = site;
-        found.to[count] = other;
-        found.shifts[count] = shift;
-        count += is_wanted;
-      };
-      auto add_own = [&](Span<Dart> row) {
-        auto take = [&](std::size_t i) {
-          add(row[i].water, row[i].shift, int{i < row.size()} & (row[i].water > site));
-        };
-        take(0), take(1), take(2), take(3);
-        for (std::size_t i = 4; i < row.size(); ++i) take(i);
-      };
-      auto add_elected = [&](Index other) {
-        const Vec3 direct = sites.positions[other] - sites.positions[site];
-        if (norm2(direct) <= longest * longest) return add(other, 0, true);
-        const Vec3 vector = sites.box.minimum_image(direct);
-        // An additive is at its centre, which is further from its bonds.
-        const bool are_waters =
-            std::max(sites.order[site], sites.order[other]) < sites.first_additive;
-        add(other, sites.box.shift_of(vector - direct),
-            !are_waters || norm2(vector) <= longest * longest);
-      };
-      for (; site < end; ++site) {
-        if (found.size() < count + room) found.resize(count + 3 * room);
-        if (keeps_own_bonds(sites.order[site])) {
-          add_own(own.darts[site]);
-        } else {
-          for (const Index other : ballot.elect(site)) add_elected(other);
-        }
-      }
-      found.resize(count);
-    };
-  });
-  return {own.sites, own.blocks, to_darts(run, pairs, n, [&](Index) { refuse_crowded(3.5); }),
-          std::min(own.bonds_to_wrap, sites.box.least_width() / (longest + 1e-9)), own.n_overlaps};
-}
-
-Array<Vec3> find_arms(Run& run, const Sites& sites, Span<Vec3> oxygens, Span<Vec3> hydrogens) {
-  Array<Vec3> arms(hydrogens.size());
-  run.loop(arms.size() / 2, [&](std::size_t site) {
-    const std::size_t water = sites.order[site];
-    const std::size_t ahead = sites.order[std::min(site + 16, sites.size() - 1)];
-    for (const Vec3* at : {&oxygens[ahead], &hydrogens[2 * ahead], &hydrogens[2 * ahead + 1]}) {
-      prefetch(at);
-    }
-    for (int i = 0; i < 2; ++i) {
-      arms[2 * site + i] = sites.box.wrap(hydrogens[2 * water + i] - oxygens[water]);
-    }
-  });
-  return arms;
-}
-
-Bonds keep_aimed(Run& run, const Bonds& near, Span<Vec3> arms, double angle) {
-  const Sites& sites = *near.sites;
-  const std::size_t n = sites.size();
-  const double cosine = cos_degrees(angle);
-  const Index n_darts = near.darts.offsets.back();
-  const Dart* const darts = near.darts.values.data();
-  Array<std::uint8_t> donates(n_darts);
-  const SiteLanes lanes(sites);
-  for_each_tile<Lanes::size>(run, n, [&, flags = donates.data()](Tile tile) {
-    const RowLanes rows(near.darts.offsets, tile);
-    auto arm = [&](int which) {
-      return unit(Vec3Lanes::of([&](int i) { return arms[2 * std::size_t{tile[i]} + which]; }));
-    };
-    const Vec3Lanes first = arm(0), second = arm(1), here = lanes.at(tile);
-    for (Index k = 0; k < rows.longest; ++k) {
-      const Vec3Lanes vector = lanes.images([&](int i) { return darts[rows.place(i, k)]; }, here);
-      // As AngleTest::donates. A row that has ended repeats its last dart.
-      const Lanes excess =
-          max(dot(first, vector), dot(second, vector)) - (norm(vector) * cosine - bond_rounding);
-      for (int i = 0; i < Lanes::size; ++i) {
-        if (rows.sizes[i] > 0) flags[rows.place(i, k)] = excess[i] >= 0;
-      }
-    }
-  });
-
-  Array<Index> places(n_darts + std::size_t{1});  // of each dart among the ones that are kept
-  run.loop(n_darts,
-           [&](std::size_t i) { places[i] = donates[i] | donates[near.reverse(Index(i))]; });
-  places.back() = 0;
-  Bonds bonds{near.sites,         near.blocks,     {Array<Index>(n + 1), {}},
-              near.bonds_to_wrap, near.n_overlaps, near.cutoff};
-  Array<Dart>& kept = bonds.darts.values;
-  kept.resize(to_offsets(run, places.data(), places.size()) + Bonds::spare_darts);
-  std::fill(kept.end() - Bonds::spare_darts, kept.end(), Dart{});
-  Array<Index>& offsets = bonds.darts.offsets;
-  run.loop(n + 1, [&](std::size_t site) { offsets[site] = places[near.darts.offsets[site]]; });
-  for_each_run(run, n_darts, [&](Index begin, Index end) {
-    // A dart that is dropped is overwritten by the next, so the run ends with one that is kept.
-    while (end > begin && places[end] == places[end - 1]) --end;
-    for (Index i = begin; i < end; ++i) {
-      const auto back = Port(places[near.reverse(i)] - offsets[darts[i].water]);
-      kept[places[i]] = {darts[i].water, darts[i].shift, back};
-    }
-  });
+  if (near) (*near = bonds).darts = darts_of(found.near);
+  bonds.darts = darts_of(found.bonds);
   return bonds;
 }
 
@@ -339,14 +211,13 @@ Bonds bonds_from_pairs(Run& run, Span<std::int64_t> pairs, std::size_t n_waters,
   });
   const Array<Index> ends = distinct_pairs(run, given);
 
-  Pairs nearest;
-  nearest.resize(ends.size() / 2);
+  Array<Pair> nearest(ends.size() / 2);
   std::vector<double> lengths(Run::n_runs(nearest.size()) + 1, 1e-9);  // the longest of each run
   run.loop(nearest.size(), [&](std::size_t i) {
-    const Index from = nearest.from[i] = ends[2 * i], to = nearest.to[i] = ends[2 * i + 1];
+    const Index from = ends[2 * i], to = ends[2 * i + 1];
     const Vec3 direct = oxygens.empty() ? Vec3{} : sites->positions[to] - sites->positions[from];
     const Vec3 vector = box.minimum_image(direct);
-    nearest.shifts[i] = box.shift_of(vector - direct);
+    nearest[i] = {from, to, box.shift_of(vector - direct)};
     double& most = lengths[i / Run::run_length];
     if (1.001 * norm(vector) > most) most = 1.001 * norm(vector);
   });
@@ -355,7 +226,7 @@ Bonds bonds_from_pairs(Run& run, Span<std::int64_t> pairs, std::size_t n_waters,
     throw Error("the network is too dense: water " + std::to_string(water) + " has over " +
                 std::to_string(max_bonds) + " bonds");
   };
-  return {sites, even_blocks(n_waters), to_darts(run, nearest, n_waters, refuse),
+  return {sites, even_blocks(n_waters), enter_pairs(run, nearest, n_waters, refuse),
           box.least_width() / longest};
 }
 

@@ -3,7 +3,9 @@
 
 #include <memory>
 
+#include "cagecore/base/bits.hpp"
 #include "cagecore/geometry/cell_list.hpp"
+#include "cagecore/network/arms.hpp"
 #include "cagecore/parallel/collect.hpp"
 
 namespace cagecore {
@@ -25,8 +27,8 @@ struct Dart {
 struct Bonds {
   std::shared_ptr<const Sites> sites;
   Blocks blocks;  // of waters
-  // A row per water, with its bonds to lower waters first; each bond is in two rows. After the last
-  // row come `spare_darts` more values, so that any row can be read in steps of four.
+  // A row per water, with its bonds to lower waters first and ascending; each bond is in two rows.
+  // After the last row come `spare_darts` more values, so that any can be read in steps of four.
   Ragged<Dart> darts;
   // No cycle of fewer bonds than this goes round the box.
   double bonds_to_wrap = 0;
@@ -42,6 +44,22 @@ struct Bonds {
   Index origin(Index i) const { return darts.values[reverse(i)].water; }
 };
 
+// Calls visit(port, whether it exists) for a water's bonds, and for the spare darts up to the usual
+// four. A loop that stopped at the last bond would be mispredicted.
+template <class Visit>
+void for_each_port(std::size_t n_bonds, Visit visit) {
+  static_assert(Bonds::spare_darts == 4);
+  visit(0, n_bonds > 0), visit(1, n_bonds > 1), visit(2, n_bonds > 2), visit(3, n_bonds > 3);
+  for (unsigned more = (1u << n_bonds) >> 5; more != 0; more >>= 1) {
+    visit(Port(n_bonds - bit_length(more)), true);
+  }
+}
+
+struct Pair;
+
+// The rows of Bonds, from pairs in the order of their first sites. The cutoff is for an error's text.
+Ragged<Dart> to_darts(Run& run, Span<Pair> pairs, std::size_t n_waters, double cutoff);
+
 // One dart of each bond: the one that comes first.
 Array<Index> first_darts(Run& run, const Bonds& bonds);
 
@@ -51,28 +69,9 @@ Array<Vec3> dart_vectors(Run& run, const Bonds& bonds);
 // The cell list of some oxygens in which to look for their bonds.
 CellList cells_for_bonds(Run& run, Span<Vec3> oxygens, const Box& box, double cutoff);
 
-// `hydrogens` holds two for each oxygen, in any image, or is empty for bonds by distance alone.
-Bonds find_bonds(Run& run, const CellList& cells, Span<Vec3> oxygens, Span<Vec3> hydrogens,
-                 double cutoff, double angle, double block_size);
-
-// One frame's bonds, as a vote among several frames looks them up.
-struct Voter {
-  Voter(Run& run, std::shared_ptr<const Bonds> own);
-
-  std::shared_ptr<const Bonds> bonds;
-  // For each water: its site, and a hash of the waters that it is bonded to.
-  Array<Index> site_of;
-  Array<std::uint64_t> digests;
-};
-
-// The bonds that over half of the `window` has, between waters that are within 4.5 Å in `own`.
-Bonds vote_on_bonds(Run& run, const Bonds& own, Span<const Voter*> window);
-
-// The two O-H vectors of each site in turn. Empty if `hydrogens` is.
-Array<Vec3> find_arms(Run& run, const Sites& sites, Span<Vec3> oxygens, Span<Vec3> hydrogens);
-
-// The bonds among `near` that pass the angle test, exactly as find_bonds gives them.
-Bonds keep_aimed(Run& run, const Bonds& near, Span<Vec3> arms, double angle);
+// `arms` is empty for bonds by distance alone. Unless `near` is null, it gets those too.
+Bonds find_bonds(Run& run, const CellList& cells, Span<Arms> arms, double cutoff, double angle,
+                 double block_size, Bonds* near = nullptr);
 
 // A network given as consecutive pairs of indices below `n_waters`. Each bond goes to the nearest
 // image, and one listed twice counts once. `oxygens` may be empty.

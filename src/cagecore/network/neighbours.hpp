@@ -24,13 +24,13 @@ class Neighbours {
     return *water_cells_;
   }
 
-  const BallGrid& water_grid(Run& run) {
+  const RoughGrid& water_grid(Run& run) {
     if (!water_grid_) water_grid_.emplace(run, water_cells(run));
     return *water_grid_;
   }
 
-  const BallGrid& guest_grid(Run& run) {
-    constexpr double cell_size = 9;
+  const RoughGrid& guest_grid(Run& run) {
+    constexpr double cell_size = 9;  // MCG's usual reach
     if (!guest_cells_) guest_cells_.emplace(run, frame_.guests, frame_.box, cell_size);
     if (!guest_grid_) guest_grid_.emplace(run, *guest_cells_);
     return *guest_grid_;
@@ -40,26 +40,30 @@ class Neighbours {
   std::shared_ptr<const Bonds> within_cutoff(Run& run, double block_size = 14) {
     if (!within_cutoff_) {
       within_cutoff_ = std::make_shared<const Bonds>(
-          find_bonds(run, water_cells(run), frame_.oxygens, {}, cutoff_, 180, block_size));
+          find_bonds(run, water_cells(run), {}, cutoff_, 180, block_size));
     }
     return within_cutoff_;
   }
 
   // As find_arms gives them, for the sites of the water's cells.
-  Span<Vec3> arms(Run& run) {
+  Span<Arms> arms(Run& run) {
     if (arms_.empty()) {
       arms_ = find_arms(run, water_cells(run).sites(), frame_.oxygens, frame_.hydrogens);
     }
     return arms_;
   }
 
-  // With an angle test, chosen among those if they are known: that is quicker than a second search.
+  // Says that `within_cutoff` will be needed, so that the search for bonds finds it on the way.
+  void expect_near() { expects_near_ = true; }
+
   std::shared_ptr<const Bonds> hydrogen_bonds(Run& run, double angle, double block_size) {
     if (frame_.hydrogens.empty() || angle >= 180) return within_cutoff(run, block_size);
-    return std::make_shared<const Bonds>(
-        within_cutoff_ ? keep_aimed(run, *within_cutoff_, arms(run), angle)
-                       : find_bonds(run, water_cells(run), frame_.oxygens, frame_.hydrogens,
-                                    cutoff_, angle, block_size));
+    const auto near = expects_near_ && !within_cutoff_ ? std::make_shared<Bonds>() : nullptr;
+    const auto bonds = std::make_shared<const Bonds>(
+        find_bonds(run, water_cells(run), arms(run), cutoff_, angle, block_size, near.get()));
+    if (near) within_cutoff_ = near;
+    if (!within_cutoff_) arms_ = Array<Arms>();
+    return bonds;
   }
 
   // For each guest, the oxygens within the hydration radius. MCG looks further round the guests,
@@ -75,17 +79,18 @@ class Neighbours {
     water_cells_.reset();
     guest_cells_.reset();
     within_cutoff_.reset();
-    arms_ = Array<Vec3>();
+    arms_ = Array<Arms>();
     hydration_numbers = {};
   }
 
  private:
   Frame frame_;
   double cutoff_;
+  bool expects_near_ = false;
   std::optional<CellList> water_cells_, guest_cells_;
-  std::optional<BallGrid> water_grid_, guest_grid_;
+  std::optional<RoughGrid> water_grid_, guest_grid_;
   std::shared_ptr<const Bonds> within_cutoff_;
-  Array<Vec3> arms_;
+  Array<Arms> arms_;
 };
 
 }  // namespace cagecore

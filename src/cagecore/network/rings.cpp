@@ -21,19 +21,30 @@ Rings find_rings(Run& run, std::shared_ptr<const Bonds> bonds, int min_size, int
   rings.corners.reserve(expected, 6 * expected);
   rings.has_chord.reserve(expected);
   const RingChoice choice{min_size, max_size, chords};
-  const bool are_short = ShortRingSearch::suits(*bonds, choice);
   const std::size_t most = free_rings + max_rings_per_water * bonds->darts.size();
   std::atomic<std::size_t> total{0};
+  auto count = [&](std::size_t more) {
+    if ((total += more) > most) refuse_rings(max_size);
+  };
+  if (ShortRingSearch::suits(*bonds, choice)) {
+    const Array<Tags> tags = find_tags(run, *bonds);
+    collect_runs(run, bonds->blocks, rings, [&] {
+      return [&, search = ShortRingSearch(*bonds, tags, choice)](Index begin, Index end,
+                                                                 Rings& found) mutable {
+        const std::size_t before = found.size();
+        search(begin, end, found);
+        count(found.size() - before);
+      };
+    });
+    return rings;
+  }
   collect_runs(run, bonds->blocks, rings, [&] {
-    return [&, quick = ShortRingSearch(*bonds, choice), general = PathSearch(*bonds, choice)](
-               Index begin, Index end, Rings& found) mutable {
+    return [&, search = PathSearch(*bonds, choice)](Index begin, Index end, Rings& found) mutable {
       const std::size_t before = found.size();
-      for (Index root = begin; root < end; ++root) {
-        if (are_short && quick(root, found)) continue;
-        general(root, found);
-        if (found.size() - before > most) break;
+      for (Index root = begin; root < end && found.size() - before <= most; ++root) {
+        search(root, found);
       }
-      if ((total += found.size() - before) > most) refuse_rings(max_size);
+      count(found.size() - before);
     };
   });
   return rings;

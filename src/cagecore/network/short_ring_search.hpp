@@ -1,12 +1,13 @@
 // Rings of up to six waters, in a box too large for one to go round: the usual case, done faster.
 //
-// Every such ring is two arms of two bonds from its lowest water, whose ends are the same water,
-// are bonded, or have a neighbour in common. Each arm marks its end and that end's neighbours, and
-// finds its partners among the marks already there.
+// Such a ring is two arms of two bonds from its lowest water, the root. Their ends are the same
+// water, are bonded, or have a neighbour in common, and one comparison of the ends' tags tells all
+// three. Each step is done for many roots before the next, so that few loops are short.
 #pragma once
 
 #include "cagecore/base/bits.hpp"
 #include "cagecore/network/path_search.hpp"
+#include "cagecore/network/tags.hpp"
 
 namespace cagecore {
 
@@ -16,204 +17,236 @@ class ShortRingSearch {
     return choice.max_size <= 6 && bonds.bonds_to_wrap > 6;
   }
 
-  ShortRingSearch(const Bonds& bonds, RingChoice choice) : darts_(bonds.darts), choice_(choice) {}
+  ShortRingSearch(const Bonds& bonds, const Array<Tags>& tags, RingChoice choice)
+      : bonds_(bonds),
+        offsets_(bonds.darts.offsets.data()),
+        darts_(bonds.darts.values.data()),
+        tags_(tags.data()),
+        choice_(choice) {}
 
-  // Appends the rings whose lowest water is the root. False, with none appended, if the root has
-  // very many arms.
-  bool operator()(Index root, Rings& rings) {
-    const Span<Dart> row = darts_[root];
-    if (row.size() < 2 || row[row.size() - 2].water < root) return true;
-    if ((stamp_ += one_root) == 0) {
-      marks_.fill(0);
-      stamp_ = one_root;
+  // Appends the rings whose roots are these waters.
+  void operator()(Index begin, Index end, Rings& rings) {
+    with_best_simd([&] { list_spokes(begin, end), list_arms(); });
+    Span<Meeting> meetings;
+    with_known_simd([&](auto avx2) { meetings = list_meetings(avx2); });
+    for (std::size_t i = 0; i < meetings.size(); i += 64) {
+      list_closures({&meetings[i], std::min<std::size_t>(64, meetings.size() - i)});
+      with_known_simd([&](auto avx2) { close_all(avx2, rings); });
     }
-    if (!list_arms(root, row)) return false;
-    may_have_triangle_ = mark_arms(root);
-    if (may_have_triangle_ && choice_.min_size == 3) close_triangles(root, row, rings);
-    for (const Meeting& meeting : Span<Meeting>(meetings_.data(), n_meetings_)) {
-      for (Mark others = meeting.others; others != 0; others &= others - 1) {
-        close(root, meeting, lowest_bit(others), rings);
-      }
-    }
-    return true;
   }
 
  private:
-  // From the low bits up: the arms that end at a water; those that end next to it; whether the root
-  // is next to it; and a count of roots, by which the marks of earlier ones are told. Waters may
-  // share a slot, so a mark only says what to check.
-  using Mark = std::uint64_t;
-  static constexpr int max_arms = 24;
-  static constexpr Mark ends_here = (Mark{1} << max_arms) - 1;
-  static constexpr Mark next_to_root = Mark{1} << 2 * max_arms;
-  static constexpr Mark one_root = 2 * next_to_root;
-  static constexpr Index table_size = 2048;
+  // A bond from a root to a higher water.
+  struct Spoke {
+    Index root, dart;
+    // The arms of the root's earlier spokes, by which a ring may come home.
+    Index first_home, end_home;
+  };
 
   struct Arm {
-    const Dart* last;  // its second bond
-    Port first, second;
-    std::uint8_t n_earlier;  // arms listed before any with its first bond
+    Index end;
+    std::uint16_t spoke, second;  // the latter is a port
   };
 
-  // An arm, one bond further on or not, has come to the marks of others.
+  // An arm that leads out, and how the tags of its end match those of four that may lead home.
   struct Meeting {
-    Mark others;
-    int arm, port;
+    Index out, first_home;
+    std::uint32_t matches;
   };
-  static constexpr int at_its_end = -1;
 
-  Mark mark_at(Index water) const { return marks_[water % table_size]; }
-  // Returns what was there.
-  Mark add_mark(Index water, Mark mark, Mark stamp) {
-    const Mark before = std::max(mark_at(water), stamp);
-    marks_[water % table_size] = before | mark;
-    return before;
+  // Two arms, and a bond of the second's end that may close a ring of them.
+  struct Closure {
+    Index out, home, port;
+  };
+
+  Span<Dart> row(Index water) const {
+    return {darts_ + offsets_[water], offsets_[water + 1] - offsets_[water]};
   }
 
-  bool list_arms(Index root, Span<Dart> row) {
-    Arm* next = arms_.data();
-    for (auto first = static_cast<Port>(row.size()); first-- > 0 && row[first].water > root;) {
-      const auto n_earlier = static_cast<std::uint8_t>(next - arms_.data());
-      const Span<Dart> onward = darts_[row[first].water];
-      marks_[row[first].water % table_size] = stamp_ | next_to_root;
-      for (Port second = 0; second < onward.size(); ++second) {
-        *next = {&onward[second], first, second, n_earlier};
-        next += onward[second].water > root;
-      }
-      if (next > arms_.data() + max_arms) return false;
+  void list_spokes(Index begin, Index end) {
+    spokes_.resize(offsets_[end] - offsets_[begin] + 4);
+    const Index* const offsets = offsets_;
+    Spoke* next = spokes_.data();
+    for (Index root = begin; root < end; ++root) {
+      const Index first = offsets[root], size = offsets[root + 1] - first;
+      Index count = 0;
+      for_each_port(size, [&, darts = darts_ + first](std::size_t port, bool exists) {
+        count += exists & (darts[port].water > root);
+      });
+      for_each_port(count, [&](std::size_t i, bool) {
+        next[i].root = root;
+        next[i].dart = first + size - 1 - Index(i);
+      });
+      next += count - (count == 1);  // a ring needs two
     }
-    n_arms_ = static_cast<int>(next - arms_.data());
-    return true;
+    spokes_.resize(next - spokes_.data());
   }
 
-  // Returns whether some arm may end next to the root.
-  bool mark_arms(Index root) {
-    const Mark stamp = stamp_;
-    Mark at_ends = 0;
+  // The bonds to waters above the root come after the bond back to it.
+  void list_arms() {
+    arms_.resize(max_bonds * spokes_.size() + 4);
+    outs_.resize(arms_.size());
+    Arm* const arms = arms_.data();
+    const Index* const offsets = offsets_;
+    const Dart* const darts = darts_;
+    Index *outs = outs_.data(), count = 0, first_home = 0, root = no_index;
+    std::uint16_t number = 0;
+    std::size_t n_pairs = 0;
+    for (Spoke& spoke : spokes_) {
+      first_home = std::max(first_home, count & -Index{spoke.root != root});
+      root = spoke.root;
+      spoke.first_home = first_home;
+      spoke.end_home = count;
+      const Dart dart = darts[spoke.dart];
+      const Index first = offsets[dart.water] + dart.back + 1, size = offsets[dart.water + 1] - first;
+      auto add = [&](std::size_t i) {
+        arms[count + i] = {darts[first + i].water, number, std::uint16_t(dart.back + 1 + i)};
+        outs[i] = count + Index(i);
+      };
+      add(0), add(1), add(2);
+      for (unsigned more = (1u << size) >> 4; more != 0; more >>= 1) add(size - bit_length(more));
+      outs += size & -Index{first_home < count};
+      n_pairs += size * (count - first_home);
+      count += size;
+      ++number;
+    }
+    std::fill_n(arms + count, 4, Arm{});
+    outs_.resize(outs - outs_.data());
+    meetings_.resize(n_pairs + 1);
+  }
+
+  template <class Avx2>
+  Span<Meeting> list_meetings(Avx2 avx2) {
+    const Tags* const tags = tags_;
+    const Spoke* const spokes = spokes_.data();
+    const Arm* const arms = arms_.data();
     Meeting* next = meetings_.data();
-    for (int i = 0, n_arms = n_arms_; i < n_arms; ++i) {
-      const Index end = arms_[i].last->water;
-      const Mark at_end = add_mark(end, Mark{1} << i, stamp);
-      const Mark earlier = (Mark{1} << arms_[i].n_earlier) - 1;
-      at_ends |= at_end;
-      if (at_end & earlier) *next++ = {at_end & earlier, i, at_its_end};
-      const Mark partners = earlier | earlier << max_arms, mark = Mark{1} << (max_arms + i);
-      const Span<Dart> onward = darts_[end];
-      auto step = [&](int port) {
-        const Index water = onward[port].water;
-        const Mark others = add_mark(water, mark, stamp) & partners & -Mark{water > root};
-        *next = {others, i, port};
-        next += others != 0;
-      };
-      // Nearly every water has four bonds, and a step too many only leaves a false mark.
-      static_assert(Bonds::spare_darts >= 4);
-      step(0), step(1), step(2), step(3);
-      for (int port = 4; port < static_cast<int>(onward.size()); ++port) step(port);
+    for (const Index out : outs_) {
+      const Tags& own = tags[arms[out].end];
+      const Index end = spokes[arms[out].spoke].end_home;
+      Index home = spokes[arms[out].spoke].first_home;
+      do {
+        auto at = [&, four = arms + home](int i) { return &tags[four[i].end]; };
+        const std::uint32_t matches =
+            (own[0] == 0 ? crowded_bits : match_tags<5>(own, {at(0), at(1), at(2), at(3)}, avx2)) &
+            first_bytes(end - home);
+        *next = {out, home, matches};
+        next += matches != 0;
+      } while ((home += 4) < end);
     }
-    n_meetings_ = next - meetings_.data();
-    return at_ends & next_to_root;
+    return {meetings_.data(), std::size_t(next - meetings_.data())};
   }
 
-  // The ring goes out along the arm of the meeting, and home along the one whose mark is `bit`.
-  void close(Index root, const Meeting& meeting, int bit, Rings& rings) {
-    const int partner = bit < max_arms ? bit : bit - max_arms;
-    const Arm &out = arms_[meeting.arm], &home = arms_[partner];
-    const Dart a = darts_[root][out.first], b = *out.last;
-    const Dart z = darts_[root][home.first], y = *home.last;
-    if (b.water == z.water || y.water == a.water) return;  // round a triangle
-    const auto b_shift = static_cast<Shift>(a.shift + b.shift);
-    Corner ring[6] = {{root, 0, home.first, out.first},
-                      {a.water, a.shift, a.back, out.second},
-                      {b.water, b_shift, b.back, y.back}};
-    // A chord from a or z is the second bond of another arm.
-    Mark chords =
-        ((mark_at(b.water) ^ Mark{1} << meeting.arm) | (mark_at(y.water) ^ Mark{1} << partner)) &
-        ends_here;
-    int size = 3;
-    if (meeting.port == at_its_end) {
-      if (b.water != y.water) return;
-      chords = 0;
-    } else {
-      const Span<Dart> from_b = darts_[b.water];
-      if (meeting.port >= static_cast<int>(from_b.size()) || b.water == y.water) return;
-      const Dart c = from_b[meeting.port];
-      ring[2].next = static_cast<Port>(meeting.port);
-      Port into_y = c.back;
-      if (bit < max_arms) {
-        if (c.water != y.water) return;
-      } else {
-        const Span<Dart> from_y = darts_[y.water];
-        into_y = port_to(from_y, c.water);
-        if (into_y >= from_y.size() || c.water == a.water || c.water == z.water) return;
-        ring[size++] = {c.water, static_cast<Shift>(b_shift + c.shift), c.back,
-                        from_y[into_y].back};
-        chords |= (mark_at(c.water) & (ends_here | next_to_root)) |
-                  (mark_at(y.water) & Mark{1} << (max_arms + meeting.arm));
+  void list_closures(Span<Meeting> meetings) {
+    closures_.resize(4 * max_bonds * meetings.size());
+    Closure* next = closures_.data();
+    for (auto [out, first_home, matches] : meetings) {
+      for (; matches != 0; matches &= matches - 1) {
+        const Index home = first_home + lowest_bit(matches) / 8, lane = lowest_bit(matches) % 8;
+        if (lane > 0) *next++ = {out, home, lane - 1};
+        for (Index port = 0; lane == 0 && port < row(arms_[home].end).size(); ++port) {
+          *next++ = {out, home, port};
+        }
       }
-      ring[size++] = {y.water, static_cast<Shift>(z.shift + y.shift), into_y, y.back};
     }
-    ring[size++] = {z.water, z.shift, home.second, z.back};
-    if (size < choice_.min_size || size > choice_.max_size) return;
-
-    const int n_chords = chords == 0 && !may_have_triangle_ ? 0 : count_own_chords(ring, size);
-    if (n_chords <= choice_.max_chords) append(ring, size, n_chords, rings);
+    closures_.resize(next - closures_.data());
   }
 
-  void close_triangles(Index root, Span<Dart> row, Rings& rings) const {
-    for (const Arm& arm : Span<Arm>(arms_.data(), n_arms_)) {
-      const Dart a = row[arm.first], b = *arm.last;
-      const Port home = port_to(row, b.water);
-      if (home >= arm.first) continue;
-      const Corner ring[6] = {{root, 0, home, arm.first},
-                              {a.water, a.shift, a.back, arm.second},
-                              {b.water, row[home].shift, b.back, row[home].back}};
-      append(ring, 3, 0, rings);
+  // A hexagon is the root, a, b, c, y and z. In a pentagon c is b; in a square y is b and c is a;
+  // in a triangle y is a, and c and z are b. Nothing branches on which it is.
+  template <class Avx2>
+  void close_all(Avx2 avx2, Rings& rings) const {
+    std::size_t n_rings = rings.size(), n_corners = rings.corners.values.size();
+    auto resize = [&](std::size_t room) {
+      rings.corners.values.resize(to_index(n_corners + 6 * room));
+      rings.corners.offsets.resize(n_rings + room + 1);
+      rings.has_chord.resize(n_rings + room);
+    };
+    resize(closures_.size());
+    Corner* const corners = rings.corners.values.data();
+    Index* const ends = rings.corners.offsets.data() + 1;
+    std::uint8_t* const has_chord = rings.has_chord.data();
+    for (const Closure closure : closures_) {
+      const Arm out = arms_[closure.out], home = arms_[closure.home];
+      const Spoke &first = spokes_[out.spoke], &last = spokes_[home.spoke];
+      const Dart &a = darts_[first.dart], &b = row(a.water)[out.second];
+      const Dart &z = darts_[last.dart], &y = row(z.water)[home.second];
+      const Dart& c = row(home.end)[closure.port];
+      const Span<Dart> from_b = row(out.end);
+      const Port to_c = port_to(from_b, c.water);
+      const int c_is_b = c.water == b.water, y_is_b = y.water == b.water,
+                z_is_b = z.water == b.water;
+      const int size = 6 - c_is_b - 2 * (y_is_b + z_is_b);
+      const int is_ring = (c_is_b | (to_c < from_b.size())) & (c.water > first.root) &
+                          (y_is_b == (c.water == a.water)) & (z_is_b == (y.water == a.water)) &
+                          (z_is_b == (c.water == z.water)) & (size >= choice_.min_size) &
+                          (size <= choice_.max_size);
+      if (!is_ring) continue;
+
+      Corner* const ring = corners + n_corners;
+      const auto y_shift = Shift(z.shift + y.shift);
+      ring[3] = {c.water, Shift(y_shift + c.shift), from_b[to_c].back, c.back};
+      ring[2] = {b.water, Shift(a.shift + b.shift), b.back, c_is_b ? c.back : to_c};
+      ring[size - 2] = {y.water, y_shift, Port(closure.port), y.back};
+      ring[size - 1] = {z.water, z.shift, Port(home.second), z.back};
+      ring[1] = {a.water, a.shift, a.back, Port(out.second)};
+      const Index of_root = offsets_[first.root];
+      ring[0] = {first.root, 0, Port(last.dart - of_root), Port(first.dart - of_root)};
+      const Tags members{tag_of(first.root), tag_of(a.water), tag_of(b.water),
+                         tag_of(c.water),    tag_of(y.water), tag_of(z.water)};
+      const int n_chords = count_own_chords({ring, std::size_t(size)}, members, avx2);
+      const bool is_kept = n_chords <= choice_.max_chords;
+      has_chord[n_rings] = std::uint8_t(n_chords);
+      ends[n_rings] = Index(n_corners += size * is_kept);
+      n_rings += is_kept;
     }
+    resize(0);
   }
 
-  static void append(const Corner (&ring)[6], int size, int n_chords, Rings& rings) {
-    Array<Corner>& corners = rings.corners.values;
-    for (int i = 0; i < size; ++i) corners.push_back(ring[i]);
-    rings.corners.end_row();
-    rings.has_chord.push_back(static_cast<std::uint8_t>(n_chords));
+  // As count_chords, but only the bonds whose tags match are looked at. Every chord has an end at
+  // one of the first four corners.
+  template <class Avx2>
+  int count_own_chords(Span<Corner> ring, const Tags& members, Avx2 avx2) const {
+    auto at = [&](int i) { return &tags_[ring[i].water]; };
+    std::uint32_t matches =
+        match_tags<6>(members, {at(0), at(1), at(2), at(3)}, avx2) & first_bytes(ring.size());
+    if (matches & crowded_bits) return count_chords(bonds_.darts, ring);
+    for (int i = 0; i < 4; ++i) matches &= ~(ring[i].ports() << 1 << 8 * i);
+    int count = 0;
+    for (; matches != 0; matches &= matches - 1) {
+      const std::size_t corner = lowest_bit(matches) / 8;
+      const Index other = row(ring[corner].water)[lowest_bit(matches) % 8 - 1].water;
+      bool is_later = false;
+      for_each_padded(ring.size(),
+                      [&](std::size_t i) { is_later |= (ring[i].water == other) & (i > corner); });
+      count += is_later;
+    }
+    return count;
   }
 
-  // As count_chords, from a table of the ring's waters, unless two of them need the same slot.
-  int count_own_chords(const Corner* ring, int size) {
-    auto slot = [&](Index water) -> Index& { return members_[water % members_.size()]; };
-    for_each_padded(size, [&](std::size_t i) { slot(ring[i].water) = ~ring[i].water; });
-    int n_ends = 0, n_present = 0;
-    for (int i = 0; i < size; ++i) {
-      const Span<Dart> row = darts_[ring[i].water];
-      auto look_at = [&](std::size_t k) {
-        n_ends += (slot(row[k].water) == ~row[k].water) & int{k < row.size()};
-      };
-      static_assert(Bonds::spare_darts >= 4);  // and each water of a ring has two of its own
-      look_at(0), look_at(1), look_at(2), look_at(3), look_at(4), look_at(5);
-      for (std::size_t k = 6; k < row.size(); ++k) look_at(k);
-    }
-    for (int i = 0; i < size; ++i)
-      n_present += std::exchange(slot(ring[i].water), 0) == ~ring[i].water;
-    return n_present == size ? n_ends / 2 - size : count_chords(darts_, Span<Corner>(ring, size));
+  static std::uint32_t first_bytes(std::size_t count) {
+    static constexpr std::uint32_t masks[] = {0, 0xff, 0xffff, 0xffffff, 0xffffffff};
+    return masks[std::min<std::size_t>(count, 4)];
   }
 
   // The row's size if it has no such bond.
   static Port port_to(Span<Dart> row, Index water) {
-    std::size_t port = row.size();
-    for (std::size_t i = 0; i < row.size(); ++i) port = row[i].water == water ? i : port;
-    return static_cast<Port>(port);
+    std::uint32_t ports = 1 << row.size();
+    for_each_port(row.size(),
+                  [&](Port port, bool) { ports |= std::uint32_t{row[port].water == water} << port; });
+    return Port(lowest_bit(ports));
   }
 
-  const Ragged<Dart>& darts_;
+  const Bonds& bonds_;
+  const Index* offsets_;
+  const Dart* darts_;
+  const Tags* tags_;
   RingChoice choice_;
-  Mark stamp_ = 0;
-  int n_arms_ = 0;
-  bool may_have_triangle_ = false;
-  std::size_t n_meetings_ = 0;
-  std::array<Arm, max_arms + max_bonds + 1> arms_{};
-  std::array<Meeting, max_arms*(max_bonds + 1) + 1> meetings_{};
-  std::array<Mark, table_size> marks_{};
-  std::array<Index, 1024> members_{};  // the complement of each water of one ring
+  Array<Spoke> spokes_;
+  Array<Arm> arms_;
+  Array<Index> outs_;  // the arms that may have a way home
+  Array<Meeting> meetings_;
+  Array<Closure> closures_;
 };
 
 }  // namespace cagecore

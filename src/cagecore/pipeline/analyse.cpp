@@ -74,9 +74,10 @@ void measure_frame(Run& run, const Plan& plan, const Rings& rings, CageTable& ta
   const MeasureInput input{rings, table, plan.options, plan.search.network, plan.finds_cages,
                            owned, block, wanted};
   if (plan.finds_cages) record_counts(run, plan, input, known, record);
-  // MCG's search goes first, since it spares the classes of the guests theirs.
-  if (std::count(plan.measures.begin(), plan.measures.end(), &record_order) > 0) {
-    table.waters.guest_links(run, McgLimits(plan.options));
+  // These go first, since they find on the way what the guests would need a pass of their own for.
+  for (const Measure measure : plan.measures) {
+    if (measure == &record_order) table.waters.guest_links(run, McgLimits(plan.options));
+    if (measure == &record_shape) table.whole_shapes(run);
   }
   for (const Measure measure : plan.measures) measure(run, input, record);
   for (const TypeMeans& means : plan.means) {
@@ -148,7 +149,7 @@ Cages find_in_time(Run& run, Finder finder, const Rings& rings, const FinderOpti
 
 std::shared_ptr<const Bonds> search_bonds(Run& run, const Plan& plan, Neighbours& neighbours,
                                           const AdditiveAtoms& additives) {
-  if (plan.uses_neighbours) neighbours.within_cutoff(run, plan.search.network.block_size);
+  if (plan.uses_neighbours) neighbours.expect_near();
   return find_hydrogen_bonds(run, neighbours, additives, plan.search.network);
 }
 
@@ -229,7 +230,9 @@ FrameResult analyse_frame(Run& run, const Plan& plan, FrameHeader header, Neighb
     neighbours->clear();
   }
   if (plan.for_folder) result.checksum = found->frame().checksum();
-  if (plan.tracks || is_kept) result.cages = list_cages(run, found->cages);
+  if (plan.tracks || is_kept) {
+    result.cages = list_cages(run, found->cages, is_kept && may_have_far_vertices(found->cages));
+  }
   if (plan.tracks && !owned) {
     result.tracked.keys = find_keys(run, result.cages, result.tracked);
   }

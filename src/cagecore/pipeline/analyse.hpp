@@ -7,6 +7,7 @@
 #include "cagecore/measures/type_means.hpp"
 #include "cagecore/measures/within.hpp"
 #include "cagecore/network/network.hpp"
+#include "cagecore/network/vote.hpp"
 #include "cagecore/pipeline/packed_frame.hpp"
 
 namespace cagecore {
@@ -32,7 +33,7 @@ struct Plan {
   std::vector<std::string> kept, wanted;
   bool counts_kinds;  // whether a record has "kinds"
   bool finds_only_secs;
-  bool uses_neighbours;  // whether a measure does, so that the bonds are best chosen among them
+  bool uses_neighbours;  // whether a measure does, so that they are best found with the bonds
   bool tracks;           // whether lifetimes are measured
   bool for_folder;
   bool finds_rings, finds_cages;

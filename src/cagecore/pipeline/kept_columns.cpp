@@ -53,24 +53,30 @@ ColumnCoder::Code ColumnCoder::Model::code_large(Coder& coder, Code code) {
 }
 
 template <class Coder>
-void ColumnCoder::Model::code(Coder& coder, Span<Index> numbers, Span<Code> left,
+void ColumnCoder::Model::code(Coder& shared_coder, Span<Index> numbers, Span<Code> left,
                               Array<Code>& codes) {
   auto symbol_of = [](Code code) { return std::min<Code>(code, n_symbols - 1); };
   const std::size_t n_members =
       numbers.empty() ? codes.size() : *std::max_element(numbers.begin(), numbers.end()) + 1ull;
   latest.resize(std::max(latest.size(), n_members));
-  for (std::size_t i = 0; i < codes.size(); ++i) {
-    Code& before = latest[numbers.empty() ? i : numbers[i]];
+  Coder coder = shared_coder;  // a copy can stay in registers
+  Code *const own = codes.data(), *const earlier = latest.data();
+  for (std::size_t i = 0, count = codes.size(); i < count; ++i) {
+    Code& before = earlier[numbers.empty() ? i : numbers[i]];
     BitModel* const tree = symbols[symbol_of(before)][left.empty() ? 0 : symbol_of(left[i])];
-    if (coder(tree[0], codes[i] != before)) {
+    if (coder(tree[0], own[i] != before)) {
+      const Code symbol = symbol_of(own[i]);
       Code node = 1;
-      for (int bit = 4; bit-- > 0;) {
-        node = node << 1 | Code{coder(tree[node], symbol_of(codes[i]) >> bit & 1)};
+      for (int bit = 4; bit-- > 0;) node = node << 1 | Code{coder(tree[node], symbol >> bit & 1)};
+      before = node - n_symbols;
+      if (node + 1 == 2 * n_symbols) {
+        before = code_large(shared_coder = coder, own[i]);
+        coder = shared_coder;
       }
-      before = node + 1 < 2 * n_symbols ? node - n_symbols : code_large(coder, codes[i]);
     }
-    codes[i] = before;
+    own[i] = before;
   }
+  shared_coder = coder;
 }
 
 Array<ColumnCoder::Code> ColumnCoder::codes_of(const Column& column, Index number,

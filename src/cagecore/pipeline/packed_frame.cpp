@@ -1,20 +1,47 @@
 #include "cagecore/pipeline/packed_frame.hpp"
 
+#include <cstring>
+
+#include "cagecore/atoms/gather.hpp"
+#include "cagecore/parallel/tiles.hpp"
+
 namespace cagecore {
 namespace {
 
 // In ångström: a longer O-H vector goes to the hydrogen's nearest image.
 constexpr double longest_arm = 1.5;
 
-// Halves go away from zero. Without SSE4.1, std::llround is a library call.
-std::int64_t nearest(double value) { return std::int64_t(value + std::copysign(0.5, value)); }
+// Adding this rounds a number of under 2^51, and leaves it in the low bits. Unlike a conversion,
+// that vectorises.
+constexpr double rounder = 0x1.8p52;
+
+std::int64_t bits_of(double value) {
+  std::int64_t bits;
+  std::memcpy(&bits, &value, sizeof bits);
+  return bits;
+}
+std::int64_t nearest(double value) { return bits_of(value + rounder) - bits_of(rounder); }
+
+const double* numbers_of(Span<Vec3> points) {
+  return reinterpret_cast<const double*>(points.begin());
+}
 
 // The file's own, if it has only hundredths or thousandths of an ångström, as .gro and xtc do.
-std::int64_t units_per_angstrom(Span<Vec3> points) {
-  for (const std::int64_t units : {100, 1000}) {
-    auto off = [&](double x) { return std::abs(units * x - nearest(units * x)); };
-    auto is_exact = [&](Vec3 p) { return std::max({off(p.x), off(p.y), off(p.z)}) <= 0.05; };
-    if (std::all_of(points.begin(), points.end(), is_exact)) return units;
+std::int64_t units_per_angstrom(Run& run, const Frame& frame) {
+  const Span<Vec3> points = frame.oxygens;
+  for (const double units : {100, 1000}) {
+    std::int64_t margins = 0;  // negative if any is
+    with_best_simd([&] {
+      std::int64_t all = 0;
+      for (const double x : Span(numbers_of(points), 3 * points.size())) {
+        all |= bits_of(0.05 - std::abs(units * x - (units * x + rounder - rounder)));
+      }
+      margins = all;
+    });
+    if (margins >= 0) return std::int64_t(units);
+  }
+  for (const Span<Vec3> some : {points, frame.hydrogens, frame.guests, frame.additives}) {
+    if (!all_within(run, {numbers_of(some), 3 * some.size()}, 0x1p51 / 10000)) return 1000;
   }
   return 10000;
 }
@@ -29,7 +56,7 @@ PackedFrame pack_frame(Run& run, const Frame& frame, const CageList& cages) {
                      count(frame.hydrogens),
                      count(frame.guests),
                      count(frame.additives),
-                     units_per_angstrom(frame.oxygens),
+                     units_per_angstrom(run, frame),
                      !rows.empty(),
                      frame.box.periodic_rows(),
                      {},
@@ -39,23 +66,30 @@ PackedFrame pack_frame(Run& run, const Frame& frame, const CageList& cages) {
                      find_far_vertices(cages, frame.box)};
 
   std::int64_t* next = packed.coordinates.data();
-  auto put = [scale = double(layout.per_angstrom)](Vec3 point, std::int64_t* to) {
-    to[0] = nearest(point.x * scale);
-    to[1] = nearest(point.y * scale);
-    to[2] = nearest(point.z * scale);
-  };
+  const auto scale = double(layout.per_angstrom);
   auto put_all = [&](Span<Vec3> points) {
-    run.loop(points.size(), [=](std::size_t i) { put(points[i], next + 3 * i); });
+    for_each_run(run, points.size(), [=, numbers = numbers_of(points)](Index begin, Index end) {
+      for (std::size_t i = 3 * std::size_t{begin}; i < 3 * std::size_t{end}; ++i) {
+        next[i] = nearest(numbers[i] * scale);
+      }
+    });
     next += 3 * points.size();
   };
   put_all(frame.oxygens);
-  run.loop(frame.hydrogens.size(), [&, next, oxygens = packed.coordinates.data()](std::size_t i) {
-    const Vec3 oxygen = frame.oxygens[i / 2], given = frame.hydrogens[i];
-    const bool is_near = norm2(given - oxygen) <= longest_arm * longest_arm;
-    put(is_near ? given : frame.box.next_to(oxygen, given), next + 3 * i);
-    for (std::size_t k = 0; k < 3; ++k) next[3 * i + k] -= oxygens[3 * (i / 2) + k];
+  put_all(frame.hydrogens);
+  std::int64_t *const oxygens = packed.coordinates.data(), *const arms = oxygens + 3 * layout.n_waters;
+  const auto longest2 = std::uint64_t(std::pow(longest_arm * scale, 2));
+  run.loop(frame.hydrogens.size() / 2, [=, &frame](std::size_t water) {
+    const std::int64_t* const oxygen = oxygens + 3 * water;
+    const std::int64_t ox = oxygen[0], oy = oxygen[1], oz = oxygen[2];
+    for (const std::size_t i : {2 * water, 2 * water + 1}) {
+      std::int64_t* const arm = arms + 3 * i;
+      const std::uint64_t x = arm[0] -= ox, y = arm[1] -= oy, z = arm[2] -= oz;
+      if (x * x + y * y + z * z <= longest2) continue;
+      const Vec3 near = frame.box.next_to(frame.oxygens[water], frame.hydrogens[i]) * scale;
+      arm[0] = nearest(near.x) - ox, arm[1] = nearest(near.y) - oy, arm[2] = nearest(near.z) - oz;
+    }
   });
-  next += 3 * frame.hydrogens.size();
   put_all(frame.guests);
   put_all(frame.additives);
   return packed;

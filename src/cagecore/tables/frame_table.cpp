@@ -17,18 +17,23 @@ FrameTable::FrameTable(std::vector<std::string> tops,
 std::size_t FrameTable::top_of(const RecordColumns& records, std::size_t source) const {
   if (records.kinds[source] > ValueKind::real) return tops_.size();
   const std::string_view pointer = records.pointers[source];
-  return std::find(tops_.begin(), tops_.end(), pointer.substr(0, pointer.find('/', 1))) -
-         tops_.begin();
+  auto is_top = [&](const std::string& top) {
+    return (pointer.size() > top.size() ? pointer[top.size()] == '/' : pointer.size() == top.size()) &&
+           pointer[1] == top[1] && pointer.substr(0, top.size()) == top;
+  };
+  return std::find_if(tops_.begin(), tops_.end(), is_top) - tops_.begin();
 }
 
-const std::string& FrameTable::own_pointer(const std::string& pointer) const {
-  const auto found = null_objects_.find(pointer);
-  return found == null_objects_.end() ? pointer : found->second;
+std::string_view FrameTable::own_pointer(std::string_view pointer) const {
+  for (const auto& [object, member] : null_objects_) {
+    if (pointer == object) return member;
+  }
+  return pointer;
 }
 
-Index FrameTable::add(const std::string& pointer, std::size_t top, bool is_count) {
-  const auto [entry, is_new] = numbers_.try_emplace(pointer, to_index(columns_.size()));
-  if (is_new) columns_.push_back({pointer, top, is_count && pointer != "/step" ? 0 : NAN});
+Index FrameTable::add(std::string_view pointer, std::size_t top, bool is_count) {
+  const auto [entry, is_new] = numbers_.try_emplace(std::string(pointer), to_index(columns_.size()));
+  if (is_new) columns_.push_back({entry->first, top, is_count && pointer != "/step" ? 0 : NAN});
   return entry->second;
 }
 
@@ -37,7 +42,7 @@ void FrameTable::learn(const RecordColumns& records) {
   for (std::size_t source = 0; source < number_of.size(); ++source) {
     const std::size_t top = top_of(records, source);
     if (top == tops_.size()) continue;
-    const std::string &given = records.pointers[source], &own = own_pointer(given);
+    const std::string_view given = records.pointers[source], own = own_pointer(given);
     number_of[source] = add(own, top, records.kinds[source] == ValueKind::count || own != given);
   }
   for (std::size_t cell = 0; cell < records.values.size(); ++cell) {
@@ -97,8 +102,10 @@ Array<double> FrameTable::fill(const RecordColumns& records, Span<std::uint8_t> 
   const RecordColumns own = pick(records);
   Array<Index> number_of;
   Array<std::uint8_t> is_null_object;
-  for (const std::string& pointer : own.pointers) {
-    const auto found = numbers_.find(own_pointer(pointer));
+  std::string key;
+  for (std::size_t source = 0; source < own.pointers.size(); ++source) {
+    const std::string_view pointer = own.pointers[source];
+    const auto found = numbers_.find(key = own_pointer(pointer));
     if (found == numbers_.end()) throw Error("the results changed while they were read");
     number_of.push_back(found->second);
     is_null_object.push_back(found->first != pointer);

@@ -38,8 +38,8 @@ class FrameTable {
 
   // The place among `tops_` of a column of the records, or their number if it is not this table's.
   std::size_t top_of(const RecordColumns& records, std::size_t source) const;
-  const std::string& own_pointer(const std::string& pointer) const;
-  Index add(const std::string& pointer, std::size_t top, bool is_count);
+  std::string_view own_pointer(std::string_view pointer) const;
+  Index add(std::string_view pointer, std::size_t top, bool is_count);
 
   std::vector<std::string> tops_;
   std::map<std::string, std::string> null_objects_;

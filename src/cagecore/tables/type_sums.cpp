@@ -25,7 +25,9 @@ TypeSums::Role TypeSums::role_of(std::string_view pointer) {
 
 void TypeSums::add(const RecordColumns& records) {
   std::vector<Role> roles;
-  for (const std::string& pointer : records.pointers) roles.push_back(role_of(pointer));
+  for (std::size_t i = 0; i < records.pointers.size(); ++i) {
+    roles.push_back(role_of(records.pointers[i]));
+  }
   const std::size_t n_blocks = block_frames.size(), width = n_blocks + 2 * (keys_.size() - 1);
   sums.resize(types.size() * width, 0.0);
   Array<double> cages(types.size(), 0.0);  // in one frame

@@ -1,12 +1,12 @@
 // Which atoms GRADE takes to be near one another.
 #include "cagecore/compat/grade/grade.hpp"
-#include "cagecore/network/bond_tests.hpp"
+#include "cagecore/geometry/pair_sweep.hpp"
 #include "cagecore/parallel/group.hpp"
 
 namespace cagecore::grade {
 namespace {
 
-constexpr std::size_t max_neighbours = 24;
+constexpr std::size_t max_neighbours = 24, max_candidates = 64;
 constexpr double angstrom = 10;
 
 // GRADE's distance is always that to some periodic image, so these cells miss no pair.
@@ -50,27 +50,25 @@ Ragged<Index> find_neighbours(Run& run, const Frame& frame, double r) {
   };
 
   const CellList cells = cells_of(run, frame, oxygens, r);
-  const BondTest test(run, cells.sites(), {}, {}, cells.reach(), 0);
-  CellList::Sweep sweep(cells);
-  Pairs near;
-  near.resize(3 * n + BondTest::room);
-  std::size_t n_near = 0;
-  for (Index site = 0; site < n; ++site) {
-    if (n_near + BondTest::room > near.size()) near.resize(2 * near.size());
-    BondTest::Output out{near.from.data(), near.to.data(), near.shifts.data(), n_near};
-    if (!test(site, sweep.after(site), out)) refuse();
-    n_near = out.n_bonds;
-  }
-  std::size_t n_pairs = 0;
-  for (std::size_t i = 0; i < n_near; ++i) {
-    const Index a = near.from[n_pairs] = cells.sites().order[near.from[i]];
-    const Index b = near.to[n_pairs] = cells.sites().order[near.to[i]];
-    const double distance = frame.distance(oxygens[a], oxygens[b]);
-    n_pairs += (distance > 0.18) & (distance <= r);
-  }
-  const auto unordered = group_by_row<Index>(run, n, n_pairs, [&](Index pair, auto visit) {
-    visit(near.from[pair], near.to[pair]);
-    visit(near.to[pair], near.from[pair]);
+  const RoughGrid grid(run, cells);
+  Array<Pair> near;  // by GRADE's numbering
+  PairSweep(grid, cells.reach())(0, Index(n), [&](Span<Pair> candidates) {
+    std::size_t count = near.size();
+    near.resize(count + candidates.size());
+    for (const Pair& pair : candidates) {
+      const Index a = cells.sites().order[pair.from], b = cells.sites().order[pair.to];
+      const double distance = frame.distance(oxygens[a], oxygens[b]);
+      near[count] = {a, b, 0};
+      count += (distance > 0.18) & (distance <= r);
+    }
+    near.resize(count);
+    for (std::size_t i = max_candidates; i < candidates.size(); ++i) {
+      if (candidates[i].from == candidates[i - max_candidates].from) refuse();
+    }
+  });
+  const auto unordered = group_by_row<Index>(run, n, near.size(), [&](Index pair, auto visit) {
+    visit(near[pair].from, near[pair].to);
+    visit(near[pair].to, near[pair].from);
   });
 
   // Entering each water, in turn, in the rows of its neighbours sorts them. In a small box, a

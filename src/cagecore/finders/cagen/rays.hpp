@@ -32,7 +32,7 @@ class RayCaster {
   static constexpr double sight = 14;
 
   // `grid` is of the fans' centres.
-  RayCaster(const Fans& fans, const BallGrid& grid)
+  RayCaster(const Fans& fans, const RoughGrid& grid)
       : fans_(fans), fan_at_(grid.sites().order), near_(grid) {}
 
   // The eye must be wrapped into the box. Every ray must go to the side that `normal` points to.

@@ -11,7 +11,7 @@ namespace {
 class ShellSearch {
  public:
   ShellSearch(const Rings& rings, const BondRings& bond_rings, const Fans& fans,
-              const BallGrid& grid, const FinderOptions& options)
+              const RoughGrid& grid, const FinderOptions& options)
       : rings_(rings),
         bond_rings_(bond_rings),
         fans_(fans),
@@ -146,7 +146,7 @@ Cages find_cages_cagen(Run& run, const Rings& rings, const FinderOptions& option
   const BondRings bond_rings = find_bond_rings(run, rings);
   const Fans fans(rings, peel_rings(run, rings, bond_rings));
   const CellList cells(run, fans.centres, rings.sites().box, cell_size);
-  const BallGrid grid(run, cells);
+  const RoughGrid grid(run, cells);
   Surfaces candidates;
   collect(run, rings.blocks(), candidates,
           [&] { return ShellSearch(rings, bond_rings, fans, grid, options); });

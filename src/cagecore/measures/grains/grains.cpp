@@ -162,7 +162,7 @@ void find_boundaries(Run& run, const Lattice& lattice, const Frame& frame, Grain
     grains.push_back(grain_of[cage]);
   }
   const CellList cells(run, points, frame.box, boundary_reach);
-  const BallGrid grid(run, cells);
+  const RoughGrid grid(run, cells);
   Ragged<Index> near;  // the other grains round each of those cages
   collect(run, even_blocks(outer.size(), 256), near, [&] {
     return [&, query = BallQuery(grid)](Index i, Ragged<Index>& out) mutable {

@@ -43,9 +43,9 @@ std::vector<Index> continue_groups(Span<Index> members, std::size_t count, Array
 template <class Visit>
 void for_each_item(RecordColumns& record, const std::string& path, Visit visit) {
   const std::string pointer = std::string("/") + aside_key + path;
-  const auto found = std::find(record.pointers.begin(), record.pointers.end(), pointer);
-  const auto column = std::size_t(found - record.pointers.begin());
-  if (found == record.pointers.end() || record.kinds[column] != ValueKind::list) return;
+  std::size_t column = 0;
+  while (column < record.pointers.size() && record.pointers[column] != pointer) ++column;
+  if (column == record.pointers.size() || record.kinds[column] != ValueKind::list) return;
   for (std::size_t i = 0; i < record.values.size(); ++i) {
     if (record.columns.values[i] == column) visit(record.values[i]);
   }

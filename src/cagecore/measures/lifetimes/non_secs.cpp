@@ -6,26 +6,26 @@
 namespace cagecore {
 namespace {
 
-using Pair = std::pair<Index, Index>;  // lower water first
+using WaterPair = std::pair<Index, Index>;  // lower water first
 
 // Calls visit(fate) for each QWRA of a cage. `bonds` are sorted.
 template <class Visit>
-void judge_aggregations(const CageList& cages, std::size_t cage, const std::vector<Pair>& bonds,
+void judge_aggregations(const CageList& cages, std::size_t cage, const std::vector<WaterPair>& bonds,
                         Visit visit) {
   const Span<Index> waters = cages.waters[cage];
   for (Local centre = 0; centre < waters.size(); ++centre) {
     int n_rings = 0;
-    std::set<Pair> broken;
+    std::set<WaterPair> broken;
     for (Index face = cages.face_offsets[cage]; face < cages.face_offsets[cage + 1]; ++face) {
       const Span<Local> ring = cages.faces[face];
       if (std::count(ring.begin(), ring.end(), centre) == 0) continue;
       ++n_rings;
       for (std::size_t k = 0; k < ring.size(); ++k) {
-        const Pair bond = std::minmax(waters[ring[k]], waters[ring[next_corner(k, ring.size())]]);
+        const WaterPair bond = std::minmax(waters[ring[k]], waters[ring[next_corner(k, ring.size())]]);
         if (!std::binary_search(bonds.begin(), bonds.end(), bond)) broken.insert(bond);
       }
     }
-    const auto at_centre = std::count_if(broken.begin(), broken.end(), [&](Pair bond) {
+    const auto at_centre = std::count_if(broken.begin(), broken.end(), [&](WaterPair bond) {
       return bond.first == waters[centre] || bond.second == waters[centre];
     });
     if (n_rings == 4) visit(!broken.empty() + std::min<int>(at_centre, 2));
@@ -51,7 +51,7 @@ void NonSecTracer::add(Run& run, const CageList& cages, TrackedFrame frame) {
   Events events;
   tracker_.add(run, latest_, frame, events);
 
-  std::vector<Pair> bonds;
+  std::vector<WaterPair> bonds;
   for (std::size_t i = 0; i + 1 < frame.bonds.size() && !events.lives.empty(); i += 2) {
     bonds.emplace_back(frame.bonds[i], frame.bonds[i + 1]);
   }

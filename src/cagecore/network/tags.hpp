@@ -1,0 +1,76 @@
+// Short names for a water and its neighbours, so that two such sets are compared at once.
+#pragma once
+
+#include "cagecore/base/intrinsics.hpp"
+#include "cagecore/network/bonds.hpp"
+
+namespace cagecore {
+
+// Waters may share a tag, so a match only says what to check.
+using Tag = std::uint16_t;
+inline Tag tag_of(Index water) { return Tag(water | 0x8000); }
+
+// A water's own, then one for each port, then zeros. All are zero for a crowded water, which has
+// more bonds than fit.
+using Tags = std::array<Tag, 8>;
+
+// In each byte of a result of match_tags, the bit of a crowded water.
+constexpr std::uint32_t crowded_bits = 0x01010101;
+
+// A byte for each of four waters, whose bit 1 + p says whether the tag at port p is among `wanted`.
+// At least `usual` of those are looked for, and the rest up to a zero.
+template <int usual>
+std::uint32_t match_tags(const Tags& wanted, const std::array<const Tags*, 4>& waters,
+                         std::false_type) {
+  static constexpr Tags bit_of{0, 2, 4, 8, 16, 32, 64, 128};
+  std::uint32_t bits = 0;
+  for (int k = 0; k < 4; ++k) {
+    const Tags& tags = *waters[k];
+    Tags found{};
+    for (const Tag tag : wanted) {
+      CAGECORE_KEEP_LOOP
+      for (int i = 0; i < 8; ++i) found[i] |= tags[i] == tag ? tag : 0;
+    }
+    Tag byte = 0;
+    CAGECORE_KEEP_LOOP
+    for (int i = 0; i < 8; ++i) byte |= Tag(-(found[i] >> 15)) & bit_of[i];
+    bits |= std::uint32_t(byte | (tags[0] == 0)) << 8 * k;
+  }
+  return bits;
+}
+
+#ifdef CAGECORE_X86
+template <int usual>
+CAGECORE_AVX2 std::uint32_t match_tags(const Tags& wanted, const std::array<const Tags*, 4>& waters,
+                                       std::true_type) {
+  const __m256i own_lanes = _mm256_setr_epi64x(0xffff, 0, 0xffff, 0);
+  __m256i tags[2], found[2] = {own_lanes, own_lanes};
+  for (int k = 0; k < 2; ++k) {
+    tags[k] = _mm256_loadu2_m128i(reinterpret_cast<const __m128i*>(waters[k + 2]),
+                                  reinterpret_cast<const __m128i*>(waters[k]));
+  }
+  for (int i = 0; i < 8 && (i != usual || wanted[i] != 0); ++i) {
+    const __m256i tag = _mm256_set1_epi16(short(wanted[i]));
+    for (int k = 0; k < 2; ++k) found[k] |= _mm256_cmpeq_epi16(tags[k], tag);
+  }
+  // Only a tag has its top bit set.
+  return _mm256_movemask_epi8(_mm256_packs_epi16(found[0] & tags[0], found[1] & tags[1])) ^
+         crowded_bits;
+}
+#endif
+
+inline Array<Tags> find_tags(Run& run, const Bonds& bonds) {
+  Array<Tags> all(bonds.darts.size());
+  run.loop(all.size(), [&, rows = all.data()](std::size_t water) {
+    const Span<Dart> row = bonds.darts[water];
+    Tags& tags = rows[water] = {};
+    if (row.size() >= tags.size()) return;
+    tags[0] = tag_of(Index(water));
+    for_each_port(row.size(), [&](Port port, bool exists) {
+      tags[1 + port] = tag_of(row[port].water) & -int{exists};
+    });
+  });
+  return all;
+}
+
+}  // namespace cagecore
