@@ -20,14 +20,22 @@ class Interior {
  private:
   struct Outline {
     Span<Local> face;
-    Vec3 low, high;  // across the ray, and along it
+    Vec3 centre;
+  };
+  // Of a few faces: across the ray, and along it. Single precision only picks the faces to test.
+  static constexpr std::size_t at_once = 8;
+  struct Boxes {
+    float low_x[at_once], high_x[at_once], low_y[at_once], high_y[at_once], high_z[at_once];
   };
 
   void find_outlines();
+  int winding_of(const Outline& outline, Vec3 point) const;
 
   const Polyhedron* body_ = nullptr;
-  Array<Vec3> seen_;               // the vertices, as seen along the ray
-  std::vector<Outline> outlines_;  // empty until the first point
+  // All as seen along the ray.
+  Array<Vec3> seen_;         // the vertices
+  Array<Outline> outlines_;  // empty until the first point
+  Array<Boxes> boxes_;
 };
 
 }  // namespace cagecore

@@ -3,33 +3,32 @@
 namespace cagecore {
 
 void Shell::clear() {
+  std::fill_n(n_faces_.begin(), n_vertices(), 0);
   vertex_numbers_.clear();
-  vertices_.clear();
-  n_faces_.clear();
   faces_.clear();
 }
 
 void Shell::add(PlacedRing placed, bool flipped) {
   const Span<Corner> corners = rings_.corners[placed.ring];
-  if (vertices_.size() > 60'000) throw Error("a shell has too many waters; lower the radius");
+  if (vertices_.size() <= n_vertices() + max_ring_size) {
+    if (n_vertices() > 30'000) throw Error("a shell has too many waters; lower the radius");
+    vertices_.resize(2 * (n_vertices() + max_ring_size));
+    n_faces_.resize(vertices_.size(), 0);
+  }
   Face& face = faces_.emplace_back();
   face.size = static_cast<int>(corners.size());
-  const std::size_t room = vertices_.size() + max_ring_size;
-  vertices_.resize(room);
-  n_faces_.resize(room);
-  std::fill(n_faces_.end() - max_ring_size, n_faces_.end(), 0);
+  Node* const vertices = vertices_.data();
+  int* const n_faces = n_faces_.data();
+  Local* next = face.vertices.data() + flipped * (corners.size() - 1);
   Node node{};
   vertex_numbers_.insert_each(
       corners.size(),
       [&](std::size_t i) { return (node = corners[i].node().moved(placed.shift)).key(); },
-      [&](std::size_t i, Index vertex) {
-        vertices_[vertex] = node;
-        ++n_faces_[vertex];
-        face.vertices[i] = static_cast<Local>(vertex);
+      [&, step = flipped ? -1 : 1](std::size_t i, Index vertex) {
+        vertices[vertex] = node;
+        ++n_faces[vertex];
+        next[step * std::ptrdiff_t(i)] = static_cast<Local>(vertex);
       });
-  vertices_.resize(vertex_numbers_.size());
-  n_faces_.resize(vertex_numbers_.size());
-  if (flipped) std::reverse(face.vertices.begin(), face.vertices.begin() + face.size);
 }
 
 void Shell::list_edges() {
@@ -48,7 +47,7 @@ void Shell::list_edges() {
 Saturation Shell::saturation() {
   if (faces_.empty()) return {0, 0};
   edge_numbers_.clear();
-  std::vector<int> vertex_edges(vertices_.size(), 0), edge_faces;
+  std::vector<int> vertex_edges(n_vertices(), 0), edge_faces;
   for (const Face& face : faces_) {
     for (int i = 0; i < face.size; ++i) {
       const Index edge = edge_numbers_.insert(edge_key(face.at(i), face.at(i + 1)));
@@ -67,7 +66,7 @@ Saturation Shell::saturation() {
 }
 
 bool Shell::close_up() {
-  if (faces_.empty() || *std::min_element(n_faces_.begin(), n_faces_.end()) < 2) return false;
+  if (faces_.empty() || *std::min_element(n_faces().begin(), n_faces().end()) < 2) return false;
   list_edges();
   if (std::any_of(edges_.begin(), edges_.end(), [](const Sides& s) { return s.count != 2; })) {
     return false;
@@ -97,11 +96,11 @@ bool Shell::close_up() {
 bool Shell::is_sphere() const {
   std::size_t corners = 0;
   for (const Face& face : faces_) corners += face.size;
-  return faces_.size() + vertices_.size() == 2 + corners / 2;
+  return faces_.size() + n_vertices() == 2 + corners / 2;
 }
 
 Rank Shell::rank() const {
-  if (std::any_of(n_faces_.begin(), n_faces_.end(), [](int n) { return n != 3; }))
+  if (std::any_of(n_faces().begin(), n_faces().end(), [](int n) { return n != 3; }))
     return other_cage;
   const bool triangle =
       std::any_of(faces_.begin(), faces_.end(), [](const Face& face) { return face.size == 3; });
@@ -150,12 +149,16 @@ bool Shell::merge_a_triangle() {
 void Shell::emit(Surfaces& cages, bool outward, double radius) {
   bool merged = false;
   while (merge_a_triangle()) merged = true;
-  cages.vertices.add_row(vertices_);
+  cages.vertices.add_row(vertices());
   Array<Local>& packed = cages.packed_faces.values;
+  std::size_t size = packed.size();
+  packed.resize(size + (1 + max_ring_size) * faces_.size());
   for (const Face& face : faces_) {
-    packed.push_back(static_cast<Local>(face.size));
-    for (int i = 0; i < face.size; ++i) packed.push_back(face.vertices[i]);
+    packed[size] = static_cast<Local>(face.size);
+    std::copy(face.vertices.begin(), face.vertices.end(), &packed[size + 1]);
+    size += 1 + face.size;
   }
+  packed.resize(size);
   cages.packed_faces.end_row();
 
   shape_.load(rings_.sites(), cages, cages.size() - 1);

@@ -29,7 +29,7 @@ class Shell {
   void clear();
   void add(PlacedRing face, bool flipped = false);
 
-  Span<Node> vertices() const { return vertices_; }
+  Span<Node> vertices() const { return {vertices_.data(), n_vertices()}; }
   Saturation saturation();
 
   // Turns all faces the same way. False unless they are connected, with two on every edge.
@@ -58,13 +58,16 @@ class Shell {
   };
 
   static Key edge_key(Local a, Local b) { return Key{std::min(a, b)} << 16 | std::max(a, b); }
+  std::size_t n_vertices() const { return vertex_numbers_.size(); }
+  Span<int> n_faces() const { return {n_faces_.data(), n_vertices()}; }
   void list_edges();
   bool merge_a_triangle();
 
   const Rings& rings_;
   KeyTable vertex_numbers_, edge_numbers_;
+  // Both have room beyond the vertices so far.
   Array<Node> vertices_;
-  Array<int> n_faces_;  // at each vertex
+  std::vector<int> n_faces_;  // at each vertex
   std::vector<Face> faces_;
   std::vector<Sides> edges_;
   Polyhedron shape_;

@@ -106,7 +106,17 @@ Array<char> format_rows(const std::vector<Field>& fields, std::string_view endin
     if (text.size() - size < longest_row) text.resize(2 * text.size());
     char* out = text.data() + size;
     for (const Field& field : fields) {
-      const std::string_view word = spell(field, field.values + std::ptrdiff_t(row) * field.stride);
+      const char* const value = field.values + std::ptrdiff_t(row) * field.stride;
+      // A table by types is mostly zeros and blanks.
+      if ((field.kind == 'i' || field.kind == 'g') && field.width == 0 && field.before.size() == 1) {
+        const bool is_zero = load<std::uint64_t>(value) == 0;
+        if (is_zero || std::isnan(load<double>(value))) {
+          out[0] = field.before[0], out[1] = '0';
+          out += 1 + is_zero;
+          continue;
+        }
+      }
+      const std::string_view word = spell(field, value);
       const int length = static_cast<int>(word.size());
       out = append(out, field.before);
       for (int i = length; i < field.width; ++i) *out++ = ' ';

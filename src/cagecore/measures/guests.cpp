@@ -91,15 +91,25 @@ class OccupantSearch {
   void find_waters(Index cage, Vec3 centre, double radius, Array<Index>& inside) {
     const Span<Node> vertices = cages_.surfaces.vertices[cage];
     const Span<Index> order = cages_.sites->order;
-    auto slot = [&](Index water) -> auto& { return walls_[water % walls_.size()]; };
-    for (const Node vertex : vertices) slot(order[vertex.water]) = {cage, order[vertex.water]};
-    for (const auto& [node, vector] : near_waters_(centre, radius)) {
-      const Index water = water_of_[node.water];
+    auto slot = [walls = walls_.data()](Index water) -> auto& { return walls[water % n_slots]; };
+    bool has_all = true;  // whether no two of its waters need the same slot
+    for (const Node vertex : vertices) {
+      const Index water = order[vertex.water];
+      has_all &= std::exchange(slot(water), {cage, water}).first != cage;
+    }
+    const Span<BallQuery::Hit> hits = near_waters_(centre, radius);
+    others_.resize(hits.size() + 1);
+    std::size_t n_others = 0;
+    for (const BallQuery::Hit& hit : hits) {
+      const Index water = water_of_[hit.node.water];
+      others_[n_others] = &hit;
+      n_others += ((slot(water).first ^ cage) | (slot(water).second ^ water)) != 0;
+    }
+    for (const BallQuery::Hit* hit : Span(others_.data(), n_others)) {
+      const Index water = water_of_[hit->node.water];
       auto is_it = [&](Node vertex) { return order[vertex.water] == water; };
-      if (slot(water) == std::pair(cage, water) ||
-          std::any_of(vertices.begin(), vertices.end(), is_it))
-        continue;
-      if (is_inside(cage, vector)) inside.push_back(water);
+      if (!has_all && std::any_of(vertices.begin(), vertices.end(), is_it)) continue;
+      if (is_inside(cage, hit->vector)) inside.push_back(water);
     }
   }
 
@@ -113,7 +123,9 @@ class OccupantSearch {
   Index loaded_ = no_index;  // the cage that those two have
   Array<double> distances2_;  // from some guests to the nearest site of adsorption
   // A cage and one of its waters. Most hits are those, and are found here without a search.
-  std::vector<std::pair<Index, Index>> walls_{1024, {no_index, no_index}};
+  static constexpr std::size_t n_slots = 2048;
+  std::vector<std::pair<Index, Index>> walls_{n_slots, {no_index, no_index}};
+  Array<const BallQuery::Hit*> others_;
 };
 
 // For each guest, whether it is one that `is_asked` accepts and has enough waters round it.

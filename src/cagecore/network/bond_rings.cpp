@@ -20,37 +20,57 @@ BondRings find_bond_rings(Run& run, const Rings& rings) {
   return group_by_row<Passage>(run, 2 * rings.bonds->size(), rings.size(), passages);
 }
 
-// What is left does not depend on the order, so each thread follows its own bonds wherever they
-// lead. A ring is marked before its bonds are counted down: a count of one means at most one ring.
-Array<std::uint8_t> peel_rings(Run& run, const Rings& rings, const BondRings& bond_rings) {
-  Array<std::atomic<bool>> kept(rings.size());
-  Array<std::atomic<Index>> counts(bond_rings.size());
-  run.loop(kept.size(),
-           [&](std::size_t ring) { kept[ring].store(true, std::memory_order_relaxed); });
-  run.loop(counts.size(), [&](std::size_t bond) {
-    counts[bond].store(static_cast<Index>(bond_rings[bond].size()), std::memory_order_relaxed);
-  });
-  const Blocks parts = even_blocks(counts.size());
-  run.for_each(parts.size() - 1, [&](std::size_t part, int) {
-    std::vector<Index> lonely;  // bonds with one ring
-    for (Index bond = parts[part]; bond < parts[part + 1]; ++bond) {
-      if (bond_rings[bond].size() == 1) lonely.push_back(bond);
+Array<std::uint8_t> peel_rings(Run& run, const Rings& rings) {
+  Array<Index> bonds(rings.corners.values.size());
+  run.loop(rings.size(), [&](std::size_t ring) {
+    const Span<Corner> corners = rings.corners[ring];
+    for (std::size_t from = corners.size() - 1, to = 0; to < corners.size(); from = to++) {
+      bonds[rings.corners.offsets[ring] + from] =
+          edge_between(*rings.bonds, corners[from], corners[to]).bond;
     }
-    while (!lonely.empty()) {
-      const Span<Passage> passages = bond_rings[lonely.back()];
+  });
+  return peel_rings(run, rings, bonds);
+}
+
+// What is left does not depend on the order, so each thread follows its own bonds wherever they lead.
+Array<std::uint8_t> peel_rings(Run& run, const Rings& rings, Span<Index> bonds) {
+  constexpr auto relaxed = std::memory_order_relaxed;
+  // For each bond: its rings' count, and above that the sum of their numbers. That names a lone one.
+  constexpr std::uint64_t per_number = std::uint64_t{1} << 32;
+  Array<std::atomic<std::uint64_t>> tallies(2 * rings.bonds->size());
+  Array<std::atomic<bool>> kept(rings.size());
+  run.loop(kept.size(), [&](std::size_t ring) { kept[ring].store(true, relaxed); });
+  run.loop(tallies.size(), [all = tallies.data()](std::size_t i) { all[i].store(0, relaxed); });
+  auto edges = [bonds, offsets = rings.corners.offsets.data()](Index ring, auto visit) {
+    for (const Index bond : Span(&bonds[offsets[ring]], offsets[ring + 1] - offsets[ring])) {
+      visit(bond, 1 + ring * per_number);
+    }
+  };
+  RowDealer(run, tallies.size(), rings.size(), edges)
+      .deal([all = tallies.data()](Index bond, std::uint64_t share) {
+        all[bond].store(all[bond].load(relaxed) + share, relaxed);
+      });
+  const Blocks parts = even_blocks(tallies.size());
+  run.for_each(parts.size() - 1, [&](std::size_t part, int) {
+    Array<Index> lonely(parts[part + 1] - parts[part]);  // rings that are alone on a bond
+    std::size_t count = 0;
+    for (const auto& one : Span(&tallies[parts[part]], lonely.size())) {
+      const std::uint64_t tally = one.load(relaxed);
+      lonely[count] = Index(tally / per_number);
+      count += tally % per_number == 1;
+    }
+    for (lonely.resize(count); !lonely.empty();) {
+      const Index ring = lonely.back();
       lonely.pop_back();
-      for (const Passage& passage : passages) {
-        if (!kept[passage.ring] || !kept[passage.ring].exchange(false)) continue;
-        const Corner* from = &rings.corners[passage.ring].back();
-        for (const Corner& to : rings.corners[passage.ring]) {
-          const Index bond = edge_between(*rings.bonds, *std::exchange(from, &to), to).bond;
-          if (--counts[bond] == 1) lonely.push_back(bond);
-        }
-      }
+      if (!kept[ring] || !kept[ring].exchange(false)) continue;
+      edges(ring, [&](Index bond, std::uint64_t share) {
+        const std::uint64_t tally = tallies[bond] -= share;
+        if (tally % per_number == 1) lonely.push_back(Index(tally / per_number));
+      });
     }
   });
   Array<std::uint8_t> left(rings.size());
-  run.loop(left.size(), [&](std::size_t ring) { left[ring] = kept[ring]; });
+  run.loop(left.size(), [&](std::size_t ring) { left[ring] = kept[ring].load(relaxed); });
   return left;
 }
 

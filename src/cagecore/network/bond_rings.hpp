@@ -48,6 +48,8 @@ void for_each_neighbour(const Rings& rings, const BondRings& bond_rings, PlacedR
 
 // Drops, again and again, the rings that have an edge with no other ring, since no closed surface
 // can include them. Returns whether each ring is left.
-Array<std::uint8_t> peel_rings(Run& run, const Rings& rings, const BondRings& bond_rings);
+Array<std::uint8_t> peel_rings(Run& run, const Rings& rings);
+// The same, given the bond of the edge that leaves each corner.
+Array<std::uint8_t> peel_rings(Run& run, const Rings& rings, Span<Index> bonds);
 
 }  // namespace cagecore

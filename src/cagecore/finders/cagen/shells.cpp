@@ -144,7 +144,7 @@ class ShellSearch {
 Cages find_cages_cagen(Run& run, const Rings& rings, const FinderOptions& options) {
   constexpr double cell_size = 7;  // in ångström
   const BondRings bond_rings = find_bond_rings(run, rings);
-  const Fans fans(rings, peel_rings(run, rings, bond_rings));
+  const Fans fans(rings, peel_rings(run, rings));
   const CellList cells(run, fans.centres, rings.sites().box, cell_size);
   const RoughGrid grid(run, cells);
   Surfaces candidates;

@@ -210,7 +210,7 @@ Cages find_cages_grid(Run& run, const Rings& rings, const FinderOptions& options
                 "method fsica needs no grid");
   }
   const BondRings bond_rings = find_bond_rings(run, rings);
-  Array<std::uint8_t> left = peel_rings(run, rings, bond_rings);
+  Array<std::uint8_t> left = peel_rings(run, rings);
   run.loop(rings.size(),
            [&](std::size_t ring) { left[ring] &= !cuts_per_cube(rings, Index(ring)); });
   const Scene scene(run, rings, left, radius);

@@ -9,19 +9,31 @@
 namespace cagecore {
 namespace {
 
+// For each side of each ring: the lowest ring that is known to face the same void. Any thread
+// lowers them, which only spares searches that would fail.
+using LowestRings = Array<std::atomic<Index>>;
+
 class WallSearch {
  public:
-  WallSearch(const Rings& rings, const Walls& walls)
-      : rings_(rings), walls_(walls), shell_(rings) {}
+  WallSearch(const Rings& rings, const Walls& walls, LowestRings& lowest)
+      : rings_(rings), walls_(walls), lowest_(lowest.data()), shell_(rings) {}
 
   // The voids on both sides of a ring, if it is their lowest.
   void from_ring(Index ring, Surfaces& found) {
-    if (!walls_.has(ring)) return;
+    constexpr auto relaxed = std::memory_order_relaxed;
+    auto admits = [ring, all = lowest_](Side side) {
+      std::atomic<Index>& lowest = all[2 * std::size_t{side.ring()} + side.flipped()];
+      if (make_key(lowest.load(relaxed), side.ring() == ring ? side.shift() : 0) < make_key(ring, 0)) {
+        return false;
+      }
+      lowest.store(ring, relaxed);
+      return true;
+    };
+    auto plainly = [](Side side, std::size_t, Crossing next) { return next.from(side); };
     for (const bool flipped : {false, true}) {
-      if (walls_.lowest_neighbour(ring, flipped) < ring) continue;
-      auto plainly = [](Side, std::size_t, Crossing next) { return next; };
-      if (trace({{ring, 0}, flipped}, make_key(ring, 0), plainly) && !is_small_plain_sec())
-        emit(found);
+      const Side start = Side::of(ring, flipped);
+      if (!admits(start) || !walls_.has(ring)) continue;
+      if (trace(start, admits, plainly) && !is_small_plain_sec()) emit(found);
     }
   }
 
@@ -29,63 +41,62 @@ class WallSearch {
   // does, look again with that water left out.
   void from_water(Index water, Surfaces& found) {
     if (rings_.bonds->darts[water].size() != 2) return;
-    const Side inner{{walls_.first_round(water, 0), 0}, false};
-    if (inner.face.ring == no_index) return;
-    auto past_water = [&](Side side, std::size_t edge, Crossing next) {
-      while (next.ring != side.face.ring || next.edge != edge) {
-        if (!passes_through(next.ring, water)) return next;
-        const Shift so_far = next.shift;
-        next = walls_.crossings(next.ring, !next.flipped)[next.edge];
-        next.shift = static_cast<Shift>(next.shift + so_far);
+    const Side inner = Side::of(walls_.ring_on(water, 0), false);
+    if (inner.ring() == no_index) return;
+    auto past_water = [&](Side side, std::size_t edge, Crossing crossing) {
+      for (Side next = side;; crossing = walls_.crossings(next.opposite())[crossing.edge()]) {
+        next = crossing.from(next);
+        if (next.ring() == side.ring() && crossing.edge() == edge) return Side::of(no_index, false);
+        if (!passes_through(next.ring(), water)) return next;
       }
-      return Crossing{no_index, 0, 0, false};
     };
+    auto exists = [](Side side) { return side.ring() != no_index; };
     // All its rings meet in one void, so any edge of one of them that has a wall leads there.
-    const Span<Crossing> crossings = walls_.crossings(inner.face.ring, false);
+    const Span<Crossing> crossings = walls_.crossings(inner);
     for (std::size_t edge = 0; edge < crossings.size(); ++edge) {
-      const Side wall = past_water(inner, edge, crossings[edge]).from(inner);
-      if (wall.face.ring == no_index) continue;
-      if (trace(wall, std::numeric_limits<Key>::min(), past_water)) emit(found);
+      const Side wall = past_water(inner, edge, crossings[edge]);
+      if (!exists(wall)) continue;
+      if (trace(wall, exists, past_water)) emit(found);
       return;
     }
   }
 
  private:
   bool passes_through(Index ring, Index water) const {
+    bool passes = false;
     const Span<Corner> corners = rings_.corners[ring];
-    return std::any_of(corners.begin(), corners.end(), [&](Corner c) { return c.water == water; });
+    for_each_padded(corners.size(), [&](std::size_t i) { passes |= corners[i].water == water; });
+    return passes;
   }
 
-  // Lists the wall of a void, and returns whether it closes without a ring below `lowest`.
-  // adjust(side, edge, crossing) gives the crossing to take, which has no ring if there is none.
-  template <class Adjust>
-  bool trace(Side start, Key lowest, Adjust adjust) {
-    wall_[0] = start;
-    places_.clear();
-    places_.insert(start.face.key());
-    for (std::size_t i = 0; i < places_.size(); ++i) {
+  // The place of a side in the set of those that have been met. It holds the side, or else 0.
+  std::uint64_t& slot_of(Side side) {
+    std::size_t at = side.word * 0x9e3779b97f4a7c15 >> 53;
+    while (std::min(met_[at], met_[at] ^ side.word) != 0) at = (at + 1) % met_.size();
+    return met_[at];
+  }
+
+  // Lists the wall of a void, and returns whether it closes with sides that pass `admits`, and with
+  // no ring on both its sides. cross(side, edge, crossing) gives the side that follows.
+  template <class Admits, class Cross>
+  bool trace(Side start, Admits admits, Cross cross) {
+    // Sides leave in the reverse of the order they came in, so no probe breaks.
+    for (std::size_t i = size_; i-- > 0;) slot_of(wall_[i]) = 0;
+    slot_of(wall_[0] = start) = start.word;
+    std::size_t size = 1, i = 0;
+    for (; i < size && size <= max_wall; ++i) {
       const Side side = wall_[i];
-      const Span<Crossing> crossings = walls_.crossings(side.face.ring, side.flipped);
-      bool fails = false;
-      Side next{};
-      Index end = places_.size();
-      places_.insert_each(
-          crossings.size(),
-          [&](std::size_t edge) {
-            return (next = adjust(side, edge, crossings[edge]).from(side)).face.key();
-          },
-          [&](std::size_t, Index place) {
-            wall_[end] = next;
-            end += end == place;
-            fails |= int{next.face.ring == no_index} | (next.face.key() < lowest) |
-                     (wall_[place].flipped != next.flipped);
-          });
-      if (fails || places_.size() > max_wall) return false;
+      if (!admits(side) || slot_of(side.opposite()) != 0) break;
+      const Span<Crossing> crossings = walls_.crossings(side);
+      for_each_padded(crossings.size(), [&](std::size_t edge) {
+        const Side next = wall_[size] = cross(side, edge, crossings[edge]);
+        size += std::exchange(slot_of(next), next.word) == 0;
+      });
     }
-    return true;
+    return (size_ = size) == i;
   }
 
-  Span<Side> wall() const { return {wall_.data(), places_.size()}; }
+  Span<Side> wall() const { return {wall_.data(), size_}; }
 
   // Most walls are, and this is quicker than listing their vertices. By Euler's formula, a sphere
   // with a curvature of 12 and no vertex of two faces has three at each. Other surfaces that pass
@@ -93,24 +104,31 @@ class WallSearch {
   bool is_small_plain_sec() const {
     if (2 * wall().size() > sure_vertices + 4) return false;
     int curvature = 0;
-    for (const Side& side : wall()) {
-      curvature += 6 - static_cast<int>(rings_.corners[side.face.ring].size());
-      if (!walls_.is_plain(side.face.ring, side.flipped)) return false;
+    bool is_plain = true;
+    for (const Side side : wall()) {
+      const Span<Crossing> crossings = walls_.crossings(side);
+      curvature += 6 - static_cast<int>(crossings.size());
+      // At a vertex of two faces, two edges in a row lead to the same ring.
+      auto ring = [&](std::size_t edge) { return Side{crossings[edge].word}.ring(); };
+      is_plain &= crossings.size() > 3 && ring(0) != ring(crossings.size() - 1);
+      for_each_padded(crossings.size(), [&](std::size_t i) { is_plain &= i == 0 || ring(i) != ring(i - 1); });
     }
-    return curvature == 12;
+    return is_plain && curvature == 12;
   }
 
   void emit(Surfaces& found) {
     shell_.clear();
-    for (const Side& side : wall()) shell_.add(side.face, side.flipped);
+    for (const Side side : wall()) shell_.add({side.ring(), side.shift()}, side.flipped());
     const bool known = shell_.rank() == plain_sec && shell_.vertices().size() <= sure_vertices;
     if (!known && shell_.is_sphere()) shell_.emit(found, true);
   }
 
   const Rings& rings_;
   const Walls& walls_;
+  std::atomic<Index>* lowest_;
   std::array<Side, max_wall + max_ring_size + 1> wall_{};
-  KeyTable places_;
+  std::size_t size_ = 0;
+  std::array<std::uint64_t, 2048> met_{};
   Shell shell_;
 };
 
@@ -139,13 +157,17 @@ Surfaces secs_within_limits(Run& run, const Rings& rings) {
 Surfaces find_candidates(Run& run, const Rings& rings) {
   Surfaces candidates = secs_within_limits(run, rings);
   const Walls walls(run, rings);
+  LowestRings lowest(2 * rings.size());
+  run.loop(lowest.size(), [all = lowest.data()](std::size_t side) {
+    all[side].store(Index(side / 2), std::memory_order_relaxed);
+  });
   collect(run, rings.blocks(), candidates, [&] {
-    return [search = WallSearch(rings, walls)](Index ring, Surfaces& found) mutable {
+    return [search = WallSearch(rings, walls, lowest)](Index ring, Surfaces& found) mutable {
       search.from_ring(ring, found);
     };
   });
   collect(run, rings.bonds->blocks, candidates, [&] {
-    return [search = WallSearch(rings, walls)](Index water, Surfaces& found) mutable {
+    return [search = WallSearch(rings, walls, lowest)](Index water, Surfaces& found) mutable {
       search.from_water(water, found);
     };
   });

@@ -1,16 +1,42 @@
 #include "cagecore/finders/fsica/walls.hpp"
 
+#include "cagecore/geometry/row_lanes.hpp"
+#include "cagecore/network/bond_rings.hpp"
+#include "cagecore/parallel/group.hpp"
+
 namespace cagecore {
 namespace {
 
-// A ring on a bond has a key that sorts by its angle, and holds its place among the bond's rings.
-constexpr int place_bits = 22;
+using Angle = std::uint32_t;  // it wraps round with a whole turn
 
-// Rises with the angle of (x, y), all the way round.
-std::uint64_t angle_key(double x, double y) {
-  const double slope = y / (std::abs(x) + std::abs(y) + 1e-300);
-  const double turn = 2 + std::copysign(1.0, x + 0.0) * (slope - 1);
-  return static_cast<std::uint64_t>(static_cast<std::int64_t>(turn * 0x1p39)) << place_bits;
+// For the edge that leaves each corner: a number that rises with the angle of the ring's centre
+// round it, right-handed. It changes its sign with the direction of the edge.
+Array<Angle> find_angles(Run& run, const Rings& rings) {
+  Array<Angle> angles(rings.corners.values.size());
+  const SiteLanes sites(rings.sites());
+  // Angles start from a direction that no lattice has.
+  const auto zero = Vec3Lanes::all({0.5377, 0.3188, 0.7805});
+  for_each_tile<Lanes::size>(run, rings.size(), [&, corners = rings.corners.values.data(),
+                                                 out = angles.data()](Tile tile) {
+    const RowLanes rows(rings.corners.offsets, tile);
+    const Index longest = std::max<Index>(rows.longest, 5);
+    Vec3Lanes points[max_ring_size], sum{};
+    for (Index k = 0; k < longest; ++k) {
+      points[k] = sites.images([&](int i) { return corners[rows.place(i, k)]; });
+      sum = sum + points[k] * rows.have(k);
+    }
+    const Vec3Lanes centre = sum * (1 / rows.sizes);
+    // A smaller ring repeats its last corner, whose own edge then comes last.
+    for (Index k = 0; k < longest; ++k) {
+      const Vec3Lanes axis = points[k + 1 < longest ? k + 1 : 0] - points[k];
+      const Vec3Lanes spoke = centre - points[k], across = cross(axis, zero);
+      const Lanes y = dot(spoke, across), x = dot(spoke, cross(across, axis));
+      const Lanes half = Lanes::all(1) - x / (abs(x) + abs(y) + 1e-300);
+      const Lanes turn = if_below(y, Lanes{}, -half, half) * (0x1p30 - 1);
+      for (int i = 0; i < Lanes::size; ++i) out[rows.place(i, k)] = Angle(std::int32_t(turn[i]));
+    }
+  });
+  return angles;
 }
 
 template <std::size_t size>
@@ -28,105 +54,79 @@ void sort_keys(std::uint64_t* keys, std::size_t size) { std::sort(keys, keys + s
 
 }  // namespace
 
-Walls::Walls(Run& run, const Rings& rings)
-    : rings_(rings),
-      bond_rings_(find_bond_rings(run, rings)),
-      left_(peel_rings(run, rings, bond_rings_)),
-      centres_(ring_centres(run, rings)),
-      crossings_(2 * rings.corners.values.size()),
-      outlines_(2 * rings.size()),
-      firsts_(bond_rings_.size()) {
-  const Blocks runs = even_blocks(rings.sites().size(), 128);
-  run.for_each(runs.size() - 1, [&](std::size_t i, int) { link_rings_of(runs[i], runs[i + 1]); });
-  run.loop(rings.size(), [&](std::size_t ring) { outline(static_cast<Index>(ring)); });
+Walls::Walls(Run& run, const Rings& rings) : rings_(rings) {
+  // For the edge that leaves each corner: its bond, and the crossing onto it from a ring that has
+  // the bond's tail in image 0. That is flipped if the ring runs from tail to head.
+  const std::size_t n_corners = rings.corners.values.size();
+  Array<Index> bonds(n_corners);
+  Array<Crossing> arrivals(n_corners);
+  run.loop(rings.size(), [&, bonds = bonds.data(), arrivals = arrivals.data()](std::size_t ring) {
+    const Span<Corner> corners = rings.corners[ring];
+    const std::size_t first = rings.corners.offsets[ring];
+    for (std::size_t from = corners.size() - 1, to = 0; to < corners.size(); from = to++) {
+      const Edge edge = edge_between(*rings.bonds, corners[from], corners[to]);
+      const Shift tail = corners[to + edge.forward * (from - to)].shift;
+      bonds[first + from] = edge.bond;
+      arrivals[first + from] = {Side::of(Index(ring), edge.forward, Shift(-tail)).word |
+                                std::uint64_t{from} << Crossing::edge_place};
+    }
+  });
+  left_ = peel_rings(run, rings, bonds);
+  // A ring on a bond has a key that sorts by its angle, and holds its corner.
+  const Array<Angle> angles = find_angles(run, rings);
+  Ragged<std::uint64_t> by_bond = group_by_row<std::uint64_t>(
+      run, 2 * rings.bonds->size(), n_corners,
+      [bonds = bonds.data(), arrivals = arrivals.data(), angles = angles.data(),
+       left = left_.data()](Index corner, auto visit) {
+        const Side side{arrivals[corner].word};
+        const Angle angle = angles[corner] * (2 * side.flipped() - 1);
+        if (left[side.ring()]) visit(bonds[corner], std::uint64_t{angle} << 32 | corner);
+      });
+  bonds = {};
+  link(run, by_bond, arrivals);
 }
 
-// Writes the keys of a bond's rings, right-handed about its direction, and returns how many.
-inline std::size_t Walls::list_angles(Index water, Port port, std::uint64_t* keys) const {
-  const Span<Passage> passages = bond_rings_[rings_.bonds->dart(water, port)];
-  if (passages.size() < 2) return 0;
-  if (passages.size() >> place_bits) throw Error("millions of rings share one bond; lower --rings");
-  // The lengths of the two axes do not change the order.
-  const Sites& sites = rings_.sites();
-  const Dart dart = rings_.bonds->darts[water][port];
-  const Vec3 axis = sites.position(dart.water, dart.shift) - sites.positions[water];
-  // 1 if the axis has less of x than of y, and else 0, without a branch.
-  const double along_x = 0.5 - std::copysign(0.5, std::abs(axis.x) - std::abs(axis.y));
-  const Vec3 x = cross(axis, {along_x, 1 - along_x, 0}), y = cross(axis, x);
-  std::size_t count = 0;
-  for (std::size_t i = 0; i < passages.size(); ++i) {
-    const Vec3 spoke = centres_[passages[i].ring] - sites.position(water, passages[i].shift);
-    keys[count] = angle_key(dot(spoke, x), dot(spoke, y)) | i;
-    count += left_[passages[i].ring];
-  }
-  return count;
-}
-
-template <class Size>
-void Walls::link(Index bond, Size size, std::uint64_t* keys) {
-  // Two rings follow each other whichever comes first.
-  if (size > 2) sort_keys(keys, size);
-  auto passage = [passages = bond_rings_[bond], keys](std::size_t i) {
-    return passages[keys[i] % (1 << place_bits)];
+void Walls::link(Run& run, Ragged<std::uint64_t>& by_bond, Span<Crossing> arrivals) {
+  crossings_.resize(2 * arrivals.size());
+  firsts_.resize(by_bond.size());
+  auto link_round = [arrivals, crossings = crossings_.data(), firsts = firsts_.data(),
+                     offsets = by_bond.offsets.data(),
+                     all_keys = by_bond.values.data()](Index bond, auto size) {
+    std::uint64_t* const keys = all_keys + offsets[bond];
+    // Two rings follow each other whichever comes first.
+    if (size > 2) sort_keys(keys, size);
+    firsts[bond] = Side{arrivals[Index(keys[0])].word}.ring();
+    // A face that runs with the bond has its outside towards greater angles.
+    Index before = Index(keys[size - 1]);
+    for (std::size_t i = 0; i < size; ++i) {
+      const auto after = Index(keys[i]);
+      const std::uint64_t low = arrivals[before].word, high = arrivals[after].word;
+      crossings[after + (~high & 1) * arrivals.size()] = {low - (high & Side::shift_bits)};
+      crossings[before + (low & 1) * arrivals.size()] = {(high ^ 1) - (low & Side::shift_bits)};
+      before = after;
+    }
   };
-  // A face that runs with the bond has its outside towards greater angles.
-  auto cross_to = [crossings = crossings_.data(), offsets = rings_.corners.offsets.data(),
-                   half = crossings_.size() / 2](Passage from, Passage to, bool with_bond) {
-    crossings[(from.forward != with_bond) * half + offsets[from.ring] + from.edge] = {
-        to.ring, static_cast<Shift>(from.shift - to.shift), to.edge, to.forward == with_bond};
-  };
-  firsts_[bond] = passage(0).ring;
-  Passage before = passage(size - 1);
-  for (std::size_t i = 0; i < size; ++i) {
-    const Passage after = passage(i);
-    cross_to(after, before, true);
-    cross_to(std::exchange(before, after), after, false);
-  }
+  // Bonds go by their numbers of rings, which would otherwise be mispredicted.
+  run.for_each(Run::n_runs(by_bond.size()), [&, link_round](std::size_t part, int) {
+    const std::size_t begin = part * Run::run_length;
+    const std::size_t end = std::min(by_bond.size(), begin + Run::run_length);
+    Index lists[6][Run::run_length], counts[6] = {};
+    for (std::size_t bond = begin; bond < end; ++bond) {
+      const std::size_t list = std::min<std::size_t>(by_bond[bond].size(), 5);
+      lists[list][counts[list]++] = Index(bond);
+    }
+    std::fill(firsts_.begin() + begin, firsts_.begin() + end, no_index);
+    auto link_all = [&](auto size) {
+      for (const Index bond : Span(lists[size], counts[size])) link_round(bond, size);
+    };
+    link_all(std::integral_constant<std::size_t, 2>());
+    link_all(std::integral_constant<std::size_t, 3>());
+    link_all(std::integral_constant<std::size_t, 4>());
+    for (const Index bond : Span(lists[5], counts[5])) link_round(bond, by_bond[bond].size());
+  });
 }
 
-// On the bonds whose tails are these waters. The angles all come first, so none is waited for.
-void Walls::link_rings_of(Index begin, Index end) {
-  const Ragged<Dart>& darts = rings_.bonds->darts;
-  const Index first = darts.offsets[begin], last = darts.offsets[end];
-  std::fill(firsts_.begin() + first, firsts_.begin() + last, no_index);
-  Array<std::uint64_t> keys(bond_rings_.offsets[last] - bond_rings_.offsets[first]);
-  Array<Index> bonds(last - first + 1), sizes(last - first + 1);
-  std::size_t n_keys = 0, n_bonds = 0;
-  for (Index water = begin; water < end; ++water) {
-    for (auto port = static_cast<Port>(darts[water].size());
-         port-- > 0 && darts[water][port].water >= water;) {
-      bonds[n_bonds] = darts.offsets[water] + port;
-      n_keys += sizes[n_bonds] = static_cast<Index>(list_angles(water, port, keys.data() + n_keys));
-      n_bonds += sizes[n_bonds] > 0;
-    }
-  }
-  std::uint64_t* next = keys.data();
-  for (std::size_t i = 0; i < n_bonds; next += sizes[i++]) {
-    if (sizes[i] == 3) {
-      link(bonds[i], std::integral_constant<std::size_t, 3>(), next);
-    } else if (sizes[i] == 4) {
-      link(bonds[i], std::integral_constant<std::size_t, 4>(), next);
-    } else {
-      link(bonds[i], std::size_t{sizes[i]}, next);
-    }
-  }
-}
-
-void Walls::outline(Index ring) {
-  if (!has(ring)) return;
-  const Span<Crossing> sides[2] = {crossings(ring, false), crossings(ring, true)};
-  const std::size_t size = sides[0].size();
-  Outline outlines[2] = {{no_index, size > 3}, {no_index, size > 3}};
-  for (std::size_t before = size - 1, edge = 0; edge < size; before = edge++) {
-    for (const int k : {0, 1}) {
-      outlines[k].lowest = std::min(outlines[k].lowest, sides[k][edge].ring);
-      outlines[k].plain &= sides[k][edge].ring != sides[k][before].ring;
-    }
-  }
-  std::copy(outlines, outlines + 2, &outlines_[2 * ring]);
-}
-
-Index Walls::first_round(Index water, Port port) const {
+Index Walls::ring_on(Index water, Port port) const {
   const Bonds& bonds = *rings_.bonds;
   const Dart dart = bonds.darts[water][port];
   return firsts_[std::min(bonds.dart(water, port), bonds.dart(dart.water, dart.back))];

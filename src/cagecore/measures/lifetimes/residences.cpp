@@ -1,5 +1,7 @@
 #include "cagecore/measures/lifetimes/residences.hpp"
 
+#include "cagecore/base/simd.hpp"
+
 namespace cagecore {
 namespace {
 
@@ -61,11 +63,18 @@ class Surveyor {
       const Vec3 vector = frame_.water_positions[water] - frame_.guest_positions[guest];
       distances_.push_back(norm2(box_.wrap(vector)));
     }
-    ranked_ = distances_;
-    std::nth_element(ranked_.begin(), ranked_.begin() + (most_waters - 1), ranked_.end());
-    for (std::size_t i = 0; i < cage.size(); ++i) {
-      if (distances_[i] <= ranked_[most_waters - 1]) sites.values.push_back(cage[i]);
-    }
+    // For so few, counting beats any sort.
+    std::size_t size = sites.values.size();
+    sites.values.resize(size + cage.size());
+    with_best_simd([&] {
+      for (std::size_t i = 0; i < cage.size(); ++i) {
+        std::size_t n_nearer = 0;
+        for (const double other : distances_) n_nearer += other < distances_[i];
+        sites.values[size] = cage[i];
+        size += n_nearer < most_waters;
+      }
+    });
+    sites.values.resize(size);
     sites.end_row();
   }
 
@@ -77,7 +86,7 @@ class Surveyor {
   const TrackedFrame& frame_;
   Box box_;
   std::vector<Vec3> vectors_;
-  std::vector<double> distances_, ranked_;  // squared
+  std::vector<double> distances_;  // squared
 };
 
 }  // namespace
