@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cagefind import _core
 from cagefind._base.errors import CagefindError
+from cagefind._base.light_types import NamedTuple, NDArray
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]

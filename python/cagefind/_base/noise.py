@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from cagefind._base.arrays import Floats
+from cagefind._base.light_types import NamedTuple
 
 #: A series is given as the means of up to so many blocks of frames.
 BLOCKS = 128

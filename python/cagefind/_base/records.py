@@ -9,12 +9,12 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cagefind import _core
 from cagefind._base.arrays import Arrays, Bytes, Floats, Integers, offsets_of
 from cagefind._base.cached import cached_property
 from cagefind._base.errors import DamagedError
+from cagefind._base.light_types import NDArray
 from cagefind._base.type_names import ByType
 
 #: One frame's numbers, as `cagefind find --json` prints them.

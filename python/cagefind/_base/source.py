@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cagefind._base.arrays import Arrays, Floats, Indices, Integers, Strings, offsets_of
 from cagefind._base.cached import cached_property
+from cagefind._base.light_types import NamedTuple, NDArray
 from cagefind._core import LEAST_NUMBER
 
 

@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 from copy import copy
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from cagefind._base.errors import CagefindError
+from cagefind._base.light_types import NamedTuple
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉"

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import functools
 import re
-from typing import NamedTuple
 
+from cagefind._base.light_types import NamedTuple
 from cagefind._input.snapshot import Label
 
 #: A site without a nucleus, such as TIP4P's charge. Not a symbol of any element.

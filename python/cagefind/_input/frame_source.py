@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Self, TypeVar
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from cagefind import _core
 from cagefind._base.arrays import Floats, Integers, as_box, check_finite
 from cagefind._base.errors import CagefindError, collecting_warnings, warn
 from cagefind._base.frame import Frame, altered, atom_numbers
+from cagefind._base.light_types import NamedTuple
 from cagefind._input.chain import Chain, Files
 from cagefind._input.formats import errors_name_file, name_of
 from cagefind._input.formats.compression import plain_name
@@ -245,6 +246,9 @@ class FrameReader:
         if places is None:
             return number
         return int(places[number]) if number < len(places) else sys.maxsize
+
+    def places_of(self, numbers: range) -> Iterable[int]:
+        return numbers if self.source.places is None else map(self.place_of, numbers)
 
     def recognise(self, found: tuple[Snapshot, Any, int], number: int) -> Frame:
         """The frame of what `read_atoms` gave, before any --repeat."""

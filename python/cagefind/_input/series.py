@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import glob
 import os
 import re
 from contextlib import closing, suppress
@@ -22,6 +21,8 @@ def matching(pattern: str) -> list[str]:
     """The files for a name with * or % that no shell has expanded; else the name itself."""
     if os.path.lexists(pattern) or not {"*", "%"} & {*pattern}:
         return [pattern]
+    import glob
+
     wildcards = "*".join(map(glob.escape, pattern.split("*"))).replace("%", "[0-9]*")
     return sorted(glob.glob(wildcards), key=lambda p: (_numbers(p), p)) or [pattern]
 

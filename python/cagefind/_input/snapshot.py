@@ -5,15 +5,15 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cagefind import _core
 from cagefind._base.arrays import Floats, Indices, Integers, Periodic
 from cagefind._base.errors import CagefindError, warn
 from cagefind._base.frame import Frame
+from cagefind._base.light_types import NamedTuple, NDArray
 from cagefind._base.source import Numbering
 from cagefind._input.stretches import Stretches
 

@@ -5,15 +5,18 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from cagefind._base import checks
 from cagefind._base.arrays import Integers
 from cagefind._base.errors import CagefindError, warn
+from cagefind._base.light_types import NamedTuple
 from cagefind._input.snapshot import Stamp
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 # Times that differ by less than this share are the same, since files hold them in single precision.
 _ROUNDING = 1e-7

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 from contextlib import ExitStack
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from cagefind._base.arrays import Floats, Integers, Periodic
 from cagefind._base.errors import CagefindError
 from cagefind._base.extras import need
+from cagefind._base.light_types import NamedTuple
 from cagefind._input.chain import Chain, Files
 from cagefind._input.formats import NAMELESS, errors_name_file, format_of, is_folder
 from cagefind._input.formats.compression import plain_name, unpacked

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from cagefind._base.arrays import Arrays, Floats
 from cagefind._base.errors import CagefindError
+from cagefind._base.light_types import NamedTuple
 from cagefind._base.records import BOX, Record, Records
 
 MOST_POINTS = 2000

@@ -9,9 +9,9 @@ from itertools import pairwise
 from typing import Any, ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cagefind._base.arrays import Coded, Rows, offsets_of
+from cagefind._base.light_types import NDArray
 from cagefind._base.poisson import poisson_limits
 from cagefind._measures.charts import Series
 from cagefind._measures.events import EventTabulator, or_nan, sorted_table

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from cagefind._base.errors import DamagedError
+from cagefind._base.light_types import NamedTuple
 from cagefind._base.records import ASIDE
 from cagefind._search.columns import COLUMNS, Column
 

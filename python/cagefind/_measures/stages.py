@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 import numpy as np
 
 from cagefind._base.arrays import Integers
+from cagefind._base.light_types import NamedTuple
 from cagefind._base.records import Records
 from cagefind._measures.measure import Block, Events, Measure, Note, Reviewer, Tabulator
 

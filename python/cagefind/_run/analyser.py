@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cagefind import _core
 from cagefind._base.arrays import Arrays
 from cagefind._base.frame import Frame, atom_numbers, forget_coordinates, found_in, window_of
+from cagefind._base.light_types import NamedTuple, NDArray
 from cagefind._base.records import Record, Records, record_of
 from cagefind._base.threads import SMALL_FRAME
 from cagefind._measures.profiles import anchors_of

@@ -11,6 +11,7 @@ import zipfile
 import zlib
 from collections.abc import Container, Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import IO, Any
 
 import numpy as np
@@ -25,6 +26,10 @@ _NAME = re.compile(r"(\d{9,})\.npz")
 _NOT_DEFLATED = ("coordinates", "kept_codes", "record_values")
 # What zipfile and NumPy raise for bytes that are no archive of arrays.
 _MALFORMED = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, ValueError, RuntimeError)
+# A header's length, and in it the length of the array.
+_LENGTHS = re.compile(rb"(?s)\x93NUMPY\x01\0(..)(.{,2000}?'shape': \()(\d{1,18})(,\), \}) *\n")
+
+_described = lru_cache(maxsize=512)(npy.dtype_to_descr)
 
 
 def chunk_name(first: int) -> str:
@@ -42,13 +47,20 @@ def write_archive(file: IO[bytes], arrays: Arrays, compressed: bool = True) -> N
     """The same arrays give the same bytes, whereas numpy.savez stamps each with the time."""
     with zipfile.ZipFile(file, "w", compresslevel=1) as archive:
         for name in sorted(arrays):
-            array, header = _narrowed(arrays[name]), io.BytesIO()
-            npy.write_array_header_1_0(header, npy.header_data_from_array_1_0(array))
+            array = _narrowed(arrays[name])
             deflates = compressed and name not in _NOT_DEFLATED
             archive.compression = zipfile.ZIP_DEFLATED if deflates else zipfile.ZIP_STORED
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                member.write(header.getvalue())
+                member.write(_header(array.dtype, array.shape))
                 member.write(array.ravel().view(np.uint8).data)  # with no copy, and the GIL free
+
+
+@lru_cache(maxsize=512)
+def _header(dtype: np.dtype[Any], shape: tuple[int, ...]) -> bytes:
+    header = io.BytesIO()
+    fields = {"descr": _described(dtype), "fortran_order": False, "shape": shape}
+    npy.write_array_header_1_0(header, fields)
+    return header.getvalue()
 
 
 def _narrowed(array: NDArray[Any]) -> NDArray[Any]:
@@ -62,8 +74,26 @@ def _narrowed(array: NDArray[Any]) -> NDArray[Any]:
 def _least_type(array: NDArray[Any]) -> np.dtype[Any]:
     if array.dtype.kind not in "iu" or array.itemsize == 1:
         return array.dtype
-    least = np.result_type(*map(np.min_scalar_type, (array.min(initial=0), array.max(initial=0))))
+    low = np.minimum.reduce(array, None, initial=0) if array.dtype.kind == "i" else 0
+    least = np.promote_types(
+        *map(np.min_scalar_type, (low, np.maximum.reduce(array, None, initial=0)))
+    )
     return least if least.itemsize < array.itemsize else array.dtype
+
+
+def _as_array(data: bytes) -> NDArray[Any]:
+    """The array of a .npy file. NumPy's parsing of a header takes longer than most arrays."""
+    found = _LENGTHS.match(data)
+    if found and found.end() == 10 + int.from_bytes(found[1], "little"):
+        dtype = _type_in(b"%b0%b\n" % (found[2], found[4]))
+        if dtype.itemsize:
+            return np.frombuffer(data, dtype, int(found[3]), found.end()).copy()
+    return npy.read_array(io.BytesIO(data), allow_pickle=False)
+
+
+@lru_cache(maxsize=512)
+def _type_in(header: bytes) -> np.dtype[Any]:
+    return npy.read_array_header_1_0(io.BytesIO(len(header).to_bytes(2, "little") + header))[2]
 
 
 def read_archive(path: str, names: Container[str] | None = None) -> Arrays:
@@ -74,8 +104,7 @@ def read_archive(path: str, names: Container[str] | None = None) -> Arrays:
             for member in archive.namelist():
                 name = member.removesuffix(".npy")
                 if names is None or name in names:
-                    data = io.BytesIO(archive.read(member))
-                    arrays[name] = npy.read_array(data, allow_pickle=False)
+                    arrays[name] = _as_array(archive.read(member))
     except _MALFORMED as error:
         raise _damage(path, error) from None
     except OSError as error:

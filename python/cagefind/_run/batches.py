@@ -7,11 +7,13 @@ one or the first of the next file, they stop, and the reader goes on.
 from __future__ import annotations
 
 from collections.abc import Generator, Iterator
-from contextlib import ExitStack, closing
-from typing import NamedTuple
+from contextlib import ExitStack, closing, suppress
+from itertools import repeat
+from operator import lt
 
 from cagefind import _core
 from cagefind._base.frame import Frame
+from cagefind._base.light_types import NamedTuple
 from cagefind._base.threads import map_in_order
 from cagefind._input.frame_source import FrameReader
 from cagefind._input.snapshot import Stamp
@@ -31,6 +33,13 @@ class _Task(NamedTuple):
     #: checked.
     wanted: list[tuple[int, int, bool, bool]]
     n_rows: int
+
+
+def _advances(stamps: list[_Stamp]) -> bool:
+    """Whether each comes after the one before, by time or else by step."""
+    with suppress(TypeError):  # only some have one
+        return all(map(lt, stamps, stamps[1:]))
+    return False
 
 
 def analyse_in_batches(
@@ -81,12 +90,12 @@ def analyse_in_batches(
         done, place = 0, first
         most = size if any(file.is_stream for file in files) else _MOST_IN_A_STRETCH
         while some := numbers[done : done + size]:
-            rows = [row for number in some if (row := reader.place_of(number) - place) < most]
+            rows = [row for at in reader.places_of(some) if (row := at - place) < most]
             n_rows = halo + (most if len(rows) < len(some) else rows[-1] + 1)
-            wanted = [
-                (row, some[i], analyser.keeps(start + done + i), analyser.checks(start + done + i))
-                for i, row in enumerate(rows)
-            ]
+            in_run = range(start + done, start + done + len(rows))
+            kept = map(analyser.keeps, in_run) if job.for_folder else repeat(False)
+            checked = map(analyser.checks, in_run) if halo else repeat(False)
+            wanted = [*zip(rows, some, kept, checked, strict=False)]
             stretches = [file.take(n_rows, 2 * halo) for file in files]
             yield _Task(stretches, wanted, n_rows)
             if min(map(len, stretches)) < n_rows:
@@ -105,18 +114,19 @@ def analyse_in_batches(
         ):
             for file, stretch in zip(files, task.stretches, strict=True):
                 file.note_passed(stretch, max(n_passed - 2 * halo, 0))
-            batch = []
-            for (row, number, is_kept, _), result, stamp in zip(
-                task.wanted, results, stamps, strict=False
-            ):
-                time = reader.time_of(number, place + row, Stamp(*stamp))
-                if has_own_times and time is not None:
-                    result.set_time(time)
-                batch.append(
-                    AnalysedFrame(number, n_waters, result, molecules if is_kept else None)
+            # Where the file's own times advance, only the ends of a batch need watching.
+            step = 1 if has_own_times or not _advances(stamps) else max(len(stamps) - 1, 1)
+            for i in range(0, len(stamps), step):
+                time = reader.time_of(
+                    task.wanted[i][1], place + task.wanted[i][0], Stamp(*stamps[i])
                 )
-            if batch:
-                yield batch
+                if has_own_times and time is not None:
+                    results[i].set_time(time)
+            if results:
+                yield [
+                    AnalysedFrame(number, n_waters, result, molecules if is_kept else None)
+                    for (_, number, is_kept, _), result in zip(task.wanted, results, strict=False)
+                ]
             if n_passed < task.n_rows:
                 return
             place += n_passed - 2 * halo

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cagefind import _core
 from cagefind._base.arrays import Arrays
 from cagefind._base.errors import naming_frame
+from cagefind._base.light_types import NamedTuple
 from cagefind._base.records import ASIDE, Records
 from cagefind._base.threads import FEW_THREADS, threads_within
 from cagefind._run.analyser import AnalysedFrame
 from cagefind._run.molecules import MoleculeSets
 from cagefind._run.settings import Settings
-from cagefind._search.cages import selection_of
 
 if TYPE_CHECKING:
     from concurrent.futures import Future, ThreadPoolExecutor
@@ -158,6 +158,8 @@ def _give_ids(frame: AnalysedFrame) -> None:
     """Gives a frame's own cages the lasting ids of their grains, which its record now has."""
     if frame.cages is None:
         return
+    from cagefind._search.cages import selection_of
+
     ids = Records(frame.result.record()).items(ASIDE, "grains", "grain")[1]
     if len(ids):
         table = selection_of(frame.cages).table

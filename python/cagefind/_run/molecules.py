@@ -4,7 +4,6 @@ frame, so a set of them is stored once, under the place of the first frame that 
 from __future__ import annotations
 
 import math
-from bisect import bisect_right
 
 import numpy as np
 
@@ -41,7 +40,7 @@ class MoleculeSets:
     def at(self, place: int) -> Arrays:
         if not self._places or place < self._places[0]:
             raise DamagedError("it does not name its guests")
-        return self._sets[bisect_right(self._places, place) - 1]
+        return self._sets[np.searchsorted(self._places, place, "right") - 1]
 
     def arrays(self, n_frames: int) -> Arrays:
         """A set is left out if its frame was noted, but failed to join the chunk."""

@@ -196,9 +196,7 @@ def _warn_of_overlaps(frame: Frame) -> None:
         return
     box = core_box(frame.box, frame.periodic)
     with suppress(CagefindError):  # the search says what is wrong with so dense a frame
-        n_pairs = (
-            len(_core.find_near(frame.oxygens, frame.oxygens, box, 1.5, 1)[0]) - len(frame)
-        ) // 2
+        n_pairs = _core.count_pairs(frame.oxygens, box, 1.5)
         if n_pairs > len(frame) // 500:
             warn(f"waters overlap: {n_pairs} pairs of oxygens are within 1.5 Å; is the box right?")
 

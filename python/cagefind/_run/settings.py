@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from cagefind._base import checks
 from cagefind._base.errors import CagefindError, WrongKindError, collecting_warnings, warn
+from cagefind._base.light_types import NamedTuple
 from cagefind._input.recognise.words import new_name
 from cagefind._measures.measure import Measure
 from cagefind._measures.order import check_mcg_limits

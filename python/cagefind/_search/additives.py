@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from cagefind import _core
 from cagefind._base.arrays import Flags, Floats, Indices, Integers, Strings, offsets_of, row_numbers
 from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame, source_of
+from cagefind._base.light_types import NamedTuple
 from cagefind._base.source import Solutes
 from cagefind._core import Role
 from cagefind._search.settings import Search

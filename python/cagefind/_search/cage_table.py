@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cagefind import _core
 from cagefind._base.arrays import Arrays, Bytes, Floats, Indices, Integers, Rows, frozen
 from cagefind._base.cached import cached_property
 from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame
+from cagefind._base.light_types import NamedTuple, NDArray
 from cagefind._base.type_names import ByType
 from cagefind._search.columns import Raw
 from cagefind._search.prepared import PreparedFrame, prepare

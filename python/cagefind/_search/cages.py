@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple, overload
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from cagefind._base.cached import cached_property
 from cagefind._base.errors import CagefindError, WrongIndexError, WrongKindError
 from cagefind._base.extras import need
 from cagefind._base.frame import Frame
+from cagefind._base.light_types import NamedTuple
 from cagefind._base.type_names import type_name, typeset
 from cagefind._core import GUEST_CLASSES, KINDS, LINK_KINDS, STRUCTURES
 from cagefind._search.cage_table import CageTable, Selection

@@ -9,12 +9,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cagefind._base.arrays import Coded
+from cagefind._base.light_types import NamedTuple, NDArray
 from cagefind._core import MAX_DEGREE
 
 OWNERS = ("cage", "guest", "water")

@@ -5,13 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
 from cagefind import _core
 from cagefind._base.arrays import Floats
 from cagefind._base.frame import Frame, atom_numbers, source_of
+from cagefind._base.light_types import NamedTuple
 from cagefind._input.elements import mass_of_name
 
 # As force fields name them, or as formulas in Hill's order.

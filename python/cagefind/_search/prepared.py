@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 from cagefind import _core
 from cagefind._base.arrays import Floats, core_box, offsets_of
 from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame, atom_numbers, source_of
+from cagefind._base.light_types import NamedTuple
 from cagefind._search.additives import Additives
 from cagefind._search.guest_roles import GuestRoles, guest_flags
 from cagefind._search.settings import Search

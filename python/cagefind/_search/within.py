@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from cagefind._base import checks
 from cagefind._base.arrays import Floats
 from cagefind._base.errors import CagefindError
 from cagefind._base.frame import Frame, atom_numbers, source_of
+from cagefind._base.light_types import NamedTuple
 from cagefind._search.guest_roles import is_named, names_of_guests
 
 _AXES = ("x", "y", "z")

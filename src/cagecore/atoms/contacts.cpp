@@ -1,6 +1,6 @@
 #include "cagecore/atoms/contacts.hpp"
 
-#include "cagecore/geometry/cell_list.hpp"
+#include "cagecore/geometry/pair_sweep.hpp"
 #include "cagecore/parallel/select.hpp"
 
 namespace cagecore {
@@ -35,6 +35,21 @@ std::size_t count_touching(Run& run, Span<Vec3> atoms, const Box& box, double re
   const Contacts contacts(run, atoms, box, reach);
   return indices_where(run, atoms.size(), [&](Index site) { return !contacts.is_alone(site); })
       .size();
+}
+
+std::size_t count_pairs(Run& run, Span<Vec3> atoms, const Box& box, double reach) {
+  // Cells that are mostly empty would only be slower.
+  const CellList cells(run, atoms, box, std::max(reach, 4.0));
+  const RoughGrid grid(run, cells);
+  std::size_t count = 0;
+  PairSweep(grid, reach)(0, Index(atoms.size()), [&](Span<Pair> pairs) {
+    for (const auto [from, to, shift] : pairs) {
+      count += norm2(cells.sites().vector(from, to, shift)) <= reach * reach;
+    }
+    check_room(count / atoms.size(), reach);
+    run.poll();
+  });
+  return count;
 }
 
 NearAtoms find_near(Run& run, Span<Vec3> points, Span<Vec3> atoms, const Box& box, double reach) {

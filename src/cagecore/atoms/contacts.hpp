@@ -36,6 +36,8 @@ class Contacts {
 
 // How many atoms have another within `reach`.
 std::size_t count_touching(Run& run, Span<Vec3> atoms, const Box& box, double reach);
+// The pairs of atoms that are within reach of each other.
+std::size_t count_pairs(Run& run, Span<Vec3> atoms, const Box& box, double reach);
 
 // Each of `atoms`, in any image, that is within `reach` of one of `points`. Points ascend.
 struct NearAtoms {

@@ -79,11 +79,13 @@ Ragged<Index> group_within(Run& run, Span<Index> atoms, Span<Vec3> positions, co
 
 Distinct find_kinds(Run& run, Span<Index> labels, Span<Index> offsets) {
   check_below(run, offsets, labels.size() + 1);
-  return number_distinct(run, offsets.empty() ? 0 : offsets.size() - 1, [=](Index molecule) {
-    std::uint64_t sum = 0;
-    for (Index i = offsets[molecule]; i < offsets[molecule + 1]; ++i) sum += scrambled(labels[i]);
-    return sum;
-  });
+  return number_distinct<std::hash<std::uint64_t>>(
+      run, offsets.empty() ? 0 : offsets.size() - 1, [=](Index molecule) {
+        std::uint64_t sum = 0;
+        for (Index i = offsets[molecule]; i < offsets[molecule + 1]; ++i)
+          sum += scrambled(labels[i]);
+        return sum;
+      });
 }
 
 Array<Index> find_components(Run& run, std::size_t count, Span<Index> from, Span<Index> to) {

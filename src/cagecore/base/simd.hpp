@@ -47,7 +47,8 @@ void with_best_simd(Work work) {
   work();
 }
 
-// The same, calling work(whether there is AVX2) with that as a type, by which to choose an overload.
+// The same, calling work(whether there is AVX2) with that as a type, by which to choose an
+// overload.
 template <class Work>
 void with_known_simd(Work work) {
 #ifdef CAGECORE_X86

@@ -5,6 +5,10 @@ cdef extern from "cagecore/atoms/contacts.hpp" namespace "cagecore" nogil:
         Run&, Span[Vec3], const CBox&, double
     ) except +raise_error
 
+    size_t c_count_pairs "cagecore::count_pairs"(
+        Run&, Span[Vec3], const CBox&, double
+    ) except +raise_error
+
     cdef cppclass NearAtoms:
         Array[Index] points, atoms
         Array[Vec3] vectors
@@ -88,6 +92,11 @@ AtomRole = enum.IntEnum(
     },
     module=__name__,
 )
+
+
+def count_pairs(atoms, Box box not None, double reach):
+    cdef Call call = Call(1)
+    return c_count_pairs(deref(call.run), points_in(atoms), box.box, reach)
 
 
 def count_touching(atoms, Box box not None, double reach, int threads):

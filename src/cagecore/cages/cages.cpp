@@ -1,5 +1,6 @@
 #include "cagecore/cages/cages.hpp"
 
+#include <charconv>
 #include <numeric>
 
 #include "cagecore/cages/polyhedron.hpp"
@@ -103,9 +104,17 @@ Array<Index> choose(Run& run, const Sites& sites, const Surfaces& candidates,
   return chosen;
 }
 
+struct TypeHash {
+  std::size_t operator()(const CageType& type) const {
+    std::size_t hash = type.two_edge_vertices;
+    for (int size = min_ring_size; size < 8; ++size) hash = 37 * hash + type.faces[size];
+    return hash;
+  }
+};
+
 void assign_types(Run& run, Span<Summary> summaries, Span<Index> chosen, Cages& cages) {
-  Distinct types =
-      number_distinct(run, chosen.size(), [&](Index i) { return summaries[chosen[i]].type; });
+  Distinct types = number_distinct<TypeHash>(run, chosen.size(),
+                                             [&](Index i) { return summaries[chosen[i]].type; });
   for (const Index first : types.firsts) cages.types.push_back(summaries[chosen[first]].type);
   cages.type_of = std::move(types.number_of);
   cages.kinds.resize(chosen.size());
@@ -128,13 +137,19 @@ Ragged<T> take_rows(Run& run, const Ragged<T>& rows, Span<Index> chosen) {
 }  // namespace
 
 std::string CageType::name() const {
-  std::string text;
-  for (int size = min_ring_size; size <= max_ring_size; ++size) {
+  char text[16 * max_ring_size], *next = text;
+  auto put = [&](std::string_view before, int number) {
+    next = std::to_chars(next + before.copy(next, 4), std::end(text), number).ptr;
+  };
+  if (has_additive) *next++ = 'a', *next++ = '-';
+  if (two_edge_vertices > 0) *next++ = '[';
+  for (int size = min_ring_size, n_terms = 0; size <= max_ring_size; ++size) {
     if (faces[size] == 0) continue;
-    text += (text.empty() ? "" : " ") + std::to_string(size) + "^" + std::to_string(faces[size]);
+    put(n_terms++ > 0 ? " " : "", size);
+    put("^", faces[size]);
   }
-  if (two_edge_vertices > 0) text = "[" + text + "]_" + std::to_string(two_edge_vertices);
-  return has_additive ? "a-" + text : text;
+  if (two_edge_vertices > 0) put("]_", two_edge_vertices);
+  return {text, next};
 }
 
 std::vector<std::string> Cages::type_names() const {

@@ -60,6 +60,10 @@ struct CageType {
 
   // As in "4^1 5^10 6^2" or "[5^2 6^3]_5", after "a-" if an additive is in the wall.
   std::string name() const;
+  bool operator==(const CageType& other) const {
+    return std::tie(faces, two_edge_vertices, has_additive) ==
+           std::tie(other.faces, other.two_edge_vertices, other.has_additive);
+  }
   bool operator<(const CageType& other) const {
     return std::tie(faces, two_edge_vertices, has_additive) <
            std::tie(other.faces, other.two_edge_vertices, other.has_additive);
@@ -73,7 +77,7 @@ struct Cages {
   std::vector<CageType> types;
   Array<Index> type_of;  // an index into `types` for each cage
   Array<Kind> kinds;
-  bool are_cups = false;  // which are open, and pass for cages only to be drawn
+  bool are_cups = false;     // which are open, and pass for cages only to be drawn
   double widest = INFINITY;  // no two vertices of a cage are further apart, in ångström
 
   std::size_t size() const { return surfaces.size(); }

@@ -15,7 +15,9 @@ struct FaceLanes {
   Vec3Lanes corners[max_ring_size];  // a smaller face repeats its last
 
   // 1 for the faces that have a k-th corner, and else 0.
-  Lanes have(int k) const { return k < min_ring_size ? Lanes::all(1) : is_below(Lanes::all(k), sizes); }
+  Lanes have(int k) const {
+    return k < min_ring_size ? Lanes::all(1) : is_below(Lanes::all(k), sizes);
+  }
 
   // Calls visit(k) for the corners. Nearly always there are six, and those calls are unrolled.
   template <class Visit>

@@ -14,7 +14,8 @@ Vec3 seen_along_ray(Vec3 point) {
   return {point.x - ray.x / ray.z * point.z, point.y - ray.y / ray.z * point.z, point.z};
 }
 
-// Opposite to the bit for a and b the other way round, so the ray cannot slip between two triangles.
+// Opposite to the bit for a and b the other way round, so the ray cannot slip between two
+// triangles.
 double turn(Vec3 a, Vec3 b) { return a.x * b.y - a.y * b.x; }
 
 }  // namespace

@@ -164,8 +164,8 @@ CageList list_cages(Run& run, const Cages& cages, bool with_displacements) {
   CageList list;
   list.waters = {vertices.offsets, Array<Index>(vertices.values.size())};
   if (with_displacements && !cages.sites->positions.empty()) {
- list.displacements.resize(vertices.values.size());
-}
+    list.displacements.resize(vertices.values.size());
+  }
   list.face_offsets = cages.face_offsets(run);
   list.faces.offsets.resize(list.face_offsets.back() + std::size_t{1});
   list.faces.values.resize(cages.surfaces.packed_faces.values.size() - list.faces.size());

@@ -10,41 +10,49 @@ class SurfaceMap {
  public:
   struct HalfEdge {
     Local from, to;
-    Local face_size;
-    Index next;  // in the same face
-    Index twin;  // the same edge, in the other face
+    Local face_size, beyond;  // the latter is the size of the face on the other side
+    Index next;               // in the same face
+    Index twin;               // the same edge, in the other face
   };
 
   void load(const Surfaces& surfaces, std::size_t cage) {
     n_vertices_ = surfaces.vertices[cage].size();
     edges_.resize(surfaces.packed_faces[cage].size());
     if (lookup_.size() < row * n_vertices_) lookup_.resize(row * n_vertices_, 0);
-    Index count = 0;
+    HalfEdge* const edges = edges_.data();
+    Index *const lookup = lookup_.data(), count = 0;
     for (const Span<Local> face : surfaces.faces(cage)) {
-      const Index first = count;
-      for (std::size_t i = 0; i < face.size(); ++i) {
-        const std::size_t next = next_corner(i, face.size());
-        lookup_[slot(face[i], face[next])] = count;
-        edges_[count++] = {face[i], face[next], Local(face.size()), Index(first + next), 0};
-      }
+      const auto size = Local(face.size());
+      auto add = [&](std::size_t i, std::size_t next) {
+        lookup[slot(face[i], face[next])] = Index(count + i);
+        edges[count + i] = {face[i], face[next], size, 0, Index(count + next), 0};
+      };
+      // An edge that a small face lacks is replaced by an earlier one.
+      add(0, 1), add(1, 2);
+      for (std::size_t i = 2; i < 5; ++i)
+        add(std::min(i, face.size() - 2), std::min(i + 1, face.size() - 1));
+      for (std::size_t i = 6; i < face.size(); ++i) add(i - 1, i);
+      add(size - 1, 0);
+      count += size;
     }
     edges_.resize(count);
     for (HalfEdge& edge : edges_) {
       auto is_twin = [&](const HalfEdge& other) {
-        return other.from == edge.to && other.to == edge.from;
+        return ((other.from ^ edge.to) | (other.to ^ edge.from)) == 0;
       };
-      edge.twin = lookup_[slot(edge.to, edge.from)];
-      if (edge.twin < count && is_twin(edges_[edge.twin])) continue;
-      edge.twin = Index(std::find_if(edges_.begin(), edges_.end(), is_twin) - edges_.begin());
-      if (edge.twin == count) throw Error("a cage is not a closed surface");
+      std::size_t twin = lookup[slot(edge.to, edge.from)];
+      if (twin >= count || !is_twin(edges[twin])) {
+        twin = std::find_if(edges, edges + count, is_twin) - edges;
+        if (twin == count) throw Error("a cage is not a closed surface");
+      }
+      edge.twin = Index(twin);
+      edge.beyond = edges[twin].face_size;
     }
   }
 
   Index size() const { return static_cast<Index>(edges_.size()); }
   std::size_t n_vertices() const { return n_vertices_; }
   const HalfEdge& operator[](Index i) const { return edges_[i]; }
-  // The size of the face on the other side.
-  int beyond(Index i) const { return edges_[edges_[i].twin].face_size; }
 
  private:
   // The half-edge between two vertices. Only in a cage of over `row` can two share a slot.

@@ -173,7 +173,12 @@ void Shell::emit(Surfaces& cages, bool outward, double radius) {
 
 bool within_size_limits(const Polyhedron& shape) {
   for (const Span<Local> face : shape.faces()) {
-    if (norm2(shape.face_centre(face)) < nearest_face * nearest_face) return false;
+    Vec3 sum{0, 0, 0};
+    double count = 0;
+    for_each_padded(face.size(), [&](std::size_t i) { sum += shape.points()[face[i]], ++count; });
+    const auto size = double(int(face.size()));
+    sum -= shape.points()[face.back()] * (count - size);
+    if (norm2(sum) < nearest_face * nearest_face * size * size) return false;
   }
   return shape.radius() <= furthest_vertex;
 }

@@ -14,8 +14,8 @@ class BallQuery {
     Node node;
     Vec3 vector;  // from the point
   };
-  // The vectors from some sites to the point, each off by under the grid's margin. Far ones follow, up to a whole
-  // number of lanes.
+  // The vectors from some sites to the point, each off by under the grid's margin. Far ones follow,
+  // up to a whole number of lanes.
   struct RoughHits {
     RoughColumns vectors;
     std::size_t count;

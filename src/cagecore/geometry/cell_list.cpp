@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "cagecore/base/simd.hpp"
+
 namespace cagecore {
 namespace {
 
@@ -9,6 +11,7 @@ namespace {
 constexpr double max_cells = 1 << 30;
 // The most cells in a layer's column. Thinner layers cut through too many cages.
 constexpr std::size_t max_depth = 48;
+constexpr std::size_t at_once = 256;  // points
 
 // Calls visit(x, y) for the squares of side `step` that cover nx by ny columns, in Z-order.
 template <class Visit>
@@ -129,6 +132,23 @@ void CellList::lay_out(Run& run, Span<Vec3> points) {
   for (std::size_t z = 0; z < height; ++z) levels_.push_back(Index(z / depth_ * next + z % depth_));
 }
 
+// As entry_of, for up to `at_once` points that need not be wrapped. The first loop vectorises.
+void CellList::list_entries(Span<Vec3> points, Index* entries) const {
+  with_best_simd([&] {
+    const Box& box = sites_->box;
+    const auto [x, y, z] = axes_;
+    std::int32_t xs[at_once], ys[at_once], zs[at_once];
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      const Vec3 fractions = box.fractions(box.wrap(points[i]));
+      xs[i] = x.cell(fractions.x), ys[i] = y.cell(fractions.y), zs[i] = z.cell(fractions.z);
+    }
+    const Index *const columns = columns_.data(), *const levels = levels_.data();
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      entries[i] = columns[x.entry(xs[i]) * y.entries + y.entry(ys[i])] + levels[z.entry(zs[i])];
+    }
+  });
+}
+
 // A stable counting sort in two passes, first into buckets of cells and then within each bucket,
 // so that both passes run on threads and neither writes all over memory.
 void CellList::sort(Run& run, Span<Vec3> points) {
@@ -144,9 +164,13 @@ void CellList::sort(Run& run, Span<Vec3> points) {
   Array<Index> entries(n);
   std::vector<Index> places(n_parts * n_buckets, 0);
   run.for_each(n_parts, [&](std::size_t part, int) {
-    for (Index i = parts[part]; i < parts[part + 1]; ++i) {
-      entries[i] = static_cast<Index>(entry_of(box.wrap(points[i])));
-      ++places[part * n_buckets + (entries[i] >> bits)];
+    for (std::size_t i = parts[part]; i < parts[part + 1]; i += at_once) {
+      list_entries({&points[i], std::min<std::size_t>(at_once, parts[part + 1] - i)}, &entries[i]);
+    }
+    Index* const counts = &places[part * n_buckets];
+    if (n_buckets == 1) *counts = parts[part + 1] - parts[part];
+    for (Index i = parts[part]; i < parts[part + 1] && n_buckets > 1; ++i) {
+      ++counts[entries[i] >> bits];
     }
   });
   std::vector<Index> buckets(n_buckets + 1, 0);

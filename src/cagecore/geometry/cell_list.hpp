@@ -72,7 +72,8 @@ class CellList {
                           Array<Range>& room) const {
     const Axis& axis = axes_[k];
     const double half = radius * margin / width;
-    if (!axis.is_plain || std::abs(fraction) + half >= 1) return any_ranges_near(k, fraction, radius, width, room);
+    if (!axis.is_plain || std::abs(fraction) + half >= 1)
+      return any_ranges_near(k, fraction, radius, width, room);
     // Counted from the image below, so that truncation rounds down.
     const auto first = std::int64_t((fraction - half + 1.5) * axis.cells),
                end = std::int64_t((fraction + half + 1.5) * axis.cells) + 1;
@@ -106,9 +107,9 @@ class CellList {
     bool periodic;
     bool is_plain;  // periodic, with an entry for each cell, and all of them in a row
 
-    std::int64_t cell(double fraction) const {
+    std::int32_t cell(double fraction) const {
       const double place = (fraction - origin) * scale;
-      return static_cast<std::int64_t>(std::min(std::max(0.0, place), cells - 1.0));
+      return static_cast<std::int32_t>(std::min(std::max(0.0, place), cells - 1.0));
     }
     int entry(std::int64_t cell) const {
       return static_cast<int>(cell < entries ? cell : static_cast<Index>(cell) % Index(entries));
@@ -166,6 +167,7 @@ class CellList {
   Span<Range> any_ranges_near(int k, double fraction, double radius, double width,
                               Array<Range>& ranges) const;
   void lay_out(Run& run, Span<Vec3> points);
+  void list_entries(Span<Vec3> points, Index* entries) const;
   void sort(Run& run, Span<Vec3> points);
 
   std::shared_ptr<Sites> sites_ = std::make_shared<Sites>();

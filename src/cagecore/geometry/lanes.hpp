@@ -32,7 +32,22 @@ struct Lanes {
   double operator[](int) const { return values; }
 #endif
   static Lanes all(double value) {
-    return of([value](int) { return value; });
+    const Lanes each = of([value](int) { return value; });
+#if defined(__GNUC__) && !defined(__clang__)
+    // Without this, GCC fills the lanes one by one.
+    return {__builtin_shuffle(each.values, decltype(Values{} < Values{}){})};
+#else
+    return each;
+#endif
+  }
+
+  Lanes() = default;
+  Lanes(const Values& given) : values(given) {}
+  // GCC would make its own copies in pieces, and then wait to load each as a whole.
+  Lanes(const Lanes& other) : values(other.values) {}
+  Lanes& operator=(const Lanes& other) {
+    values = other.values;
+    return *this;
   }
 
   Values values;
@@ -69,6 +84,19 @@ inline double sum_of(const Lanes& a) {
   return sum;
 }
 
+// In each lane i, the sum of the lanes of lanes_of(i).
+template <class LanesOf>
+Lanes sums_of(LanesOf lanes_of) {
+  if constexpr (Lanes::size == 1) return lanes_of(0);
+  const Lanes a = lanes_of(0), b = lanes_of(1), c = lanes_of(2), d = lanes_of(3);
+  auto pairs = [](const Lanes& one, const Lanes& other) {
+    return Lanes::of([&](int i) { return (i % 2 ? other : one)[i & 2]; }) +
+           Lanes::of([&](int i) { return (i % 2 ? other : one)[i | 1]; });
+  };
+  const Lanes low = pairs(a, b), high = pairs(c, d);
+  return Lanes::of([&](int i) { return (i < 2 ? low : high)[i % 2]; }) +
+         Lanes::of([&](int i) { return (i < 2 ? low : high)[2 + i % 2]; });
+}
 inline double least_of(const Lanes& a) {
   double least = a[0];
   for (int lane = 1; lane < Lanes::size; ++lane) least = std::min(least, a[lane]);

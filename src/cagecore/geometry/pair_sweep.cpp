@@ -41,8 +41,9 @@ inline Index PairSweep::list_probes(Index site, Index end) {
   end = std::min({end, site + (is_folded ? 1 : 32), cells.starts_[column + layer + cells.depth_]});
   probes_.resize((end - site) * CellList::max_ranges);
   Probe* next = probes_.data();
+  const CellList::Axis up = cells.axes_[2];
   for (; site < end; ++site) {
-    const std::int64_t z = std::get<2>(cells.cell_of(positions[site]));
+    const std::int64_t z = up.cell(cells.sites().box.fractions(positions[site]).z);
     if (cells.inside_layer(z)) {
       const Index level = cells.levels_[z];
       *next++ = {points[site], site, level - 1, level + 2, 0, n_later_};
@@ -94,7 +95,8 @@ bool PairSweep::list_steps(Avx2 avx2) {
       const Index least = probe.site + (column->shift + probe.shift <= 0);
       look_at(*column, std::clamp(least, column->starts[probe.low], column->starts[probe.high]));
     }
-    for (; column != columns + probe.n_columns; ++column) look_at(*column, column->starts[probe.low]);
+    for (; column != columns + probe.n_columns; ++column)
+      look_at(*column, column->starts[probe.low]);
   }
   if (next >= limit) return false;
   n_steps_ = next - steps_.data();

@@ -33,8 +33,8 @@ struct RoughColumns {
     return inside;
   }
 #ifdef CAGECORE_X86
-  CAGECORE_AVX2 unsigned in_ball(std::size_t first, std::size_t count, RoughPoint centre, float radius2,
-                                 std::true_type) const {
+  CAGECORE_AVX2 unsigned in_ball(std::size_t first, std::size_t count, RoughPoint centre,
+                                 float radius2, std::true_type) const {
     const __m256 dx = centre.x - _mm256_loadu_ps(x + first),
                  dy = centre.y - _mm256_loadu_ps(y + first),
                  dz = centre.z - _mm256_loadu_ps(z + first);

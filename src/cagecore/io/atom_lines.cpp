@@ -58,6 +58,27 @@ inline std::int32_t number_in_5(const char* field) {
   return std::int32_t(((pairs * 6553601 >> 16) & 0x0000ffff0000ffff) * 42949672960001 >> 32);
 }
 
+#ifdef CAGECORE_X86
+// As number_in_5, for a column whose number mostly stays, or rises in its last digit alone.
+class Counter {
+ public:
+  std::int32_t read(const char* field) {
+    std::uint64_t word;
+    std::memcpy(&word, field, sizeof word);
+    word <<= 24;  // the last digit is now the top byte
+    const std::uint64_t rise = word - std::exchange(word_, word);
+    if ((rise & ~(std::uint64_t{1} << 56)) == 0 && is_digit(field[4]) && number_ >= 0) {
+      return number_ += std::int32_t(rise >> 56);
+    }
+    return number_ = number_in_5(field);
+  }
+
+ private:
+  std::uint64_t word_ = 0;
+  std::int32_t number_ = -1;
+};
+#endif
+
 void add_serial(std::int64_t serial, Array<SerialRun>& runs) {
   if (runs.empty() || runs.back().first + runs.back().size != serial) runs.push_back({serial, 0});
   ++runs.back().size;
@@ -101,15 +122,13 @@ class GroLine {
     resize(text.size() / length);
     Vec3* position = table.positions.data() + start;
     Index *label = table.labels.data() + start, *molecule = table.molecules.data() + start;
-    const char* residue_text = "    0";
-    std::int32_t residue = 0;
+    Counter residue, number;
     SerialRun serials{0, 0};
     const std::size_t done = scan_gro_lanes(text, length, 1, [&](const char* line, Vec3 point) {
       *position++ = point;
       *label++ = labels_.number({line + 5, 10});
-      if (std::memcmp(line, residue_text, 5) != 0) residue = number_in_5(residue_text = line);
-      *molecule++ = Index(residue);
-      const std::int64_t serial = number_in_5(line + 15);
+      *molecule++ = Index(residue.read(line));
+      const std::int64_t serial = number.read(line + 15);
       if (serial != serials.first + serials.size) {
         if (serials.size > 0) table.serials.push_back(serials);
         serials = {serial, 0};

@@ -15,7 +15,11 @@ struct BitModel {
   std::uint32_t split(std::uint32_t low, std::uint32_t high) const {
     return low + std::uint32_t(std::uint64_t{high - low} * zero >> 16);
   }
-  void learn(bool bit) { zero = bit ? zero - (zero >> 5) : zero + ((0xffff - zero) >> 5); }
+  // It moves a 32nd of the way to its end. A branch on the bit would be mispredicted.
+  void learn(bool bit) {
+    const unsigned flip = 0xffff * !bit, way = zero ^ flip;
+    zero = std::uint16_t((way - (way >> 5)) ^ flip);
+  }
 };
 
 // The two have one interface, so that one function can describe a code in both directions: each
@@ -26,8 +30,9 @@ class RangeEncoder {
 
   bool operator()(BitModel& model, bool bit) {
     const std::uint32_t split = model.split(low_, high_);
-    low_ = bit ? split + 1 : low_;
-    high_ = bit ? high_ : split;
+    const std::uint32_t ones = 0 - std::uint32_t{bit};
+    low_ += (split + 1 - low_) & ones;
+    high_ = split + ((high_ - split) & ones);
     model.learn(bit);
     for (; (low_ ^ high_) >> 24 == 0; low_ <<= 8, high_ = high_ << 8 | 0xff) {
       bytes_->push_back(std::uint8_t(low_ >> 24));

@@ -85,7 +85,8 @@ void encode(Span<std::int64_t> values, Span<std::int64_t> previous, Array<std::u
       const std::size_t size = std::min(std::size(all_codes), values.size() - first);
       std::fill(all_codes + size, std::end(all_codes), 0);
       for (std::size_t i = 0; i < size; ++i) {
-        all_codes[i] = zigzag(std::uint64_t(values[first + i]) - (previous.empty() ? 0 : previous[first + i]));
+        all_codes[i] =
+            zigzag(std::uint64_t(values[first + i]) - (previous.empty() ? 0 : previous[first + i]));
       }
     }
     std::uint64_t sum = 0;

@@ -108,7 +108,8 @@ Array<char> format_rows(const std::vector<Field>& fields, std::string_view endin
     for (const Field& field : fields) {
       const char* const value = field.values + std::ptrdiff_t(row) * field.stride;
       // A table by types is mostly zeros and blanks.
-      if ((field.kind == 'i' || field.kind == 'g') && field.width == 0 && field.before.size() == 1) {
+      if ((field.kind == 'i' || field.kind == 'g') && field.width == 0 &&
+          field.before.size() == 1) {
         const bool is_zero = load<std::uint64_t>(value) == 0;
         if (is_zero || std::isnan(load<double>(value))) {
           out[0] = field.before[0], out[1] = '0';

@@ -45,7 +45,7 @@ struct Digits {
         per_second(1.0 / bases[2]),
         per_first(1.0 / (double(bases[1]) * bases[2])) {}
 
-  int count, whole;                // the latter are the bits in all bytes but the last
+  int count, whole;                 // the latter are the bits in all bytes but the last
   std::uint64_t whole_bytes, rest;  // masks of those and of the others
   Triple bases;
   double per_second, per_first;  // the reciprocals of those digits' place values
@@ -174,7 +174,8 @@ class GroupReader {
   Triple* read_group(BitReader& bits, const Digits& small, Triple* next) {
     Triple atom = full_.count > 0 ? bits.take_digits<false>(full_) : Triple{};
     for (int axis = 0; axis < 3; ++axis) {
-      atom[axis] += lowest_[axis] + (full_.count > 0 ? 0 : bits.take(bit_length(full_.bases[axis])));
+      atom[axis] +=
+          lowest_[axis] + (full_.count > 0 ? 0 : bits.take(bit_length(full_.bases[axis])));
     }
     if (bits.take(1)) {
       const std::uint32_t code = bits.take(5);

@@ -86,14 +86,15 @@ ClusterMembers::ClusterMembers(Run& run, CageTable& table, const Clusters& clust
       clusters_(clusters),
       water_met_in_(cages_.sites->size(), no_index),
       guest_met_in_(table.frame().guests.size(), no_index),
-      is_inside_(guest_met_in_.size()) {
+      adsorbed_in_(guest_met_in_),
+      is_inside_(guest_met_in_.size(), false) {
   for (const Index guest : occupants_.guests.values) is_inside_[guest] = true;
 }
 
 void ClusterMembers::list(Index cluster) {
-  for (std::vector<Index>* some : {&waters, &guests, &adsorbed}) some->clear();
+  for (Array<Index>* some : {&waters, &guests, &adsorbed}) some->clear();
   // Whether a water is new is a toss-up, so nothing branches on it.
-  std::size_t n_found = 0;
+  std::size_t n_found = 0, n_adsorbed = 0;
   auto is_new = [cluster](Index& met_in) { return std::exchange(met_in, cluster) != cluster; };
   for (const Index cage : clusters_.cages[cluster]) {
     const std::size_t room = n_found + cages_.surfaces.vertices[cage].size();
@@ -105,11 +106,14 @@ void ClusterMembers::list(Index cluster) {
     for (const Index guest : occupants_.guests[cage]) {
       if (is_new(guest_met_in_[guest])) guests.push_back(guest);
     }
+    adsorbed.resize(n_adsorbed + occupants_.adsorbed[cage].size());
     for (const Index guest : occupants_.adsorbed[cage]) {
-      if (!is_inside_[guest] && is_new(guest_met_in_[guest])) adsorbed.push_back(guest);
+      adsorbed[n_adsorbed] = guest;
+      n_adsorbed += is_new(adsorbed_in_[guest]) & !is_inside_[guest];
     }
   }
   waters.resize(n_found);
+  adsorbed.resize(n_adsorbed);
 }
 
 }  // namespace cagecore

@@ -48,15 +48,15 @@ class ClusterMembers {
 
   void list(Index cluster);
 
-  std::vector<Index> waters, guests;
-  std::vector<Index> adsorbed;  // and inside no cage of the frame
+  Array<Index> waters, guests;
+  Array<Index> adsorbed;  // and inside no cage of the frame
 
  private:
   const Cages& cages_;
   const Occupants& occupants_;
   const Clusters& clusters_;
-  Array<Index> water_met_in_, guest_met_in_;  // the last cluster that had each
-  std::vector<bool> is_inside_;               // by guest
+  Array<Index> water_met_in_, guest_met_in_, adsorbed_in_;  // the last cluster that had each
+  Array<std::uint8_t> is_inside_;                           // by guest
 };
 
 }  // namespace cagecore

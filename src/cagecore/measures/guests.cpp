@@ -22,8 +22,8 @@ void end_sorted_row(Ragged<Index>& rows) {
 
 class OccupantSearch {
  public:
-  OccupantSearch(const Cages& cages, const Shapes& shapes, const Frame& frame, const RoughGrid& guests,
-                 const RoughGrid& waters)
+  OccupantSearch(const Cages& cages, const Shapes& shapes, const Frame& frame,
+                 const RoughGrid& guests, const RoughGrid& waters)
       : cages_(cages),
         shapes_(shapes),
         frame_(frame),
@@ -36,13 +36,14 @@ class OccupantSearch {
     const double radius = shapes_.spheres[cage].radius;
     const Vec3 centre = frame_.box.wrap(shapes_.spheres[cage].centre);
     if (!guest_of_.empty()) find_guests(cage, centre, out);
-    // Mostly the sphere round a cage has only its own waters, and to count them is quick.
+    // Mostly the sphere round an SEC has only its own waters, and to count them is quick.
     const bool has_additive = cages_.types[cages_.type_of[cage]].has_additive;
-    if (has_additive ||
+    if (has_additive || cages_.kinds[cage] != Kind::sec ||
         near_waters_.count_at_most(centre, radius) != cages_.surfaces.vertices[cage].size()) {
       find_waters(cage, centre, radius, out.waters.values);
     }
-    for (Ragged<Index>* rows : {&out.guests, &out.waters, &out.adsorbed}) end_sorted_row(*rows);
+    for (Ragged<Index>* rows : {&out.guests, &out.waters}) end_sorted_row(*rows);
+    out.adsorbed.end_row();
   }
 
  private:
@@ -120,7 +121,7 @@ class OccupantSearch {
   BallQuery near_guests_, near_waters_;
   Polyhedron body_;
   Interior interior_;
-  Index loaded_ = no_index;  // the cage that those two have
+  Index loaded_ = no_index;   // the cage that those two have
   Array<double> distances2_;  // from some guests to the nearest site of adsorption
   // A cage and one of its waters. Most hits are those, and are found here without a search.
   static constexpr std::size_t n_slots = 2048;
@@ -189,7 +190,8 @@ void record_waters(const MeasureInput& input, const Occupants& occupants, Span<I
   std::uint8_t* const flags = in_walls.data();
   for (const Node vertex : input.table.cages.surfaces.vertices.values) flags[vertex.water] = true;
   const std::size_t n_waters = input.table.frame().oxygens.size();
-  for (std::size_t site = 0; (input.owned || n_waters < sites.size()) && site < sites.size(); ++site) {
+  for (std::size_t site = 0; (input.owned || n_waters < sites.size()) && site < sites.size();
+       ++site) {
     flags[site] &= sites.order[site] < n_waters && input.owns_water(sites.order[site]);
   }
   out.add_share("water_fraction", std::accumulate(in_walls.begin(), in_walls.end(), Index{0}),
@@ -198,7 +200,8 @@ void record_waters(const MeasureInput& input, const Occupants& occupants, Span<I
 
 }  // namespace
 
-Occupants find_occupants(Run& run, const Cages& cages, const Shapes& shapes, Neighbours& neighbours) {
+Occupants find_occupants(Run& run, const Cages& cages, const Shapes& shapes,
+                         Neighbours& neighbours) {
   Occupants occupants;
   if (cages.size() == 0) return occupants;
   const RoughGrid &guests = neighbours.guest_grid(run), &waters = neighbours.water_grid(run);
@@ -216,9 +219,9 @@ Array<GuestClass> classify_guests(Run& run, const Occupants& occupants, Span<Ind
   }
   for (const Index cage : chosen) {
     if (cage >= occupants.guests.size()) throw Error("a cage index is out of range");
-    for (const Index guest : occupants.adsorbed[cage]) {
-      if (classes[guest] != GuestClass::guest) classes[guest] = GuestClass::adsorbed;
-    }
+    for (const Index guest : occupants.adsorbed[cage]) classes[guest] = GuestClass::adsorbed;
+  }
+  for (const Index cage : chosen) {
     for (const Index guest : occupants.guests[cage]) classes[guest] = GuestClass::guest;
   }
   for (const Index guest : frame.additive_guests) classes[guest] = GuestClass::additive;

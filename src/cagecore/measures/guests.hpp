@@ -9,16 +9,18 @@ namespace cagecore {
 struct MeasureInput;
 class Record;
 
-// Each has one row per cage, ascending. An additive is in none.
+// Each has one row per cage. An additive is in none.
 struct Occupants {
-  Ragged<Index> guests;    // whose centres are inside the cage
-  Ragged<Index> waters;    // likewise, by the caller's numbering
-  Ragged<Index> adsorbed;  // guests within 3 Å of the point 3 Å outside the centre of a face
+  Ragged<Index> guests;  // whose centres are inside the cage, ascending
+  Ragged<Index> waters;  // likewise, by the caller's numbering
+  // The guests within 3 Å of the point 3 Å outside the centre of a face, once for each image.
+  Ragged<Index> adsorbed;
 
   auto columns() { return std::tie(guests, waters, adsorbed); }
 };
 
-Occupants find_occupants(Run& run, const Cages& cages, const Shapes& shapes, Neighbours& neighbours);
+Occupants find_occupants(Run& run, const Cages& cages, const Shapes& shapes,
+                         Neighbours& neighbours);
 
 // FSICA's classes, and ours for a molecule that may be part of a wall and for an ion in no cage.
 enum class GuestClass : std::uint8_t { guest, adsorbed, aqueous, gaseous, additive, ion };

@@ -26,11 +26,13 @@ class Harmonics {
     void operator+=(const Terms& other) {
       for (std::size_t i = 0; i < std::size(parts); ++i) parts[i] += other.parts[i];
     }
-    double dot(const Terms& other) const {
-      Lanes sum{};
-      for (std::size_t i = 0; i < std::size(parts); ++i) sum += parts[i] * other.parts[i];
-      return sum_of(sum);
+    // Their lanes add up to the dot product.
+    Lanes products(const Terms& other) const {
+      Lanes sum = parts[0] * other.parts[0];
+      for (std::size_t i = 1; i < std::size(parts); ++i) sum += parts[i] * other.parts[i];
+      return sum;
     }
+    double dot(const Terms& other) const { return sum_of(products(other)); }
   };
 
   // `u` is a unit vector where `counts` is 1, and zero where it is 0.

@@ -38,7 +38,7 @@ Standard standard_of(const SurfaceMap& map) {
   for (Index first = 0; first < map.size(); first += map[first].face_size) {
     std::array<int, 4> face{map[first].face_size, 0, 0, 0};
     for (Index i = first; i < first + map[first].face_size; ++i) {
-      if (map.beyond(i) >= 4 && map.beyond(i) <= 6) ++face[map.beyond(i) - 3];
+      if (map[i].beyond >= 4 && map[i].beyond <= 6) ++face[map[i].beyond - 3];
     }
     ++arrangement[face];
   }
@@ -133,8 +133,8 @@ class Coder {
 
   std::shared_ptr<const Topology> identify(Index cage, std::uint8_t* beyond) {
     map_.load(cages_.surfaces, cage);
-    choose_starts(beyond);
-    walk(starts_[0], false);
+    const Index start = choose_start(beyond);
+    walk(start, turn_);
     // Any one walk identifies the surface, and the same few come in frame after frame. So the
     // least walk is searched for only once for each.
     constexpr std::size_t most_known = 4096;
@@ -142,81 +142,88 @@ class Coder {
     key_ = bytes_of(walk_);
     if (const auto entry = known.find(key_); entry != known.end()) return entry->second;
     if (known.size() == most_known) known.clear();
-    const std::string code = spell(least_walk(), map_.n_vertices());
+    const std::string code = spell(least_walk(pair_of(map_[start])), map_.n_vertices());
     return known[key_] = std::make_shared<const Topology>(
                Topology{code, "x" + sha256_prefix(code).substr(0, 10), standard_of(map_)});
   }
 
-  void choose_starts(std::uint8_t* beyond) {
-    constexpr int n_sizes = max_ring_size + 1;
-    std::array<Index, n_sizes * n_sizes> counts{};
-    const Index size = map_.size();
-    pairs_.resize(size);
-    turn_[0].resize(size);
-    turn_[1].resize(size);
-    for (Index i = 0; i < size; ++i) {
-      ++counts[pairs_[i] = map_[i].face_size * n_sizes + map_.beyond(i)];
-      turn_[1][turn_[0][i] = map_[map_[i].twin].next] = i;
-    }
-    // The count of a pair, above the pair negated: the least is the one to start from.
-    std::uint64_t rarest = ~std::uint64_t{0};
-    for (const Index pair : pairs_) {
-      rarest = std::min(rarest, std::uint64_t{counts[pair]} << 32 | ~pair);
-    }
-    starts_.resize(size);
-    std::size_t n_starts = 0;
-    for (Index i = 0; i < size; ++i) {
-      starts_[n_starts] = i;
-      n_starts += pairs_[i] == ~Index(rarest);
-      *++beyond = static_cast<std::uint8_t>(map_.beyond(i));
-      beyond += map_[i].next < i;  // past the size of the next face
-    }
-    starts_.resize(n_starts);
+  // The sizes of the faces on a half-edge's two sides, as one number.
+  static unsigned pair_of(const SurfaceMap::HalfEdge& edge) {
+    return 16 * edge.face_size + edge.beyond;
   }
 
-  Walk least_walk() {
+  // One of the starts. The faces at its two ends break ties, so that a surface has few walks to be
+  // known by. Fills turn_.
+  Index choose_start(std::uint8_t* beyond) {
+    std::uint16_t counts[16 * (max_ring_size + 1)] = {};
+    const Index size = map_.size();
+    const SurfaceMap::HalfEdge* const edges = &map_[0];
+    turn_.resize(size);
+    Index* const turn = turn_.data();
+    for (Index i = 0; i < size; ++i) {
+      const SurfaceMap::HalfEdge edge = edges[i];
+      ++counts[pair_of(edge)];
+      turn[i] = edges[edge.twin].next;
+      *++beyond = static_cast<std::uint8_t>(edge.beyond);
+      beyond += edge.next < i;  // past the size of the next face
+    }
+    std::uint64_t best = ~std::uint64_t{0};
+    for (Index i = 0; i < size; ++i) {
+      const unsigned pair = pair_of(edges[i]),
+                     after = 16 * edges[edges[i].next].beyond + edges[turn[i]].beyond;
+      best =
+          std::min(best, std::uint64_t((counts[pair] * 256u + 255 - pair) * 256 + after) << 32 | i);
+    }
+    return Index(best);
+  }
+
+  Walk least_walk(unsigned pair) {
+    Array<Index> turn_back(map_.size());
+    for (Index i = 0; i < map_.size(); ++i) turn_back[turn_[i]] = i;
     Walk least = walk_;
-    for (const Index start : starts_) {
-      walk(start, false);
+    for (Index start = 0; start < map_.size(); ++start) {
+      if (pair_of(map_[start]) != pair) continue;
+      walk(start, turn_);
       least = std::min(least, walk_);
       // In the mirror image, near and far side change places.
-      walk(map_[start].twin, true);
+      walk(map_[start].twin, turn_back);
       least = std::min(least, walk_);
     }
     return least;
   }
 
   // Fills walk_. Whether a vertex is new is a toss-up, so nothing here branches on it.
-  void walk(Index start, bool mirrored) {
+  void walk(Index start, Span<Index> turn) {
     numbers_.assign(map_.n_vertices(), 0);
     entries_.resize(map_.n_vertices() + 1);
     walk_.resize(map_.size() + map_.n_vertices());
-    const Index* const turn = turn_[mirrored].data();
-    entries_[0] = start;
-    numbers_[map_[start].from] = 1;
-    std::size_t n_entries = 1, length = 0;
+    const SurfaceMap::HalfEdge* const edges = &map_[0];
+    Index* const entries = entries_.data();
+    char16_t *const numbers = numbers_.data(), *next = walk_.data();
+    numbers[edges[start].from] = 1;
+    std::size_t n_entries = 1;
+    auto take = [&](Index edge) {
+      char16_t& number = numbers[edges[edge].to];
+      const bool is_new = number == 0;
+      entries[n_entries] = edges[edge].twin;
+      n_entries += is_new;
+      *next++ = number = static_cast<char16_t>(number | (n_entries & -std::size_t{is_new}));
+    };
+    take(entries[0] = start);
     for (std::size_t i = 0; i < n_entries; ++i) {
-      const Index entry = entries_[i];
-      Index edge = i == 0 ? entry : turn[entry];
-      do {
-        char16_t& number = numbers_[map_[edge].to];
-        const bool is_new = number == 0;
-        entries_[n_entries] = map_[edge].twin;
-        n_entries += is_new;
-        walk_[length++] = number = static_cast<char16_t>(number + is_new * n_entries);
-      } while ((edge = turn[edge]) != entry);
-      walk_[length++] = 0;
+      for (Index edge = turn[entries[i]], end = entries[i]; edge != end; edge = turn[edge])
+        take(edge);
+      *next++ = 0;
     }
-    walk_.resize(length);
+    walk_.resize(next - walk_.data());
   }
 
   const Cages& cages_;
   const std::unique_ptr<Memory, GiveBack> memory_ = borrow_memory();
   std::shared_ptr<const Topology> fullerenes_[4];  // by their hexagons
   SurfaceMap map_;
-  Array<Index> turn_[2];  // the next half-edge round a vertex, one way and the other
-  Array<Index> pairs_;    // the sizes of the faces on each half-edge's two sides, as one number
-  Array<Index> starts_, entries_;
+  Array<Index> turn_;  // for each half-edge, the next one round its vertex
+  Array<Index> entries_;
   std::vector<char16_t> numbers_;
   Walk walk_;
   std::string key_;
@@ -256,14 +263,19 @@ Isomers find_isomers(Run& run, const Cages& cages) {
 
 void record_isomers(Run& run, const MeasureInput& input, Record& record) {
   const Isomers& isomers = input.table.isomers(run);
-  std::map<std::pair<Index, Index>, double> counts;  // by type and isomer
-  for (std::size_t cage = 0; cage < isomers.isomer_of.size(); ++cage) {
-    if (input.owns_cage(cage)) ++counts[{input.table.cages.type_of[cage], isomers.isomer_of[cage]}];
+  // An isomer has one type, but for an additive in its wall.
+  const Cages& cages = input.table.cages;
+  std::vector<std::pair<Index, double>> counts(2 * isomers.names.size());  // with their types
+  for (std::size_t cage = 0; cage < cages.size(); ++cage) {
+    const Index type = cages.type_of[cage];
+    auto& count = counts[2 * isomers.isomer_of[cage] + cages.types[type].has_additive];
+    count = {type, count.second + input.owns_cage(cage)};
   }
   Record& types = record.object("isomers", Record::Order::by_type);
-  for (const auto& [which, count] : counts) {
-    types.object(input.table.type_names[which.first], Record::Order::by_name)
-        .add_count(isomers.names[which.second], count);
+  for (std::size_t i = 0; i < counts.size(); ++i) {
+    if (counts[i].second == 0) continue;
+    types.object(input.table.type_names[counts[i].first], Record::Order::by_name)
+        .add_count(isomers.names[i / 2], counts[i].second);
   }
 }
 

@@ -34,7 +34,8 @@ void list_faces(const Cages& cages, Index cage, Array<Key>& scratch, Visit visit
   const Local* const all = cages.surfaces.packed_faces.values.data();
   for (const Span<Local> face : cages.surfaces.faces(cage)) {
     Key least = std::numeric_limits<Key>::max();
-    for_each_padded(face.size(), [&](std::size_t i) { least = std::min(least, keys[face[i]] + Key(i)); });
+    for_each_padded(face.size(),
+                    [&](std::size_t i) { least = std::min(least, keys[face[i]] + Key(i)); });
     const Node origin = vertices[face[least & 15]];
     auto hash = [&, zero = 16 * Key{origin.shift} - 1](std::size_t i) {
       return mix_bits(keys[face[i]] - zero);
@@ -127,18 +128,21 @@ Array<Index> match_faces(Run& run, Span<FaceOfCage> faces, std::size_t n_waters,
   const auto n = Index(faces.size());
   Array<Index> heads(per_water * n_waters), after(n), twins(n);
   run.loop(heads.size(), [data = heads.data()](std::size_t list) { data[list] = no_index; });
-  RowDealer(run, heads.size(), n, [=](Index item, auto visit) {
-    const FaceOfCage& face = faces[n - 1 - item];
-    visit(Index(per_water * face.lowest_water + (face.signature >> 62) % per_water), n - 1 - item);
-  }).deal([faces, heads = heads.data(), after = after.data(), twins = twins.data(),
-           shared = shared.data()](Index list, Index face) {
-    // At the end of its list, a face meets itself.
-    auto or_own = [face](Index other) { return other + (face + 1) * (other == no_index); };
-    Index twin = or_own(after[face] = std::exchange(heads[list], face));
-    while (faces[twin].signature != faces[face].signature) twin = or_own(after[twin]);
-    twins[face] = twin;
-    shared[face] = shared[twin] = twin != face;
-  });
+  RowDealer(run, heads.size(), n,
+            [=](Index item, auto visit) {
+              const FaceOfCage& face = faces[n - 1 - item];
+              visit(Index(per_water * face.lowest_water + (face.signature >> 62) % per_water),
+                    n - 1 - item);
+            })
+      .deal([faces, heads = heads.data(), after = after.data(), twins = twins.data(),
+             shared = shared.data()](Index list, Index face) {
+        // At the end of its list, a face meets itself.
+        auto or_own = [face](Index other) { return other + (face + 1) * (other == no_index); };
+        Index twin = or_own(after[face] = std::exchange(heads[list], face));
+        while (faces[twin].signature != faces[face].signature) twin = or_own(after[twin]);
+        twins[face] = twin;
+        shared[face] = shared[twin] = twin != face;
+      });
   return twins;
 }
 
@@ -162,8 +166,8 @@ class Linker {
       do {
         const FaceOfCage &a = faces_[face], &b = faces_[twin = twins_[twin]];
         const int shift = a.cage == b.cage ? std::abs(a.shift - b.shift) : a.shift - b.shift;
-        found_.push_back({make_key(b.cage, Shift(shift)) * 16 + 15 - a.size, b.cage, Shift(shift), a.size,
-                          classify(cages_, isomers_, a, b)});
+        found_.push_back({make_key(b.cage, Shift(shift)) * 16 + 15 - a.size, b.cage, Shift(shift),
+                          a.size, classify(cages_, isomers_, a, b)});
       } while (twins_[twin] != twin);
     }
     std::sort(found_.begin(), found_.end(), [](Link x, Link y) { return x.rank < y.rank; });
@@ -213,8 +217,11 @@ void label_structures(Run& run, std::size_t n_cages, Links& links) {
   });
   run.loop(links.kinds.size(), [&](std::size_t link) {
     const auto &a = before[links.pairs[2 * link]], &b = before[links.pairs[2 * link + 1]];
-    auto has = [&](Structure one) { return int{a[int(one)].load(relaxed)} | b[int(one)].load(relaxed); };
-    const bool is_of_sh = has(Structure::sH) & ~has(Structure::sII) & int{links.kinds[link] == LinkKind::D5D};
+    auto has = [&](Structure one) {
+      return int{a[int(one)].load(relaxed)} | b[int(one)].load(relaxed);
+    };
+    const bool is_of_sh =
+        has(Structure::sH) & ~has(Structure::sII) & int{links.kinds[link] == LinkKind::D5D};
     const Structure structure = structure_of(is_of_sh ? LinkKind::L6L : links.kinds[link]);
     note(link, links.structures[link] = structure, after.data());
   });

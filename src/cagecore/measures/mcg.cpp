@@ -33,7 +33,8 @@ class GuestLinker {
   }
 
   void operator()(Index begin, Index end, Array<Index>& links) {
-    guest_pairs_(begin, end, [&](Span<Pair> pairs) { with_best_simd([&] { link(pairs, links); }); });
+    guest_pairs_(begin, end,
+                 [&](Span<Pair> pairs) { with_best_simd([&] { link(pairs, links); }); });
   }
 
  private:
@@ -45,7 +46,8 @@ class GuestLinker {
     Index latest = no_index;
     for (const auto [from, to, shift] : pairs) {
       const Vec3 axis = guests_.vector(from, to, shift);
-      const Index one = links[size] = guests_.order[from], other = links[size + 1] = guests_.order[to];
+      const Index one = links[size] = guests_.order[from],
+                  other = links[size + 1] = guests_.order[to];
       if (norm2(axis) > limits_.guest_reach * limits_.guest_reach || !frame_.counts_in_mcg(one) ||
           !frame_.counts_in_mcg(other)) {
         continue;
@@ -66,7 +68,8 @@ class GuestLinker {
     unsigned surely = 0, perhaps = 0;
     for (std::size_t i = 0; i < lengths2_.size(); ++i) {
       const RoughPoint water = waters_.vectors[i];
-      const float length2 = lengths2_[i] = water.x * water.x + water.y * water.y + water.z * water.z;
+      const float length2 = lengths2_[i] =
+          water.x * water.x + water.y * water.y + water.z * water.z;
       surely += length2 < inner;
       perhaps += length2 < outer;
     }
@@ -122,7 +125,7 @@ class GuestLinker {
   PairSweep guest_pairs_;
   BallQuery near_waters_;
   McgLimits limits_;
-  double secant2_;  // one over the square of the cosine of the angle
+  double secant2_;   // one over the square of the cosine of the angle
   double rounding_;  // of the vector to a water
   float margin_;
   BallQuery::RoughHits waters_{};  // round one guest
@@ -220,8 +223,9 @@ GuestLinks find_guest_links(Run& run, Neighbours& neighbours, const McgLimits& l
         run, wider_cells.emplace(run, frame.guests, frame.box, limits.guest_reach));
   }
   neighbours.hydration_numbers.assign(frame.guests.size(), no_index);
-  collect_runs(run, even_blocks(links.counts.size(), 256), links.pairs,
-          [&] { return GuestLinker(frame, *guests, waters, limits, neighbours.hydration_numbers); });
+  collect_runs(run, even_blocks(links.counts.size(), 256), links.pairs, [&] {
+    return GuestLinker(frame, *guests, waters, limits, neighbours.hydration_numbers);
+  });
   for (const Index guest : links.pairs) ++links.counts[guest];
   return links;
 }

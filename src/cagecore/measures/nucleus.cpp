@@ -11,22 +11,21 @@ void CageSums::add(Run& run, CageTable& table, Span<Index> chosen) {
   const Array<Shape>& shapes = table.shapes(run).each;
   const Array<double>& face_areas = table.shapes(run).face_areas;
   const Ragged<std::uint8_t>& shared = table.links(run).shared;
-  std::vector<std::array<bool, 2>> met(all.types.size());  // at all, and as a standard cage
+  std::vector<std::array<Index, 3>> counts(all.types.size());  // by type, as in `classes` below
   for (const Index cage : chosen) {
-    const Index type = all.type_of[cage];
-    auto count_in = [&](Class& some, bool is_new) {
-      ++some.cages;
-      if (is_new) some.types.insert(all.types[type]);
-    };
-    // A type is either complete or not.
-    count_in(all.kinds[cage] == Kind::fsic ? incomplete : complete,
-             !std::exchange(met[type][0], true));
-    if (isomers.standard(cage) != Standard::none)
-      count_in(standard, !std::exchange(met[type][1], true));
+    ++counts[all.type_of[cage]][all.kinds[cage] != Kind::fsic];
+    counts[all.type_of[cage]][2] += isomers.standard(cage) != Standard::none;
     occupied += !occupants.guests[cage].empty();
     volume += shapes[cage].volume;
     for (Index face = shared.offsets[cage]; face < shared.offsets[cage + 1]; ++face) {
-      surface_area += face_areas[face] * !shared.values[face];
+      surface_area += face_areas[face] * (1 - shared.values[face]);
+    }
+  }
+  Class* const classes[] = {&incomplete, &complete, &standard};
+  for (std::size_t type = 0; type < counts.size(); ++type) {
+    for (int k = 0; k < 3; ++k) {
+      classes[k]->cages += counts[type][k];
+      if (counts[type][k] > 0) classes[k]->types.insert(all.types[type]);
     }
   }
 }

@@ -30,8 +30,7 @@ Array<double> find_torsions(Run& run, const Bonds& pairs, Span<Arms> arms) {
                            Vec3Lanes::of([&](int i) { return sites.positions[tails[i]]; });
     auto further_arm = [&](auto water_of, const Vec3Lanes& other) {
       const auto first = Vec3Lanes::of([&](int i) { return arms[water_of(i)][0]; });
-      const auto last =
-          Vec3Lanes::of([&](int i) { return arms[water_of(i)][1]; });
+      const auto last = Vec3Lanes::of([&](int i) { return arms[water_of(i)][1]; });
       return if_below(norm2(first - other), norm2(last - other), last, first);
     };
     const Vec3Lanes near = cross(axis, further_arm([&](int i) { return tails[i]; }, axis));
@@ -90,13 +89,15 @@ void measure_waters(Run& run, Neighbours& neighbours, OrderParameters& order) {
   for_each_tile<1>(run, n, [&](Tile tile) {
     const Index water = tile.first;
     const Span<Dart> row = pairs.darts[water];
-    int staggered = 0, eclipsed = 0;
+    Lanes tally{};  // 1 for each staggered bond, and 8 for each eclipsed one
     static_assert(Bonds::spare_darts >= 4);
-    for (int k = 0; k < 4; ++k) {
-      const double c = q3[water].dot(q3[row[k].water]);
-      staggered += c < -0.8;
-      eclipsed += (c > -0.35) & (c < 0.25);
+    for (int first = 0; first < 4; first += Lanes::size) {
+      const Lanes c = sums_of([&](int i) { return q3[water].products(q3[row[first + i].water]); });
+      tally += is_below(c, Lanes::all(-0.8)) +
+               if_below(Lanes::all(-0.35), c, if_below(c, Lanes::all(0.25), Lanes::all(8), Lanes{}),
+                        Lanes{});
     }
+    const int both = int(sum_of(tally)), staggered = both % 8, eclipsed = both / 8;
     const int counts = row.size() == 4;
     order.chill[sites.order[water]] = classify_chill(counts * staggered, counts * eclipsed);
   });

@@ -29,7 +29,8 @@ Index RecordJoiner::number_of(std::string_view pointer, ValueKind kind) {
   };
   if (2 * hashes_.size() >= slots_.size()) {
     slots_.assign(4 * slots_.size(), no_index);
-    for (Index i = 0; i < hashes_.size(); ++i) slot_for(hashes_[i], [](Index) { return false; }) = i;
+    for (Index i = 0; i < hashes_.size(); ++i)
+      slot_for(hashes_[i], [](Index) { return false; }) = i;
   }
   const std::uint64_t hash = hash_text(pointer) + std::uint64_t(kind);
   Index& slot = slot_for(hash, [&](Index number) {
@@ -72,24 +73,51 @@ void RecordJoiner::add(const RecordColumns& records) {
 // Members and their keys, in blocks that never move.
 class Record::Pool {
  public:
+  // The member of `parent` with that key, which has no pool if it is new.
+  Record& find(const Record& parent, std::string_view key) {
+    if (2 * size_ >= slots_.size()) {
+      for (const Slot slot : std::exchange(slots_, std::vector<Slot>(4 * slots_.size()))) {
+        if (slot.member) slot_for(slot.hash, [](const Record&) { return false; }) = slot;
+      }
+    }
+    const std::uint64_t hash = hash_text(key), in_parent = mix_bits(hash + parent.number_);
+    // With the same key, the hashes tell the parents apart.
+    Slot& slot = slot_for(in_parent, [key](const Record& one) { return one.key_ == key; });
+    if (!slot.member) (slot = {in_parent, &add(key)}).member->hash_ = hash;
+    return *slot.member;
+  }
+  std::size_t size() const { return size_; }
+
+ private:
+  struct Slot {
+    std::uint64_t hash;
+    Record* member;
+  };
+  static constexpr std::size_t per_block = 32;
+
+  template <class IsIt>
+  Slot& slot_for(std::uint64_t hash, IsIt is_it) {
+    for (std::size_t at = hash;; ++at) {
+      Slot& slot = slots_[at & (slots_.size() - 1)];
+      if (!slot.member || (slot.hash == hash && is_it(*slot.member))) return slot;
+    }
+  }
+
   Record& add(std::string_view key) {
-    if (size_ % per_block == 0) blocks_.push_back(std::make_unique<Record[]>(per_block));
+    if (size_ % per_block == 0) blocks_.emplace_back(new Record[per_block]);
     if (keys_.empty() || keys_.back().capacity() - keys_.back().size() < key.size()) {
       keys_.emplace_back().reserve(key.size() + 1000);
     }
     Array<char>& keys = keys_.back();
     keys.resize(keys.size() + key.size());
     char* const text = keys.data() + keys.size() - key.size();
-    Record& added = blocks_.back()[size_++ % per_block];
-    added.pool_ = this;
+    Record& added = blocks_.back()[size_ % per_block];
+    added.number_ = ++size_;
     added.key_ = {text, key.copy(text, key.size())};
     return added;
   }
-  std::size_t size() const { return size_; }
 
- private:
-  static constexpr std::size_t per_block = 32;
-
+  std::vector<Slot> slots_ = std::vector<Slot>(256);  // open addressing
   std::vector<std::unique_ptr<Record[]>> blocks_;
   std::vector<Array<char>> keys_;
   std::size_t size_ = 0;
@@ -100,16 +128,14 @@ Record::Record(Record&&) noexcept = default;
 Record::~Record() = default;
 
 Record& Record::member(std::string_view key, ValueKind kind) {
-  const std::uint64_t hash = hash_text(key);
-  Record** link = &first_;
-  for (; *link; link = &(*link)->next_) {
-    if ((*link)->hash_ == hash && (*link)->key_ == key) return **link;
-  }
   if (!pool_) pool_ = (own_pool_ = std::make_unique<Pool>()).get();
-  Record& added = *(*link = &pool_->add(key));
-  added.hash_ = hash;
-  added.kind_ = kind;
-  return added;
+  Record& found = pool_->find(*this, key);
+  if (!found.pool_) {
+    found.pool_ = pool_;
+    found.kind_ = kind;
+    last_ = (last_ ? last_->next_ : first_) = &found;
+  }
+  return found;
 }
 
 Record& Record::object(std::string_view key, Order order) {

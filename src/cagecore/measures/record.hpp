@@ -104,7 +104,9 @@ class Record {
   // The outermost record owns the memory of all its members.
   Pool* pool_ = nullptr;
   std::unique_ptr<Pool> own_pool_;
-  Record *first_ = nullptr, *next_ = nullptr;  // its first member, and the one after itself
+  Record *first_ = nullptr, *last_ = nullptr;  // of its members
+  Record* next_ = nullptr;                     // the member after itself
+  std::uint64_t number_ = 0;                   // from 1, for a member
   std::uint64_t hash_ = 0;                     // of the key
   std::string_view key_;
   ValueKind kind_ = ValueKind::object;

@@ -34,7 +34,8 @@ struct Shapes {
   Array<Shape> each;
   Array<double> face_areas;  // of all the cages' faces in turn
   Array<Spheres> spheres;
-  // For each cage, from its centre: the points `adsorption_height` outside the centres of its faces.
+  // For each cage, from its centre: the points `adsorption_height` outside the centres of its
+  // faces.
   Ragged<Vec3Lanes> adsorption_sites;
   bool has_convexity = false;  // without it, each is NaN
 

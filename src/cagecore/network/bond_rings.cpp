@@ -32,10 +32,12 @@ Array<std::uint8_t> peel_rings(Run& run, const Rings& rings) {
   return peel_rings(run, rings, bonds);
 }
 
-// What is left does not depend on the order, so each thread follows its own bonds wherever they lead.
+// What is left does not depend on the order, so each thread follows its own bonds wherever they
+// lead.
 Array<std::uint8_t> peel_rings(Run& run, const Rings& rings, Span<Index> bonds) {
   constexpr auto relaxed = std::memory_order_relaxed;
-  // For each bond: its rings' count, and above that the sum of their numbers. That names a lone one.
+  // For each bond: its rings' count, and above that the sum of their numbers. That names a lone
+  // one.
   constexpr std::uint64_t per_number = std::uint64_t{1} << 32;
   Array<std::atomic<std::uint64_t>> tallies(2 * rings.bonds->size());
   Array<std::atomic<bool>> kept(rings.size());

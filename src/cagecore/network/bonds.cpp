@@ -1,5 +1,6 @@
 #include "cagecore/network/bonds.hpp"
 
+#include "cagecore/geometry/lanes.hpp"
 #include "cagecore/geometry/pair_sweep.hpp"
 #include "cagecore/parallel/group.hpp"
 #include "cagecore/parallel/sort.hpp"
@@ -25,6 +26,36 @@ constexpr double max_cutoff_per_width = 3;
 
 // Later oxygens within the cutoff of one water.
 constexpr std::size_t max_near = 64;
+
+// A distance or angle that equals its limit in the file's decimals is a bond, however the
+// subtraction and the wrapping happened to round. In ångström.
+constexpr double bond_rounding = 1e-12;
+
+// Whether an O-H of either water is within some angle of the line to the other's oxygen.
+class AngleTest {
+ public:
+  // No vector is longer than `cutoff`.
+  AngleTest(double degrees, double cutoff)
+      : cosine2_(cos_degrees(degrees) * std::abs(cos_degrees(degrees))),
+        tolerance_((2 * std::abs(cos_degrees(degrees)) * cutoff + bond_rounding) * bond_rounding) {}
+
+  // Squares that keep their signs spare all square roots.
+  bool operator()(const Arms& from, const Arms& to, Vec3 vector) const {
+    const double least = cosine2_ * norm2(vector) - tolerance_;
+    Lanes most{};
+    for (int first = 0; first < 4; first += Lanes::size) {
+      const auto arms =
+          Vec3Lanes::of([&](int i) { return (first + i < 2 ? from : to)[(first + i) % 2]; });
+      const Lanes along = dot(arms, Vec3Lanes::all(vector)) *
+                          Lanes::of([&](int i) { return first + i < 2 ? 1 : -1; });
+      most = max(along * abs(along) - norm2(arms) * least, most);
+    }
+    return sum_of(most) > 0;
+  }
+
+ private:
+  double cosine2_, tolerance_;
+};
 
 struct FoundPairs {
   Array<Pair> bonds, near;  // the latter whatever their angles, if they are wanted
@@ -55,6 +86,11 @@ struct BondTest {
       const double longest2 = (cutoff + bond_rounding) * (cutoff + bond_rounding);
       Pair *bond = bonds_end, *near = near_end;
       for (const Pair& pair : candidates) {
+        // In a large frame, a later site is in no cache yet.
+        const std::size_t ahead =
+            (&pair)[std::min<std::ptrdiff_t>(24, &candidates.back() - &pair)].to;
+        prefetch(&test.sites.positions[ahead]);
+        if (!test.arms.empty()) prefetch(test.arms[ahead].y);
         const Vec3 vector = test.sites.vector(pair.from, pair.to, pair.shift);
         // Both are rare, and so well predicted.
         if (norm2(vector) > longest2) continue;
@@ -105,7 +141,7 @@ FoundPairs find_pairs(Run& run, const CellList& cells, const Blocks& blocks, con
 
 // Enters each pair at both its ends. Calls refuse(water) for one with too many bonds.
 Ragged<Dart> enter_pairs(Run& run, Span<Pair> pairs, std::size_t n_waters,
- const std::function<void(Index)>& refuse) {
+                         const std::function<void(Index)>& refuse) {
   Ragged<Dart> darts{zeros(run, n_waters + 1), {}};
   Index* const offsets = darts.offsets.data();
   Array<Port> ports(to_index(2 * pairs.size()));
@@ -172,7 +208,7 @@ CellList cells_for_bonds(Run& run, Span<Vec3> oxygens, const Box& box, double cu
   return CellList(run, oxygens, box, cutoff + 1e-9);
 }
 
-Bonds find_bonds(Run& run, const CellList& cells, Span<Arms> arms, double cutoff, double angle,
+Bonds find_bonds(Run& run, const CellList& cells, Array<Arms>& arms, double cutoff, double angle,
                  double block_size, Bonds* near) {
   const std::size_t n = cells.sites().size();
   Bonds bonds{cells.shared_sites(),
@@ -182,6 +218,7 @@ Bonds find_bonds(Run& run, const CellList& cells, Span<Arms> arms, double cutoff
   bonds.cutoff = cutoff;
   const BondTest test{cells.sites(), arms, cutoff, angle, near != nullptr};
   const FoundPairs found = find_pairs(run, cells, bonds.blocks, test, bonds.n_overlaps);
+  if (!near) arms = Array<Arms>();
   auto darts_of = [&](Span<Pair> pairs) {
     Ragged<Dart> darts = to_darts(run, pairs, n, cutoff);
     if (n > 0 && 2 * pairs.size() >= max_mean_bonds * n) {

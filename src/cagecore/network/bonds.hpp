@@ -57,7 +57,8 @@ void for_each_port(std::size_t n_bonds, Visit visit) {
 
 struct Pair;
 
-// The rows of Bonds, from pairs in the order of their first sites. The cutoff is for an error's text.
+// The rows of Bonds, from pairs in the order of their first sites. The cutoff is for an error's
+// text.
 Ragged<Dart> to_darts(Run& run, Span<Pair> pairs, std::size_t n_waters, double cutoff);
 
 // One dart of each bond: the one that comes first.
@@ -69,8 +70,9 @@ Array<Vec3> dart_vectors(Run& run, const Bonds& bonds);
 // The cell list of some oxygens in which to look for their bonds.
 CellList cells_for_bonds(Run& run, Span<Vec3> oxygens, const Box& box, double cutoff);
 
-// `arms` is empty for bonds by distance alone. Unless `near` is null, it gets those too.
-Bonds find_bonds(Run& run, const CellList& cells, Span<Arms> arms, double cutoff, double angle,
+// `arms` is empty for bonds by distance alone. Unless `near` is null, it gets those too; else the
+// arms are freed as soon as they have served.
+Bonds find_bonds(Run& run, const CellList& cells, Array<Arms>& arms, double cutoff, double angle,
                  double block_size, Bonds* near = nullptr);
 
 // A network given as consecutive pairs of indices below `n_waters`. Each bond goes to the nearest

@@ -39,8 +39,9 @@ class Neighbours {
   // The oxygens within the cutoff of each other, whatever their hydrogens do.
   std::shared_ptr<const Bonds> within_cutoff(Run& run, double block_size = 14) {
     if (!within_cutoff_) {
+      Array<Arms> none;
       within_cutoff_ = std::make_shared<const Bonds>(
-          find_bonds(run, water_cells(run), {}, cutoff_, 180, block_size));
+          find_bonds(run, water_cells(run), none, cutoff_, 180, block_size));
     }
     return within_cutoff_;
   }
@@ -59,10 +60,10 @@ class Neighbours {
   std::shared_ptr<const Bonds> hydrogen_bonds(Run& run, double angle, double block_size) {
     if (frame_.hydrogens.empty() || angle >= 180) return within_cutoff(run, block_size);
     const auto near = expects_near_ && !within_cutoff_ ? std::make_shared<Bonds>() : nullptr;
+    arms(run);
     const auto bonds = std::make_shared<const Bonds>(
-        find_bonds(run, water_cells(run), arms(run), cutoff_, angle, block_size, near.get()));
+        find_bonds(run, water_cells(run), arms_, cutoff_, angle, block_size, near.get()));
     if (near) within_cutoff_ = near;
-    if (!within_cutoff_) arms_ = Array<Arms>();
     return bonds;
   }
 

@@ -98,7 +98,8 @@ class ShortRingSearch {
       spoke.first_home = first_home;
       spoke.end_home = count;
       const Dart dart = darts[spoke.dart];
-      const Index first = offsets[dart.water] + dart.back + 1, size = offsets[dart.water + 1] - first;
+      const Index first = offsets[dart.water] + dart.back + 1,
+                  size = offsets[dart.water + 1] - first;
       auto add = [&](std::size_t i) {
         arms[count + i] = {darts[first + i].water, number, std::uint16_t(dart.back + 1 + i)};
         outs[i] = count + Index(i);
@@ -232,8 +233,9 @@ class ShortRingSearch {
   // The row's size if it has no such bond.
   static Port port_to(Span<Dart> row, Index water) {
     std::uint32_t ports = 1 << row.size();
-    for_each_port(row.size(),
-                  [&](Port port, bool) { ports |= std::uint32_t{row[port].water == water} << port; });
+    for_each_port(row.size(), [&](Port port, bool) {
+      ports |= std::uint32_t{row[port].water == water} << port;
+    });
     return Port(lowest_bit(ports));
   }
 

@@ -3,6 +3,7 @@
 
 #include "cagecore/base/intrinsics.hpp"
 #include "cagecore/network/bonds.hpp"
+#include "cagecore/parallel/tiles.hpp"
 
 namespace cagecore {
 
@@ -61,11 +62,11 @@ CAGECORE_AVX2 std::uint32_t match_tags(const Tags& wanted, const std::array<cons
 
 inline Array<Tags> find_tags(Run& run, const Bonds& bonds) {
   Array<Tags> all(bonds.darts.size());
-  run.loop(all.size(), [&, rows = all.data()](std::size_t water) {
-    const Span<Dart> row = bonds.darts[water];
-    Tags& tags = rows[water] = {};
+  for_each_tile<1>(run, all.size(), [&, rows = all.data()](Tile water) {
+    const Span<Dart> row = bonds.darts[water.first];
+    Tags& tags = rows[water.first] = {};
     if (row.size() >= tags.size()) return;
-    tags[0] = tag_of(Index(water));
+    tags[0] = tag_of(water.first);
     for_each_port(row.size(), [&](Port port, bool exists) {
       tags[1 + port] = tag_of(row[port].water) & -int{exists};
     });

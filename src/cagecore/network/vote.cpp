@@ -99,32 +99,33 @@ Bonds vote_on_bonds(Run& run, const Bonds& own, Span<const Voter*> window) {
   Array<Pair> pairs;
   pairs.reserve(9 * n / 4 + 3 * room);
   collect_runs(run, own.blocks, pairs, [&] {
-    return [&, ballot = Ballot(window, *centre)](Index site, Index end, Array<Pair>& found) mutable {
-      std::size_t count = found.size();
-      auto add = [&](Index other, Shift shift, bool is_wanted) {
-        found[count] = {site, other, shift};
-        count += is_wanted;
-      };
-      auto add_elected = [&](Index other) {
-        const Vec3 direct = sites.positions[other] - sites.positions[site];
-        if (norm2(direct) <= longest * longest) return add(other, 0, true);
-        const Vec3 vector = sites.box.minimum_image(direct);
-        // An additive is at its centre, which is further from its bonds.
-        const bool are_waters =
-            std::max(sites.order[site], sites.order[other]) < sites.first_additive;
-        add(other, sites.box.shift_of(vector - direct),
-            !are_waters || norm2(vector) <= longest * longest);
-      };
-      for (; site < end; ++site) {
-        if (found.size() < count + room) found.resize(count + 3 * room);
-        if (keeps_own_bonds(sites.order[site])) {
-          count = list_pairs_from(own, site, &found[count]) - found.data();
-        } else {
-          for (const Index other : ballot.elect(site)) add_elected(other);
-        }
-      }
-      found.resize(count);
-    };
+    return
+        [&, ballot = Ballot(window, *centre)](Index site, Index end, Array<Pair>& found) mutable {
+          std::size_t count = found.size();
+          auto add = [&](Index other, Shift shift, bool is_wanted) {
+            found[count] = {site, other, shift};
+            count += is_wanted;
+          };
+          auto add_elected = [&](Index other) {
+            const Vec3 direct = sites.positions[other] - sites.positions[site];
+            if (norm2(direct) <= longest * longest) return add(other, 0, true);
+            const Vec3 vector = sites.box.minimum_image(direct);
+            // An additive is at its centre, which is further from its bonds.
+            const bool are_waters =
+                std::max(sites.order[site], sites.order[other]) < sites.first_additive;
+            add(other, sites.box.shift_of(vector - direct),
+                !are_waters || norm2(vector) <= longest * longest);
+          };
+          for (; site < end; ++site) {
+            if (found.size() < count + room) found.resize(count + 3 * room);
+            if (keeps_own_bonds(sites.order[site])) {
+              count = list_pairs_from(own, site, &found[count]) - found.data();
+            } else {
+              for (const Index other : ballot.elect(site)) add_elected(other);
+            }
+          }
+          found.resize(count);
+        };
   });
   return {own.sites, own.blocks, to_darts(run, pairs, n, 3.5),
           std::min(own.bonds_to_wrap, sites.box.least_width() / (longest + 1e-9)), own.n_overlaps};

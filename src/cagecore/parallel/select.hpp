@@ -1,8 +1,8 @@
 // Picks and numbers items on threads, with the result that one pass in order would give.
 #pragma once
 
-#include <map>
 #include <numeric>
+#include <unordered_map>
 
 #include "cagecore/parallel/collect.hpp"
 
@@ -39,9 +39,9 @@ struct Distinct {
 };
 
 // For items with few different values. Each run of them is numbered alone, and then all agree.
-template <class ValueOf>
+template <class Hash, class ValueOf>
 Distinct number_distinct(Run& run, std::size_t count, ValueOf value_of) {
-  using Known = std::map<decltype(value_of(Index{})), Index>;
+  using Known = std::unordered_map<decltype(value_of(Index{})), Index, Hash>;
   auto number = [&](Index item, Known& known, Array<Index>& firsts) {
     const auto [entry, is_new] = known.try_emplace(value_of(item), Index(firsts.size()));
     if (is_new) firsts.push_back(item);
@@ -51,11 +51,12 @@ Distinct number_distinct(Run& run, std::size_t count, ValueOf value_of) {
   const Blocks parts = even_blocks(count);
   std::vector<Array<Index>> firsts(parts.size() - 1);
   run.for_each(firsts.size(), [&](std::size_t part, int) {
-    Known known;
+    Known known(128);
     for (Index i = parts[part]; i < parts[part + 1]; ++i) {
       distinct.number_of[i] = number(i, known, firsts[part]);
     }
   });
+  if (firsts.size() == 1) return {std::move(distinct.number_of), std::move(firsts[0])};
   Known known;
   for (Array<Index>& of_part : firsts) {
     for (Index& item : of_part) item = number(item, known, distinct.firsts);

@@ -77,7 +77,8 @@ PackedFrame pack_frame(Run& run, const Frame& frame, const CageList& cages) {
   };
   put_all(frame.oxygens);
   put_all(frame.hydrogens);
-  std::int64_t *const oxygens = packed.coordinates.data(), *const arms = oxygens + 3 * layout.n_waters;
+  std::int64_t *const oxygens = packed.coordinates.data(), *const arms =
+                                                               oxygens + 3 * layout.n_waters;
   const auto longest2 = std::uint64_t(std::pow(longest_arm * scale, 2));
   run.loop(frame.hydrogens.size() / 2, [=, &frame](std::size_t water) {
     const std::int64_t* const oxygen = oxygens + 3 * water;

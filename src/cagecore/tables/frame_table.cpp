@@ -18,7 +18,8 @@ std::size_t FrameTable::top_of(const RecordColumns& records, std::size_t source)
   if (records.kinds[source] > ValueKind::real) return tops_.size();
   const std::string_view pointer = records.pointers[source];
   auto is_top = [&](const std::string& top) {
-    return (pointer.size() > top.size() ? pointer[top.size()] == '/' : pointer.size() == top.size()) &&
+    return (pointer.size() > top.size() ? pointer[top.size()] == '/'
+                                        : pointer.size() == top.size()) &&
            pointer[1] == top[1] && pointer.substr(0, top.size()) == top;
   };
   return std::find_if(tops_.begin(), tops_.end(), is_top) - tops_.begin();
@@ -32,7 +33,8 @@ std::string_view FrameTable::own_pointer(std::string_view pointer) const {
 }
 
 Index FrameTable::add(std::string_view pointer, std::size_t top, bool is_count) {
-  const auto [entry, is_new] = numbers_.try_emplace(std::string(pointer), to_index(columns_.size()));
+  const auto [entry, is_new] =
+      numbers_.try_emplace(std::string(pointer), to_index(columns_.size()));
   if (is_new) columns_.push_back({entry->first, top, is_count && pointer != "/step" ? 0 : NAN});
   return entry->second;
 }

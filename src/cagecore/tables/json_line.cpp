@@ -55,7 +55,8 @@ std::string json_line(const RecordColumns& record, const std::vector<std::string
     } else if (std::isnan(value)) {
       line += "null";
     } else if (char digits[20]; kind == ValueKind::count) {
-      line.append(digits, std::to_chars(digits, std::end(digits), std::int64_t(value)).ptr - digits);
+      line.append(digits,
+                  std::to_chars(digits, std::end(digits), std::int64_t(value)).ptr - digits);
     } else {
       spell(value, line);
     }

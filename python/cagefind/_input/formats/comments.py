@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from cagefind._base.arrays import Floats, box_from_cell
 from cagefind._base.errors import CagefindError
+from cagefind._base.light_types import NamedTuple
 from cagefind._input.formats.templates import Role
 from cagefind._input.formats.text import to_numbers
 from cagefind._input.snapshot import Stamp

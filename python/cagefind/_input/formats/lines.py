@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import io
+import mmap
 import os
 import sys
 from collections.abc import Iterator
@@ -30,7 +31,8 @@ class Lines:
 
     def __init__(self, path: str) -> None:
         self._files = ExitStack()
-        self._buffer = bytearray(_BUFFER + 1)
+        # Unlike a bytearray, it takes only the memory that a short file fills.
+        self._buffer: mmap.mmap | bytearray = mmap.mmap(-1, _BUFFER + 1, access=mmap.ACCESS_COPY)
         self._view = memoryview(self._buffer)
         self._start = self._end = 0  # of the text not yet taken
         self._filled = 0  # bytes of text read so far

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from cagefind import _core
 from cagefind._base.arrays import Flags, Indices, offsets_of, row_numbers
+from cagefind._base.light_types import NamedTuple
 from cagefind._input.recognise.bonding import Bonding
 
 # A molecule number joins at most so many unbonded parts, each within so many ångström of another.

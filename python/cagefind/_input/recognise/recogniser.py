@@ -8,12 +8,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from typing import NamedTuple
 
 from cagefind import _core
 from cagefind._base.arrays import Floats, core_box
 from cagefind._base.errors import CagefindError, warn
 from cagefind._base.frame import Frame, adopt_arrays
+from cagefind._base.light_types import NamedTuple
 from cagefind._base.source import AtomNames, Bystander, Layout, Solutes, Source
 from cagefind._input.recognise.recognition import Guests, Recognition
 from cagefind._input.recognise.water_atoms import Water

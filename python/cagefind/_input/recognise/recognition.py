@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
 
 import numpy as np
 
 from cagefind import _core
 from cagefind._base.arrays import Floats, Indices, Strings
+from cagefind._base.light_types import NamedTuple
 from cagefind._input.elements import BEAD, UNKNOWN, VIRTUAL
 from cagefind._input.recognise.bonding import Bonding
 from cagefind._input.recognise.doubts import doubts_about

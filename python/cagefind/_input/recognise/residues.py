@@ -6,10 +6,10 @@ Bonding would find the same ones. Taking them out first spares it most atoms of 
 from __future__ import annotations
 
 from collections import Counter
-from typing import NamedTuple
 
 from cagefind import _core
 from cagefind._base.arrays import Floats, Indices
+from cagefind._base.light_types import NamedTuple
 from cagefind._input.elements import VIRTUAL, is_water_name
 from cagefind._input.recognise.labels import LabelTable
 

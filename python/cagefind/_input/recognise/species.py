@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
-from typing import NamedTuple
 
 import numpy as np
 
 from cagefind import _core
 from cagefind._base.arrays import Flags, Indices
+from cagefind._base.light_types import NamedTuple
 from cagefind._input.elements import BEAD, UNKNOWN, VIRTUAL, mass_of_element, mass_of_name
 from cagefind._input.recognise.bonding import Bonding
 from cagefind._input.recognise.molecules import Molecules

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from cagefind._base.arrays import Flags, Indices
 from cagefind._base.errors import CagefindError
+from cagefind._base.light_types import NamedTuple
 from cagefind._core import LONGEST_OH
 from cagefind._input.elements import BEAD, UNKNOWN
 from cagefind._input.recognise.bonding import UNKNOWN_BOND, Bonding

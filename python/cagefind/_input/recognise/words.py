@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 from cagefind._base import checks
 from cagefind._base.errors import CagefindError
+from cagefind._base.light_types import NamedTuple
 
 
 class Words(NamedTuple):

@@ -23,7 +23,8 @@ class WallSearch {
     constexpr auto relaxed = std::memory_order_relaxed;
     auto admits = [ring, all = lowest_](Side side) {
       std::atomic<Index>& lowest = all[2 * std::size_t{side.ring()} + side.flipped()];
-      if (make_key(lowest.load(relaxed), side.ring() == ring ? side.shift() : 0) < make_key(ring, 0)) {
+      if (make_key(lowest.load(relaxed), side.ring() == ring ? side.shift() : 0) <
+          make_key(ring, 0)) {
         return false;
       }
       lowest.store(ring, relaxed);
@@ -111,7 +112,8 @@ class WallSearch {
       // At a vertex of two faces, two edges in a row lead to the same ring.
       auto ring = [&](std::size_t edge) { return Side{crossings[edge].word}.ring(); };
       is_plain &= crossings.size() > 3 && ring(0) != ring(crossings.size() - 1);
-      for_each_padded(crossings.size(), [&](std::size_t i) { is_plain &= i == 0 || ring(i) != ring(i - 1); });
+      for_each_padded(crossings.size(),
+                      [&](std::size_t i) { is_plain &= i == 0 || ring(i) != ring(i - 1); });
     }
     return is_plain && curvature == 12;
   }

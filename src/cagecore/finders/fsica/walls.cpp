@@ -16,26 +16,28 @@ Array<Angle> find_angles(Run& run, const Rings& rings) {
   const SiteLanes sites(rings.sites());
   // Angles start from a direction that no lattice has.
   const auto zero = Vec3Lanes::all({0.5377, 0.3188, 0.7805});
-  for_each_tile<Lanes::size>(run, rings.size(), [&, corners = rings.corners.values.data(),
-                                                 out = angles.data()](Tile tile) {
-    const RowLanes rows(rings.corners.offsets, tile);
-    const Index longest = std::max<Index>(rows.longest, 5);
-    Vec3Lanes points[max_ring_size], sum{};
-    for (Index k = 0; k < longest; ++k) {
-      points[k] = sites.images([&](int i) { return corners[rows.place(i, k)]; });
-      sum = sum + points[k] * rows.have(k);
-    }
-    const Vec3Lanes centre = sum * (1 / rows.sizes);
-    // A smaller ring repeats its last corner, whose own edge then comes last.
-    for (Index k = 0; k < longest; ++k) {
-      const Vec3Lanes axis = points[k + 1 < longest ? k + 1 : 0] - points[k];
-      const Vec3Lanes spoke = centre - points[k], across = cross(axis, zero);
-      const Lanes y = dot(spoke, across), x = dot(spoke, cross(across, axis));
-      const Lanes half = Lanes::all(1) - x / (abs(x) + abs(y) + 1e-300);
-      const Lanes turn = if_below(y, Lanes{}, -half, half) * (0x1p30 - 1);
-      for (int i = 0; i < Lanes::size; ++i) out[rows.place(i, k)] = Angle(std::int32_t(turn[i]));
-    }
-  });
+  for_each_tile<Lanes::size>(
+      run, rings.size(),
+      [&, corners = rings.corners.values.data(), out = angles.data()](Tile tile) {
+        const RowLanes rows(rings.corners.offsets, tile);
+        const Index longest = std::max<Index>(rows.longest, 5);
+        Vec3Lanes points[max_ring_size], sum{};
+        for (Index k = 0; k < longest; ++k) {
+          points[k] = sites.images([&](int i) { return corners[rows.place(i, k)]; });
+          sum = sum + points[k] * rows.have(k);
+        }
+        const Vec3Lanes centre = sum * (1 / rows.sizes);
+        // A smaller ring repeats its last corner, whose own edge then comes last.
+        for (Index k = 0; k < longest; ++k) {
+          const Vec3Lanes axis = points[k + 1 < longest ? k + 1 : 0] - points[k];
+          const Vec3Lanes spoke = centre - points[k], across = cross(axis, zero);
+          const Lanes y = dot(spoke, across), x = dot(spoke, cross(across, axis));
+          const Lanes half = Lanes::all(1) - x / (abs(x) + abs(y) + 1e-300);
+          const Lanes turn = if_below(y, Lanes{}, -half, half) * (0x1p30 - 1);
+          for (int i = 0; i < Lanes::size; ++i)
+            out[rows.place(i, k)] = Angle(std::int32_t(turn[i]));
+        }
+      });
   return angles;
 }
 

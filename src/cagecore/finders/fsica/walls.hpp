@@ -13,7 +13,8 @@ struct Side {
   static constexpr std::uint64_t shift_bits = std::uint64_t{0xffff} << 48;
 
   static Side of(Index ring, bool flipped, Shift shift = 0) {
-    return {std::uint64_t(shift) << 48 | std::uint64_t{1} << 33 | std::uint64_t{ring} << 1 | flipped};
+    return {std::uint64_t(shift) << 48 | std::uint64_t{1} << 33 | std::uint64_t{ring} << 1 |
+            flipped};
   }
   Index ring() const { return Index(word >> 1); }
   bool flipped() const { return word & 1; }

@@ -4,7 +4,7 @@ namespace cagecore {
 namespace {
 
 // So many rings and their turns about fill a core's second-level cache.
-constexpr std::size_t rings_ahead = 6000;
+constexpr std::size_t rings_ahead = 6000, waters_ahead = 5000;
 
 // A load is quicker than a shift by a variable.
 constexpr auto port_bits = [] {
@@ -17,12 +17,12 @@ constexpr auto port_bits = [] {
 
 // Patches reach into memory in no order, so it is brought to the cache well before they get there.
 void Patch::fetch_ahead(Index ring) const {
-  const std::size_t ahead =
+  const std::size_t later =
       std::min<std::size_t>(std::size_t{ring} + rings_ahead, rings_.size() - 1);
-  const Corner* corners = rings_.corners[ahead].begin();
-  prefetch(corners);
-  prefetch(&rings_.has_chord[ahead]);
-  prefetch(turns_ + (corners - rings_.corners.values.data()));
+  const std::size_t water = corners_[corner_offsets_[ring]].water + waters_ahead;
+  prefetch(corners_ + corner_offsets_[later]);
+  prefetch(has_chord_ + later);
+  prefetch(turns_ + turn_offsets_[std::min(water, rings_.sites().size())]);
 }
 
 // Few rings have a cup of rings that they may own. This looks for one by the ports alone, which is
@@ -42,27 +42,28 @@ bool Patch::can_own(Index ring) const {
 }
 
 bool Patch::add(Index ring, Shift shift) {
-  ++steps_here_;
-  if (++steps_ % StepBudget::batch == 0) search_.budget.spend(steps_here_);
-  const Span<Corner> corners = rings_.corners[ring];
+  if (++steps_ % StepBudget::batch == 0) search_.budget.spend(steps_ - steps_before_);
+  const Span<Corner> corners(corners_ + corner_offsets_[ring],
+                             corner_offsets_[ring + std::size_t{1}] - corner_offsets_[ring]);
   const int size = static_cast<int>(corners.size());
-  Tally tally = tallies_[n_faces_];
-  tally.n_chords += rings_.has_chord[ring];
-  tally.curvature += 6 - size;
-  // Without faces larger than hexagons, nothing can take curvature away again.
-  if (tally.n_chords > search_.max_chords || (tally.curvature > 12 && rings_.max_size <= 6) ||
-      n_faces_ == max_faces || tally.n_vertices > max_vertices) {
+  const Tally before = last_->tally;
+  const int n_chords = before.n_chords + has_chord_[ring], curvature = before.curvature + 6 - size;
+  if (n_chords > max_chords_ || curvature > max_curvature_ || before.n_faces == max_faces ||
+      before.n_vertices > max_vertices) {
     return false;
   }
 
-  Face& face = faces_[n_faces_];
+  const std::uint64_t field = Fan::field_after(last_->field);
+  Face& face = *++last_;
   face.size = size;
   face.corners = corners.begin();
+  face.field = field;
+  face.tally = {before.n_faces + 1, before.n_vertices + size, n_chords, curvature};
   for (int i = min_ring_size; i < 6; ++i) {
     face.vertices[i] = &table_.back();
     face.before[i] = {};
   }
-  const std::uint64_t flags = Fan::field_of(n_faces_) | Fan::in_use;
+  const std::uint64_t flags = field | Fan::in_use;
   Fan sum{0};
   unsigned n_shared = 0;  // edges
   for (std::size_t i = 0; i < corners.size(); ++i) {
@@ -72,6 +73,7 @@ bool Patch::add(Index ring, Shift shift) {
     Vertex* vertex = &table_[corner.water % (table_size / 4)];
     if (vertex->is_other_than(place)) vertex = probe(vertex, place);
     const std::uint64_t fan = vertex->fan.word, next = port_bits[corner.next];
+    prefetch(turns_ + turn_offsets_[corner.water]);
     face.before[i].word = fan;
     face.vertices[i] = vertex;
     vertex->place = place;
@@ -79,16 +81,15 @@ bool Patch::add(Index ring, Shift shift) {
     sum.word += fan;
     n_shared += (fan & next) != 0;
   }
-  tally.n_vertices += size - sum.n_in_use();
-  tallies_[++n_faces_] = tally;
+  face.tally.n_vertices -= sum.n_in_use();
   // A second face at a vertex shares one open edge there, a third shares two, and a fourth cannot.
   // Sharing more means meeting a face thrice, so it is enough to compare the sums.
   const bool may_meet_thrice =
       ((sum.word + Fan::each_field) & 4 * Fan::each_field) != 0 || sum.n_in_use() > 6;
-  const bool is_sure = n_faces_ <= Fan::n_fields + 1 && size <= 6;
+  auto is_sure = [&] { return face.tally.n_faces <= Fan::n_fields + 1 && face.size <= 6; };
   if (sum.n_faces() != 2 * n_shared ||
-      (may_meet_thrice && (is_sure || last_meets_a_face_twice())) ||
-      (steps_here_ > steps_for_giants && last_makes_a_giant())) {
+      (may_meet_thrice && (is_sure() || last_meets_a_face_twice())) ||
+      (steps_ - steps_before_ > steps_for_giants && last_makes_a_giant())) {
     remove_last();
     return false;
   }
@@ -105,11 +106,11 @@ Patch::Vertex* Patch::probe(Vertex* taken, std::uint64_t place) {
 }
 
 bool Patch::last_meets_a_face_twice() const {
-  const Face& last = faces_[n_faces_ - 1];
-  for (int face = 0; face < n_faces_ - 1; ++face) {
+  const Face& last = *last_;
+  for (const Face* face = first_face(); face != last_; ++face) {
     int shared = 0;
     for (int i = 0; i < last.size; ++i) {
-      shared += (last.before[i].word & Fan::field_of(face)) && faces_[face].has(last.vertices[i]);
+      shared += (last.before[i].word & face->field) && face->has(last.vertices[i]);
     }
     if (shared > 2) return true;
   }
@@ -118,20 +119,20 @@ bool Patch::last_meets_a_face_twice() const {
 
 // A cage has 2F - 4 vertices, and no face adds more than 3 to the curvature.
 bool Patch::last_makes_a_giant() const {
-  const Tally& tally = tallies_[n_faces_];
-  const int fewest_faces = n_faces_ + (12 - tally.curvature + 2) / 3;
+  const Tally& tally = last_->tally;
+  const int fewest_faces = tally.n_faces + (12 - tally.curvature + 2) / 3;
   return std::max(tally.n_vertices, 2 * fewest_faces - 4) > sure_vertices;
 }
 
 Patch::Gap Patch::tightest_gap() {
-  if (n_faces_ == 1) return next_gap(faces_[0]);
+  if (last_ == first_face()) return next_gap(*last_);
   Gap tightest;
   int fewest = std::numeric_limits<int>::max();
   // The newest faces come first, since a dead end is most likely theirs.
-  for (int face = n_faces_ - 1; face >= 0; --face) {
-    for (int i = 0; i < faces_[face].size; ++i) {
-      const Vertex& vertex = *faces_[face].vertices[i];
-      if (vertex.fan.n_faces() != 2 || faces_[face].before[i].n_faces() != 1) continue;
+  for (const Face* face = last_; face >= first_face(); --face) {
+    for (int i = 0; i < face->size; ++i) {
+      const Vertex& vertex = *face->vertices[i];
+      if (vertex.fan.n_faces() != 2 || face->before[i].n_faces() != 1) continue;
       const Gap gap{vertex.node(), vertex.fan.open()};
       int count = 0;
       for_each_fit(gap, [&] { ++count; });
@@ -146,19 +147,20 @@ Patch::Gap Patch::tightest_gap() {
 }
 
 void Patch::emit_if_sphere(Surfaces& surfaces) {
-  const int n_vertices = tallies_[n_faces_].n_vertices, n_edges = 3 * n_vertices / 2;
-  if (n_faces_ + n_vertices - n_edges != 2) return;
+  const int n_faces = last_->tally.n_faces, n_vertices = last_->tally.n_vertices;
+  const int n_edges = 3 * n_vertices / 2;
+  if (n_faces + n_vertices - n_edges != 2) return;
   Array<Node>& all_nodes = surfaces.vertices.values;
   Array<Local>& packed = surfaces.packed_faces.values;
   all_nodes.resize(all_nodes.size() + n_vertices + 1);
-  packed.resize(packed.size() + n_faces_ + 2 * n_edges);
+  packed.resize(packed.size() + n_faces + 2 * n_edges);
   Node* const nodes = all_nodes.data() + surfaces.vertices.offsets.back();
   Local* out = packed.data() + surfaces.packed_faces.offsets.back();
 
   // Vertices are numbered as they came. Two faces run opposite ways along their common edge.
   static constexpr Port Corner::* ways[] = {&Corner::next, &Corner::previous};
   std::uint64_t n_numbered = 0;
-  for (const Face& face : Span<Face>(faces_.data(), n_faces_)) {
+  for (const Face& face : Span<Face>(first_face(), n_faces)) {
     const std::size_t size = face.size;
     *out++ = static_cast<Local>(size);
     std::uint64_t clashes = 0;

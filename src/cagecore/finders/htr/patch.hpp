@@ -45,7 +45,9 @@ class Patch {
     // The ports of the edges that have one face.
     unsigned open() const { return word >> 48; }
     static constexpr std::uint64_t port_bit(int port) { return std::uint64_t{1} << (48 + port); }
-    static std::uint64_t field_of(unsigned face) { return first_field << 3 * (face % n_fields); }
+    static std::uint64_t field_after(std::uint64_t field) {
+      return (field << 3 | field >> 3 * (n_fields - 1)) & each_field;
+    }
   };
 
   struct Vertex {
@@ -58,9 +60,17 @@ class Patch {
     }
   };
 
+  // Sums over some faces.
+  struct Tally {
+    int n_faces, n_vertices, n_chords;
+    int curvature;  // of 6 - size, which is 12 for every SEC
+  };
+
   struct Face {
     int size;
     const Corner* corners;
+    std::uint64_t field;  // its own in a Fan
+    Tally tally;          // of the faces up to this one
     // Up to a hexagon, the places left over have a slot that stays free, so that most loops need
     // not wait to learn the size.
     Vertex* vertices[max_ring_size];
@@ -88,15 +98,24 @@ class Patch {
       : search_(search),
         rings_(search.rings),
         turns_(search.water_rings.values.data()),
-        turn_offsets_(search.water_rings.offsets.data()) {}
+        turn_offsets_(search.water_rings.offsets.data()),
+        corners_(rings_.corners.values.data()),
+        corner_offsets_(rings_.corners.offsets.data()),
+        has_chord_(rings_.has_chord.data()),
+        max_chords_(search.max_chords),
+        // Without faces larger than hexagons, nothing can take curvature away again.
+        max_curvature_(rings_.max_size <= 6 ? 12 : std::numeric_limits<int>::max()) {
+    faces_[0].field = Fan::first_field << 3 * (Fan::n_fields - 1);
+    faces_[0].tally = {};
+  }
 
-  int n_faces() const { return n_faces_; }
-  const Face& face(int i) const { return faces_[i]; }
+  const Face* first_face() const { return &faces_[1]; }
+  const Face* last_face() const { return last_; }
 
   // A gap beside a face, or none if its cup is complete. Once there are two faces, every open edge
   // leads along its face to a vertex that lacks just one, and there the next ring is all but fixed.
   Gap next_gap(const Face& face) const {
-    if (n_faces_ == 1) return {face.corners[0].node(), 1u << face.corners[0].next};
+    if (last_ == first_face()) return {face.corners[0].node(), 1u << face.corners[0].next};
     unsigned lacking = 0;
     face.for_each_place(
         [&](int i) { lacking = 2 * lacking + (face.vertices[i]->fan.n_faces() == 2); });
@@ -116,7 +135,7 @@ class Patch {
     fetch_ahead(ring);
     if (!can_own(ring)) return;
     lowest_ = make_key(ring, 0);
-    steps_here_ = 0;
+    steps_before_ = steps_;
     if (!add(ring, 0)) return;
     grow();
     remove_last();
@@ -153,28 +172,25 @@ class Patch {
   // False, and nothing changes, if the ring does not fit.
   bool add(Index ring, Shift shift);
   void remove_last() {
-    const Face& face = faces_[--n_faces_];
+    const Face& face = *last_--;
     face.for_each_place([&](int i) { face.vertices[i]->fan = face.before[i]; });
   }
   CAGECORE_RARE Vertex* probe(Vertex* taken, std::uint64_t place);
   CAGECORE_RARE bool last_meets_a_face_twice() const;
   CAGECORE_RARE bool last_makes_a_giant() const;
 
-  // Sums over the faces so far.
-  struct Tally {
-    int n_vertices, n_chords;
-    int curvature;  // of 6 - size, which is 12 for every SEC
-  };
-
   PatchSearch& search_;
   const Rings& rings_;
   const Turn* turns_;
   const Index* turn_offsets_;
+  const Corner* corners_;
+  const Index* corner_offsets_;
+  const std::uint8_t* has_chord_;
+  int max_chords_, max_curvature_;
   Key lowest_ = 0;
-  int n_faces_ = 0;
-  std::uint64_t steps_ = 0, steps_here_ = 0;
-  Array<Face> faces_ = Array<Face>(max_faces);
-  std::array<Tally, max_faces + 1> tallies_{};  // by the number of faces
+  std::uint64_t steps_ = 0, steps_before_ = 0;      // the latter at the start from the present ring
+  Array<Face> faces_ = Array<Face>(1 + max_faces);  // after one that stands for none
+  Face* last_ = faces_.data();
   // Open addressing. Vertices leave in the reverse of the order they came in, so no probe breaks.
   // The last slot stays free.
   std::array<Vertex, table_size + 1> table_{};

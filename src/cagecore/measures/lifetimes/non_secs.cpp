@@ -10,8 +10,8 @@ using WaterPair = std::pair<Index, Index>;  // lower water first
 
 // Calls visit(fate) for each QWRA of a cage. `bonds` are sorted.
 template <class Visit>
-void judge_aggregations(const CageList& cages, std::size_t cage, const std::vector<WaterPair>& bonds,
-                        Visit visit) {
+void judge_aggregations(const CageList& cages, std::size_t cage,
+                        const std::vector<WaterPair>& bonds, Visit visit) {
   const Span<Index> waters = cages.waters[cage];
   for (Local centre = 0; centre < waters.size(); ++centre) {
     int n_rings = 0;
@@ -21,7 +21,8 @@ void judge_aggregations(const CageList& cages, std::size_t cage, const std::vect
       if (std::count(ring.begin(), ring.end(), centre) == 0) continue;
       ++n_rings;
       for (std::size_t k = 0; k < ring.size(); ++k) {
-        const WaterPair bond = std::minmax(waters[ring[k]], waters[ring[next_corner(k, ring.size())]]);
+        const WaterPair bond =
+            std::minmax(waters[ring[k]], waters[ring[next_corner(k, ring.size())]]);
         if (!std::binary_search(bonds.begin(), bonds.end(), bond)) broken.insert(bond);
       }
     }
