@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.18...4.0)
 project(cagefind LANGUAGES CXX)
 
 option(CAGEFIND_OPENMP "Use OpenMP where the compiler has it" ON)
-option(CAGEFIND_UNITY "Compile each folder of the core as one file" ON)
+option(CAGEFIND_UNITY "Compile the core as a few large files" ON)
 option(CAGEFIND_WERROR "Treat compiler warnings in the core as errors" OFF)
 
 set(CMAKE_CXX_STANDARD 17)
@@ -12,17 +12,27 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS src/cagecore/*.cpp)
-add_library(cagecore STATIC ${core_sources})
-target_include_directories(cagecore PUBLIC src)
+# The measures take the longest to compile, so they start first.
+file(GLOB_RECURSE first_sources src/cagecore/measures/*.cpp)
+add_library(cagecore STATIC ${first_sources} ${core_sources})
+# The bindings take these too. If they depended on the core instead, Cython would wait for it.
+add_library(shared_settings INTERFACE)
+target_link_libraries(cagecore PUBLIC shared_settings)
+target_include_directories(shared_settings INTERFACE src)
 
-# Compiling each folder as one file halves the time, since its files share their headers.
+# Compiling the core as a few large files halves the time, since its files share their headers.
 if(CAGEFIND_UNITY)
   set_target_properties(cagecore PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
   # GCC limits how much inlining may add to one file.
   target_compile_options(cagecore PRIVATE $<$<CXX_COMPILER_ID:GNU>:--param=inline-unit-growth=200>)
   foreach(source IN LISTS core_sources)
-    string(REGEX REPLACE ".*/src/cagecore/([a-z]+)/.*" "\\1" folder "${source}")
-    set_source_files_properties("${source}" PROPERTIES UNITY_GROUP "${folder}")
+    set(group other)
+    if(source MATCHES "/src/cagecore/(geometry|network|finders|cages)/")
+      set(group search)
+    elseif(source MATCHES "/src/cagecore/measures/")
+      set(group measures)
+    endif()
+    set_source_files_properties("${source}" PROPERTIES UNITY_GROUP ${group})
   endforeach()
   # The macros of windows.h must reach no other file.
   set_source_files_properties(src/cagecore/base/system_file.cpp
@@ -32,12 +42,12 @@ endif()
 # No fused multiply-add: a bond must not depend on the processor, and GRADE's
 # numbers depend on every rounding.
 if(MSVC)
-  target_compile_options(cagecore PUBLIC /fp:precise /utf-8)
+  target_compile_options(shared_settings INTERFACE /fp:precise /utf-8)
   target_compile_options(cagecore PRIVATE /W3 $<$<BOOL:${CAGEFIND_WERROR}>:/WX>)
 else()
-  target_compile_options(cagecore PUBLIC -ffp-contract=off -fno-math-errno -fno-trapping-math)
+  target_compile_options(shared_settings INTERFACE -ffp-contract=off -fno-math-errno -fno-trapping-math)
   # Lanes are wider than the baseline's registers, and no other library ever gets one.
-  target_compile_options(cagecore PUBLIC -Wno-psabi)
+  target_compile_options(shared_settings INTERFACE -Wno-psabi)
   target_compile_options(cagecore PRIVATE -Wall -Wextra -Wpedantic -Wshadow
                                           $<$<BOOL:${CAGEFIND_WERROR}>:-Werror>)
   # From version 13, GCC takes an element of a temporary Span for a part of it.
@@ -49,15 +59,15 @@ if(WIN32)
 endif()
 # MinGW's GCC puts AVX registers on a stack that is not aligned for them.
 if(MINGW)
-  target_compile_options(cagecore PUBLIC -Wa,-muse-unaligned-vector-move)
+  target_compile_options(shared_settings INTERFACE -Wa,-muse-unaligned-vector-move)
 endif()
 
 find_package(Threads REQUIRED)
-target_link_libraries(cagecore PUBLIC Threads::Threads)
+target_link_libraries(shared_settings INTERFACE Threads::Threads)
 if(CAGEFIND_OPENMP)
   find_package(OpenMP 3.1 COMPONENTS CXX)
   if(OpenMP_CXX_FOUND)
-    target_link_libraries(cagecore PUBLIC OpenMP::OpenMP_CXX)
+    target_link_libraries(shared_settings INTERFACE OpenMP::OpenMP_CXX)
   endif()
 endif()
 
@@ -78,12 +88,15 @@ add_custom_command(
 if(NOT CMAKE_CROSSCOMPILING)
   set(suffix WITH_SOABI)
 endif()
-python_add_library(_core MODULE ${suffix} "${PROJECT_BINARY_DIR}/_core.cpp")
-target_link_libraries(_core PRIVATE cagecore)
+add_library(bindings OBJECT "${PROJECT_BINARY_DIR}/_core.cpp")
+target_link_libraries(bindings PRIVATE shared_settings Python::Module)
 # The bindings only forward, and optimising them fully would take a quarter of the build.
 if(NOT MSVC)
-  target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O2>)
+  target_compile_options(bindings PRIVATE $<$<CONFIG:Release>:-Og>)
 endif()
+# The core comes first, since the linker keeps the first copy of an inline function.
+python_add_library(_core MODULE ${suffix} $<TARGET_OBJECTS:cagecore> $<TARGET_OBJECTS:bindings>)
+target_link_libraries(_core PRIVATE cagecore)
 install(TARGETS _core DESTINATION cagefind)
 # For `cagefind examples`, so that the tutorial needs no clone.
 install(DIRECTORY examples/ DESTINATION cagefind/_examples PATTERN __pycache__ EXCLUDE)

@@ -31,7 +31,8 @@ class FlickerReviewer(Reviewer):
     def finish(self) -> Note | None:
         if self._births < _ENOUGH or 2 * self._reformed < self._births:
             return None
-        absence = float(np.median(self._absences))
+        ranked = sorted(self._absences)  # np.median would import numpy.ma, for 10 ms
+        absence = (ranked[len(ranked) // 2] + ranked[(len(ranked) - 1) // 2]) / 2
         return Note(
             f"{self._reformed:,.0f} of {self._births:,.0f} births are the same waters closing "
             f"again, after about {absence:.1f} frames. The lifetimes thus measure flicker; try "

@@ -88,7 +88,8 @@ class _Survival(EventTabulator):
         self._lives.add(events.lives)
 
     def finish(self) -> Block:
-        lags = np.unique([0, *np.geomspace(1, max(self.n_frames - 1, 1), _MOST_LAGS).round()])
+        lags = np.geomspace(1, max(self.n_frames - 1, 1), _MOST_LAGS).round()
+        lags = np.array(sorted({0, *lags.tolist()}))  # np.unique would import numpy.ma, for 10 ms
         lags = lags[lags < max(self.n_frames, 1)].astype(np.int64)
         names, type_of = np.unique(np.array(self.types, str), return_inverse=True)
         sums = np.zeros((len(names), len(lags), 3))

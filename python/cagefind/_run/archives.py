@@ -22,8 +22,9 @@ from cagefind._base.arrays import Arrays
 from cagefind._base.errors import CagefindError, DamagedError
 
 _NAME = re.compile(r"(\d{9,})\.npz")
-# The codes are compressed already. Inflating the values would take a third of a table's time.
-_NOT_DEFLATED = ("coordinates", "kept_codes", "record_values")
+# The codes are compressed already. Inflating the values would take a third of a table's time, and
+# the corners shrink by only a quarter.
+_NOT_DEFLATED = ("coordinates", "kept_codes", "record_values", "face_corners", "open_face_corners")
 # What zipfile and NumPy raise for bytes that are no archive of arrays.
 _MALFORMED = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, ValueError, RuntimeError)
 # A header's length, and in it the length of the array.

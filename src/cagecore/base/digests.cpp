@@ -7,15 +7,15 @@
 namespace cagecore {
 namespace {
 
-using Word = std::uint32_t;
+using ShaWord = std::uint32_t;
 
 // The first 32 bits after the point, of the square roots and the cube roots of the first primes.
 struct Constants {
-  std::array<Word, 8> start;
-  std::array<Word, 64> rounds;
+  std::array<ShaWord, 8> start;
+  std::array<ShaWord, 64> rounds;
 
   Constants() {
-    auto fraction = [](double root) { return Word(std::ldexp(root - std::floor(root), 32)); };
+    auto fraction = [](double root) { return ShaWord(std::ldexp(root - std::floor(root), 32)); };
     for (std::size_t number = 2, n_primes = 0; n_primes < rounds.size(); ++number) {
       std::size_t divisor = 2;
       while (number % divisor != 0) ++divisor;
@@ -26,22 +26,22 @@ struct Constants {
   }
 };
 
-Word rotated(Word word, int bits) { return word >> bits | word << (32 - bits); }
+ShaWord rotated(ShaWord word, int bits) { return word >> bits | word << (32 - bits); }
 
-void add_block(const char* block, const Constants& constants, std::array<Word, 8>& hash) {
-  std::array<Word, 64> schedule{};
+void add_block(const char* block, const Constants& constants, std::array<ShaWord, 8>& hash) {
+  std::array<ShaWord, 64> schedule{};
   for (int i = 0; i < 64; ++i) schedule[i / 4] = schedule[i / 4] << 8 | std::uint8_t(block[i]);
   for (int t = 16; t < 64; ++t) {
-    const Word x = schedule[t - 15], y = schedule[t - 2];
+    const ShaWord x = schedule[t - 15], y = schedule[t - 2];
     schedule[t] = schedule[t - 16] + (rotated(x, 7) ^ rotated(x, 18) ^ x >> 3) + schedule[t - 7] +
                   (rotated(y, 17) ^ rotated(y, 19) ^ y >> 10);
   }
-  std::array<Word, 8> state = hash;
+  std::array<ShaWord, 8> state = hash;
   for (int t = 0; t < 64; ++t) {
     const auto [a, b, c, d, e, f, g, h] = state;
-    const Word first = h + (rotated(e, 6) ^ rotated(e, 11) ^ rotated(e, 25)) +
-                       ((e & f) ^ (~e & g)) + constants.rounds[t] + schedule[t];
-    const Word second =
+    const ShaWord first = h + (rotated(e, 6) ^ rotated(e, 11) ^ rotated(e, 25)) +
+                          ((e & f) ^ (~e & g)) + constants.rounds[t] + schedule[t];
+    const ShaWord second =
         (rotated(a, 2) ^ rotated(a, 13) ^ rotated(a, 22)) + ((a & b) ^ (a & c) ^ (b & c));
     state = {first + second, a, b, c, d + first, e, f, g};
   }
@@ -55,7 +55,7 @@ std::string sha256_prefix(std::string_view text) {
   std::string message = std::string(text) + '\x80';
   while (message.size() % 64 != 56) message += '\0';
   for (int bit = 56; bit >= 0; bit -= 8) message += char(std::uint64_t{8} * text.size() >> bit);
-  std::array<Word, 8> hash = constants.start;
+  std::array<ShaWord, 8> hash = constants.start;
   for (std::size_t at = 0; at < message.size(); at += 64) add_block(&message[at], constants, hash);
   char digits[17];
   std::snprintf(digits, sizeof digits, "%08x%08x", unsigned{hash[0]}, unsigned{hash[1]});

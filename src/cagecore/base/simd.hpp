@@ -36,15 +36,22 @@ template <class Work>
 CAGECORE_AVX2 __attribute__((flatten)) void with_avx2(Work& work) {
   work();
 }
+
+// Few processors need this copy, so the compiler spends little time on it.
+template <class Work>
+CAGECORE_RARE void without_avx2(Work& work) {
+  work();
+}
 #endif
 
 // Calls work(). The compiler makes a copy of it for each level, with all that it can inline.
 template <class Work>
 void with_best_simd(Work work) {
 #ifdef CAGECORE_X86
-  if (simd_level() == Simd::avx2) return with_avx2(work);
-#endif
+  simd_level() == Simd::avx2 ? with_avx2(work) : without_avx2(work);
+#else
   work();
+#endif
 }
 
 // The same, calling work(whether there is AVX2) with that as a type, by which to choose an
@@ -53,9 +60,11 @@ template <class Work>
 void with_known_simd(Work work) {
 #ifdef CAGECORE_X86
   auto fast = [&] { work(std::true_type()); };
-  if (simd_level() == Simd::avx2) return with_avx2(fast);
-#endif
+  auto plain = [&] { work(std::false_type()); };
+  simd_level() == Simd::avx2 ? with_avx2(fast) : without_avx2(plain);
+#else
   work(std::false_type());
+#endif
 }
 
 }  // namespace cagecore

@@ -166,9 +166,14 @@ Vec3 Cages::centre(std::size_t cage) const {
 
 std::size_t Cages::first_vertex(std::size_t cage) const {
   const Span<Node> vertices = surfaces.vertices[cage];
-  auto key = [&](Node node) { return make_key(sites->order[node.water], node.shift); };
-  auto lower = [&](Node a, Node b) { return key(a) < key(b); };
-  return std::min_element(vertices.begin(), vertices.end(), lower) - vertices.begin();
+  std::size_t first = 0;
+  Key least = std::numeric_limits<Key>::max();
+  for (std::size_t i = 0; i < vertices.size(); ++i) {
+    const Key key = make_key(sites->order[vertices[i].water], vertices[i].shift);
+    first = std::max(first, i * (key < least));  // a branch would be mispredicted
+    least = std::min(least, key);
+  }
+  return first;
 }
 
 Array<Index> Cages::face_offsets(Run& run) const {

@@ -10,10 +10,11 @@ namespace {
 
 // Each block has its own number of low bits, so that a water that is wrapped round the box costs
 // only its neighbours in the list.
-constexpr std::size_t block = 16;
+constexpr std::size_t block_length = 16;
 constexpr int header_bits = 6, max_low_bits = 55;
 // The quotients of a block sum to under twice its length.
-constexpr std::size_t most_bytes_per_block = 1 + (block * (max_low_bits + 3) + header_bits) / 8;
+constexpr std::size_t most_bytes_per_block =
+    1 + (block_length * (max_low_bits + 3) + header_bits) / 8;
 
 // 0, -1, 1, -2 as 0, 1, 2, 3.
 std::uint64_t zigzag(std::uint64_t value) { return value << 1 ^ (0 - (value >> 63)); }
@@ -76,10 +77,10 @@ void encode(Span<std::int64_t> values, Span<std::int64_t> previous, Array<std::u
   // Room for the worst case would be several times the frame, so a piece is coded at a time.
   constexpr std::size_t blocks_per_piece = 64;
   std::uint8_t piece[blocks_per_piece * most_bytes_per_block + 8];
-  std::uint64_t all_codes[blocks_per_piece * block];
+  std::uint64_t all_codes[blocks_per_piece * block_length];
   BitWriter writer{piece};
-  for (std::size_t first = 0; first < values.size(); first += block) {
-    const std::size_t count = std::min(block, values.size() - first);
+  for (std::size_t first = 0; first < values.size(); first += block_length) {
+    const std::size_t count = std::min(block_length, values.size() - first);
     const std::uint64_t* const codes = all_codes + first % std::size(all_codes);
     if (codes == all_codes) {
       const std::size_t size = std::min(std::size(all_codes), values.size() - first);
@@ -91,11 +92,11 @@ void encode(Span<std::int64_t> values, Span<std::int64_t> previous, Array<std::u
     }
     std::uint64_t sum = 0;
     CAGECORE_KEEP_LOOP
-    for (std::size_t i = 0; i < block; ++i) sum += codes[i];
-    if (sum / block >> max_low_bits != 0) throw Error("a coordinate is too large to store");
-    const int low_bits = bit_length(sum / (2 * block));
+    for (std::size_t i = 0; i < block_length; ++i) sum += codes[i];
+    if (sum / block_length >> max_low_bits != 0) throw Error("a coordinate is too large to store");
+    const int low_bits = bit_length(sum / (2 * block_length));
     writer.put(low_bits, header_bits);
-    const bool is_put = count == block && put_in_fours(codes, low_bits, writer);
+    const bool is_put = count == block_length && put_in_fours(codes, low_bits, writer);
     for (std::size_t i = 0; !is_put && i < count; ++i) {
       const auto quotient = static_cast<int>(codes[i] >> low_bits);
       const std::uint64_t tail = low_part(codes[i], low_bits) << 1 | 1;
@@ -106,7 +107,7 @@ void encode(Span<std::int64_t> values, Span<std::int64_t> previous, Array<std::u
         writer.put(tail, 1 + low_bits);
       }
     }
-    if ((first / block + 1) % blocks_per_piece == 0) {
+    if ((first / block_length + 1) % blocks_per_piece == 0) {
       bytes.insert(bytes.end(), piece, std::exchange(writer.next, piece));
     }
   }
@@ -126,11 +127,11 @@ Array<std::int64_t> rice_decode(Span<std::uint8_t> bytes, std::size_t count,
   check_stored(count / 8 <= bytes.size() && (previous.empty() || previous.size() == count));
   Array<std::int64_t> values(count);
   std::size_t bit = 0;
-  for (std::size_t first = 0; first < count; first += block) {
+  for (std::size_t first = 0; first < count; first += block_length) {
     const auto low_bits = static_cast<int>(low_part(peek(bytes, bit), header_bits));
     check_stored(low_bits <= max_low_bits);
     bit += header_bits;
-    for (std::size_t i = first; i < std::min(count, first + block); ++i) {
+    for (std::size_t i = first; i < std::min(count, first + block_length); ++i) {
       const std::uint64_t ahead = peek(bytes, bit);
       check_stored(ahead != 0);
       const std::uint64_t quotient = lowest_bit(ahead);

@@ -9,6 +9,7 @@
 #include <unordered_map>
 
 #include "cagecore/base/digests.hpp"
+#include "cagecore/base/strings.hpp"
 #include "cagecore/cages/surface_map.hpp"
 #include "cagecore/measures/measure.hpp"
 
@@ -67,6 +68,16 @@ std::string spell(const Walk& walk, std::size_t n_vertices) {
 struct Topology {
   std::string code, digest;
   Standard standard;
+  std::uint64_t hash = hash_text(code);
+};
+
+struct TopologyHash {
+  std::size_t operator()(const Topology* one) const { return one->hash; }
+};
+struct SameTopology {
+  bool operator()(const Topology* a, const Topology* b) const {
+    return a == b || a->code == b->code;
+  }
 };
 using Topologies = std::vector<std::shared_ptr<const Topology>>;
 
@@ -243,14 +254,14 @@ Isomers find_isomers(Run& run, const Cages& cages) {
     }
   });
   // A cage with an additive in its wall is never a standard one.
-  std::unordered_map<std::string_view, Index> numbers[2];
+  std::unordered_map<const Topology*, Index, TopologyHash, SameTopology> numbers[2];
   for (std::size_t cage = 0; cage < cages.size(); ++cage) {
     const Topology& topology = *topologies[cage];
     const bool is_standard = topology.standard != Standard::none &&
                              cages.kinds[cage] == Kind::sec &&
                              !cages.types[cages.type_of[cage]].has_additive;
     const auto [entry, is_new] =
-        numbers[is_standard].try_emplace(topology.code, Index(isomers.codes.size()));
+        numbers[is_standard].try_emplace(&topology, Index(isomers.codes.size()));
     if (is_new) {
       isomers.codes.push_back(topology.code);
       isomers.names.push_back(is_standard ? "standard" : topology.digest);

@@ -99,15 +99,4 @@ double Polygon::deviation() const {
   return most;
 }
 
-Array<Vec3> ring_centres(Run& run, const Rings& rings) {
-  rings.sites().need_positions();
-  Array<Vec3> centres(rings.size());
-  run.loop(rings.size(), [&, &sites = rings.sites()](std::size_t ring) {
-    Vec3 sum{0, 0, 0};
-    for (const Corner& corner : rings.corners[ring]) sum += sites.position(corner.node());
-    centres[ring] = sum / static_cast<int>(rings.corners[ring].size());
-  });
-  return centres;
-}
-
 }  // namespace cagecore

@@ -59,8 +59,6 @@ struct PlacedRing {
   Key key() const { return make_key(ring, shift); }
 };
 
-Array<Vec3> ring_centres(Run& run, const Rings& rings);
-
 // The positions of a ring's waters, whole, with the first in the box.
 struct Polygon {
   std::array<Vec3, max_ring_size> points;

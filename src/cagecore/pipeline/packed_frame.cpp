@@ -9,7 +9,7 @@ namespace cagecore {
 namespace {
 
 // In ångström: a longer O-H vector goes to the hydrogen's nearest image.
-constexpr double longest_arm = 1.5;
+constexpr double longest_whole_arm = 1.5;
 
 // Adding this rounds a number of under 2^51, and leaves it in the low bits. Unlike a conversion,
 // that vectorises.
@@ -79,7 +79,7 @@ PackedFrame pack_frame(Run& run, const Frame& frame, const CageList& cages) {
   put_all(frame.hydrogens);
   std::int64_t *const oxygens = packed.coordinates.data(), *const arms =
                                                                oxygens + 3 * layout.n_waters;
-  const auto longest2 = std::uint64_t(std::pow(longest_arm * scale, 2));
+  const auto longest2 = std::uint64_t(std::pow(longest_whole_arm * scale, 2));
   run.loop(frame.hydrogens.size() / 2, [=, &frame](std::size_t water) {
     const std::int64_t* const oxygen = oxygens + 3 * water;
     const std::int64_t ox = oxygen[0], oy = oxygen[1], oz = oxygen[2];

@@ -3,9 +3,6 @@
 namespace cagecore {
 namespace {
 
-// So many rings and their turns about fill a core's second-level cache.
-constexpr std::size_t rings_ahead = 6000, waters_ahead = 5000;
-
 // A load is quicker than a shift by a variable.
 constexpr auto port_bits = [] {
   std::array<std::uint64_t, max_bonds> bits{};

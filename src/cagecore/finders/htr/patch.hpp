@@ -132,7 +132,7 @@ class Patch {
   // than hexagons; the lowest of those is its owner, and so nothing starts inside ice.
   template <class Grow>
   void start(Index ring, Grow grow) {
-    fetch_ahead(ring);
+    if (rings_.size() > 4 * rings_ahead) fetch_ahead(ring);
     if (!can_own(ring)) return;
     lowest_ = make_key(ring, 0);
     steps_before_ = steps_;
@@ -163,6 +163,8 @@ class Patch {
  private:
   static constexpr int max_vertices = 2 * max_faces;
   static constexpr unsigned table_size = 2 * max_vertices;
+  // So many rings and their turns about fill a core's second-level cache.
+  static constexpr std::size_t rings_ahead = 6000, waters_ahead = 5000;
 
   Span<Turn> turns_at(Index water) const {
     return {turns_ + turn_offsets_[water], turn_offsets_[water + 1] - turn_offsets_[water]};

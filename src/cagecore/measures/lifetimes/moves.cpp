@@ -1,16 +1,15 @@
 #include "cagecore/measures/lifetimes/moves.hpp"
 
-#include <algorithm>
+#include "cagecore/base/simd.hpp"
 
 namespace cagecore {
 namespace {
 
 // How many of two ascending lists' items are in both.
-template <class T>
-std::size_t count_common(Span<T> a, Span<T> b) {
+std::size_t count_common(Span<Index> a, Span<Index> b) {
   std::size_t common = 0;
   for (std::size_t i = 0, j = 0; i < a.size() && j < b.size();) {
-    const T x = a[i], y = b[j];
+    const Index x = a[i], y = b[j];
     common += x == y;
     i += x <= y;
     j += y <= x;
@@ -18,19 +17,34 @@ std::size_t count_common(Span<T> a, Span<T> b) {
   return common;
 }
 
-// Each edge once, ascending.
-std::vector<std::uint64_t> edges_of(const CageList& cages, Index cage) {
+// Each edge once.
+Array<std::uint64_t> edges_of(const CageList& cages, Index cage) {
   const Span<Index> waters = cages.waters[cage];
-  std::vector<std::uint64_t> edges;
-  for (Index face = cages.face_offsets[cage]; face < cages.face_offsets[cage + 1]; ++face) {
-    const Span<Local> corners = cages.faces[face];
-    for (std::size_t i = 0; i < corners.size(); ++i) {
-      const Local from = corners[i], to = corners[next_corner(i, corners.size())];
-      if (from < to) edges.push_back(std::uint64_t{waters[from]} << 32 | waters[to]);
+  const Index first = cages.face_offsets[cage], end = cages.face_offsets[cage + 1];
+  Array<std::uint64_t> edges(cages.faces.offsets[end] - cages.faces.offsets[first]);
+  std::size_t size = 0;
+  for (Index face = first; face < end; ++face) {
+    Local from = cages.faces[face].back();
+    for (const Local to : cages.faces[face]) {
+      edges[size] = std::uint64_t{waters[from]} << 32 | waters[to];
+      size += std::exchange(from, to) < to;
     }
   }
-  std::sort(edges.begin(), edges.end());
+  edges.resize(size);
   return edges;
+}
+
+// For so few, comparing all with all beats sorting.
+std::size_t count_common_edges(Span<std::uint64_t> a, Span<std::uint64_t> b) {
+  std::size_t common = 0;
+  with_best_simd([&] {
+    for (const std::uint64_t edge : a) {
+      std::size_t matches = 0;
+      for (const std::uint64_t other : b) matches += other == edge;
+      common += matches > 0;
+    }
+  });
+  return common;
 }
 
 }  // namespace
@@ -42,9 +56,9 @@ CageMove name_move(const CageList& before, Index old_cage, const CageList& after
   const std::size_t kept = count_common(old_waters, new_waters);
   for (const auto& change : changes) {
     if (old_waters.size() - kept != change[0] || new_waters.size() - kept != change[1]) continue;
-    const std::vector<std::uint64_t> old_edges = edges_of(before, old_cage),
-                                     new_edges = edges_of(after, new_cage);
-    const std::size_t common = count_common<std::uint64_t>(old_edges, new_edges);
+    const Array<std::uint64_t> old_edges = edges_of(before, old_cage),
+                               new_edges = edges_of(after, new_cage);
+    const std::size_t common = count_common_edges(old_edges, new_edges);
     if (old_edges.size() - common == change[2] && new_edges.size() - common == change[3]) {
       return CageMove(&change - changes);
     }
