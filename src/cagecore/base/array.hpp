@@ -50,6 +50,7 @@ using Array = std::vector<T, RawAllocator<T>>;
 inline void prefetch([[maybe_unused]] const void* address) {
 #ifdef CAGECORE_GNU
   __builtin_prefetch(address);
+  __asm__ volatile("");  // or GCC drops the calls of a function that only prefetches
 #endif
 }
 
