@@ -67,7 +67,12 @@ class ShortRingSearch {
     spokes_.resize(offsets_[end] - offsets_[begin] + 4);
     const Index* const offsets = offsets_;
     Spoke* next = spokes_.data();
+    const std::size_t last = bonds_.darts.size() - 1;
     for (Index root = begin; root < end; ++root) {
+      // Arms reach into memory in no order, so it is brought to the cache well before they do.
+      const std::size_t later = std::min(root + std::size_t{8000}, last);
+      prefetch(darts_ + offsets[later]);
+      prefetch(tags_ + later);
       const Index first = offsets[root], size = offsets[root + 1] - first;
       Index count = 0;
       for_each_port(size, [&, darts = darts_ + first](std::size_t port, bool exists) {
