@@ -59,10 +59,8 @@ class OccupantSearch {
   void find_guests(Index cage, Vec3 centre, Occupants& out) {
     const Span<Vec3Lanes> sites = shapes_.adsorption_sites[cage];
     const double radius = shapes_.spheres[cage].radius;
-    Lanes furthest2{};
-    for (const Vec3Lanes& some : sites) furthest2 = max(furthest2, norm2(some));
     // The margin keeps rounding from losing a guest that is just within reach of a site.
-    const double furthest = std::sqrt(-least_of(-furthest2)) + adsorption_reach + 1e-6;
+    const double furthest = shapes_.spheres[cage].furthest_site + adsorption_reach + 1e-6;
     const Span<BallQuery::Hit> hits = near_guests_(centre, std::max(furthest, radius));
     distances2_.resize(hits.size());
     with_best_simd([hits, sites, distances2 = distances2_.data()] {

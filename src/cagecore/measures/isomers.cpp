@@ -109,16 +109,22 @@ class Coder {
 
   // Also fills in the cage's part of Isomers::beyond.
   std::shared_ptr<const Topology> operator()(Index cage, std::uint8_t* beyond) {
-    // The commonest cages, 5^12 with no, two or three hexagons, can each be put together in only
-    // one way, and their hexagons do not touch.
+    // The commonest SECs can each be put together in only one way. By their squares, those have up
+    // to so many hexagons.
+    constexpr std::size_t most_hexagons[] = {3, 3, 1, 0};
     const auto& faces = cages_.types[cages_.type_of[cage]].faces;
-    const std::size_t n_hexagons = faces[6], size = cages_.surfaces.packed_faces[cage].size();
-    const bool is_known = cages_.kinds[cage] == Kind::sec && !cages_.are_cups && faces[5] == 12 &&
-                          n_hexagons <= 3 && size == 12 * (1 + 5) + n_hexagons * (1 + 6) &&
-                          cages_.surfaces.vertices[cage].size() == 20 + 2 * n_hexagons;
+    const std::size_t n_squares = faces[4], n_pentagons = faces[5], n_hexagons = faces[6];
+    const std::size_t size = cages_.surfaces.packed_faces[cage].size();
+    const bool is_known =
+        cages_.kinds[cage] == Kind::sec && !cages_.are_cups && n_squares <= 3 &&
+        n_hexagons <= most_hexagons[n_squares] && 2 * n_squares + n_pentagons == 12 &&
+        size == 5 * n_squares + 6 * n_pentagons + 7 * n_hexagons &&
+        cages_.surfaces.vertices[cage].size() + 4 == 2 * (n_squares + n_pentagons + n_hexagons);
     if (!is_known) return identify(cage, beyond);
-    std::shared_ptr<const Topology>& known = fullerenes_[n_hexagons];
+    std::shared_ptr<const Topology>& known = only_isomers_[n_squares][n_hexagons];
     if (!known) return known = identify(cage, beyond);
+    if (known->standard == Standard::none) return known;
+    // The standard ones among them have no squares, and their hexagons do not touch.
     std::fill_n(beyond, size, 5);
     if (n_hexagons > 0) mark_hexagons(cage, beyond);
     return known;
@@ -231,7 +237,7 @@ class Coder {
 
   const Cages& cages_;
   const std::unique_ptr<Memory, GiveBack> memory_ = borrow_memory();
-  std::shared_ptr<const Topology> fullerenes_[4];  // by their hexagons
+  std::shared_ptr<const Topology> only_isomers_[4][4];  // by their squares and hexagons
   SurfaceMap map_;
   Array<Index> turn_;  // for each half-edge, the next one round its vertex
   Array<Index> entries_;

@@ -21,7 +21,7 @@ struct Isomers {
   std::vector<Standard> standards;  // of each code
   Array<Index> isomer_of;           // an index into those three for each cage
   // Laid out as the cages' packed faces: for the edge that leaves each corner, the size of the face
-  // on its other side.
+  // on its other side. It is filled in only for the standard cages.
   Array<std::uint8_t> beyond;
 
   Standard standard(std::size_t cage) const { return standards[isomer_of[cage]]; }

@@ -38,7 +38,7 @@ class ShapeMeter {
     Shape& shape = shapes.each.emplace_back();
     Spheres& spheres = shapes.spheres.emplace_back();
     shape = {centre_of(cages_, cage, body_, frame_), 0, 0, 0, 0, 1, 0};
-    spheres = {body_.centre(), body_.radius(), 0};
+    spheres = {body_.centre(), body_.radius(), 0, 0};
     with_best_simd([&] {
       measure(shape, spheres, &areas.end()[-std::ptrdiff_t(n_groups * Lanes::size)],
               &sites.end()[-std::ptrdiff_t(n_groups)]);
@@ -53,7 +53,7 @@ class ShapeMeter {
   // The radii are left as sums.
   void measure(Shape& out, Spheres& spheres, double* face_areas, Vec3Lanes* sites) const {
     Shape shape = out;
-    Lanes inscribed2 = Lanes::all(INFINITY), convexity = Lanes::all(1);
+    Lanes inscribed2 = Lanes::all(INFINITY), convexity = Lanes::all(1), furthest2{};
     for_each_face_lanes(body_, [&](const FaceLanes& faces) {
       Lanes areas{}, largest2{}, least_cone = Lanes::all(INFINITY);
       Vec3Lanes normals{};
@@ -67,7 +67,8 @@ class ShapeMeter {
       // No triangle's plane is nearer than this. It is 0 if one faces inwards.
       inscribed2 = min(inscribed2,
                        if_below(Lanes{}, least_cone, least_cone * least_cone / largest2, Lanes{}));
-      *sites++ = faces.centres + unit(normals) * Lanes::all(adsorption_height);
+      *sites = faces.centres + unit(normals) * Lanes::all(adsorption_height);
+      furthest2 = max(furthest2, norm2(*sites++));
       if (with_convexity_) convexity = min(convexity, fuller_sides(faces, normals));
       const Lanes is_own = is_below(Lanes::of([](int i) { return i; }), Lanes::all(faces.count));
       const Lanes cones = dot(faces.centres, normals) / Lanes::all(6) * is_own;
@@ -82,6 +83,7 @@ class ShapeMeter {
     for (const Vec3 point : body_.points()) shape.vertex_radius += norm(point);
     shape.convexity = with_convexity_ ? least_of(convexity) : NAN;
     spheres.inscribed2 = cages_.are_cups ? 0 : 0.999 * least_of(inscribed2);
+    spheres.furthest_site = std::sqrt(-least_of(-furthest2));
     out = shape;
   }
 

@@ -28,6 +28,7 @@ struct Spheres {
   Vec3 centre;        // as its sites have it
   double radius;      // of the furthest vertex
   double inscribed2;  // the squared radius of a ball that is surely inside
+  double furthest_site;  // of adsorption
 };
 
 struct Shapes {

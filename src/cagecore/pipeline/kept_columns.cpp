@@ -64,7 +64,8 @@ void ColumnCoder::Model::code(Coder& shared_coder, Span<Index> numbers, Span<Cod
   for (std::size_t i = 0, count = codes.size(); i < count; ++i) {
     Code& before = earlier[numbers.empty() ? i : numbers[i]];
     BitModel* const tree = symbols[symbol_of(before)][left.empty() ? 0 : symbol_of(left[i])];
-    if (coder(tree[0], own[i] != before)) {
+    // With the bit known to the compiler, the next one need not wait for it.
+    if (own[i] == before ? coder(tree[0], false) : coder(tree[0], true)) {
       const Code symbol = symbol_of(own[i]);
       Code node = 1;
       for (int bit = 4; bit-- > 0;) node = node << 1 | Code{coder(tree[node], symbol >> bit & 1)};
