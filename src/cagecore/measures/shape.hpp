@@ -25,9 +25,9 @@ struct Shape {
 
 // What the search for a cage's occupants starts from, in ångström.
 struct Spheres {
-  Vec3 centre;        // as its sites have it
-  double radius;      // of the furthest vertex
-  double inscribed2;  // the squared radius of a ball that is surely inside
+  Vec3 centre;           // as its sites have it
+  double radius;         // of the furthest vertex
+  double inscribed2;     // the squared radius of a ball that is surely inside
   double furthest_site;  // of adsorption
 };
 

@@ -6,12 +6,6 @@
 namespace cagecore {
 namespace {
 
-std::uint64_t hash_of(Span<Index> waters) {
-  std::uint64_t hash = 0;
-  for (const Index water : waters) hash += mix_bits(water);
-  return hash;
-}
-
 // What a frame's coordinates are changes from, given those of the frame before.
 Span<std::int64_t> reference_for(Span<FrameLayout> layouts, std::size_t row,
                                  Span<std::int64_t> before) {
@@ -61,9 +55,16 @@ void FrameDecoder::add_columns(const StoredFrames& frames, std::size_t row, Owne
   by_owner_[int(owner)] = std::move(state);
 }
 
+Index& FrameStorer::newest_like(Span<Index> waters) {
+  std::uint64_t sum = 0;
+  for (const std::uint64_t water : waters) sum += water * water * water;
+  const Index number = hashes_.insert(std::int64_t(mix_bits(sum)));
+  return number < newest_.size() ? newest_[number] : newest_.emplace_back() = no_index;
+}
+
 FrameStorer::FrameStorer(StoredFrames earlier) : frames(std::move(earlier)) {
   for (Index cage = 0; cage < frames.cages.size(); ++cage) {
-    numbers_.emplace(hash_of(frames.cages.waters[cage]), cage);
+    older_.push_back(std::exchange(newest_like(frames.cages.waters[cage]), cage));
   }
   if (frames.layouts.empty()) return;
   FrameDecoder decoder;
@@ -87,16 +88,14 @@ void FrameStorer::add(std::size_t place, PackedFrame& packed, const CageList& ca
   frames.far_vertices.add_row(packed.far_vertices);
 
   for (std::size_t cage = 0; cage < cages.size(); ++cage) {
-    const std::uint64_t hash = hash_of(cages.waters[cage]);
-    const auto [first, last] = numbers_.equal_range(hash);
-    auto same = std::find_if(first, last, [&](const auto& entry) {
-      return frames.cages.is_same(entry.second, cages, cage);
-    });
-    if (same == last) {
-      same = numbers_.emplace(hash, to_index(frames.cages.size()));
+    Index& newest = newest_like(cages.waters[cage]);
+    Index same = newest;
+    while (same != no_index && !frames.cages.is_same(same, cages, cage)) same = older_[same];
+    if (same == no_index) {
+      older_.push_back(std::exchange(newest, same = to_index(frames.cages.size())));
       frames.cages.add(cages, cage);
     }
-    frames.frame_cages.values.push_back(same->second);
+    frames.frame_cages.values.push_back(same);
   }
   frames.frame_cages.end_row();
   coder_.encode(columns, frames.members(frames.layouts.size() - 1), frames.kept);

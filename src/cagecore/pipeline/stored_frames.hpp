@@ -2,8 +2,7 @@
 // once, and coordinates are stored as changes from the frame before.
 #pragma once
 
-#include <unordered_map>
-
+#include "cagecore/base/key_table.hpp"
 #include "cagecore/pipeline/kept_columns.hpp"
 #include "cagecore/pipeline/packed_frame.hpp"
 
@@ -83,10 +82,13 @@ class FrameStorer {
   StoredFrames frames;
 
  private:
+  Index& newest_like(Span<Index> waters);
+
   Array<std::int64_t> latest_;
   ColumnCoder coder_;
-  // The cages' numbers, by a hash of their waters.
-  std::unordered_multimap<std::uint64_t, Index> numbers_;
+  // The cages with the same hash of their waters make a chain, from the newest back.
+  KeyTable hashes_;
+  Array<Index> newest_, older_;  // by the number of a hash, and by cage
 };
 
 }  // namespace cagecore

@@ -1,6 +1,7 @@
 #include "cagecore/measures/lifetimes/non_secs.hpp"
 
 #include <algorithm>
+#include <map>
 #include <set>
 
 namespace cagecore {

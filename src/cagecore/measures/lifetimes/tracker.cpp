@@ -93,7 +93,7 @@ Tracker::Tracker(std::int64_t gap, TrackerState state) : gap_(gap), state_(std::
   check_stored(state_.homes, state_.stays.size());
 
   for (Index label = 0; label < state_.label_types.size(); ++label) {
-    labels_[{state_.label_types[label], state_.label_kinds[label]}] = label;
+    labels_[std::size_t(state_.label_kinds[label])][state_.label_types[label]] = label;
   }
   for (std::size_t guest = 0; guest < state_.homes.size(); ++guest) {
     homes_.emplace_back(state_.homes[guest].begin(), state_.homes[guest].end());
@@ -212,7 +212,7 @@ Array<Index> Tracker::label_cages(const TrackedFrame& frame) {
     if (label == no_index) {
       const std::string& type = frame.type_names[frame.type_of[cage]];
       const auto [entry, is_new] =
-          labels_.try_emplace({type, kind}, Index(state_.label_types.size()));
+          labels_[std::size_t(kind)].try_emplace(type, Index(state_.label_types.size()));
       if (is_new) {
         state_.label_types.push_back(type);
         state_.label_kinds.push_back(kind);

@@ -1,8 +1,8 @@
 // Follows cages and their guests from frame to frame.
 #pragma once
 
-#include <map>
 #include <tuple>
+#include <unordered_map>
 
 #include "cagecore/measures/lifetimes/identities.hpp"
 #include "cagecore/measures/lifetimes/residences.hpp"
@@ -160,7 +160,7 @@ class Tracker {
   Array<Index> hosts_;
   Residences residences_;
   Identities identities_;
-  std::map<std::pair<std::string, Kind>, Index> labels_;
+  std::array<std::unordered_map<std::string, Index>, kind_names.size()> labels_;  // by kind, type
 };
 
 }  // namespace cagecore
