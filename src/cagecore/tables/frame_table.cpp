@@ -100,7 +100,9 @@ Array<std::uint8_t> FrameTable::are_real() const {
   return flags;
 }
 
-Array<double> FrameTable::fill(const RecordColumns& records, Span<std::uint8_t> unknown) const {
+void FrameTable::for_each_slab(const RecordColumns& records, Span<std::uint8_t> unknown,
+                               std::size_t most_rows,
+                               const std::function<void(Array<double>&)>& visit) const {
   const RecordColumns own = pick(records);
   Array<Index> number_of;
   Array<std::uint8_t> is_null_object;
@@ -116,7 +118,7 @@ Array<double> FrameTable::fill(const RecordColumns& records, Span<std::uint8_t> 
   for (std::size_t i = 0; i < columns_.size(); ++i) {
     blank.push_back(i < unknown.size() && unknown[i] ? NAN : columns_[i].absent);
   }
-  rows.reserve(own.columns.size() * blank.size());
+  rows.reserve(std::min(own.columns.size(), most_rows) * blank.size());
   const double* value = own.values.data();
   for (std::size_t row = 0; row < own.columns.size(); ++row) {
     const auto cells = rows.insert(rows.end(), blank.begin(), blank.end());
@@ -124,19 +126,36 @@ Array<double> FrameTable::fill(const RecordColumns& records, Span<std::uint8_t> 
       cells[number_of[source]] = is_null_object[source] ? 0 : *value;
       ++value;
     }
+    if ((row + 1) % most_rows != 0 && row + 1 < own.columns.size()) continue;
+    visit(rows);
+    rows.clear();
   }
-  return rows;
 }
 
+Array<double> FrameTable::fill(const RecordColumns& records, Span<std::uint8_t> unknown) const {
+  Array<double> all;
+  for_each_slab(records, unknown, no_index, [&](Array<double>& rows) { all.swap(rows); });
+  return all;
+}
+
+// A table by types can have thousands of columns, and a few rows of them stay in the cache.
 Array<char> FrameTable::format(const RecordColumns& records, Span<std::uint8_t> unknown) const {
-  const Array<double> rows = fill(records, unknown);
-  const auto stride = std::ptrdiff_t(columns_.size() * sizeof(double));
+  const std::size_t width = columns_.size();
   std::vector<Field> fields;
-  for (std::size_t i = 0; i < columns_.size() && !rows.empty(); ++i) {
-    fields.push_back({i > 0 ? "," : "", columns_[i].is_real ? 'g' : 'i', 0, 10,
-                      reinterpret_cast<const char*>(&rows[i]), stride, sizeof(double)});
-  }
-  return format_rows(fields, "\n", records.columns.size());
+  Array<char> text;
+  for_each_slab(records, unknown, 1 + 50'000 / width, [&](Array<double>& rows) {
+    fields.clear();
+    for (std::size_t i = 0; i < width; ++i) {
+      fields.push_back({i > 0 ? "," : "", columns_[i].is_real ? 'g' : 'i', 0, 10,
+                        reinterpret_cast<const char*>(&rows[i]),
+                        std::ptrdiff_t(width * sizeof(double)), sizeof(double)});
+    }
+    const Array<char> lines = format_rows(fields, "\n", rows.size() / width);
+    const std::size_t size = text.size();
+    text.resize(size + lines.size());
+    std::copy(lines.begin(), lines.end(), text.begin() + size);
+  });
+  return text;
 }
 
 }  // namespace cagecore

@@ -2,6 +2,7 @@
 // has been seen, so it first learns them all, and then gives rows.
 #pragma once
 
+#include <functional>
 #include <map>
 
 #include "cagecore/measures/record.hpp"
@@ -29,6 +30,9 @@ class FrameTable {
   Array<char> format(const RecordColumns& records, Span<std::uint8_t> unknown) const;
 
  private:
+  // Calls visit(cells) for up to `most_rows` rows at a time, as `fill` has them.
+  void for_each_slab(const RecordColumns& records, Span<std::uint8_t> unknown,
+                     std::size_t most_rows, const std::function<void(Array<double>&)>& visit) const;
   struct TableColumn {
     std::string pointer;
     std::size_t top;
