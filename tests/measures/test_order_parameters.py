@@ -263,6 +263,7 @@ def test_blocks_from_disk_give_the_same():
         {"mcg_max_waters": 5},
         {"mcg_waters": 3, "mcg_angle": 38},
         {"mcg_guest_cutoff": 7, "mcg_water_cutoff": 5},
+        {"mcg_guest_cutoff": 12, "mcg_water_cutoff": 9, "mcg_waters": 12},
     ],
 )
 def test_the_limits_of_mcg(methane, limits):

@@ -88,9 +88,9 @@ class _Survival(EventTabulator):
         self._lives.add(events.lives)
 
     def finish(self) -> Block:
-        lags = np.geomspace(1, max(self.n_frames - 1, 1), _MOST_LAGS).round()
-        lags = np.array(sorted({0, *lags.tolist()}))  # np.unique would import numpy.ma, for 10 ms
-        lags = lags[lags < max(self.n_frames, 1)].astype(np.int64)
+        spaced = np.geomspace(1, max(self.n_frames - 1, 1), _MOST_LAGS).round()
+        lags = np.array(sorted({0, *spaced}), np.int64)  # np.unique would import numpy.ma
+        lags = lags[lags < max(self.n_frames, 1)]
         names, type_of = np.unique(np.array(self.types, str), return_inverse=True)
         sums = np.zeros((len(names), len(lags), 3))
         np.add.at(sums, type_of, self._lives.sums(self.clock, len(self.types), lags))

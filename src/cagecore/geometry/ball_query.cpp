@@ -3,16 +3,16 @@
 namespace cagecore {
 namespace {
 
-constexpr std::size_t lanes = RoughColumns::lanes;
+constexpr std::size_t n_lanes = RoughColumns::lanes;
 
 // For each set of lanes, its members and their number.
 constexpr struct LaneSets {
-  Index members[1 << lanes][lanes] = {};
-  std::uint8_t sizes[1 << lanes] = {};
+  Index members[1 << n_lanes][n_lanes] = {};
+  std::uint8_t sizes[1 << n_lanes] = {};
 
   constexpr LaneSets() {
-    for (unsigned set = 0; set < 1 << lanes; ++set) {
-      for (Index lane = 0; lane < lanes; ++lane) {
+    for (unsigned set = 0; set < 1 << n_lanes; ++set) {
+      for (Index lane = 0; lane < n_lanes; ++lane) {
         if (set >> lane & 1) members[set][sizes[set]++] = lane;
       }
     }
@@ -22,7 +22,7 @@ constexpr struct LaneSets {
 // These write `lanes` values, of which the first are for the members of a set: their sites,
 // counting from `first`, and the vectors from them to a point.
 void list_sites(unsigned set, Index first, Index* out, std::false_type) {
-  for (Index i = 0; i < lanes; ++i) out[i] = first + lane_sets.members[set][i];
+  for (Index i = 0; i < n_lanes; ++i) out[i] = first + lane_sets.members[set][i];
 }
 void list_offsets(unsigned set, RoughColumns points, std::size_t first, RoughPoint from, float* out,
                   std::size_t stride, std::false_type) {
@@ -79,8 +79,8 @@ void BallQuery::sweep(Vec3 point, double radius, Avx2 avx2, Take take, EndImage 
         for (Index i = x.begin; i < x.end; ++i) {
           for (const Index column : cells.columns(i, y)) {
             std::size_t first = lows[column], count = highs[column] - first;
-            for (; count > lanes; count -= lanes, first += lanes) {
-              take(first, points.in_ball(first, lanes, centre, radius2, avx2), centre);
+            for (; count > n_lanes; count -= n_lanes, first += n_lanes) {
+              take(first, points.in_ball(first, n_lanes, centre, radius2, avx2), centre);
             }
             take(first, points.in_ball(first, count, centre, radius2, avx2), centre);
           }
@@ -119,12 +119,12 @@ Span<BallQuery::Hit> BallQuery::operator()(Vec3 point, double radius) {
   });
   if (n_hits < room) return {hits_.data(), n_hits};
   hits_.resize(2 * room);
-  candidates_.resize(2 * room + lanes);
+  candidates_.resize(2 * room + n_lanes);
   return (*this)(point, radius);
 }
 
 BallQuery::RoughHits BallQuery::roughly(Vec3 point, double radius) {
-  const std::size_t stride = rough_.size() / 3, room = stride - lanes;
+  const std::size_t stride = rough_.size() / 3, room = stride - n_lanes;
   float *const x = rough_.data(), *const y = x + stride, *const z = y + stride;
   std::size_t total = 0;
   with_known_simd([&, x, stride, room](auto avx2) {
@@ -135,7 +135,7 @@ BallQuery::RoughHits BallQuery::roughly(Vec3 point, double radius) {
       count = std::min(count + lane_sets.sizes[inside], room);
     };
     sweep(point, radius, avx2, take, [](Shift) {});
-    for (float* column : {x, y, z}) std::fill_n(column + count, lanes, float(2 * radius));
+    for (float* column : {x, y, z}) std::fill_n(column + count, n_lanes, float(2 * radius));
     total = count;
   });
   if (total < room) return {{x, y, z}, total};

@@ -213,17 +213,17 @@ void CellList::sort(Run& run, Span<Vec3> points) {
 }
 
 void CellList::list_near(Index site, Array<Node>& scratch, Array<Node>& near) const {
-  constexpr Index at_once = 4;
+  constexpr Index side_by_side = 4;
   const Vec3 *const positions = sites_->positions.data(), point = positions[site];
   std::size_t count = 0;
   for_each_run(point, [&](Index begin, Index end, Shift shift, Vec3) {
-    if (scratch.size() < count + end - begin + at_once)
-      scratch.resize(2 * (count + end - begin + at_once));
+    if (scratch.size() < count + end - begin + side_by_side)
+      scratch.resize(2 * (count + end - begin + side_by_side));
     Node* const next = scratch.data() + count;
     Index i = 0;
     do {
-      for (Index k = 0; k < at_once; ++k) next[i + k] = {begin + i + k, shift};
-    } while ((i += at_once) < end - begin);
+      for (Index k = 0; k < side_by_side; ++k) next[i + k] = {begin + i + k, shift};
+    } while ((i += side_by_side) < end - begin);
     count += end - begin;
   });
   Node* kept = scratch.data();

@@ -67,7 +67,7 @@ class Counter {
     std::memcpy(&word, field, sizeof word);
     word <<= 24;  // the last digit is now the top byte
     const std::uint64_t rise = word - std::exchange(word_, word);
-    if ((rise & ~(std::uint64_t{1} << 56)) == 0 && is_digit(field[4]) && number_ >= 0) {
+    if ((rise & ~(std::uint64_t{1} << 56)) == 0 && is_digit(field[4]) && number_ > 0) {
       return number_ += std::int32_t(rise >> 56);
     }
     return number_ = number_in_5(field);

@@ -109,7 +109,7 @@ void ClusterMembers::list(Index cluster) {
     adsorbed.resize(n_adsorbed + occupants_.adsorbed[cage].size());
     for (const Index guest : occupants_.adsorbed[cage]) {
       adsorbed[n_adsorbed] = guest;
-      n_adsorbed += is_new(adsorbed_in_[guest]) & !is_inside_[guest];
+      n_adsorbed += int{is_new(adsorbed_in_[guest])} & !is_inside_[guest];
     }
   }
   waters.resize(n_found);
