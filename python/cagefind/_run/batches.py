@@ -81,9 +81,10 @@ def analyse_in_batches(
     molecules, n_waters = molecules_of(prepared) if job.for_folder else None, len(model)
     is_heavy = job.for_folder or job.settings.tracks
     size = (_STORED_WATERS_PER_BATCH if is_heavy else _WATERS_PER_BATCH) // max(n_waters, 1)
-    size = max(size, 8 * halo * (1 if is_heavy else 3))  # a batch reads its halo as well
+    size = max(size, 8 * halo * (1 if is_heavy else 6))  # a batch reads its halo as well
+    most_frames = _MOST_FRAMES * min(1 + halo, 2)
     # A short run gives every thread several batches.
-    size = max(min(size, _MOST_FRAMES, (reader.source.estimate() or 10**9) // (4 * threads)), 1)
+    size = max(min(size, most_frames, (reader.source.estimate() or 10**9) // (4 * threads)), 1)
     first = reader.place_of(model.index) + 1
 
     def tasks() -> Iterator[_Task]:

@@ -20,10 +20,6 @@ constexpr double max_cutoff_per_width = 3;
               cause);
 }
 
-[[noreturn]] void refuse_crowded(double cutoff) {
-  refuse_dense("a water has over " + std::to_string(max_bonds) + " bonds", cutoff);
-}
-
 // Later oxygens within the cutoff of one water.
 constexpr std::size_t max_near = 64;
 
@@ -167,8 +163,8 @@ Ragged<Dart> enter_pairs(Run& run, Span<Pair> pairs, std::size_t n_waters,
 
 }  // namespace
 
-Ragged<Dart> to_darts(Run& run, Span<Pair> pairs, std::size_t n_waters, double cutoff) {
-  return enter_pairs(run, pairs, n_waters, [cutoff](Index) { refuse_crowded(cutoff); });
+void refuse_crowded(double cutoff) {
+  refuse_dense("a water has over " + std::to_string(max_bonds) + " bonds", cutoff);
 }
 
 Array<Index> first_darts(Run& run, const Bonds& bonds) {
@@ -220,7 +216,7 @@ Bonds find_bonds(Run& run, const CellList& cells, Array<Arms>& arms, double cuto
   const FoundPairs found = find_pairs(run, cells, bonds.blocks, test, bonds.n_overlaps);
   if (!near) arms = Array<Arms>();
   auto darts_of = [&](Span<Pair> pairs) {
-    Ragged<Dart> darts = to_darts(run, pairs, n, cutoff);
+    Ragged<Dart> darts = enter_pairs(run, pairs, n, [cutoff](Index) { refuse_crowded(cutoff); });
     if (n > 0 && 2 * pairs.size() >= max_mean_bonds * n) {
       refuse_dense(rounded(2.0 * pairs.size() / n) + " bonds per water (there must be under " +
                        std::to_string(max_mean_bonds) + ")",

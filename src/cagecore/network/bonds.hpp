@@ -55,11 +55,8 @@ void for_each_port(std::size_t n_bonds, Visit visit) {
   }
 }
 
-struct Pair;
-
-// The rows of Bonds, from pairs in the order of their first sites. The cutoff is for an error's
-// text.
-Ragged<Dart> to_darts(Run& run, Span<Pair> pairs, std::size_t n_waters, double cutoff);
+// For a water with over `max_bonds`. The cutoff is for the error's text.
+[[noreturn]] void refuse_crowded(double cutoff);
 
 // One dart of each bond: the one that comes first.
 Array<Index> first_darts(Run& run, const Bonds& bonds);

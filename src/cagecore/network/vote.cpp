@@ -1,21 +1,12 @@
 #include "cagecore/network/vote.hpp"
 
 #include "cagecore/base/digests.hpp"
-#include "cagecore/geometry/pair_sweep.hpp"
 
 namespace cagecore {
 namespace {
 
-// Writes the pairs that start at a site, and up to four more that do not count. Returns their end.
-Pair* list_pairs_from(const Bonds& bonds, Index site, Pair* next) {
-  const Span<Dart> row = bonds.darts[site];
-  for_each_port(row.size(), [&](Port port, bool exists) {
-    const Dart dart = row[port];
-    *next = {site, dart.water, dart.shift};
-    next += exists & (make_key(dart.water, dart.shift) > make_key(site, 0));
-  });
-  return next;
-}
+// In ångström: an elected bond that is longer in the frame itself is dropped.
+constexpr double longest_elected = 4.5;
 
 // The votes of a window on the bonds of one water at a time.
 class Ballot {
@@ -26,7 +17,7 @@ class Ballot {
         votes_(centre.site_of.size(), 0),
         met_(max_bonds * window.size()) {}
 
-  // The later sites that over half of the window bond to a site. All are the centre's.
+  // The sites that over half of the window bond to a site, ascending. All are the centre's.
   Span<Index> elect(Index site) {
     const Index water = centre_.bonds->sites->order[site];
     std::size_t n_met = 0, n_elected = 0;
@@ -38,9 +29,9 @@ class Ballot {
     }
     for (std::size_t i = 0; i < n_met; ++i) {
       const Index other = met_[n_elected] = met_[i];
-      n_elected +=
-          (2 * std::size_t{std::exchange(votes_[other], 0)} > window_.size()) & (other > site);
+      n_elected += 2 * std::size_t{std::exchange(votes_[other], 0)} > window_.size();
     }
+    std::sort(met_.begin(), met_.begin() + n_elected);
     return {met_.data(), n_elected};
   }
 
@@ -50,6 +41,58 @@ class Ballot {
   Array<std::uint8_t> votes_;  // by site
   Array<Index> met_;
 };
+
+// Writes a site's darts, but for their ports at the other end. Returns how many they are.
+std::size_t list_darts(const Sites& sites, Index site, Span<Index> elected, Dart* darts) {
+  constexpr double longest2 = longest_elected * longest_elected;
+  std::size_t count = 0;
+  for (const Index other : elected) {
+    const Vec3 direct = sites.positions[other] - sites.positions[site];
+    Shift shift = 0;
+    if (norm2(direct) > longest2) {
+      // Both ends must choose the same image.
+      const double sign = other > site ? 1 : -1;
+      const Vec3 vector = sites.box.minimum_image(direct * sign) * sign;
+      // An additive is at its centre, which is further from its bonds.
+      const bool are_waters =
+          std::max(sites.order[site], sites.order[other]) < sites.first_additive;
+      if (are_waters && norm2(vector) > longest2) continue;
+      shift = sites.box.shift_of(vector - direct);
+    }
+    if (other == site) continue;
+    if (count == max_bonds) refuse_crowded(3.5);
+    darts[count++] = {other, shift, 0};
+  }
+  return count;
+}
+
+struct VotedRows {
+  Ragged<Dart> darts;
+  Array<Index> changed;  // the sites whose rows are not the frame's own
+
+  auto columns() { return std::tie(darts, changed); }
+};
+
+// Gives the darts of the changed rows, and those that lead to them, their ports at the other end.
+void join_ports(Run& run, VotedRows& rows) {
+  Ragged<Dart>& darts = rows.darts;
+  Array<std::uint8_t> is_changed(darts.size(), false);
+  for (const Index site : rows.changed) is_changed[site] = true;
+  run.loop(rows.changed.size(), [&](std::size_t i) {
+    const Index site = rows.changed[i], first = darts.offsets[site];
+    for (Port port = 0; port < darts[site].size(); ++port) {
+      Dart& dart = darts.values[first + port];
+      const Span<Dart> row = darts[dart.water];
+      unsigned ports = 0;
+      for_each_port(row.size(), [&](Port back, bool exists) {
+        ports |= unsigned(exists & (row[back].water == site)) << back;
+      });
+      if (ports == 0) throw Error("two waters' votes on their bond differ");
+      dart.back = Port(lowest_bit(ports));
+      if (!is_changed[dart.water]) darts.values[darts.offsets[dart.water] + dart.back].back = port;
+    }
+  });
+}
 
 }  // namespace
 
@@ -72,11 +115,10 @@ Voter::Voter(Run& run, std::shared_ptr<const Bonds> own)
 }
 
 Bonds vote_on_bonds(Run& run, const Bonds& own, Span<const Voter*> window) {
-  constexpr double longest = 4.5;
   const Sites& sites = *own.sites;
   const std::size_t n = sites.size();
   // In a narrower box, two waters could be bonded through two images.
-  if (sites.box.least_width() <= 2 * longest) {
+  if (sites.box.least_width() <= 2 * longest_elected) {
     throw Error("--smooth needs a box that is over 9 Å wide; repeat it with --repeat");
   }
   const Voter* centre = nullptr;
@@ -88,47 +130,39 @@ Bonds vote_on_bonds(Run& run, const Bonds& own, Span<const Voter*> window) {
 
   // Mostly over half of the window gives a water the very bonds that it has itself. They stand as
   // they are, unless some may be too long.
-  const bool are_short = own.cutoff <= longest && sites.first_additive == no_index;
+  const bool are_short = own.cutoff <= longest_elected && sites.first_additive == no_index;
   auto keeps_own_bonds = [&](Index water) {
     if (!are_short) return false;
     std::size_t n_alike = 0;
     for (const Voter* voter : window) n_alike += voter->digests[water] == centre->digests[water];
     return 2 * n_alike > window.size();
   };
-  const std::size_t room = max_bonds * window.size() + 1;  // for the bonds of one water
-  Array<Pair> pairs;
-  pairs.reserve(9 * n / 4 + 3 * room);
-  collect_runs(run, own.blocks, pairs, [&] {
-    return
-        [&, ballot = Ballot(window, *centre)](Index site, Index end, Array<Pair>& found) mutable {
-          std::size_t count = found.size();
-          auto add = [&](Index other, Shift shift, bool is_wanted) {
-            found[count] = {site, other, shift};
-            count += is_wanted;
-          };
-          auto add_elected = [&](Index other) {
-            const Vec3 direct = sites.positions[other] - sites.positions[site];
-            if (norm2(direct) <= longest * longest) return add(other, 0, true);
-            const Vec3 vector = sites.box.minimum_image(direct);
-            // An additive is at its centre, which is further from its bonds.
-            const bool are_waters =
-                std::max(sites.order[site], sites.order[other]) < sites.first_additive;
-            add(other, sites.box.shift_of(vector - direct),
-                !are_waters || norm2(vector) <= longest * longest);
-          };
-          for (; site < end; ++site) {
-            if (found.size() < count + room) found.resize(count + 3 * room);
-            if (keeps_own_bonds(sites.order[site])) {
-              count = list_pairs_from(own, site, &found[count]) - found.data();
-            } else {
-              for (const Index other : ballot.elect(site)) add_elected(other);
-            }
-          }
-          found.resize(count);
-        };
+  VotedRows rows;
+  rows.darts.reserve(n, 9 * n / 2 + 1024);
+  collect_runs(run, own.blocks, rows, [&] {
+    return [&, ballot = Ballot(window, *centre)](Index site, Index end, VotedRows& out) mutable {
+      Array<Dart>& darts = out.darts.values;
+      std::size_t count = darts.size();
+      for (; site < end; ++site) {
+        if (darts.size() < count + max_bonds) darts.resize(count + 256);
+        if (keeps_own_bonds(sites.order[site])) {
+          const Span<Dart> row = own.darts[site];
+          for_each_port(row.size(), [&](Port port, bool) { darts[count + port] = row[port]; });
+          count += row.size();
+        } else {
+          count += list_darts(sites, site, ballot.elect(site), &darts[count]);
+          out.changed.push_back(site);
+        }
+        out.darts.offsets.push_back(to_index(count));
+      }
+      darts.resize(count);
+    };
   });
-  return {own.sites, own.blocks, to_darts(run, pairs, n, 3.5),
-          std::min(own.bonds_to_wrap, sites.box.least_width() / (longest + 1e-9)), own.n_overlaps};
+  rows.darts.values.resize(rows.darts.values.size() + Bonds::spare_darts, Dart{});
+  join_ports(run, rows);
+  return {own.sites, own.blocks, std::move(rows.darts),
+          std::min(own.bonds_to_wrap, sites.box.least_width() / (longest_elected + 1e-9)),
+          own.n_overlaps};
 }
 
 }  // namespace cagecore
