@@ -222,7 +222,7 @@ GuestLinks find_guest_links(Run& run, Neighbours& neighbours, const McgLimits& l
     guests = &wider_grid.emplace(
         run, wider_cells.emplace(run, frame.guests, frame.box, limits.guest_reach));
   }
-  neighbours.hydration_numbers.assign(frame.guests.size(), no_index);
+  neighbours.hydration_numbers.resize(frame.guests.size(), no_index);
   collect_runs(run, even_blocks(links.counts.size(), 256), links.pairs, [&] {
     return GuestLinker(frame, *guests, waters, limits, neighbours.hydration_numbers);
   });

@@ -30,6 +30,10 @@ Array<std::uint8_t> in_clusters(Run& run, const Cages& cages, std::size_t count,
   DisjointSets sets(run, cages.size());
   for (Index cage = 0; cage < cages.size(); ++cage) {
     if (!is_complete(cages, cage)) continue;
+    if (least == 1) {
+      for (const Node vertex : cages.surfaces.vertices[cage]) owner[vertex.water] = cage;
+      continue;
+    }
     // The earlier cages that it touches, each once. A branch for each would be mispredicted.
     touched.resize(cages.surfaces.vertices[cage].size() + 1);
     std::size_t n_touched = 0;
@@ -38,7 +42,7 @@ Array<std::uint8_t> in_clusters(Run& run, const Cages& cages, std::size_t count,
       const Index other = touched[n_touched] = std::exchange(owner[vertex.water], cage);
       n_touched += std::exchange(met_by[other], cage) != cage;
     }
-    for (std::size_t i = 0; i < n_touched && least > 1; ++i) sets.join(cage, touched[i]);
+    for (std::size_t i = 0; i < n_touched; ++i) sets.join(cage, touched[i]);
   }
   Array<Index> sizes(cages.size() + 1, 0);
   for (Index cage = 0; cage < cages.size(); ++cage) ++sizes[sets.root(cage)];
@@ -51,6 +55,7 @@ Array<std::uint8_t> in_clusters(Run& run, const Cages& cages, std::size_t count,
 
 struct ShellCount {
   Index waters = 0, in_cages = 0;
+  bool is_round_centre = false;  // and not round the atoms of a large molecule
 };
 
 class ShellCounter {
@@ -72,7 +77,7 @@ class ShellCounter {
     }
     const double radius = Neighbours::hydration_radius;
     const bool is_large = extent > large_extent;
-    ShellCount count;
+    ShellCount count{0, 0, !is_large};
     for (const auto& [node, vector] : near_(frame_.box.wrap(centre), radius + is_large * extent)) {
       auto is_near = [&, at = centre + vector](Vec3 atom) {
         return norm2(atom - at) <= radius * radius;
@@ -164,6 +169,11 @@ Phases find_phases(Run& run, const Cages& cages, const Occupants& occupants, Nei
     }
   });
 
+  neighbours.hydration_numbers.resize(n, no_index);
+  for (std::size_t guest = 0; guest < n; ++guest) {
+    if (shells[guest].is_round_centre) neighbours.hydration_numbers[guest] = shells[guest].waters;
+  }
+
   auto is_dry = [&](Index guest) {
     return found.phase_of[guest] != Phase::caged && !frame.is_ion(guest) &&
            shells[guest].waters < wet_shell;
@@ -187,7 +197,7 @@ Phases find_phases(Run& run, const Cages& cages, const Occupants& occupants, Nei
 
   for (Index guest = 0; guest < n; ++guest) {
     if (found.phase_of[guest] == Phase::caged) continue;
-    const auto [n_waters, n_in_cages] = shells[guest];
+    const Index n_waters = shells[guest].waters, n_in_cages = shells[guest].in_cages;
     const bool is_gas = n_waters < dry_shell || found.body_of[guest] != no_index;
     found.phase_of[guest] = frame.is_ion(guest)              ? Phase::ion
                             : is_gas                         ? Phase::gas

@@ -67,9 +67,8 @@ class Neighbours {
     return bonds;
   }
 
-  // For each guest, the oxygens within the hydration radius. MCG looks further round the guests,
-  // and fills it in on the way. Until then it is empty, and for a guest that MCG skips it has
-  // no_index.
+  // For each guest, the oxygens within the hydration radius. MCG and the phases fill it in on the
+  // way. Until then it is empty, and for a guest that they skip it has no_index.
   Array<Index> hydration_numbers;
   static constexpr double hydration_radius = 5.4;  // FSICA's, in ångström
 

@@ -75,10 +75,12 @@ void measure_frame(Run& run, const Plan& plan, const Rings& rings, CageTable& ta
                            owned, block, wanted};
   if (plan.finds_cages) record_counts(run, plan, input, known, record);
   // These go first, since they find on the way what the guests would need a pass of their own for.
-  for (const Measure measure : plan.measures) {
-    if (measure == &record_order) table.waters.guest_links(run, McgLimits(plan.options));
-    if (measure == &record_shape) table.whole_shapes(run);
-  }
+  auto has = [&all = plan.measures](Measure one) {
+    return std::count(all.begin(), all.end(), one);
+  };
+  if (has(&record_order)) table.waters.guest_links(run, McgLimits(plan.options));
+  if (has(&record_shape)) table.whole_shapes(run);
+  if (has(&record_phases)) table.phases(run);
   for (const Measure measure : plan.measures) measure(run, input, record);
   for (const TypeMeans& means : plan.means) {
     record_type_means(run, table, means, owned ? owned->cages : Span<std::uint8_t>(),
