@@ -87,7 +87,7 @@ def _as_array(data: bytes) -> NDArray[Any]:
     found = _LENGTHS.match(data)
     if found and found.end() == 10 + int.from_bytes(found[1], "little"):
         dtype = _type_in(b"%b0%b\n" % (found[2], found[4]))
-        if dtype.itemsize:
+        if dtype.itemsize and not dtype.hasobject:
             return np.frombuffer(data, dtype, int(found[3]), found.end()).copy()
     return npy.read_array(io.BytesIO(data), allow_pickle=False)
 
