@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import lzma
+import os
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,6 +12,16 @@ from harness import EXAMPLES, GRO, XTC, Bench, script, table
 
 _SEVEN = ("--measure", "guests,shape,isomers,links,clusters,order,lifetimes", "-o", "out")
 _THREADS = 64
+_FROM_DISK = "the first, with the file read from the disk"
+
+
+def _set_cached(path: Path, is_cached: bool) -> None:
+    with path.open("rb") as file:
+        os.fsync(file.fileno())
+        if not is_cached:
+            os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+        while is_cached and file.read(1 << 24):
+            pass
 
 
 def serial_shares(bench: Bench) -> Iterator[str]:
@@ -18,14 +29,16 @@ def serial_shares(bench: Bench) -> Iterator[str]:
     packed = EXAMPLES / "nucleation.lammpstrj.xz"
     dump = bench.input("mW.dump", lambda to: to.write_bytes(lzma.decompress(packed.read_bytes())))
     xtc = bench.copies(XTC, 200), "-s", GRO
-    runs = {
+    runs: dict[str, tuple[Path, *tuple[Path | str, ...]]] = {
         "the count of `methane`, 10,000 frames of xtc": xtc,
         "the count of `nucleation`, 6,000 frames of a dump": (bench.copies(dump, 150),),
         "seven measures and a folder, on that xtc": (*xtc, *_SEVEN),
         "the same with `fsica`": (*xtc, *_SEVEN, "--method", "fsica"),
+        _FROM_DISK: xtc,
     }
     meter, rows = Path(__file__).with_name("serial_share.py"), []
     for name, words in runs.items():
+        _set_cached(words[0], name != _FROM_DISK)
         command = [sys.executable, meter, "find", *words, "--threads", _THREADS]
         run = bench.time(command, read=lambda folder: (folder / "stdout").read_text())
         seconds, in_order, held = map(float, run.result.splitlines()[-1].split())
@@ -39,7 +52,8 @@ def serial_shares(bench: Bench) -> Iterator[str]:
         f"These run with {_THREADS} threads. The serial share is all the CPU time of the main "
         "thread, start-up included, and the other threads' under the GIL. The cap is Amdahl's for "
         f"{_THREADS} cores: **a projection from two cores**, and not a measurement. The seven "
-        f"measures are `{_SEVEN[1]}`.\n"
+        f"measures are `{_SEVEN[1]}`. Only in the last row is the file not in the page cache; the "
+        "kernel then reads ahead on the main thread, which looks for the frames.\n"
     )
     yield table(["work", "CPU time", "in order", "GIL", "serial share", "cap", "peak memory"], rows)
 
