@@ -1,21 +1,10 @@
 #include "cagecore/measures/lifetimes/moves.hpp"
 
 #include "cagecore/base/simd.hpp"
+#include "cagecore/measures/lifetimes/tracked_frame.hpp"
 
 namespace cagecore {
 namespace {
-
-// How many of two ascending lists' items are in both.
-std::size_t count_common(Span<Index> a, Span<Index> b) {
-  std::size_t common = 0;
-  for (std::size_t i = 0, j = 0; i < a.size() && j < b.size();) {
-    const Index x = a[i], y = b[j];
-    common += x == y;
-    i += x <= y;
-    j += y <= x;
-  }
-  return common;
-}
 
 // Each edge once.
 Array<std::uint64_t> edges_of(const CageList& cages, Index cage) {

@@ -71,8 +71,8 @@ struct TrackedFrame {
 
 TrackerKeys find_keys(Run& run, const CageList& cages, const TrackedFrame& frame);
 
-// The waters that two cages share, if that is over half of the smaller one's; else 0.
-inline std::size_t n_shared_waters(Span<Index> a, Span<Index> b) {
+// How many of two ascending lists' items are in both.
+inline std::size_t count_common(Span<Index> a, Span<Index> b) {
   std::size_t shared = 0;
   for (std::size_t i = 0, j = 0; i < a.size() && j < b.size();) {
     const Index x = a[i], y = b[j];
@@ -80,6 +80,12 @@ inline std::size_t n_shared_waters(Span<Index> a, Span<Index> b) {
     i += x <= y;
     j += y <= x;
   }
+  return shared;
+}
+
+// The waters that two cages share, if that is over half of the smaller one's; else 0.
+inline std::size_t n_shared_waters(Span<Index> a, Span<Index> b) {
+  const std::size_t shared = count_common(a, b);
   return 2 * shared > std::min(a.size(), b.size()) ? shared : 0;
 }
 
