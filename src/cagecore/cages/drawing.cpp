@@ -96,7 +96,7 @@ Drawing draw_cages(Run& run, const Cages& cages, Span<Index> chosen, Span<Vec3> 
       // Each edge of a cage is in two faces, once in each direction.
       Local from = face.back();
       for (const Local to : face) {
-        if (from < to || cages.are_cups) edges.insert(edges.end(), {atom_at[from], atom_at[to]});
+        if (from < to || cages.are_cups) edges.append({atom_at[from], atom_at[to]});
         from = to;
       }
     }

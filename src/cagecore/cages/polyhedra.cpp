@@ -11,11 +11,10 @@ void add_face(Span<Local> face, Index first_point, Polyhedra& out) {
     const Index point = first_point + face[k], next = first_point + face[next_corner(k, size)];
     out.faces.values.push_back(point);
     out.following.push_back(start + next_corner(k, size));
-    if (point < next) out.edges.insert(out.edges.end(), {point, next});
+    if (point < next) out.edges.append({point, next});
     if (k < 2) continue;
-    out.triangles.insert(out.triangles.end(),
-                         {first_point + face[0], first_point + face[k - 1], point});
-    out.are_edges.insert(out.are_edges.end(), {k == 2, true, k + 1 == size});
+    out.triangles.append({first_point + face[0], first_point + face[k - 1], point});
+    out.are_edges.append({k == 2, true, k + 1 == size});
   }
   out.faces.end_row();
 }

@@ -105,7 +105,7 @@ Cages restore_cages(Run& run, const CageList& list, Span<Index> chosen, Span<Far
     Array<Local>& packed = surfaces.packed_faces.values;
     for (Index face = list.face_offsets[cage]; face < list.face_offsets[cage + 1]; ++face) {
       packed.push_back(static_cast<Local>(list.faces[face].size()));
-      packed.insert(packed.end(), list.faces[face].begin(), list.faces[face].end());
+      packed.append(list.faces[face]);
     }
     surfaces.packed_faces.end_row();
     check_closed(surfaces.faces(surfaces.size() - 1), waters.size());

@@ -235,7 +235,7 @@ void CellList::list_near(Index site, Array<Node>& scratch, Array<Node>& near) co
     const bool is_near = norm2(vector) <= reach2, is_other = other.key() != make_key(site, 0);
     kept += is_near & is_other;
   }
-  near.insert(near.end(), scratch.data(), kept);
+  near.append(scratch.data(), kept);
 }
 
 Blocks CellList::blocks(double size) const {

@@ -23,7 +23,7 @@ std::string to_utf8(Span<std::uint32_t> name) {
 
 Array<Vec3> Frame::vertices() const {
   Array<Vec3> points(oxygens.begin(), oxygens.end());
-  points.insert(points.end(), additives.begin(), additives.end());
+  points.append(additives);
   return points;
 }
 

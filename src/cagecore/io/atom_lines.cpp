@@ -361,7 +361,7 @@ Array<std::int64_t> serial_starts(Span<SerialRun> runs) {
   std::int64_t atom = 0;
   for (const SerialRun& run : runs) {
     if (atom == 0 || run.first - atom != starts.back() - starts[starts.size() - 2]) {
-      starts.insert(starts.end(), {atom, run.first});
+      starts.append({atom, run.first});
     }
     atom += run.size;
   }
@@ -374,7 +374,7 @@ Array<std::int64_t> serial_starts(Span<std::int64_t> ids, Span<Index> order) {
   for (std::size_t atom = 0; atom < ids.size(); ++atom) {
     const std::int64_t id = ids[order.empty() ? atom : order[atom]];
     if (atom == 0 || std::uint64_t(id) != next)
-      starts.insert(starts.end(), {std::int64_t(atom), id});
+      starts.append({std::int64_t(atom), id});
     next = std::uint64_t(id) + 1;
   }
   return starts;

@@ -108,11 +108,11 @@ void encode(Span<std::int64_t> values, Span<std::int64_t> previous, Array<std::u
       }
     }
     if ((first / block_length + 1) % blocks_per_piece == 0) {
-      bytes.insert(bytes.end(), piece, std::exchange(writer.next, piece));
+      bytes.append(piece, std::exchange(writer.next, piece));
     }
   }
   writer.put(0, 7);
-  bytes.insert(bytes.end(), piece, writer.next);
+  bytes.append(piece, writer.next);
 }
 
 }  // namespace

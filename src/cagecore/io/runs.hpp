@@ -11,7 +11,7 @@ inline Array<std::int64_t> runs_of_steps(Span<std::int64_t> numbers) {
   std::uint64_t before = 0;
   for (const std::uint64_t number : numbers) {
     const auto step = std::int64_t(number - std::exchange(before, number));
-    if (runs.empty() || runs[runs.size() - 2] != step) runs.insert(runs.end(), {step, 0});
+    if (runs.empty() || runs[runs.size() - 2] != step) runs.append({step, 0});
     ++runs.back();
   }
   return runs;

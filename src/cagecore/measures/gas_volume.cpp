@@ -61,7 +61,7 @@ std::vector<double> measure_gas_volumes(Run& run, const std::vector<Piece>& bodi
                                         Neighbours& neighbours) {
   Array<Vec3> points;
   for (const Piece& body : bodies)
-    points.insert(points.end(), body.points.begin(), body.points.end());
+    points.append(body.points);
   if (points.empty()) return {};
   const RoughGrid &waters = neighbours.water_grid(run), &guests = neighbours.guest_grid(run);
   Array<double> cells;

@@ -16,7 +16,7 @@ constexpr std::size_t aqueous_waters = 16;
 void end_sorted_row(Ragged<Index>& rows) {
   const auto first = rows.values.begin() + rows.offsets.back();
   std::sort(first, rows.values.end());
-  rows.values.erase(std::unique(first, rows.values.end()), rows.values.end());
+  rows.values.erase_from(std::unique(first, rows.values.end()));
   rows.end_row();
 }
 

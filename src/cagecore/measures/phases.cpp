@@ -109,7 +109,7 @@ std::vector<double> count_bulk(Run& run, const MeasureInput& input, const Specie
   std::vector<double> counts(species.names.size() + 1);
   if (frame.oxygens.size() - others.size() < least_bulk) return counts;
   for (const Piece& body : phases.bodies)
-    others.insert(others.end(), body.points.begin(), body.points.end());
+    others.append(body.points);
   std::optional<CellList> cells;
   if (!others.empty()) cells.emplace(run, others, frame.box, bulk_depth);
   auto is_bulk = [&](Vec3 point) {

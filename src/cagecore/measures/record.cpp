@@ -17,8 +17,8 @@ void RecordColumns::extend_last(const RecordColumns& more) {
   }
   columns.offsets.back() = to_index(columns.values.size());
   for (std::size_t i = 0; i < more.pointers.size(); ++i) pointers.push_back(more.pointers[i]);
-  kinds.insert(kinds.end(), more.kinds.begin(), more.kinds.end());
-  values.insert(values.end(), more.values.begin(), more.values.end());
+  kinds.append(more.kinds);
+  values.append(more.values);
 }
 
 Index RecordJoiner::number_of(std::string_view pointer, ValueKind kind) {
@@ -67,7 +67,7 @@ void RecordJoiner::add(const RecordColumns& records) {
                    [&](Index column) { return numbers[column]; });
     joined.columns.end_row();
   }
-  joined.values.insert(joined.values.end(), records.values.begin(), records.values.end());
+  joined.values.append(records.values);
 }
 
 // Members and their keys, in blocks that never move.

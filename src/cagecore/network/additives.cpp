@@ -88,7 +88,7 @@ Array<std::int64_t> find_additive_bonds(Run& run, Span<Vec3> oxygens, Span<Vec3>
       const Index other = cells.sites().order[node.water];
       if (polar.vertices[other] == polar.vertices[atom]) return;
       if (gives(atom, other, unit(vector)) || gives(other, atom, -unit(vector))) {
-        out.insert(out.end(), {polar.vertices[atom], polar.vertices[other]});
+        out.append({polar.vertices[atom], polar.vertices[other]});
       }
     });
   });

@@ -15,7 +15,7 @@ std::shared_ptr<const Bonds> find_hydrogen_bonds(Run& run, Neighbours& neighbour
   Array<std::int64_t> pairs = find_additive_bonds(run, frame.oxygens, frame.hydrogens, additives,
                                                   frame.box, neighbours.cutoff(), options.angle);
   const Array<Index> between_waters = list_bonds(run, *of_water, false).pairs;
-  pairs.insert(pairs.end(), between_waters.begin(), between_waters.end());
+  pairs.append(between_waters);
   return std::make_shared<const Bonds>(bonds_from_pairs(
       run, pairs, frame.n_vertices(), frame.vertices(), frame.box, Index(frame.oxygens.size())));
 }

@@ -169,7 +169,7 @@ Batch analyse_batch(Run& run, const Plan& plan, const FrameRecipe& recipe, const
       batch.results.push_back(analyse_frame(run, plan, header, &*own.neighbours, {}, nullptr, {},
                                             smoothing, next->is_kept, nullptr));
       own.neighbours.reset();
-      batch.stamps.insert(batch.stamps.end(), {time, step});
+      batch.stamps.append({time, step});
       ++next;
     }
   } catch (const Error&) {  // it ends the batch

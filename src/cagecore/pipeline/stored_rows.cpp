@@ -48,7 +48,7 @@ class ColumnJoiner {
       number_of.push_back(entry->second);
     }
     const std::size_t start = joined.values.size();
-    joined.values.insert(joined.values.end(), more.values.begin(), more.values.end());
+    joined.values.append(more.values);
     for (std::size_t i = start; i < joined.values.size() && !number_of.empty(); ++i) {
       double& value = joined.values[i];
       if (!std::isnan(value)) value = number_of[std::size_t(value)];

@@ -121,7 +121,8 @@ void FrameTable::for_each_slab(const RecordColumns& records, Span<std::uint8_t> 
   rows.reserve(std::min(own.columns.size(), most_rows) * blank.size());
   const double* value = own.values.data();
   for (std::size_t row = 0; row < own.columns.size(); ++row) {
-    const auto cells = rows.insert(rows.end(), blank.begin(), blank.end());
+    rows.append(blank);
+      double* const cells = rows.end() - blank.size();
     for (const Index source : own.columns[row]) {
       cells[number_of[source]] = is_null_object[source] ? 0 : *value;
       ++value;

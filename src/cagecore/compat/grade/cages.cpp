@@ -16,7 +16,7 @@ Ragged<Index> cups_by_side(Run& run, const std::vector<Cup>& cups, std::size_t n
 
 template <class Ring>
 void append(Ragged<Index>& corners, const Ring& ring) {
-  corners.values.insert(corners.values.end(), ring.begin(), ring.end());
+  corners.values.append(ring);
 }
 
 template <class Cup>

@@ -26,9 +26,9 @@ void clip_each(Array<Event>& events, std::int64_t start, std::int64_t stop, Revi
 }  // namespace
 
 void StoredEvents::append(const Events& cut_off) {
-  lives.insert(lives.end(), cut_off.lives.begin(), cut_off.lives.end());
-  stays.insert(stays.end(), cut_off.stays.begin(), cut_off.stays.end());
-  residences.insert(residences.end(), cut_off.residences.begin(), cut_off.residences.end());
+  lives.append(cut_off.lives);
+  stays.append(cut_off.stays);
+  residences.append(cut_off.residences);
 }
 
 void StoredEvents::check(std::int64_t start, std::int64_t stop, std::int64_t n_identities) const {
@@ -80,7 +80,7 @@ void StoredEvents::clip(std::int64_t start, std::int64_t stop) {
     if (life.cut_at_end) life.successor = life.successor_cage = life.lost_qwra = -1;
   });
   auto is_outside = [&](const Hop& hop) { return hop.last < start || hop.frame >= stop; };
-  hops.erase(std::remove_if(hops.begin(), hops.end(), is_outside), hops.end());
+  hops.erase_from(std::remove_if(hops.begin(), hops.end(), is_outside));
   for (Hop& hop : hops) hop.last_caged -= start, hop.last -= start, hop.frame -= start;
   clip_each(stays, start, stop, [](Stay& stay, const Stay&) {
     if (stay.cut_at_end) stay.hopped_to = -1;
