@@ -21,7 +21,7 @@ struct Partner {
 };
 
 // `arm` is the direction of the water's other hydrogen, or zero.
-Vec3 direction_for(Vec3 arm, const std::vector<Partner>& partners) {
+Vec3 direction_for(Vec3 arm, const Array<Partner>& partners) {
   double least = INFINITY;
   Vec3 best = arm, away{1e-6, 1e-6, 1e-6};
   for (const Partner& partner : partners) {
@@ -95,7 +95,7 @@ void place_hydrogens(Run& run, Span<Vec3> oxygens, Vec3* hydrogens, Span<std::ui
   };
   const NearAtoms near = find_near(run, points, oxygens, box, bond_cutoff);
   for (std::size_t k = 0, row = 0; k < odd.size(); ++k) {
-    std::vector<Partner> partners;
+    Array<Partner> partners;
     for (; row < near.points.size() && near.points[row] == k; ++row) {
       const Vec3 towards = unit(near.vectors[row]);
       const double facing = std::max(-dot(arm_of(near.atoms[row], 0), towards),

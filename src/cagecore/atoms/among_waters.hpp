@@ -7,8 +7,8 @@ namespace cagecore {
 
 // Groups of points, such as the atoms of one label. Each is judged by most of a sample of it.
 struct GroupsAmongWaters {
-  std::vector<Index> touching;     // with a water, other than itself, in its first shell
-  std::vector<Index> four_bonded;  // with the first shell of a water, which no ion has
+  Array<Index> touching;     // with a water, other than itself, in its first shell
+  Array<Index> four_bonded;  // with the first shell of a water, which no ion has
 };
 
 GroupsAmongWaters judge_groups(Run& run, Span<Vec3> points, Span<Index> group_of, Span<Vec3> waters,

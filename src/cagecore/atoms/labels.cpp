@@ -13,9 +13,9 @@ void check_below(Run& run, Span<Index> indices, std::size_t count) {
   });
 }
 
-std::vector<std::size_t> count_labels(Run& run, Span<Index> label_of, std::size_t n_labels) {
+Array<std::size_t> count_labels(Run& run, Span<Index> label_of, std::size_t n_labels) {
   check_below(run, label_of, n_labels);
-  std::vector<std::size_t> counts(n_labels, 0);
+  Array<std::size_t> counts(n_labels, 0);
   for (const Index label : label_of) ++counts[label];
   return counts;
 }

@@ -10,7 +10,7 @@ namespace cagecore {
 void check_below(Run& run, Span<Index> indices, std::size_t count);
 
 // How many atoms have each label.
-std::vector<std::size_t> count_labels(Run& run, Span<Index> label_of, std::size_t n_labels);
+Array<std::size_t> count_labels(Run& run, Span<Index> label_of, std::size_t n_labels);
 
 // The atoms whose label is `wanted`, which has a flag for each, in ascending order.
 Array<Index> select_atoms(Run& run, Span<Index> label_of, Span<std::uint8_t> wanted);

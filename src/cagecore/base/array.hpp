@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
@@ -29,7 +30,7 @@ using Index = std::uint32_t;
 constexpr Index no_index = std::numeric_limits<Index>::max();
 
 inline Index to_index(std::size_t count) {
-  if (count >= no_index) throw Error("the frame is too large: a table passes 4 billion entries");
+  if (count >= no_index) throw_error("the frame is too large: a table passes 4 billion entries");
   return static_cast<Index>(count);
 }
 
@@ -144,7 +145,11 @@ class Array {
     resize(size() + 1);
     return back();
   }
-  T& emplace_back(T value) { return emplace_back() = value; }
+  template <class... Parts>
+  T& emplace_back(Parts... parts) {
+    push_back(T(parts...));
+    return back();
+  }
   void pop_back() {
     CAGECORE_CHECK(!empty());
     --last_;
@@ -156,17 +161,23 @@ class Array {
     const Memory mine{first_, limit_};
     T* const last = last_;
     first_ = other.first_, last_ = other.last_, limit_ = other.limit_;
-    other.first_ = static_cast<T*>(mine.first), other.last_ = last, other.limit_ = static_cast<T*>(mine.limit);
+    other.first_ = static_cast<T*>(mine.first), other.last_ = last,
+    other.limit_ = static_cast<T*>(mine.limit);
   }
 
   friend bool operator==(const Array& a, const Array& b) {
     return std::equal(a.begin(), a.end(), b.begin(), b.end());
   }
+  friend bool operator<(const Array& a, const Array& b) {
+    return std::lexicographical_compare(a.begin(), a.end(), b.begin(), b.end());
+  }
   friend bool operator!=(const Array& a, const Array& b) { return !(a == b); }
 
  private:
   Array(Memory memory, std::size_t count)
-      : first_(static_cast<T*>(memory.first)), last_(first_ + count), limit_(static_cast<T*>(memory.limit)) {}
+      : first_(static_cast<T*>(memory.first)),
+        last_(first_ + count),
+        limit_(static_cast<T*>(memory.limit)) {}
 
   static void construct([[maybe_unused]] T* first, [[maybe_unused]] T* last) {
     if constexpr (!std::is_trivially_default_constructible_v<T>) {
@@ -177,13 +188,15 @@ class Array {
     for (; first < last; ++first) *first = value;
   }
   std::size_t checked(std::size_t i) const {
-    if (i >= size()) throw std::out_of_range("an index lies past the end of an array");
+    if (i >= size()) throw_out_of_range();
     return i;
   }
   void make_room(std::size_t count) {
     if (count > capacity()) grow(count);
   }
-  void grow(std::size_t count) { move_to(grow_memory(first_, last_, limit_, count, sizeof(T), true)); }
+  void grow(std::size_t count) {
+    move_to(grow_memory(first_, last_, limit_, count, sizeof(T), true));
+  }
   void move_to(Memory memory) {
     last_ = static_cast<T*>(memory.first) + size();
     first_ = static_cast<T*>(memory.first);
@@ -223,7 +236,7 @@ struct Span {
 // Compressed sparse rows: row i is values[offsets[i]] up to values[offsets[i + 1]].
 template <class T>
 struct Ragged {
-  Array<Index> offsets{0};
+  Array<Index> offsets = Array<Index>(1, 0);
   Array<T> values;
 
   std::size_t size() const { return offsets.size() - 1; }
@@ -259,7 +272,7 @@ struct RowSizes {
 
 // For what comes back that way, which is not trusted.
 inline void check_stored(bool sound) {
-  if (!sound) throw Damaged("its arrays do not fit together");
+  if (!sound) throw_damaged("its arrays do not fit together");
 }
 
 template <class T>

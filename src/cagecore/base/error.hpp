@@ -1,8 +1,6 @@
 // The exceptions of the core. bindings/glue.hpp maps them to Python's.
 #pragma once
 
-#include <array>
-#include <cstdio>
 #include <stdexcept>
 #include <string>
 
@@ -21,11 +19,12 @@ struct Damaged : Error {
 // The caller asked to stop.
 struct Interrupted : std::exception {};
 
+// For inline functions, since `throw` is much code.
+[[noreturn]] void throw_error(const char* message);
+[[noreturn]] void throw_damaged(const char* message);
+[[noreturn]] void throw_out_of_range();
+
 // A number for a message, to three significant digits.
-inline std::string rounded(double value) {
-  std::array<char, 32> text{};
-  std::snprintf(text.data(), text.size(), "%.3g", value);
-  return text.data();
-}
+std::string rounded(double value);
 
 }  // namespace cagecore

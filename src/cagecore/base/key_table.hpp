@@ -68,13 +68,13 @@ class KeyTable {
 
   void grow() {
     mask_ = 4 * mask_ + 3;
-    for (const Slot& slot : std::exchange(slots_, std::vector<Slot>(mask_ + 1))) {
+    for (const Slot& slot : std::exchange(slots_, Array<Slot>(mask_ + 1, {}))) {
       if (slot.serial >= first_) *place(slots_.data(), mask_, first_, slot.key) = slot;
     }
   }
 
   std::uint64_t mask_ = 1023, first_ = 1;
-  std::vector<Slot> slots_ = std::vector<Slot>(mask_ + 1);
+  Array<Slot> slots_ = Array<Slot>(mask_ + 1, {});
   Index size_ = 0;
 };
 

@@ -16,8 +16,8 @@ Memory allocate_items(std::size_t count, std::size_t size);
 
 // The same, in exchange for a smaller piece whose bytes up to `last` are kept. With `ahead`, it is
 // at least twice as large as those, so that adding items one by one takes linear time.
-Memory grow_memory(void* first, void* last, void* limit, std::size_t count,
-                                 std::size_t size, bool ahead);
+Memory grow_memory(void* first, void* last, void* limit, std::size_t count, std::size_t size,
+                   bool ahead);
 
 void release_memory(void* first, void* limit) noexcept;
 

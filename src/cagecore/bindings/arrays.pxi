@@ -15,6 +15,7 @@ cdef extern from "cagecore/base/array.hpp" namespace "cagecore" nogil:
         Array()
         size_t size()
         T& operator[](size_t)
+        void push_back(T) except +raise_error
         void assign(const T*, const T*) except +raise_error
 
     cdef cppclass Span[T]:

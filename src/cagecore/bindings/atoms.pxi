@@ -10,7 +10,7 @@ cdef extern from "cagecore/parallel/sort.hpp" namespace "cagecore" nogil:
     Order c_order_by "cagecore::order_by"(Run&, Span[int64_t]) except +raise_error
 
 cdef extern from "cagecore/atoms/labels.hpp" namespace "cagecore" nogil:
-    vector[size_t] c_count_labels "cagecore::count_labels"(
+    Array[size_t] c_count_labels "cagecore::count_labels"(
         Run&, Span[Index], size_t
     ) except +raise_error
     Array[Index] c_select_atoms "cagecore::select_atoms"(
@@ -39,10 +39,10 @@ def order_by(const int64_t[::1] keys not None, int threads):
 def count_labels(label_of, size_t n_labels, int threads):
     cdef Span[Index] labels = indices_in(label_of)
     cdef Call call = Call(threads)
-    cdef vector[size_t] counts
+    cdef Array[size_t] counts
     with nogil:
         counts = c_count_labels(deref(call.run), labels, n_labels)
-    return counts
+    return [counts[i] for i in range(counts.size())]
 
 
 def select_atoms(label_of, bytes wanted not None, int threads):

@@ -110,7 +110,7 @@ def count_touching(atoms, Box box not None, double reach, int threads):
 
 cdef extern from "cagecore/atoms/among_waters.hpp" namespace "cagecore" nogil:
     cdef cppclass GroupsAmongWaters:
-        vector[Index] touching, four_bonded
+        Array[Index] touching, four_bonded
 
     GroupsAmongWaters c_judge_groups "cagecore::judge_groups"(
         Run&, Span[Vec3], Span[Index], Span[Vec3], const CBox&
@@ -129,7 +129,7 @@ def judge_groups(points, group_of, waters, Box box not None, int threads):
     cdef GroupsAmongWaters found
     with nogil:
         found = c_judge_groups(deref(call.run), members, numbers, oxygens, box.box)
-    return found.touching, found.four_bonded
+    return as_indices(found.touching).tolist(), as_indices(found.four_bonded).tolist()
 
 
 def place_hydrogens(oxygens, double[:, :, ::1] hydrogens not None, bytes is_lacking,

@@ -12,7 +12,7 @@ cdef extern from "cagecore/network/rings.hpp" namespace "cagecore" nogil:
     cdef cppclass CRings "cagecore::Rings":
         Array[uint8_t] has_chord
         size_t size() const
-        vector[size_t] counts(Run&) except +raise_error
+        Array[size_t] counts(Run&) except +raise_error
 
 cdef extern from "cagecore/network/network.hpp" namespace "cagecore" nogil:
     cdef struct RingFilter:
@@ -102,10 +102,10 @@ cdef class Rings:
 
     def counts(self, int threads):
         cdef Call call = Call(threads)
-        cdef vector[size_t] counts
+        cdef Array[size_t] counts
         with nogil:
             counts = self.rings.counts(deref(call.run))
-        return counts
+        return [counts[i] for i in range(counts.size())]
 
     def listing(self, int threads):
         cdef Call call = Call(threads)

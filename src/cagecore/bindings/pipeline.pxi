@@ -22,7 +22,7 @@ cdef extern from "cagecore/pipeline/chunk.hpp" namespace "cagecore" nogil:
 
     cdef cppclass KnownCages:
         const CCageTable* table
-        vector[size_t] bonds, rings
+        Array[size_t] bonds, rings
 
     cdef cppclass CVoter "cagecore::Voter":
         CVoter(Run&, shared_ptr[const CBonds]) except +raise_error
@@ -237,7 +237,10 @@ def analyse_frame(Plan plan not None, FrameHeader header, Frame frame, AdditiveA
     cdef KnownCages known
     if stored is not None:
         known.table = (<CageTable?>stored[0]).table.get()
-        known.bonds, known.rings = stored[1], stored[2]
+        for count in stored[1]:
+            known.bonds.push_back(count)
+        for count in stored[2]:
+            known.rings.push_back(count)
     if frame is None and (rings is None or plan.plan.for_folder or plan.plan.tracks or is_kept):
         raise CagefindError("this analysis needs the frame")
     cdef Neighbours* neighbours = <Neighbours*>NULL if frame is None else frame.neighbours.get()

@@ -21,7 +21,7 @@ Owned find_owned(Run& run, const Rings& rings, const Cages& cages, const Frame& 
   };
   Owned owned{zone,
               0,
-              std::vector<std::size_t>(max_ring_size + 1, 0),
+              Array<std::size_t>(max_ring_size + 1, 0),
               Array<std::uint8_t>(rings.size()),
               {},
               are_inside(frame.oxygens),

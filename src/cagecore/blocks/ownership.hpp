@@ -2,6 +2,8 @@
 // search, or the zone of --within.
 #pragma once
 
+#include <functional>
+
 #include "cagecore/cages/cages.hpp"
 #include "cagecore/geometry/frame.hpp"
 
@@ -25,9 +27,9 @@ using Zone = std::function<bool(Vec3)>;
 struct Owned {
   Zone zone;
   std::size_t bonds = 0;
-  std::vector<std::size_t> ring_counts;  // chordless, by size
-  Array<std::uint8_t> rings, cages;      // whether each is owned
-  Array<std::uint8_t> waters, guests;    // likewise, by the caller's numbering
+  Array<std::size_t> ring_counts;      // chordless, by size
+  Array<std::uint8_t> rings, cages;    // whether each is owned
+  Array<std::uint8_t> waters, guests;  // likewise, by the caller's numbering
 };
 
 // `rings` has no bonds if none were searched.

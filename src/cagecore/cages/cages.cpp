@@ -70,7 +70,7 @@ class Summariser {
   const Sites& sites_;
   const Surfaces& surfaces_;
   Polyhedron shape_;
-  std::vector<int> edges_;  // at each vertex
+  Array<int> edges_;  // at each vertex
 };
 
 // The candidates that are no repeats, in their final order.

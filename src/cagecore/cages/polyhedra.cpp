@@ -49,7 +49,7 @@ Array<Index> find_layers(const CageList& cages, std::size_t cage, std::size_t fi
   layers.at(first_face) = 0;
   auto edges_of = [&](std::size_t face) {
     const Span<Local> ring = cages.faces[start + face];
-    std::vector<std::pair<Local, Local>> edges;
+    Array<std::pair<Local, Local>> edges;
     for (std::size_t k = 0; k < ring.size(); ++k) {
       edges.push_back(std::minmax(ring[k], ring[next_corner(k, ring.size())]));
     }

@@ -22,7 +22,7 @@ void check_closed(Faces faces, std::size_t n_vertices) {
     return check_stored(!repeated && n_edges >= 2 * n_vertices &&
                         std::equal(leaving, leaving + n_vertices, arriving));
   }
-  std::vector<std::pair<Local, Local>> forward, backward;
+  Array<std::pair<Local, Local>> forward, backward;
   for (const Span<Local> face : faces) {
     Local from = face.back();
     for (const Local to : face) {

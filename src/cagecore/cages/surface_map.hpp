@@ -60,7 +60,7 @@ class SurfaceMap {
   static std::size_t slot(Local from, Local to) { return from * row + to % row; }
 
   Array<HalfEdge> edges_;
-  std::vector<Index> lookup_;
+  Array<Index> lookup_;
   std::size_t n_vertices_ = 0;
 };
 

@@ -15,7 +15,7 @@ void Shell::add(PlacedRing placed, bool flipped) {
     vertices_.resize(2 * (n_vertices() + max_ring_size));
     n_faces_.resize(vertices_.size(), 0);
   }
-  Face& face = faces_.emplace_back();
+  Face& face = faces_.emplace_back() = {};
   face.size = static_cast<int>(corners.size());
   Node* const vertices = vertices_.data();
   int* const n_faces = n_faces_.data();
@@ -47,7 +47,7 @@ void Shell::list_edges() {
 Saturation Shell::saturation() {
   if (faces_.empty()) return {0, 0};
   edge_numbers_.clear();
-  std::vector<int> vertex_edges(n_vertices(), 0), edge_faces;
+  Array<int> vertex_edges(n_vertices(), 0), edge_faces;
   for (const Face& face : faces_) {
     for (int i = 0; i < face.size; ++i) {
       const Index edge = edge_numbers_.insert(edge_key(face.at(i), face.at(i + 1)));
@@ -73,7 +73,7 @@ bool Shell::close_up() {
   }
   // Neighbours must run along their common edge in opposite ways.
   constexpr int unknown = -1;
-  std::vector<int> flipped(faces_.size(), unknown), queue{0};
+  Array<int> flipped(faces_.size(), unknown), queue{0};
   flipped[0] = 0;
   for (std::size_t next = 0; next < queue.size(); ++next) {
     const Face& face = faces_[queue[next]];
@@ -142,7 +142,7 @@ bool Shell::merge_a_triangle() {
   face.vertices[face.size++] = lost.at(corner + 2);
   --n_faces_[lost.at(corner)];
   --n_faces_[lost.at(corner + 1)];
-  faces_.erase(faces_.begin() + triangle);
+  faces_.erase_from(std::copy(&faces_[triangle] + 1, faces_.end(), &faces_[triangle]));
   return true;
 }
 

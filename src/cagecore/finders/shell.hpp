@@ -67,9 +67,9 @@ class Shell {
   KeyTable vertex_numbers_, edge_numbers_;
   // Both have room beyond the vertices so far.
   Array<Node> vertices_;
-  std::vector<int> n_faces_;  // at each vertex
-  std::vector<Face> faces_;
-  std::vector<Sides> edges_;
+  Array<int> n_faces_;  // at each vertex
+  Array<Face> faces_;
+  Array<Sides> edges_;
   Polyhedron shape_;
 };
 

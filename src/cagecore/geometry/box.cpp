@@ -11,7 +11,7 @@ namespace {
 
 // Shortens each vector by the others and by their sum and difference until none gives way, which
 // in three dimensions ends in a Minkowski-reduced basis.
-void reduce(std::vector<Vec3>& basis) {
+void reduce(Array<Vec3>& basis) {
   const std::size_t n = basis.size();
   auto shorten = [](Vec3& vector, Vec3 by) {
     const Vec3 shorter = vector - by * std::round(dot(vector, by) / norm2(by));
@@ -50,7 +50,7 @@ constexpr std::array<std::uint8_t, 1 << 16> near_image_numbers = [] {
 
 Box::Box(const Vec3* rows, unsigned periodic)
     : rows_{rows[0], rows[1], rows[2]}, has_rows_(true), periodic_rows_(periodic) {
-  std::vector<Vec3> basis;
+  Array<Vec3> basis;
   for (int axis = 0; axis < 3; ++axis) {
     if (periodic >> axis & 1) basis.push_back(rows[axis]);
   }

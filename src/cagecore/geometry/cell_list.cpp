@@ -34,7 +34,7 @@ void z_order(std::int64_t step, std::int64_t nx, std::int64_t ny, Visit visit) {
 using Extent = std::pair<double, double>;
 
 Extent extent_of(Run& run, Span<Vec3> points, const Box& box, int axis) {
-  std::vector<double> ends(2 * Run::n_runs(points.size()));
+  Array<double> ends(2 * Run::n_runs(points.size()), 0);
   run.for_each(ends.size() / 2, [&](std::size_t part, int) {
     const std::size_t begin = part * Run::run_length;
     double low = box.fraction(points[begin], axis), high = low;
@@ -123,7 +123,7 @@ void CellList::lay_out(Run& run, Span<Vec3> points) {
   depth_ = (height - 1) / n_layers + 1;
   for (Axis& axis : axes_) axis.is_plain = axis.periodic && axis.cells == axis.entries;
   axes_[2].is_plain &= n_layers == 1;
-  columns_.resize(axes_[0].entries * axes_[1].entries);
+  columns_.resize(axes_[0].entries * axes_[1].entries, 0);
   Index next = 0;
   z_order(1, axes_[0].entries, axes_[1].entries, [&](std::int64_t x, std::int64_t y) {
     columns_[x * axes_[1].entries + y] = next;
@@ -162,7 +162,7 @@ void CellList::sort(Run& run, Span<Vec3> points) {
   const std::size_t n_parts = parts.size() - 1;
 
   Array<Index> entries(n);
-  std::vector<Index> places(n_parts * n_buckets, 0);
+  Array<Index> places(n_parts * n_buckets, 0);
   run.for_each(n_parts, [&](std::size_t part, int) {
     for (std::size_t i = parts[part]; i < parts[part + 1]; i += at_once) {
       list_entries({&points[i], std::min<std::size_t>(at_once, parts[part + 1] - i)}, &entries[i]);
@@ -173,7 +173,7 @@ void CellList::sort(Run& run, Span<Vec3> points) {
       ++counts[entries[i] >> bits];
     }
   });
-  std::vector<Index> buckets(n_buckets + 1, 0);
+  Array<Index> buckets(n_buckets + 1, 0);
   for (std::size_t bucket = 0; bucket < n_buckets; ++bucket) {
     Index next = buckets[bucket];
     for (std::size_t part = 0; part < n_parts; ++part) {

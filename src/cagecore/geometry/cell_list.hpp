@@ -174,7 +174,7 @@ class CellList {
   double reach_;
   std::array<Axis, 3> axes_{};
   // A cell's table entry is the sum of its column's and its level's.
-  std::vector<Index> columns_, levels_;
+  Array<Index> columns_, levels_;
   std::size_t depth_ = 1;  // of a layer, in entries
   Array<Index> starts_;    // the first site of each table entry, and one past the last
 };

@@ -27,8 +27,8 @@ class NearestPoint {
 
   Box box_;
   Array<Vec3> points_;
-  std::vector<Branch> branches_;
-  std::vector<Vec3> translations_;  // to the images, starting with none
+  Array<Branch> branches_;
+  Array<Vec3> translations_;  // to the images, starting with none
 };
 
 }  // namespace cagecore

@@ -6,7 +6,7 @@
 namespace cagecore {
 namespace {
 
-Vec3 beyond_windings(Vec3 vector, const std::vector<Vec3>& windings) {
+Vec3 beyond_windings(Vec3 vector, const Array<Vec3>& windings) {
   for (const Vec3 known : windings) vector -= known * dot(known, vector);
   return vector;
 }

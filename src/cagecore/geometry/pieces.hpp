@@ -8,11 +8,11 @@
 namespace cagecore {
 
 struct Piece {
-  std::vector<Index> members;
-  std::vector<Vec3> points;  // each beside the member that it was reached from
+  Array<Index> members;
+  Array<Vec3> points;  // each beside the member that it was reached from
   // An orthonormal basis of the directions in which it joins its own images: none for a particle,
   // one for a cylinder, two for a slab.
-  std::vector<Vec3> windings;
+  Array<Vec3> windings;
 
   void add_loop(Vec3 translation);
   bool winds_along(Vec3 direction) const;

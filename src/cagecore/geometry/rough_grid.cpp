@@ -14,7 +14,7 @@ RoughGrid::RoughGrid(Run& run, const CellList& cells)
   const std::size_t n = sites().size();
   float *const xs = coordinates_.data(), *const ys = xs + stride_, *const zs = ys + stride_;
   // As whole numbers, floats that are not negative keep their order, and their maximum vectorises.
-  std::vector<std::int32_t> furthest(Run::n_runs(n) + 1, 0);
+  Array<std::int32_t> furthest(Run::n_runs(n) + 1, 0);
   for_each_run(run, n, [&, positions = sites().positions.data()](Index begin, Index end) {
     std::int32_t most = 0;
     for (std::size_t i = begin; i < end; ++i) {

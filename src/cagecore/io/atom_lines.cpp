@@ -330,7 +330,7 @@ template <class MakeReader>
 void scan_lines(Run& run, std::string_view text, std::size_t first_line,
                 Collector<AtomTable>& atoms, MakeReader make_reader) {
   constexpr std::size_t piece = 1 << 16;
-  std::vector<std::size_t> cuts{0};
+  Array<std::size_t> cuts{0};
   while (cuts.back() < text.size()) {
     cuts.push_back(std::min(text.find('\n', cuts.back() + piece), text.size() - 1) + 1);
   }
@@ -373,8 +373,7 @@ Array<std::int64_t> serial_starts(Span<std::int64_t> ids, Span<Index> order) {
   std::uint64_t next = 0;
   for (std::size_t atom = 0; atom < ids.size(); ++atom) {
     const std::int64_t id = ids[order.empty() ? atom : order[atom]];
-    if (atom == 0 || std::uint64_t(id) != next)
-      starts.append({std::int64_t(atom), id});
+    if (atom == 0 || std::uint64_t(id) != next) starts.append({std::int64_t(atom), id});
     next = std::uint64_t(id) + 1;
   }
   return starts;

@@ -9,7 +9,7 @@ namespace cagecore {
 std::size_t read_at(Run& run, int descriptor, std::uint64_t offset, char* buffer,
                     std::size_t size) {
   const std::size_t piece = std::max<std::size_t>(run.threads() == 1 ? size : 0, 1 << 17);
-  std::vector<std::size_t> sizes((size + piece - 1) / piece);
+  Array<std::size_t> sizes((size + piece - 1) / piece, 0);
   run.for_each(sizes.size(), [&](std::size_t i, int) {
     sizes[i] = read_bytes(descriptor, offset + i * piece, buffer + i * piece,
                           std::min(piece, size - i * piece));

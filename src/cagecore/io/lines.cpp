@@ -30,7 +30,7 @@ LineCount count_lines(std::string_view text, std::size_t most) {
 LineCount count_lines(Run& run, std::string_view text, std::size_t most) {
   if (run.threads() == 1) return count_lines(text, most);
   constexpr std::size_t piece = 1 << 17;
-  std::vector<LineCount> counts(text.size() / piece + 1);
+  Array<LineCount> counts(text.size() / piece + 1, {});
   run.for_each(counts.size(), [&](std::size_t i, int) {
     counts[i] = count_lines(text.substr(i * piece, piece), most);
   });

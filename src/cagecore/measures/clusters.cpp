@@ -52,8 +52,8 @@ WholeClusters join_clusters(Run& run, CageTable& table, Span<std::uint8_t> chose
   return {std::move(found.cluster_of), std::move(centres)};
 }
 
-std::vector<PlacedWater> place_waters(const Cages& cages, const Clusters& clusters, Index cluster) {
-  std::vector<PlacedWater> waters;
+Array<PlacedWater> place_waters(const Cages& cages, const Clusters& clusters, Index cluster) {
+  Array<PlacedWater> waters;
   for (const Index cage : clusters.cages[cluster]) {
     for (const Node vertex : cages.surfaces.vertices[cage]) {
       waters.push_back(
@@ -64,9 +64,9 @@ std::vector<PlacedWater> place_waters(const Cages& cages, const Clusters& cluste
   return waters;
 }
 
-void drop_repeated_images(std::vector<PlacedWater>& waters) {
+void drop_repeated_images(Array<PlacedWater>& waters) {
   KeyTable numbers;
-  std::vector<Index> latest, before;  // the images of one water make a chain
+  Array<Index> latest, before;  // the images of one water make a chain
   std::size_t size = 0;
   for (const PlacedWater& one : waters) {
     const Index water = numbers.insert(one.number);
@@ -77,7 +77,7 @@ void drop_repeated_images(std::vector<PlacedWater>& waters) {
     before.push_back(std::exchange(latest[water], Index(size)));
     waters[size++] = one;
   }
-  waters.resize(size);
+  waters.resize(size, {});
 }
 
 ClusterMembers::ClusterMembers(Run& run, CageTable& table, const Clusters& clusters)

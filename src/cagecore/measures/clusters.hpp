@@ -37,9 +37,9 @@ struct PlacedWater {
 };
 
 // Each image of each water of a whole cluster, by the caller's numbering.
-std::vector<PlacedWater> place_waters(const Cages& cages, const Clusters& clusters, Index cluster);
+Array<PlacedWater> place_waters(const Cages& cages, const Clusters& clusters, Index cluster);
 // Leaves each image of each water once.
-void drop_repeated_images(std::vector<PlacedWater>& waters);
+void drop_repeated_images(Array<PlacedWater>& waters);
 
 // Lists the molecules of one cluster after another, each once and by the caller's numbering.
 class ClusterMembers {

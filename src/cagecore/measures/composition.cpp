@@ -8,7 +8,7 @@ constexpr double water_mass = 18.01528;  // in daltons
 constexpr std::size_t most_selected = 4;
 
 // `inside` has the species of a cage's guests.
-std::string spell_filling(const std::vector<Index>& inside, const Species& species) {
+std::string spell_filling(const Array<Index>& inside, const Species& species) {
   std::map<std::string, int> counts;
   for (const Index one : inside) ++counts[species.names[one]];
   std::string text;
@@ -53,8 +53,8 @@ Column find_fillings(Run& run, CageTable& table) {
   const Ragged<Index>& guests = table.occupants(run).guests;
   const Species species = find_species(table.frame());
   Column column{{}, Array<double>(table.cages.size()), {}};
-  std::map<std::vector<Index>, std::size_t> known;
-  std::vector<Index> inside;
+  std::map<Array<Index>, std::size_t> known;
+  Array<Index> inside;
   for (std::size_t cage = 0; cage < column.values.size(); ++cage) {
     inside.clear();
     for (const Index guest : guests[cage]) inside.push_back(species.of_guest[guest]);
@@ -73,8 +73,8 @@ void record_composition(Run& run, const MeasureInput& input, Record& record) {
   const Species species = find_species(frame);
   const Column& fillings = table.column(run, "cage.filling");
   const std::size_t n_species = species.names.size(), n_fillings = fillings.names.size();
-  std::vector<double> by_filling(table.type_names.size() * n_fillings), holders(n_species),
-      masses(n_species);
+  Array<double> by_filling(table.type_names.size() * n_fillings, 0), holders(n_species, 0),
+      masses(n_species, 0);
   std::vector<bool> is_counted(frame.guests.size());
   double n_cages = 0, n_waters = 0, n_caged = 0;
   for (Index cage = 0; cage < table.cages.size(); ++cage) {

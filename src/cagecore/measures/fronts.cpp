@@ -16,7 +16,7 @@ constexpr double liquid_depth = 5, liquid_share = 0.3;
 // Round a circle.
 class Bins {
  public:
-  explicit Bins(int count) : values_(count) {}
+  explicit Bins(int count) : values_(count, 0) {}
 
   int size() const { return int(values_.size()); }
   double& operator[](int i) { return values_[(i % size() + size()) % size()]; }
@@ -25,7 +25,7 @@ class Bins {
   // `width` is the Gaussian's, in bins.
   void smooth(double width) {
     const int reach = int(std::min(4 * width, 1000.0));
-    std::vector<double> padded(size() + 2 * reach);
+    Array<double> padded(size() + 2 * reach, 0);
     for (int i = 0; i < int(padded.size()); ++i) padded[i] = (*this)[i - reach];
     std::fill(values_.begin(), values_.end(), 0);
     for (int k = -reach; k <= reach; ++k) {
@@ -35,7 +35,7 @@ class Bins {
   }
 
  private:
-  std::vector<double> values_;
+  Array<double> values_;
 };
 
 // The bins from `begin` up to `end`, which may be past the last.

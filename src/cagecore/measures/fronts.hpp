@@ -9,9 +9,9 @@ namespace cagecore {
 struct SolidSlab {
   double thickness = 0;
   // Its lower face and then its upper, each in the box; but not one against gas, a wall or nothing.
-  std::vector<double> fronts;
-  std::vector<double> faces;  // both, whatever they meet; or none
-  int n_slabs = 0;            // this one, and any others that are as thick as a cage
+  Array<double> fronts;
+  Array<double> faces;  // both, whatever they meet; or none
+  int n_slabs = 0;      // this one, and any others that are as thick as a cage
 };
 
 // The largest stretch in which over half of the waters are `solid`, which has a flag for each.

@@ -57,11 +57,10 @@ double cell_volume(Vec3 point, BallQuery& waters, BallQuery& guests) {
 
 }  // namespace
 
-std::vector<double> measure_gas_volumes(Run& run, const std::vector<Piece>& bodies,
-                                        Neighbours& neighbours) {
+Array<double> measure_gas_volumes(Run& run, const std::vector<Piece>& bodies,
+                                  Neighbours& neighbours) {
   Array<Vec3> points;
-  for (const Piece& body : bodies)
-    points.append(body.points);
+  for (const Piece& body : bodies) points.append(body.points);
   if (points.empty()) return {};
   const RoughGrid &waters = neighbours.water_grid(run), &guests = neighbours.guest_grid(run);
   Array<double> cells;
@@ -72,7 +71,7 @@ std::vector<double> measure_gas_volumes(Run& run, const std::vector<Piece>& bodi
       with_best_simd([&] { out.push_back(cell_volume(point, near_waters, near_guests)); });
     };
   });
-  std::vector<double> volumes;
+  Array<double> volumes;
   const double* cell = cells.data();
   for (const Piece& body : bodies) {
     volumes.push_back(std::accumulate(cell, cell + body.points.size(), 0.0));

@@ -7,7 +7,7 @@
 namespace cagecore {
 
 // In Å³, to about 1%. NaN for a body that is open to a vacuum.
-std::vector<double> measure_gas_volumes(Run& run, const std::vector<Piece>& bodies,
-                                        Neighbours& neighbours);
+Array<double> measure_gas_volumes(Run& run, const std::vector<Piece>& bodies,
+                                  Neighbours& neighbours);
 
 }  // namespace cagecore

@@ -123,7 +123,7 @@ class OccupantSearch {
   Array<double> distances2_;  // from some guests to the nearest site of adsorption
   // A cage and one of its waters. Most hits are those, and are found here without a search.
   static constexpr std::size_t n_slots = 2048;
-  std::vector<std::pair<Index, Index>> walls_{n_slots, {no_index, no_index}};
+  Array<std::pair<Index, Index>> walls_{n_slots, {no_index, no_index}};
   Array<const BallQuery::Hit*> others_;
 };
 
@@ -150,11 +150,11 @@ Array<std::uint8_t> find_hydrated(Run& run, Neighbours& neighbours, IsAsked is_a
 
 // Over some cages.
 struct Tally {
-  std::vector<double> by_count{0};  // of the guests inside
-  std::map<Index, double> guests;   // by species
+  Array<double> by_count{0};       // of the guests inside
+  std::map<Index, double> guests;  // by species
 
   void add_cage(std::size_t n_guests) {
-    by_count.resize(std::max(by_count.size(), n_guests + 1));
+    by_count.resize(std::max(by_count.size(), n_guests + 1), 0);
     ++by_count[n_guests];
   }
   double with_at_least(std::size_t n_guests) const {

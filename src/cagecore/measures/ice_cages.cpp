@@ -161,8 +161,8 @@ class IceCageSearch {
   std::array<std::array<Walk, max_bonds * max_bonds>, 3> walks_;
   std::array<std::size_t, 3> n_walks_;
   std::array<std::uint64_t, 3> ends_;  // a bit for the far water of each walk, modulo 64
-  std::array<std::vector<Bridge>, 3> bridges_;
-  std::array<std::vector<Tip>, 2> tips_;
+  std::array<Array<Bridge>, 3> bridges_;
+  std::array<Array<Tip>, 2> tips_;
 };
 
 }  // namespace

@@ -241,7 +241,7 @@ class Coder {
   SurfaceMap map_;
   Array<Index> turn_;  // for each half-edge, the next one round its vertex
   Array<Index> entries_;
-  std::vector<char16_t> numbers_;
+  Array<char16_t> numbers_;
   Walk walk_;
   std::string key_;
 };
@@ -282,7 +282,7 @@ void record_isomers(Run& run, const MeasureInput& input, Record& record) {
   const Isomers& isomers = input.table.isomers(run);
   // An isomer has one type, but for an additive in its wall.
   const Cages& cages = input.table.cages;
-  std::vector<std::pair<Index, double>> counts(2 * isomers.names.size());  // with their types
+  Array<std::pair<Index, double>> counts(2 * isomers.names.size(), {});  // with their types
   for (std::size_t cage = 0; cage < cages.size(); ++cage) {
     const Index type = cages.type_of[cage];
     auto& count = counts[2 * isomers.isomer_of[cage] + cages.types[type].has_additive];

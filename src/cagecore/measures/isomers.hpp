@@ -17,9 +17,9 @@ struct Isomers {
   // Two cages have the same code exactly if their surfaces are the same up to mirroring.
   // Codes are stored in results, so their definition in isomers.cpp must never change.
   std::vector<std::string> codes;
-  std::vector<std::string> names;   // "standard", or "x" and a digest of the code
-  std::vector<Standard> standards;  // of each code
-  Array<Index> isomer_of;           // an index into those three for each cage
+  std::vector<std::string> names;  // "standard", or "x" and a digest of the code
+  Array<Standard> standards;       // of each code
+  Array<Index> isomer_of;          // an index into those three for each cage
   // Laid out as the cages' packed faces: for the edge that leaves each corner, the size of the face
   // on its other side. It is filled in only for the standard cages.
   Array<std::uint8_t> beyond;

@@ -199,7 +199,7 @@ class Linker {
   Span<FaceOfCage> faces_;
   Span<Index> twins_;
   Array<Index> own_;
-  std::vector<Link> found_;
+  Array<Link> found_;
 };
 
 void label_structures(Run& run, std::size_t n_cages, Links& links) {

@@ -135,11 +135,11 @@ class GuestLinker {
 // The connected sets of the guests that pass a test.
 struct GuestSets {
   DisjointSets sets;
-  std::vector<Index> sizes;  // at their roots
+  Array<Index> sizes;  // at their roots
 
   template <class Test>
   GuestSets(Run& run, const GuestLinks& links, Test passes)
-      : sets(run, links.counts.size()), sizes(links.counts.size()) {
+      : sets(run, links.counts.size()), sizes(links.counts.size(), 0) {
     run.loop(links.pairs.size() / 2, [&](std::size_t link) {
       const Index a = links.pairs[2 * link], b = links.pairs[2 * link + 1];
       if (passes(a) && passes(b)) sets.join(a, b);

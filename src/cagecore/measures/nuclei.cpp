@@ -44,7 +44,7 @@ class Nuclei {
   void describe(std::size_t rank, Record& out) {
     auto [cluster, molecules] = ranked_[rank];
     if (!clusters_.wraps[cluster]) {
-      std::vector<PlacedWater> waters = place_waters(table_.cages, clusters_, cluster);
+      Array<PlacedWater> waters = place_waters(table_.cages, clusters_, cluster);
       molecules.measure_extent(table_.frame(), [&](auto visit) {
         for (const PlacedWater& water : waters) visit(water.position);
       });

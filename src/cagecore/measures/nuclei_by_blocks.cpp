@@ -69,7 +69,7 @@ class JoinedNuclei : public Carried {
     const Links& links = input.table.links(run);
     const Clusters found = find_clusters(run, cages, links, input.owned->cages);
     std::vector<LinkCounts> link_counts(found.size());
-    std::vector<std::vector<Index>> leaving(found.size());  // the own ends of links to other blocks
+    std::vector<Array<Index>> leaving(found.size());  // the own ends of links to other blocks
     for (Index end = 0; end < links.pairs.size(); ++end) {
       const Index piece = found.cluster_of[links.pairs[end]];
       if (piece == no_index) continue;
@@ -160,7 +160,7 @@ class JoinedNuclei : public Carried {
 
   // Only a cluster that does not reach round the box has its waters in memory.
   void measure_extent() {
-    std::vector<PlacedWater> waters;
+    Array<PlacedWater> waters;
     for (const PieceSums::Stored& some : nucleus_.members) {
       rows_.resize(some.count);
       scratch_.read(some.offset, rows_.data(), some.count * sizeof(Member));

@@ -97,7 +97,7 @@ class ShellCounter {
 };
 
 // The molecules of each species, and then the waters, that are far from all gas and hydrate.
-std::vector<double> count_bulk(Run& run, const MeasureInput& input, const Species& species) {
+Array<double> count_bulk(Run& run, const MeasureInput& input, const Species& species) {
   CageTable& table = input.table;
   const Frame& frame = table.frame();
   const Phases& phases = table.phases(run);
@@ -106,10 +106,9 @@ std::vector<double> count_bulk(Run& run, const MeasureInput& input, const Specie
   for (std::size_t water = 0; water < frame.oxygens.size(); ++water) {
     if (is_hydrate[water]) others.push_back(frame.oxygens[water]);
   }
-  std::vector<double> counts(species.names.size() + 1);
+  Array<double> counts(species.names.size() + 1, 0);
   if (frame.oxygens.size() - others.size() < least_bulk) return counts;
-  for (const Piece& body : phases.bodies)
-    others.append(body.points);
+  for (const Piece& body : phases.bodies) others.append(body.points);
   std::optional<CellList> cells;
   if (!others.empty()) cells.emplace(run, others, frame.box, bulk_depth);
   auto is_bulk = [&](Vec3 point) {
@@ -131,8 +130,8 @@ std::vector<double> count_bulk(Run& run, const MeasureInput& input, const Specie
 
 void record_bodies(Run& run, CageTable& table, Record& out) {
   const std::vector<Piece>& bodies = table.phases(run).bodies;
-  const std::vector<double> volumes = measure_gas_volumes(run, bodies, table.neighbours());
-  std::vector<Vec3> centres;
+  const Array<double> volumes = measure_gas_volumes(run, bodies, table.neighbours());
+  Array<Vec3> centres;
   for (const Piece& body : bodies) centres.push_back(body.centre(table.frame()));
   out.set_list("body", bodies, [&](const Piece& body) { return &body - bodies.data(); });
   out.set_list("shape", bodies, [](const Piece& body) { return body.windings.size(); });
@@ -227,7 +226,7 @@ void record_phases(Run& run, const MeasureInput& input, Record& record) {
   const Phases& phases = table.phases(run);
   const Species species = find_species(table.frame());
   std::vector<std::array<double, phase_names.size()>> counts(species.names.size());
-  std::vector<Index> bound;  // of the guests that are sites of a molecule
+  Array<Index> bound;  // of the guests that are sites of a molecule
   table.members.of_bodies.resize(species.of_guest.size());
   for (Index guest = 0; guest < species.of_guest.size(); ++guest) {
     table.members.of_bodies[guest] = phases.body_of[guest] + 1;
@@ -240,7 +239,7 @@ void record_phases(Run& run, const MeasureInput& input, Record& record) {
   Record& out = record.object("phases");
   Record &by_species = out.object("species", Record::Order::by_name),
          &fractions = out.object("mole_fraction", Record::Order::by_name);
-  const std::vector<double> bulk = count_bulk(run, input, species);
+  const Array<double> bulk = count_bulk(run, input, species);
   const double n_bulk =
       bulk.back() < least_bulk ? 0 : std::accumulate(bulk.begin(), bulk.end(), 0.0);
   for (std::size_t one = 0; one < counts.size(); ++one) {
@@ -264,7 +263,7 @@ void record_phases(Run& run, const MeasureInput& input, Record& record) {
   Record& aside = record.object(aside_key);
   record_bodies(run, table, aside.object("bodies"));
   for (Index one = 0; one < counts.size() && !bound.empty(); ++one) {
-    std::vector<double> own;
+    Array<double> own;
     for (const Index guest : bound) {
       if (species.of_guest[guest] == one) own.push_back(guest);
     }

@@ -23,7 +23,7 @@ Array<Vec3> place_clusters(Run& run, CageTable& table, Span<Index> chosen, Vec3 
   for (int axis = 0; axis < 3; ++axis) {
     if (!(box.periodic_rows() >> axis & 1)) continue;
     auto fraction_of = [&](Vec3 point) { return dot(point - corner, box.reciprocal_cell()[axis]); };
-    std::vector<double> sums(count), sizes(count);
+    Array<double> sums(count, 0), sizes(count, 0);
     for (const Index cage : chosen) {
       sums[whole.cluster_of[cage]] += fraction_of(whole.centres[cage]);
       ++sizes[whole.cluster_of[cage]];

@@ -21,8 +21,8 @@ Array<Index> Profile::slabs_of(Span<Vec3> points, Array<std::uint8_t> Owned::* f
   return slab_of;
 }
 
-std::vector<double> Profile::counts(Span<Index> slab_of) const {
-  std::vector<double> counts(bins_);
+Array<double> Profile::counts(Span<Index> slab_of) const {
+  Array<double> counts(bins_, 0);
   for (const Index slab : slab_of) {
     if (slab != no_index) ++counts[slab];
   }
@@ -34,7 +34,7 @@ void Profile::add_slabs(Record& out) const {
   out.add_list("waters", counts(slab_of_water_));
 }
 
-void Profile::add_density(const std::string& key, std::vector<double> counts, Record& out) const {
+void Profile::add_density(const std::string& key, Array<double> counts, Record& out) const {
   for (std::size_t bin = 0; bin < bins_; ++bin) {
     counts[bin] = ruler_.volumes[bin] > 0 ? counts[bin] * 1000 / ruler_.volumes[bin] : NAN;
   }
@@ -43,9 +43,9 @@ void Profile::add_density(const std::string& key, std::vector<double> counts, Re
 
 // By their centres alone, the cages of a crystal would fall into some slabs and miss the others.
 template <class IsChosen>
-std::vector<double> Profile::spread(Span<Shape> shapes, IsChosen is_chosen) const {
+Array<double> Profile::spread(Span<Shape> shapes, IsChosen is_chosen) const {
   const auto n = static_cast<std::int64_t>(bins_);
-  std::vector<double> shares(bins_);
+  Array<double> shares(bins_, 0);
   for (std::size_t cage = 0; cage < shapes.size(); ++cage) {
     if ((owned_ && !owned_->cages[cage]) || !is_chosen(cage)) continue;
     const Shape& shape = shapes[cage];
@@ -99,8 +99,8 @@ void Profile::add_contents(Run& run, CageTable& table, bool has_cages, Record& o
   }
   const Species species = find_species(frame_);
   const Array<Index> slab_of = slabs_of(frame_.guests, &Owned::guests);
-  std::map<std::string, std::vector<double>> by_name;
-  for (const std::string& name : species.names) by_name[name].resize(bins_);
+  std::map<std::string, Array<double>> by_name;
+  for (const std::string& name : species.names) by_name[name].resize(bins_, 0);
   for (std::size_t guest = 0; guest < slab_of.size(); ++guest) {
     if (slab_of[guest] != no_index)
       ++by_name[species.names[species.of_guest[guest]]][slab_of[guest]];

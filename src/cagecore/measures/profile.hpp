@@ -30,16 +30,16 @@ class Profile {
  private:
   // no_index for the points that are not owned.
   Array<Index> slabs_of(Span<Vec3> points, Array<std::uint8_t> Owned::* flags) const;
-  std::vector<double> counts(Span<Index> slab_of) const;
+  Array<double> counts(Span<Index> slab_of) const;
   // From counts, which may be of one block.
-  void add_density(const std::string& key, std::vector<double> counts, Record& out) const;
+  void add_density(const std::string& key, Array<double> counts, Record& out) const;
   // The counts of the owned cages that `is_chosen` accepts, each spread over its sphere.
   template <class IsChosen>
-  std::vector<double> spread(Span<Shape> shapes, IsChosen is_chosen) const;
+  Array<double> spread(Span<Shape> shapes, IsChosen is_chosen) const;
 
   template <class ValueOf>
   void add_means(std::string_view key, Span<Index> slab_of, ValueOf value_of, Record& out) const {
-    std::vector<double> sums(bins_), counts(bins_);
+    Array<double> sums(bins_, 0), counts(bins_, 0);
     for (std::size_t i = 0; i < slab_of.size(); ++i) {
       if (const double value = value_of(i); slab_of[i] != no_index && !std::isnan(value)) {
         sums[slab_of[i]] += value;

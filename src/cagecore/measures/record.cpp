@@ -76,7 +76,7 @@ class Record::Pool {
   // The member of `parent` with that key, which has no pool if it is new.
   Record& find(const Record& parent, std::string_view key) {
     if (2 * size_ >= slots_.size()) {
-      for (const Slot slot : std::exchange(slots_, std::vector<Slot>(4 * slots_.size()))) {
+      for (const Slot slot : std::exchange(slots_, Array<Slot>(4 * slots_.size(), {}))) {
         if (slot.member) slot_for(slot.hash, [](const Record&) { return false; }) = slot;
       }
     }
@@ -117,7 +117,7 @@ class Record::Pool {
     return added;
   }
 
-  std::vector<Slot> slots_ = std::vector<Slot>(256);  // open addressing
+  Array<Slot> slots_ = Array<Slot>(256, {});  // open addressing
   std::vector<std::unique_ptr<Record[]>> blocks_;
   std::vector<Array<char>> keys_;
   std::size_t size_ = 0;
@@ -160,8 +160,8 @@ void Record::add_share(std::string_view key, double part, double whole) {
 }
 
 void Record::add_list(std::string_view key, Span<double> sums, Span<double> weights) {
-  auto add = [](Span<double> more, std::vector<double>& to) {
-    to.resize(more.size());
+  auto add = [](Span<double> more, Array<double>& to) {
+    to.resize(more.size(), 0);
     for (std::size_t i = 0; i < more.size(); ++i) to[i] += more[i];
   };
   std::unique_ptr<List>& list = member(key, ValueKind::list).list_;
@@ -203,7 +203,7 @@ class Record::Writer {
       for (const Record* one = record.first_; one; one = one->next_) write_member(*one, length);
       return;
     }
-    std::vector<const Record*> members(record.order_ == Order::by_type ? types_.size() : 0);
+    Array<const Record*> members(record.order_ == Order::by_type ? types_.size() : 0, nullptr);
     for (const Record* one = record.first_; one; one = one->next_) {
       if (record.order_ == Order::by_name) members.push_back(one);
       if (record.order_ == Order::by_type) members[rank_of(*one)] = one;
@@ -264,8 +264,8 @@ class Record::Writer {
     out.kinds.push_back(record.kind_);
   }
 
-  std::vector<const Record*> types_;  // the members of "counts", commonest first
-  std::vector<std::pair<std::uint64_t, std::size_t>> ranks_;  // their hashes and places, ascending
+  Array<const Record*> types_;                          // the members of "counts", commonest first
+  Array<std::pair<std::uint64_t, std::size_t>> ranks_;  // their hashes and places, ascending
   std::string pointer_;
 };
 

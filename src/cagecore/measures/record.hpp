@@ -88,7 +88,7 @@ class Record {
   // A list with value_of(item) for each of some items.
   template <class Items, class ValueOf>
   void set_list(std::string_view key, const Items& items, ValueOf value_of) {
-    std::vector<double> values;
+    Array<double> values;
     for (const auto& item : items) values.push_back(double(value_of(item)));
     set_list(key, values);
   }
@@ -113,7 +113,7 @@ class Record {
   Order order_ = Order::as_added;
   double sum_ = 0, weight_ = 0, if_no_weight_ = NAN;
   struct List {
-    std::vector<double> items, weights;
+    Array<double> items, weights;
   };
   std::unique_ptr<List> list_;
 };

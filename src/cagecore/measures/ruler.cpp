@@ -11,8 +11,8 @@ namespace {
 // Where the box sets no limit.
 constexpr double longest_ruler = 40;
 
-std::vector<double> middles_of(double length, std::size_t bins) {
-  std::vector<double> middles(bins);
+Array<double> middles_of(double length, std::size_t bins) {
+  Array<double> middles(bins, 0);
   for (std::size_t bin = 0; bin < bins; ++bin) middles[bin] = (bin + 0.5) * length / bins;
   return middles;
 }
@@ -22,7 +22,7 @@ std::vector<double> middles_of(double length, std::size_t bins) {
 Ruler Ruler::along(const Frame& frame, int axis, std::size_t bins) {
   const Slabs slabs(frame, axis);
   Ruler ruler{[slabs](Vec3 point) { return slabs.place_of(point); }, middles_of(1, bins),
-              std::vector<double>(bins, slabs.volume() / bins), slabs};
+              Array<double>(bins, slabs.volume() / bins), slabs};
   for (double& position : ruler.positions) position = slabs.position_of(position);
   return ruler;
 }
@@ -53,7 +53,7 @@ Ruler Ruler::from_anchors(const Frame& frame, std::size_t bins) {
     const double place = anchors->distance(point, length) / length;
     return place < 1 ? place : NAN;
   };
-  Ruler ruler{place_of, middles_of(length, bins), std::vector<double>(bins), {}};
+  Ruler ruler{place_of, middles_of(length, bins), Array<double>(bins, 0), {}};
   // The volumes come from points that fill the box evenly, by Roberts's sequence.
   constexpr double steps[] = {0.8191725133961645, 0.6710436067037893, 0.5497004779019703};
   const std::size_t count = std::clamp<std::size_t>(4 * frame.oxygens.size(), 20'000, 400'000);

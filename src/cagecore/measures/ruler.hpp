@@ -20,8 +20,8 @@ struct Ruler {
 
   // From 0 at one end to 1 at the other; NaN beyond it.
   std::function<double(Vec3)> place_of;
-  std::vector<double> positions, volumes;  // of each bin
-  std::optional<Slabs> slabs;              // if the bins are flat
+  Array<double> positions, volumes;  // of each bin
+  std::optional<Slabs> slabs;        // if the bins are flat
 };
 
 }  // namespace cagecore

@@ -116,7 +116,7 @@ class ShapeMeter {
   const Frame& frame_;
   bool with_convexity_;
   Polyhedron body_;
-  std::vector<int> n_faces_;  // at each vertex
+  Array<int> n_faces_;  // at each vertex
 };
 
 // 1 for each ring of up to six waters that is planar, as Polygon::deviation would say.

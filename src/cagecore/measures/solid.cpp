@@ -60,7 +60,7 @@ Array<std::uint8_t> by_threshold(Run& run, const MeasureInput& input) {
 // another. Their positions across the slab show how it drifts.
 void record_markers(const Frame& frame, const Piece& body, const Slabs& slabs, Record& out) {
   constexpr std::size_t count = 16;
-  std::vector<Index> markers(std::min(count, body.members.size()));
+  Array<Index> markers(std::min(count, body.members.size()), 0);
   std::partial_sort_copy(body.members.begin(), body.members.end(), markers.begin(), markers.end(),
                          [](Index a, Index b) { return mix_bits(a + 1) < mix_bits(b + 1); });
   out.set_list("markers", markers, [](Index water) { return water; });

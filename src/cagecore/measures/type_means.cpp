@@ -38,7 +38,7 @@ void record_type_means(Run& run, CageTable& table, const TypeMeans& means,
     types = &types->object(key, &key == &means.path.back() ? order : Record::Order::as_added);
   }
   const Array<Index>& type_of = table.cages.type_of;
-  std::vector<Record*> objects(table.type_names.size());
+  Array<Record*> objects(table.type_names.size(), nullptr);
   for (Index cage = 0; cage < type_of.size(); ++cage) {
     Record*& object = objects[type_of[cage]];
     if (object || !(chosen.empty() || chosen[cage])) continue;

@@ -17,7 +17,7 @@ inline Index largest_cluster(Run& run, const Bonds& pairs, Span<std::uint8_t> ch
       if (dart.water < site && chosen[order[dart.water]]) sets.join(Index(site), dart.water);
     }
   });
-  std::vector<Index> sizes(order.size() + 1);
+  Array<Index> sizes(order.size() + 1, 0);
   for (Index site = 0; site < order.size(); ++site) sizes[sets.root(site)] += chosen[order[site]];
   return *std::max_element(sizes.begin(), sizes.end());
 }

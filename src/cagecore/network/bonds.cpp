@@ -137,7 +137,7 @@ FoundPairs find_pairs(Run& run, const CellList& cells, const Blocks& blocks, con
 
 // Enters each pair at both its ends. Calls refuse(water) for one with too many bonds.
 Ragged<Dart> enter_pairs(Run& run, Span<Pair> pairs, std::size_t n_waters,
-                         const std::function<void(Index)>& refuse) {
+                         Callback<void(Index)> refuse) {
   Ragged<Dart> darts{zeros(run, n_waters + 1), {}};
   Index* const offsets = darts.offsets.data();
   Array<Port> ports(to_index(2 * pairs.size()));
@@ -245,7 +245,7 @@ Bonds bonds_from_pairs(Run& run, Span<std::int64_t> pairs, std::size_t n_waters,
   const Array<Index> ends = distinct_pairs(run, given);
 
   Array<Pair> nearest(ends.size() / 2);
-  std::vector<double> lengths(Run::n_runs(nearest.size()) + 1, 1e-9);  // the longest of each run
+  Array<double> lengths(Run::n_runs(nearest.size()) + 1, 1e-9);  // the longest of each run
   run.loop(nearest.size(), [&](std::size_t i) {
     const Index from = ends[2 * i], to = ends[2 * i + 1];
     const Vec3 direct = oxygens.empty() ? Vec3{} : sites->positions[to] - sites->positions[from];

@@ -11,7 +11,7 @@ BondList list_bonds(Run& run, const Bonds& bonds, bool with_vectors) {
   list.pairs.reserve(2 * bonds.size());
   list.vectors.reserve(with_vectors ? bonds.size() : 0);
   collect(run, even_blocks(sites.size()), list, [&] {
-    return [&, ends = std::vector<std::pair<Index, Shift>>()](Index water, BondList& out) mutable {
+    return [&, ends = Array<std::pair<Index, Shift>>()](Index water, BondList& out) mutable {
       ends.clear();
       for (const Dart& dart : bonds.darts[site_of[water]]) {
         const Index other = sites.order[dart.water];

@@ -78,7 +78,7 @@ class PathSearch {
   void extend(Index parent, Index root, int length) {
     if (n_paths_ + max_bonds > paths_.size()) {
       if (n_paths_ > max_paths) refuse_rings(choice_.max_size);
-      paths_.resize(2 * paths_.size());
+      paths_.resize(2 * paths_.size(), {});
     }
     const Path from = paths_[parent];
     const Span<Dart> row = darts_[from.water];
@@ -160,7 +160,7 @@ class PathSearch {
   const Ragged<Dart>& darts_;
   RingChoice choice_;
   std::size_t pairs_ = 0;
-  std::vector<Path> paths_ = std::vector<Path>(256);  // by length; the first is the root alone
+  Array<Path> paths_ = Array<Path>(256, {});  // by length; the first is the root alone
   Index n_paths_ = 0;
   std::array<Index, table_size> latest_{};  // the last path to end in each slot, or 0
   std::array<std::uint8_t, table_size> marks_{};

@@ -61,7 +61,7 @@ Blocks Rings::blocks() const {
   return bounds;
 }
 
-std::vector<std::size_t> Rings::counts(Run& run) const {
+Array<std::size_t> Rings::counts(Run& run) const {
   std::array<std::atomic<std::size_t>, max_ring_size + 1> counts{};
   run.for_each(Run::n_runs(size()), [&](std::size_t part, int) {
     std::array<Index, max_ring_size + 1> here{};

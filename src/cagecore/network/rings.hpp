@@ -42,7 +42,7 @@ struct Rings {
   // The rings that each block of waters owns.
   Blocks blocks() const;
   // Chordless rings, indexed by size.
-  std::vector<std::size_t> counts(Run& run) const;
+  Array<std::size_t> counts(Run& run) const;
 
   auto columns() { return std::tie(corners, has_chord); }
 };

@@ -14,15 +14,10 @@
 namespace cagecore {
 
 // Block b is the items from bounds[b] up to bounds[b + 1].
-using Blocks = std::vector<Index>;
+using Blocks = Array<Index>;
 
 // Blocks for items that have no place in space, or already lie in spatial order.
-inline Blocks even_blocks(std::size_t count, std::size_t length = Run::run_length) {
-  Blocks bounds;
-  for (std::size_t i = 0; i < count; i += length) bounds.push_back(static_cast<Index>(i));
-  bounds.push_back(to_index(count));
-  return bounds;
-}
+Blocks even_blocks(std::size_t count, std::size_t length = Run::run_length);
 
 // A table is an Array, a Ragged, or a struct whose columns() ties several of those.
 template <class Table>
@@ -39,6 +34,16 @@ auto columns_of(Ragged<T>& column) {
 }
 
 namespace detail {
+
+// A worker for each thread, null until the thread needs one.
+struct Workers {
+  Workers(Run& run, void (*destroy_one)(void*));
+  Workers(const Workers&) = delete;
+  ~Workers();
+
+  Array<void*> slots;
+  void (*destroy)(void*);
+};
 
 // Where a block's share of a column starts.
 struct Place {
@@ -88,29 +93,16 @@ class Collector {
   // for scratch memory.
   template <class MakeWorker>
   void add(Run& run, const Blocks& blocks, MakeWorker make_worker) {
+    using Worker = decltype(make_worker());
     struct alignas(128) Slot {
-      decltype(make_worker()) worker;
+      Worker worker;
     };
-    std::vector<std::unique_ptr<Slot>> slots(run.threads());
-    auto search = [&](std::size_t block, int thread, Table& table) {
-      if (!slots[thread]) slots[thread].reset(new Slot{make_worker()});
-      for (Index begin = blocks[block], end; begin < blocks[block + 1]; begin = end) {
-        end = begin + std::min<Index>(256, blocks[block + 1] - begin);
-        run.poll();
-        slots[thread]->worker(begin, end, table);
-      }
-    };
-
-    const std::size_t n_blocks = blocks.size() - 1, wave = 64 * run.threads();
-    if (run.threads() == 1) {
-      finish(run);
-      for (std::size_t block = 0; block < n_blocks; ++block) search(block, 0, whole_);
-      return;
-    }
-    for (std::size_t first = 0; first < n_blocks; first += wave) {
-      next_wave(run, std::min(wave, n_blocks - first),
-                [&](std::size_t i, int thread, Table& part) { search(first + i, thread, part); });
-    }
+    detail::Workers workers(run, [](void* slot) { delete static_cast<Slot*>(slot); });
+    add_runs(run, blocks, [&](Index begin, Index end, int thread, Table& table) {
+      void*& slot = workers.slots[thread];
+      if (!slot) slot = new Slot{make_worker()};
+      static_cast<Slot*>(slot)->worker(begin, end, table);
+    });
   }
 
   // The table is whole only after this.
@@ -128,6 +120,28 @@ class Collector {
     std::array<detail::Place, n_columns> places;
   };
 
+  // This is compiled once for each kind of table, and not for each worker.
+  CAGECORE_NOINLINE void add_runs(Run& run, const Blocks& blocks,
+                                  Callback<void(Index, Index, int, Table&)> work) {
+    auto search = [&](std::size_t block, int thread, Table& table) {
+      for (Index begin = blocks[block], end; begin < blocks[block + 1]; begin = end) {
+        end = begin + std::min<Index>(256, blocks[block + 1] - begin);
+        run.poll();
+        work(begin, end, thread, table);
+      }
+    };
+    const std::size_t n_blocks = blocks.size() - 1, wave = 64 * run.threads();
+    if (run.threads() == 1) {
+      finish(run);
+      for (std::size_t block = 0; block < n_blocks; ++block) search(block, 0, whole_);
+      return;
+    }
+    for (std::size_t first = 0; first < n_blocks; first += wave) {
+      next_wave(run, std::min(wave, n_blocks - first),
+                [&](std::size_t i, int thread, Table& part) { search(first + i, thread, part); });
+    }
+  }
+
   // Calls visit(column of the whole, column of the part, its place).
   template <class Visit, std::size_t... Column>
   void for_each_column(Part& part, Visit visit, std::index_sequence<Column...>) {
@@ -136,8 +150,8 @@ class Collector {
      ...);
   }
 
-  template <class Search>
-  void next_wave(Run& run, std::size_t count, Search search) {
+  CAGECORE_NOINLINE void next_wave(Run& run, std::size_t count,
+                                   Callback<void(std::size_t, int, Table&)> search) {
     constexpr std::make_index_sequence<n_columns> all;
     const std::size_t n_full = std::exchange(n_waiting_, count);
     if (parts_.size() < count) parts_.resize(count);

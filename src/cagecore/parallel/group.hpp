@@ -100,7 +100,7 @@ inline Array<Index> zeros(Run& run, std::size_t count) {
 // Replaces each count by the sum of those before it, and returns the sum of all.
 inline Index to_offsets(Run& run, Index* counts, std::size_t size) {
   constexpr std::size_t length = 1 << 15;
-  std::vector<std::size_t> starts(size / length + 2, 0);
+  Array<std::size_t> starts(size / length + 2, 0);
   auto end_of = [&](std::size_t part) { return counts + std::min(size, (part + 1) * length); };
   run.for_each(starts.size() - 1, [&](std::size_t part, int) {
     starts[part + 1] = std::accumulate(counts + part * length, end_of(part), std::size_t{0});

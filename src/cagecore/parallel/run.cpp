@@ -58,7 +58,7 @@ void Run::limit_time(double seconds, std::string error) {
   too_late_ = std::move(error);
 }
 
-void Run::for_each(std::size_t count, const std::function<void(std::size_t, int)>& task) {
+void Run::for_each(std::size_t count, Callback<void(std::size_t, int)> task) {
 #ifdef _OPENMP
   if (threads_ > 1 && count > 1) {
     watch_for_fork();

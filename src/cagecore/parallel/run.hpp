@@ -5,9 +5,10 @@
 #include <atomic>
 #include <chrono>
 #include <cstddef>
-#include <functional>
 #include <string>
 #include <thread>
+
+#include "cagecore/base/callback.hpp"
 
 namespace cagecore {
 
@@ -27,7 +28,7 @@ class Run {
 
   // Calls task(i, thread) for each i below `count`, and passes on the exception of the lowest i
   // that has one.
-  void for_each(std::size_t count, const std::function<void(std::size_t, int)>& task);
+  void for_each(std::size_t count, Callback<void(std::size_t, int)> task);
 
   // Calls body(i) for each i below `count`; for light bodies, which go to threads in runs.
   template <class Body>

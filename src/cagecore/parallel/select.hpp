@@ -12,7 +12,7 @@ namespace cagecore {
 template <class Test>
 Array<Index> indices_where(Run& run, std::size_t count, Test test) {
   const Blocks parts = even_blocks(count, 1 << 15);
-  std::vector<Index> starts(parts.size(), 0);
+  Array<Index> starts(parts.size(), 0);
   run.for_each(parts.size() - 1, [&](std::size_t part, int) {
     const Test passes = test;
     Index n_passed = 0;

@@ -14,7 +14,7 @@ struct Extent {
 };
 
 Extent extent_of(Run& run, const Blocks& parts, Span<std::int64_t> keys) {
-  std::vector<Extent> extents(parts.size() - 1);
+  Array<Extent> extents(parts.size() - 1, {});
   run.for_each(extents.size(), [&](std::size_t part, int) {
     const Index first = parts[part] - (part > 0);
     Extent extent{keys[first], keys[first], true};
@@ -43,7 +43,7 @@ template <class Key>
 void deal(Run& run, const Blocks& parts, const Entry<Key>* from, Entry<Key>* to, int low,
           int bits) {
   const std::size_t n_digits = std::size_t{1} << bits, n_parts = parts.size() - 1;
-  std::vector<Index> places(n_parts * n_digits, 0);
+  Array<Index> places(n_parts * n_digits, 0);
   auto for_each_entry = [&](auto visit) {
     run.for_each(n_parts, [&](std::size_t part, int) {
       Index* const mine = &places[part * n_digits];
@@ -66,7 +66,7 @@ void deal(Run& run, const Blocks& parts, const Entry<Key>* from, Entry<Key>* to,
 // The first place whose key is that of the place before, or `no_index`.
 template <class KeyAt>
 Index first_repeat(Run& run, const Blocks& parts, KeyAt key_at) {
-  std::vector<Index> firsts(parts.size() - 1);
+  Array<Index> firsts(parts.size() - 1, 0);
   run.for_each(firsts.size(), [&](std::size_t part, int) {
     Index i = std::max<Index>(parts[part], 1);
     const Index end = parts[part + 1];
@@ -140,13 +140,13 @@ Array<Index> distinct_pairs(Run& run, Span<Index> ends) {
            [&](std::size_t i) { std::tie(sorted[2 * i], sorted[2 * i + 1]) = pair_of(order[i]); });
   pairs.reserve(sorted.size());
   collect(run, even_blocks(order.size(), 1 << 13), pairs, [&] {
-    return [&, highs = std::vector<Index>()](std::size_t i, Array<Index>& out) mutable {
+    return [&, highs = Array<Index>()](std::size_t i, Array<Index>& out) mutable {
       const Index low = sorted[2 * i];
       if (i > 0 && sorted[2 * i - 2] == low) return;
       highs.clear();
       for (; i < order.size() && sorted[2 * i] == low; ++i) highs.push_back(sorted[2 * i + 1]);
       std::sort(highs.begin(), highs.end());
-      highs.erase(std::unique(highs.begin(), highs.end()), highs.end());
+      highs.erase_from(std::unique(highs.begin(), highs.end()));
       for (const Index high : highs) {
         out.push_back(low);
         out.push_back(high);

@@ -46,7 +46,7 @@ void record_counts(Run& run, const Plan& plan, const MeasureInput& input, const 
   for (int size = plan.search.network.min_ring; size <= plan.search.network.max_ring; ++size) {
     record.object("rings").add_count(std::to_string(size), ring_counts.at(size));
   }
-  std::vector<std::size_t> by_type(cages.types.size());
+  Array<std::size_t> by_type(cages.types.size(), 0);
   std::array<std::size_t, kind_names.size()> by_kind{};
   for (std::size_t cage = 0; cage < cages.size(); ++cage) {
     by_type[cages.type_of[cage]] += input.owns_cage(cage);

@@ -51,7 +51,7 @@ struct FrameHeader {
 struct KnownCages {
   const CageTable* table = nullptr;
   // As its record counts them. They are empty if the zone has changed; else the table's stands too.
-  std::vector<std::size_t> bonds, rings;
+  Array<std::size_t> bonds, rings;
 };
 
 // The frames whose vote gives one frame its bonds. With none, it has its own.

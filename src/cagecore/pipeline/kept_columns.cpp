@@ -58,7 +58,7 @@ void ColumnCoder::Model::code(Coder& shared_coder, Span<Index> numbers, Span<Cod
   auto symbol_of = [](Code code) { return std::min<Code>(code, n_symbols - 1); };
   const std::size_t n_members =
       numbers.empty() ? codes.size() : *std::max_element(numbers.begin(), numbers.end()) + 1ull;
-  latest.resize(std::max(latest.size(), n_members));
+  latest.resize(std::max(latest.size(), n_members), 0);
   Coder coder = shared_coder;  // a copy can stay in registers
   Code *const own = codes.data(), *const earlier = latest.data();
   for (std::size_t i = 0, count = codes.size(); i < count; ++i) {
@@ -83,7 +83,7 @@ void ColumnCoder::Model::code(Coder& shared_coder, Span<Index> numbers, Span<Cod
 Array<ColumnCoder::Code> ColumnCoder::codes_of(const Column& column, Index number,
                                                const FrameMembers& members, KeptColumns& kept) {
   // For a class or a host: the code of each value.
-  std::vector<Code> code_of;
+  Array<Code> code_of;
   std::unordered_map<std::string, Code>& classes = models_[number].classes;
   for (const std::string& name : column.names) {
     const auto [entry, is_new] = classes.try_emplace(name, classes.size() + 1);

@@ -50,7 +50,7 @@ class ColumnCoder {
   static constexpr std::size_t n_symbols = 16;
 
   struct Model {
-    std::vector<Code> latest;  // by member
+    Array<Code> latest;  // by member
     Code latest_large = 0;
     // By the member's latest symbol and its symbol in the column before: whether the code has
     // changed, and then the nodes of a binary tree over the symbols.

@@ -41,7 +41,7 @@ class ColumnJoiner {
  public:
   void add(const Column& more) {
     joined.key = more.key;
-    std::vector<double> number_of;
+    Array<double> number_of;
     for (const std::string& name : more.names) {
       const auto [entry, is_new] = numbers_.try_emplace(name, double(numbers_.size()));
       if (is_new) joined.names.push_back(name);

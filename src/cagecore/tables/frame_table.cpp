@@ -101,8 +101,7 @@ Array<std::uint8_t> FrameTable::are_real() const {
 }
 
 void FrameTable::for_each_slab(const RecordColumns& records, Span<std::uint8_t> unknown,
-                               std::size_t most_rows,
-                               const std::function<void(Array<double>&)>& visit) const {
+                               std::size_t most_rows, Callback<void(Array<double>&)> visit) const {
   const RecordColumns own = pick(records);
   Array<Index> number_of;
   Array<std::uint8_t> is_null_object;
@@ -122,7 +121,7 @@ void FrameTable::for_each_slab(const RecordColumns& records, Span<std::uint8_t> 
   const double* value = own.values.data();
   for (std::size_t row = 0; row < own.columns.size(); ++row) {
     rows.append(blank);
-      double* const cells = rows.end() - blank.size();
+    double* const cells = rows.end() - blank.size();
     for (const Index source : own.columns[row]) {
       cells[number_of[source]] = is_null_object[source] ? 0 : *value;
       ++value;

@@ -32,7 +32,7 @@ class FrameTable {
  private:
   // Calls visit(cells) for up to `most_rows` rows at a time, as `fill` has them.
   void for_each_slab(const RecordColumns& records, Span<std::uint8_t> unknown,
-                     std::size_t most_rows, const std::function<void(Array<double>&)>& visit) const;
+                     std::size_t most_rows, Callback<void(Array<double>&)> visit) const;
   struct TableColumn {
     std::string pointer;
     std::size_t top;

@@ -31,10 +31,10 @@ Ragged<Index> pair_cups(Run& run, const Rings& rings, const Touches& touches,
                         const std::vector<Cup<N>>& cups) {
   const Ragged<Index> by_side = cups_by_side(run, cups, rings.pentagons.size());
   // A hexadecimal digit for each side of the first cup: whether a pentagon touches it.
-  std::vector<unsigned> digits(rings.pentagons.size(), 0);
+  Array<unsigned> digits(rings.pentagons.size(), 0);
   constexpr unsigned two_each = N == 5 ? 0x22222 : 0x222222;
   SetTable<2 * N + 2> seen;
-  std::vector<Index> partners;
+  Array<Index> partners;
   Ragged<Index> corners;
   for (Index i = 0; i < cups.size(); ++i) {
     if (i % 16 == 0) run.poll();
@@ -58,7 +58,7 @@ Ragged<Index> pair_cups(Run& run, const Rings& rings, const Touches& touches,
     for_each_touching([](unsigned& digit, std::size_t) { digit = 0; });
 
     std::sort(partners.begin(), partners.end());
-    partners.erase(std::unique(partners.begin(), partners.end()), partners.end());
+    partners.erase_from(std::unique(partners.begin(), partners.end()));
     for (const Index j : partners) {
       std::array<Index, 2 * N + 2> faces;
       std::copy(cups[j].begin(), cups[j].end(),
@@ -80,7 +80,7 @@ Ragged<Index> pair_cups(Run& run, const Rings& rings, const Touches& touches,
 // make a cage if they count three. Nothing checks that it is closed.
 Ragged<Index> join_four_cups(Run& run, const Rings& rings, const std::vector<Cup<6>>& cups) {
   const Ragged<Index> by_side = cups_by_side(run, cups, rings.pentagons.size());
-  std::vector<Index> later, four;
+  Array<Index> later, four;
   Ragged<Index> corners;
   for (Index i = 0; i < cups.size(); ++i) {
     if (i % 16 == 0) run.poll();

@@ -34,7 +34,10 @@ template <std::size_t N, std::size_t capacity>
 class CupSearch {
  public:
   CupSearch(Run& run, const Rings& rings, const Touches& touches)
-      : run_(run), pentagons_(rings.pentagons), touches_(touches), as_side_(pentagons_.size()) {}
+      : run_(run),
+        pentagons_(rings.pentagons),
+        touches_(touches),
+        as_side_(pentagons_.size(), {}) {}
 
   // Appends them in lexicographic order, with at least the first for each set of sides.
   void find(Index base, const std::array<Index, N>& waters, Span<Touch> sides,
@@ -147,13 +150,13 @@ class CupSearch {
   Run& run_;
   const std::vector<std::array<Index, 5>>& pentagons_;
   const Touches& touches_;
-  std::vector<Sides> as_side_;  // for each pentagon; empty unless it is one
-  std::vector<Sides> touching_ = std::vector<Sides>(capacity), joined_ = touching_;
+  Array<Sides> as_side_;  // for each pentagon; empty unless it is one
+  Array<Sides> touching_ = Array<Sides>(capacity, {}), joined_ = touching_;
   Index base_ = 0;
   const std::array<Index, N>* waters_ = nullptr;
   Span<Touch> sides_;
   std::array<std::size_t, N> path_{};
-  std::vector<Found> found_;
+  Array<Found> found_;
   std::size_t steps_ = 0;
 };
 

@@ -83,7 +83,7 @@ class CycleSearch {
   }
 
   const Ragged<Index>& neighbours_;
-  std::vector<Index> latest_;  // for each water, the last path to end there
+  Array<Index> latest_;  // for each water, the last path to end there
   Array<Path> paths_ = Array<Path>(1);
   Array<Index> meeting_;
   std::size_t n_paths_ = 0;

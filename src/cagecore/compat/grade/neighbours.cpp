@@ -26,7 +26,7 @@ Ragged<Index> find_near(Run& run, const Frame& frame, Span<Vec3> centres, Span<V
                         double reach) {
   const CellList cells = cells_of(run, frame, points, reach);
   Ragged<Index> near;
-  std::vector<Index> row;
+  Array<Index> row;
   for (const Vec3 centre : centres) {
     row.clear();
     cells.for_each_near(cells.sites().box.wrap(centre * angstrom), [&](Node node, Vec3) {
@@ -34,7 +34,7 @@ Ragged<Index> find_near(Run& run, const Frame& frame, Span<Vec3> centres, Span<V
       if (frame.distance(centre, points[point]) <= reach) row.push_back(point);
     });
     std::sort(row.begin(), row.end());
-    row.erase(std::unique(row.begin(), row.end()), row.end());
+    row.erase_from(std::unique(row.begin(), row.end()));
     near.add_row(row);
   }
   return near;

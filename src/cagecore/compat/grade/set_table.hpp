@@ -55,8 +55,8 @@ class SetTable {
     }
   }
 
-  std::vector<Entry> entries_;
-  std::vector<Index> latest_;  // the last entry of each chain
+  Array<Entry> entries_;
+  Array<Index> latest_;  // the last entry of each chain
 };
 
 }  // namespace cagecore::grade

@@ -35,7 +35,7 @@ Ragged<Touch> list_touches(const Ragged<Index>& on_bond, const std::vector<Ring>
   Ragged<Touch> touches;
   touches.values.resize(to_index(most));
   touches.offsets.resize(bonds.size() + 1);
-  std::vector<Index> after(n_pentagons, 0);  // the place after each pentagon's latest entry
+  Array<Index> after(n_pentagons, 0);  // the place after each pentagon's latest entry
   Index next = 0;
   for (Index ring = 0; ring < bonds.size(); ++ring) {
     const Index start = next;

@@ -52,8 +52,8 @@ bool RayCaster::blocks(Index fan, Vec3 centre, Vec3 target) const {
 void RayCaster::take_in(double reach) {
   reach_ = std::min(reach, sight);
   const Span<BallQuery::Hit> hits = near_(eye_, reach_);
-  listed_.resize(hits.size());
-  for (std::vector<float>& column : spheres_) column.resize(hits.size());
+  listed_.resize(hits.size(), {});
+  for (Array<float>& column : spheres_) column.resize(hits.size(), 0);
   std::size_t count = 0;
   for (const auto& [node, centre] : hits) {
     const Index fan = fan_at_[node.water];
@@ -65,7 +65,7 @@ void RayCaster::take_in(double reach) {
     spheres_[3][count] = float(radius * radius);
     count += dot(centre, normal_) > -radius;
   }
-  misses_.resize(count);
+  misses_.resize(count, 0);
 }
 
 bool RayCaster::sees(Index fan, Vec3 centre) {

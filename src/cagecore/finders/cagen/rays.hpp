@@ -50,10 +50,10 @@ class RayCaster {
   BallQuery near_;
   Vec3 eye_{}, normal_{};
   double reach_ = 0;  // within which all fans in front of the eye are listed
-  std::vector<std::pair<Index, Vec3>> listed_;
+  Array<std::pair<Index, Vec3>> listed_;
   // For each of those in single precision: its centre, and its squared radius with a margin.
-  std::array<std::vector<float>, 4> spheres_;
-  std::vector<float> misses_;
+  std::array<Array<float>, 4> spheres_;
+  Array<float> misses_;
 };
 
 }  // namespace cagecore

@@ -132,10 +132,10 @@ class ShellSearch {
   Polyhedron body_;
   Interior interior_;
   Vec3 eye_{}, normal_{};
-  KeyTable tried_;                      // the rings, from this eye
-  KeyTable settled_;                    // the sides of rings that need no look
-  std::vector<std::uint8_t> in_sight_;  // of those tried
-  std::vector<PlacedRing> faces_;
+  KeyTable tried_;                // the rings, from this eye
+  KeyTable settled_;              // the sides of rings that need no look
+  Array<std::uint8_t> in_sight_;  // of those tried
+  Array<PlacedRing> faces_;
   Index last_ring_ = 0;
 };
 

@@ -31,14 +31,14 @@ class Hunter {
     // A ring can span a hollow of the wall from outside: its waters are seen, but it is not.
     auto hidden = [&](const View::Ring* ring) { return !view_.sees(*ring); };
     if (!build().close_up())
-      faces_.erase(std::remove_if(faces_.begin(), faces_.end(), hidden), faces_.end());
+      faces_.erase_from(std::remove_if(faces_.begin(), faces_.end(), hidden));
     return build();
   }
 
   // Whether the site is in a closed shell.
   bool hunt(Vec3 site, Node left_out, Surfaces& found) {
     if (!look(site, left_out).close_up() || !shell_.is_sphere()) return false;
-    std::vector<Index> rings;
+    Array<Index> rings;
     for (const View::Ring* face : faces_) rings.push_back(face->placed.ring);
     std::sort(rings.begin(), rings.end());
     if (known_.insert(std::move(rings)).second) shell_.emit(found, false);
@@ -80,8 +80,8 @@ class Hunter {
   Shell shell_;
   KeyTable waters_;
   std::vector<bool> seen_;
-  std::vector<const View::Ring*> faces_;
-  std::set<std::vector<Index>> known_;
+  Array<const View::Ring*> faces_;
+  std::set<Array<Index>> known_;
 };
 
 // Points along the box vectors, in tiles. Tiles with no ring within reach are left out.
@@ -113,7 +113,7 @@ class Grid {
         near.insert(next);
       }
     }
-    tiles.assign(near.begin(), near.end());
+    for (const Tile& tile : near) tiles.push_back(tile);
   }
 
   template <class Visit>
@@ -135,7 +135,7 @@ class Grid {
     }
   }
 
-  std::vector<Tile> tiles;
+  Array<Tile> tiles;
 
  private:
   Box box_;
@@ -178,7 +178,7 @@ void pool_views(Run& run, const Rings& rings, const BondRings& bond_rings,
     for (const Index side : walls[point]) voids.join(walls[point][0], side);
   });
   collect(run, even_blocks(2 * rings.size()), cages, [&] {
-    return [&, shell = Shell(rings), known = KeyTable(), faces = std::vector<PlacedRing>()](
+    return [&, shell = Shell(rings), known = KeyTable(), faces = Array<PlacedRing>()](
                Index side, Surfaces& found) mutable {
       if (voids.root(side) != side) return;
       shell.clear();

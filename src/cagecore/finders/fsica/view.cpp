@@ -5,16 +5,16 @@
 namespace cagecore {
 namespace {
 
-std::vector<Index> choose(const Rings& rings, Span<std::uint8_t> left) {
+Array<Index> choose(const Rings& rings, Span<std::uint8_t> left) {
   rings.sites().need_positions();
-  std::vector<Index> chosen;
+  Array<Index> chosen;
   for (Index ring = 0; ring < rings.size(); ++ring) {
     if (left.empty() || left[ring]) chosen.push_back(ring);
   }
   return chosen;
 }
 
-Array<Vec3> centres_of(const Rings& rings, const std::vector<Index>& chosen) {
+Array<Vec3> centres_of(const Rings& rings, const Array<Index>& chosen) {
   Array<Vec3> centres;
   for (const Index ring : chosen) centres.push_back(Polygon(rings, ring).centre());
   return centres;

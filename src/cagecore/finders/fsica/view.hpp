@@ -9,9 +9,9 @@ namespace cagecore {
 // The rings that can be seen or can block, sorted into cells.
 struct Scene {
   const Rings& rings;
-  std::vector<Index> chosen;
+  Array<Index> chosen;
   Array<Vec3> centres;  // of those chosen
-  std::vector<double> radii;
+  Array<double> radii;
   CellList cells;
 
   // `left` says which rings to take; all, if it is empty.

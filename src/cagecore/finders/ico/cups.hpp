@@ -8,6 +8,7 @@
 #pragma once
 
 #include <atomic>
+#include <functional>
 #include <list>
 #include <mutex>
 
@@ -81,7 +82,7 @@ class CupDatabase {
     CupDatabase& database_;
     int size_ = 0;  // of the bottom
     std::array<Side, max_ring_size> sides_{};
-    std::vector<Lateral> built_;
+    Array<Lateral> built_;
     Lateral *room_ = nullptr, *room_end_ = nullptr;
   };
 

@@ -70,7 +70,7 @@ class LayeredStructure {
   std::vector<std::array<std::int16_t, 2>> links_{max_size * max_faces};
   int n_links_ = 0;
   KeyTable vertices_;
-  std::vector<int> rings_at_;  // by vertex
+  Array<int> rings_at_;  // by vertex
 };
 
 }  // namespace cagecore

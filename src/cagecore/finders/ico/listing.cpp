@@ -77,7 +77,7 @@ Ragged<PlacedRing> list_cups(Run& run, const Rings& rings, int chords,
   CupDatabase database(run, rings, chords);
   Ragged<PlacedRing> listed;
   collect(run, rings.blocks(), listed, [&] {
-    return [&, reader = CupDatabase::Reader(database), order = std::vector<const Lateral*>(),
+    return [&, reader = CupDatabase::Reader(database), order = Array<const Lateral*>(),
             are_proper = ProperTest()](Index bottom, Ragged<PlacedRing>& out) mutable {
       const CupsOfRing cups = reader.cups_on(bottom, Index(rings.corners[bottom].size()));
       order.clear();

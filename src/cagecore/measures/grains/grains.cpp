@@ -33,8 +33,7 @@ void for_each_beside(const Lattice& lattice, const Anchors& anchors, Index cage,
 }
 
 // The sets of joined anchors that make grains.
-std::vector<std::vector<Index>> join_anchors(Run& run, const Lattice& lattice,
-                                             const Anchors& anchors) {
+std::vector<Array<Index>> join_anchors(Run& run, const Lattice& lattice, const Anchors& anchors) {
   const std::size_t n = anchors.size();
   DisjointSets sets(run, n);
   Array<std::uint8_t> meets_itself(n, false);
@@ -51,14 +50,14 @@ std::vector<std::vector<Index>> join_anchors(Run& run, const Lattice& lattice,
       if (between.w > least_cosine) sets.join(cage, other);
     });
   });
-  std::vector<std::vector<Index>> joined;
+  std::vector<Array<Index>> joined;
   Array<Index> set_of(n);
   for (Index cage = 0; cage < n; ++cage) {
     if (!anchors[cage]) continue;
     if (sets.root(cage) == cage) set_of[cage] = Index(joined.size()), joined.emplace_back();
     joined[set_of[sets.root(cage)]].push_back(cage);
   }
-  auto is_no_grain = [&](const std::vector<Index>& some) {
+  auto is_no_grain = [&](const Array<Index>& some) {
     const std::size_t n_cores =
         std::count_if(some.begin(), some.end(), [&](Index cage) { return anchors[cage]->is_core; });
     // One cell of sH has one anchor.
@@ -72,7 +71,7 @@ std::vector<std::vector<Index>> join_anchors(Run& run, const Lattice& lattice,
 Orientation mean_orientation(Run& run, const Anchors& anchors, Span<Index> members) {
   const Crystal crystal = anchors[members[0]]->crystal;
   Orientation mean = anchors[members[0]]->orientation;
-  std::vector<Orientation> sums(Run::n_runs(members.size()), Orientation{});
+  Array<Orientation> sums(Run::n_runs(members.size()), Orientation{});
   run.loop(members.size(), [&](std::size_t i) {
     const Orientation one = aligned(anchors[members[i]]->orientation, mean, crystal);
     Orientation& sum = sums[i / Run::run_length];
@@ -113,7 +112,7 @@ void locate_grains(const Lattice& lattice, const Frame& frame, Grains& found) {
             visit(other.cage, lattice.vector(cage, other));
         }
       });
-  std::vector<std::size_t> largest(found.each.size());
+  Array<std::size_t> largest(found.each.size(), 0);
   for (const Piece& piece : pieces) {
     const Index grain = found.grain_of[piece.members[0]];
     found.each[grain].n_cages += piece.members.size();
@@ -124,7 +123,7 @@ void locate_grains(const Lattice& lattice, const Frame& frame, Grains& found) {
 }
 
 void rank_grains(Grains& found) {
-  std::vector<Index> order(found.each.size()), rank_of(order.size());
+  Array<Index> order(found.each.size(), 0), rank_of(order.size(), 0);
   std::iota(order.begin(), order.end(), Index{0});
   // Ties go by place, which the order of the atoms does not change.
   auto key_of = [&](Index i) {
@@ -225,11 +224,11 @@ void record_lists(const Grains& found, const std::vector<std::string>& type_name
                       [](const Boundary& one) { return one.disorientation; });
   boundaries.set_list("twin", found.boundaries, [](const Boundary& one) { return one.is_twin; });
   // For each type: a boundary's place in those lists and its cages, in turn.
-  std::map<std::string, std::vector<double>> by_type;
-  std::vector<double> totals(found.boundaries.size());
+  std::map<std::string, Array<double>> by_type;
+  Array<double> totals(found.boundaries.size(), 0);
   for (std::size_t i = 0; i < totals.size(); ++i) {
     for (const auto& [type, count] : found.boundaries[i].cages) {
-      by_type[type_names[type]].insert(by_type[type_names[type]].end(), {double(i), double(count)});
+      by_type[type_names[type]].append({double(i), double(count)});
       totals[i] += count;
     }
   }
@@ -246,7 +245,7 @@ Grains find_grains(Run& run, const Cages& cages, const Isomers& isomers, const L
   if (cages.size() == 0) return found;
   const Lattice lattice(run, cages, isomers, links);
   const Anchors anchors = find_anchors(run, lattice);
-  for (const std::vector<Index>& members : join_anchors(run, lattice, anchors)) {
+  for (const Array<Index>& members : join_anchors(run, lattice, anchors)) {
     for (const Index cage : members) found.grain_of[cage] = Index(found.each.size());
     found.each.push_back(
         {anchors[members[0]]->crystal, 0, {}, mean_orientation(run, anchors, members)});
@@ -264,7 +263,7 @@ void record_grains(Run& run, const MeasureInput& input, Record& record) {
   const Cages& cages = table.cages;
   const Grains& found = table.grains(run);
   std::array<double, crystal_names.size()> by_crystal{};
-  std::vector<double> sizes(found.each.size() + 1), at_boundaries(table.type_names.size());
+  Array<double> sizes(found.each.size() + 1, 0), at_boundaries(table.type_names.size(), 0);
   Array<Index>& members = table.members.of_grains;
   members.assign(table.frame().n_vertices(), 0);
   for (Index cage = 0; cage < cages.size(); ++cage) {

@@ -8,8 +8,8 @@ Orientation turn_about(Vec3 axis, double degrees) {
 }
 
 // The rotations of a prism with so many sides.
-std::vector<Orientation> dihedral_group(int sides) {
-  std::vector<Orientation> group;
+Array<Orientation> dihedral_group(int sides) {
+  Array<Orientation> group;
   for (int i = 0; i < sides; ++i) {
     group.push_back(turn_about({0, 0, 1}, 360.0 * i / sides));
     group.push_back(group.back() * turn_about({1, 0, 0}, 180));
@@ -17,11 +17,10 @@ std::vector<Orientation> dihedral_group(int sides) {
   return group;
 }
 
-const std::vector<Orientation>& rotations_of(Crystal crystal) {
-  static const std::vector<Orientation> hexagonal = dihedral_group(6),
-                                        tetragonal = dihedral_group(4);
-  static const std::vector<Orientation> cubic = [] {
-    std::vector<Orientation> group;
+const Array<Orientation>& rotations_of(Crystal crystal) {
+  static const Array<Orientation> hexagonal = dihedral_group(6), tetragonal = dihedral_group(4);
+  static const Array<Orientation> cubic = [] {
+    Array<Orientation> group;
     for (const double degrees : {0, 120, 240}) {
       for (const Orientation one : tetragonal)
         group.push_back(turn_about({1, 1, 1}, degrees) * one);

@@ -18,7 +18,7 @@ void Clock::advance(Span<double> numbers, Span<double> times, Span<double> after
   check_stored(times.size() == numbers.size() && after_break.size() == numbers.size());
   if (numbers.empty()) return;
   const std::size_t start = std::max<std::size_t>(size(), 1) - 1;
-  std::vector<double> steps;  // from each frame to the next, from `start` on
+  Array<double> steps;  // from each frame to the next, from `start` on
   for (std::size_t i = 0; i < numbers.size(); ++i) {
     if (after_break[i] == 1) breaks_.push_back(size());
     if (size() > 0) steps.push_back(after_break[i] == 1 ? NAN : times[i] - last_time_);
@@ -34,7 +34,7 @@ void Clock::advance(Span<double> numbers, Span<double> times, Span<double> after
   if (std::isnan(elapsed_[start])) {
     for (std::size_t frame = 0; frame <= start; ++frame) elapsed_[frame] = frame * last_step_;
   }
-  elapsed_.resize(start + 1);
+  elapsed_.resize(start + 1, 0);
   double sum = 0;
   for (const double step : steps) {
     if (step * direction_ > 0) last_step_ = step * direction_;

@@ -40,9 +40,9 @@ class Clock {
   Spans spans(Span<std::int64_t> first, Span<std::int64_t> last) const;
 
  private:
-  std::vector<std::int64_t> numbers_;
-  std::vector<double> elapsed_{0};   // when each frame starts, and when the latest ends
-  std::vector<std::size_t> breaks_;  // the frames that come after one
+  Array<std::int64_t> numbers_;
+  Array<double> elapsed_{0};   // when each frame starts, and when the latest ends
+  Array<std::size_t> breaks_;  // the frames that come after one
   double direction_ = 0, last_time_ = NAN, last_step_ = NAN;
 };
 

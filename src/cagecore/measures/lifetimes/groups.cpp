@@ -7,8 +7,8 @@ namespace cagecore {
 namespace {
 
 // The id of each of `count` groups. `latest` then has this frame's.
-std::vector<Index> continue_groups(Span<Index> members, std::size_t count, Array<Index>& latest,
-                                   std::int64_t& n_ids) {
+Array<Index> continue_groups(Span<Index> members, std::size_t count, Array<Index>& latest,
+                             std::int64_t& n_ids) {
   if (latest.size() != members.size()) latest.assign(members.size(), 0);
   std::map<std::pair<Index, Index>, std::size_t> shared;
   for (std::size_t begin = 0, end = 0; begin < members.size(); begin = end) {
@@ -26,7 +26,7 @@ std::vector<Index> continue_groups(Span<Index> members, std::size_t count, Array
   std::stable_sort(ranked.begin(), ranked.end(),
                    [](const auto& a, const auto& b) { return a.second > b.second; });
   // Where groups merge or split, the id goes with the most members.
-  std::vector<Index> ids(count, no_index);
+  Array<Index> ids(count, no_index);
   std::set<Index> taken;
   for (const auto& [pair, size] : ranked) {
     const auto [before, now] = pair;
@@ -55,10 +55,10 @@ void for_each_item(RecordColumns& record, const std::string& path, Visit visit) 
 
 void GroupTracker::add(const GroupMembers& members, RecordColumns& record, Columns& columns) {
   auto follow = [&](Span<Index> own, Array<Index>& latest, std::int64_t& n_ids, const char* key,
-                    std::vector<const char*> lists) {
+                    Array<const char*> lists) {
     std::size_t count = 0;
     for_each_item(record, lists[0], [&](double) { ++count; });
-    const std::vector<Index> ids = continue_groups(own, count, latest, n_ids);
+    const Array<Index> ids = continue_groups(own, count, latest, n_ids);
     auto rename = [&](double& number) {
       if (!std::isnan(number)) number = ids.at(std::size_t(number));
     };

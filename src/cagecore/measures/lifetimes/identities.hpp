@@ -34,7 +34,7 @@ class Identities {
 
  private:
   std::unordered_map<std::uint64_t, std::int64_t> numbers_;
-  std::vector<std::int64_t> last_seen_;
+  Array<std::int64_t> last_seen_;
 };
 
 }  // namespace cagecore

@@ -11,8 +11,8 @@ using WaterPair = std::pair<Index, Index>;  // lower water first
 
 // Calls visit(fate) for each QWRA of a cage. `bonds` are sorted.
 template <class Visit>
-void judge_aggregations(const CageList& cages, std::size_t cage,
-                        const std::vector<WaterPair>& bonds, Visit visit) {
+void judge_aggregations(const CageList& cages, std::size_t cage, const Array<WaterPair>& bonds,
+                        Visit visit) {
   const Span<Index> waters = cages.waters[cage];
   for (Local centre = 0; centre < waters.size(); ++centre) {
     int n_rings = 0;
@@ -53,7 +53,7 @@ void NonSecTracer::add(Run& run, const CageList& cages, TrackedFrame frame) {
   Events events;
   tracker_.add(run, latest_, frame, events);
 
-  std::vector<WaterPair> bonds;
+  Array<WaterPair> bonds;
   for (std::size_t i = 0; i + 1 < frame.bonds.size() && !events.lives.empty(); i += 2) {
     bonds.emplace_back(frame.bonds[i], frame.bonds[i + 1]);
   }

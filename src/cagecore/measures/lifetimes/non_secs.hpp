@@ -37,7 +37,7 @@ class NonSecTracer {
   Tracker tracker_;
   // The latest frame's non-SECs, and the row of each.
   CageList latest_;
-  std::vector<std::int64_t> rows_;
+  Array<std::int64_t> rows_;
   std::int64_t n_waters_ = -1;
 };
 

@@ -32,7 +32,7 @@ class Surveyor {
     // The images nearest to a guest that has gone far need not lie together.
     for (const Vec3 anchor : {position, frame_.water_positions[site[0]]}) {
       Vec3 centre{0, 0, 0};
-      vectors_.resize(site.size());
+      vectors_.resize(site.size(), {});
       for (std::size_t i = 0; i < site.size(); ++i) centre += vectors_[i] = from(anchor, site[i]);
       centre = centre / double(site.size());
       auto belongs = [&](Vec3 vector) { return norm2(vector - centre) <= reach2; };
@@ -85,8 +85,8 @@ class Surveyor {
 
   const TrackedFrame& frame_;
   Box box_;
-  std::vector<Vec3> vectors_;
-  std::vector<double> distances_;  // squared
+  Array<Vec3> vectors_;
+  Array<double> distances_;  // squared
 };
 
 }  // namespace
@@ -122,8 +122,8 @@ Residences::Residences(OpenResidences open, std::int64_t now, std::size_t n_gues
 
 OpenResidences Residences::open() const {
   OpenResidences open{open_, {}, departures_, {}};
-  for (const std::vector<Index>& site : left_sites_) open.left_sites.add_row(site);
-  for (const std::vector<Index>& site : sites_) open.sites.add_row(site);
+  for (const Array<Index>& site : left_sites_) open.left_sites.add_row(site);
+  for (const Array<Index>& site : sites_) open.sites.add_row(site);
   return open;
 }
 
@@ -184,7 +184,7 @@ Array<Residences::Move> Residences::add(std::int64_t now, const TrackedFrame& fr
       }
     }
     const bool arrives = residence.cage < 0 && cage != no_index;
-    if (std::vector<Index>& left = left_sites_[guest]; arrives && !left.empty()) {
+    if (Array<Index>& left = left_sites_[guest]; arrives && !left.empty()) {
       for (const Index water : left) check_stored(water < frame.water_positions.size());
       const Departure from = departures_[guest];
       const Span<Index> waters = cages.waters[cage];

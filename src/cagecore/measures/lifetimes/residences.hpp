@@ -68,10 +68,10 @@ class Residences {
 
  private:
   Array<Residence> open_;
-  std::vector<std::vector<Index>> sites_, left_sites_;
+  std::vector<Array<Index>> sites_, left_sites_;
   Array<Departure> departures_;
   // The cage that has exactly a site's waters, if that is known, which spares comparing them.
-  std::vector<std::int64_t> site_cages_;
+  Array<std::int64_t> site_cages_;
 };
 
 }  // namespace cagecore

@@ -20,7 +20,7 @@ class Survival {
   struct Stretch {
     Index identity, label, first, stop;
   };
-  std::vector<Stretch> lives_;
+  Array<Stretch> lives_;
 };
 
 }  // namespace cagecore

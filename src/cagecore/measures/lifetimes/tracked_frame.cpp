@@ -8,7 +8,7 @@ namespace cagecore {
 namespace {
 
 // Counts a cage's aggregations, and lists the bonds of the rings in its four-ring ones.
-void find_aggregations(const CageList& cages, std::size_t cage, std::vector<int>& edges,
+void find_aggregations(const CageList& cages, std::size_t cage, Array<int>& edges,
                        TrackerKeys& keys) {
   const Span<Index> waters = cages.waters[cage];
   const Index first = cages.face_offsets[cage], end = cages.face_offsets[cage + 1];
@@ -38,7 +38,7 @@ TrackerKeys find_keys(Run& run, const CageList& cages, const TrackedFrame& frame
   keys.hashes.resize(cages.size());
   run.loop(cages.size(),
            [&](std::size_t cage) { keys.hashes[cage] = Identities::hash_of(cages.waters[cage]); });
-  std::vector<int> edges;
+  Array<int> edges;
   for (std::size_t cage = 0; cage < cages.size(); ++cage) {
     if (frame.kinds[cage] == Kind::sec) {
       keys.twra += cages.waters[cage].size();

@@ -31,7 +31,7 @@ class ListsByWater {
 
 // The arrival that shares the most waters with a cage that has gone, or `no_index`.
 Index find_successor(Span<Index> gone, const ListsByWater& arrivals, const Ragged<Index>& waters) {
-  std::vector<std::pair<Index, std::size_t>> met;  // cages, and at how many of its waters
+  Array<std::pair<Index, std::size_t>> met;  // cages, and at how many of its waters
   met.reserve(32);
   for (const Index water : gone) {
     arrivals.for_each(water, [&](Index cage) {
@@ -120,7 +120,7 @@ void Tracker::remember(const Events& events) {
 
 TrackerState Tracker::state() const {
   TrackerState state = state_;
-  for (const std::vector<Index>& home : homes_) state.homes.add_row(home);
+  for (const Array<Index>& home : homes_) state.homes.add_row(home);
   state.residences = residences_.open();
   return state;
 }
@@ -322,7 +322,7 @@ std::size_t Tracker::follow_guests(const TrackedFrame& frame, const TrackerKeys&
   const std::int64_t now = state_.now;
   const LiveCages& live = state_.live;
   Array<Stay>& stays = state_.stays;
-  std::vector<std::int64_t> species;
+  Array<std::int64_t> species;
   for (const std::string& name : frame.species.names) {
     auto& known = state_.species;
     species.push_back(std::find(known.begin(), known.end(), name) - known.begin());

@@ -155,7 +155,7 @@ class Tracker {
 
   std::int64_t gap_;
   TrackerState state_;  // but for its homes and residences, which are kept below
-  std::vector<std::vector<Index>> homes_;
+  std::vector<Array<Index>> homes_;
   Array<std::uint64_t> hashes_;  // of the live cages
   Array<Index> hosts_;
   Residences residences_;
