@@ -69,6 +69,7 @@ def _finished(record: Record) -> Record:
     return record
 
 
+@lru_cache(maxsize=1 << 10)
 def pointer_of(path: Path) -> bytes:
     keys = (key.replace("~", "~0").replace("/", "~1") for key in path)
     return "".join(f"/{key}" for key in keys).encode(errors="replace")
@@ -96,7 +97,6 @@ class Records:
         self.columns = arrays["record_columns"]
         self._offsets = offsets_of(arrays["record_sizes"])
         self._under: dict[str, Integers] = {}
-        self._found: dict[Path, Integers] = {}
 
     @staticmethod
     def from_dicts(records: Iterable[Mapping[str, Any]]) -> Records:
@@ -135,6 +135,8 @@ class Records:
     def between(self, start: int, stop: int) -> Records:
         """The records from place `start` up to `stop`, so far as there are any."""
         start, stop = (min(max(place, 0), len(self)) for place in (start, stop))
+        if stop - start == len(self):
+            return self
         cells = slice(self._offsets[start], self._offsets[stop])
         sizes, columns = self.arrays["record_sizes"][start:stop], self.columns[cells]
         return Records(
@@ -155,10 +157,7 @@ class Records:
 
     def column(self, *path: str, absent: float = np.nan) -> Floats:
         """The number at a path in each record."""
-        cells = self._cells(path)
-        values = np.full(len(self), absent, np.float64)
-        values[self.rows_of(cells)] = self.values[cells]
-        return values
+        return self.index.values(pointer_of(path), absent)
 
     def count_of(self, *path: str) -> int:
         """How many records have a number or null at a path."""
@@ -194,25 +193,23 @@ class Records:
         }
 
     @cached_property
+    def index(self) -> _core.RecordIndex:
+        pointers, columns = np.ascontiguousarray(self.pointers), np.asarray(self.columns, "u4")
+        return _core.RecordIndex(pointers, self._offsets, columns, np.asarray(self.values, float))
+
+    @cached_property
     def core(self) -> _core.Records:
         return _core.Records(self.arrays)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Records, (self.arrays, self.unknown)
 
-    def totals(self, key: str) -> dict[str, int]:
-        """The sums over all records of the counts in one of their objects."""
-        columns = self.columns_under(key)
-        sums = np.bincount(self.columns, self.values, len(self.pointers))[columns]
-        pairs = zip(self.pointers[columns].tolist(), sums.tolist(), strict=True)
-        return {path_of(pointer)[-1]: int(total) for pointer, total in pairs if total > 0}
+    def cages_by_type(self) -> dict[str, int]:
+        """In all the records together."""
+        return self.index.totals(b"/counts/")
 
     def _cells(self, path: Path) -> Integers:
-        if path not in self._found:
-            columns = np.flatnonzero(self.pointers == pointer_of(path)).tolist()
-            cells = [np.flatnonzero(self.columns == column) for column in columns]
-            self._found[path] = np.concatenate(cells) if cells else np.empty(0, np.int64)
-        return self._found[path]
+        return self.index.cells(pointer_of(path))
 
 
 def numbers_in(record: Record) -> Iterator[tuple[str, float]]:

@@ -38,7 +38,7 @@ class Summary:
         self.first, self._latest = self.first or records[0], records
         self.n_frames += len(records)
         self.n_bonds += int(records.column("bonds", absent=0).sum())
-        self._types.update(records.totals("counts"))
+        self._types.update(records.cages_by_type())
         for name, path in self._lines.items():
             values = records.column(*path)
             known = values[~np.isnan(values)].tolist()

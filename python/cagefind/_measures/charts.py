@@ -124,7 +124,7 @@ class Series:
         )
         first, columns = 0, []
         for chunk in chunks:
-            totals.update(chunk.totals("counts"))
+            totals.update(chunk.cages_by_type())
             places = range(first, first + len(chunk))
             rows = [i - first for i in places if i % self.stride == 0 or i == count - 1]
             self.records += map(chunk.__getitem__, rows)

@@ -39,7 +39,7 @@ class Transformations(EventTabulator):
 
     def add(self, records: Records, events: Events | None) -> Block | None:
         followed = records.between(0, self.n_frames - 1 - self._n_done)
-        self._cages.update(followed.totals("counts"))
+        self._cages.update(followed.cages_by_type())
         self._n_done += len(records)
         return super().add(records, events)
 

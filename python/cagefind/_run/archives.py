@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 
 from cagefind._base.arrays import Arrays
 from cagefind._base.errors import CagefindError, DamagedError
+from cagefind._run.zips import ZipWriter, read_member
 
 _NAME = re.compile(r"(\d{9,})\.npz")
 # The codes are compressed already. Inflating the values would take a third of a table's time, and
@@ -46,14 +47,12 @@ def list_chunks(directory: str) -> list[tuple[int, str]]:
 
 def write_archive(file: IO[bytes], arrays: Arrays, compressed: bool = True) -> None:
     """The same arrays give the same bytes, whereas numpy.savez stamps each with the time."""
-    with zipfile.ZipFile(file, "w", compresslevel=1) as archive:
-        for name in sorted(arrays):
-            array = _narrowed(arrays[name])
-            deflates = compressed and name not in _NOT_DEFLATED
-            archive.compression = zipfile.ZIP_DEFLATED if deflates else zipfile.ZIP_STORED
-            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                member.write(_header(array.dtype, array.shape))
-                member.write(array.ravel().view(np.uint8).data)  # with no copy, and the GIL free
+    archive = ZipWriter(file)
+    for name in sorted(arrays):
+        array = _narrowed(arrays[name])
+        parts = _header(array.dtype, array.shape), array.ravel().view(np.uint8).data
+        archive.add(f"{name}.npy", parts, compressed and name not in _NOT_DEFLATED)
+    archive.finish()
 
 
 @lru_cache(maxsize=512)
@@ -101,11 +100,11 @@ def read_archive(path: str, names: Container[str] | None = None) -> Arrays:
     """All its arrays, or those among `names`."""
     arrays = {}
     try:
-        with zipfile.ZipFile(path) as archive:
-            for member in archive.namelist():
-                name = member.removesuffix(".npy")
+        with open(path, "rb") as file, zipfile.ZipFile(file) as archive:
+            for member in archive.infolist():
+                name = member.filename.removesuffix(".npy")
                 if names is None or name in names:
-                    arrays[name] = _as_array(archive.read(member))
+                    arrays[name] = _as_array(read_member(file, archive, member))
     except _MALFORMED as error:
         raise _damage(path, error) from None
     except OSError as error:

@@ -22,9 +22,10 @@ from cagefind._search.columns import Raw
 from cagefind._search.prepared import PreparedFrame, prepare
 
 _NO_RECORDS = Records.from_dicts([]).arrays
+_NO_EVENTS = _core.Tracker(0).cut_off()
 #: The arrays that hold the records, the events, and the tracker's state.
 OF_RECORDS = frozenset({*_NO_RECORDS, "record_bytes"})
-OF_EVENTS = frozenset({*_core.Tracker(0).cut_off(), "label_types", "label_kinds", "species"})
+OF_EVENTS = frozenset({*_NO_EVENTS, "label_types", "label_kinds", "species"})
 OF_TRACKER = frozenset(_core.Tracker(0).state())
 OF_GROUPS = frozenset(_core.GroupTracker().state())
 #: The arrays of the kept columns, which a chunk leaves out where they are empty.
@@ -62,6 +63,17 @@ def records_in(arrays: Arrays, unknown: re.Pattern[bytes] | None = None) -> Reco
     if not np.isfinite(records.column("frame") + records.column("waters")).all():
         raise DamagedError("a record is incomplete")
     return records
+
+
+def with_wide_events(arrays: Arrays) -> Arrays:
+    """With its events' numbers as wide as the core's, which spares `events_in` most of its time."""
+    return arrays | {
+        name: arrays[name].astype(model.dtype)
+        for name, model in _NO_EVENTS.items()
+        if name in arrays
+        and arrays[name].dtype.names == model.dtype.names
+        and np.can_cast(arrays[name].dtype, model.dtype)
+    }
 
 
 def events_in(

@@ -30,8 +30,8 @@ class NewChunk(NamedTuple):
     #: The place of its first frame in the run.
     first: int
     arrays: Arrays
-    #: How many of its frames an earlier run did.
-    n_earlier: int
+    #: Of the frames that no earlier run did.
+    records: Records
 
 
 class Collector:
@@ -129,10 +129,12 @@ class Collector:
         state |= {} if self._groups is None else self._groups.state()
 
         def pack() -> NewChunk:
-            return NewChunk(first, chunk.take() | molecules.arrays(count) | state, n_earlier)
+            arrays = chunk.take() | molecules.arrays(count) | state
+            return NewChunk(first, arrays, Records(arrays).between(n_earlier, count))
 
         def pack_and_draft() -> NewChunk:
             self._draft(packed := pack())
+            _ = packed.records.index
             return packed
 
         ended = pack() if self._workers is None else self._workers.submit(pack_and_draft)

@@ -166,8 +166,7 @@ class Run:
         for keeper in (self._folder, self._memory):
             if keeper is not None:
                 keeper.save(chunk)
-        records = Records(chunk.arrays).between(chunk.n_earlier, len(chunk.arrays["checksums"]))
-        self.observer.on_records(self.reviewed(records))
+        self.observer.on_records(self.reviewed(chunk.records))
 
     def reviewed(self, records: Records) -> Records:
         self.review.add(records)

@@ -185,7 +185,7 @@ class Store:
         def read(chunk: int) -> tuple[Records, Arrays]:
             names = _OF_TABLES if chunk == last else _OF_RECORDS | chunks.OF_EVENTS
             arrays = self._arrays(chunk, names)
-            return self._records(chunk, arrays), arrays
+            return self._records(chunk, arrays), chunks.with_wide_events(arrays)
 
         each = map_in_order(read, range(last + 1), self.table_threads)
         for chunk, (records, arrays) in enumerate(each):

@@ -13,7 +13,7 @@ cdef extern from "cagecore/measures/lifetimes/tracker.hpp" namespace "cagecore" 
     cdef cppclass CTracker "cagecore::Tracker":
         CTracker()
         CTracker(int64_t, TrackerState) except +raise_error
-        Record add(Run&, const CageList&, const TrackedFrame&, Events&) except +raise_error
+        Record add(Run&, shared_ptr[CageList], const TrackedFrame&, Events&) except +raise_error
         void remember(const Events&) except +raise_error
         Events cut_off(Run&) except +raise_error
         TrackerState state() except +raise_error
@@ -75,17 +75,17 @@ cdef class Tracker:
 
     def replay(self, arrays):
         """Adds a frame that was stored with no events, and returns those."""
-        cdef CageList cages
+        cdef shared_ptr[CageList] cages = shared_ptr[CageList](new CageList())
         cdef TrackedFrame frame
-        cdef Given of_cages = given_for(take_arrays(cages), arrays)
+        cdef Given of_cages = given_for(take_arrays(deref(cages)), arrays)
         cdef Given of_frame = given_for(take_arrays(frame), arrays)
         cdef Call call = Call(1)
         cdef Events events
         with nogil:
-            load_arrays(cages, of_cages.buffers)
+            load_arrays(deref(cages), of_cages.buffers)
             load_arrays(frame, of_frame.buffers)
-            cages.check()
-            frame.check(cages)
+            deref(cages).check()
+            frame.check(deref(cages))
             self.tracker.add(deref(call.run), cages, frame, events)
         return as_arrays(take_arrays(events))
 

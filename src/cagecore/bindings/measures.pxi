@@ -120,8 +120,9 @@ cdef dict record_arrays(Record& record):
 cdef RecordColumns records_in(arrays) except *:
     cdef RecordColumns records
     cdef Given given = given_for(take_arrays(records), arrays)
-    load_arrays(records, given.buffers)
-    records.check()
+    with nogil:
+        load_arrays(records, given.buffers)
+        records.check()
     return move(records)
 
 

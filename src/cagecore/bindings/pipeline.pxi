@@ -48,7 +48,7 @@ cdef extern from "cagecore/pipeline/chunk.hpp" namespace "cagecore" nogil:
         GroupMembers members
         RecordColumns record
         uint64_t checksum
-        CageList cages
+        shared_ptr[CageList] cages
         TrackedFrame tracked
         Columns columns
 
@@ -262,7 +262,7 @@ cdef class NonSecTracer:
         """Takes the result of a plan that tracks."""
         cdef Call call = Call(threads)
         with nogil:
-            self.tracer.add(deref(call.run), done.result.cages, done.result.tracked)
+            self.tracer.add(deref(call.run), deref(done.result.cages), done.result.tracked)
 
     def take(self):
         return as_arrays(take_arrays(self.tracer.lives))

@@ -47,13 +47,17 @@ cdef extern from "cagecore/pipeline/small_values.hpp" namespace "cagecore" nogil
 def split_values(values):
     """The two arrays in which a folder stores the values of records."""
     cdef SplitValues parts
-    parts.split(doubles_in(values))
+    cdef Span[double] given = doubles_in(values)
+    with nogil:
+        parts.split(given)
     return as_arrays(take_arrays(parts))
 
 
 def join_values(arrays):
     cdef SplitValues parts
     cdef Given given = given_for(take_arrays(parts), arrays)
-    load_arrays(parts, given.buffers)
-    cdef Array[double] values = parts.join()
+    cdef Array[double] values
+    with nogil:
+        load_arrays(parts, given.buffers)
+        values = parts.join()
     return as_array(hand_over(values))

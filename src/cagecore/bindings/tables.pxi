@@ -21,6 +21,57 @@ cdef extern from "cagecore/tables/type_sums.hpp" namespace "cagecore" nogil:
         CTypeSums(vector[TypeKey], size_t, size_t) except +raise_error
         void add(const RecordColumns&) except +raise_error
 
+cdef extern from "cagecore/tables/record_index.hpp" namespace "cagecore" nogil:
+    cdef cppclass RecordView:
+        string_view pointers
+        size_t width
+        Span[Index] offsets, columns
+        Span[double] values
+
+    cdef cppclass CRecordIndex "cagecore::RecordIndex":
+        CRecordIndex(RecordView) except +raise_error
+        string pointer(Index) except +raise_error
+        Array[int64_t] cells(string) except +raise_error
+        Array[double] values(string, double) except +raise_error
+        Array[Index] columns_from(string) except +raise_error
+        double total(Index)
+
+
+cdef class RecordIndex:
+    cdef unique_ptr[CRecordIndex] index
+    cdef tuple arrays  # which it refers to
+
+    def __cinit__(self, pointers, offsets, columns, values):
+        cdef RecordView view
+        self.arrays = pointers, offsets, columns, values
+        view.pointers, view.width = text_in(pointers.view("u1")), max(pointers.itemsize, 1)
+        view.offsets, view.columns = indices_in(offsets), indices_in(columns)
+        view.values = doubles_in(values)
+        with nogil:
+            self.index.reset(new CRecordIndex(view))
+
+    def cells(self, bytes pointer not None):
+        cdef Array[int64_t] cells = deref(self.index).cells(pointer)
+        return as_array(hand_over(cells))
+
+    def values(self, bytes pointer not None, double absent):
+        cdef Array[double] values = deref(self.index).values(pointer, absent)
+        return as_array(hand_over(values))
+
+    def totals(self, bytes head not None):
+        """The positive sums of the columns whose pointers begin so, by the rest of each."""
+        cdef Array[Index] columns = deref(self.index).columns_from(head)
+        cdef size_t i, start = len(head)
+        cdef string pointer
+        cdef double total
+        totals = {}
+        for i in range(columns.size()):
+            total = deref(self.index).total(columns[i])
+            pointer = deref(self.index).pointer(columns[i])
+            if total > 0:
+                totals[pointer.substr(start).decode(errors="replace")] = int(total)
+        return totals
+
 
 cdef class Records:
     cdef RecordColumns records

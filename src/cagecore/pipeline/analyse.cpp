@@ -233,14 +233,14 @@ FrameResult analyse_frame(Run& run, const Plan& plan, FrameHeader header, Neighb
   }
   if (plan.for_folder) result.checksum = found->frame().checksum();
   if (plan.tracks || is_kept) {
-    result.cages = list_cages(run, found->cages, is_kept && may_have_far_vertices(found->cages));
+    *result.cages = list_cages(run, found->cages, is_kept && may_have_far_vertices(found->cages));
   }
   if (plan.tracks && !owned) {
-    result.tracked.keys = find_keys(run, result.cages, result.tracked);
+    result.tracked.keys = find_keys(run, *result.cages, result.tracked);
   }
-  if (is_kept) result.packed = pack_frame(run, found->frame(), result.cages);
+  if (is_kept) result.packed = pack_frame(run, found->frame(), *result.cages);
   result.is_kept = is_kept;
-  result.cages.displacements = Array<Vec3>();
+  result.cages->displacements = Array<Vec3>();
   if (table) *table = std::move(found);
   return result;
 }

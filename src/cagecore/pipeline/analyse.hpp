@@ -69,7 +69,7 @@ struct FrameResult {
   RecordColumns record;
   // The rest is only there if the tracker or the folder needs it.
   std::uint64_t checksum = 0;
-  CageList cages;
+  std::shared_ptr<CageList> cages = std::make_shared<CageList>();  // the tracker keeps the latest
   TrackedFrame tracked;
   Array<Index> tracked_cages;    // ascending: those in the zone of --within, or all
   std::int64_t is_kept = false;  // whether the folder stores its cages
@@ -81,7 +81,7 @@ struct FrameResult {
   void arrays(Visit&& visit) {
     record.arrays(visit);
     visit("checksum", checksum);
-    cages.arrays(visit);
+    cages->arrays(visit);
     tracked.arrays(visit);
     visit("tracked_cages", tracked_cages);
     visit("is_kept", is_kept);

@@ -11,11 +11,11 @@ void Chunk::track(Run& run, FrameResult& result, Tracker& tracker) {
 
 void Chunk::pack(FrameResult& result) {
   is_whole = false;
-  if (result.is_kept) storer.add(checksums.size(), result.packed, result.cages, result.columns);
+  if (result.is_kept) storer.add(checksums.size(), result.packed, *result.cages, result.columns);
   records.add(result.record);
   checksums.push_back(result.checksum);
   is_whole = true;
-  result.cages = {};
+  result.cages = std::make_shared<CageList>();
   result.tracked = {};
   result.packed = {};
   result.columns = {};
@@ -32,10 +32,8 @@ void Chunk::reopen() {
 
 void Chunk::follow(Run& run, FrameResult& result, Tracker& tracker) {
   const Span<Index> tracked = result.tracked_cages;
-  const Record lifetimes =
-      tracked.size() == result.cages.size()
-          ? tracker.add(run, result.cages, result.tracked, events)
-          : tracker.add(run, result.cages.select(tracked), result.tracked, events);
+  const auto cages = tracked.size() == result.cages->size() ? result.cages : std::make_shared<CageList>(result.cages->select(tracked));
+  const Record lifetimes = tracker.add(run, cages, result.tracked, events);
   result.record.extend_last(lifetimes.as_columns());
   for (const auto& [key, id] :
        {std::pair("cage.cage", &Life::cage), std::pair("cage.identity", &Life::identity)}) {
@@ -59,7 +57,7 @@ Events follow_stored_cages(Run& run, const StoredFrames& frames, Tracker& tracke
     frame.type_names = {""};
     frame.type_of.assign(cages.size(), 0);
     frame.kinds.assign(cages.size(), Kind::sec);
-    tracker.add(run, frames.cages.select(cages), frame, events);
+    tracker.add(run, std::make_shared<CageList>(frames.cages.select(cages)), frame, events);
   }
   return events;
 }

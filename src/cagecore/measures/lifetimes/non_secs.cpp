@@ -51,7 +51,7 @@ void NonSecTracer::add(Run& run, const CageList& cages, TrackedFrame frame) {
   frame.guest_positions = {};
   const CageList before = std::exchange(latest_, cages.select(chosen));
   Events events;
-  tracker_.add(run, latest_, frame, events);
+  tracker_.add(run, std::make_shared<CageList>(latest_), frame, events);
 
   Array<WaterPair> bonds;
   for (std::size_t i = 0; i + 1 < frame.bonds.size() && !events.lives.empty(); i += 2) {

@@ -32,7 +32,7 @@ class Surveyor {
     // The images nearest to a guest that has gone far need not lie together.
     for (const Vec3 anchor : {position, frame_.water_positions[site[0]]}) {
       Vec3 centre{0, 0, 0};
-      vectors_.resize(site.size(), {});
+      vectors_.resize(site.size());
       for (std::size_t i = 0; i < site.size(); ++i) centre += vectors_[i] = from(anchor, site[i]);
       centre = centre / double(site.size());
       auto belongs = [&](Vec3 vector) { return norm2(vector - centre) <= reach2; };
@@ -157,9 +157,12 @@ Array<Residences::Move> Residences::add(std::int64_t now, const TrackedFrame& fr
   // Another thread has written the positions, so they are in no cache of this one.
   for (Index guest = 0; guest < n_guests; ++guest) {
     if (is_home[guest]) continue;
+    prefetch(&frame.guest_positions[guest].x);
+    prefetch(&frame.guest_positions[guest].z);
     for (const Index water : sites_[guest]) {
       check_stored(water < frame.water_positions.size());
-      prefetch(&frame.water_positions[water]);
+      prefetch(&frame.water_positions[water].x);
+      prefetch(&frame.water_positions[water].z);
     }
   }
 

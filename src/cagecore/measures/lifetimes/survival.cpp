@@ -1,8 +1,24 @@
 #include "cagecore/measures/lifetimes/survival.hpp"
 
-#include <algorithm>
+#include <bitset>
+
+#include "cagecore/base/simd.hpp"
+#include "cagecore/parallel/group.hpp"
 
 namespace cagecore {
+namespace {
+
+// Calls visit(word, its bits) for the frames from `first` up to `stop`, in a set with a bit each.
+template <class Visit>
+void for_each_word(std::size_t first, std::size_t stop, Visit visit) {
+  std::uint64_t bits = ~std::uint64_t{0} << first % 64;
+  for (std::size_t word = first / 64; word < stop / 64; ++word) {
+    visit(word, std::exchange(bits, ~std::uint64_t{0}));
+  }
+  visit(stop / 64, bits & ((std::uint64_t{1} << stop % 64) - 1));
+}
+
+}  // namespace
 
 void Survival::add(Span<Life> lives) {
   for (const Life& life : lives) {
@@ -11,36 +27,48 @@ void Survival::add(Span<Life> lives) {
   }
 }
 
-Array<double> Survival::sums(const Clock& clock, std::size_t n_labels, Span<std::int64_t> lags) {
-  std::sort(lives_.begin(), lives_.end(), [](const Stretch& a, const Stretch& b) {
-    return std::pair(a.identity, a.first) < std::pair(b.identity, b.first);
-  });
-  Array<double> sums(n_labels * lags.size() * 3, 0.0);
-  for (auto life = lives_.begin(), others_end = life; life != lives_.end(); ++life) {
-    check_stored(life->label < n_labels);
-    while (others_end != lives_.end() && others_end->identity <= life->identity) ++others_end;
-    const std::int64_t end = clock.end_of_stretch(life->first);
-    double* out = &sums[life->label * lags.size() * 3];
-    auto later = life;  // the lags ascend
+Array<double> Survival::sums(const Clock& clock, std::size_t n_labels,
+                             Span<std::int64_t> lags) const {
+  std::size_t n_identities = 0;
+  for (const Stretch& life : lives_) {
+    check_stored(life.label < n_labels && life.first < life.stop && life.stop <= clock.size());
+    n_identities = std::max(n_identities, life.identity + std::size_t{1});
+  }
+  Run run;
+  const auto by_identity = group_by_row<Index>(
+      run, n_identities, lives_.size(), [&](Index i, auto visit) { visit(lives_[i].identity, i); });
+  Array<std::int64_t> sums(n_labels * lags.size() * 3, 0);
+  Array<std::uint64_t> present(clock.size() / 64 + 1, 0);  // the frames of one identity
+  auto add_origins = [&](Stretch life) {
+    const std::int64_t end = clock.end_of_stretch(life.first);
+    std::int64_t* out = &sums[life.label * lags.size() * 3];
     for (const std::int64_t lag : lags) {
       // The frames that its origins lead to.
-      std::int64_t from = life->first + lag;
-      const std::int64_t to = std::min(life->stop + lag, end);
-      out[0] += std::max<std::int64_t>(to - from, 0);
-      out[1] += std::max<std::int64_t>(life->stop - from, 0);
-      if (later != others_end && later->stop <= from) {
-        later = std::partition_point(later, others_end,
-                                     [&](const Stretch& one) { return one.stop <= from; });
-      }
-      for (auto next = later; next != others_end && next->first < to; ++next) {
-        const std::int64_t stop = std::min<std::int64_t>(next->stop, to);
-        out[2] += std::max<std::int64_t>(stop - std::max<std::int64_t>(next->first, from), 0);
-        from = std::max(from, stop);
-      }
+      const std::int64_t from = life.first + lag, to = std::min(life.stop + lag, end);
+      if (from >= to) break;  // the lags ascend
+      std::int64_t n_present = 0;
+      for_each_word(from, to, [&](std::size_t word, std::uint64_t bits) {
+        n_present += std::bitset<64>(present[word] & bits).count();
+      });
+      out[0] += to - from;
+      out[1] += std::max<std::int64_t>(life.stop - from, 0);
+      out[2] += n_present;
       out += 3;
     }
-  }
-  return sums;
+  };
+  with_best_simd([&] {
+    for (std::size_t identity = 0; identity < n_identities; ++identity) {
+      auto mark = [&](auto change) {
+        for (const Index i : by_identity[identity]) {
+          for_each_word(lives_[i].first, lives_[i].stop, change);
+        }
+      };
+      mark([&](std::size_t word, std::uint64_t bits) { present[word] |= bits; });
+      for (const Index i : by_identity[identity]) add_origins(lives_[i]);
+      mark([&](std::size_t word, std::uint64_t) { present[word] = 0; });
+    }
+  });
+  return {sums.begin(), sums.end()};
 }
 
 }  // namespace cagecore

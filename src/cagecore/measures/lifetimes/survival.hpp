@@ -14,7 +14,7 @@ class Survival {
   void add(Span<Life> lives);
   // For each label and lag: the origins, those whose life goes on so long, and those whose waters
   // are a cage then. `clock` has had every frame.
-  Array<double> sums(const Clock& clock, std::size_t n_labels, Span<std::int64_t> lags);
+  Array<double> sums(const Clock& clock, std::size_t n_labels, Span<std::int64_t> lags) const;
 
  private:
   struct Stretch {

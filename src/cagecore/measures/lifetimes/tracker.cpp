@@ -107,6 +107,7 @@ Tracker::Tracker(std::int64_t gap, TrackerState state) : gap_(gap), state_(std::
   while (latest.size() + 1 < latest.face_offsets.size())
     latest.waters.add_row(live.waters[latest.size()]);
   latest.check();
+  latest_ = std::make_shared<CageList>(std::exchange(latest, {}));
   state_.homes = {};
   residences_ = Residences(std::exchange(state_.residences, {}), state_.now, state_.stays.size());
 }
@@ -122,6 +123,8 @@ TrackerState Tracker::state() const {
   TrackerState state = state_;
   for (const Array<Index>& home : homes_) state.homes.add_row(home);
   state.residences = residences_.open();
+  state.latest.face_offsets = latest_->face_offsets;
+  state.latest.faces = latest_->faces;
   return state;
 }
 
@@ -132,7 +135,8 @@ void Tracker::check_fits(const TrackedFrame& frame) const {
   }
 }
 
-Record Tracker::add(Run& run, const CageList& cages, const TrackedFrame& frame, Events& events) {
+Record Tracker::add(Run& run, std::shared_ptr<const CageList> shared, const TrackedFrame& frame, Events& events) {
+  const CageList& cages = *shared;
   check_fits(frame);
   if (state_.now < 0 || frame.after_break) {
     start_afresh(run, events);
@@ -169,9 +173,7 @@ Record Tracker::add(Run& run, const CageList& cages, const TrackedFrame& frame, 
       events.transitions.push_back({live.labels[row], life.successor, life.move});
   }
   live = std::move(next.live);
-  state_.latest.waters = cages.waters;
-  state_.latest.face_offsets = cages.face_offsets;
-  state_.latest.faces = cages.faces;
+  latest_ = std::move(shared);
   const std::size_t hops = follow_guests(frame, keys, events);
 
   Record record;
@@ -198,7 +200,7 @@ void Tracker::start_afresh(Run& run, Events& events) {
   end_all(open.stays, events.stays);
   end_all(open.residences, events.residences);
   state_.live = {};
-  state_.latest = {};
+  latest_ = std::make_shared<CageList>();
   hashes_.clear();
   residences_ = {};
 }
@@ -283,7 +285,7 @@ Tracker::Renewal Tracker::renew(const CageList& cages, const TrackerKeys& keys, 
 }
 
 std::int64_t Tracker::move_from(Index row, const CageList& cages, Index cage) const {
-  return row < state_.latest.size() ? std::int64_t(name_move(state_.latest, row, cages, cage)) : -1;
+  return row < latest_->size() ? std::int64_t(name_move(*latest_, row, cages, cage)) : -1;
 }
 
 // What became of a cage is judged in the first frame without it, and holds if it stays away.

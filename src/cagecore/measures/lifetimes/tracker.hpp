@@ -116,7 +116,7 @@ class Tracker {
   // Throws unless the frame has as many molecules as those before it.
   void check_fits(const TrackedFrame& frame) const;
   // Appends what the frame ends to `events`, and returns its record under "lifetimes".
-  Record add(Run& run, const CageList& cages, const TrackedFrame& frame, Events& events);
+  Record add(Run& run, std::shared_ptr<const CageList> shared, const TrackedFrame& frame, Events& events);
   // For a tracker that carries on: takes the events of each earlier part of the run, in order.
   void remember(const Events& events);
   // What would end if the run did now.
@@ -154,7 +154,8 @@ class Tracker {
   std::size_t follow_guests(const TrackedFrame& frame, const TrackerKeys& keys, Events& events);
 
   std::int64_t gap_;
-  TrackerState state_;  // but for its homes and residences, which are kept below
+  TrackerState state_;  // but for its homes, residences and latest cages, which are kept below
+  std::shared_ptr<const CageList> latest_ = std::make_shared<CageList>();
   std::vector<Array<Index>> homes_;
   Array<std::uint64_t> hashes_;  // of the live cages
   Array<Index> hosts_;
