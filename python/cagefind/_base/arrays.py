@@ -132,7 +132,9 @@ def slices(count: int) -> Iterator[slice]:
 
 def offsets_of(sizes: NDArray[Any]) -> Indices:
     """The offsets of rows with these sizes: where each starts, and where the last ends."""
-    return np.append(np.uint32(0), np.cumsum(sizes, dtype=np.uint32))
+    offsets = np.zeros(len(sizes) + 1, np.uint32)
+    np.add.accumulate(sizes, dtype=np.uint32, out=offsets[1:])
+    return offsets
 
 
 def row_numbers(offsets: NDArray[np.integer[Any]]) -> Integers:

@@ -97,6 +97,7 @@ class Records:
         self.columns = arrays["record_columns"]
         self._offsets = offsets_of(arrays["record_sizes"])
         self._under: dict[str, Integers] = {}
+        self._found: dict[tuple[Path, float], Floats] = {}
 
     @staticmethod
     def from_dicts(records: Iterable[Mapping[str, Any]]) -> Records:
@@ -157,7 +158,9 @@ class Records:
 
     def column(self, *path: str, absent: float = np.nan) -> Floats:
         """The number at a path in each record."""
-        return self.index.values(pointer_of(path), absent)
+        if (path, absent) not in self._found:
+            self._found[path, absent] = self.index.values(pointer_of(path), absent)
+        return self._found[path, absent].copy()
 
     def count_of(self, *path: str) -> int:
         """How many records have a number or null at a path."""

@@ -18,7 +18,6 @@ SMALL_FRAME = 50_000
 #: With more threads, the one that keeps the order does nothing else, since all the others would
 #: wait for it.
 FEW_THREADS = 4
-_ITEMS_PER_THREAD = 2
 
 
 def map_in_order(
@@ -74,7 +73,7 @@ def map_in_order(
                 failure = error
                 break
             pending.append((item, pool.submit(function, item)))
-            yield from results(_ITEMS_PER_THREAD * threads)
+            yield from results(threads + max(threads // 4, min(threads, FEW_THREADS)))
         yield from results(0)
         if failure:
             raise failure

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import Any
 
@@ -22,8 +21,7 @@ class EventTabulator(Tabulator):
         self.types: list[str] = []
         self.kinds: list[str] = []
         #: How often each row has occurred, and the sum of its times.
-        self.counts: Counter[tuple[int, ...]] = Counter()
-        self.times: dict[tuple[int, ...], float] = defaultdict(float)
+        self.counts = _core.RowCounts()
 
     def add(self, records: Records, events: Events | None) -> Block | None:
         assert events is not None
@@ -36,15 +34,6 @@ class EventTabulator(Tabulator):
 
     def named(self, label: int) -> tuple[str, str]:
         return self.types[label], self.kinds[label]
-
-    def count(self, *columns: Integers, times: Floats | None = None) -> None:
-        shape = tuple(int(column.max(initial=0)) + 1 for column in columns)
-        keys, row_of = np.unique(np.ravel_multi_index(columns, shape), return_inverse=True)
-        rows = [*zip(*(column.tolist() for column in np.unravel_index(keys, shape)), strict=True)]
-        self.counts.update(dict(zip(rows, np.bincount(row_of).tolist(), strict=True)))
-        if times is not None:
-            for row, time in zip(rows, np.bincount(row_of, times).tolist(), strict=True):
-                self.times[row] += time
 
 
 def or_nan(values: Integers) -> Floats:

@@ -134,13 +134,12 @@ class HopRates(Hops):
     def add_events(self, events: Events) -> None:
         super().add_events(events)
         residences = events.residences
-        self.count(
-            residences["species"], residences["label"], times=self.clock.spans(residences)["time"]
-        )
+        times = self.clock.spans(residences)["time"]
+        self.counts.add([residences["species"], residences["label"]], times)
 
     def finish(self) -> Block:
         spent: dict[tuple[int, str], float] = {}
-        for (species, label), time in self.times.items():
+        for (species, label), _, time in self.counts.result():
             spent[species, self.types[label]] = (
                 spent.get((species, self.types[label]), 0) + time / 1000
             )

@@ -64,15 +64,15 @@ class _Distribution(EventTabulator):
     def add_events(self, events: Events) -> None:
         spans = self.clock.spans(events.lives)
         cut_off = np.maximum(spans["cut_at_start"], spans["cut_at_end"])
-        self.count(events.lives["label"], spans["frames"], cut_off, times=spans["time"])
+        self.counts.add([events.lives["label"], spans["frames"], cut_off], spans["time"])
         old = spans["cut_at_start"] > 0
         labels, frames = events.lives["label"][old].tolist(), spans["frames"][old].tolist()
         self._old.update((label, n, 1) for label, n in zip(labels, frames, strict=True))
 
     def finish(self) -> Block:
         rows = [
-            (*self.named(row[0]), *row[1:], n, self.times[row] / n, n - self._old[row])
-            for row, n in self.counts.items()
+            (*self.named(row[0]), *row[1:], n, time / n, n - self._old[tuple(row)])
+            for row, n, time in self.counts.result()
         ]
         return sorted_table(("type", "kind", "frames", "cut_off", "count", "time", "born"), rows)
 

@@ -21,10 +21,10 @@ class Transitions(EventTabulator):
     name = "transitions"
 
     def add_events(self, events: Events) -> None:
-        self.count(events.transitions["before"], events.transitions["after"])
+        self.counts.add([events.transitions["before"], events.transitions["after"]])
 
     def finish(self) -> Block:
-        rows = [(*self.named(a), *self.named(b), n) for (a, b), n in self.counts.items()]
+        rows = [(*self.named(a), *self.named(b), n) for (a, b), n, _ in self.counts.result()]
         return sorted_table(("from_type", "from_kind", "to_type", "to_kind", "count"), rows)
 
 
@@ -45,11 +45,11 @@ class Transformations(EventTabulator):
 
     def add_events(self, events: Events) -> None:
         changes = events.transitions
-        self.count(changes["before"], changes["after"], changes["move"] + 1)
+        self.counts.add([changes["before"], changes["after"], changes["move"] + 1])
 
     def finish(self) -> Block:
         counts: Counter[tuple[str, str, str]] = Counter()
-        for (old, new, code), count in self.counts.items():
+        for (old, new, code), count, _ in self.counts.result():
             counts[self.types[old], self.types[new], ("", *MOVES)[code]] += count
         rows = []
         for (before, after, move), count in counts.items():

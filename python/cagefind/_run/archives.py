@@ -9,7 +9,7 @@ import re
 import struct
 import zipfile
 import zlib
-from collections.abc import Container, Iterator
+from collections.abc import Iterator, Set
 from contextlib import contextmanager
 from functools import lru_cache
 from typing import IO, Any
@@ -18,9 +18,10 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
+from cagefind import _core
 from cagefind._base.arrays import Arrays
 from cagefind._base.errors import CagefindError, DamagedError
-from cagefind._run.zips import ZipWriter, read_member
+from cagefind._run.zips import ZipWriter, read_members
 
 _NAME = re.compile(r"(\d{9,})\.npz")
 # The codes are compressed already. Inflating the values would take a third of a table's time, and
@@ -65,20 +66,38 @@ def _header(dtype: np.dtype[Any], shape: tuple[int, ...]) -> bytes:
 
 def _narrowed(array: NDArray[Any]) -> NDArray[Any]:
     """Whole numbers in the smallest type that holds them."""
-    if array.dtype.names is None:
-        return np.ascontiguousarray(array, _least_type(array))
-    names = array.dtype.names
-    return array.astype([(n, _least_type(array[n]), array.dtype[n].shape) for n in names])
+    if fields := _whole_fields(array.dtype):
+        needed = _core.bytes_needed(array.ravel(), fields)
+        array = array.astype(_least_type(array.dtype, needed), copy=False)
+    return array
 
 
-def _least_type(array: NDArray[Any]) -> np.dtype[Any]:
-    if array.dtype.kind not in "iu" or array.itemsize == 1:
-        return array.dtype
-    low = np.minimum.reduce(array, None, initial=0) if array.dtype.kind == "i" else 0
-    least = np.promote_types(
-        *map(np.min_scalar_type, (low, np.maximum.reduce(array, None, initial=0)))
-    )
-    return least if least.itemsize < array.itemsize else array.dtype
+def _members(dtype: np.dtype[Any]) -> list[tuple[str, np.dtype[Any], int, bool]]:
+    """Each with its name, type and offset, and whether it can be narrowed."""
+    fields = (dtype.fields or {"": (dtype, 0)}).items()
+    return [(n, f[0], f[1], f[0].base.kind in "iu" and f[0].base.itemsize > 1) for n, f in fields]
+
+
+@lru_cache(maxsize=512)
+def _whole_fields(dtype: np.dtype[Any]) -> list[tuple[int, int, int, bool]]:
+    return [
+        (offset, own.itemsize, own.base.itemsize, own.base.kind == "i")
+        for _, own, offset, is_whole in _members(dtype)
+        if is_whole
+    ]
+
+
+@lru_cache(maxsize=512)
+def _least_type(dtype: np.dtype[Any], needed: bytes) -> np.dtype[Any]:
+    sizes, members = iter(needed), []
+    for name, own, _, is_whole in _members(dtype):
+        least = own.base
+        if is_whole:
+            ends = -(256 ** next(sizes) // 2), 256 ** next(sizes) - 1
+            fitting = np.promote_types(*map(np.min_scalar_type, ends))
+            least = fitting if fitting.itemsize < least.itemsize else least
+        members.append((name, least, own.shape))
+    return np.dtype(members) if dtype.names else members[0][1]
 
 
 def _as_array(data: bytes) -> NDArray[Any]:
@@ -96,22 +115,18 @@ def _type_in(header: bytes) -> np.dtype[Any]:
     return npy.read_array_header_1_0(io.BytesIO(len(header).to_bytes(2, "little") + header))[2]
 
 
-def read_archive(path: str, names: Container[str] | None = None) -> Arrays:
+def read_archive(path: str, names: Set[str] | None = None) -> Arrays:
     """All its arrays, or those among `names`."""
-    arrays = {}
     try:
-        with open(path, "rb") as file, zipfile.ZipFile(file) as archive:
-            for member in archive.infolist():
-                name = member.filename.removesuffix(".npy")
-                if names is None or name in names:
-                    arrays[name] = _as_array(read_member(file, archive, member))
+        with open(path, "rb") as file:
+            members = read_members(file, ".npy", names)
+            return {name: _as_array(data) for name, data in members}
     except _MALFORMED as error:
         raise _damage(path, error) from None
     except OSError as error:
         if error.errno in (None, errno.EINVAL):  # such as a seek to before the file's start
             raise _damage(path, error) from None
         raise CagefindError(f"cannot read {path}: {error.strerror}") from None
-    return arrays
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from operator import lt
 from cagefind import _core
 from cagefind._base.frame import Frame
 from cagefind._base.light_types import NamedTuple
-from cagefind._base.threads import map_in_order
+from cagefind._base.threads import FEW_THREADS, map_in_order
 from cagefind._input.frame_source import FrameReader
 from cagefind._input.snapshot import Stamp
 from cagefind._run.analyser import AnalysedFrame, Analyser, molecules_of
@@ -81,6 +81,8 @@ def analyse_in_batches(
     molecules, n_waters = molecules_of(prepared) if job.for_folder else None, len(model)
     is_heavy = job.for_folder or job.settings.tracks
     size = (_STORED_WATERS_PER_BATCH if is_heavy else _WATERS_PER_BATCH) // max(n_waters, 1)
+    if is_heavy and threads > FEW_THREADS:  # each batch costs the thread that keeps the order
+        size *= 2
     size = max(size, 8 * halo * (1 if is_heavy else 6))  # a batch reads its halo as well
     most_frames = _MOST_FRAMES * min(1 + halo, 2)
     # A short run gives every thread several batches.

@@ -134,7 +134,7 @@ class Collector:
 
         def pack_and_draft() -> NewChunk:
             self._draft(packed := pack())
-            _ = packed.records.index
+            _ = packed.records.index  # so that a worker makes it
             return packed
 
         ended = pack() if self._workers is None else self._workers.submit(pack_and_draft)

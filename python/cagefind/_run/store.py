@@ -185,7 +185,9 @@ class Store:
         def read(chunk: int) -> tuple[Records, Arrays]:
             names = _OF_TABLES if chunk == last else _OF_RECORDS | chunks.OF_EVENTS
             arrays = self._arrays(chunk, names)
-            return self._records(chunk, arrays), chunks.with_wide_events(arrays)
+            records = self._records(chunk, arrays)
+            _ = records.core  # so that a worker makes it
+            return records, chunks.with_wide_events(arrays)
 
         each = map_in_order(read, range(last + 1), self.table_threads)
         for chunk, (records, arrays) in enumerate(each):

@@ -5,19 +5,26 @@ zipfile holds the GIL for so long with each member that it would limit a run on 
 
 from __future__ import annotations
 
+import os
+import re
 import struct
 import zipfile
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence, Set
+from contextlib import ExitStack
 from typing import IO
 
 # The local and the central header share these: the version needed (ZIP64), the flags, the method,
 # the time and date, the CRC, both sizes, and the lengths of the name and the extra field.
 _SHARED = struct.Struct("<5H3I2H")
-_LOCAL_SIZE = 4 + _SHARED.size
+_LOCAL_SIZE = 4 + _SHARED.size + 20  # but for the name
 _VERSION, _FIRST_DATE, _IN_EXTRA = 45, 1 << 5 | 1, 0xFFFFFFFF
-# A member of more bytes is left to zipfile, which inflates no more than the archive declares.
-_MOST_INFLATED_AT_ONCE = 1 << 18
+_END = struct.pack("<4s4x2H2I2x", b"PK\5\6", 0xFFFF, 0xFFFF, _IN_EXTRA, _IN_EXTRA)
+# A central header of ZipWriter's: its fields from the method on, its name, and its ZIP64 fields.
+_ENTRY = re.compile(rb"(?s)PK\x01\x02-\0-\0\0\0(.{20})\x1c\0{11}\xff{4}([\w.]+)\x01\0\x18\0(.{24})")
+# In bytes: room for a chunk's directory, and the most of a stored and of a deflated member. The
+# latter bounds what a damaged one can inflate to.
+_LONGEST_END, _MOST_AT_ONCE = 1 << 13, (1 << 24, 1 << 18)
 
 
 class ZipWriter:
@@ -52,19 +59,46 @@ class ZipWriter:
             directory
             + struct.pack("<4sQ2H8x4Q", b"PK\6\6", 44, _VERSION, _VERSION, *place)
             + struct.pack("<4s4xQI", b"PK\6\7", self._size + len(directory), 1)
-            + struct.pack("<4s4x2H2I2x", b"PK\5\6", 0xFFFF, 0xFFFF, _IN_EXTRA, _IN_EXTRA)
+            + _END
         )
 
 
-def read_member(file: IO[bytes], archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
-    """`archive` has opened the `file`, and deals with any member that is not plainly sound."""
-    is_deflated = member.compress_type == zipfile.ZIP_DEFLATED
-    if member.compress_size <= _MOST_INFLATED_AT_ONCE * (1 if is_deflated else 64):
-        file.seek(member.header_offset + _LOCAL_SIZE - 4)
-        file.seek(sum(struct.unpack("<2H", file.read(4))), 1)
-        data = file.read(member.compress_size)
-        if is_deflated:
-            data = zlib.decompress(data, -15, min(member.file_size, 1 << 24))
-        if len(data) == member.file_size and zlib.crc32(data) == member.CRC:
-            return data
-    return archive.read(member)
+def read_members(
+    file: IO[bytes], ending: str, names: Set[str] | None
+) -> Iterator[tuple[str, bytes]]:
+    """All the members, or the ones among `names`. Their names are given without the `ending`.
+
+    Any that is not as ZipWriter leaves it, or is large or damaged, is left to zipfile.
+    """
+    directory = _own_directory(file)
+    with ExitStack() as stack:
+        archive = None if directory else stack.enter_context(zipfile.ZipFile(file))
+        for member in archive.namelist() if archive else directory:
+            name = member.removesuffix(ending)
+            if names is None or name in names:
+                data = _read_own(file, directory[member]) if directory else None
+                if data is None:
+                    archive = archive or stack.enter_context(zipfile.ZipFile(file))
+                    data = archive.read(member)
+                yield name, data
+
+
+def _own_directory(file: IO[bytes]) -> dict[str, tuple[bytes, bytes]]:
+    """The members of an archive that ZipWriter wrote, each with its two runs of fields; or none."""
+    file.seek(max(file.seek(0, os.SEEK_END) - _LONGEST_END, 0))
+    end = file.read()
+    found = _ENTRY.findall(end)
+    is_whole = end.endswith(_END) and end[-66:-58] == len(found).to_bytes(8, "little")
+    return {name.decode(): (head, extra) for head, name, extra in found} if is_whole else {}
+
+
+def _read_own(file: IO[bytes], fields: tuple[bytes, bytes]) -> bytes | None:
+    is_deflated, crc, n_letters = struct.unpack("<H4xI8xH", fields[0])
+    size, stored, offset = struct.unpack("<3Q", fields[1])
+    if stored > _MOST_AT_ONCE[bool(is_deflated)] or offset >> 62:
+        return None
+    file.seek(offset + _LOCAL_SIZE + n_letters)
+    data = file.read(stored)
+    if is_deflated:
+        data = zlib.decompress(data, -15, min(size, 1 << 24))
+    return data if len(data) == size and zlib.crc32(data) == crc else None

@@ -14,6 +14,7 @@ cdef extern from "cagecore/base/array.hpp" namespace "cagecore" nogil:
     cdef cppclass Array[T]:
         Array()
         size_t size()
+        T* data()
         T& operator[](size_t)
         void push_back(T) except +raise_error
         void assign(const T*, const T*) except +raise_error

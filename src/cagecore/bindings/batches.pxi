@@ -74,7 +74,7 @@ cdef extern from "cagecore/pipeline/batch.hpp" namespace "cagecore" nogil:
         bool is_kept, is_checked
 
     cdef cppclass Batch:
-        vector[CFrameResult] results
+        vector[unique_ptr[CFrameResult]] results
         Array[double] stamps
         size_t n_passed
 
@@ -220,7 +220,7 @@ cdef class BatchAnalyser:
         results, stamps = [], []
         for i in range(batch.results.size()):
             done = FrameResult.__new__(FrameResult)
-            done.result = move(batch.results[i])
+            done.owned.swap(batch.results[i])
             results.append(done)
             time, step = batch.stamps[2 * i], batch.stamps[2 * i + 1]
             stamps.append((time if time == time else None, int(step) if step == step else None))

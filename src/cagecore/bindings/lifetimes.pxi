@@ -13,7 +13,7 @@ cdef extern from "cagecore/measures/lifetimes/tracker.hpp" namespace "cagecore" 
     cdef cppclass CTracker "cagecore::Tracker":
         CTracker()
         CTracker(int64_t, TrackerState) except +raise_error
-        Record add(Run&, shared_ptr[CageList], const TrackedFrame&, Events&) except +raise_error
+        void add(Run&, shared_ptr[CageList], TrackedFrame&, Events&) except +raise_error
         void remember(const Events&) except +raise_error
         Events cut_off(Run&) except +raise_error
         TrackerState state() except +raise_error

@@ -45,6 +45,7 @@ cdef extern from "cagecore/pipeline/chunk.hpp" namespace "cagecore" nogil:
         void add(const GroupMembers&, RecordColumns&, Columns&) except +raise_error
 
     cdef cppclass CFrameResult "cagecore::FrameResult":
+        CFrameResult() except +raise_error
         GroupMembers members
         RecordColumns record
         uint64_t checksum
@@ -52,7 +53,7 @@ cdef extern from "cagecore/pipeline/chunk.hpp" namespace "cagecore" nogil:
         TrackedFrame tracked
         Columns columns
 
-    CFrameResult c_analyse_frame "cagecore::analyse_frame"(
+    unique_ptr[CFrameResult] c_analyse_frame "cagecore::analyse_frame"(
         Run&, const CPlan&, FrameHeader, Neighbours*, const CAdditiveAtoms&, const CRings*,
         const KnownCages&, const Smoothing&, bool, unique_ptr[CCageTable]*
     ) except +raise_error
@@ -79,6 +80,7 @@ cdef extern from "cagecore/pipeline/chunk.hpp" namespace "cagecore" nogil:
         Array[Vec3] points(const CStoredFrames&, size_t) except +raise_error
         Columns columns(const CStoredFrames&, size_t) except +raise_error
 
+    void add_tracking(CFrameResult&) except +raise_error
     Events follow_stored_cages(Run&, const CStoredFrames&, CTracker&) except +raise_error
 
     cdef cppclass CChunk "cagecore::Chunk":
@@ -138,28 +140,33 @@ cdef class Plan:
 
 
 cdef class FrameResult:
-    cdef CFrameResult result
+    cdef unique_ptr[CFrameResult] owned  # null while it is empty
     cdef bool is_extended  # perhaps in objects that it had
 
+    cdef CFrameResult* result(self) except NULL:
+        if not self.owned:
+            self.owned.reset(new CFrameResult())
+        return self.owned.get()
+
     def __init__(self, arrays, dict columns not None, bool is_extended=True):
-        cdef Given given = given_for(take_arrays(self.result), arrays)
-        load_arrays(self.result, given.buffers)
-        self.result.record.check()
+        cdef Given given = given_for(take_arrays(deref(self.result())), arrays)
+        load_arrays(deref(self.result()), given.buffers)
+        self.result().record.check()
         self.is_extended = is_extended
         for key, column in columns.items():
-            self.result.columns.each.push_back(column_in(key, column))
+            self.result().columns.each.push_back(column_in(key, column))
 
     def __reduce__(self):
-        cdef Columns columns = self.result.columns
-        arrays = as_arrays(copy_arrays(self.result))
+        cdef Columns columns = self.result().columns
+        arrays = as_arrays(copy_arrays(deref(self.result())))
         return FrameResult, (arrays, as_columns(columns), self.is_extended)
 
     def record(self):
-        return as_arrays(copy_arrays(self.result.record))
+        return as_arrays(copy_arrays(self.result().record))
 
     def as_dict(self, place_of):
         """`place_of` takes a column's pointer, and gives what `make_record` needs of it."""
-        cdef RecordColumns* record = &self.result.record
+        cdef RecordColumns* record = &self.result().record
         cdef vector[uint8_t] kinds
         cdef size_t i, column
         cdef Text pointer
@@ -175,16 +182,16 @@ cdef class FrameResult:
         """The record without some keys of its top level, or "" if only json.dumps can write it."""
         if self.is_extended:
             return ""
-        return json_line(self.result.record, strings_in(left_out), spell_real).decode()
+        return json_line(self.result().record, strings_in(left_out), spell_real).decode()
 
     def set_time(self, double time):
         """Replaces the time, which is a record's second value."""
-        if self.result.record.values.size() > 1:
-            self.result.record.values[1] = time
+        if self.result().record.values.size() > 1:
+            self.result().record.values[1] = time
 
     def extend_record(self, arrays):
         cdef RecordColumns more = records_in(arrays)
-        self.result.record.extend_last(more)
+        self.result().record.extend_last(more)
         self.is_extended = True
 
 
@@ -216,9 +223,10 @@ cdef class GroupTracker:
         return as_arrays(copy_arrays(self.tracker))
 
     def add(self, FrameResult done not None):
+        cdef CFrameResult* result = done.result()
         """Gives the bodies and grains in a frame's record and columns their lasting ids."""
         with nogil:
-            self.tracker.add(done.result.members, done.result.record, done.result.columns)
+            self.tracker.add(result.members, result.record, result.columns)
 
 
 def analyse_frame(Plan plan not None, FrameHeader header, Frame frame, AdditiveAtoms additives,
@@ -250,8 +258,8 @@ def analyse_frame(Plan plan not None, FrameHeader header, Frame frame, AdditiveA
     cdef Call call = Call(threads)
     cdef FrameResult done = FrameResult.__new__(FrameResult)
     with nogil:
-        done.result = c_analyse_frame(deref(call.run), plan.plan, header, neighbours, atoms, found,
-                                      known, smoothing, is_kept, &table if keeps_table else NULL)
+        done.owned = c_analyse_frame(deref(call.run), plan.plan, header, neighbours, atoms, found,
+                                     known, smoothing, is_kept, &table if keeps_table else NULL)
     return done, wrap_table(table.release(), frame) if keeps_table else None
 
 
@@ -259,10 +267,11 @@ cdef class NonSecTracer:
     cdef CNonSecTracer tracer
 
     def add(self, FrameResult done not None, int threads):
+        cdef CFrameResult* result = done.result()
         """Takes the result of a plan that tracks."""
         cdef Call call = Call(threads)
         with nogil:
-            self.tracer.add(deref(call.run), deref(done.result.cages), done.result.tracked)
+            self.tracer.add(deref(call.run), deref(result.cages), result.tracked)
 
     def take(self):
         return as_arrays(take_arrays(self.tracer.lives))
@@ -297,14 +306,14 @@ cdef class BlockSum:
 
     def finish(self, uint64_t checksum):
         cdef FrameResult done = FrameResult.__new__(FrameResult)
-        done.result.record, done.result.checksum = deref(self.sum).finish(), checksum
+        done.result().record, done.result().checksum = deref(self.sum).finish(), checksum
         return done
 
 
 cdef vector[CFrameResult*] results_in(list results) except *:
     cdef vector[CFrameResult*] each
     for done in results:
-        each.push_back(&(<FrameResult?>done).result)
+        each.push_back((<FrameResult?>done).result())
     return each
 
 
@@ -340,6 +349,8 @@ cdef class Chunk:
             with nogil:
                 for i in range(each.size()):
                     self.chunk.track(deref(run), deref(each[i]), tracker.tracker)
+                    if keeps_records:
+                        add_tracking(deref(each[i]))
         self.unpacked += results
         self.keeps_records = keeps_records
         if not packs_later:
@@ -347,12 +358,15 @@ cdef class Chunk:
 
     cdef void pack(self) except *:
         cdef vector[CFrameResult*] each = results_in(self.unpacked)
+        cdef vector[unique_ptr[CFrameResult]] used
         cdef size_t i
+        used.resize(each.size())
+        for i in range(0 if self.keeps_records else each.size()):
+            used[i].swap((<FrameResult>self.unpacked[i]).owned)
         with nogil:
             for i in range(each.size()):
                 self.chunk.pack(deref(each[i]))
-                if not self.keeps_records:
-                    each[i].record = RecordColumns()
+                used[i].reset()
         self.unpacked = []
 
     def take(self):

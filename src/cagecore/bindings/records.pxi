@@ -44,6 +44,29 @@ cdef extern from "cagecore/pipeline/small_values.hpp" namespace "cagecore" nogil
         Array[double] join() except +raise_error
 
 
+cdef extern from "cagecore/io/narrowing.hpp" namespace "cagecore" nogil:
+    cdef struct WholeField:
+        size_t offset, length, size
+        bool is_signed
+
+    Array[uint8_t] c_bytes_needed "cagecore::bytes_needed"(
+        string_view, size_t, const Array[WholeField]&
+    ) except +raise_error
+
+
+def bytes_needed(array, list fields not None):
+    """`array` is flat and contiguous, and `fields` have the members of WholeField."""
+    cdef string_view rows = text_in(array.view("u1"))
+    cdef size_t row_size = array.itemsize
+    cdef Array[WholeField] given
+    cdef Array[uint8_t] needed
+    for offset, length, size, is_signed in fields:
+        given.push_back(WholeField(offset, length, size, is_signed))
+    with nogil:
+        needed = c_bytes_needed(rows, row_size, given)
+    return (<const char*>needed.data())[:needed.size()]
+
+
 def split_values(values):
     """The two arrays in which a folder stores the values of records."""
     cdef SplitValues parts

@@ -3,13 +3,15 @@
 cdef extern from "cagecore/tables/frame_table.hpp" namespace "cagecore" nogil:
     cdef cppclass CFrameTable "cagecore::FrameTable":
         CFrameTable(vector[string], map[string, string]) except +raise_error
-        void learn(const RecordColumns&) except +raise_error
+        void learn(const RecordColumns&, Span[double]) except +raise_error
         RecordColumns pick(const RecordColumns&) except +raise_error
         void settle() except +raise_error
         vector[string] pointers() except +raise_error
         Array[uint8_t] are_real() except +raise_error
         Array[double] fill(const RecordColumns&, Span[uint8_t]) except +raise_error
         Array[char] format(const RecordColumns&, Span[uint8_t]) except +raise_error
+
+    Array[double] column_totals(const RecordColumns&) except +raise_error
 
 cdef extern from "cagecore/tables/type_sums.hpp" namespace "cagecore" nogil:
     cdef cppclass TypeKey:
@@ -35,6 +37,24 @@ cdef extern from "cagecore/tables/record_index.hpp" namespace "cagecore" nogil:
         Array[double] values(string, double) except +raise_error
         Array[Index] columns_from(string) except +raise_error
         double total(Index)
+
+cdef extern from "cagecore/tables/row_counts.hpp" namespace "cagecore" nogil:
+    cdef cppclass CRowCounts "cagecore::RowCounts":
+        void add(Span[int64_t], size_t, Span[double]) except +raise_error
+
+
+cdef class RowCounts:
+    cdef CRowCounts counts
+
+    def add(self, columns, times=None):
+        table = numpy.array(columns, numpy.int64)
+        self.counts.add(wholes_in(table.ravel()), max(len(table), 1), doubles_in(times))
+
+    def result(self):
+        """Each row, with its count and the sum of its times."""
+        rows, counts, times = as_arrays(copy_arrays(self.counts)).values()
+        rows = rows.reshape(len(counts), -1) if len(counts) else rows
+        return list(zip(rows.tolist(), counts.tolist(), times.tolist()))
 
 
 cdef class RecordIndex:
@@ -75,9 +95,12 @@ cdef class RecordIndex:
 
 cdef class Records:
     cdef RecordColumns records
+    cdef Array[double] totals
 
     def __init__(self, arrays):
         self.records = records_in(arrays)
+        with nogil:
+            self.totals = column_totals(self.records)
 
 
 cdef class FrameTable:
@@ -87,12 +110,12 @@ cdef class FrameTable:
         self.table.reset(new CFrameTable(tops, null_objects))
 
     def learn(self, Records some not None):
-        with nogil:
-            deref(self.table).learn(some.records)
+        deref(self.table).learn(some.records, Span[double](some.totals.data(), some.totals.size()))
 
     def pick(self, Records some not None):
         cdef Records own = Records.__new__(Records)
         own.records = deref(self.table).pick(some.records)
+        own.totals = column_totals(own.records)
         return own
 
     def settle(self):

@@ -3,6 +3,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "cagecore/base/array.hpp"
+
 namespace cagecore {
 namespace {
 

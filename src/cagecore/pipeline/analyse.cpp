@@ -163,10 +163,11 @@ Cages search_cages(Run& run, Finder finder, const Rings& rings, const FinderOpti
   return without_ice(run, cages, *neighbours);
 }
 
-FrameResult analyse_frame(Run& run, const Plan& plan, FrameHeader header, Neighbours* neighbours,
-                          const AdditiveAtoms& additives, const Rings* rings,
-                          const KnownCages& known, const Smoothing& smoothing, bool is_kept,
-                          std::unique_ptr<CageTable>* table) {
+std::unique_ptr<FrameResult> analyse_frame(Run& run, const Plan& plan, FrameHeader header,
+                                           Neighbours* neighbours, const AdditiveAtoms& additives,
+                                           const Rings* rings, const KnownCages& known,
+                                           const Smoothing& smoothing, bool is_kept,
+                                           std::unique_ptr<CageTable>* table) {
   std::optional<Rings> own_rings;
   if (!rings)
     rings = &own_rings.emplace(search_rings(run, plan, *neighbours, additives, smoothing));
@@ -190,7 +191,8 @@ FrameResult analyse_frame(Run& run, const Plan& plan, FrameHeader header, Neighb
     found->set_within(*owned);
   }
 
-  FrameResult result;
+  auto done = std::make_unique<FrameResult>();
+  FrameResult& result = *done;
   Record record = start_record(header);
   measure_frame(run, plan, *rings, *found, known, owned ? &*owned : nullptr, nullptr, record);
   record_box(neighbours ? neighbours->frame().box : rings->sites().box, record);
@@ -242,7 +244,7 @@ FrameResult analyse_frame(Run& run, const Plan& plan, FrameHeader header, Neighb
   result.is_kept = is_kept;
   result.cages->displacements = Array<Vec3>();
   if (table) *table = std::move(found);
-  return result;
+  return done;
 }
 
 BlockSum::BlockSum(FrameHeader header, const Frame& outline, int scratch)

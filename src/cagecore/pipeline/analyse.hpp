@@ -65,13 +65,21 @@ struct Smoothing {
 std::shared_ptr<const Bonds> search_bonds(Run& run, const Plan& plan, Neighbours& neighbours,
                                           const AdditiveAtoms& additives);
 
+// What the tracker says of a frame, until it has joined the record and the columns.
+struct Tracking {
+  Turnover turnover;
+  Array<std::int64_t> cages, identities;  // of the tracked cages
+  Array<Index> hosts;                     // as the tracker gives them
+};
+
 struct FrameResult {
   RecordColumns record;
   // The rest is only there if the tracker or the folder needs it.
   std::uint64_t checksum = 0;
   std::shared_ptr<CageList> cages = std::make_shared<CageList>();  // the tracker keeps the latest
   TrackedFrame tracked;
-  Array<Index> tracked_cages;    // ascending: those in the zone of --within, or all
+  Array<Index> tracked_cages;  // ascending: those in the zone of --within, or all
+  std::optional<Tracking> tracking;
   std::int64_t is_kept = false;  // whether the folder stores its cages
   PackedFrame packed;
   GroupMembers members;
@@ -92,10 +100,11 @@ struct FrameResult {
 
 // The rings are found unless they are given. If they are, and the plan only counts, `neighbours`
 // may be null. The cages are left in `table`, unless that is null, also those that are not within.
-FrameResult analyse_frame(Run& run, const Plan& plan, FrameHeader header, Neighbours* neighbours,
-                          const AdditiveAtoms& additives, const Rings* rings,
-                          const KnownCages& known, const Smoothing& smoothing, bool is_kept,
-                          std::unique_ptr<CageTable>* table);
+std::unique_ptr<FrameResult> analyse_frame(Run& run, const Plan& plan, FrameHeader header,
+                                           Neighbours* neighbours, const AdditiveAtoms& additives,
+                                           const Rings* rings, const KnownCages& known,
+                                           const Smoothing& smoothing, bool is_kept,
+                                           std::unique_ptr<CageTable>* table);
 
 // The record of a frame that is searched block by block.
 class BlockSum {

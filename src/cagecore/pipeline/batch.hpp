@@ -44,7 +44,7 @@ struct WantedFrame {
 };
 
 struct Batch {
-  std::vector<FrameResult> results;
+  std::vector<std::unique_ptr<FrameResult>> results;
   Array<double> stamps;      // the file's time and step for each
   std::size_t n_passed = 0;  // the frames of the stretch, up to the first that is unusual
 };

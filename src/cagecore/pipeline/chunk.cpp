@@ -3,14 +3,29 @@
 namespace cagecore {
 
 void Chunk::track(Run& run, FrameResult& result, Tracker& tracker) {
+  result.tracked.fetch_ahead();
   tracker.check_fits(result.tracked);
   is_whole = false;
-  follow(run, result, tracker);
+  const Span<Index> tracked = result.tracked_cages;
+  const auto cages = tracked.size() == result.cages->size()
+                         ? result.cages
+                         : std::make_shared<CageList>(result.cages->select(tracked));
+  const Turnover turnover = tracker.add(run, cages, result.tracked, events);
+  Tracking& tracking =
+      result.tracking.emplace(Tracking{turnover,
+                                       Array<std::int64_t>(tracked.size()),
+                                       Array<std::int64_t>(tracked.size()),
+                                       {tracker.hosts().begin(), tracker.hosts().end()}});
+  for (std::size_t i = 0; i < tracked.size(); ++i) {
+    tracking.cages[i] = tracker.life_of(i).cage;
+    tracking.identities[i] = tracker.life_of(i).identity;
+  }
   is_whole = true;
 }
 
 void Chunk::pack(FrameResult& result) {
   is_whole = false;
+  add_tracking(result);
   if (result.is_kept) storer.add(checksums.size(), result.packed, *result.cages, result.columns);
   records.add(result.record);
   checksums.push_back(result.checksum);
@@ -30,21 +45,21 @@ void Chunk::reopen() {
   storer = FrameStorer(std::move(storer.frames));
 }
 
-void Chunk::follow(Run& run, FrameResult& result, Tracker& tracker) {
+void add_tracking(FrameResult& result) {
+  if (!result.tracking) return;
+  const Tracking tracking = *std::exchange(result.tracking, {});
   const Span<Index> tracked = result.tracked_cages;
-  const auto cages = tracked.size() == result.cages->size() ? result.cages : std::make_shared<CageList>(result.cages->select(tracked));
-  const Record lifetimes = tracker.add(run, cages, result.tracked, events);
-  result.record.extend_last(lifetimes.as_columns());
-  for (const auto& [key, id] :
-       {std::pair("cage.cage", &Life::cage), std::pair("cage.identity", &Life::identity)}) {
-    Column* const ids = result.columns.find(key);
-    for (std::size_t i = 0; ids && i < tracked.size(); ++i) {
-      ids->values.at(tracked[i]) = double(tracker.life_of(i).*id);
+  result.record.extend_last(tracking.turnover.as_record());
+  for (const auto& [key, ids] : {std::pair("cage.cage", &tracking.cages),
+                                 std::pair("cage.identity", &tracking.identities)}) {
+    Column* const column = result.columns.find(key);
+    for (std::size_t i = 0; column && i < tracked.size(); ++i) {
+      column->values.at(tracked[i]) = double((*ids)[i]);
     }
   }
   Column* const hosts = result.columns.find("guest.host");
-  for (std::size_t guest = 0; hosts && guest < tracker.hosts().size(); ++guest) {
-    const Index cage = tracker.hosts()[guest];
+  for (std::size_t guest = 0; hosts && guest < tracking.hosts.size(); ++guest) {
+    const Index cage = tracking.hosts[guest];
     if (cage != no_index) hosts->values.at(guest) = tracked[cage];
   }
 }

@@ -15,7 +15,7 @@ struct Chunk {
   // False once memory has run out with a frame half added, here or in the tracker.
   bool is_whole = true;
 
-  // Adds the frame's lifetimes to its record, and the ids and the guests' cages to its columns.
+  // Only what must be done in order. The rest is left to `add_tracking`.
   void track(Run& run, FrameResult& result, Tracker& tracker);
 
   // Takes a frame that has been tracked, if the run tracks. All but its record is used up.
@@ -31,10 +31,11 @@ struct Chunk {
     events.arrays(visit);
     storer.frames.arrays(visit);
   }
-
- private:
-  void follow(Run& run, FrameResult& result, Tracker& tracker);
 };
+
+// Adds a tracked frame's lifetimes to its record, and the ids and the guests' cages to its columns,
+// unless that has been done.
+void add_tracking(FrameResult& result);
 
 // Shows the tracker the cages of checked frames, with no types and no guests. That is enough for
 // their ids.

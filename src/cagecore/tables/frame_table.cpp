@@ -39,20 +39,26 @@ Index FrameTable::add(std::string_view pointer, std::size_t top, bool is_count) 
   return entry->second;
 }
 
-void FrameTable::learn(const RecordColumns& records) {
-  Array<Index> number_of(records.pointers.size(), no_index);
-  for (std::size_t source = 0; source < number_of.size(); ++source) {
+Array<double> column_totals(const RecordColumns& records) {
+  Array<double> totals(records.pointers.size(), NAN);
+  for (std::size_t cell = 0; cell < records.values.size(); ++cell) {
+    double& total = totals[records.columns.values[cell]];
+    if (const double value = records.values[cell]; !std::isnan(value)) {
+      total = std::isnan(total) ? value : total + value;
+    }
+  }
+  return totals;
+}
+
+void FrameTable::learn(const RecordColumns& records, Span<double> totals) {
+  for (std::size_t source = 0; source < totals.size(); ++source) {
     const std::size_t top = top_of(records, source);
     if (top == tops_.size()) continue;
     const std::string_view given = records.pointers[source], own = own_pointer(given);
-    number_of[source] = add(own, top, records.kinds[source] == ValueKind::count || own != given);
-  }
-  for (std::size_t cell = 0; cell < records.values.size(); ++cell) {
-    const Index source = records.columns.values[cell];
-    if (number_of[source] == no_index || std::isnan(records.values[cell])) continue;
-    TableColumn& column = columns_[number_of[source]];
-    column.total += records.values[cell];
-    column.is_real |= records.kinds[source] == ValueKind::real;
+    const Index number = add(own, top, records.kinds[source] == ValueKind::count || own != given);
+    if (std::isnan(totals[source])) continue;
+    columns_[number].total += totals[source];
+    columns_[number].is_real |= records.kinds[source] == ValueKind::real;
   }
 }
 

@@ -2,9 +2,9 @@
 // has been seen, so it first learns them all, and then gives rows.
 #pragma once
 
-#include <functional>
 #include <map>
 
+#include "cagecore/base/callback.hpp"
 #include "cagecore/measures/record.hpp"
 
 namespace cagecore {
@@ -15,7 +15,7 @@ class FrameTable {
   // object that is null, the member that `null_objects` names is 0.
   FrameTable(std::vector<std::string> tops, std::map<std::string, std::string> null_objects);
 
-  void learn(const RecordColumns& records);
+  void learn(const RecordColumns& records, Span<double> totals);  // with their column_totals
   // The records with only this table's numbers.
   RecordColumns pick(const RecordColumns& records) const;
   // Ends the learning. Columns go by `tops` and then as they were met, but types commonest first.
@@ -50,5 +50,8 @@ class FrameTable {
   std::vector<TableColumn> columns_;
   std::unordered_map<std::string, Index> numbers_;
 };
+
+// The sum of each column's numbers, or NaN if it has none.
+Array<double> column_totals(const RecordColumns& records);
 
 }  // namespace cagecore

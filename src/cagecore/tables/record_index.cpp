@@ -11,9 +11,9 @@ RecordIndex::RecordIndex(RecordView records) : records_(records) {
   const Span<Index> columns = records.columns, offsets = records.offsets;
   Index highest = 0;
   for (const Index column : columns) highest = std::max(highest, column);
-  check_stored(columns.size() == records.values.size() && (columns.empty() || highest < n_columns) &&
-               !offsets.empty() && offsets.back() == columns.size() &&
-               std::is_sorted(offsets.begin(), offsets.end()));
+  check_stored(columns.size() == records.values.size() &&
+               (columns.empty() || highest < n_columns) && !offsets.empty() && offsets[0] == 0 &&
+               offsets.back() == columns.size() && std::is_sorted(offsets.begin(), offsets.end()));
   first_.assign(std::size_t{1} << bit_length(n_columns), no_index);
   next_.resize(n_columns);
   for (Index column = n_columns; column-- > 0;) {
@@ -49,8 +49,11 @@ Array<std::int64_t> RecordIndex::cells(std::string_view pointer) const {
 Array<double> RecordIndex::values(std::string_view pointer, double absent) const {
   const Span<Index> ends(records_.offsets.begin() + 1, records_.offsets.size() - 1);
   Array<double> found(ends.size(), absent);
+  std::size_t row = 0;
   for (const std::int64_t cell : cells(pointer)) {
-    found[std::upper_bound(ends.begin(), ends.end(), cell) - ends.begin()] = records_.values[cell];
+    if (cell < records_.offsets[row]) row = 0;  // at the start of another column
+    while (ends[row] <= cell) ++row;
+    found[row] = records_.values[cell];
   }
   return found;
 }

@@ -154,8 +154,14 @@ Array<Residences::Move> Residences::add(std::int64_t now, const TrackedFrame& fr
       site_of[guest] = own_site;
     }
   }
-  // Another thread has written the positions, so they are in no cache of this one.
+  // Another thread has written the sites and positions, so they are in no cache of this one.
   for (Index guest = 0; guest < n_guests; ++guest) {
+    if (cage_of[guest] != no_index && site_cages_[guest] != cages.numbers[cage_of[guest]]) {
+      const Span<Index> site = cages.sites[site_of[guest]];
+      prefetch(site.begin());
+      prefetch(site.begin() + site.size() / 2);
+      prefetch(site.end());
+    }
     if (is_home[guest]) continue;
     prefetch(&frame.guest_positions[guest].x);
     prefetch(&frame.guest_positions[guest].z);

@@ -33,6 +33,20 @@ void find_aggregations(const CageList& cages, std::size_t cage, Array<int>& edge
 
 }  // namespace
 
+void TrackedFrame::fetch_ahead() const {
+  if (!keys) return;
+  auto fetch = [](const auto& values) {
+    const std::size_t step = 64 / sizeof values[0], end = std::min(values.size(), 128 * step);
+    for (std::size_t i = 0; i < end; i += step) prefetch(&values[i]);
+  };
+  fetch(keys->hashes);
+  fetch(keys->sites.offsets);
+  fetch(keys->qwra_bonds.offsets);
+  fetch(guests.offsets);
+  fetch(guests.values);
+  fetch(species.of_guest);
+}
+
 TrackerKeys find_keys(Run& run, const CageList& cages, const TrackedFrame& frame) {
   TrackerKeys keys;
   keys.hashes.resize(cages.size());

@@ -65,6 +65,8 @@ struct TrackedFrame {
     kinds.resize(chosen.size());
     guests = std::move(inside);
   }
+  // Starts to load its short arrays, which another thread has written.
+  void fetch_ahead() const;
   // Throws Damaged unless it fits these cages.
   void check(const CageList& cages) const;
 };

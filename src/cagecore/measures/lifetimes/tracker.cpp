@@ -4,6 +4,7 @@
 
 #include "cagecore/base/bits.hpp"
 #include "cagecore/measures/lifetimes/moves.hpp"
+#include "cagecore/parallel/collect.hpp"
 
 namespace cagecore {
 namespace {
@@ -11,8 +12,9 @@ namespace {
 // Lists of items, one for each water, to which an item is added in constant time.
 class ListsByWater {
  public:
+  ListsByWater() { entries_.reserve(4096); }
   void push_front(Index water, Index item) {
-    if (water >= first_.size()) first_.resize(2 * (water + std::size_t{1}), no_index);
+    if (water >= first_.size()) first_.resize(2 * std::size_t{water} + 4096, no_index);
     entries_.push_back({item, std::exchange(first_[water], to_index(entries_.size()))});
   }
   template <class Visit>
@@ -29,25 +31,23 @@ class ListsByWater {
   Array<Entry> entries_;
 };
 
-// The arrival that shares the most waters with a cage that has gone, or `no_index`.
-Index find_successor(Span<Index> gone, const ListsByWater& arrivals, const Ragged<Index>& waters) {
-  Array<std::pair<Index, std::size_t>> met;  // cages, and at how many of its waters
-  met.reserve(32);
+// The arrival that shares the most waters with a cage that has gone, or `no_index`. `met`
+// has a zero for each cage, and is left so.
+Index find_successor(Span<Index> gone, const ListsByWater& arrivals, const Ragged<Index>& waters,
+                     Array<Index>& met) {
+  for (const Index water : gone) arrivals.for_each(water, [&](Index cage) { ++met[cage]; });
+  Index best = no_index;
+  std::size_t most_shared = 0;
   for (const Index water : gone) {
     arrivals.for_each(water, [&](Index cage) {
-      const auto entry =
-          std::find_if(met.begin(), met.end(), [&](const auto& one) { return one.first == cage; });
-      ++(entry == met.end() ? met.emplace_back(cage, 0) : *entry).second;
+      const std::size_t most = std::exchange(met[cage], 0);
+      if (most <= most_shared || 2 * most <= std::min(gone.size(), waters[cage].size())) return;
+      // The shared waters are fewer only in a tiny box, where a cage can have a water twice.
+      const std::size_t shared = n_shared_waters(gone, waters[cage]);
+      if (shared > most_shared) best = cage, most_shared = shared;
     });
   }
-  std::pair<Index, std::size_t> best{no_index, 0};
-  for (const auto& [cage, most] : met) {
-    if (most <= best.second || 2 * most <= std::min(gone.size(), waters[cage].size())) continue;
-    // The shared waters are fewer only in a tiny box, where a cage can have a water twice.
-    const std::size_t shared = n_shared_waters(gone, waters[cage]);
-    if (shared > best.second) best = {cage, shared};
-  }
-  return best.first;
+  return best;
 }
 
 void check_kinds(Span<Kind> kinds, std::size_t count) {
@@ -135,7 +135,8 @@ void Tracker::check_fits(const TrackedFrame& frame) const {
   }
 }
 
-Record Tracker::add(Run& run, std::shared_ptr<const CageList> shared, const TrackedFrame& frame, Events& events) {
+Turnover Tracker::add(Run& run, std::shared_ptr<const CageList> shared, TrackedFrame& frame,
+                      Events& events) {
   const CageList& cages = *shared;
   check_fits(frame);
   if (state_.now < 0 || frame.after_break) {
@@ -147,13 +148,11 @@ Record Tracker::add(Run& run, std::shared_ptr<const CageList> shared, const Trac
   const std::int64_t now = ++state_.now;
   const std::size_t n_lives = events.lives.size(), n_transitions = events.transitions.size();
   const Array<Index> labels = label_cages(frame);
-  std::optional<TrackerKeys> own_keys;
-  const TrackerKeys& keys =
-      frame.keys ? *frame.keys : own_keys.emplace(find_keys(run, cages, frame));
+  TrackerKeys& keys = frame.keys ? *frame.keys : frame.keys.emplace(find_keys(run, cages, frame));
   const Matches matches = match(cages.waters, keys.hashes);
   Renewal next = renew(cages, keys, labels, matches.live_of, events);
   judge_departures(run, cages, next.live, keys.bonded, matches);
-  const Array<std::uint64_t> hashes = std::exchange(hashes_, keys.hashes);
+  const Array<std::uint64_t> hashes = std::exchange(hashes_, std::move(keys.hashes));
 
   LiveCages& live = state_.live;
   for (const Index row : matches.missing) {
@@ -175,19 +174,30 @@ Record Tracker::add(Run& run, std::shared_ptr<const CageList> shared, const Trac
   live = std::move(next.live);
   latest_ = std::move(shared);
   const std::size_t hops = follow_guests(frame, keys, events);
+  return {now > state_.start ? next.births : 0,
+          events.lives.size() - n_lives,
+          live.lives.size(),
+          events.transitions.size() - n_transitions,
+          hops,
+          keys.twra,
+          keys.qwra,
+          next.reformed,
+          next.absence};
+}
 
+RecordColumns Turnover::as_record() const {
   Record record;
   Record& out = record.object("lifetimes");
-  out.add_count("births", now > state_.start ? next.births : 0);
-  out.add_count("deaths", events.lives.size() - n_lives);
-  out.add_count("alive", live.lives.size());
-  out.add_count("transitions", events.transitions.size() - n_transitions);
+  out.add_count("births", births);
+  out.add_count("deaths", deaths);
+  out.add_count("alive", alive);
+  out.add_count("transitions", transitions);
   out.add_count("hops", hops);
-  out.add_count("twra", keys.twra);
-  out.add_count("qwra", keys.qwra);
-  out.add_count("reformed", next.reformed);
-  out.add_mean("absence", next.absence, next.reformed);
-  return record;
+  out.add_count("twra", twra);
+  out.add_count("qwra", qwra);
+  out.add_count("reformed", reformed);
+  out.add_mean("absence", absence, reformed);
+  return record.as_columns();
 }
 
 void Tracker::start_afresh(Run& run, Events& events) {
@@ -253,11 +263,13 @@ Tracker::Matches Tracker::match(const Ragged<Index>& waters, Span<std::uint64_t>
 }
 
 // The lives of the frame's own cages.
-Tracker::Renewal Tracker::renew(const CageList& cages, const TrackerKeys& keys, Span<Index> labels,
+Tracker::Renewal Tracker::renew(const CageList& cages, TrackerKeys& keys, Span<Index> labels,
                                 Span<Index> live_of, Events& events) {
   const std::int64_t now = state_.now;
-  Renewal next{
-      {Array<Life>(cages.size()), {labels.begin(), labels.end()}, cages.waters, keys.qwra_bonds}};
+  Renewal next{{Array<Life>(cages.size()),
+                {labels.begin(), labels.end()},
+                cages.waters,
+                std::move(keys.qwra_bonds)}};
   for (std::size_t cage = 0; cage < cages.size(); ++cage) {
     const Index row = live_of[cage];
     Life& life = next.live.lives[cage];
@@ -300,11 +312,10 @@ void Tracker::judge_departures(Run& run, const CageList& cages, const LiveCages&
     if (row != no_index && live.lives[row].last == before) continue;
     for (const Index water : next.waters[cage]) arrivals.push_front(water, cage);
   }
-  run.loop(matches.missing.size(), [&](std::size_t i) {
-    const Index row = matches.missing[i];
+  auto judge = [&](Index row, Array<Index>& met) {
     Life& life = live.lives[row];
     if (life.last != before) return;
-    const Index successor = find_successor(live.waters[row], arrivals, next.waters);
+    const Index successor = find_successor(live.waters[row], arrivals, next.waters, met);
     if (successor != no_index) {
       life.successor = next.labels[successor];
       life.successor_cage = next.lives[successor].cage;
@@ -315,6 +326,12 @@ void Tracker::judge_departures(Run& run, const CageList& cages, const LiveCages&
       const Span<Index> others = needed[k] < bonded.size() ? bonded[needed[k]] : Span<Index>();
       life.lost_qwra = std::count(others.begin(), others.end(), needed[k + 1]) == 0;
     }
+  };
+  std::vector<Array<Index>> met(run.threads());
+  const Blocks parts = even_blocks(matches.missing.size());
+  run.for_each(parts.size() - 1, [&](std::size_t part, int thread) {
+    met[thread].resize(cages.size(), 0);
+    for (Index i = parts[part]; i < parts[part + 1]; ++i) judge(matches.missing[i], met[thread]);
   });
 }
 

@@ -107,6 +107,16 @@ struct TrackerState {
   }
 };
 
+// What happened in one frame.
+struct Turnover {
+  std::size_t births, deaths, alive, transitions, hops, twra, qwra;
+  // The births of known waters, and the frames that they missed.
+  std::size_t reformed, absence;
+
+  // Under "lifetimes".
+  RecordColumns as_record() const;
+};
+
 class Tracker {
  public:
   // A cage, or a guest in it, may be missing for up to `gap` frames in a row. Throws Damaged unless
@@ -115,8 +125,9 @@ class Tracker {
 
   // Throws unless the frame has as many molecules as those before it.
   void check_fits(const TrackedFrame& frame) const;
-  // Appends what the frame ends to `events`, and returns its record under "lifetimes".
-  Record add(Run& run, std::shared_ptr<const CageList> shared, const TrackedFrame& frame, Events& events);
+  // Appends what the frame ends to `events`. The frame's keys are used up.
+  Turnover add(Run& run, std::shared_ptr<const CageList> shared, TrackedFrame& frame,
+               Events& events);
   // For a tracker that carries on: takes the events of each earlier part of the run, in order.
   void remember(const Events& events);
   // What would end if the run did now.
@@ -135,17 +146,15 @@ class Tracker {
   };
   struct Renewal {
     LiveCages live;
-    std::size_t births = 0;
-    // The births of known waters, and the frames that they missed.
-    std::size_t reformed = 0, absence = 0;
+    std::size_t births = 0, reformed = 0, absence = 0;  // as in Turnover
   };
 
   // Cuts off all that is open, since frames are missing before the next.
   void start_afresh(Run& run, Events& events);
   Array<Index> label_cages(const TrackedFrame& frame);
   Matches match(const Ragged<Index>& waters, Span<std::uint64_t> hashes) const;
-  Renewal renew(const CageList& cages, const TrackerKeys& keys, Span<Index> labels,
-                Span<Index> live_of, Events& events);
+  Renewal renew(const CageList& cages, TrackerKeys& keys, Span<Index> labels, Span<Index> live_of,
+                Events& events);
   // A CageMove from a live cage to one of the frame's, or -1.
   std::int64_t move_from(Index row, const CageList& cages, Index cage) const;
   void judge_departures(Run& run, const CageList& cages, const LiveCages& next,
