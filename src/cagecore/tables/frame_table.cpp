@@ -33,8 +33,7 @@ std::string_view FrameTable::own_pointer(std::string_view pointer) const {
 }
 
 Index FrameTable::add(std::string_view pointer, std::size_t top, bool is_count) {
-  const auto [entry, is_new] =
-      numbers_.try_emplace(std::string(pointer), to_index(columns_.size()));
+  const auto [entry, is_new] = numbers_.try_emplace(key_ = pointer, to_index(columns_.size()));
   if (is_new) columns_.push_back({entry->first, top, is_count && pointer != "/step" ? 0 : NAN});
   return entry->second;
 }

@@ -49,6 +49,7 @@ class FrameTable {
   std::map<std::string, std::string> null_objects_;
   std::vector<TableColumn> columns_;
   std::unordered_map<std::string, Index> numbers_;
+  std::string key_;  // for looking up, with no allocation
 };
 
 // The sum of each column's numbers, or NaN if it has none.

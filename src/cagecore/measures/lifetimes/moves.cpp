@@ -42,6 +42,8 @@ CageMove name_move(const CageList& before, Index old_cage, const CageList& after
   // The waters that each move loses and gains, and then the edges.
   constexpr std::size_t changes[][4] = {{0, 2, 2, 5}, {2, 0, 5, 2}, {0, 0, 2, 2}, {1, 1, 3, 3}};
   const Span<Index> old_waters = before.waters[old_cage], new_waters = after.waters[new_cage];
+  const std::ptrdiff_t growth = new_waters.size() - old_waters.size();
+  if (growth != 0 && std::abs(growth) != 2) return CageMove::compound;
   const std::size_t kept = count_common(old_waters, new_waters);
   for (const auto& change : changes) {
     if (old_waters.size() - kept != change[0] || new_waters.size() - kept != change[1]) continue;

@@ -8,13 +8,15 @@
 
 namespace cagecore {
 
+constexpr Index spare_bonded = 4;
+
 // What follows from one frame alone, and so is worked out beside the other frames.
 struct TrackerKeys {
   Array<std::uint64_t> hashes;  // of each cage's waters
   // Vertices where three rings meet, and four (Hao et al.).
   std::size_t twra = 0, qwra = 0;
   Ragged<Index> qwra_bonds;  // for each cage, as pairs: the bonds of the rings at the latter
-  Ragged<Index> bonded;      // for each water, the higher ones
+  Ragged<Index> bonded;      // for each water, the higher ones; and `spare_bonded` more values
   // For each guest of each cage in turn, its site: the cage's waters, or the nearest of them.
   Ragged<Index> sites;
 };

@@ -9,45 +9,85 @@
 namespace cagecore {
 namespace {
 
-// Lists of items, one for each water, to which an item is added in constant time.
-class ListsByWater {
+// The cages that a frame has and the last one did not, by their waters.
+class Arrivals {
  public:
-  ListsByWater() { entries_.reserve(4096); }
-  void push_front(Index water, Index item) {
-    if (water >= first_.size()) first_.resize(2 * std::size_t{water} + 4096, no_index);
-    entries_.push_back({item, std::exchange(first_[water], to_index(entries_.size()))});
+  // `cages` are in descending order.
+  Arrivals(const Ragged<Index>& waters, Span<Index> cages) : waters_(waters) {
+    std::size_t n_entries = 0, n_waters = 0;
+    for (const Index cage : cages) {
+      n_entries += waters[cage].size();
+      for (const Index water : waters[cage]) n_waters = std::max(n_waters, water + std::size_t{1});
+    }
+    first_.assign(n_waters, no_index);
+    entries_.resize(to_index(n_entries));
+    Index next = 0;
+    for (const Index cage : cages) {
+      for (const Index water : waters[cage]) {
+        entries_[next] = {cage, std::exchange(first_[water], next)};
+        ++next;
+      }
+    }
   }
-  template <class Visit>
-  void for_each(Index water, Visit visit) const {
-    if (water >= first_.size()) return;
-    for (Index at = first_[water]; at != no_index; at = entries_[at].next) visit(entries_[at].item);
+
+  // Scratch memory for one thread.
+  struct Meetings {
+    Array<Index> counts, cages;
+  };
+
+  // The one that shares the most waters with a cage that has gone, or `no_index`.
+  Index successor_of(Span<Index> gone, Meetings& met) const {
+    met.counts.resize(waters_.size(), 0);
+    met.cages.resize(waters_.size() + 1);
+    std::size_t n_met = 0;
+    for (const Index water : gone) {
+      if (water >= first_.size()) continue;
+      for (Index at = first_[water]; at != no_index; at = entries_[at].next) {
+        met.cages[n_met] = entries_[at].cage;
+        n_met += met.counts[entries_[at].cage]++ == 0;
+      }
+    }
+    Index best = no_index;
+    std::size_t most = 0;
+    for (const Index cage : Span(met.cages.data(), n_met)) {
+      const Span<Index> waters = waters_[cage];
+      std::size_t shared = std::exchange(met.counts[cage], 0);
+      if (shared <= most || 2 * shared <= std::min(gone.size(), waters.size())) continue;
+      if (has_repeats(gone) || has_repeats(waters)) shared = n_shared_waters(gone, waters);
+      if (shared > most) best = cage, most = shared;
+    }
+    return best;
   }
 
  private:
+  // In a tiny box, a cage can have a water twice.
+  static bool has_repeats(Span<Index> waters) {
+    Index count = 0;
+    for (std::size_t i = 1; i < waters.size(); ++i) count += waters[i] == waters[i - 1];
+    return count > 0;
+  }
+
   struct Entry {
-    Index item, next;
+    Index cage, next;
   };
-  Array<Index> first_;
+  const Ragged<Index>& waters_;
+  Array<Index> first_;  // a list of entries for each water
   Array<Entry> entries_;
 };
 
-// The arrival that shares the most waters with a cage that has gone, or `no_index`. `met`
-// has a zero for each cage, and is left so.
-Index find_successor(Span<Index> gone, const ListsByWater& arrivals, const Ragged<Index>& waters,
-                     Array<Index>& met) {
-  for (const Index water : gone) arrivals.for_each(water, [&](Index cage) { ++met[cage]; });
-  Index best = no_index;
-  std::size_t most_shared = 0;
-  for (const Index water : gone) {
-    arrivals.for_each(water, [&](Index cage) {
-      const std::size_t most = std::exchange(met[cage], 0);
-      if (most <= most_shared || 2 * most <= std::min(gone.size(), waters[cage].size())) return;
-      // The shared waters are fewer only in a tiny box, where a cage can have a water twice.
-      const std::size_t shared = n_shared_waters(gone, waters[cage]);
-      if (shared > most_shared) best = cage, most_shared = shared;
-    });
+// Whether any of some bonds, given as pairs, is not among the `bonded` of TrackerKeys.
+bool lacks_any(Span<Index> bonds, const Ragged<Index>& bonded) {
+  for (std::size_t k = 0; k < bonds.size(); k += 2) {
+    if (bonds[k] >= bonded.size()) return true;
+    const Span<Index> others = bonded[bonds[k]];
+    // The first few are compared whether they are there or not, which takes no branch.
+    Index matches = 0;
+    for (Index i = 0; i < spare_bonded; ++i) {
+      matches += Index{i < others.size()} & Index{others[i] == bonds[k + 1]};
+    }
+    if (matches == 0 && std::count(others.begin(), others.end(), bonds[k + 1]) == 0) return true;
   }
-  return best;
+  return false;
 }
 
 void check_kinds(Span<Kind> kinds, std::size_t count) {
@@ -306,32 +346,29 @@ void Tracker::judge_departures(Run& run, const CageList& cages, const LiveCages&
   if (matches.missing.empty()) return;
   LiveCages& live = state_.live;
   const std::int64_t before = state_.now - 1;
-  ListsByWater arrivals;  // the cages that the last frame did not have
+  Array<Index> arrived;
   for (auto cage = Index(next.lives.size()); cage-- > 0;) {
     const Index row = matches.live_of[cage];
-    if (row != no_index && live.lives[row].last == before) continue;
-    for (const Index water : next.waters[cage]) arrivals.push_front(water, cage);
+    if (row == no_index || live.lives[row].last != before) arrived.push_back(cage);
   }
-  auto judge = [&](Index row, Array<Index>& met) {
-    Life& life = live.lives[row];
-    if (life.last != before) return;
-    const Index successor = find_successor(live.waters[row], arrivals, next.waters, met);
-    if (successor != no_index) {
-      life.successor = next.labels[successor];
-      life.successor_cage = next.lives[successor].cage;
-      life.move = move_from(row, cages, successor);
-    }
-    const Span<Index> needed = live.qwra_bonds[row];
-    for (std::size_t k = 0; k < needed.size() && life.lost_qwra != 1; k += 2) {
-      const Span<Index> others = needed[k] < bonded.size() ? bonded[needed[k]] : Span<Index>();
-      life.lost_qwra = std::count(others.begin(), others.end(), needed[k + 1]) == 0;
-    }
-  };
-  std::vector<Array<Index>> met(run.threads());
+  const Arrivals arrivals(next.waters, arrived);
+  std::vector<Arrivals::Meetings> met(run.threads());
   const Blocks parts = even_blocks(matches.missing.size());
   run.for_each(parts.size() - 1, [&](std::size_t part, int thread) {
-    met[thread].resize(cages.size(), 0);
-    for (Index i = parts[part]; i < parts[part + 1]; ++i) judge(matches.missing[i], met[thread]);
+    for (Index i = parts[part]; i < parts[part + 1]; ++i) {
+      const Index row = matches.missing[i];
+      Life& life = live.lives[row];
+      if (life.last != before) continue;
+      const Index successor = arrivals.successor_of(live.waters[row], met[thread]);
+      if (successor != no_index) {
+        life.successor = next.labels[successor];
+        life.successor_cage = next.lives[successor].cage;
+        life.move = move_from(row, cages, successor);
+      }
+      if (const Span<Index> needed = live.qwra_bonds[row]; !needed.empty()) {
+        life.lost_qwra = lacks_any(needed, bonded);
+      }
+    }
   });
 }
 
