@@ -199,7 +199,7 @@ def test_only_what_is_damaged_is_called_so(tmp_path, monkeypatch):
         patch.setattr("cagefind._view.report.as_figure", lambda *_: {}["a bug"])
         with pytest.raises(KeyError, match="a bug"):
             cagefind.write_report(tmp_path)
-    monkeypatch.setattr("zipfile.ZipFile", failing(errno.EACCES))
+    monkeypatch.setattr("cagefind._run.archives.read_members", failing(errno.EACCES))
     with pytest.raises(CagefindError, match=r"^cannot read .*: Permission denied$"):
         cagefind.load(tmp_path)
 

@@ -167,7 +167,7 @@ class Records:
         return len(self._cells(path))
 
     def is_count(self, *path: str) -> bool:
-        return bool((self.kinds[self.columns[self._cells(path)]] == COUNT).any())
+        return COUNT in self.kinds.take(self.columns.take(self._cells(path))).tobytes()
 
     def lists(self, *path: str) -> Floats:
         """The list at a path, with a row for each record."""

@@ -45,7 +45,7 @@ class Summary:
             self._sums[name] = sum(known, self._sums[name])
             self._terms[name] += len(known)
             self._lacking[name] += len(records) - records.count_of(*path)
-            if records.is_count(*path):
+            if name not in self._are_counts and records.is_count(*path):
                 self._are_counts.add(name)
 
     @cached_property

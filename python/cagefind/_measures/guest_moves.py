@@ -36,9 +36,10 @@ class _Spells(EventTabulator):
         self._species: list[str] = []
 
     def add_events(self, events: Events) -> Block | None:
-        self._waiting.append(getattr(events, self.kind).copy())
+        self._waiting.append(getattr(events, self.kind))
         self._species, hops = events.species, events.hops
-        for rows in self._waiting if len(hops) else ():
+        for place in range(len(self._waiting) if len(hops) else 0):
+            rows = self._waiting[place] = self._waiting[place].copy()
             targets = dict(
                 zip(hops[["guest", self.end]].tolist(), hops["to_cage"].tolist(), strict=True)
             )
@@ -50,7 +51,9 @@ class _Spells(EventTabulator):
         ready = []
         while self._waiting[0]["ended"].max(initial=0) < now - _LONGEST_CROSSING:
             ready.append(self._waiting.popleft())
-        return self._block(np.concatenate(ready)) if ready else None
+        if not ready:
+            return None
+        return self._block(np.concatenate(ready) if len(ready) > 1 else ready[0])
 
     def finish(self) -> Block:
         return self._block(np.concatenate(self._waiting))

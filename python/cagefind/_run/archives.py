@@ -7,7 +7,6 @@ import io
 import os
 import re
 import struct
-import zipfile
 import zlib
 from collections.abc import Iterator, Set
 from contextlib import contextmanager
@@ -28,7 +27,7 @@ _NAME = re.compile(r"(\d{9,})\.npz")
 # the corners shrink by only a quarter.
 _NOT_DEFLATED = ("coordinates", "kept_codes", "record_values", "face_corners", "open_face_corners")
 # What zipfile and NumPy raise for bytes that are no archive of arrays.
-_MALFORMED = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, ValueError, RuntimeError)
+_MALFORMED = (zlib.error, struct.error, EOFError, ValueError, RuntimeError)
 # A header's length, and in it the length of the array.
 _LENGTHS = re.compile(rb"(?s)\x93NUMPY\x01\0(..)(.{,2000}?'shape': \()(\d{1,18})(,\), \}) *\n")
 
@@ -51,8 +50,8 @@ def write_archive(file: IO[bytes], arrays: Arrays, compressed: bool = True) -> N
     archive = ZipWriter(file)
     for name in sorted(arrays):
         array = _narrowed(arrays[name])
-        parts = _header(array.dtype, array.shape), array.ravel().view(np.uint8).data
-        archive.add(f"{name}.npy", parts, compressed and name not in _NOT_DEFLATED)
+        header, body = _header(array.dtype, array.shape), array.ravel().view(np.uint8).data
+        archive.add(f"{name}.npy", header, body, compressed and name not in _NOT_DEFLATED)
     archive.finish()
 
 
@@ -106,7 +105,7 @@ def _as_array(data: bytes) -> NDArray[Any]:
     if found and found.end() == 10 + int.from_bytes(found[1], "little"):
         dtype = _type_in(b"%b0%b\n" % (found[2], found[4]))
         if dtype.itemsize and not dtype.hasobject:
-            return np.frombuffer(data, dtype, int(found[3]), found.end()).copy()
+            return np.frombuffer(data, dtype, int(found[3]), found.end())
     return npy.read_array(io.BytesIO(data), allow_pickle=False)
 
 
@@ -116,7 +115,7 @@ def _type_in(header: bytes) -> np.dtype[Any]:
 
 
 def read_archive(path: str, names: Set[str] | None = None) -> Arrays:
-    """All its arrays, or those among `names`."""
+    """All its arrays, or those among `names`. They may be read-only."""
     try:
         with open(path, "rb") as file:
             members = read_members(file, ".npy", names)

@@ -77,5 +77,6 @@ def read_series_of_folder(path: str, run: Mapping[str, Any], keys: Iterable[str]
         except CagefindError:  # the chunks have it all
             found = {}
         if all(key in found and found[key].shape == (run["frames"],) for key in present):
-            return {key: found.get(key, np.full(run["frames"], np.nan)) for key in keys}
+            absent = np.full(run["frames"], np.nan)
+            return {key: found.get(key, absent).copy() for key in keys}
     return read_series(FolderStore(path), keys)

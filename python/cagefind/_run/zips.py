@@ -8,10 +8,8 @@ from __future__ import annotations
 import os
 import re
 import struct
-import zipfile
 import zlib
-from collections.abc import Iterator, Sequence, Set
-from contextlib import ExitStack
+from collections.abc import Iterator, Set
 from typing import IO
 
 # The local and the central header share these: the version needed (ZIP64), the flags, the method,
@@ -34,15 +32,15 @@ class ZipWriter:
         self._file, self._size = file, 0
         self._directory: list[bytes] = []
 
-    def add(self, name: str, parts: Sequence[bytes | memoryview], deflates: bool) -> None:
-        size, crc = sum(map(len, parts)), 0
-        for part in parts:
-            crc = zlib.crc32(part, crc)
-        if deflates:
-            deflater = zlib.compressobj(1, wbits=-15)
-            parts = [*map(deflater.compress, parts), deflater.flush()]
+    def add(self, name: str, header: bytes, body: memoryview, deflates: bool) -> None:
+        """A member with the `header` and then the `body`."""
+        size, crc = len(header) + len(body), zlib.crc32(body, zlib.crc32(header))
+        parts: list[bytes | memoryview] = [header, body]
+        if deflates:  # one stream may have blocks of any kind, so the header is one that is stored
+            block = struct.pack("<x2H", len(header), len(header) ^ 0xFFFF) + header
+            parts = [block, zlib.compress(body, 1, -15)]
         stored, word = sum(map(len, parts)), name.encode("ascii")
-        method = zipfile.ZIP_DEFLATED if deflates else zipfile.ZIP_STORED
+        method = zlib.DEFLATED if deflates else 0
         fields = _VERSION, 0, method, 0, _FIRST_DATE, crc, _IN_EXTRA, _IN_EXTRA, len(word)
         extra = struct.pack("<2H2Q", 1, 16, size, stored)
         local = b"PK\3\4" + _SHARED.pack(*fields, len(extra)) + word + extra
@@ -70,17 +68,26 @@ def read_members(
 
     Any that is not as ZipWriter leaves it, or is large or damaged, is left to zipfile.
     """
-    directory = _own_directory(file)
-    with ExitStack() as stack:
-        archive = None if directory else stack.enter_context(zipfile.ZipFile(file))
-        for member in archive.namelist() if archive else directory:
+    directory, left = _own_directory(file), names
+    if directory:
+        left = set()
+        for member, fields in directory.items():
             name = member.removesuffix(ending)
             if names is None or name in names:
-                data = _read_own(file, directory[member]) if directory else None
-                if data is None:
-                    archive = archive or stack.enter_context(zipfile.ZipFile(file))
-                    data = archive.read(member)
-                yield name, data
+                if (data := _read_own(file, fields)) is None:
+                    left.add(name)
+                else:
+                    yield name, data
+    if left is None or left:
+        import zipfile
+
+        try:
+            with zipfile.ZipFile(file) as archive:
+                for member in archive.namelist():
+                    if left is None or member.removesuffix(ending) in left:
+                        yield member.removesuffix(ending), archive.read(member)
+        except zipfile.BadZipFile as error:
+            raise ValueError(str(error)) from None
 
 
 def _own_directory(file: IO[bytes]) -> dict[str, tuple[bytes, bytes]]:

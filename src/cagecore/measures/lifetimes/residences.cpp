@@ -154,9 +154,25 @@ Array<Residences::Move> Residences::add(std::int64_t now, const TrackedFrame& fr
       site_of[guest] = own_site;
     }
   }
-  // Another thread has written the sites and positions, so they are in no cache of this one.
+  // Most guests stay in the cage that has their site, or stay without one. The others are listed.
+  Array<Index> others(n_guests);
+  std::size_t n_others = 0;
   for (Index guest = 0; guest < n_guests; ++guest) {
-    if (cage_of[guest] != no_index && site_cages_[guest] != cages.numbers[cage_of[guest]]) {
+    Residence& residence = open_[guest];
+    const Index cage = cage_of[guest];
+    const bool has_cage = cage != no_index, has_site = residence.cage >= 0;
+    const bool is_settled = has_cage && has_site && site_cages_[guest] == cages.numbers[cage];
+    if (is_settled) departures_[guest] = {cages.labels[cage], now, now};
+    if (is_settled || !(has_cage || has_site)) {
+      residence.last = residence.ended = now;
+    } else {
+      others[n_others++] = guest;
+    }
+  }
+  others.resize(n_others);
+  // Another thread has written the sites and positions, so they are in no cache of this one.
+  for (const Index guest : others) {
+    if (cage_of[guest] != no_index) {
       const Span<Index> site = cages.sites[site_of[guest]];
       prefetch(site.begin());
       prefetch(site.begin() + site.size() / 2);
@@ -174,7 +190,7 @@ Array<Residences::Move> Residences::add(std::int64_t now, const TrackedFrame& fr
 
   Surveyor surveyor(frame);
   Array<Move> moves(n_guests, none);
-  for (Index guest = 0; guest < n_guests; ++guest) {
+  for (const Index guest : others) {
     Residence& residence = open_[guest];
     const Index cage = cage_of[guest];
     if (residence.cage >= 0 && !is_home[guest]) {

@@ -65,7 +65,8 @@ TrackerKeys find_keys(Run& run, const CageList& cages, const TrackedFrame& frame
   const std::size_t n_rows = ends.empty() ? 0 : *std::max_element(ends.begin(), ends.end()) + 1ull;
   keys.bonded = group_by_row<Index>(
       run, n_rows, ends.size() / 2,
-      [ends](std::size_t bond, auto visit) { visit(ends[2 * bond], ends[2 * bond + 1]); }, spare_bonded);
+      [ends](std::size_t bond, auto visit) { visit(ends[2 * bond], ends[2 * bond + 1]); },
+      spare_bonded);
   if (!frame.guest_positions.empty()) keys.sites = choose_sites(cages.waters, frame);
   return keys;
 }

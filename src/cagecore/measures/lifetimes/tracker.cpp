@@ -401,38 +401,46 @@ std::size_t Tracker::follow_guests(const TrackedFrame& frame, const TrackerKeys&
 
   // Where cages overlap, a guest keeps the one that it had, and else takes the first.
   hosts_.assign(stays.size(), no_index);
-  for (std::size_t cage = 0; cage < frame.guests.size(); ++cage) {
+  // Which guests stay is hard to predict, so the others are listed without a branch.
+  Array<std::pair<Index, Index>> newcomers(frame.guests.values.size());  // with their cages
+  std::size_t n_newcomers = 0;
+  for (Index cage = 0; cage < frame.guests.size(); ++cage) {
     for (const Index guest : frame.guests[cage]) {
-      if (stays[guest].cage != live.lives[cage].cage) continue;
-      stays[guest].last = now;
-      hosts_[guest] = Index(cage);
+      const bool is_home = stays[guest].cage == numbers[cage];
+      stays[guest].last += is_home * (now - stays[guest].last);
+      hosts_[guest] = is_home ? cage : hosts_[guest];
+      newcomers[n_newcomers] = {guest, cage};
+      n_newcomers += !is_home;
     }
   }
-  for (std::size_t cage = 0; cage < frame.guests.size(); ++cage) {
-    const std::int64_t number = live.lives[cage].cage;
+  newcomers.resize(n_newcomers);
+  for (const auto& [guest, cage] : newcomers) {
     const Span<Index> waters = live.waters[cage];
-    for (const Index guest : frame.guests[cage]) {
-      Stay& stay = stays[guest];
-      if (stay.cage >= 0) {
-        if (stay.last == now) continue;
-        const bool may_have_hopped =
-            moves[guest] == Residences::arrived || moves[guest] == Residences::hopped;
-        if (may_have_hopped && n_shared_waters(homes_[guest], waters) == 0) {
-          stay.hopped_to = number;
-          moves[guest] = Residences::hopped;
-        }
-        events.stays.push_back(stay);
+    Stay& stay = stays[guest];
+    if (stay.cage >= 0) {
+      if (stay.last == now) continue;
+      const bool may_have_hopped =
+          moves[guest] == Residences::arrived || moves[guest] == Residences::hopped;
+      if (may_have_hopped && n_shared_waters(homes_[guest], waters) == 0) {
+        stay.hopped_to = numbers[cage];
+        moves[guest] = Residences::hopped;
       }
-      stay = {guest, stay.species, number, live.labels[cage], now, now, now, 0, -1};
-      hosts_[guest] = Index(cage);
-      homes_[guest].assign(waters.begin(), waters.end());
+      events.stays.push_back(stay);
     }
+    stay = {guest, stay.species, numbers[cage], live.labels[cage], now, now, now, 0, -1};
+    hosts_[guest] = cage;
+    homes_[guest].assign(waters.begin(), waters.end());
   }
-  for (Stay& stay : stays) {
-    if (stay.cage < 0 || now - stay.last <= gap_) continue;
-    events.stays.push_back(stay);
-    stay.cage = -1;
-    homes_[stay.guest].clear();
+  Array<Index> gone(stays.size());
+  std::size_t n_gone = 0;
+  for (Index guest = 0; guest < stays.size(); ++guest) {
+    gone[n_gone] = guest;
+    n_gone += Index{stays[guest].cage >= 0} & Index{now - stays[guest].last > gap_};
+  }
+  for (const Index guest : Span(gone.data(), n_gone)) {
+    events.stays.push_back(stays[guest]);
+    stays[guest].cage = -1;
+    homes_[guest].clear();
   }
   return std::count(moves.begin(), moves.end(), Residences::hopped);
 }
