@@ -10,25 +10,10 @@ namespace {
 // Keeps the rounding of a fraction far below the margin by which a cell is wider than the reach.
 constexpr double max_cells = 1 << 30;
 // The most cells in a layer's column. Thinner layers cut through too many cages.
-constexpr std::size_t max_depth = 48;
+constexpr std::size_t max_depth = 96;
+// The most columns across a strip. A few rows of a strip then fit in the second-level cache.
+constexpr std::int64_t max_strip = 16;
 constexpr std::size_t at_once = 256;  // points
-
-// Calls visit(x, y) for the squares of side `step` that cover nx by ny columns, in Z-order.
-template <class Visit>
-void z_order(std::int64_t x, std::int64_t y, std::int64_t side, std::int64_t step, std::int64_t nx,
-             std::int64_t ny, Visit& visit) {
-  if (x >= nx || y >= ny) return;
-  if (side <= step) return visit(x, y);
-  const std::int64_t half = side / 2;
-  for (int quarter = 0; quarter < 4; ++quarter) {
-    z_order(x + half * (quarter / 2), y + half * (quarter % 2), half, step, nx, ny, visit);
-  }
-}
-
-template <class Visit>
-void z_order(std::int64_t step, std::int64_t nx, std::int64_t ny, Visit visit) {
-  z_order(0, 0, std::int64_t{1} << 31, step, nx, ny, visit);
-}
 
 // The least and the greatest fraction along an axis.
 using Extent = std::pair<double, double>;
@@ -125,10 +110,14 @@ void CellList::lay_out(Run& run, Span<Vec3> points) {
   axes_[2].is_plain &= n_layers == 1;
   columns_.resize(axes_[0].entries * axes_[1].entries, 0);
   Index next = 0;
-  z_order(1, axes_[0].entries, axes_[1].entries, [&](std::int64_t x, std::int64_t y) {
-    columns_[x * axes_[1].entries + y] = next;
-    next += static_cast<Index>(depth_);
-  });
+  const std::int64_t nx = axes_[0].entries, ny = axes_[1].entries, n_strips = (ny - 1) / max_strip + 1;
+  for (std::int64_t strip = 0; strip < n_strips; ++strip) {
+    for (std::int64_t x = 0; x < nx; ++x) {
+      for (std::int64_t y = strip * ny / n_strips; y < (strip + 1) * ny / n_strips; ++y) {
+        columns_[x * ny + y] = std::exchange(next, next + Index(depth_));
+      }
+    }
+  }
   for (std::size_t z = 0; z < height; ++z) levels_.push_back(Index(z / depth_ * next + z % depth_));
 }
 
@@ -239,16 +228,13 @@ void CellList::list_near(Index site, Array<Node>& scratch, Array<Node>& near) co
 }
 
 Blocks CellList::blocks(double size) const {
-  std::int64_t step = 1;
-  while (step < max_cells && step * reach_ * std::sqrt(2.0) < size) step *= 2;
+  const double n_columns = std::min<double>(std::pow(size / reach_, 2), columns_.size());
+  const std::size_t step = depth_ * std::size_t(std::max(n_columns, 1.0));
   Blocks bounds{0};
   auto cut_at = [&](Index site) {
     if (site > bounds.back()) bounds.push_back(site);
   };
-  for (std::size_t z = 0; z < levels_.size(); z += depth_) {
-    z_order(step, axes_[0].entries, axes_[1].entries,
-            [&](std::int64_t x, std::int64_t y) { cut_at(starts_[column(x, y) + levels_[z]]); });
-  }
+  for (std::size_t entry = step; entry < starts_.size(); entry += step) cut_at(starts_[entry]);
   cut_at(starts_.back());
   return bounds;
 }

@@ -1,8 +1,8 @@
 // A periodic cell list for any triclinic box, or none.
 //
-// Cells are stacked in columns, and columns follow a Z-order curve. Any aligned square of columns
-// is then one run of sites, so HTR's spatial blocks can be cut at any size from a single order. A
-// tall box is first cut into layers, so that a column's neighbours stay in the cache at any size.
+// Cells are stacked in columns, which go row by row along narrow strips. A site's neighbours are
+// then mostly a short way before or after it, where they are in the cache or can be fetched ahead.
+// A tall box is first cut into layers, so that this holds at any size.
 // Where space is mostly empty, the grid is folded onto a smaller table: distant cells share an
 // entry, and the distance test tells their sites apart.
 #pragma once
@@ -24,7 +24,7 @@ class CellList {
   const Sites& sites() const { return *sites_; }
   std::shared_ptr<const Sites> shared_sites() const { return sites_; }
 
-  // Square prisms of sites, as near to `size` ångström across as a power of two of cells allows.
+  // Runs of columns with about the cross-section of a square of `size` ångström.
   Blocks blocks(double size) const;
 
   // Calls visit(node, vector from `point` to it) for every image within reach of a wrapped point.
