@@ -250,6 +250,9 @@ class Analyser:
         del prepared
         forget_coordinates(frame)
         rings = _core.find_rings(bonds, self._network, threads)
+        del bonds
+        if self.job.settings.search.method == "htr":
+            rings.drop_darts()
         header = _header(frame)
         return _core.analyse_frame(self.plan, header, None, None, rings, False, False, threads)[0]
 

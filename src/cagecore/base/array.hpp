@@ -214,6 +214,11 @@ inline void prefetch([[maybe_unused]] const void* address) {
 #endif
 }
 
+// For writes that move through an array in no exact order. The address need not be in the array.
+inline void prefetch_beyond(const void* address) {
+  prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(address) + 8192));
+}
+
 // A view of consecutive elements that something else owns.
 template <class T>
 struct Span {

@@ -13,6 +13,7 @@ cdef extern from "cagecore/network/rings.hpp" namespace "cagecore" nogil:
         Array[uint8_t] has_chord
         size_t size() const
         Array[size_t] counts(Run&) except +raise_error
+        void drop_darts() except +raise_error
 
 cdef extern from "cagecore/network/network.hpp" namespace "cagecore" nogil:
     cdef struct RingFilter:
@@ -99,6 +100,9 @@ cdef class Rings:
 
     def __len__(self):
         return self.rings.size()
+
+    def drop_darts(self):
+        self.rings.drop_darts()
 
     def counts(self, int threads):
         cdef Call call = Call(threads)

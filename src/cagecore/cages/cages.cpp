@@ -30,7 +30,7 @@ struct Summaries {
 
 class Summariser {
  public:
-  Summariser(const Sites& sites, const Surfaces& surfaces) : sites_(sites), surfaces_(surfaces) {}
+  Summariser(const Sites& sites, const Surfaces& surfaces, bool turns) : sites_(sites), surfaces_(surfaces), turns_(turns) {}
 
   void operator()(Index cage, Summaries& out) {
     Summary summary{{}, Kind::sec, false, no_index, 0, INFINITY};
@@ -58,7 +58,7 @@ class Summariser {
     if (summary.type.two_edge_vertices > 0) summary.kind = Kind::fsic;
     if (!sites_.positions.empty()) {
       shape_.load(sites_, surfaces_, cage);
-      summary.inside_out = shape_.orientation() < 0;
+      summary.inside_out = turns_ && shape_.orientation() < 0;
       summary.radius = shape_.radius();
       out.centres.push_back(shape_.centre());
     }
@@ -69,6 +69,7 @@ class Summariser {
  private:
   const Sites& sites_;
   const Surfaces& surfaces_;
+  bool turns_;  // whether the cages will be turned right side out
   Polyhedron shape_;
   Array<int> edges_;  // at each vertex
 };
@@ -187,17 +188,18 @@ Array<Index> Cages::face_offsets(Run& run) const {
 }
 
 Cages finish_cages(Run& run, std::shared_ptr<const Sites> sites, const Surfaces& candidates,
-                   bool drop_repeats) {
+                   Finish finish) {
   Summaries summaries;
   summaries.each.reserve(candidates.size());
   collect(run, even_blocks(candidates.size(), 256), summaries,
-          [&] { return Summariser(*sites, candidates); });
-  const Array<Index> chosen = choose(run, *sites, candidates, summaries, drop_repeats);
+          [&] { return Summariser(*sites, candidates, finish != Finish::for_counting); });
+  const Array<Index> chosen = choose(run, *sites, candidates, summaries, finish != Finish::keeping_repeats);
 
   Cages cages{sites, {}, {}, {}, {}};
   cages.widest = 0;
   for (const Summary& one : summaries.each) cages.widest = std::max(cages.widest, 2 * one.radius);
   assign_types(run, summaries.each, chosen, cages);
+  if (finish == Finish::for_counting) return cages;
   cages.surfaces.vertices = take_rows(run, candidates.vertices, chosen);
   Ragged<Local>& faces = cages.surfaces.packed_faces =
       take_rows(run, candidates.packed_faces, chosen);
@@ -218,7 +220,7 @@ Cages select_cages(Run& run, const Cages& cages, Span<std::uint8_t> chosen) {
     kept.vertices.add_row(cages.surfaces.vertices[cage]);
     kept.packed_faces.add_row(cages.surfaces.packed_faces[cage]);
   }
-  return finish_cages(run, cages.sites, kept, false);
+  return finish_cages(run, cages.sites, kept, Finish::keeping_repeats);
 }
 
 }  // namespace cagecore

@@ -80,7 +80,7 @@ struct Cages {
   bool are_cups = false;     // which are open, and pass for cages only to be drawn
   double widest = INFINITY;  // no two vertices of a cage are further apart, in ångström
 
-  std::size_t size() const { return surfaces.size(); }
+  std::size_t size() const { return type_of.size(); }
   std::vector<std::string> type_names() const;
   // The mean of a cage's vertices, as `sites` has them.
   Vec3 centre(std::size_t cage) const;
@@ -90,9 +90,12 @@ struct Cages {
   Array<Index> face_offsets(Run& run) const;
 };
 
+// Cages that are finished `for_counting` have their types and kinds, but no surfaces.
+enum class Finish { whole, keeping_repeats, for_counting };
+
 // Drops the repeats among a finder's candidates, and orders, turns and types the rest.
 Cages finish_cages(Run& run, std::shared_ptr<const Sites> sites, const Surfaces& candidates,
-                   bool drop_repeats = true);
+                   Finish finish);
 
 // The cages that `chosen` flags, in their order.
 Cages select_cages(Run& run, const Cages& cages, Span<std::uint8_t> chosen);

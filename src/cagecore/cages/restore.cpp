@@ -110,7 +110,7 @@ Cages restore_cages(Run& run, const CageList& list, Span<Index> chosen, Span<Far
     surfaces.packed_faces.end_row();
     check_closed(surfaces.faces(surfaces.size() - 1), waters.size());
   });
-  return finish_cages(run, sites, restored, false);
+  return finish_cages(run, sites, restored, Finish::keeping_repeats);
 }
 
 PackedCages pack_cages(Run& run, const Cages& cages) {

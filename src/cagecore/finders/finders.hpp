@@ -11,6 +11,7 @@ struct FinderOptions {
   double grid_spacing, grid_radius;
   double ray_offset, ray_angle;
   bool without_ice;  // for search_cages, after any method
+  Finish finish = Finish::whole;
 };
 
 using Finder = Cages (*)(Run&, const Rings&, const FinderOptions&);

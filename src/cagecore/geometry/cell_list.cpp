@@ -195,7 +195,9 @@ void CellList::sort(Run& run, Span<Vec3> points) {
     std::partial_sum(first, last, first);
     for (Index i = end; i-- > begin;) order[--starts_[items[i].entry]] = items[i].point;
     for (Index i = begin; i < end; ++i) {
-      prefetch(&points[order[std::min(i + 16, end - 1)]]);
+      const Vec3& ahead = points[order[std::min(i + 32, end - 1)]];
+      prefetch(&ahead.x);
+      prefetch(&ahead.z);
       sites_->positions[i] = box.wrap(points[order[i]]);
     }
   });

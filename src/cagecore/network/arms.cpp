@@ -8,8 +8,9 @@ Array<Arms> find_arms(Run& run, const Sites& sites, Span<Vec3> oxygens, Span<Vec
   const double whole = std::pow(sites.box.least_width() / 2, 2);
   run.loop(arms.size(), [=, out = arms.data(), order = Span<Index>(sites.order),
                          &box = sites.box](std::size_t site) {
-    const std::size_t water = order[site], ahead = order[std::min(site + 16, order.size() - 1)];
-    prefetch(&oxygens[ahead]);
+    const std::size_t water = order[site], ahead = order[std::min(site + 24, order.size() - 1)];
+    prefetch(&oxygens[ahead].x);
+    prefetch(&oxygens[ahead].z);
     prefetch(&hydrogens[2 * ahead]);
     prefetch(&hydrogens[2 * ahead + 1].z);
     const Vec3 oxygen = oxygens[water];

@@ -86,7 +86,7 @@ struct BondTest {
         const std::size_t ahead =
             (&pair)[std::min<std::ptrdiff_t>(24, &candidates.back() - &pair)].to;
         prefetch(&test.sites.positions[ahead]);
-        if (!test.arms.empty()) prefetch(test.arms[ahead].y);
+        if (!test.arms.empty()) prefetch(test.arms[ahead].y), prefetch_beyond(&test.arms[ahead]);
         const Vec3 vector = test.sites.vector(pair.from, pair.to, pair.shift);
         // Both are rare, and so well predicted.
         if (norm2(vector) > longest2) continue;
@@ -156,6 +156,7 @@ Ragged<Dart> enter_pairs(Run& run, Span<Pair> pairs, std::size_t n_waters,
     const auto [low, high, shift] = pairs[i];
     const Port out = port_at[2 * i], back = port_at[2 * i + 1];
     values[offsets[low] + out] = {high, shift, back};
+    prefetch_beyond(values + offsets[high]);
     values[offsets[high] + back] = {low, static_cast<Shift>(-shift), out};
   });
   return darts;

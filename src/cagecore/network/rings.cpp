@@ -74,6 +74,10 @@ Array<std::size_t> Rings::counts(Run& run) const {
   return {counts.begin(), counts.end()};
 }
 
+void Rings::drop_darts() {
+  bonds = std::make_shared<const Bonds>(Bonds{bonds->sites, bonds->blocks, {bonds->darts.offsets, {}}, bonds->bonds_to_wrap, bonds->n_overlaps, bonds->cutoff});
+}
+
 Polygon::Polygon(const Rings& rings, std::size_t ring) : size(0) {
   for (const Corner& corner : rings.corners[ring]) {
     points[size++] = rings.sites().position(corner.node());

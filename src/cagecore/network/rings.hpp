@@ -43,6 +43,8 @@ struct Rings {
   Blocks blocks() const;
   // Chordless rings, indexed by size.
   Array<std::size_t> counts(Run& run) const;
+  // Lets go of the bonds' darts, but for their number at each water. The method htr needs no more.
+  void drop_darts();
 
   auto columns() { return std::tie(corners, has_chord); }
 };

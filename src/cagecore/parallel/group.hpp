@@ -126,8 +126,11 @@ Ragged<T> group_by_row(Run& run, std::size_t n_rows, std::size_t n_items, Entrie
   dealer.deal([ends](Index row, T) { ++ends[row]; });
   rows.values.resize(to_offsets(run, ends, n_rows) + spare);
   std::fill(rows.values.end() - spare, rows.values.end(), T{});
-  dealer.deal(
-      [ends, values = rows.values.data()](Index row, T value) { values[ends[row]++] = value; });
+  dealer.deal([ends, values = rows.values.data()](Index row, T value) {
+    T* const place = values + ends[row]++;
+    *place = value;
+    prefetch_beyond(place);
+  });
   return rows;
 }
 

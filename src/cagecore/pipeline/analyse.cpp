@@ -171,10 +171,15 @@ std::unique_ptr<FrameResult> analyse_frame(Run& run, const Plan& plan, FrameHead
   std::optional<Rings> own_rings;
   if (!rings)
     rings = &own_rings.emplace(search_rings(run, plan, *neighbours, additives, smoothing));
+  FinderOptions options = plan.search.options;
+  if (plan.measures.empty() && plan.means.empty() && !plan.within && !plan.tracks &&
+      !options.without_ice && !is_kept && !table) {
+    options.finish = Finish::for_counting;
+  }
   auto found = std::make_unique<CageTable>(
       known.table ? known.table->cages
       : plan.finds_cages
-          ? search_cages(run, plan.search.finder, *rings, plan.search.options, neighbours)
+          ? search_cages(run, plan.search.finder, *rings, options, neighbours)
           : Cages{},
       neighbours, plan.options);
   std::optional<Owned> owned;
@@ -206,7 +211,7 @@ std::unique_ptr<FrameResult> analyse_frame(Run& run, const Plan& plan, FrameHead
     record.object(aside_key).set_real("smoothed", count_secs(found->cages));
     record.object(aside_key).set_real(
         "unsmoothed",
-        count_secs(search_cages(run, plan.search.finder, own, plan.search.options, neighbours)));
+        count_secs(search_cages(run, plan.search.finder, own, options, neighbours)));
   }
   result.record = record.as_columns();
   result.members = std::move(found->members);

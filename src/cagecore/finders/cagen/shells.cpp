@@ -150,7 +150,7 @@ Cages find_cages_cagen(Run& run, const Rings& rings, const FinderOptions& option
   Surfaces candidates;
   collect(run, rings.blocks(), candidates,
           [&] { return ShellSearch(rings, bond_rings, fans, grid, options); });
-  return finish_cages(run, rings.bonds->sites, candidates);
+  return finish_cages(run, rings.bonds->sites, candidates, options.finish);
 }
 
 }  // namespace cagecore

@@ -234,7 +234,7 @@ Cages find_cages_grid(Run& run, const Rings& rings, const FinderOptions& options
       hunter.hunt(rings.sites().positions[water], {water, 0}, found);
     };
   });
-  return finish_cages(run, rings.bonds->sites, candidates);
+  return finish_cages(run, rings.bonds->sites, candidates, options.finish);
 }
 
 HydrationShells find_hydration_shells(Run& run, const Rings& rings, Span<Vec3> points,

@@ -178,9 +178,9 @@ Surfaces find_candidates(Run& run, const Rings& rings) {
 
 }  // namespace
 
-Cages find_cages_fsica(Run& run, const Rings& rings, const FinderOptions&) {
+Cages find_cages_fsica(Run& run, const Rings& rings, const FinderOptions& options) {
   rings.sites().need_positions();
-  return finish_cages(run, rings.bonds->sites, find_candidates(run, rings));
+  return finish_cages(run, rings.bonds->sites, find_candidates(run, rings), options.finish);
 }
 
 }  // namespace cagecore

@@ -46,7 +46,7 @@ Cages find_cages_htr(Run& run, const Rings& rings, const FinderOptions& options)
   const Surfaces found = is_worth_peeling(rings)
                              ? grow_secs(run, rings_with_cups(run, rings, chords), chords)
                              : grow_secs(run, rings, chords);
-  return finish_cages(run, rings.bonds->sites, found);
+  return finish_cages(run, rings.bonds->sites, found, options.finish);
 }
 
 }  // namespace cagecore

@@ -133,7 +133,7 @@ Cages cups_as_cages(Run& run, const Rings& rings, int chords) {
       out.packed_faces.end_row();
     };
   });
-  Cages found = finish_cages(run, rings.bonds->sites, surfaces, false);
+  Cages found = finish_cages(run, rings.bonds->sites, surfaces, Finish::keeping_repeats);
   found.are_cups = true;
   for (CageType& type : found.types) type.two_edge_vertices = 0;  // which only counts the rim
   return found;

@@ -80,7 +80,7 @@ Cages find_cages_ico(Run& run, const Rings& rings, const FinderOptions& options)
     collect(run, rings.blocks(), candidates,
             [&] { return CupOverlap(rings, cups, budget, options.chords); });
   }
-  return finish_cages(run, rings.bonds->sites, candidates);
+  return finish_cages(run, rings.bonds->sites, candidates, options.finish);
 }
 
 }  // namespace cagecore
