@@ -20,7 +20,7 @@ from cagefind._input.snapshot import Stamp
 from cagefind._run.analyser import AnalysedFrame, Analyser, molecules_of
 
 # Enough work to hide Python's share of a batch. Frames for a folder wait in memory, so fewer do.
-_WATERS_PER_BATCH, _STORED_WATERS_PER_BATCH, _MOST_FRAMES = 100_000, 30_000, 50
+_WATERS_PER_BATCH, _STORED_WATERS_PER_BATCH, _MOST_FRAMES = 100_000, 15_000, 50
 # Of a file, with the frames that a stride passes over.
 _MOST_IN_A_STRETCH = 1000
 
@@ -82,7 +82,7 @@ def analyse_in_batches(
     is_heavy = job.for_folder or job.settings.tracks
     size = (_STORED_WATERS_PER_BATCH if is_heavy else _WATERS_PER_BATCH) // max(n_waters, 1)
     if is_heavy and threads > FEW_THREADS:  # each batch costs the thread that keeps the order
-        size *= 2
+        size *= 4
     size = max(size, 8 * halo * (1 if is_heavy else 6))  # a batch reads its halo as well
     most_frames = _MOST_FRAMES * min(1 + halo, 2)
     # A short run gives every thread several batches.

@@ -30,7 +30,8 @@ struct Summaries {
 
 class Summariser {
  public:
-  Summariser(const Sites& sites, const Surfaces& surfaces, bool turns) : sites_(sites), surfaces_(surfaces), turns_(turns) {}
+  Summariser(const Sites& sites, const Surfaces& surfaces, bool turns)
+      : sites_(sites), surfaces_(surfaces), turns_(turns) {}
 
   void operator()(Index cage, Summaries& out) {
     Summary summary{{}, Kind::sec, false, no_index, 0, INFINITY};
@@ -193,7 +194,8 @@ Cages finish_cages(Run& run, std::shared_ptr<const Sites> sites, const Surfaces&
   summaries.each.reserve(candidates.size());
   collect(run, even_blocks(candidates.size(), 256), summaries,
           [&] { return Summariser(*sites, candidates, finish != Finish::for_counting); });
-  const Array<Index> chosen = choose(run, *sites, candidates, summaries, finish != Finish::keeping_repeats);
+  const Array<Index> chosen =
+      choose(run, *sites, candidates, summaries, finish != Finish::keeping_repeats);
 
   Cages cages{sites, {}, {}, {}, {}};
   cages.widest = 0;

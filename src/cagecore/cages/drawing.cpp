@@ -64,8 +64,8 @@ Atoms find_atoms(Run& run, const Vertices& all, const Frame& frame) {
     };
     mark();
     if (std::count(&is_new[begin], &is_new[end - 1] + 1, true) == 1) return;
-    std::stable_sort(order.begin() + begin, order.begin() + end,
-                     [&](Index a, Index b) { return image_of(a) < image_of(b); });
+    sort_stably(order.begin() + begin, order.begin() + end,
+                [&](Index a, Index b) { return image_of(a) < image_of(b); });
     mark();
   });
   return {std::move(order), indices_where(run, count, [&](Index i) { return is_new[i] != 0; })};

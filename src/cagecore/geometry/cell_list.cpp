@@ -110,7 +110,8 @@ void CellList::lay_out(Run& run, Span<Vec3> points) {
   axes_[2].is_plain &= n_layers == 1;
   columns_.resize(axes_[0].entries * axes_[1].entries, 0);
   Index next = 0;
-  const std::int64_t nx = axes_[0].entries, ny = axes_[1].entries, n_strips = (ny - 1) / max_strip + 1;
+  const std::int64_t nx = axes_[0].entries, ny = axes_[1].entries,
+                     n_strips = (ny - 1) / max_strip + 1;
   for (std::int64_t strip = 0; strip < n_strips; ++strip) {
     for (std::int64_t x = 0; x < nx; ++x) {
       for (std::int64_t y = strip * ny / n_strips; y < (strip + 1) * ny / n_strips; ++y) {

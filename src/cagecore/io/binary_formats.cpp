@@ -156,12 +156,14 @@ FrameBytes XdrFormat::locate(const OpenFile& file, std::int64_t offset) const {
   Array<char> buffer;
   try {
     for (XdrHeader found;; offset += found.size) {
-      found = header(file.read(offset, header_bytes, buffer));
+      const std::string_view bytes = file.read(offset, header_bytes, buffer);
+      if (bytes.empty()) break;
+      found = header(bytes);
       if (found.atoms > 0) return {offset, reaches(file, offset + found.size) ? found.size : 0};
     }
-  } catch (const Error&) {
-    return {offset, 0};
+  } catch (const Error&) {  // it is unusual
   }
+  return {offset, 0};
 }
 
 FileFrame XdrFormat::read(std::string_view bytes) const {

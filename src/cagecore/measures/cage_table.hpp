@@ -29,6 +29,7 @@ class CageTable {
         waters(neighbours, options),
         neighbours_(neighbours),
         gas_link_(options.count("gas_link") ? options.at("gas_link") : usual_gas_link) {}
+  ~CageTable();
 
   const Cages cages;
   const std::vector<std::string> type_names;

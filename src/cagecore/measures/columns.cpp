@@ -174,6 +174,8 @@ Column compute(Run& run, CageTable& table, const std::string& key) {
 
 }  // namespace
 
+CageTable::~CageTable() = default;
+
 const Column& CageTable::column(Run& run, const std::string& key) {
   if (const Column* known = columns_.find(key)) return *known;
   return set_column(key, compute(run, *this, key));

@@ -3,6 +3,7 @@
 #include "cagecore/measures/clusters.hpp"
 #include "cagecore/measures/nuclei_by_blocks.hpp"
 #include "cagecore/measures/nucleus.hpp"
+#include "cagecore/parallel/sort.hpp"
 
 namespace cagecore {
 namespace {
@@ -25,8 +26,8 @@ class Nuclei {
     auto size_of = [&](const Nucleus& one) {
       return std::pair(clusters_.cages[one.cluster].size(), one.molecules.waters);
     };
-    std::stable_sort(ranked_.begin(), ranked_.end(),
-                     [&](const Nucleus& a, const Nucleus& b) { return size_of(a) > size_of(b); });
+    sort_stably(ranked_,
+                [&](const Nucleus& a, const Nucleus& b) { return size_of(a) > size_of(b); });
     const Links& links = table.links(run);
     for (std::size_t link = 0; link < links.structures.size(); ++link) {
       const Index cluster = clusters_.cluster_of[links.pairs[2 * link]];

@@ -4,6 +4,7 @@
 #include "cagecore/measures/gas_volume.hpp"
 #include "cagecore/measures/measure.hpp"
 #include "cagecore/parallel/disjoint_sets.hpp"
+#include "cagecore/parallel/sort.hpp"
 
 namespace cagecore {
 namespace {
@@ -185,9 +186,8 @@ Phases find_phases(Run& run, const Cages& cages, const Occupants& occupants, Nei
           visit(guests.sites().order[node.water], vector);
         }
       });
-  std::stable_sort(found.bodies.begin(), found.bodies.end(), [](const Piece& a, const Piece& b) {
-    return a.members.size() > b.members.size();
-  });
+  sort_stably(found.bodies,
+              [](const Piece& a, const Piece& b) { return a.members.size() > b.members.size(); });
   while (!found.bodies.empty() && found.bodies.back().members.size() < least_body)
     found.bodies.pop_back();
   for (Index body = 0; body < found.bodies.size(); ++body) {

@@ -15,21 +15,22 @@ class Neighbours {
   // `cutoff` is the longest O-O distance between neighbours, in ångström.
   Neighbours(const Frame& frame, double cutoff) : frame_(frame), cutoff_(cutoff) {}
   Neighbours(const Neighbours&) = delete;  // its grids refer to its cell lists
+  CAGECORE_NOINLINE ~Neighbours() {}
 
   const Frame& frame() const { return frame_; }
   double cutoff() const { return cutoff_; }
 
-  const CellList& water_cells(Run& run) {
+  CAGECORE_NOINLINE const CellList& water_cells(Run& run) {
     if (!water_cells_) water_cells_ = cells_for_bonds(run, frame_.oxygens, frame_.box, cutoff_);
     return *water_cells_;
   }
 
-  const RoughGrid& water_grid(Run& run) {
+  CAGECORE_NOINLINE const RoughGrid& water_grid(Run& run) {
     if (!water_grid_) water_grid_.emplace(run, water_cells(run));
     return *water_grid_;
   }
 
-  const RoughGrid& guest_grid(Run& run) {
+  CAGECORE_NOINLINE const RoughGrid& guest_grid(Run& run) {
     constexpr double cell_size = 9;  // MCG's usual reach
     if (!guest_cells_) guest_cells_.emplace(run, frame_.guests, frame_.box, cell_size);
     if (!guest_grid_) guest_grid_.emplace(run, *guest_cells_);
@@ -37,7 +38,7 @@ class Neighbours {
   }
 
   // The oxygens within the cutoff of each other, whatever their hydrogens do.
-  std::shared_ptr<const Bonds> within_cutoff(Run& run, double block_size = 14) {
+  CAGECORE_NOINLINE std::shared_ptr<const Bonds> within_cutoff(Run& run, double block_size = 14) {
     if (!within_cutoff_) {
       Array<Arms> none;
       within_cutoff_ = std::make_shared<const Bonds>(
@@ -73,7 +74,7 @@ class Neighbours {
   static constexpr double hydration_radius = 5.4;  // FSICA's, in ångström
 
   // Frees the lists. They are built again if they are needed.
-  void clear() {
+  CAGECORE_NOINLINE void clear() {
     water_grid_.reset();
     guest_grid_.reset();
     water_cells_.reset();

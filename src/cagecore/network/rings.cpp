@@ -75,7 +75,12 @@ Array<std::size_t> Rings::counts(Run& run) const {
 }
 
 void Rings::drop_darts() {
-  bonds = std::make_shared<const Bonds>(Bonds{bonds->sites, bonds->blocks, {bonds->darts.offsets, {}}, bonds->bonds_to_wrap, bonds->n_overlaps, bonds->cutoff});
+  bonds = std::make_shared<const Bonds>(Bonds{bonds->sites,
+                                              bonds->blocks,
+                                              {bonds->darts.offsets, {}},
+                                              bonds->bonds_to_wrap,
+                                              bonds->n_overlaps,
+                                              bonds->cutoff});
 }
 
 Polygon::Polygon(const Rings& rings, std::size_t ring) : size(0) {

@@ -156,4 +156,8 @@ Array<Index> distinct_pairs(Run& run, Span<Index> ends) {
   return pairs;
 }
 
+void sort_stably(Index* first, Index* last, Callback<bool(Index, Index)> is_less) {
+  std::stable_sort(first, last, is_less);
+}
+
 }  // namespace cagecore

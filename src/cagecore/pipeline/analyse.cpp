@@ -177,10 +177,9 @@ std::unique_ptr<FrameResult> analyse_frame(Run& run, const Plan& plan, FrameHead
     options.finish = Finish::for_counting;
   }
   auto found = std::make_unique<CageTable>(
-      known.table ? known.table->cages
-      : plan.finds_cages
-          ? search_cages(run, plan.search.finder, *rings, options, neighbours)
-          : Cages{},
+      known.table        ? known.table->cages
+      : plan.finds_cages ? search_cages(run, plan.search.finder, *rings, options, neighbours)
+                         : Cages{},
       neighbours, plan.options);
   std::optional<Owned> owned;
   if (plan.within) {
@@ -210,8 +209,7 @@ std::unique_ptr<FrameResult> analyse_frame(Run& run, const Plan& plan, FrameHead
     };
     record.object(aside_key).set_real("smoothed", count_secs(found->cages));
     record.object(aside_key).set_real(
-        "unsmoothed",
-        count_secs(search_cages(run, plan.search.finder, own, options, neighbours)));
+        "unsmoothed", count_secs(search_cages(run, plan.search.finder, own, options, neighbours)));
   }
   result.record = record.as_columns();
   result.members = std::move(found->members);

@@ -42,6 +42,7 @@ class Gatherer {
 
   // It lasts until the next call.
   Frame gather(std::size_t row) {
+    waters_ = {};
     const FileFrame atoms = read(file_, row, recipe_.n_atoms, recipe_.scale);
     const FileFrame apart =
         guests_ ? read(*guests_, row, recipe_.n_guest_atoms, recipe_.guest_scale) : FileFrame{};

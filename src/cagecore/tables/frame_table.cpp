@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "cagecore/io/rows.hpp"
+#include "cagecore/parallel/sort.hpp"
 
 namespace cagecore {
 
@@ -84,7 +85,7 @@ RecordColumns FrameTable::pick(const RecordColumns& records) const {
 }
 
 void FrameTable::settle() {
-  std::stable_sort(columns_.begin(), columns_.end(), [&](const auto& a, const auto& b) {
+  sort_stably(columns_, [&](const auto& a, const auto& b) {
     if (a.top != b.top || tops_[a.top] != "/counts") return a.top < b.top;
     return a.total != b.total ? a.total > b.total : a.pointer < b.pointer;
   });

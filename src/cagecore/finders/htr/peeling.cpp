@@ -83,7 +83,9 @@ class Peeler {
 
  private:
   unsigned outward_ports(const Corner& corner) const {
-    return bonds_.dart(corner.water + 1, 0) - bonds_.dart(corner.water, 0) > 8 ? 255 : ~corner.ports() & 255;
+    return bonds_.dart(corner.water + 1, 0) - bonds_.dart(corner.water, 0) > 8
+               ? 255
+               : ~corner.ports() & 255;
   }
 
   const Rings& rings_;

@@ -3,6 +3,7 @@
 #include "cagecore/measures/grains/anchors.hpp"
 #include "cagecore/measures/measure.hpp"
 #include "cagecore/parallel/disjoint_sets.hpp"
+#include "cagecore/parallel/sort.hpp"
 
 namespace cagecore {
 namespace {
@@ -131,8 +132,7 @@ void rank_grains(Grains& found) {
     return std::tuple(-double(n_cages), std::round(centre.x), std::round(centre.y),
                       std::round(centre.z));
   };
-  std::stable_sort(order.begin(), order.end(),
-                   [&](Index a, Index b) { return key_of(a) < key_of(b); });
+  sort_stably(order, [&](Index a, Index b) { return key_of(a) < key_of(b); });
   const std::vector<Grain> unranked = found.each;
   for (Index rank = 0; rank < order.size(); ++rank) {
     found.each[rank] = unranked[order[rank]];

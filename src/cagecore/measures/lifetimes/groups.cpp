@@ -3,6 +3,8 @@
 #include <map>
 #include <set>
 
+#include "cagecore/parallel/sort.hpp"
+
 namespace cagecore {
 namespace {
 
@@ -23,8 +25,7 @@ Array<Index> continue_groups(Span<Index> members, std::size_t count, Array<Index
     new_sizes[pair.second] += size;
   }
   std::vector<std::pair<std::pair<Index, Index>, std::size_t>> ranked(shared.begin(), shared.end());
-  std::stable_sort(ranked.begin(), ranked.end(),
-                   [](const auto& a, const auto& b) { return a.second > b.second; });
+  sort_stably(ranked, [](const auto& a, const auto& b) { return a.second > b.second; });
   // Where groups merge or split, the id goes with the most members.
   Array<Index> ids(count, no_index);
   std::set<Index> taken;
