@@ -18,6 +18,8 @@ from cagefind._input.snapshot import CutOffError
 
 MAX_LINE = 1 << 20
 _BUFFER = 2 * MAX_LINE
+# One thread reads so many bytes at a time, which then stay in its cache.
+_READ_ALONE = 1 << 19
 _BYTE_ORDER_MARKS = {
     b"\xff\xfe\0\0": "utf-32",
     b"\0\0\xfe\xff": "utf-32",
@@ -212,8 +214,9 @@ class Lines:
         kept = min(self._start, 8192)
         self._view[: kept + rest] = self._view[self._start - kept : self._end]
         self._start, self._end = kept, kept + rest
-        while self._end < _BUFFER and not self._at_end:
-            size = self._guarded(self._read_into, self._view[self._end : _BUFFER]) or 0
+        full = _BUFFER if self.threads > 1 else min(self._end + _READ_ALONE, _BUFFER)
+        while self._end < full and not self._at_end:
+            size = self._guarded(self._read_into, self._view[self._end : full]) or 0
             self._end += size
             self._filled += size
             self._at_end = size == 0
