@@ -9,12 +9,8 @@ is the only lock that they share.
 
 from __future__ import annotations
 
-import ctypes
-import subprocess
 import sys
-import tempfile
 import time
-from pathlib import Path
 
 _SAMPLER = """
 #include <pthread.h>
@@ -40,18 +36,25 @@ void sample_every(int microseconds) {
 
 
 def main() -> None:
+    started = time.thread_time()
+    import ctypes
+    import subprocess
+    import tempfile
+    from pathlib import Path
+
     with tempfile.TemporaryDirectory() as folder:
         library = str(Path(folder, "sampler.so"))
         command = ["cc", "-shared", "-fPIC", "-xc", "-", "-o", library]
         subprocess.run(command, input=_SAMPLER.encode(), check=True)
         sampler = ctypes.PyDLL(library)
+    own = time.thread_time() - started  # the meter's, which is no part of the run
     from cagefind._cli.main import main as cagefind
 
     sampler.sample_every(1000)
     if cagefind(sys.argv[1:]) != 0:
         sys.exit(1)
     sampler.sample_every(0)
-    total, in_order = time.process_time(), time.thread_time()
+    total, in_order = time.process_time() - own, time.thread_time() - own
     samples, held = (ctypes.c_long.in_dll(sampler, name).value for name in ("samples", "held"))
     print(total, in_order / total, (1 - in_order / total) * held / max(samples, 1))
 

@@ -27,6 +27,8 @@ BOX = "box"
 #: The key of what tables, fits and notes need of a frame. It is in no Record either.
 ASIDE = "aside"
 
+_ARRAYS = ("column_pointers", "column_kinds", "record_sizes", "record_columns", "record_values")
+
 COUNT, REAL, LIST, OBJECT, EMPTY_LIST = map(
     _core.VALUE_KINDS.index, ("count", "real", "list", "object", "empty_list")
 )
@@ -85,7 +87,7 @@ class Records:
     """A sequence of records, made from the arrays of the core's RecordColumns."""
 
     def __init__(self, arrays: Arrays, unknown: re.Pattern[bytes] | None = None) -> None:
-        self.arrays = arrays
+        self.arrays = {name: arrays[name] for name in _ARRAYS}
         #: Matches the pointers of counts that were not made. Other counts that are absent are 0.
         self.unknown = unknown
         #: For each column, where it is in a record and what kind of value it holds. A key has two

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import errno
 import io
+import math
 import os
 import re
 import struct
@@ -27,9 +28,11 @@ _NAME = re.compile(r"(\d{9,})\.npz")
 # the corners shrink by only a quarter.
 _NOT_DEFLATED = ("coordinates", "kept_codes", "record_values", "face_corners", "open_face_corners")
 # What zipfile and NumPy raise for bytes that are no archive of arrays.
-_MALFORMED = (zlib.error, struct.error, EOFError, ValueError, RuntimeError)
-# A header's length, and in it the length of the array.
-_LENGTHS = re.compile(rb"(?s)\x93NUMPY\x01\0(..)(.{,2000}?'shape': \()(\d{1,18})(,\), \}) *\n")
+_MALFORMED = (zlib.error, struct.error, EOFError, ValueError, RuntimeError, OverflowError)
+# A header's length, and in it the number of the array's rows.
+_LENGTHS = re.compile(
+    rb"(?s)\x93NUMPY\x01\0(..)(.{,2000}?'shape': \()(\d{1,18})(,[ \d]{,9}\), \}) *\n"
+)
 
 _described = lru_cache(maxsize=512)(npy.dtype_to_descr)
 
@@ -103,15 +106,20 @@ def _as_array(data: bytes) -> NDArray[Any]:
     """The array of a .npy file. NumPy's parsing of a header takes longer than most arrays."""
     found = _LENGTHS.match(data)
     if found and found.end() == 10 + int.from_bytes(found[1], "little"):
-        dtype = _type_in(b"%b0%b\n" % (found[2], found[4]))
-        if dtype.itemsize and not dtype.hasobject:
-            return np.frombuffer(data, dtype, int(found[3]), found.end())
+        row, is_by_column, dtype = _layout_in(b"%b0%b\n" % (found[2], found[4]))
+        if dtype.itemsize and not (dtype.hasobject or is_by_column or 0 in row):
+            rows = int(found[3])
+            flat = np.frombuffer(data, dtype, rows * math.prod(row), found.end())
+            return flat.reshape(rows, *row)
     return npy.read_array(io.BytesIO(data), allow_pickle=False)
 
 
 @lru_cache(maxsize=512)
-def _type_in(header: bytes) -> np.dtype[Any]:
-    return npy.read_array_header_1_0(io.BytesIO(len(header).to_bytes(2, "little") + header))[2]
+def _layout_in(header: bytes) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+    """The shape of a row, whether the order is Fortran's, and the type."""
+    text = io.BytesIO(len(header).to_bytes(2, "little") + header)
+    shape, is_by_column, dtype = npy.read_array_header_1_0(text)
+    return shape[1:], is_by_column, dtype
 
 
 def read_archive(path: str, names: Set[str] | None = None) -> Arrays:

@@ -2,6 +2,7 @@
 
 cdef extern from "cagecore/measures/lifetimes/tracker.hpp" namespace "cagecore" nogil:
     cdef cppclass TrackedFrame:
+        void fetch_ahead()
         void check(const CageList&) except +raise_error
 
     cdef cppclass Events:

@@ -348,6 +348,7 @@ cdef class Chunk:
         if tracker is not None:
             with nogil:
                 for i in range(each.size()):
+                    each[min(i + 1, each.size() - 1)].tracked.fetch_ahead()
                     self.chunk.track(deref(run), deref(each[i]), tracker.tracker)
                     if keeps_records:
                         add_tracking(deref(each[i]))

@@ -3,7 +3,6 @@
 namespace cagecore {
 
 void Chunk::track(Run& run, FrameResult& result, Tracker& tracker) {
-  result.tracked.fetch_ahead();
   tracker.check_fits(result.tracked);
   is_whole = false;
   const Span<Index> tracked = result.tracked_cages;

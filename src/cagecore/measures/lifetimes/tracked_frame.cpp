@@ -45,6 +45,9 @@ void TrackedFrame::fetch_ahead() const {
   fetch(guests.offsets);
   fetch(guests.values);
   fetch(species.of_guest);
+  fetch(type_of);
+  fetch(kinds);
+  fetch(type_names);
 }
 
 TrackerKeys find_keys(Run& run, const CageList& cages, const TrackedFrame& frame) {
