@@ -9,8 +9,10 @@ is the only lock that they share.
 
 from __future__ import annotations
 
+import os
 import sys
 import time
+from importlib import import_module
 
 _SAMPLER = """
 #include <pthread.h>
@@ -36,6 +38,10 @@ void sample_every(int microseconds) {
 
 
 def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
+    # First, so that the modules which the meter needs too count as the run's.
+    import_module("cagefind._cli.find")
+
     started = time.thread_time()
     import ctypes
     import subprocess

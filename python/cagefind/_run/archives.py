@@ -34,8 +34,6 @@ _LENGTHS = re.compile(
     rb"(?s)\x93NUMPY\x01\0(..)(.{,2000}?'shape': \()(\d{1,18})(,[ \d]{,9}\), \}) *\n"
 )
 
-_described = lru_cache(maxsize=512)(npy.dtype_to_descr)
-
 
 def chunk_name(first: int) -> str:
     """A chunk's file name, from the place of its first frame in the run."""
@@ -58,12 +56,16 @@ def write_archive(file: IO[bytes], arrays: Arrays, compressed: bool = True) -> N
     archive.finish()
 
 
-@lru_cache(maxsize=512)
 def _header(dtype: np.dtype[Any], shape: tuple[int, ...]) -> bytes:
-    header = io.BytesIO()
-    fields = {"descr": _described(dtype), "fortran_order": False, "shape": shape}
-    npy.write_array_header_1_0(header, fields)
-    return header.getvalue()
+    """Version 1.0 of the .npy format, with the data aligned to 64 bytes."""
+    text = f"{{'descr': {_described(dtype)}, 'fortran_order': False, 'shape': {shape}, }}"
+    text += " " * (-(len(text) + 11) % 64) + "\n"
+    return b"\x93NUMPY\1\0" + len(text).to_bytes(2, "little") + text.encode()
+
+
+@lru_cache(maxsize=512)
+def _described(dtype: np.dtype[Any]) -> str:
+    return repr(npy.dtype_to_descr(dtype))
 
 
 def _narrowed(array: NDArray[Any]) -> NDArray[Any]:

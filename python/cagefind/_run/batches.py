@@ -82,7 +82,7 @@ def analyse_in_batches(
     is_heavy = job.for_folder or job.settings.tracks
     size = (_STORED_WATERS_PER_BATCH if is_heavy else _WATERS_PER_BATCH) // max(n_waters, 1)
     if is_heavy and threads > FEW_THREADS:  # each batch costs the thread that keeps the order
-        size *= 6
+        size *= 4
     size = max(size, 8 * halo * (1 if is_heavy else 6))  # a batch reads its halo as well
     most_frames = _MOST_FRAMES * min(1 + halo, 2)
     # A short run gives every thread several batches.

@@ -211,7 +211,7 @@ Turnover Tracker::add(Run& run, std::shared_ptr<const CageList> shared, TrackedF
     if (life.successor >= 0)
       events.transitions.push_back({live.labels[row], life.successor, life.move});
   }
-  live = std::move(next.live);
+  spare_ = std::exchange(live, std::move(next.live));
   latest_ = std::move(shared);
   const std::size_t hops = follow_guests(frame, keys, events);
   return {now > state_.start ? next.births : 0,
@@ -306,10 +306,11 @@ Tracker::Matches Tracker::match(const Ragged<Index>& waters, Span<std::uint64_t>
 Tracker::Renewal Tracker::renew(const CageList& cages, TrackerKeys& keys, Span<Index> labels,
                                 Span<Index> live_of, Events& events) {
   const std::int64_t now = state_.now;
-  Renewal next{{Array<Life>(cages.size()),
-                {labels.begin(), labels.end()},
-                cages.waters,
-                std::move(keys.qwra_bonds)}};
+  Renewal next{std::move(spare_)};
+  next.live.lives.resize(cages.size());
+  next.live.labels.assign(labels.begin(), labels.end());
+  next.live.waters = cages.waters;
+  next.live.qwra_bonds = std::move(keys.qwra_bonds);
   for (std::size_t cage = 0; cage < cages.size(); ++cage) {
     const Index row = live_of[cage];
     Life& life = next.live.lives[cage];
