@@ -107,6 +107,14 @@ class Gatherer {
   Molecules molecules_;
 };
 
+// Does what it can of the tracker's step from one frame to the next.
+void compare(Run& run, const FrameResult& before, FrameResult& after) {
+  if (!before.tracked.keys || !after.tracked.keys) return;
+  const TrackerKeys& keys = *before.tracked.keys;
+  const EarlierCages earlier{before.cages, before.cages->waters, keys.hashes, keys.qwra_bonds};
+  after.tracked.keys->succession = find_succession(run, earlier, *after.cages, *after.tracked.keys);
+}
+
 // A frame that has been read, and may be in the windows of those about it.
 struct HeldFrame {
   HeldFrame(const FrameRecipe& recipe, const FileStretch& file, const FileStretch* guests)
@@ -170,6 +178,8 @@ Batch analyse_batch(Run& run, const Plan& plan, const FrameRecipe& recipe, const
       batch.results.push_back(analyse_frame(run, plan, header, &*own.neighbours, {}, nullptr, {},
                                             smoothing, next->is_kept, nullptr));
       own.neighbours.reset();
+      if (const std::size_t n = batch.results.size(); n > 1)
+        compare(run, *batch.results[n - 2], *batch.results[n - 1]);
       batch.stamps.append({time, step});
       ++next;
     }

@@ -40,6 +40,9 @@ void TrackedFrame::fetch_ahead() const {
     for (std::size_t i = 0; i < end; i += step) prefetch(&values[i]);
   };
   fetch(keys->hashes);
+  fetch(keys->succession.earlier_of);
+  fetch(keys->succession.gone);
+  fetch(keys->succession.fates);
   fetch(keys->sites.offsets);
   fetch(keys->qwra_bonds.offsets);
   fetch(guests.offsets);

@@ -5,6 +5,7 @@
 
 #include "cagecore/cages/listing.hpp"
 #include "cagecore/geometry/frame.hpp"
+#include "cagecore/measures/lifetimes/succession.hpp"
 
 namespace cagecore {
 
@@ -19,6 +20,7 @@ struct TrackerKeys {
   Ragged<Index> bonded;      // for each water, the higher ones; and `spare_bonded` more values
   // For each guest of each cage in turn, its site: the cage's waters, or the nearest of them.
   Ragged<Index> sites;
+  Succession succession;  // if the same worker had the frame before
 };
 
 // What the tracker needs of a frame, besides the listing of its cages.

@@ -1,94 +1,10 @@
 #include "cagecore/measures/lifetimes/tracker.hpp"
 
 #include <algorithm>
-
-#include "cagecore/base/bits.hpp"
-#include "cagecore/measures/lifetimes/moves.hpp"
-#include "cagecore/parallel/collect.hpp"
+#include <numeric>
 
 namespace cagecore {
 namespace {
-
-// The cages that a frame has and the last one did not, by their waters.
-class Arrivals {
- public:
-  // `cages` are in descending order.
-  Arrivals(const Ragged<Index>& waters, Span<Index> cages) : waters_(waters) {
-    std::size_t n_entries = 0, n_waters = 0;
-    for (const Index cage : cages) {
-      n_entries += waters[cage].size();
-      for (const Index water : waters[cage]) n_waters = std::max(n_waters, water + std::size_t{1});
-    }
-    first_.assign(n_waters, no_index);
-    entries_.resize(to_index(n_entries));
-    Index next = 0;
-    for (const Index cage : cages) {
-      for (const Index water : waters[cage]) {
-        entries_[next] = {cage, std::exchange(first_[water], next)};
-        ++next;
-      }
-    }
-  }
-
-  // Scratch memory for one thread.
-  struct Meetings {
-    Array<Index> counts, cages;
-  };
-
-  // The one that shares the most waters with a cage that has gone, or `no_index`.
-  Index successor_of(Span<Index> gone, Meetings& met) const {
-    met.counts.resize(waters_.size(), 0);
-    met.cages.resize(waters_.size() + 1);
-    std::size_t n_met = 0;
-    for (const Index water : gone) {
-      if (water >= first_.size()) continue;
-      for (Index at = first_[water]; at != no_index; at = entries_[at].next) {
-        met.cages[n_met] = entries_[at].cage;
-        n_met += met.counts[entries_[at].cage]++ == 0;
-      }
-    }
-    Index best = no_index;
-    std::size_t most = 0;
-    for (const Index cage : Span(met.cages.data(), n_met)) {
-      const Span<Index> waters = waters_[cage];
-      std::size_t shared = std::exchange(met.counts[cage], 0);
-      if (shared <= most || 2 * shared <= std::min(gone.size(), waters.size())) continue;
-      if (has_repeats(gone) || has_repeats(waters)) shared = n_shared_waters(gone, waters);
-      if (shared > most) best = cage, most = shared;
-    }
-    return best;
-  }
-
- private:
-  // In a tiny box, a cage can have a water twice.
-  static bool has_repeats(Span<Index> waters) {
-    Index count = 0;
-    for (std::size_t i = 1; i < waters.size(); ++i) count += waters[i] == waters[i - 1];
-    return count > 0;
-  }
-
-  struct Entry {
-    Index cage, next;
-  };
-  const Ragged<Index>& waters_;
-  Array<Index> first_;  // a list of entries for each water
-  Array<Entry> entries_;
-};
-
-// Whether any of some bonds, given as pairs, is not among the `bonded` of TrackerKeys.
-bool lacks_any(Span<Index> bonds, const Ragged<Index>& bonded) {
-  for (std::size_t k = 0; k < bonds.size(); k += 2) {
-    if (bonds[k] >= bonded.size()) return true;
-    const Span<Index> others = bonded[bonds[k]];
-    // The first few are compared whether they are there or not, which takes no branch.
-    Index matches = 0;
-    for (Index i = 0; i < spare_bonded; ++i) {
-      matches += Index{i < others.size()} & Index{others[i] == bonds[k + 1]};
-    }
-    if (matches == 0 && std::count(others.begin(), others.end(), bonds[k + 1]) == 0) return true;
-  }
-  return false;
-}
 
 void check_kinds(Span<Kind> kinds, std::size_t count) {
   check_stored(kinds.size() == count);
@@ -189,13 +105,30 @@ Turnover Tracker::add(Run& run, std::shared_ptr<const CageList> shared, TrackedF
   const std::size_t n_lives = events.lives.size(), n_transitions = events.transitions.size();
   const Array<Index> labels = label_cages(frame);
   TrackerKeys& keys = frame.keys ? *frame.keys : frame.keys.emplace(find_keys(run, cages, frame));
-  const Matches matches = match(cages.waters, keys.hashes);
-  Renewal next = renew(cages, keys, labels, matches.live_of, events);
-  judge_departures(run, cages, next.live, keys.bonded, matches);
-  const Array<std::uint64_t> hashes = std::exchange(hashes_, std::move(keys.hashes));
-
   LiveCages& live = state_.live;
-  for (const Index row : matches.missing) {
+  Index n_latest = 0;
+  while (n_latest < live.lives.size() && live.lives[n_latest].last == now - 1) ++n_latest;
+  const EarlierCages earlier{latest_, live.waters, {hashes_.data(), n_latest}, live.qwra_bonds};
+  Succession step = keys.succession.from == latest_ ? std::move(keys.succession)
+                                                    : find_succession(run, earlier, cages, keys);
+  // The cages that have been missing for longer may be back too.
+  const Array<Index> still_away = pair_off(hashes_, n_latest, keys.hashes, step.earlier_of);
+  Renewal next = renew(cages, keys, labels, step.earlier_of, events);
+  // What became of a cage is judged in the first frame without it, and holds if it stays away.
+  for (std::size_t i = 0; i < step.gone.size(); ++i) {
+    const Fate fate = step.fates[i];
+    Life& life = live.lives[step.gone[i]];
+    life.lost_qwra = fate.lost_qwra;
+    if (fate.successor == no_index) continue;
+    life.successor = labels[fate.successor];
+    life.successor_cage = next.live.lives[fate.successor].cage;
+    life.move = fate.move;
+  }
+  Array<Index>& missing = step.gone;
+  missing.append(still_away);
+  if (!still_away.empty()) sort_by_waters(missing, live.waters);
+  const Array<std::uint64_t> hashes = std::exchange(hashes_, std::move(keys.hashes));
+  for (const Index row : missing) {
     Life& life = live.lives[row];
     if (now - life.last <= gap_) {
       next.live.lives.push_back(life);
@@ -276,32 +209,6 @@ Array<Index> Tracker::label_cages(const TrackedFrame& frame) {
   return labels;
 }
 
-// In a tiny box several cages can have the same waters; they pair off in order.
-Tracker::Matches Tracker::match(const Ragged<Index>& waters, Span<std::uint64_t> hashes) const {
-  const LiveCages& live = state_.live;
-  const std::size_t mask = (std::size_t{2} << bit_length(hashes_.size())) - 1;
-  Array<Index> first(mask + 1, no_index), next(hashes_.size());  // a list of rows for each slot
-  for (auto row = Index(hashes_.size()); row-- > 0;) {
-    next[row] = std::exchange(first[hashes_[row] & mask], row);
-  }
-  Matches matches{Array<Index>(waters.size()), {}};
-  Array<std::uint8_t> is_matched(hashes_.size(), false);
-  for (std::size_t cage = 0; cage < waters.size(); ++cage) {
-    Index row = first[hashes[cage] & mask];
-    while (row != no_index && (hashes_[row] != hashes[cage] || is_matched[row])) row = next[row];
-    if ((matches.live_of[cage] = row) != no_index) is_matched[row] = true;
-  }
-  for (Index row = 0; row < hashes_.size(); ++row) {
-    if (!is_matched[row]) matches.missing.push_back(row);
-  }
-  std::sort(matches.missing.begin(), matches.missing.end(), [&](Index a, Index b) {
-    const Span<Index> x = live.waters[a], y = live.waters[b];
-    const auto [i, j] = std::mismatch(x.begin(), x.end(), y.begin(), y.end());
-    return i == x.end() ? j != y.end() || a < b : j != y.end() && *i < *j;
-  });
-  return matches;
-}
-
 // The lives of the frame's own cages.
 Tracker::Renewal Tracker::renew(const CageList& cages, TrackerKeys& keys, Span<Index> labels,
                                 Span<Index> live_of, Events& events) {
@@ -327,7 +234,8 @@ Tracker::Renewal Tracker::renew(const CageList& cages, TrackerKeys& keys, Span<I
     } else {
       life = state_.live.lives[row];
       if (const Index before = state_.live.labels[row]; before != labels[cage]) {
-        events.transitions.push_back({before, labels[cage], move_from(row, cages, Index(cage))});
+        events.transitions.push_back(
+            {before, labels[cage], move_between(*latest_, row, cages, Index(cage))});
       }
     }
     life.last = now;
@@ -335,42 +243,6 @@ Tracker::Renewal Tracker::renew(const CageList& cages, TrackerKeys& keys, Span<I
     ++life.seen;
   }
   return next;
-}
-
-std::int64_t Tracker::move_from(Index row, const CageList& cages, Index cage) const {
-  return row < latest_->size() ? std::int64_t(name_move(*latest_, row, cages, cage)) : -1;
-}
-
-// What became of a cage is judged in the first frame without it, and holds if it stays away.
-void Tracker::judge_departures(Run& run, const CageList& cages, const LiveCages& next,
-                               const Ragged<Index>& bonded, const Matches& matches) {
-  if (matches.missing.empty()) return;
-  LiveCages& live = state_.live;
-  const std::int64_t before = state_.now - 1;
-  Array<Index> arrived;
-  for (auto cage = Index(next.lives.size()); cage-- > 0;) {
-    const Index row = matches.live_of[cage];
-    if (row == no_index || live.lives[row].last != before) arrived.push_back(cage);
-  }
-  const Arrivals arrivals(next.waters, arrived);
-  std::vector<Arrivals::Meetings> met(run.threads());
-  const Blocks parts = even_blocks(matches.missing.size());
-  run.for_each(parts.size() - 1, [&](std::size_t part, int thread) {
-    for (Index i = parts[part]; i < parts[part + 1]; ++i) {
-      const Index row = matches.missing[i];
-      Life& life = live.lives[row];
-      if (life.last != before) continue;
-      const Index successor = arrivals.successor_of(live.waters[row], met[thread]);
-      if (successor != no_index) {
-        life.successor = next.labels[successor];
-        life.successor_cage = next.lives[successor].cage;
-        life.move = move_from(row, cages, successor);
-      }
-      if (const Span<Index> needed = live.qwra_bonds[row]; !needed.empty()) {
-        life.lost_qwra = lacks_any(needed, bonded);
-      }
-    }
-  });
 }
 
 // A guest whose cage only changes round it, or is divided anew, has not hopped.
@@ -448,7 +320,10 @@ std::size_t Tracker::follow_guests(const TrackedFrame& frame, const TrackerKeys&
 
 Events Tracker::cut_off(Run&) const {
   Events events;
-  for (const Index row : match({}, {}).missing) {
+  Array<Index> rows(hashes_.size());
+  std::iota(rows.begin(), rows.end(), Index{0});
+  sort_by_waters(rows, state_.live.waters);
+  for (const Index row : rows) {
     Life& life = events.lives.emplace_back(state_.live.lives[row]);
     life.ended = state_.now;
     life.cut_at_end = 1;

@@ -140,10 +140,6 @@ class Tracker {
   Span<Index> hosts() const { return hosts_; }
 
  private:
-  struct Matches {
-    Array<Index> live_of;  // for each of the frame's cages, or `no_index`
-    Array<Index> missing;  // the live cages that the frame lacks, in the order of their waters
-  };
   struct Renewal {
     LiveCages live;
     std::size_t births = 0, reformed = 0, absence = 0;  // as in Turnover
@@ -152,13 +148,8 @@ class Tracker {
   // Cuts off all that is open, since frames are missing before the next.
   void start_afresh(Run& run, Events& events);
   Array<Index> label_cages(const TrackedFrame& frame);
-  Matches match(const Ragged<Index>& waters, Span<std::uint64_t> hashes) const;
   Renewal renew(const CageList& cages, TrackerKeys& keys, Span<Index> labels, Span<Index> live_of,
                 Events& events);
-  // A CageMove from a live cage to one of the frame's, or -1.
-  std::int64_t move_from(Index row, const CageList& cages, Index cage) const;
-  void judge_departures(Run& run, const CageList& cages, const LiveCages& next,
-                        const Ragged<Index>& bonded, const Matches& matches);
   // Returns the number of hops.
   std::size_t follow_guests(const TrackedFrame& frame, const TrackerKeys& keys, Events& events);
 
