@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from itertools import chain, islice
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
-from cagefind import _core
 from cagefind._base.errors import CagefindError
+
+if TYPE_CHECKING:
+    from cagefind._base.workers import Task
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
@@ -34,33 +36,16 @@ def map_in_order(
     if threads == 1 or not first:
         yield from map(function, remaining)
         return
-    import threading
-    from concurrent.futures import Future, ThreadPoolExecutor
+    from cagefind._base.workers import Workers
 
-    workers: set[int] = set()
     helps = threads <= FEW_THREADS
-    pool = ThreadPoolExecutor(
-        threads - helps, initializer=lambda: workers.add(threading.get_ident())
-    )
-    pending: deque[tuple[_Item, Future[_Result]]] = deque()
-
-    def take_over() -> bool:
-        """Does the oldest item that no worker has begun, if there is one."""
-        for place, (item, queued) in enumerate(pending):
-            if queued.cancel():
-                future: Future[_Result] = Future()
-                try:
-                    future.set_result(function(item))
-                except Exception as error:  # raised in its turn
-                    future.set_exception(error)
-                pending[place] = item, future
-                return True
-        return False
+    workers = Workers(threads - helps)
+    pending: deque[Task[_Result]] = deque()
 
     def results(leaving: int) -> Generator[_Result, None, None]:
-        while pending and (len(pending) > leaving or pending[0][1].done()):
-            if pending[0][1].done() or not (helps and take_over()):
-                yield pending.popleft()[1].result()
+        while pending and (len(pending) > leaving or pending[0].is_done()):
+            if pending[0].is_done() or not (helps and workers.help()):
+                yield pending.popleft().result()
 
     failure = None
     try:
@@ -72,15 +57,13 @@ def map_in_order(
             except CagefindError as error:  # the items before a bad one still count
                 failure = error
                 break
-            pending.append((item, pool.submit(function, item)))
+            pending.append(workers.submit(function, item))
             yield from results(threads + max(threads // 4, min(threads, FEW_THREADS)))
         yield from results(0)
         if failure:
             raise failure
     finally:
-        _core.cancelled_threads.update(workers)
-        pool.shutdown(cancel_futures=True)
-        _core.cancelled_threads.difference_update(workers)
+        workers.cancel()
 
 
 def threads_within(waters: int, threads: int) -> int:

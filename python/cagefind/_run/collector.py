@@ -19,7 +19,7 @@ from cagefind._run.molecules import MoleculeSets
 from cagefind._run.settings import Settings
 
 if TYPE_CHECKING:
-    from concurrent.futures import Future, ThreadPoolExecutor
+    from cagefind._base.workers import Task, Workers
 
 _FRAMES_PER_CHUNK, _WATERS_PER_CHUNK = 100, 400_000
 # Packing and writing take up to a quarter of the work.
@@ -53,9 +53,9 @@ class Collector:
         self._groups = _core.GroupTracker() if settings.follows_groups else None
         self._chunk, self._molecules = _core.Chunk(), MoleculeSets()
         self._first = self._n_earlier = self._n_waters = 0
-        self._undelivered: deque[NewChunk | Future[NewChunk]] = deque()
+        self._undelivered: deque[NewChunk | Task[NewChunk]] = deque()
         self._is_due = False
-        self._workers: ThreadPoolExecutor | None = None
+        self._workers: Workers | None = None
 
     def __len__(self) -> int:
         """The frames of the run so far."""
@@ -84,9 +84,9 @@ class Collector:
         n_waters = frames[0].n_waters
         threads = threads_within(n_waters, self._threads)
         if self._workers is None and len(frames) > 1 and self._threads > FEW_THREADS:
-            from concurrent.futures import ThreadPoolExecutor
+            from cagefind._base.workers import Workers
 
-            self._workers = ThreadPoolExecutor(self._threads // _THREADS_PER_PACKER + 1)
+            self._workers = Workers(self._threads // _THREADS_PER_PACKER + 1)
         while frames:
             room = -((self._n_waters - _WATERS_PER_CHUNK) // max(n_waters, 1))
             room = max(min(room, _FRAMES_PER_CHUNK - len(self._chunk)), 1)
@@ -113,7 +113,7 @@ class Collector:
 
     def stop_workers(self) -> None:
         if self._workers is not None:
-            self._workers.shutdown()
+            self._workers.finish()
             self._workers = None
 
     def _end_chunk(self) -> None:
@@ -147,7 +147,7 @@ class Collector:
         while self._undelivered:
             chunk = self._undelivered[0]
             if not isinstance(chunk, NewChunk):
-                if len(self._undelivered) <= leaving and not chunk.done():
+                if len(self._undelivered) <= leaving and not chunk.is_done():
                     return
                 chunk = chunk.result()
             self._is_due = False  # after a failure, the next try comes with the next chunk
