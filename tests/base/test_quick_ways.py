@@ -1,6 +1,5 @@
 """Code for the usual case gives what the plain code does, also where the case is not usual."""
 
-import io
 import json
 import pickle
 from itertools import combinations
@@ -16,7 +15,7 @@ import reference
 from builders import EXAMPLES, atoms_of, changed, gro_text, jiggled
 from cagefind import _core
 from cagefind._base.arrays import Rows
-from cagefind._run.archives import read_archive, write_archive
+from cagefind._base.records import Records
 
 
 def rings_of(bonds, largest):
@@ -112,20 +111,41 @@ def test_json_of_many_types(cli):
     assert outcome.out.strip() == json.dumps(cagefind.analyze(path, measures, method="fsica")[0])
 
 
-def test_archives_are_numpys_both_ways(tmp_path):
-    arrays = {
-        "none": np.empty(0),
-        "table": np.arange(6.0).reshape(3, 2),
-        "text": np.array([b"5^12", b"'shape': (1,), }"]),
-        "rows": np.ones(1234, [("cage", "u1"), ("shape", "f8", 3)]),
-    }
-    np.savez(tmp_path / "theirs.npz", **arrays)
-    write_archive(ours := io.BytesIO(), arrays)
-    ours.seek(0)
-    for found in (read_archive(str(tmp_path / "theirs.npz")), dict(np.load(ours))):
-        assert found.keys() == arrays.keys()
-        for name, array in arrays.items():
-            np.testing.assert_array_equal(found[name], array, strict=True)
+@pytest.mark.parametrize("method", ["htr", "ico", "fsica", "cagen"])
+def test_a_count_is_the_same_without_the_surfaces(method):
+    frames = cagefind.Trajectory(EXAMPLES / "methane.xtc", EXAMPLES / "methane.gro")[:3]
+    counted = cagefind.analyze(frames, method=method)
+    for record, frame in zip(counted, frames, strict=True):
+        assert record["counts"] == cagefind.find_cages(frame, method).counts
+
+
+@pytest.mark.parametrize("options", [{}, {"gap": 2}, {"gap": 1, "method": "fsica"}])
+def test_workers_that_compare_frames_leave_the_same_lives(options):
+    """Frames in a list come one by one, so the tracker compares them itself."""
+    frames = cagefind.Trajectory(EXAMPLES / "methane.xtc", EXAMPLES / "methane.gro")[:20]
+    runs = [
+        cagefind.analyze(each, "lifetimes", threads=1, **options) for each in (frames, [*frames])
+    ]
+    for name in ("cage_lives", "transformations", "guest_stays"):
+        np.testing.assert_equal(*(dict(run.table(name)) for run in runs))
+    assert len(runs[0].table("cage_lives")["cage"]) > 300
+
+
+def test_the_columns_of_records_are_their_dictionaries():
+    dicts = [
+        {"a": 1, "b": {"c": None}, "counts": {"5^12": 2, "4^6": 0}},
+        {},
+        {"a": 2.5, "b": {"c": 3, "cc": 4}, "counts": {"5^12 6^2": 1, "5^12": 5}},
+        {"a": 7, "list": [1.0, 2.0]},
+    ]
+    records = Records.from_dicts(dicts)
+    assert records.column("a", absent=-1).tolist() == [1, -1, 2.5, 7]
+    np.testing.assert_equal(records.column("b", "c", absent=0), [np.nan, 0, 3, 0])
+    assert np.isnan(records.column("longer than any pointer that it has")).all()
+    assert (records.count_of("b", "c"), records.count_of("b")) == (2, 0)
+    assert [each.tolist() for each in records.items("list")] == [[3, 3], [1, 2]]
+    assert records.cages_by_type() == {"5^12": 7, "5^12 6^2": 1}
+    assert records.between(1, 3).cages_by_type() == {"5^12": 5, "5^12 6^2": 1}
 
 
 def test_light_named_tuples_behave_as_typings():

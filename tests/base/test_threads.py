@@ -1,5 +1,7 @@
 """Frames on threads: the order of results and errors, and what is left running."""
 
+import subprocess
+import sys
 import threading
 import time
 
@@ -58,3 +60,13 @@ def test_a_slow_item_does_not_let_the_input_pile_up():
     next(results)
     results.close()
     assert len(taken) < 10
+
+
+def test_python_leaves_although_results_were_not_taken():
+    script = (
+        "from cagefind._base.threads import map_in_order\n"
+        "left = map_in_order(abs, range(100), 8)\n"
+        "print(next(left))\n"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=60)
+    assert (done.returncode, done.stdout.strip(), done.stderr) == (0, b"0", b"")

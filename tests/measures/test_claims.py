@@ -225,3 +225,18 @@ def test_the_mcg_of_one_species_empties_no_cage(methane):
     )
     assert one["order"]["mcg"] == cagefind.measure_order(mixed, mcg="CO2").mcg == alone.mcg
     assert alone.mcg < both["order"]["mcg"]
+
+
+def test_survival_over_more_frames_than_a_word_has_bits(solid):
+    frames = [*solid[0]]
+    order = [*range(50), *[0] * 70, *range(49, 0, -1)]
+    found = [{cage.waters.tobytes() for cage in cagefind.find_cages(frame)} for frame in frames]
+    there = np.array([[key in found[i] for i in order] for key in set().union(*found)])
+    run = cagefind.analyze([changed(frames[i], time=None) for i in order], "lifetimes")
+    table = run.table("survival")
+    for row in np.flatnonzero(table["type"] == "all"):
+        lag = table["frames"][row]
+        at_origins = there[:, lag:][there[:, : len(order) - lag]]
+        assert table["origins"][row] == len(at_origins)
+        assert table["intermittent"][row] == pytest.approx(at_origins.mean())
+    assert lag == len(order) - 1

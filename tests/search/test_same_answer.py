@@ -157,3 +157,10 @@ def test_every_level_decides_a_close_call_as_double_precision_does(side, tmp_pat
     )
     expected = np.arange(2 * count).reshape(-1, 2)[bonded].tolist()
     assert at_every_level("-c", script, cwd=tmp_path) == {str(expected).encode()}
+
+
+@pytest.mark.parametrize("repeat", [(2, 2, 30), (2, 12, 2), (12, 2, 2)])
+def test_cells_in_several_layers_and_strips(repeat):
+    n_cells = np.prod(repeat)
+    counts = cagefind.find_cages(crystal("sI", *repeat)).counts
+    assert counts == {"5^12": 2 * n_cells, "5^12 6^2": 6 * n_cells}

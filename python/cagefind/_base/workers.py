@@ -80,7 +80,7 @@ class Workers:
         with suppress(Empty):
             while True:
                 self._queue.get_nowait()
-        idents = {thread.ident for thread in self._threads}
+        idents = {thread.ident or 0 for thread in self._threads}
         _core.cancelled_threads.update(idents)
         self._stop()
         _core.cancelled_threads.difference_update(idents)

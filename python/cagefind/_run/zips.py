@@ -1,4 +1,4 @@
-"""Members of ZIP files, as in PKWARE's APPNOTE.
+"""ZIP files, as in PKWARE's APPNOTE.
 
 zipfile holds the GIL for so long with each member that it would limit a run on a whole node.
 """
@@ -15,7 +15,7 @@ from typing import IO
 # The local and the central header share these: the version needed (ZIP64), the flags, the method,
 # the time and date, the CRC, both sizes, and the lengths of the name and the extra field.
 _SHARED = struct.Struct("<5H3I2H")
-_LOCAL_SIZE = 4 + _SHARED.size + 20  # but for the name
+_LOCAL_EXTRA = 20  # bytes
 _VERSION, _FIRST_DATE, _IN_EXTRA = 45, 1 << 5 | 1, 0xFFFFFFFF
 _END = struct.pack("<4s4x2H2I2x", b"PK\5\6", 0xFFFF, 0xFFFF, _IN_EXTRA, _IN_EXTRA)
 # A central header of ZipWriter's: its fields from the method on, its name, and its ZIP64 fields.
@@ -74,7 +74,7 @@ def read_members(
         for member, fields in directory.items():
             name = member.removesuffix(ending)
             if names is None or name in names:
-                if (data := _read_own(file, fields)) is None:
+                if (data := _read_own(file, member, fields)) is None:
                     left.add(name)
                 else:
                     yield name, data
@@ -99,12 +99,14 @@ def _own_directory(file: IO[bytes]) -> dict[str, tuple[bytes, bytes]]:
     return {name.decode(): (head, extra) for head, name, extra in found} if is_whole else {}
 
 
-def _read_own(file: IO[bytes], fields: tuple[bytes, bytes]) -> bytes | None:
-    is_deflated, crc, n_letters = struct.unpack("<H4xI8xH", fields[0])
+def _read_own(file: IO[bytes], name: str, fields: tuple[bytes, bytes]) -> bytes | None:
+    is_deflated, crc = struct.unpack_from("<H4xI", fields[0])
     size, stored, offset = struct.unpack("<3Q", fields[1])
     if stored > _MOST_AT_ONCE[bool(is_deflated)] or offset >> 62:
         return None
-    file.seek(offset + _LOCAL_SIZE + n_letters)
+    file.seek(offset + 4 + _SHARED.size)
+    if file.read(len(name) + _LOCAL_EXTRA)[:-_LOCAL_EXTRA] != name.encode():
+        return None
     data = file.read(stored)
     if is_deflated:
         data = zlib.decompress(data, -15, min(size, 1 << 24))

@@ -158,11 +158,9 @@ class Array {
   void erase_from(const T* first) { last_ = first_ + (first - first_); }
   void clear() { last_ = first_; }
   void swap(Array& other) noexcept {
-    const Memory mine{first_, limit_};
-    T* const last = last_;
-    first_ = other.first_, last_ = other.last_, limit_ = other.limit_;
-    other.first_ = static_cast<T*>(mine.first), other.last_ = last,
-    other.limit_ = static_cast<T*>(mine.limit);
+    std::swap(first_, other.first_);
+    std::swap(last_, other.last_);
+    std::swap(limit_, other.limit_);
   }
 
   friend bool operator==(const Array& a, const Array& b) {
