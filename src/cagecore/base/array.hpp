@@ -66,7 +66,7 @@ class Array {
     return *this;
   }
   Array& operator=(Array&& other) noexcept {
-    Array(static_cast<Array&&>(other)).swap(*this);
+    Array(std::move(other)).swap(*this);
     return *this;
   }
   ~Array() {
@@ -141,6 +141,7 @@ class Array {
     if (last_ == limit_) grow(size() + 1);
     *last_++ = value;
   }
+  // Like `resize`, it leaves the element uninitialised.
   T& emplace_back() {
     resize(size() + 1);
     return back();

@@ -59,16 +59,16 @@ Memory allocate_items(std::size_t count, std::size_t size) {
 Memory grow_memory(void* first, void* last, void* limit, std::size_t count, std::size_t size,
                    bool ahead) {
   const std::size_t kept = bytes_between(first, last);
-  const Memory grown = allocate_items(ahead ? std::max(count, 2 * (kept / size)) : count, size);
+  if (ahead) count = std::max(count, 2 * (kept / size));
+  Memory grown = allocate_items(count, size);
 #ifdef __linux__
   // Pages only change their address, which takes no copy and no second set of them.
   if (const std::size_t bytes = bytes_between(first, limit); bytes >= huge_page) {
-    const std::size_t now = mapped_size(bytes_between(grown.first, grown.limit));
-    if (mremap(first, mapped_size(bytes), now, MREMAP_MAYMOVE | MREMAP_FIXED, grown.first) ==
-        MAP_FAILED) {
-      throw std::bad_alloc();
-    }
-    return grown;
+    constexpr int flags = MREMAP_MAYMOVE | MREMAP_FIXED;
+    void* const moved =
+        mremap(first, mapped_size(bytes), mapped_size(count * size), flags, grown.first);
+    if (moved != MAP_FAILED) return grown;
+    grown = allocate_items(count, size);  // the failure may have unmapped the last
   }
 #endif
   if (kept > 0) std::memcpy(grown.first, first, kept);
