@@ -37,9 +37,8 @@ CAGECORE_AVX2 __attribute__((flatten)) void with_avx2(Work& work) {
   work();
 }
 
-// Few processors need this copy, so the compiler spends little time on it.
 template <class Work>
-CAGECORE_RARE void without_avx2(Work& work) {
+CAGECORE_NOINLINE void without_avx2(Work& work) {
   work();
 }
 #endif

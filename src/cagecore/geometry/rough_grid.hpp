@@ -25,12 +25,14 @@ struct RoughColumns {
   // A bit for each of `count` points from `first` that is in a ball. They are at most `lanes`.
   unsigned in_ball(std::size_t first, std::size_t count, RoughPoint centre, float radius2,
                    std::false_type) const {
+    static constexpr unsigned bit_of[lanes] = {1, 2, 4, 8, 16, 32, 64, 128};
     unsigned inside = 0;
-    for (std::size_t i = 0; i < count; ++i) {
+    CAGECORE_KEEP_LOOP
+    for (std::size_t i = 0; i < lanes; ++i) {
       const RoughPoint to = (*this)[first + i] - centre;
-      inside |= unsigned{to.x * to.x + to.y * to.y + to.z * to.z <= radius2} << i;
+      inside |= bit_of[i] & (0u - (to.x * to.x + to.y * to.y + to.z * to.z <= radius2));
     }
-    return inside;
+    return inside & ((1u << count) - 1);
   }
 #ifdef CAGECORE_X86
   CAGECORE_AVX2 unsigned in_ball(std::size_t first, std::size_t count, RoughPoint centre,

@@ -23,19 +23,26 @@ constexpr std::uint32_t crowded_bits = 0x01010101;
 template <int usual>
 std::uint32_t match_tags(const Tags& wanted, const std::array<const Tags*, 4>& waters,
                          std::false_type) {
-  static constexpr Tags bit_of{0, 2, 4, 8, 16, 32, 64, 128};
   std::uint32_t bits = 0;
   for (int k = 0; k < 4; ++k) {
     const Tags& tags = *waters[k];
-    Tags found{};
-    for (const Tag tag : wanted) {
-      CAGECORE_KEEP_LOOP
-      for (int i = 0; i < 8; ++i) found[i] |= tags[i] == tag ? tag : 0;
+    unsigned byte = tags[0] == 0;
+#ifdef CAGECORE_GNU  // one register of SSE2 or NEON
+    typedef std::int16_t Row __attribute__((vector_size(sizeof(Tags))));
+    Row row, found{};
+    std::memcpy(&row, &tags, sizeof row);
+    for (int i = 0; i < 8 && (i != usual || wanted[i] != 0); ++i)
+      found |= row == std::int16_t(wanted[i]);
+    found &= (row >> 15) & Row{0, 2, 4, 8, 16, 32, 64, 128};
+    std::uint64_t halves[2];
+    std::memcpy(halves, &found, sizeof halves);
+    byte |= (halves[0] | halves[1]) * 0x0001000100010001 >> 48;
+#else
+    for (int i = 1; i < 8; ++i) {
+      byte |= unsigned{tags[i] != 0 && std::count(wanted.begin(), wanted.end(), tags[i]) > 0} << i;
     }
-    Tag byte = 0;
-    CAGECORE_KEEP_LOOP
-    for (int i = 0; i < 8; ++i) byte |= Tag(-(found[i] >> 15)) & bit_of[i];
-    bits |= std::uint32_t(byte | (tags[0] == 0)) << 8 * k;
+#endif
+    bits |= byte << 8 * k;
   }
   return bits;
 }

@@ -3,6 +3,8 @@
 #pragma once
 
 #include <cmath>
+#include <cstdint>
+#include <cstring>
 
 namespace cagecore::grade {
 
@@ -30,10 +32,15 @@ class Extended {
   }
   static Extended rounded(double a, double b) {
     Extended sum = exact_sum(a, std::isfinite(a) ? b : 0);
-    int exponent = 0;
-    const bool is_power = std::abs(std::frexp(sum.high_, &exponent)) == 0.5;
-    exponent -= is_power && (sum.low_ < 0) != (sum.high_ < 0);  // just under a power of two
-    sum.low_ = std::ldexp(std::nearbyint(std::ldexp(sum.low_, 64 - exponent)), exponent - 64);
+    if (!std::isfinite(sum.high_)) return sum;
+    std::uint64_t bits;
+    std::memcpy(&bits, &sum.high_, sizeof bits);
+    bits &= std::uint64_t{0x7ff} << 52;
+    double power;  // of two, which is the leading bit's worth
+    std::memcpy(&power, &bits, sizeof power);
+    if (power == std::abs(sum.high_) && (sum.low_ < 0) != (sum.high_ < 0)) power /= 2;
+    const double magic = 0x1.8p-11 * power;  // its last bit is worth as much as the x87's
+    sum.low_ = (sum.low_ + magic) - magic;
     return sum;
   }
 
