@@ -59,7 +59,7 @@ else()
     target_compile_options(cagecore PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-dangling-reference>)
   endif()
 endif()
-# These passes take a tenth of the build, and gain nothing in a run.
+# These passes lengthen the build, and gain nothing in a run.
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   target_compile_options(cagecore PRIVATE -fno-schedule-insns2 -fno-ipa-icf -fno-ipa-cp-clone
                          -fno-tree-partial-pre -fno-gcse-after-reload -fno-split-paths -fno-split-loops

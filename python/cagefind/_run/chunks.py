@@ -54,7 +54,7 @@ def records_in(arrays: Arrays, unknown: re.Pattern[bytes] | None = None) -> Reco
             or arrays[name].dtype.kind != model.dtype.kind
         ):
             raise DamagedError(f"it has no {name}")
-    records = Records({name: arrays[name] for name in _NO_RECORDS}, unknown)
+    records = Records(arrays, unknown)
     if not (
         len(records.kinds) == len(records.pointers) > records.columns.max(initial=0)
         and len(records.values) == len(records.columns) == arrays["record_sizes"].sum()

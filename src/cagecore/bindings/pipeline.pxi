@@ -223,8 +223,8 @@ cdef class GroupTracker:
         return as_arrays(copy_arrays(self.tracker))
 
     def add(self, FrameResult done not None):
-        cdef CFrameResult* result = done.result()
         """Gives the bodies and grains in a frame's record and columns their lasting ids."""
+        cdef CFrameResult* result = done.result()
         with nogil:
             self.tracker.add(result.members, result.record, result.columns)
 
@@ -267,8 +267,8 @@ cdef class NonSecTracer:
     cdef CNonSecTracer tracer
 
     def add(self, FrameResult done not None, int threads):
-        cdef CFrameResult* result = done.result()
         """Takes the result of a plan that tracks."""
+        cdef CFrameResult* result = done.result()
         cdef Call call = Call(threads)
         with nogil:
             self.tracer.add(deref(call.run), deref(result.cages), result.tracked)
