@@ -99,7 +99,6 @@ class Records:
         self.columns = arrays["record_columns"]
         self._offsets = offsets_of(arrays["record_sizes"])
         self._under: dict[str, Integers] = {}
-        self._found: dict[tuple[Path, float], Floats] = {}
 
     @staticmethod
     def from_dicts(records: Iterable[Mapping[str, Any]]) -> Records:
@@ -160,9 +159,7 @@ class Records:
 
     def column(self, *path: str, absent: float = np.nan) -> Floats:
         """The number at a path in each record."""
-        if (path, absent) not in self._found:
-            self._found[path, absent] = self.index.values(pointer_of(path), absent)
-        return self._found[path, absent].copy()
+        return self.index.values(pointer_of(path), absent)
 
     def count_of(self, *path: str) -> int:
         """How many records have a number or null at a path."""
@@ -200,11 +197,8 @@ class Records:
     @cached_property
     def index(self) -> _core.RecordIndex:
         pointers, columns = np.ascontiguousarray(self.pointers), np.asarray(self.columns, "u4")
-        return _core.RecordIndex(pointers, self._offsets, columns, np.asarray(self.values, float))
-
-    @cached_property
-    def core(self) -> _core.Records:
-        return _core.Records(self.arrays)
+        kinds, values = self.kinds.astype("u1").tobytes(), np.asarray(self.values, float)
+        return _core.RecordIndex(pointers, kinds, self._offsets, columns, values)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Records, (self.arrays, self.unknown)

@@ -14,8 +14,8 @@ from cagefind._measures.measure import Block, Events, Measure, Tabulator
 
 
 class EventTabulator(Tabulator):
-    def __init__(self, n_frames: int, measures: Iterable[Measure]) -> None:
-        super().__init__(n_frames, measures)
+    def __init__(self, measures: Iterable[Measure]) -> None:
+        super().__init__(measures)
         self.clock = _core.Clock()
         #: The type and kind of each label.
         self.types: list[str] = []
@@ -25,8 +25,7 @@ class EventTabulator(Tabulator):
 
     def add(self, records: Records, events: Events | None) -> Block | None:
         assert events is not None
-        self.clock.advance(*map(records.column, ("frame", "time", "after_break")))
-        self.types, self.kinds = events.types, events.kinds
+        self.types, self.kinds, self.clock = events.types, events.kinds, events.clock
         return self.add_events(events)
 
     def add_events(self, events: Events) -> Block | None:

@@ -30,8 +30,8 @@ class _Spells(EventTabulator):
     kind: ClassVar[str]
     end: ClassVar[str]
 
-    def __init__(self, n_frames: int, measures: Iterable[Measure]) -> None:
-        super().__init__(n_frames, measures)
+    def __init__(self, measures: Iterable[Measure]) -> None:
+        super().__init__(measures)
         self._waiting: deque[NDArray[Any]] = deque()
         self._species: list[str] = []
 
@@ -82,8 +82,8 @@ class Residences(_Spells):
 class Hops(EventTabulator):
     name = "hops"
 
-    def __init__(self, n_frames: int, measures: Iterable[Measure]) -> None:
-        super().__init__(n_frames, measures)
+    def __init__(self, measures: Iterable[Measure]) -> None:
+        super().__init__(measures)
         self._hops: list[NDArray[Any]] = []
         self._stamps: list[Any] = []
         self.species: list[str] = []
@@ -163,9 +163,9 @@ class Replacement(EventTabulator):
 
     name = "replacement"
 
-    def __init__(self, n_frames: int, measures: Iterable[Measure]) -> None:
-        super().__init__(n_frames, measures)
-        #: The residences that began with the run, and those that it ends in.
+    def __init__(self, measures: Iterable[Measure]) -> None:
+        super().__init__(measures)
+        #: The residences that began with the run, and the ones that it may end in.
         self._first: list[NDArray[Any]] = []
         self._last: list[NDArray[Any]] = []
         self._identities: list[Rows] = []
@@ -177,7 +177,7 @@ class Replacement(EventTabulator):
         residences, self._species = events.residences, events.species
         self._starts_filled |= bool((events.stays["first"] == 0).any())
         self._first.append(residences[residences["first"] == 0])
-        self._last.append(residences[residences["last"] == self.n_frames - 1])
+        self._last.append(residences[residences["last"] == self.clock.n_frames - 1])
         if len(events.species) > 1:
             self._identities.append(events.identities)
             self._lives.append(
@@ -215,6 +215,7 @@ class Replacement(EventTabulator):
 
     def finish(self) -> Block:
         first, last = np.concatenate(self._first), np.concatenate(self._last)
+        last = last[last["last"] == self.clock.n_frames - 1]
         arrivals = last[~np.isin(last["guest"], first["guest"])]
 
         def count(residences: NDArray[Any]) -> NDArray[Any]:

@@ -56,8 +56,8 @@ class _Lives(EventTabulator):
 class _Distribution(EventTabulator):
     name = "lifetime_distribution"
 
-    def __init__(self, n_frames: int, measures: Iterable[Measure]) -> None:
-        super().__init__(n_frames, measures)
+    def __init__(self, measures: Iterable[Measure]) -> None:
+        super().__init__(measures)
         #: The lives of each row whose births were not seen.
         self._old: Counter[tuple[int, ...]] = Counter()
 
@@ -80,17 +80,18 @@ class _Distribution(EventTabulator):
 class _Survival(EventTabulator):
     name = "survival"
 
-    def __init__(self, n_frames: int, measures: Iterable[Measure]) -> None:
-        super().__init__(n_frames, measures)
+    def __init__(self, measures: Iterable[Measure]) -> None:
+        super().__init__(measures)
         self._lives = _core.Survival()
 
     def add_events(self, events: Events) -> None:
         self._lives.add(events.lives)
 
     def finish(self) -> Block:
-        spaced = np.geomspace(1, max(self.n_frames - 1, 1), _MOST_LAGS).round()
+        n_frames = self.clock.n_frames
+        spaced = np.geomspace(1, max(n_frames - 1, 1), _MOST_LAGS).round()
         lags = np.array(sorted({0, *spaced}), np.int64)  # np.unique would import numpy.ma
-        lags = lags[lags < max(self.n_frames, 1)]
+        lags = lags[lags < max(n_frames, 1)]
         names, type_of = np.unique(np.array(self.types, str), return_inverse=True)
         sums = np.zeros((len(names), len(lags), 3))
         np.add.at(sums, type_of, self._lives.sums(self.clock, len(self.types), lags))

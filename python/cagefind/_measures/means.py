@@ -14,10 +14,10 @@ _NO_QUANTITIES = (ASIDE, "frame", "time", "step", "after_break")
 
 
 class MeanTable(Tabulator):
-    name, is_on_request = "means", True
+    name, is_on_request, needs_length = "means", True, True
 
-    def __init__(self, n_frames: int, measures: Iterable[Measure]) -> None:
-        super().__init__(n_frames, measures)
+    def __init__(self, measures: Iterable[Measure]) -> None:
+        super().__init__(measures)
         self._rows: dict[bytes, int] = {}
         #: For each key and block: the frames that have a number, and the sums of it and its square.
         self._sums = np.zeros((3, 0, BLOCKS))
@@ -25,9 +25,12 @@ class MeanTable(Tabulator):
         #: The keys that are 0, and not unknown, in a frame that lacks them.
         self._counts: set[int] = set()
 
+    def expect(self, n_frames: int) -> None:
+        self._n_frames = n_frames
+
     def add(self, records: Records, events: Events | None) -> None:
         places = int(self._frames.sum()) + np.arange(len(records))
-        block_of = places * BLOCKS // max(self.n_frames, 1)
+        block_of = places * BLOCKS // max(self._n_frames, 1)
         self._frames += np.bincount(block_of, minlength=BLOCKS)
         row_of = np.full(len(records.pointers), -1)
         for column, (pointer, kind) in enumerate(

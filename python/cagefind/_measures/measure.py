@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
     from cagefind._base.arrays import Coded, Rows
     from cagefind._base.records import Path, Record, Records
+    from cagefind._core import Clock
     from cagefind._measures.charts import Chart, Series
     from cagefind._search.cages import Cages
 
@@ -64,6 +65,8 @@ class Events(NamedTuple):
     types: list[str]
     kinds: list[str]
     species: list[str]
+    #: The run's, which has had these frames.
+    clock: Clock
 
 
 #: Rows of a table, by column.
@@ -78,12 +81,20 @@ class Tabulator:
     option: ClassVar[str | None] = None
     #: Whether a folder has no file of it.
     is_on_request: ClassVar[bool] = False
+    #: Whether it must `expect` the run's length first, and so waits for its end. It gets no events.
+    needs_length: ClassVar[bool] = False
 
-    def __init__(self, n_frames: int, measures: Iterable[Measure]) -> None:
-        self.n_frames, self.measures = n_frames, list(measures)
+    def __init__(self, measures: Iterable[Measure]) -> None:
+        self.measures = list(measures)
+
+    def expect(self, n_frames: int) -> None:
+        """Takes the number of frames that are to come."""
 
     def add(self, records: Records, events: Events | None) -> Block | None:
-        """The rows that are known so far. There are events if the measure `tracks`."""
+        """The rows that are known so far. There are events if the measure `tracks`.
+
+        There may be no records, as with the events that the end of the run cuts off.
+        """
         raise NotImplementedError
 
     def finish(self) -> Block | None:

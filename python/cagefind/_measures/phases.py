@@ -104,8 +104,8 @@ def _add_bubbles(spells: _Spells, records: Records) -> None:
 
 
 class _SpellTable(Tabulator):
-    def __init__(self, n_frames: int, measures: Iterable[Measure]) -> None:
-        super().__init__(n_frames, measures)
+    def __init__(self, measures: Iterable[Measure]) -> None:
+        super().__init__(measures)
         self.spells = _Spells()
 
 

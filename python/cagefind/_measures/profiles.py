@@ -66,13 +66,13 @@ class ProfileTable(Tabulator):
 
     name, option = "profiles", "profile"
 
-    def __init__(self, n_frames: int, measures: Iterable[Measure]) -> None:
-        super().__init__(n_frames, measures)
+    def __init__(self, measures: Iterable[Measure]) -> None:
+        super().__init__(measures)
         self._names: list[str] = []
 
     def add(self, records: Records, events: Events | None) -> Block | None:
         self._names = self._names or records.members("profile")
-        if not self._names:
+        if not (self._names and len(records)):
             return None
         bins = records.lists("profile", self._names[0]).shape[1]
 

@@ -81,8 +81,8 @@ class _History(Reviewer):
 class StageTable(Tabulator):
     name = "nucleation"
 
-    def __init__(self, n_frames: int, measures: Iterable[Measure]) -> None:
-        super().__init__(n_frames, measures)
+    def __init__(self, measures: Iterable[Measure]) -> None:
+        super().__init__(measures)
         self._history = _History()
 
     def add(self, records: Records, events: Events | None) -> None:

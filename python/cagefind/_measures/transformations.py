@@ -31,16 +31,15 @@ class Transitions(EventTabulator):
 class Transformations(EventTabulator):
     name = "transformations"
 
-    def __init__(self, n_frames: int, measures: Iterable[Measure]) -> None:
-        super().__init__(n_frames, measures)
-        #: Of each type, in all the frames that another follows.
+    def __init__(self, measures: Iterable[Measure]) -> None:
+        super().__init__(measures)
+        #: Of each type, in all the frames.
         self._cages: Counter[str] = Counter()
-        self._n_done = 0
+        self._latest: Records | None = None
 
     def add(self, records: Records, events: Events | None) -> Block | None:
-        followed = records.between(0, self.n_frames - 1 - self._n_done)
-        self._cages.update(followed.cages_by_type())
-        self._n_done += len(records)
+        self._cages.update(records.cages_by_type())
+        self._latest = records or self._latest
         return super().add(records, events)
 
     def add_events(self, events: Events) -> None:
@@ -48,6 +47,8 @@ class Transformations(EventTabulator):
         self.counts.add([changes["before"], changes["after"], changes["move"] + 1])
 
     def finish(self) -> Block:
+        if last := self._latest:  # no frame follows the last, so its cages cannot change
+            self._cages.subtract(last.between(len(last) - 1, len(last)).cages_by_type())
         counts: Counter[tuple[str, str, str]] = Counter()
         for (old, new, code), count, _ in self.counts.result():
             counts[self.types[old], self.types[new], ("", *MOVES)[code]] += count

@@ -17,10 +17,10 @@ _QUARTERS = 4
 
 
 class TypeSummary(Tabulator):
-    name = "summary"
+    name, needs_length = "summary", True
 
-    def __init__(self, n_frames: int, measures: Iterable[Measure]) -> None:
-        super().__init__(n_frames, measures)
+    def __init__(self, measures: Iterable[Measure]) -> None:
+        super().__init__(measures)
         #: For each column of means, the numbers that records have, as the core's TypeKey.
         self._keys: dict[str, tuple[bytes, bytes, bool]] = {}
         if any(measure.name == "guests" for measure in self.measures):
@@ -28,10 +28,12 @@ class TypeSummary(Tabulator):
         for path, columns in (measure.means for measure in self.measures):
             head = pointer_of((*path, ""))
             self._keys |= {c.name: (head, pointer_of((c.name,)), True) for c in columns}
+
+    def expect(self, n_frames: int) -> None:
         self._sums = _core.TypeSums([*self._keys.values()], n_frames, BLOCKS)
 
     def add(self, records: Records, events: Events | None) -> None:
-        self._sums.add(records.core)
+        self._sums.add(records.index)
 
     def finish(self) -> Block:
         types, rows, frames = self._sums.result().values()

@@ -65,31 +65,17 @@ def records_in(arrays: Arrays, unknown: re.Pattern[bytes] | None = None) -> Reco
     return records
 
 
-def with_wide_events(arrays: Arrays) -> Arrays:
-    """With its events' numbers as wide as the core's, which spares `events_in` most of its time."""
-    return arrays | {
-        name: arrays[name].astype(model.dtype)
-        for name, model in _NO_EVENTS.items()
-        if name in arrays
-        and arrays[name].dtype.names == model.dtype.names
-        and np.can_cast(arrays[name].dtype, model.dtype)
-    }
+def events_in(arrays: Arrays, records: Records, clock: _core.Clock) -> Events:
+    """The events of the run's next records, which advance its clock.
 
-
-def events_in(
-    arrays: Arrays,
-    places: range,
-    n_identities: int,
-    last: _core.Tracker | None = None,
-    window: range | None = None,
-) -> Events:
-    """The events of the frames at `places`. The rest is as for the core's `read_events`."""
-    found = _core.read_events(arrays, places, n_identities, last, window)
-    types, species = ([*map(bytes.decode, found[n].tolist())] for n in ("label_types", "species"))
-    kinds = [_core.KINDS[kind] for kind in found["label_kinds"].tolist()]
-    identities = Rows(offsets_of(found["identity_sizes"]), found["identity_waters"])
-    ended = (found[name] for name in ("lives", "transitions", "stays", "residences", "hops"))
-    return Events._make((*ended, identities, types, kinds, species))
+    The arrays must be new, or come from the core's `read_events`.
+    """
+    clock.advance(*map(records.column, ("frame", "time", "after_break")))
+    types, species = ([*map(bytes.decode, arrays[n].tolist())] for n in ("label_types", "species"))
+    kinds = [_core.KINDS[kind] for kind in arrays["label_kinds"].tolist()]
+    identities = Rows(offsets_of(arrays["identity_sizes"]), arrays["identity_waters"])
+    ended = (arrays[name] for name in ("lives", "transitions", "stays", "residences", "hops"))
+    return Events._make((*ended, identities, types, kinds, species, clock))
 
 
 class StoredCages:

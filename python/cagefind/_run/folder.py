@@ -7,7 +7,7 @@ import json
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from typing import IO, Any
 from weakref import WeakSet
 
@@ -21,7 +21,7 @@ from cagefind._run.chunks import for_folder
 from cagefind._run.collector import NewChunk
 from cagefind._run.old_formats import TWO_ORIGINS, unwritten_files
 from cagefind._run.store import FORMAT, FolderStore, read_run
-from cagefind._run.tables import write_tables
+from cagefind._run.table_files import TableFiles
 from cagefind._search.methods import same_cages
 
 #: Where `cagefind plot` writes by default.
@@ -54,6 +54,8 @@ class Folder:
         self._methods: list[dict[str, Any]] = []
         #: The chunks that have a temporary file, and whether that is whole.
         self._drafts: dict[str, bool] = {}
+        #: The tables of all the chunks so far, unless the run has resumed or they have failed.
+        self._tables: TableFiles | None = None
         self._made = not os.path.lexists(path)
         with self._writing():
             self._check(overwrite, resume)  # before the lock, so that a refusal leaves no trace
@@ -132,7 +134,7 @@ class Folder:
         self.run["found"] = earlier.run.get("found")
         self.run["warnings"], self._methods = earlier.run["warnings"], earlier.run["methods"]
 
-    def start(self) -> None:
+    def start(self, threads: int) -> None:
         """Called once the input has given a new frame; only then do old results go."""
         earlier, method = self.earlier, self.run["settings"]["method"]
         done = 0 if earlier is None else len(earlier)
@@ -153,10 +155,11 @@ class Folder:
             for _, path in reversed([] if earlier is None else earlier.set_aside):
                 os.remove(path)
             os.makedirs(self._chunks, exist_ok=True)
+        self._tables = None if done else TableFiles(self.path, self.run["settings"], threads)
         self._is_started = True
 
     def _remove_results(self) -> None:
-        stale = self._own_files()
+        stale = [name + ending for name in self._own_files() for ending in ("", PARTIAL)]
         self._write_run(read_run(self.path) | {"frames": 0, "complete": False})
         for _, path in reversed(list_chunks(self._chunks)):
             os.remove(path)
@@ -187,6 +190,25 @@ class Folder:
             if not self._drafts.pop(path, False):
                 with open(partial, "wb") as file:
                     self._write_chunk(chunk, file)
+        self._tabulate(chunk)
+
+    def _tabulate(self, chunk: NewChunk) -> None:
+        """After any failure, the tables are left to `finish`, which reads them from the chunks."""
+        tables = self._tables
+        if tables is None:
+            return
+        try:
+            if tables.n_frames == chunk.first:  # an interrupted delivery comes again
+                with suppress(OSError):
+                    tables.add(chunk)
+        finally:
+            if tables.n_frames != chunk.first + len(chunk.records):
+                self._drop_tables()
+
+    def _drop_tables(self) -> None:
+        tables, self._tables = self._tables, None
+        if tables is not None:
+            tables.close()
 
     def _write_chunk(self, chunk: NewChunk, file: IO[bytes]) -> None:
         write_archive(file, for_folder(chunk.arrays))
@@ -202,22 +224,26 @@ class Folder:
             if not are_current:
                 if unwritten_files(store.run):  # the files must be claimed before they exist
                     self._write_run(store.run | {"tables": table_names(self.run["settings"])})
-                with ExitStack() as files:
-                    write_tables(
-                        store,
-                        lambda name: files.enter_context(
-                            self._replacing(os.path.join(self.path, name))
-                        ),
-                    )
+                self._write_tables(store)
             run = self._described(store.run["format"], len(store), complete)
             if are_current:  # only the files may have moved
                 run = store.run | {"input": run["input"]}
             if run != store.run:
                 self._write_run(run)
 
+    def _write_tables(self, store: FolderStore) -> None:
+        if self._tables is None or self._tables.n_frames != len(store):
+            self._drop_tables()
+            self._tables = TableFiles(self.path, store.run["settings"], store.threads)
+        try:
+            self._tables.finish(store, self._sync)
+        finally:
+            self._drop_tables()
+
     def close(self) -> None:
         if self._lock.closed:
             return
+        self._drop_tables()
         for path in self._drafts:
             with suppress(OSError):
                 os.remove(path + PARTIAL)

@@ -30,7 +30,7 @@ class FrameTable:
         self._measure, self._core = measure, _core.FrameTable([*tops], nulls)
 
     def learn(self, records: Records) -> None:
-        self._core.learn(records.core)
+        self._core.learn(records.index)
 
     def settle(self) -> list[str]:
         """The names of its columns."""
@@ -44,14 +44,14 @@ class FrameTable:
         return bytes(bool(unknown.match(each)) for each in self._pointers) if unknown else b""
 
     def lines(self, records: Records) -> memoryview:
-        return self._core.format(records.core, self._flags(records.unknown))
+        return self._core.format(records.index, self._flags(records.unknown))
 
     def as_arrays(self, chunks: Iterable[Records]) -> Arrays:
-        picked = [(self._core.pick(records.core), records.unknown) for records in chunks]
-        for own, _ in picked:
-            self._core.learn(own)
+        picked = [Records(self._core.pick(each.index), each.unknown) for each in chunks]
+        for own in picked:
+            self.learn(own)
         names = self.settle()
-        cells = np.concatenate([self._core.fill(own, self._flags(flags)) for own, flags in picked])
+        cells = np.concatenate([self._core.fill(x.index, self._flags(x.unknown)) for x in picked])
         columns = zip(names, self._are_real, cells.reshape(-1, len(names)).T, strict=True)
         return {
             name: column.astype(float if is_real or np.isnan(column).any() else np.int64)

@@ -153,7 +153,7 @@ class Run:
             if self.earlier:
                 self.earlier.hand_over(self._collector)
             if self._folder is not None:
-                self._folder.start()
+                self._folder.start(self.threads)
             self._is_started = True
         self._collector.add(frames, self.observer.needs_records)
         self.observer.on_frames(frames)

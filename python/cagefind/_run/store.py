@@ -18,7 +18,7 @@ from cagefind._base.cached import cached_property
 from cagefind._base.errors import CagefindError, DamagedError
 from cagefind._base.frame import Frame
 from cagefind._base.records import Record, Records
-from cagefind._base.threads import map_in_order, threads_within
+from cagefind._base.threads import MOST_TABLE_THREADS, map_in_order, threads_within
 from cagefind._measures.measure import Events
 from cagefind._measures.table import measures_of
 from cagefind._run import chunks, old_formats
@@ -33,8 +33,6 @@ if TYPE_CHECKING:
 #: Raise it, and add a fixture, whenever an older release would misread a folder.
 FORMAT = 3
 
-# Tables are a few percent of the work, and each thread holds a chunk or two.
-_MOST_TABLE_THREADS = 16
 _Result = TypeVar("_Result")
 
 _OF_RECORDS = chunks.OF_RECORDS | old_formats.MARKS
@@ -116,11 +114,12 @@ class Store:
         def work(chunk: int) -> _Result:
             return function(self._records(chunk, self._arrays(chunk, _OF_RECORDS)))
 
-        return map_in_order(work, range(len(self._firsts)), self.table_threads)
+        return self._map_chunks(work)
 
-    @property
-    def table_threads(self) -> int:
-        return min(self.threads, _MOST_TABLE_THREADS, len(self._firsts) // 4 + 1)
+    def _map_chunks(self, work: Callable[[int], _Result]) -> Iterator[_Result]:
+        count = len(self._firsts)
+        threads = min(self.threads, MOST_TABLE_THREADS, count // 4 + 1)
+        return map_in_order(work, range(count), threads)
 
     def records_at(self, places: range) -> Iterator[Records]:
         for chunk, found in groupby(map(self._locate, places), key=lambda pair: pair[0]):
@@ -128,33 +127,39 @@ class Store:
             yield self._records(chunk, self._arrays(chunk, _OF_RECORDS), max(rows) + 1).take(rows)
 
     def batches(self, with_events: bool, window: range | None = None) -> Iterator[Batch]:
-        """One at least. The last one's events include those that the end of the run cuts off.
+        """One at least. With events, the last is `cut_off`, and a `window` is taken for a run."""
+        if not with_events:
+            each = self.each_records() if self._firsts else [Records.from_dicts([])]
+            yield from (Batch(records, None) for records in each)
+            return
+        clock, n_identities = _core.Clock(), 0
+        arrays: Arrays | None = None
+        for chunk, (records, arrays) in enumerate(self._tracked(window)):
+            if window is not None:
+                records, arrays = _in_window(records, arrays, window, self._firsts[chunk])
+            n_identities += len(arrays["identity_sizes"])
+            events = chunks.events_in(arrays, records, clock)
+            yield self._checked(Batch(records, events), chunk, n_identities)
+        last = self._cut_off(arrays, clock, window)
+        yield self._checked(last, len(self._firsts) - 1, n_identities)
 
-        With events, a `window` of places is taken for a run of its own.
-        """
-        if not self._firsts:
-            tracker = _core.Tracker(0)
-            none = chunks.events_in(tracker.cut_off() | tracker.state(), range(0), 0)
-            yield Batch(Records.from_dicts([]), none)
-        elif not with_events:
-            yield from (Batch(records, None) for records in self.each_records())
-        else:
-            n_identities = 0
-            for chunk, (records, arrays) in enumerate(self._tracked()):
-                places = self._places(chunk)
-                with naming_damage(self.name_of(chunk)):
-                    last = self._tracker(arrays) if places.stop == len(self) else None
-                    events = chunks.events_in(arrays, places, n_identities, last, window)
-                n_identities += len(events.identities.offsets) - 1
-                if window is not None:
-                    start, stop = window.start - places.start, window.stop - places.start
-                    ends = offsets_of(
-                        records.column("lifetimes", "transitions", absent=0).astype(int)
-                    )
-                    first, end = ends.take([start + 1, stop], mode="clip")
-                    events = events._replace(transitions=events.transitions[first:end])
-                    records = records.between(start, stop)
-                yield Batch(records, events)
+    def cut_off(self, clock: _core.Clock) -> Batch:
+        """No frames, and the events that the end of the run cuts off. It must be of this format."""
+        return self._cut_off(self._arrays(len(self._firsts) - 1, _OF_TABLES), clock, None)
+
+    def _cut_off(self, state: Arrays | None, clock: _core.Clock, window: range | None) -> Batch:
+        with naming_damage(self.name_of(len(self._firsts) - 1) if state else ""):
+            tracker, none = self._tracker(state), Records.from_dicts([])
+            last = self._places(len(self._firsts) - 1) if self._firsts else range(0)
+            found = _core.read_events(tracker.cut_off() | tracker.state(), last, window)
+        return Batch(none, chunks.events_in(found, none, clock))
+
+    def _checked(self, batch: Batch, chunk: int, n_identities: int) -> Batch:
+        """The one check of events that needs the chunks before."""
+        if batch.events and batch.events.lives["identity"].max(initial=-1) >= n_identities:
+            with naming_damage(self.name_of(chunk)):
+                raise DamagedError("its events do not fit its frames")
+        return batch
 
     def hand_over(self, collector: Collector) -> None:
         """Makes a collector carry on from its last frame."""
@@ -178,22 +183,25 @@ class Store:
                 tracker.remember(arrays)
         return tracker
 
-    def _tracked(self) -> Iterator[tuple[Records, Arrays]]:
-        """Each chunk's records and events, and for the last one the tracker's state."""
+    def _tracked(self, window: range | None = None) -> Iterator[tuple[Records, Arrays]]:
+        """Each chunk's records and checked events, and for the last one the tracker's state."""
         convert, last = old_formats.EventConverter(self.run["settings"]), len(self._firsts) - 1
+
+        def checked(chunk: int, arrays: Arrays) -> Arrays:
+            with naming_damage(self.name_of(chunk)):
+                return arrays | _core.read_events(arrays, self._places(chunk), window)
 
         def read(chunk: int) -> tuple[Records, Arrays]:
             names = _OF_TABLES if chunk == last else _OF_RECORDS | chunks.OF_EVENTS
             arrays = self._arrays(chunk, names)
             records = self._records(chunk, arrays)
-            _ = records.core  # so that a worker makes it
-            return records, chunks.with_wide_events(arrays)
+            return records, arrays if old_formats.is_old(arrays) else checked(chunk, arrays)
 
-        each = map_in_order(read, range(last + 1), self.table_threads)
-        for chunk, (records, arrays) in enumerate(each):
-            if old_formats.is_old(arrays):
+        for chunk, (records, arrays) in enumerate(self._map_chunks(read)):
+            if old_formats.is_old(arrays):  # which must be converted in order
                 with naming_damage(self.name_of(chunk)):
                     arrays = convert(self._arrays(chunk, None), records)
+                arrays = checked(chunk, arrays)
             yield records, arrays
 
     def _tracker(self, state: Arrays | None) -> _core.Tracker:
@@ -368,6 +376,16 @@ class FolderStore(Store):
         return _read_chunk(self._paths[-1]) if can_grow else None
 
 
+def _in_window(
+    records: Records, arrays: Arrays, window: range, first: int
+) -> tuple[Records, Arrays]:
+    """A chunk's records and transitions in a window. `first` is the place of its first frame."""
+    start, stop = window.start - first, window.stop - first
+    ends = offsets_of(records.column("lifetimes", "transitions", absent=0).astype(int))
+    own = slice(*ends.take([start + 1, stop], mode="clip"))
+    return records.between(start, stop), arrays | {"transitions": arrays["transitions"][own]}
+
+
 def is_frame_of(path: str, row: int, frame: Frame | LargeFrame) -> bool:
     """Whether a row of a chunk was made from a frame."""
     arrays = _read_chunk(path, old_formats.MARKS | {"checksums", "checksum", "layouts"})
@@ -387,7 +405,7 @@ def _count_sound(listed: list[tuple[int, str]], threads: int, most: int) -> int:
         return None
 
     end, paths = 0, [path for _, path in listed]
-    with closing(map_in_order(length, paths, min(threads, _MOST_TABLE_THREADS))) as lengths:
+    with closing(map_in_order(length, paths, min(threads, MOST_TABLE_THREADS))) as lengths:
         for number, ((first, _), count) in enumerate(zip(listed, lengths, strict=True)):
             if count is None or first != end or end + count > most:
                 return number

@@ -2,33 +2,29 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import lru_cache, partial
+from collections import deque
+from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import chain
-from typing import IO, Any, NamedTuple
+from typing import IO, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cagefind._base import checks
-from cagefind._base.arrays import Arrays, Coded, slices, spelled
+from cagefind._base.arrays import Arrays, Coded, spelled
 from cagefind._base.errors import CagefindError, collecting_warnings
 from cagefind._base.extras import need
-from cagefind._base.text import Text, format_rows, respell
+from cagefind._base.light_types import NDArray
 from cagefind._base.threads import map_in_order
 from cagefind._measures.charts import Series
 from cagefind._measures.measure import Block, Tabulator
 from cagefind._measures.table import measures_of, table_names, tabulators_of
-from cagefind._run import series
+from cagefind._run.csv_files import CsvWriter, as_csv, write_frame_tables
 from cagefind._run.each_tables import EACH_TABLES, each_blocks
 from cagefind._run.frame_table import FrameTable
 from cagefind._run.long_table import LongTable
 from cagefind._run.old_formats import warn_of_nulls
 from cagefind._run.store import Store
-
-_REAL = "%.10g"
-_CONVERSIONS = {"b": "%d", "i": "%d", "u": "%d", "f": _REAL, "S": "%s"}
 
 
 def table_blocks(store: Store, name: str, long: bool, columns: Sequence[str]) -> Iterator[Block]:
@@ -56,10 +52,10 @@ def write_table(
     if isinstance(source, FrameTable):  # in two passes, so that memory stays flat
         for batch in store.batches(False):
             source.learn(batch.records)
-        _write_rows(store, {source: file})
+        deque(write_frame_tables(store, {source: file}), maxlen=0)
     else:
-        writer, blocks = _CsvWriter(file), table_blocks(store, name, long, columns)
-        for text in map_in_order(_as_csv, blocks, min(store.threads, 8)):
+        writer, blocks = CsvWriter(file), table_blocks(store, name, long, columns)
+        for text in map_in_order(as_csv, blocks, min(store.threads, 8)):
             writer.write(text)
 
 
@@ -87,10 +83,10 @@ def _find_table(store: Store, name: str, long: bool) -> tuple[FrameTable | Tabul
     measures = measures_of(settings)
     for measure in measures:
         if measure.name == name:
-            return LongTable(len(store), [measure]) if long else FrameTable(measure), False
+            return LongTable([measure]) if long else FrameTable(measure), False
     for kind, measure in tabulators_of(settings, on_request=True).items():
         if kind.name == name:
-            return kind(len(store), measures), measure.tracks
+            return kind(measures), measure.tracks
     names = ", ".join([*table_names(settings), "means", *(EACH_TABLES if store.folder else ())])
     raise CagefindError(f"these results have no table {name!r}, only {names}")
 
@@ -101,6 +97,7 @@ def _blocks(
     if isinstance(source, FrameTable):
         yield source.as_arrays(batch.records for batch in store.batches(False))
     else:
+        source.expect(len(store))
         yield from (source.add(*batch) for batch in store.batches(needs_events))
         yield source.finish()
 
@@ -115,84 +112,3 @@ def _quiet_table(store: Store, name: str) -> Arrays:
     """For a figure, which leaves out what an old folder lacks."""
     with collecting_warnings():
         return read_table(store, name)
-
-
-def write_tables(store: Store, open_file: Callable[[str], IO[bytes]]) -> None:
-    """Chunk by chunk, so that only the summaries of a run take memory as it grows."""
-    settings = store.run["settings"]
-    tables = {
-        FrameTable(measure): open_file(f"{measure.name}.csv") for measure in measures_of(settings)
-    }
-    others = {
-        kind(len(store), measures_of(settings)): _CsvWriter(open_file(f"{kind.name}.csv"))
-        for kind in tabulators_of(settings)
-    }
-    columns = series.SeriesWriter(settings)
-
-    def blocks() -> Iterator[list[Block | None]]:
-        for batch in store.batches(store.tracks):
-            columns.add(batch.records)
-            for table in tables:
-                table.learn(batch.records)
-            yield [tabulator.add(*batch) for tabulator in others]
-        yield [tabulator.finish() for tabulator in others]
-
-    for texts in map_in_order(lambda some: [*map(_as_csv, some)], blocks(), store.table_threads):
-        for writer, text in zip(others.values(), texts, strict=True):
-            writer.write(text)
-    _write_rows(store, tables)
-    columns.write(open_file(series.FILE))
-
-
-def _write_rows(store: Store, tables: dict[FrameTable, IO[bytes]]) -> None:
-    """Writes tables that have learnt their columns."""
-    for table, file in tables.items():
-        file.write(_header(table.settle()))
-    for texts in store.map_records(lambda records: [table.lines(records) for table in tables]):
-        for file, text in zip(tables.values(), texts, strict=True):
-            file.write(text)
-
-
-@lru_cache(maxsize=1 << 12)
-def _as_text(text: str) -> str:
-    """A cell with nothing to quote. Names come from the input, and none may pass for a formula."""
-    plain = re.sub(r"[^\w ^\[\].+-]", "_", text)
-    return "'" + plain if plain.lstrip()[:1] in ("+", "-") else plain
-
-
-def _header(names: Iterable[str]) -> bytes:
-    return (",".join(map(_as_text, names)) + "\n").encode()
-
-
-def _as_cells(column: NDArray[Any] | Coded) -> NDArray[Any]:
-    if isinstance(column, Coded):
-        return np.array([_as_text(name).encode() for name in column.names], "S").take(column.codes)
-    return respell(column, _as_text) if column.dtype.kind == "U" else column
-
-
-class _Csv(NamedTuple):
-    """Some rows of a table."""
-
-    names: list[str]
-    lines: list[Text]
-
-
-def _as_csv(block: Block | None) -> _Csv | None:
-    if block is None:
-        return None
-    columns = [*map(_as_cells, block.values())]
-    line = ",".join(_CONVERSIONS[column.dtype.kind] for column in columns) + "\n"
-    parts = ([each[rows] for each in columns] for rows in slices(len(columns[0])))
-    return _Csv([*block], [format_rows(line, *part) for part in parts])
-
-
-class _CsvWriter:
-    def __init__(self, file: IO[bytes]) -> None:
-        self._file, self._has_header = file, False
-
-    def write(self, rows: _Csv | None) -> None:
-        if rows is not None:
-            self._file.writelines(
-                rows.lines if self._has_header else [_header(rows.names), *rows.lines]
-            )
-            self._has_header = True

@@ -16,7 +16,7 @@ cdef extern from "cagecore/measures/lifetimes/tracker.hpp" namespace "cagecore" 
         CTracker(int64_t, TrackerState) except +raise_error
         void add(Run&, shared_ptr[CageList], TrackedFrame&, Events&) except +raise_error
         void remember(const Events&) except +raise_error
-        Events cut_off(Run&) except +raise_error
+        Events cut_off() except +raise_error
         TrackerState state() except +raise_error
 
 cdef extern from "cagecore/measures/lifetimes/stored_events.hpp" namespace "cagecore" nogil:
@@ -24,8 +24,7 @@ cdef extern from "cagecore/measures/lifetimes/stored_events.hpp" namespace "cage
         pass
 
     cdef cppclass StoredEvents:
-        void append(const Events&) except +raise_error
-        void check(int64_t, int64_t, int64_t) except +raise_error
+        void check(int64_t, int64_t) except +raise_error
         void clip(int64_t, int64_t) except +raise_error
 
 cdef extern from "cagecore/measures/lifetimes/survival.hpp" namespace "cagecore" nogil:
@@ -34,6 +33,7 @@ cdef extern from "cagecore/measures/lifetimes/survival.hpp" namespace "cagecore"
 
     cdef cppclass CClock "cagecore::Clock":
         void advance(Span[double], Span[double], Span[double]) except +raise_error
+        size_t size()
         double mean_time(size_t)
         Spans spans(Span[int64_t], Span[int64_t]) except +raise_error
 
@@ -68,10 +68,7 @@ cdef class Tracker:
             self.tracker.remember(events)
 
     def cut_off(self):
-        cdef Call call = Call(1)
-        cdef Events events
-        with nogil:
-            events = self.tracker.cut_off(deref(call.run))
+        cdef Events events = self.tracker.cut_off()
         return as_arrays(take_arrays(events))
 
     def replay(self, arrays):
@@ -91,18 +88,14 @@ cdef class Tracker:
         return as_arrays(take_arrays(events))
 
 
-def read_events(arrays, places, int64_t n_identities, Tracker last, window=None):
-    """The checked events of the frames at `places`, perhaps clipped to a `window` of places.
-
-    If those frames end the run, `last` is the tracker as they leave it.
-    """
+def read_events(arrays, places, window=None):
+    """The checked events of the frames at `places`, perhaps clipped to a `window` of places."""
     cdef StoredEvents events
     cdef Given given = given_for(take_arrays(events), arrays)
-    cdef Call call = Call(1)
-    load_arrays(events, given.buffers)
-    if last is not None:
-        events.append(last.tracker.cut_off(deref(call.run)))
-    events.check(places.start, places.stop, n_identities)
+    cdef int64_t start = places.start, stop = places.stop
+    with nogil:
+        load_arrays(events, given.buffers)
+        events.check(start, stop)
     if window is not None:
         events.clip(window.start, window.stop)
     return as_arrays(take_arrays(events))
@@ -113,6 +106,10 @@ cdef class Clock:
 
     def advance(self, numbers, times, after_break):
         self.clock.advance(doubles_in(numbers), doubles_in(times), doubles_in(after_break))
+
+    @property
+    def n_frames(self):
+        return self.clock.size()
 
     def mean_time(self, size_t lag):
         return self.clock.mean_time(lag)

@@ -15,9 +15,9 @@ FrameTable::FrameTable(std::vector<std::string> tops,
   add("/time", 1, false);
 }
 
-std::size_t FrameTable::top_of(const RecordColumns& records, std::size_t source) const {
-  if (records.kinds[source] > ValueKind::real) return tops_.size();
-  const std::string_view pointer = records.pointers[source];
+std::size_t FrameTable::top_of(const RecordIndex& records, Index source) const {
+  if (records.kind(source) > ValueKind::real) return tops_.size();
+  const std::string_view pointer = records.pointer(source);
   auto is_top = [&](const std::string& top) {
     return (pointer.size() > top.size() ? pointer[top.size()] == '/'
                                         : pointer.size() == top.size()) &&
@@ -34,52 +34,40 @@ std::string_view FrameTable::own_pointer(std::string_view pointer) const {
 }
 
 Index FrameTable::add(std::string_view pointer, std::size_t top, bool is_count) {
-  const auto [entry, is_new] = numbers_.try_emplace(key_ = pointer, to_index(columns_.size()));
+  const auto [entry, is_new] =
+      numbers_.try_emplace(std::string(pointer), to_index(columns_.size()));
   if (is_new) columns_.push_back({entry->first, top, is_count && pointer != "/step" ? 0 : NAN});
   return entry->second;
 }
 
-Array<double> column_totals(const RecordColumns& records) {
-  Array<double> totals(records.pointers.size(), NAN);
-  for (std::size_t cell = 0; cell < records.values.size(); ++cell) {
-    double& total = totals[records.columns.values[cell]];
-    if (const double value = records.values[cell]; !std::isnan(value)) {
-      total = std::isnan(total) ? value : total + value;
-    }
-  }
-  return totals;
-}
-
-void FrameTable::learn(const RecordColumns& records, Span<double> totals) {
-  for (std::size_t source = 0; source < totals.size(); ++source) {
+void FrameTable::learn(const RecordIndex& records) {
+  for (Index source = 0; source < records.n_columns(); ++source) {
     const std::size_t top = top_of(records, source);
     if (top == tops_.size()) continue;
-    const std::string_view given = records.pointers[source], own = own_pointer(given);
-    const Index number = add(own, top, records.kinds[source] == ValueKind::count || own != given);
-    if (std::isnan(totals[source])) continue;
-    columns_[number].total += totals[source];
-    columns_[number].is_real |= records.kinds[source] == ValueKind::real;
+    const std::string_view given = records.pointer(source), own = own_pointer(given);
+    const Index number = add(own, top, records.kind(source) == ValueKind::count || own != given);
+    const double total = records.total(source);
+    if (std::isnan(total)) continue;
+    columns_[number].total += total;
+    columns_[number].is_real |= records.kind(source) == ValueKind::real;
   }
 }
 
-RecordColumns FrameTable::pick(const RecordColumns& records) const {
+RecordColumns FrameTable::pick(const RecordIndex& records) const {
   RecordColumns own;
-  Array<Index> number_of(records.pointers.size(), no_index);
-  for (std::size_t source = 0; source < number_of.size(); ++source) {
+  Array<Index> number_of(records.n_columns(), no_index);
+  for (Index source = 0; source < number_of.size(); ++source) {
     if (top_of(records, source) == tops_.size()) continue;
     number_of[source] = to_index(own.pointers.size());
-    own.pointers.push_back(records.pointers[source]);
-    own.kinds.push_back(records.kinds[source]);
+    own.pointers.push_back(records.pointer(source));
+    own.kinds.push_back(records.kind(source));
   }
-  const double* value = records.values.data();
-  for (std::size_t row = 0; row < records.columns.size(); ++row, own.columns.end_row()) {
-    for (const Index source : records.columns[row]) {
-      if (number_of[source] != no_index) {
-        own.columns.values.push_back(number_of[source]);
-        own.values.push_back(*value);
-      }
-      ++value;
-    }
+  for (std::size_t row = 0; row < records.size(); ++row, own.columns.end_row()) {
+    records.for_each_cell(row, [&](Index source, double value) {
+      if (number_of[source] == no_index) return;
+      own.columns.values.push_back(number_of[source]);
+      own.values.push_back(value);
+    });
   }
   return own;
 }
@@ -106,7 +94,7 @@ Array<std::uint8_t> FrameTable::are_real() const {
   return flags;
 }
 
-void FrameTable::for_each_slab(const RecordColumns& records, Span<std::uint8_t> unknown,
+void FrameTable::for_each_slab(const RecordIndex& records, Span<std::uint8_t> unknown,
                                std::size_t most_rows, Callback<void(Array<double>&)> visit) const {
   const RecordColumns own = pick(records);
   Array<Index> number_of;
@@ -138,14 +126,14 @@ void FrameTable::for_each_slab(const RecordColumns& records, Span<std::uint8_t> 
   }
 }
 
-Array<double> FrameTable::fill(const RecordColumns& records, Span<std::uint8_t> unknown) const {
+Array<double> FrameTable::fill(const RecordIndex& records, Span<std::uint8_t> unknown) const {
   Array<double> all;
   for_each_slab(records, unknown, no_index, [&](Array<double>& rows) { all.swap(rows); });
   return all;
 }
 
 // A table by types can have thousands of columns, and a few rows of them stay in the cache.
-Array<char> FrameTable::format(const RecordColumns& records, Span<std::uint8_t> unknown) const {
+Array<char> FrameTable::format(const RecordIndex& records, Span<std::uint8_t> unknown) const {
   const std::size_t width = columns_.size();
   std::vector<Field> fields;
   Array<char> text;
@@ -156,10 +144,7 @@ Array<char> FrameTable::format(const RecordColumns& records, Span<std::uint8_t> 
                         reinterpret_cast<const char*>(&rows[i]),
                         std::ptrdiff_t(width * sizeof(double)), sizeof(double)});
     }
-    const Array<char> lines = format_rows(fields, "\n", rows.size() / width);
-    const std::size_t size = text.size();
-    text.resize(size + lines.size());
-    std::copy(lines.begin(), lines.end(), text.begin() + size);
+    text.append(format_rows(fields, "\n", rows.size() / width));
   });
   return text;
 }

@@ -5,7 +5,7 @@
 #include <map>
 
 #include "cagecore/base/callback.hpp"
-#include "cagecore/measures/record.hpp"
+#include "cagecore/tables/record_index.hpp"
 
 namespace cagecore {
 
@@ -15,9 +15,9 @@ class FrameTable {
   // object that is null, the member that `null_objects` names is 0.
   FrameTable(std::vector<std::string> tops, std::map<std::string, std::string> null_objects);
 
-  void learn(const RecordColumns& records, Span<double> totals);  // with their column_totals
+  void learn(const RecordIndex& records);
   // The records with only this table's numbers.
-  RecordColumns pick(const RecordColumns& records) const;
+  RecordColumns pick(const RecordIndex& records) const;
   // Ends the learning. Columns go by `tops` and then as they were met, but types commonest first.
   void settle();
 
@@ -25,14 +25,14 @@ class FrameTable {
   std::vector<std::string> pointers() const;
   Array<std::uint8_t> are_real() const;
   // Row by row. A count that a frame lacks is 0, unless its column is flagged as `unknown`.
-  Array<double> fill(const RecordColumns& records, Span<std::uint8_t> unknown) const;
+  Array<double> fill(const RecordIndex& records, Span<std::uint8_t> unknown) const;
   // The same as lines of CSV.
-  Array<char> format(const RecordColumns& records, Span<std::uint8_t> unknown) const;
+  Array<char> format(const RecordIndex& records, Span<std::uint8_t> unknown) const;
 
  private:
   // Calls visit(cells) for up to `most_rows` rows at a time, as `fill` has them.
-  void for_each_slab(const RecordColumns& records, Span<std::uint8_t> unknown,
-                     std::size_t most_rows, Callback<void(Array<double>&)> visit) const;
+  void for_each_slab(const RecordIndex& records, Span<std::uint8_t> unknown, std::size_t most_rows,
+                     Callback<void(Array<double>&)> visit) const;
   struct TableColumn {
     std::string pointer;
     std::size_t top;
@@ -41,7 +41,7 @@ class FrameTable {
   };
 
   // The place among `tops_` of a column of the records, or their number if it is not this table's.
-  std::size_t top_of(const RecordColumns& records, std::size_t source) const;
+  std::size_t top_of(const RecordIndex& records, Index source) const;
   std::string_view own_pointer(std::string_view pointer) const;
   Index add(std::string_view pointer, std::size_t top, bool is_count);
 
@@ -49,10 +49,6 @@ class FrameTable {
   std::map<std::string, std::string> null_objects_;
   std::vector<TableColumn> columns_;
   std::unordered_map<std::string, Index> numbers_;
-  std::string key_;  // for looking up, with no allocation
 };
-
-// The sum of each column's numbers, or NaN if it has none.
-Array<double> column_totals(const RecordColumns& records);
 
 }  // namespace cagecore

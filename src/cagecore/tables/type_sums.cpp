@@ -23,23 +23,20 @@ TypeSums::Role TypeSums::role_of(std::string_view pointer) {
   return {};
 }
 
-void TypeSums::add(const RecordColumns& records) {
+void TypeSums::add(const RecordIndex& records) {
   std::vector<Role> roles;
-  for (std::size_t i = 0; i < records.pointers.size(); ++i) {
-    roles.push_back(role_of(records.pointers[i]));
-  }
+  for (Index i = 0; i < records.n_columns(); ++i) roles.push_back(role_of(records.pointer(i)));
   const std::size_t n_blocks = block_frames.size(), width = n_blocks + 2 * (keys_.size() - 1);
   sums.resize(types.size() * width, 0.0);
   Array<double> cages(types.size(), 0.0);  // in one frame
-  for (std::size_t row = 0; row < records.columns.size(); ++row, ++n_done_) {
+  for (std::size_t row = 0; row < records.size(); ++row, ++n_done_) {
     const std::size_t block =
         std::min(n_done_ * n_blocks / std::max<std::size_t>(n_frames_, 1), n_blocks - 1);
     ++block_frames[block];
     auto for_each_value = [&](auto visit) {
-      for (Index i = records.columns.offsets[row]; i < records.columns.offsets[row + 1]; ++i) {
-        const Role role = roles[records.columns.values[i]];
-        if (role.type != no_index && !std::isnan(records.values[i])) visit(role, records.values[i]);
-      }
+      records.for_each_cell(row, [&](Index column, double value) {
+        if (roles[column].type != no_index && !std::isnan(value)) visit(roles[column], value);
+      });
     };
     for_each_value([&](Role role, double value) {
       if (role.key == 0) sums[role.type * width + block] += cages[role.type] = value;

@@ -1,7 +1,7 @@
 // The sums over a run for each type of cage, from which the table `summary` is made.
 #pragma once
 
-#include "cagecore/measures/record.hpp"
+#include "cagecore/tables/record_index.hpp"
 
 namespace cagecore {
 
@@ -17,7 +17,7 @@ class TypeSums {
   TypeSums(std::vector<TypeKey> keys, std::size_t n_frames, std::size_t n_blocks);
 
   // Takes the run's next records.
-  void add(const RecordColumns& records);
+  void add(const RecordIndex& records);
 
   std::vector<std::string> types;
   // A row for each type: its cages in each block, and for each key a sum and its weight.

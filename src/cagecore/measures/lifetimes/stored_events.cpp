@@ -25,13 +25,7 @@ void clip_each(Array<Event>& events, std::int64_t start, std::int64_t stop, Revi
 
 }  // namespace
 
-void StoredEvents::append(const Events& cut_off) {
-  lives.append(cut_off.lives);
-  stays.append(cut_off.stays);
-  residences.append(cut_off.residences);
-}
-
-void StoredEvents::check(std::int64_t start, std::int64_t stop, std::int64_t n_identities) const {
+void StoredEvents::check(std::int64_t start, std::int64_t stop) const {
   auto check_in = [](std::int64_t value, std::int64_t low, std::int64_t high) {
     if (value < low || value >= high) throw Damaged("its events do not fit its frames");
   };
@@ -50,7 +44,7 @@ void StoredEvents::check(std::int64_t start, std::int64_t stop, std::int64_t n_i
   for (const Life& life : lives) {
     check_event(life);
     check_in(life.successor, -1, n_labels);
-    check_in(life.identity, 0, n_identities + identities.size());
+    check_in(life.identity, 0, no_index);
   }
   for (const Transition& change : transitions) {
     check_in(change.before, 0, n_labels);

@@ -17,11 +17,8 @@ struct StoredEvents : Events {
     visit("species", species);
   }
 
-  // Appends those that the end of the run cuts off.
-  void append(const Events& cut_off);
-  // Throws Damaged unless they fit the frames from `start` up to `stop`, and the identities that
-  // came before those.
-  void check(std::int64_t start, std::int64_t stop, std::int64_t n_identities) const;
+  // Throws Damaged unless they fit the frames from `start` up to `stop`.
+  void check(std::int64_t start, std::int64_t stop) const;
   // Leaves the lives, stays and residences as a run of only these frames would have timed them.
   // Frames then count from `start`, and a `seen` that is not known is -1.
   void clip(std::int64_t start, std::int64_t stop);

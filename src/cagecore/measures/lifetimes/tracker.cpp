@@ -96,7 +96,7 @@ Turnover Tracker::add(Run& run, std::shared_ptr<const CageList> shared, TrackedF
   const CageList& cages = *shared;
   check_fits(frame);
   if (state_.now < 0 || frame.after_break) {
-    start_afresh(run, events);
+    start_afresh(events);
     state_.n_waters = frame.n_waters;
     state_.stays.assign(frame.species.of_guest.size(), Stay{0, 0, -1, 0, 0, 0, 0, 0, -1});
     homes_.assign(state_.stays.size(), {});
@@ -173,8 +173,8 @@ RecordColumns Turnover::as_record() const {
   return record.as_columns();
 }
 
-void Tracker::start_afresh(Run& run, Events& events) {
-  const Events open = cut_off(run);
+void Tracker::start_afresh(Events& events) {
+  const Events open = cut_off();
   state_.start = state_.now + 1;
   auto end_all = [&](const auto& some, auto& ended) {
     for (const auto& one : some) ended.emplace_back(one).ended = state_.start;
@@ -318,7 +318,7 @@ std::size_t Tracker::follow_guests(const TrackedFrame& frame, const TrackerKeys&
   return std::count(moves.begin(), moves.end(), Residences::hopped);
 }
 
-Events Tracker::cut_off(Run&) const {
+Events Tracker::cut_off() const {
   Events events;
   Array<Index> rows(hashes_.size());
   std::iota(rows.begin(), rows.end(), Index{0});

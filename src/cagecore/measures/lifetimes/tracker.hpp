@@ -131,7 +131,7 @@ class Tracker {
   // For a tracker that carries on: takes the events of each earlier part of the run, in order.
   void remember(const Events& events);
   // What would end if the run did now.
-  Events cut_off(Run& run) const;
+  Events cut_off() const;
   TrackerState state() const;
 
   // The life of one of the latest frame's cages.
@@ -146,7 +146,7 @@ class Tracker {
   };
 
   // Cuts off all that is open, since frames are missing before the next.
-  void start_afresh(Run& run, Events& events);
+  void start_afresh(Events& events);
   Array<Index> label_cages(const TrackedFrame& frame);
   Renewal renew(const CageList& cages, TrackerKeys& keys, Span<Index> labels, Span<Index> live_of,
                 Events& events);

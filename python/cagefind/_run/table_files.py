@@ -1,0 +1,135 @@
+"""The CSV files and the series of a results folder, which are made as its run goes."""
+
+from __future__ import annotations
+
+import os
+from collections import deque
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import IO, TYPE_CHECKING, Any
+
+from cagefind import _core
+from cagefind._base.files import PARTIAL
+from cagefind._base.threads import FEW_THREADS, MOST_TABLE_THREADS
+from cagefind._measures.measure import Block
+from cagefind._measures.table import measures_of, tabulators_of
+from cagefind._run import series
+from cagefind._run.chunks import events_in
+from cagefind._run.collector import NewChunk
+from cagefind._run.csv_files import CsvRows, CsvWriter, as_csv, write_frame_tables
+from cagefind._run.frame_table import FrameTable
+from cagefind._run.store import Batch, Store
+
+if TYPE_CHECKING:
+    from cagefind._base.workers import Task, Workers
+
+
+class TableFiles:
+    """The files have temporary names until `finish`. After any error, only `close` may follow.
+
+    A table with a row for each frame learns its columns from every chunk, so its rows are left to
+    `finish`. Only the summaries of a run take memory as it grows.
+    """
+
+    def __init__(self, folder: str, settings: Mapping[str, Any], threads: int) -> None:
+        #: The frames that it has had.
+        self.n_frames = 0
+        self._folder, self._threads = folder, min(threads, MOST_TABLE_THREADS)
+        measures = measures_of(settings)
+        self._frame_tables = {each.name: FrameTable(each) for each in measures}
+        tabulators = [kind(measures) for kind in tabulators_of(settings)]
+        self._tabulators = [each for each in tabulators if not each.needs_length]
+        self._last_tabulators = [each for each in tabulators if each.needs_length]
+        self._series = series.SeriesWriter(settings)
+        self._clock = _core.Clock() if any(each.tracks for each in measures) else None
+        self._files: dict[str, IO[bytes]] = {}
+        self._writers: dict[str, CsvWriter] = {}
+        self._workers: Workers | None = None
+        self._unwritten: deque[Task[dict[str, CsvRows]]] = deque()
+
+    def add(self, chunk: NewChunk) -> None:
+        """Takes each chunk of the run in turn, from the first on."""
+        events = events_in(chunk.arrays, chunk.records, self._clock) if self._clock else None
+        self._add(Batch(chunk.records, events))
+
+    def finish(self, store: Store, sync: Callable[[IO[bytes]], None]) -> None:
+        """It must have had all the store's chunks, or else none, and then it reads them."""
+        if self.n_frames == 0:
+            for batch in store.batches(store.tracks):
+                self._add(batch)
+        elif self._clock is not None:
+            self._add(store.cut_off(self._clock))
+        self._put({each.name: each.finish() for each in self._tabulators})
+        self._series.write(self._open(series.FILE))
+
+        for tabulator in self._last_tabulators:
+            tabulator.expect(len(store))
+        files = {table: self._open(f"{name}.csv") for name, table in self._frame_tables.items()}
+        for records in write_frame_tables(store, files):
+            self._put({each.name: each.add(records, None) for each in self._last_tabulators})
+        self._put({each.name: each.finish() for each in self._last_tabulators})
+        self._write_formatted(leaving=0)
+
+        for tabulator in (*self._tabulators, *self._last_tabulators):
+            self._writer(tabulator.name)  # so that a table without rows has its file
+        for file in self._files.values():
+            sync(file)
+            file.close()
+        for path in [*self._files]:
+            os.replace(path + PARTIAL, path)
+            del self._files[path]
+
+    def close(self) -> None:
+        """Removes any file that is not finished."""
+        if self._workers is not None:
+            self._workers.cancel()
+        while self._files:
+            path, file = self._files.popitem()
+            with suppress(OSError):
+                file.close()
+            with suppress(OSError):
+                os.remove(path + PARTIAL)
+
+    def _add(self, batch: Batch) -> None:
+        self._series.add(batch.records)
+        for table in self._frame_tables.values():
+            table.learn(batch.records)
+        self._put({each.name: each.add(*batch) for each in self._tabulators})
+        self.n_frames += len(batch.records)
+
+    def _put(self, blocks: dict[str, Block | None]) -> None:
+        """Takes the next rows of some tables. With many threads, a worker formats them."""
+        if not (given := {name: block for name, block in blocks.items() if block is not None}):
+            return
+        if self._threads <= FEW_THREADS:
+            self._write(_formatted(given))
+            return
+        if self._workers is None:
+            from cagefind._base.workers import Workers
+
+            self._workers = Workers(self._threads)
+        self._unwritten.append(self._workers.submit(_formatted, given))
+        self._write_formatted(leaving=self._threads)
+
+    def _write_formatted(self, leaving: int) -> None:
+        """Up to `leaving` blocks that workers are still formatting can wait."""
+        while self._unwritten and (len(self._unwritten) > leaving or self._unwritten[0].is_done()):
+            self._write(self._unwritten.popleft().result())
+
+    def _write(self, texts: dict[str, CsvRows]) -> None:
+        for name, rows in texts.items():
+            self._writer(name).write(rows)
+
+    def _writer(self, table: str) -> CsvWriter:
+        if table not in self._writers:
+            self._writers[table] = CsvWriter(self._open(f"{table}.csv"))
+        return self._writers[table]
+
+    def _open(self, name: str) -> IO[bytes]:
+        path = os.path.join(self._folder, name)
+        self._files[path] = open(path + PARTIAL, "wb")  # noqa: SIM115
+        return self._files[path]
+
+
+def _formatted(blocks: dict[str, Block]) -> dict[str, CsvRows]:
+    return {name: as_csv(block) for name, block in blocks.items()}
