@@ -8,6 +8,7 @@ import math
 import os
 import re
 import struct
+import sys
 import zlib
 from collections.abc import Iterator, Set
 from contextlib import contextmanager
@@ -16,17 +17,18 @@ from typing import IO, Any
 
 import numpy as np
 from numpy.lib import format as npy
-from numpy.typing import NDArray
 
 from cagefind import _core
-from cagefind._base.arrays import Arrays
+from cagefind._base.arrays import Arrays, Integers
 from cagefind._base.errors import CagefindError, DamagedError
+from cagefind._base.light_types import NDArray
 from cagefind._run.zips import ZipWriter, read_members
 
 _NAME = re.compile(r"(\d{9,})\.npz")
 # The codes are compressed already. Inflating the values would take a third of a table's time, and
 # the corners shrink by only a quarter.
 _NOT_DEFLATED = ("coordinates", "kept_codes", "record_values", "face_corners", "open_face_corners")
+_LEAST_DEFLATED = 256  # bytes
 # What zipfile and NumPy raise for bytes that are no archive of arrays.
 _MALFORMED = (zlib.error, struct.error, EOFError, ValueError, RuntimeError, OverflowError)
 # A header's length, and in it the number of the array's rows.
@@ -50,12 +52,13 @@ def write_archive(file: IO[bytes], arrays: Arrays, compressed: bool = True) -> N
     """The same arrays give the same bytes, whereas numpy.savez stamps each with the time."""
     archive = ZipWriter(file)
     for name in sorted(arrays):
-        array = _narrowed(arrays[name])
-        header, body = _header(array.dtype, array.shape), array.ravel().view(np.uint8).data
-        archive.add(f"{name}.npy", header, body, compressed and name not in _NOT_DEFLATED)
+        dtype, body = _narrowed(arrays[name].ravel())
+        deflates = compressed and len(body) >= _LEAST_DEFLATED and name not in _NOT_DEFLATED
+        archive.add(f"{name}.npy", _header(dtype, arrays[name].shape), body, deflates)
     archive.finish()
 
 
+@lru_cache(maxsize=128)
 def _header(dtype: np.dtype[Any], shape: tuple[int, ...]) -> bytes:
     """Version 1.0 of the .npy format, with the data aligned to 64 bytes."""
     text = f"{{'descr': {_described(dtype)}, 'fortran_order': False, 'shape': {shape}, }}"
@@ -68,12 +71,16 @@ def _described(dtype: np.dtype[Any]) -> str:
     return repr(npy.dtype_to_descr(dtype))
 
 
-def _narrowed(array: NDArray[Any]) -> NDArray[Any]:
-    """Whole numbers in the smallest type that holds them."""
-    if fields := _whole_fields(array.dtype):
-        needed = _core.bytes_needed(array.ravel(), fields)
-        array = array.astype(_least_type(array.dtype, needed), copy=False)
-    return array
+def _narrowed(array: NDArray[Any]) -> tuple[np.dtype[Any], memoryview]:
+    """The type and the bytes of a flat array, with each whole number in the smallest that fits."""
+    dtype = array.dtype
+    if fields := _whole_fields(dtype):
+        dtype, kept = _least_type(dtype, _core.bytes_needed(array, fields))
+        if dtype.names:  # astype would hold the GIL
+            array = array.view(np.uint8).reshape(-1, array.itemsize).take(kept, axis=1).ravel()
+        else:
+            array = array.astype(dtype, copy=False)
+    return dtype, array.view(np.uint8).data
 
 
 def _members(dtype: np.dtype[Any]) -> list[tuple[str, np.dtype[Any], int, bool]]:
@@ -92,16 +99,21 @@ def _whole_fields(dtype: np.dtype[Any]) -> list[tuple[int, int, int, bool]]:
 
 
 @lru_cache(maxsize=512)
-def _least_type(dtype: np.dtype[Any], needed: bytes) -> np.dtype[Any]:
+def _least_type(dtype: np.dtype[Any], needed: bytes) -> tuple[np.dtype[Any], Integers]:
+    """With the places of the bytes that it keeps of each item."""
     sizes, members = iter(needed), []
-    for name, own, _, is_whole in _members(dtype):
+    kept: list[int] = []
+    for name, own, offset, is_whole in _members(dtype):
         least = own.base
         if is_whole:
             ends = -(256 ** next(sizes) // 2), 256 ** next(sizes) - 1
             fitting = np.promote_types(*map(np.min_scalar_type, ends))
             least = fitting if fitting.itemsize < least.itemsize else least
         members.append((name, least, own.shape))
-    return np.dtype(members) if dtype.names else members[0][1]
+        skipped = own.base.itemsize - least.itemsize if sys.byteorder == "big" else 0
+        for start in range(offset + skipped, offset + own.itemsize, own.base.itemsize):
+            kept += range(start, start + least.itemsize)
+    return np.dtype(members) if dtype.names else members[0][1], np.array(kept)
 
 
 def _as_array(data: bytes) -> NDArray[Any]:

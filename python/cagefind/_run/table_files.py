@@ -11,7 +11,7 @@ from typing import IO, TYPE_CHECKING, Any
 from cagefind import _core
 from cagefind._base.files import PARTIAL
 from cagefind._base.threads import FEW_THREADS, MOST_TABLE_THREADS
-from cagefind._measures.measure import Block
+from cagefind._measures.measure import Block, Tabulator
 from cagefind._measures.table import measures_of, tabulators_of
 from cagefind._run import series
 from cagefind._run.chunks import events_in
@@ -22,6 +22,9 @@ from cagefind._run.store import Batch, Store
 
 if TYPE_CHECKING:
     from cagefind._base.workers import Task, Workers
+
+#: Gives some rows of each of some tables.
+_Blocks = Callable[[], Mapping[str, Block | None]]
 
 
 class TableFiles:
@@ -59,15 +62,15 @@ class TableFiles:
                 self._add(batch)
         elif self._clock is not None:
             self._add(store.cut_off(self._clock))
-        self._put({each.name: each.finish() for each in self._tabulators})
+        self._put(lambda: {each.name: each.finish() for each in self._tabulators})
         self._series.write(self._open(series.FILE))
 
         for tabulator in self._last_tabulators:
             tabulator.expect(len(store))
         files = {table: self._open(f"{name}.csv") for name, table in self._frame_tables.items()}
         for records in write_frame_tables(store, files):
-            self._put({each.name: each.add(records, None) for each in self._last_tabulators})
-        self._put({each.name: each.finish() for each in self._last_tabulators})
+            self._feed(self._last_tabulators, Batch(records, None))
+        self._put(lambda: {each.name: each.finish() for each in self._last_tabulators})
         self._write_formatted(leaving=0)
 
         for tabulator in (*self._tabulators, *self._last_tabulators):
@@ -94,21 +97,24 @@ class TableFiles:
         self._series.add(batch.records)
         for table in self._frame_tables.values():
             table.learn(batch.records)
-        self._put({each.name: each.add(*batch) for each in self._tabulators})
+        self._feed(self._tabulators, batch)
         self.n_frames += len(batch.records)
 
-    def _put(self, blocks: dict[str, Block | None]) -> None:
-        """Takes the next rows of some tables. With many threads, a worker formats them."""
-        if not (given := {name: block for name, block in blocks.items() if block is not None}):
-            return
+    def _feed(self, tabulators: list[Tabulator], batch: Batch) -> None:
+        blocks = {each.name: each.add(*batch) for each in tabulators}
+        if any(blocks.values()):
+            self._put(lambda: blocks)
+
+    def _put(self, make: _Blocks) -> None:
+        """Writes the next rows of some tables. With many threads, a worker makes their text."""
         if self._threads <= FEW_THREADS:
-            self._write(_formatted(given))
+            self._write(_formatted(make))
             return
         if self._workers is None:
             from cagefind._base.workers import Workers
 
             self._workers = Workers(self._threads)
-        self._unwritten.append(self._workers.submit(_formatted, given))
+        self._unwritten.append(self._workers.submit(_formatted, make))
         self._write_formatted(leaving=self._threads)
 
     def _write_formatted(self, leaving: int) -> None:
@@ -131,5 +137,5 @@ class TableFiles:
         return self._files[path]
 
 
-def _formatted(blocks: dict[str, Block]) -> dict[str, CsvRows]:
-    return {name: as_csv(block) for name, block in blocks.items()}
+def _formatted(make: _Blocks) -> dict[str, CsvRows]:
+    return {name: as_csv(block) for name, block in make().items() if block}

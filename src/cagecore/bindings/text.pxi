@@ -41,7 +41,10 @@ LEAST_NUMBER = least_number
 
 def runs_of_steps(numbers):
     """(2, n): each step from one number to the next, and how often it is taken in a row."""
-    cdef Array[int64_t] runs = c_runs_of_steps(wholes_in(numbers))
+    cdef Span[int64_t] given = wholes_in(numbers)
+    cdef Array[int64_t] runs
+    with nogil:
+        runs = c_runs_of_steps(given)
     return as_array(hand_over(runs)).reshape(-1, 2).T
 
 

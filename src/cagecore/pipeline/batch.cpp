@@ -185,6 +185,11 @@ Batch analyse_batch(Run& run, const Plan& plan, const FrameRecipe& recipe, const
     }
   } catch (const Error&) {  // it ends the batch
   }
+  Array<TrackedFrame*> tracked;
+  for (const auto& result : batch.results) {
+    if (result->tracked.keys) tracked.push_back(&result->tracked);
+  }
+  survey_ahead(tracked);
   return batch;
 }
 

@@ -26,6 +26,16 @@ RecordIndex::RecordIndex(RecordView records) : records_(records) {
   Run run;
   cells_ = group_by_row<Index>(run, n_columns(), columns.size(),
                                [columns](Index cell, auto visit) { visit(columns[cell], cell); });
+  for (Index column = 0; column < n_columns(); ++column) {
+    double sum = 0;
+    bool has_number = false;
+    for (const Index cell : cells_[column]) {
+      if (std::isnan(records.values[cell])) continue;
+      sum += records.values[cell];
+      has_number = true;
+    }
+    totals_.push_back(has_number ? sum : NAN);
+  }
 }
 
 std::size_t RecordIndex::slot_of(std::string_view pointer) const {
@@ -58,17 +68,6 @@ Array<Index> RecordIndex::columns_from(std::string_view head) const {
     if (pointers_[column].substr(0, head.size()) == head) found.push_back(column);
   }
   return found;
-}
-
-double RecordIndex::total(Index column) const {
-  double sum = 0;
-  bool has_number = false;
-  for (const Index cell : cells_[column]) {
-    if (std::isnan(records_.values[cell])) continue;
-    sum += records_.values[cell];
-    has_number = true;
-  }
-  return has_number ? sum : NAN;
 }
 
 }  // namespace cagecore

@@ -26,7 +26,7 @@ class RecordIndex {
   std::string_view pointer(Index column) const { return pointers_[column]; }
   ValueKind kind(Index column) const { return ValueKind(records_.kinds[column]); }
   // The sum of a column's numbers, or NaN if it has none.
-  double total(Index column) const;
+  double total(Index column) const { return totals_[column]; }
 
   // Calls visit(column, value) for each cell of a record.
   template <class Visit>
@@ -47,6 +47,7 @@ class RecordIndex {
 
   RecordView records_;
   Array<std::string_view> pointers_;
+  Array<double> totals_;
   Array<Index> first_, next_;  // a list of columns for each slot of a hash table
   Ragged<Index> cells_;        // by column
 };

@@ -1,6 +1,7 @@
 #include "cagecore/measures/lifetimes/residences.hpp"
 
 #include "cagecore/base/simd.hpp"
+#include "cagecore/measures/lifetimes/identities.hpp"
 
 namespace cagecore {
 namespace {
@@ -15,8 +16,6 @@ constexpr double radius_per_root = 0.87, least_radius = 3.5, slack = 1.5;
 // A guest that takes more frames than this to a cage that shares no face with its last has been
 // dissolved in between.
 constexpr std::int64_t longest_leap = 3;
-
-enum class Place { at_home, left, melted };
 
 class Surveyor {
  public:
@@ -100,6 +99,35 @@ Ragged<Index> choose_sites(const Ragged<Index>& cages, const TrackedFrame& frame
   return sites;
 }
 
+void survey_ahead(Span<TrackedFrame*> frames) {
+  const std::size_t n_guests = frames.empty() ? 0 : frames[0]->guest_positions.size();
+  if (n_guests == 0) return;
+  struct Guess {
+    Span<Index> site;
+    std::size_t caged_in = no_index;  // the frame that it is from
+  };
+  Array<Guess> guesses(n_guests);
+  auto take_sites = [&](std::size_t i) {
+    const Span<Index> guests = frames[i]->guests.values;
+    // Backwards, since of cages that overlap a guest takes the first.
+    for (std::size_t site = guests.size(); site-- > 0;) {
+      guesses[guests[site]] = {frames[i]->keys->sites[site], i};
+    }
+  };
+  for (std::size_t i = frames.size(); i-- > 0;) take_sites(i);
+  for (std::size_t i = 0; i < frames.size(); ++i) {
+    take_sites(i);
+    Surveyor surveyor(*frames[i]);
+    for (Index guest = 0; guest < n_guests; ++guest) {
+      Span<Index>& site = guesses[guest].site;
+      if (guesses[guest].caged_in == i || site.empty()) continue;
+      const Place place = surveyor.place_of(guest, site);
+      frames[i]->keys->surveys.push_back({Identities::hash_of(site), guest, place});
+      if (place != Place::at_home) site = {};
+    }
+  }
+}
+
 Residences::Residences(OpenResidences open, std::int64_t now, std::size_t n_guests)
     : open_(std::move(open.each)) {
   check_stored(open_.empty() || open_.size() == n_guests);
@@ -137,6 +165,7 @@ Array<Residences::Move> Residences::add(std::int64_t now, const TrackedFrame& fr
   left_sites_.resize(n_guests);
   departures_.resize(n_guests, Departure{0, 0, 0});
   site_cages_.resize(n_guests, -1);
+  site_hashes_.resize(n_guests, 0);
 
   // Where cages overlap, a guest is in one that has its site's waters, and else in the first.
   Array<Index> cage_of(n_guests, no_index), site_of(n_guests);
@@ -170,6 +199,11 @@ Array<Residences::Move> Residences::add(std::int64_t now, const TrackedFrame& fr
     }
   }
   others.resize(n_others);
+  Array<Place> places(n_guests, Place::unknown);
+  for (const auto [site, guest, place] : cages.surveys) {
+    if (site_hashes_[guest] == 0) site_hashes_[guest] = Identities::hash_of(sites_[guest]);
+    if (site_hashes_[guest] == site) places[guest] = place;
+  }
   // Another thread has written the sites and positions, so they are in no cache of this one.
   for (const Index guest : others) {
     if (cage_of[guest] != no_index) {
@@ -178,7 +212,7 @@ Array<Residences::Move> Residences::add(std::int64_t now, const TrackedFrame& fr
       prefetch(site.begin() + site.size() / 2);
       prefetch(site.end());
     }
-    if (is_home[guest]) continue;
+    if (is_home[guest] || places[guest] != Place::unknown) continue;
     prefetch(&frame.guest_positions[guest].x);
     prefetch(&frame.guest_positions[guest].z);
     for (const Index water : sites_[guest]) {
@@ -194,7 +228,8 @@ Array<Residences::Move> Residences::add(std::int64_t now, const TrackedFrame& fr
     Residence& residence = open_[guest];
     const Index cage = cage_of[guest];
     if (residence.cage >= 0 && !is_home[guest]) {
-      const Place place = surveyor.place_of(guest, sites_[guest]);
+      Place& place = places[guest];
+      if (place == Place::unknown) place = surveyor.place_of(guest, sites_[guest]);
       if (place != Place::at_home) {
         if (cage != no_index) moves[guest] = place == Place::left ? hopped : caged_anew;
         if (moves[guest] == hopped) residence.hopped_to = cages.numbers[cage];
@@ -206,6 +241,7 @@ Array<Residences::Move> Residences::add(std::int64_t now, const TrackedFrame& fr
         if (place == Place::left) left_sites_[guest] = sites_[guest];
         sites_[guest].clear();
         site_cages_[guest] = -1;
+        site_hashes_[guest] = 0;
       }
     }
     const bool arrives = residence.cage < 0 && cage != no_index;
@@ -247,6 +283,7 @@ Array<Residences::Move> Residences::add(std::int64_t now, const TrackedFrame& fr
     if ((arrives || is_home[guest]) && site_cages_[guest] != cages.numbers[cage]) {
       const Span<Index> site = cages.sites[site_of[guest]];
       sites_[guest].assign(site.begin(), site.end());
+      site_hashes_[guest] = 0;
       site_cages_[guest] = cages.waters[cage].size() <= most_waters ? cages.numbers[cage] : -1;
     }
     residence.last = residence.ended = now;

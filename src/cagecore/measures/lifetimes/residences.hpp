@@ -45,11 +45,16 @@ struct NamedCages {
   const Ragged<Index>& waters;
   Span<std::int64_t> numbers;
   Span<Index> labels;
-  const Ragged<Index>& sites;  // as in TrackerKeys
+  const Ragged<Index>& sites;  // this and the next as in TrackerKeys
+  Span<Survey> surveys;
 };
 
 // The sites of TrackerKeys, from the waters of each cage.
 Ragged<Index> choose_sites(const Ragged<Index>& cages, const TrackedFrame& frame);
+
+// Adds the surveys to the keys of consecutive frames. It guesses that a guest's site is the last one
+// that it had in these frames, or else the first, which spares the tracker most of its own surveys.
+void survey_ahead(Span<TrackedFrame*> frames);
 
 class Residences {
  public:
@@ -72,6 +77,7 @@ class Residences {
   Array<Departure> departures_;
   // The cage that has exactly a site's waters, if that is known, which spares comparing them.
   Array<std::int64_t> site_cages_;
+  Array<std::uint64_t> site_hashes_;  // 0 until one is needed
 };
 
 }  // namespace cagecore

@@ -43,6 +43,7 @@ void TrackedFrame::fetch_ahead() const {
   fetch(keys->succession.earlier_of);
   fetch(keys->succession.gone);
   fetch(keys->succession.fates);
+  fetch(keys->surveys);
   fetch(keys->sites.offsets);
   fetch(keys->qwra_bonds.offsets);
   fetch(guests.offsets);

@@ -11,6 +11,16 @@ namespace cagecore {
 
 constexpr Index spare_bonded = 4;
 
+// Where a guest is with respect to a site.
+enum class Place : std::uint8_t { unknown, at_home, left, melted };
+
+// The place of a guest that is in no cage, if its site is the one with that hash.
+struct Survey {
+  std::uint64_t site;
+  Index guest;
+  Place place;
+};
+
 // What follows from one frame alone, and so is worked out beside the other frames.
 struct TrackerKeys {
   Array<std::uint64_t> hashes;  // of each cage's waters
@@ -20,7 +30,9 @@ struct TrackerKeys {
   Ragged<Index> bonded;      // for each water, the higher ones; and `spare_bonded` more values
   // For each guest of each cage in turn, its site: the cage's waters, or the nearest of them.
   Ragged<Index> sites;
-  Succession succession;  // if the same worker had the frame before
+  // These two are there only if the same worker had the frames about it.
+  Succession succession;
+  Array<Survey> surveys;
 };
 
 // What the tracker needs of a frame, besides the listing of its cages.

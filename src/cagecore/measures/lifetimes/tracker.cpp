@@ -144,7 +144,7 @@ Turnover Tracker::add(Run& run, std::shared_ptr<const CageList> shared, TrackedF
     if (life.successor >= 0)
       events.transitions.push_back({live.labels[row], life.successor, life.move});
   }
-  spare_ = std::exchange(live, std::move(next.live));
+  live = std::move(next.live);
   latest_ = std::move(shared);
   const std::size_t hops = follow_guests(frame, keys, events);
   return {now > state_.start ? next.births : 0,
@@ -213,7 +213,7 @@ Array<Index> Tracker::label_cages(const TrackedFrame& frame) {
 Tracker::Renewal Tracker::renew(const CageList& cages, TrackerKeys& keys, Span<Index> labels,
                                 Span<Index> live_of, Events& events) {
   const std::int64_t now = state_.now;
-  Renewal next{std::move(spare_)};
+  Renewal next;
   next.live.lives.resize(cages.size());
   next.live.labels.assign(labels.begin(), labels.end());
   next.live.waters = cages.waters;
@@ -269,7 +269,7 @@ std::size_t Tracker::follow_guests(const TrackedFrame& frame, const TrackerKeys&
   Array<Residences::Move> moves =
       frame.guest_positions.empty()
           ? Array<Residences::Move>(stays.size(), Residences::arrived)
-          : residences_.add(now, frame, {live.waters, numbers, live.labels, keys.sites}, species,
+          : residences_.add(now, frame, {live.waters, numbers, live.labels, keys.sites, keys.surveys}, species,
                             events.residences, events.hops);
 
   // Where cages overlap, a guest keeps the one that it had, and else takes the first.

@@ -156,7 +156,6 @@ class Tracker {
   std::int64_t gap_;
   TrackerState state_;  // but for its homes, residences and latest cages, which are kept below
   std::shared_ptr<const CageList> latest_ = std::make_shared<CageList>();
-  LiveCages spare_;  // memory for the next frame's, which is still in the cache
   std::vector<Array<Index>> homes_;
   Array<std::uint64_t> hashes_;  // of the live cages
   Array<Index> hosts_;
