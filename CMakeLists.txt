@@ -9,6 +9,7 @@ set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
 # Ninja would run more compilers than there are cores, which only spoils their caches.
@@ -34,7 +35,7 @@ if(CAGEFIND_UNITY)
     set(group other)
     if(source MATCHES "/src/cagecore/(geometry|network|finders|cages)/")
       set(group search)
-    elseif(source MATCHES "/src/cagecore/measures/")
+    elseif(source MATCHES "/src/cagecore/measures/" AND NOT source MATCHES "/record.cpp$")
       set(group measures)
     endif()
     set_source_files_properties("${source}" PROPERTIES UNITY_GROUP ${group})
@@ -106,8 +107,11 @@ target_link_libraries(bindings PRIVATE shared_settings Python::Module)
 if(NOT MSVC)
   target_compile_options(bindings PRIVATE $<$<CONFIG:Release>:-Og>)
 endif()
-# The core comes first, since the linker keeps the first copy of an inline function.
-python_add_library(_core MODULE ${suffix} $<TARGET_OBJECTS:cagecore> $<TARGET_OBJECTS:bindings>)
+# The linker keeps the first copy of an inline function. So the bindings come last, and the measures
+# just before them, which keeps their code out of memory in a run that only counts.
+set(core_objects $<TARGET_OBJECTS:cagecore>)
+python_add_library(_core MODULE ${suffix} "$<FILTER:${core_objects},EXCLUDE,unity_measures>"
+                   "$<FILTER:${core_objects},INCLUDE,unity_measures>" $<TARGET_OBJECTS:bindings>)
 target_link_libraries(_core PRIVATE cagecore)
 install(TARGETS _core DESTINATION cagefind)
 # For `cagefind examples`, so that the tutorial needs no clone.

@@ -301,6 +301,7 @@ class Plan:
         uses_neighbours: bool,
         tracks: bool,
         for_folder: bool,
+        only_counts: bool,
         finds_rings: bool,
         finds_cages: bool,
         within: _Struct | None,
@@ -438,7 +439,7 @@ class Stretch:
 class BatchAnalyser:
     def __new__(cls, plan: Plan, model: Frame, cutoff: float, **recipe: Any) -> Self: ...
     def gives_model(
-        self, stretches: list[Stretch], time: float | None, step: int | None
+        self, stretches: list[Stretch], model: Frame, time: float | None, step: int | None
     ) -> bool: ...
     def analyse(
         self, stretches: list[Stretch], wanted: list[tuple[int, int, bool, bool]]

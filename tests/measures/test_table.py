@@ -12,13 +12,14 @@ from cagefind._base import checks
 from cagefind._base.records import OBJECT, Records, path_of
 from cagefind._measures.charts import Graph
 from cagefind._measures.counts import COUNTS
-from cagefind._measures.measure import TYPE, Measure, Option
+from cagefind._measures.measure import TYPE, Measure
+from cagefind._measures.options import OPTIONS, Option
 from cagefind._measures.table import MEASURES
 
+TOY_OPTION = Option("roomy_above", 200, lambda v: checks.number(v, "roomy_above"), "Å³", float)
 TOY = Measure(
     "toy",
     keys={"toy.roomy": "", "toy.largest": "Å³"},
-    options=(Option("roomy_above", 200, lambda v: checks.number(v, "roomy_above"), "Å³", float),),
     summary={"roomy cages": ("toy", "roomy")},
     figures=lambda series: [
         Graph("roomy", "Roomy cages", "Big ones.", "Number", {"roomy": series.get("toy", "roomy")})
@@ -41,6 +42,7 @@ def test_a_toy_measure_is_everywhere(cli, tmp_path, monkeypatch):
 
     with monkeypatch.context() as patch:
         patch.setitem(MEASURES, "toy", TOY)
+        patch.setitem(OPTIONS, "toy", (TOY_OPTION,))
         records = cli(*words, "--json", "-o", tmp_path).records
         summary = [line.split() for line in cli(*words).out.splitlines()]
         assert cli("report", tmp_path).status == 0

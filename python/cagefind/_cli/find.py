@@ -29,7 +29,8 @@ from cagefind._input.frame_source import FrameSource
 from cagefind._input.recognise.words import as_names, as_sites
 from cagefind._input.timing import Timing
 from cagefind._input.trajectory import Trajectory, frame_source_of
-from cagefind._measures.table import MEASURES, all_options
+from cagefind._measures.options import all_options
+from cagefind._measures.table import MEASURES
 from cagefind._run.analyser import AnalysedFrame
 from cagefind._run.feed import run_over
 from cagefind._run.run import Observer

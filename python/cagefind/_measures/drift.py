@@ -7,6 +7,8 @@ import numpy as np
 from cagefind._base.arrays import Floats, Integers
 from cagefind._base.records import ASIDE, Records
 
+#: The key of the series that has the steps.
+DRIFT = (ASIDE, "solid", "drift")
 # In ångström. Markers that scatter by more from frame to frame are not the same waters.
 _MOST_SCATTER = 1.5
 _LEAST_MARKERS = 3

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from cagefind import _core
-from cagefind._base import checks, papers
+from cagefind._base import papers
 from cagefind._base.arrays import Arrays, Coded
 from cagefind._measures.charts import (
     MOST_POINTS,
@@ -28,7 +28,7 @@ from cagefind._measures.guest_moves import (
     Stays,
     guest_findings,
 )
-from cagefind._measures.measure import Block, Events, Measure, Option, keys_in
+from cagefind._measures.measure import Block, Events, Measure, keys_in
 from cagefind._measures.transformations import Transformations, Transitions, network_of
 
 _MOST_LAGS = 24
@@ -154,15 +154,10 @@ def _survival(types: list[str], table: Arrays) -> Curves:
     )
 
 
-def _check_gap(gap: object) -> int:
-    return checks.whole_number(gap, "gap", 0)
-
-
 LIFETIMES = Measure(
     "lifetimes",
     keys=keys_in("lifetimes", "births deaths alive transitions hops twra qwra reformed")
     | {"lifetimes.absence": "frames"},
-    options=(Option("gap", 0, _check_gap, "frames that a cage may be missing and live on (0)"),),
     summary={key: ("lifetimes", key) for key in ("births", "deaths", "reformed")},
     figures=_figures,
     findings=guest_findings,

@@ -23,34 +23,6 @@ if TYPE_CHECKING:
 TYPE = "TYPE"
 
 
-class Option(NamedTuple):
-    """A keyword of `analyze`, and the flag of the same name. The core gets numbers and choices."""
-
-    name: str
-    default: Any
-    #: Returns the value to use, or raises CagefindError.
-    check: Callable[[Any], Any]
-    help: str
-    #: From the flag's text.
-    parse: Callable[[str], Any] = int
-    metavar: str | None = "N"
-    choices: tuple[str, ...] | None = None
-    #: Whether giving it asks for its measure too.
-    turns_on: bool = False
-    #: Another option, without which it has no effect.
-    needs: str | None = None
-    #: The core's options, for a value that is no plain number or choice.
-    for_core: Callable[[Any], Mapping[str, float]] | None = None
-
-    def core_options(self, value: Any) -> Mapping[str, float]:
-        """A choice goes as its place among the choices. None and names are left out."""
-        if value is not None and self.for_core:
-            return self.for_core(value)
-        if value is None or isinstance(value, tuple):
-            return {}
-        return {self.name: self.choices.index(value) if self.choices else value}
-
-
 class Events(NamedTuple):
     """What the tracker saw end in some frames, with the fields of the core's structs."""
 
@@ -140,7 +112,6 @@ class Measure(NamedTuple):
     #: What it adds to a record, each with its unit, in the order of its table. Dots part the keys
     #: of a path, TYPE stands for a type of cage, and * for any other name.
     keys: Mapping[str, str]
-    options: tuple[Option, ...] = ()
     #: Its lines in the summary that `cagefind find` prints. A * stands for each key there.
     summary: Mapping[str, Path] = {}
     figures: Callable[[Series], Iterable[Chart]] | None = None

@@ -5,41 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from cagefind._base import checks, papers
-from cagefind._base.errors import CagefindError
+from cagefind._base import papers
 from cagefind._measures.charts import Chart, Graph, Series
-from cagefind._measures.measure import Measure, Option, keys_in
-from cagefind._measures.profiles import PROFILE_OPTIONS, ProfileTable, profile_figures
-
-
-def _limit(name: str, default: float, high: float, help: str, metavar: str) -> Option:
-    def check(value: object) -> float:
-        return checks.number(value, name, 0, high)
-
-    return Option(name, default, check, f"{help} ({default})", float, metavar, turns_on=True)
-
-
-def _count(name: str, default: int | None, help: str) -> Option:
-    def check(value: object) -> int | None:
-        return None if value is default is None else checks.whole_number(value, name, 1)
-
-    return Option(name, default, check, help, turns_on=True)
-
-
-#: When two guests are linked in MCG.
-MCG_LIMITS = (
-    _limit("mcg_guest_cutoff", 9, 15, "the furthest that two linked guests are apart", "A"),
-    _limit("mcg_water_cutoff", 6, 15, "the furthest that their waters are from each", "A"),
-    _limit("mcg_angle", 45, 89, "the half-angle of the cones that hold the waters", "DEG"),
-    _count("mcg_waters", 5, "the fewest waters that link two guests (5)"),
-    _count("mcg_max_waters", None, "the most, such as 5 for exactly five (default: any number)"),
-)
-
-
-def check_mcg_limits(options: Mapping[str, Any]) -> None:
-    least, most = options["mcg_waters"], options["mcg_max_waters"]
-    if most is not None and most < least:
-        raise CagefindError(f"mcg_max_waters must be at least mcg_waters ({least}), not {most}")
+from cagefind._measures.measure import Measure, keys_in
+from cagefind._measures.profiles import ProfileTable, profile_figures
 
 
 def _halo(options: Mapping[str, Any]) -> float:
@@ -68,19 +37,6 @@ ORDER = Measure(
     "order",
     keys=keys_in("order", "f3 f4 chill.* mcg mcg3")
     | keys_in("profile", "*", position="Å", cage_density="nm⁻³", water_density="nm⁻³"),
-    options=(
-        *PROFILE_OPTIONS,
-        Option(
-            "mcg",
-            (),
-            lambda names: checks.names(names, "mcg"),
-            "the guests that count in MCG (default: all but ions)",
-            parse=str,
-            metavar="NAME,...",
-            turns_on=True,
-        ),
-        *MCG_LIMITS,
-    ),
     summary={"F3": ("order", "f3"), "F4": ("order", "f4"), "MCG-1": ("order", "mcg")},
     figures=_figures,
     tables=(ProfileTable,),

@@ -14,8 +14,7 @@ from cagefind._base.errors import WrongKindError
 from cagefind._base.frame import Frame
 from cagefind._base.records import Records
 from cagefind._core import CHILL_CLASSES
-from cagefind._measures.order import MCG_LIMITS, check_mcg_limits
-from cagefind._measures.profiles import AXES, check_axis, check_bins
+from cagefind._measures.options import AXES, MCG_LIMITS, check_axis, check_bins, check_mcg_limits
 from cagefind._search.cages import Cages, selection_of
 from cagefind._search.guest_roles import GuestRoles
 from cagefind._search.prepared import PreparedFrame, as_frame, prepare

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from cagefind._base import checks
 from cagefind._base.arrays import Coded
 from cagefind._base.records import ASIDE, Records
 from cagefind._core import BODY_SHAPES
@@ -19,7 +18,6 @@ from cagefind._measures.measure import (
     Events,
     Measure,
     Note,
-    Option,
     Reviewer,
     Tabulator,
     keys_in,
@@ -210,24 +208,9 @@ def _findings(series: Series) -> Iterator[str]:
         yield f"The number of bubbles {change(*ends)}."
 
 
-def _check_link(distance: object) -> float:
-    return checks.number(distance, "gas_link", 0, 50)
-
-
 PHASES = Measure(
     "phases",
     keys=keys_in("phases", "species.*.* mole_fraction.* bulk_waters bodies bubbles largest_bubble"),
-    options=(
-        Option(
-            "gas_link",
-            5.5,
-            _check_link,
-            "the furthest apart that a body's molecules are (5.5)",
-            float,
-            "A",
-            turns_on=True,
-        ),
-    ),
     summary={
         **{f"{phase} *": ("phases", "species", "*", phase) for phase in PHASE_NAMES[1:]},
         "mole fraction of *": ("phases", "mole_fraction", "*"),

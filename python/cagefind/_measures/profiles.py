@@ -6,59 +6,13 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from cagefind._base import checks
 from cagefind._base.arrays import Floats
-from cagefind._base.errors import CagefindError
 from cagefind._base.records import Records
 from cagefind._measures.charts import Chart, Curves, Heatmap, Series, look_up
-from cagefind._measures.measure import Block, Events, Measure, Option, Tabulator
+from cagefind._measures.measure import Block, Events, Measure, Tabulator
 
-AXES = ("x", "y", "z")
-RADIAL = "radial"
 # Of a heatmap, along each side.
 _MOST_CELLS = 200
-
-
-def check_axis(axis: object) -> str:
-    if axis not in AXES:
-        raise CagefindError(f"the axis of a profile must be x, y or z, not {axis!r}")
-    return str(axis)
-
-
-def check_bins(bins: object) -> int:
-    return checks.whole_number(bins, "bins", 1, 10_000)
-
-
-def anchors_of(profile: object) -> tuple[str, ...] | None:
-    """The species of a profile such as "from GRA"."""
-    first, _, rest = str(profile).strip().partition(" ")
-    return (checks.names(rest, "profile") or None) if first.lower() == "from" else None
-
-
-def _check_profile(profile: object) -> str | None:
-    if species := anchors_of(profile):
-        return f"from {','.join(species)}"
-    if profile not in (None, RADIAL, *AXES):
-        raise CagefindError(
-            "the axis of a profile must be x, y or z, or else radial or as in 'from GRA', not "
-            f"{profile!r}"
-        )
-    return None if profile is None else str(profile)
-
-
-PROFILE_OPTIONS = (
-    Option(
-        "profile",
-        None,
-        _check_profile,
-        "profiles along x, y or z; radial, about the largest solid; or as in 'from GRA'",
-        parse=str,
-        metavar="AXIS",
-        turns_on=True,
-        for_core=lambda kind: {"profile": [*AXES, RADIAL, kind].index(kind)},
-    ),
-    Option("bins", 25, check_bins, "bins in a profile (25)", needs="profile"),
-)
 
 
 class ProfileTable(Tabulator):

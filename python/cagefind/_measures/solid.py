@@ -6,13 +6,12 @@ from collections.abc import Iterator
 
 from cagefind._base.records import ASIDE, Records
 from cagefind._measures.charts import Chart, Graph, Series, change, look_up
-from cagefind._measures.measure import Block, Events, Measure, Option, Tabulator, keys_in
-from cagefind._measures.solid_rule import check_rule, rule_for_core
+from cagefind._measures.drift import DRIFT
+from cagefind._measures.measure import Block, Events, Measure, Tabulator, keys_in
 
 #: What the core sets aside of a slab or a particle, for the fit of its growth.
 SHAPE_KEYS = ("lower_face", "upper_face", "period", "slabs", "windings", "gaps", "asphericity")
 #: The key of the crystal's drift, which is worked out from the records and is in none of them.
-DRIFT = (ASIDE, "solid", "drift")
 
 
 class _Fronts(Tabulator):
@@ -60,18 +59,6 @@ SOLID = Measure(
         "solid", "waters fraction largest front_count", fronts="Å", thickness="Å", radius="Å"
     )
     | keys_in("solid.centre", "", x="Å", y="Å", z="Å"),
-    options=(
-        Option(
-            "solid",
-            None,
-            check_rule,
-            "solid waters: cages (the default), chill, or a threshold like 'qbar6>0.36'",
-            parse=str,
-            metavar="RULE",
-            turns_on=True,
-            for_core=rule_for_core,
-        ),
-    ),
     summary={
         "solid waters": ("solid", "waters"),
         "solid thickness": ("solid", "thickness"),

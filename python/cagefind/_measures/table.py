@@ -2,34 +2,26 @@
 
 from __future__ import annotations
 
+from collections import UserDict
 from collections.abc import Mapping
+from importlib import import_module
 from typing import Any
 
-from cagefind._measures.clusters import CLUSTERS
-from cagefind._measures.composition import COMPOSITION
 from cagefind._measures.counts import COUNTS
-from cagefind._measures.grains import GRAINS
-from cagefind._measures.guests import GUESTS
-from cagefind._measures.ice import ICE
-from cagefind._measures.isomers import ISOMERS
-from cagefind._measures.lifetimes import LIFETIMES
-from cagefind._measures.links import LINKS
-from cagefind._measures.measure import Measure, Option, Tabulator
-from cagefind._measures.network import NETWORK
-from cagefind._measures.order import ORDER
-from cagefind._measures.phases import PHASES
-from cagefind._measures.shape import SHAPE
-from cagefind._measures.solid import SOLID
-from cagefind._measures.steinhardt import STEINHARDT
+from cagefind._measures.measure import Measure, Tabulator
 
-_OF_CAGES = (GUESTS, SHAPE, ISOMERS, LINKS, CLUSTERS, COMPOSITION, PHASES, GRAINS)
-_OF_WATERS = (ORDER, STEINHARDT, NETWORK, ICE, SOLID)
+
+class _Table(UserDict[str, Any]):
+    """A measure such as `shape` is SHAPE in shape.py, which loads only when it is asked for."""
+
+    def __getitem__(self, name: str) -> Any:
+        return self.data[name] or getattr(import_module(f"{__package__}.{name}"), name.upper())
+
+
+_OF_CAGES = ("guests", "shape", "isomers", "links", "clusters", "composition", "phases", "grains")
+_OF_WATERS = ("order", "steinhardt", "network", "ice", "solid")
 #: In the order of their keys in a record.
-MEASURES = {measure.name: measure for measure in (*_OF_CAGES, *_OF_WATERS, LIFETIMES)}
-
-
-def all_options() -> list[Option]:
-    return [option for measure in MEASURES.values() for option in measure.options]
+MEASURES: Mapping[str, Measure] = _Table(dict.fromkeys((*_OF_CAGES, *_OF_WATERS, "lifetimes")))
 
 
 def measures_of(settings: Mapping[str, Any]) -> list[Measure]:

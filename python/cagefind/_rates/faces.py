@@ -6,8 +6,7 @@ import numpy as np
 
 from cagefind._base.arrays import Floats
 from cagefind._base.records import ASIDE
-from cagefind._measures.drift import least_images
-from cagefind._measures.solid import DRIFT
+from cagefind._measures.drift import DRIFT, least_images
 from cagefind._rates.runs import RunSeries
 
 

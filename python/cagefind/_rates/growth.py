@@ -13,7 +13,8 @@ from cagefind._base import checks
 from cagefind._base.arrays import Flags, Floats, as_floats
 from cagefind._base.errors import CagefindError
 from cagefind._base.records import ASIDE
-from cagefind._measures.solid import DRIFT, SHAPE_KEYS
+from cagefind._measures.drift import DRIFT
+from cagefind._measures.solid import SHAPE_KEYS
 from cagefind._rates.coexistence import zero_of_speed
 from cagefind._rates.faces import face_advances
 from cagefind._rates.runs import RunSeries, read_runs

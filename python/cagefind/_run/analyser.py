@@ -13,7 +13,7 @@ from cagefind._base.frame import Frame, atom_numbers, forget_coordinates, found_
 from cagefind._base.light_types import NamedTuple, NDArray
 from cagefind._base.records import Record, Records, record_of
 from cagefind._base.threads import SMALL_FRAME
-from cagefind._measures.profiles import anchors_of
+from cagefind._measures.options import anchors_of
 from cagefind._run.settings import Settings, refuse_smoothing
 from cagefind._search.additives import AdditiveFinder, Additives
 from cagefind._search.columns import OWNERS
@@ -103,13 +103,11 @@ class Analyser:
         means = [each.means for each in settings.measures if settings.finds_cages and each.means[1]]
         self._python_means = [each for each in means if any(c.compute for c in each[1])]
         self._needs_table = bool(job.keeps_cages or self._in_python or self._python_means)
-        self._only_counts = not (
-            job.for_folder
-            or job.keeps_cages
-            or settings.measures
-            or settings.smooth > 1
-            or search.without_ice
-            or search.within
+        only_counts = not (settings.measures or search.without_ice or search.within)
+        self._can_forget = (
+            only_counts
+            and job.owns_frames
+            and not (job.for_folder or job.keeps_cages or settings.smooth > 1)
         )
         self.plan = _core.Plan(
             search.method,
@@ -125,6 +123,7 @@ class Analyser:
             uses_neighbours=any(each.uses_neighbours for each in settings.measures),
             tracks=settings.tracks,
             for_folder=job.for_folder,
+            only_counts=only_counts,
             finds_rings=settings.finds_cages or any(each.needs_rings for each in settings.measures),
             finds_cages=settings.finds_cages,
             within=self._zone and self._zone.for_core(),
@@ -137,12 +136,7 @@ class Analyser:
         """`place` is the frame's in its run."""
         if not isinstance(frame, Frame):
             result = self._by_blocks(frame, threads)
-        elif (
-            self._only_counts
-            and self.job.owns_frames
-            and len(frame) > SMALL_FRAME
-            and not found_in(frame)
-        ):
+        elif self._can_forget and len(frame) > SMALL_FRAME and not found_in(frame):
             result = self._count_and_forget(frame, threads)
         else:
             return self.analyse(self.get_ready(frame, place), None, threads)
@@ -251,7 +245,7 @@ class Analyser:
         forget_coordinates(frame)
         rings = _core.find_rings(bonds, self._network, threads)
         del bonds
-        if self.job.settings.search.method == "htr":
+        if not METHODS[self.job.settings.search.method].uses_darts:
             rings.drop_darts()
         header = _header(frame)
         return _core.analyse_frame(self.plan, header, None, None, rings, False, False, threads)[0]

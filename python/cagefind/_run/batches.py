@@ -11,8 +11,10 @@ from contextlib import ExitStack, closing, suppress
 from itertools import repeat
 from operator import lt
 
+import numpy as np
+
 from cagefind import _core
-from cagefind._base.frame import Frame
+from cagefind._base.frame import Frame, altered
 from cagefind._base.light_types import NamedTuple
 from cagefind._base.threads import FEW_THREADS, map_in_order
 from cagefind._input.frame_source import FrameReader
@@ -55,15 +57,12 @@ def analyse_in_batches(
     halo = job.settings.smooth // 2
     if known is None or len(files) < len(found) or (halo and any(x.is_stream for x in files)):
         return
-    prepared, water, guests = (
-        analyser.prepare(model),
-        known.recognition.water,
-        known.recognition.guests,
-    )
+    prepared = analyser.prepare(model)
+    water, guests = known.recognition.water, known.recognition.guests
     has_own_times = bool(timing.dt or timing.timestep)
     core = _core.BatchAnalyser(
         analyser.plan,
-        prepared.core,
+        analyser.prepare(altered(model, oxygens=np.empty((0, 3)), hydrogens=None)).core,
         prepared.cutoff,
         sizes=known.sizes,
         scales=known.scales,
@@ -76,7 +75,7 @@ def analyse_in_batches(
         has_own_times=has_own_times,
         needs_steps=timing.timestep is not None,
     )
-    if not core.gives_model([file.model for file in files], *known.stamp):
+    if not core.gives_model([file.model for file in files], prepared.core, *known.stamp):
         return
     molecules, n_waters = molecules_of(prepared) if job.for_folder else None, len(model)
     is_heavy = job.for_folder or job.settings.tracks
@@ -88,6 +87,7 @@ def analyse_in_batches(
     # A short run gives every thread several batches.
     size = max(min(size, most_frames, (reader.source.estimate() or 10**9) // (4 * threads)), 1)
     first = reader.place_of(model.index) + 1
+    del model, prepared  # which are as large as a worker's own frame
 
     def tasks() -> Iterator[_Task]:
         done, place = 0, first

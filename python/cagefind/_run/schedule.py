@@ -85,8 +85,8 @@ def analyse_source(
             if latest and numbers[done:] and halo:
                 latest[:] = _model_before(reader, numbers[done] - halo)
             if latest and numbers[done:]:
-                rest = latest.pop(), numbers[done:], analyser, threads, start + done
-                with closing(analyse_in_batches(reader, *rest)) as batches:
+                rest = numbers[done:], analyser, threads, start + done
+                with closing(analyse_in_batches(reader, latest.pop(), *rest)) as batches:
                     for batch in batches:
                         done += len(batch)
                         yield batch

@@ -15,8 +15,7 @@ import numpy as np
 from cagefind._base.arrays import Arrays, Floats
 from cagefind._base.errors import CagefindError
 from cagefind._base.records import Records
-from cagefind._measures.drift import Drift
-from cagefind._measures.solid import DRIFT
+from cagefind._measures.drift import DRIFT, Drift
 from cagefind._measures.table import measures_of
 from cagefind._run.archives import read_archive, write_archive
 from cagefind._run.old_formats import unwritten_files

@@ -11,9 +11,8 @@ from cagefind._base.errors import CagefindError, WrongKindError, collecting_warn
 from cagefind._base.light_types import NamedTuple
 from cagefind._input.recognise.words import new_name
 from cagefind._measures.measure import Measure
-from cagefind._measures.order import check_mcg_limits
-from cagefind._measures.profiles import RADIAL
-from cagefind._measures.table import MEASURES, all_options
+from cagefind._measures.options import OPTIONS, RADIAL, all_options, check_mcg_limits
+from cagefind._measures.table import MEASURES
 from cagefind._search.columns import Column, columns_of
 from cagefind._search.guest_roles import GuestRoles
 from cagefind._search.methods import METHODS
@@ -115,17 +114,17 @@ def check_settings(measures: Any, given: Mapping[str, Any], others: Iterable[str
     options = {o.name: o.check(given.get(o.name, o.default)) for o in all_options()}
     check_mcg_limits(options)
 
-    def is_wanted(measure: Measure) -> bool:
-        implied = any(o.turns_on and options[o.name] != o.default for o in measure.options)
-        implied |= measure.name == "solid" and options["profile"] == RADIAL
-        return implied or not wanted.isdisjoint((measure.name, "all"))
+    def is_wanted(name: str) -> bool:
+        implied = any(o.turns_on and options[o.name] != o.default for o in OPTIONS.get(name, ()))
+        implied |= name == "solid" and options["profile"] == RADIAL
+        return implied or not wanted.isdisjoint((name, "all"))
 
-    for measure in MEASURES.values():
-        for option in (each for each in measure.options if options[each.name] != each.default):
+    for name, own in OPTIONS.items():
+        for option in (each for each in own if options[each.name] != each.default):
             if option.needs is not None and options[option.needs] is None:
                 warn(f"{flag_of(option.name)} has no effect without {flag_of(option.needs)}")
-            elif not is_wanted(measure):
-                warn(f"{flag_of(option.name)} has no effect without --measure {measure.name}")
+            elif not is_wanted(name):
+                warn(f"{flag_of(option.name)} has no effect without --measure {name}")
     warn_of_missing_faces(search.method, search.sizes)
     max_memory = given.get("max_memory")
     smooth = checks.whole_number(given.get("smooth", 1), "smooth", 1, 99)
@@ -135,7 +134,7 @@ def check_settings(measures: Any, given: Mapping[str, Any], others: Iterable[str
         raise CagefindError("--smooth holds several whole frames, so it takes no --max-memory")
     return Settings(
         search,
-        tuple(filter(is_wanted, MEASURES.values())),
+        tuple(MEASURES[name] for name in MEASURES if is_wanted(name)),
         options,
         checks.whole_number(given.get("keep_every", 1), "keep_every", 1),
         None if max_memory is None else checks.memory_size(max_memory),

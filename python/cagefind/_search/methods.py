@@ -1,8 +1,9 @@
 """The table of methods. Each has a finder of the same name in the core."""
 
-from typing import NamedTuple
+from __future__ import annotations
 
 from cagefind._base import papers
+from cagefind._base.light_types import NamedTuple
 
 
 class Method(NamedTuple):
@@ -17,13 +18,17 @@ class Method(NamedTuple):
     counts_kinds: bool = False
     #: Whether a frame larger than memory can be searched block by block.
     by_blocks: bool = True
+    #: Whether it follows the bonds of each water, and not only the rings.
+    uses_darts: bool = True
     #: The settings that it takes and some other methods do not.
     options: tuple[str, ...] = ()
 
 
 METHODS = {
     "ico": Method(papers.ICO, (4, 6), 12, finds_only_secs=True, options=("chords",)),
-    "htr": Method(papers.HTR, (4, 6), 12, finds_only_secs=True, options=("chords",)),
+    "htr": Method(
+        papers.HTR, (4, 6), 12, finds_only_secs=True, uses_darts=False, options=("chords",)
+    ),
     "fsica": Method(papers.FSICA, (3, 6), 8, counts_kinds=True, options=("without_ice",)),
     "fsica-grid": Method(
         papers.FSICA,

@@ -6,7 +6,7 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from cagefind._measures.table import MEASURES
+from cagefind._measures.options import OPTIONS
 from cagefind._run.store import Store
 from cagefind._search.methods import METHODS
 from cagefind._view.catalogue import Catalogue
@@ -46,10 +46,10 @@ def settings_used(run: Mapping[str, Any]) -> dict[str, str]:
     settings = run["settings"]
     own = METHODS[settings["method"]].options if settings["method"] in METHODS else ()
     unused = {name for method in METHODS.values() for name in method.options} - {*own}
-    for measure in MEASURES.values():
-        for option in measure.options:
+    for measure, options in OPTIONS.items():
+        for option in options:
             lacks_other = option.needs is not None and settings.get(option.needs) is None
-            if lacks_other or measure.name not in settings["measures"]:
+            if lacks_other or measure not in settings["measures"]:
                 unused.add(option.name)
     if "by distance alone" in str((run.get("found") or {}).get("bonds")):
         unused.add("angle")

@@ -83,7 +83,7 @@ cdef extern from "cagecore/pipeline/batch.hpp" namespace "cagecore" nogil:
         vector[WantedFrame]&
     ) except +raise_error
     bool gives_model(
-        const FrameRecipe&, const FileStretch&, const FileStretch*, double, double
+        const FrameRecipe&, const FileStretch&, const FileStretch*, const CFrame&, double, double
     ) except +raise_error
 
 XDR_HEADER_BYTES = xdr_header_bytes
@@ -192,10 +192,10 @@ cdef class BatchAnalyser:
             recipe.bonded_second = indices_in(watched[1])
             recipe.longest_bonds = doubles_in(watched[2])
 
-    def gives_model(self, list stretches not None, time, step):
+    def gives_model(self, list stretches not None, Frame model not None, time, step):
         time, step = (numpy.nan if each is None else each for each in (time, step))
         return gives_model(self.recipe, (<Stretch?>stretches[0]).stretch, second_of(stretches),
-                           time, step)
+                           model.frame, time, step)
 
     def analyse(self, list stretches not None, list wanted not None):
         """`wanted` has each frame's row, its number, and whether it is kept and checked.

@@ -12,7 +12,7 @@ cdef extern from "cagecore/pipeline/chunk.hpp" namespace "cagecore" nogil:
         map[string, double] options
         vector[TypeMeans] means
         vector[string] kept, wanted
-        bool counts_kinds, finds_only_secs, uses_neighbours, tracks, for_folder
+        bool counts_kinds, finds_only_secs, uses_neighbours, tracks, for_folder, only_counts
         bool finds_rings, finds_cages
         optional[Within] within
 
@@ -120,14 +120,15 @@ cdef class Plan:
     def __cinit__(self, str method, NetworkOptions network, FinderOptions finder_options,
                   list measures, dict options, *, dict means, list kept, list wanted,
                   bool counts_kinds, bool finds_only_secs, bool uses_neighbours, bool tracks,
-                  bool for_folder, bool finds_rings, bool finds_cages, dict within):
+                  bool for_folder, bool only_counts, bool finds_rings, bool finds_cages,
+                  dict within):
         self.plan.search.network, self.plan.search.options = network, finder_options
         self.plan.search.finder = finders.at(method.encode())
         for name in measures:
             self.plan.measures.push_back(kernels.at(name.encode()))
         self.plan.options = options_in(options)
         self.plan.counts_kinds, self.plan.finds_only_secs = counts_kinds, finds_only_secs
-        self.plan.uses_neighbours = uses_neighbours
+        self.plan.uses_neighbours, self.plan.only_counts = uses_neighbours, only_counts
         self.plan.tracks, self.plan.for_folder = tracks, for_folder
         self.plan.finds_rings, self.plan.finds_cages = finds_rings, finds_cages
         self.plan.kept, self.plan.wanted = strings_in(kept), strings_in(wanted)

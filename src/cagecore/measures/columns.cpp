@@ -107,7 +107,7 @@ Column crystals(Run& run, CageTable& table) {
 #define GETTER(expression) \
   []([[maybe_unused]] Run& run, CageTable& table) -> Column { return expression; }
 
-const std::map<std::string, Getter> getters{
+const std::pair<std::string_view, Getter> getters[]{
     {"cage.index", cage_indices},
     {"cage.type", GETTER(as_column(table.cages.type_of, table.type_names))},
     {"cage.kind", GETTER(as_column(table.cages.kinds, kind_names))},
@@ -160,8 +160,8 @@ const std::map<std::string, Getter> getters{
 #undef GETTER
 
 Column compute(Run& run, CageTable& table, const std::string& key) {
-  if (const auto getter = getters.find(key); getter != getters.end()) {
-    return getter->second(run, table);
+  for (const auto& [name, getter] : getters) {
+    if (name == key) return getter(run, table);
   }
   for (int degree = 1; degree <= max_degree; ++degree) {
     const bool is_plain = key == "water.q" + std::to_string(degree);

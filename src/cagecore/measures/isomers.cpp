@@ -26,15 +26,15 @@ std::string_view bytes_of(const Walk& walk) {
 // FSICA's Table 2: how many faces of a size have so many square, pentagonal and hexagonal
 // neighbours.
 using Arrangement = std::map<std::array<int, 4>, int>;
-const std::pair<Standard, Arrangement> standard_cages[] = {
-    {Standard::D, {{{5, 0, 5, 0}, 12}}},
-    {Standard::T, {{{5, 0, 4, 1}, 12}, {{6, 0, 6, 0}, 2}}},
-    {Standard::H, {{{5, 0, 3, 2}, 12}, {{6, 0, 6, 0}, 4}}},
-    {Standard::L, {{{5, 0, 2, 3}, 12}, {{6, 0, 4, 2}, 6}, {{6, 0, 6, 0}, 2}}},
-    {Standard::S, {{{4, 0, 2, 2}, 3}, {{5, 1, 2, 2}, 6}, {{6, 2, 4, 0}, 3}}},
-};
 
 Standard standard_of(const SurfaceMap& map) {
+  static const std::pair<Standard, Arrangement> standard_cages[] = {
+      {Standard::D, {{{5, 0, 5, 0}, 12}}},
+      {Standard::T, {{{5, 0, 4, 1}, 12}, {{6, 0, 6, 0}, 2}}},
+      {Standard::H, {{{5, 0, 3, 2}, 12}, {{6, 0, 6, 0}, 4}}},
+      {Standard::L, {{{5, 0, 2, 3}, 12}, {{6, 0, 4, 2}, 6}, {{6, 0, 6, 0}, 2}}},
+      {Standard::S, {{{4, 0, 2, 2}, 3}, {{5, 1, 2, 2}, 6}, {{6, 2, 4, 0}, 3}}},
+  };
   Arrangement arrangement;
   for (Index first = 0; first < map.size(); first += map[first].face_size) {
     std::array<int, 4> face{map[first].face_size, 0, 0, 0};

@@ -172,10 +172,7 @@ std::unique_ptr<FrameResult> analyse_frame(Run& run, const Plan& plan, FrameHead
   if (!rings)
     rings = &own_rings.emplace(search_rings(run, plan, *neighbours, additives, smoothing));
   FinderOptions options = plan.search.options;
-  if (plan.measures.empty() && plan.means.empty() && !plan.within && !plan.tracks &&
-      !options.without_ice && !is_kept && !table) {
-    options.finish = Finish::for_counting;
-  }
+  if (plan.only_counts && !is_kept && !table) options.finish = Finish::for_counting;
   auto found = std::make_unique<CageTable>(
       known.table        ? known.table->cages
       : plan.finds_cages ? search_cages(run, plan.search.finder, *rings, options, neighbours)

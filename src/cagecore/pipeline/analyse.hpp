@@ -36,6 +36,7 @@ struct Plan {
   bool uses_neighbours;  // whether a measure does, so that they are best found with the bonds
   bool tracks;           // whether lifetimes are measured
   bool for_folder;
+  bool only_counts;  // whether nothing is wanted of the cages but their types
   bool finds_rings, finds_cages;
   std::optional<Within> within;
 };

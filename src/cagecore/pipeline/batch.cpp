@@ -189,16 +189,16 @@ Batch analyse_batch(Run& run, const Plan& plan, const FrameRecipe& recipe, const
   for (const auto& result : batch.results) {
     if (result->tracked.keys) tracked.push_back(&result->tracked);
   }
-  survey_ahead(tracked);
+  if (!tracked.empty()) survey_ahead(tracked);
   return batch;
 }
 
 bool gives_model(const FrameRecipe& recipe, const FileStretch& file, const FileStretch* guests,
-                 double time, double step) {
+                 const Frame& model, double time, double step) {
   auto same = [](double a, double b) { return a == b || (std::isnan(a) && std::isnan(b)); };
   try {
     Gatherer gatherer(recipe, file, guests);
-    const Frame frame = gatherer.gather(0), &model = recipe.model;
+    const Frame frame = gatherer.gather(0);
     return frame.checksum() == model.checksum() && same(gatherer.time, time) &&
            same(gatherer.step, step) && same(frame.origin.x, model.origin.x) &&
            same(frame.origin.y, model.origin.y) && same(frame.origin.z, model.origin.z);

@@ -22,7 +22,7 @@ struct FileStretch {
 
 // How the frames of a file become a Frame like the model, which Python has recognised.
 struct FrameRecipe {
-  Frame model;
+  Frame model;  // its waters are left out
   double cutoff;
   std::size_t n_atoms, n_guest_atoms;  // in the file, and in the one that has the guests
   std::size_t halo;                    // the frames on either side that vote on a frame's bonds
@@ -54,8 +54,8 @@ struct Batch {
 Batch analyse_batch(Run& run, const Plan& plan, const FrameRecipe& recipe, const FileStretch& file,
                     const FileStretch* guests, Span<WantedFrame> wanted);
 
-// Whether the first frame of the stretches comes out as the recipe's model, to the bit.
+// Whether the first frame of the stretches comes out as the whole `model`, to the bit.
 bool gives_model(const FrameRecipe& recipe, const FileStretch& file, const FileStretch* guests,
-                 double time, double step);
+                 const Frame& model, double time, double step);
 
 }  // namespace cagecore

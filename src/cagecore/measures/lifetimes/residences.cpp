@@ -100,7 +100,7 @@ Ragged<Index> choose_sites(const Ragged<Index>& cages, const TrackedFrame& frame
 }
 
 void survey_ahead(Span<TrackedFrame*> frames) {
-  const std::size_t n_guests = frames.empty() ? 0 : frames[0]->guest_positions.size();
+  const std::size_t n_guests = frames[0]->guest_positions.size();
   if (n_guests == 0) return;
   struct Guess {
     Span<Index> site;

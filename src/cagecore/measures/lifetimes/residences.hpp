@@ -52,8 +52,9 @@ struct NamedCages {
 // The sites of TrackerKeys, from the waters of each cage.
 Ragged<Index> choose_sites(const Ragged<Index>& cages, const TrackedFrame& frame);
 
-// Adds the surveys to the keys of consecutive frames. It guesses that a guest's site is the last one
-// that it had in these frames, or else the first, which spares the tracker most of its own surveys.
+// Adds the surveys to the keys of some consecutive frames. It guesses that a guest's site is the
+// last one that it had in these frames, or else the first, which spares the tracker most of its own
+// surveys.
 void survey_ahead(Span<TrackedFrame*> frames);
 
 class Residences {

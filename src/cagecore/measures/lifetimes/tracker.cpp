@@ -269,7 +269,8 @@ std::size_t Tracker::follow_guests(const TrackedFrame& frame, const TrackerKeys&
   Array<Residences::Move> moves =
       frame.guest_positions.empty()
           ? Array<Residences::Move>(stays.size(), Residences::arrived)
-          : residences_.add(now, frame, {live.waters, numbers, live.labels, keys.sites, keys.surveys}, species,
+          : residences_.add(now, frame,
+                            {live.waters, numbers, live.labels, keys.sites, keys.surveys}, species,
                             events.residences, events.hops);
 
   // Where cages overlap, a guest keeps the one that it had, and else takes the first.
