@@ -94,8 +94,10 @@ class Collector {
   template <class MakeWorker>
   void add(Run& run, const Blocks& blocks, MakeWorker make_worker) {
     using Worker = decltype(make_worker());
-    struct alignas(128) Slot {
+    // No two threads' workers may share a cache line. Aligning them would fragment glibc's heap.
+    struct Slot {
       Worker worker;
+      char gap[128] = {};
     };
     detail::Workers workers(run, [](void* slot) { delete static_cast<Slot*>(slot); });
     add_runs(run, blocks, [&](Index begin, Index end, int thread, Table& table) {
