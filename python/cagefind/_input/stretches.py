@@ -9,13 +9,15 @@ from cagefind import _core
 
 
 class Stretches:
-    """It starts after the frame that a reader has just read, which is its `model`.
+    """It starts after the frame that a reader has just read, which is its model.
 
     `go_to` takes that reader on by so many frames, to the one that starts at an offset.
     """
 
     #: Whether the frames can only be read in turn, and so by the thread that cuts them.
     is_stream = False
+    #: The bytes that each frame of a stretch takes in memory.
+    frame_bytes = 0
 
     def __init__(
         self,
@@ -25,9 +27,15 @@ class Stretches:
         offset: int,
         go_to: Callable[[int, int], None],
     ) -> None:
-        self.model, self._format, self._go_to = model, kind, go_to
+        self._model, self._format, self._go_to = model, kind, go_to
         self._descriptor, self._offset = descriptor, offset
         self._n_passed = self._last_start = 0
+
+    def take_model(self) -> _core.Stretch:
+        """Once, so that its text is not held for the whole run."""
+        model = self._model
+        del self._model
+        return model
 
     def take(self, count: int, overlap: int = 0) -> _core.Stretch:
         """The next frames; fewer at the end of the file, or before an unusual one.
@@ -66,8 +74,9 @@ class StreamStretches(Stretches):
         take_lines: Callable[[int], bytes],
         go_to: Callable[[int, bytes], None],
     ) -> None:
-        self.model, self._format, self._go_back = model, kind, go_to
+        self._model, self._format, self._go_back = model, kind, go_to
         self._n_lines, self._take_lines = n_lines, take_lines
+        self.frame_bytes = model.bounds(0)[1]
         self._n_passed, self._passed = 0, b""  # the text from the last sound frame on
         self._unjudged: deque[bytes] = deque()
 

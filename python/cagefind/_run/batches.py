@@ -25,6 +25,8 @@ from cagefind._run.analyser import AnalysedFrame, Analyser, molecules_of
 _WATERS_PER_BATCH, _STORED_WATERS_PER_BATCH, _MOST_FRAMES = 100_000, 15_000, 50
 # Of a file, with the frames that a stride passes over.
 _MOST_IN_A_STRETCH = 1000
+# The bytes of a stream that a batch may hold, for each thread.
+_TEXT_PER_THREAD = 1 << 17
 
 _Stamp = tuple[float | None, int | None]
 
@@ -75,7 +77,7 @@ def analyse_in_batches(
         has_own_times=has_own_times,
         needs_steps=timing.timestep is not None,
     )
-    if not core.gives_model([file.model for file in files], prepared.core, *known.stamp):
+    if not core.gives_model([file.take_model() for file in files], prepared.core, *known.stamp):
         return
     molecules, n_waters = molecules_of(prepared) if job.for_folder else None, len(model)
     is_heavy = job.for_folder or job.settings.tracks
@@ -84,6 +86,8 @@ def analyse_in_batches(
         size *= 4
     size = max(size, 8 * halo * (1 if is_heavy else 6))  # a batch reads its halo as well
     most_frames = _MOST_FRAMES * min(1 + halo, 2)
+    if text := sum(file.frame_bytes for file in files):
+        size = min(size, _TEXT_PER_THREAD * threads // text)
     # A short run gives every thread several batches.
     size = max(min(size, most_frames, (reader.source.estimate() or 10**9) // (4 * threads)), 1)
     first = reader.place_of(model.index) + 1

@@ -87,9 +87,10 @@ TextFormat::TextFormat(TextLayout layout, std::string_view model)
   atoms_ = scan(split(model).rows, scanner);
   atoms_.positions = {};
   labels_ = scanner.labels();
+  const bool is_first = model.substr(0, layout_.landmark.size()) == layout_.landmark;
   layout_.landmark.insert(0, 1, '\n');
-  landmark_due_ = ('\n' + std::string(model)).find(layout_.landmark);
-  if (landmark_due_ < 0) refuse_unusual();
+  landmark_due_ = is_first ? 0 : model.find(layout_.landmark) + 1;
+  if (landmark_due_ == 0 && !is_first) refuse_unusual();
   landmark_due_ += layout_.lines_to_end > 0 ? 0 : usual_size_;
 }
 

@@ -33,9 +33,7 @@ class Lines:
 
     def __init__(self, path: str) -> None:
         self._files = ExitStack()
-        # Unlike a bytearray, it takes only the memory that a short file fills.
-        self._buffer: mmap.mmap | bytearray = mmap.mmap(-1, _BUFFER + 1, access=mmap.ACCESS_COPY)
-        self._view = memoryview(self._buffer)
+        self._new_buffer()
         self._start = self._end = 0  # of the text not yet taken
         self._filled = 0  # bytes of text read so far
         self._at_end = False
@@ -55,6 +53,11 @@ class Lines:
         except BaseException:
             self.close()
             raise
+
+    def _new_buffer(self, least: int = 0) -> None:
+        # Unlike a bytearray, it takes only the memory that a short file fills.
+        self._buffer = mmap.mmap(-1, max(_BUFFER + 1, least), access=mmap.ACCESS_COPY)
+        self._view = memoryview(self._buffer)
 
     def _open(self, path: str) -> None:
         self._file: Any = sys.stdin.buffer
@@ -88,6 +91,11 @@ class Lines:
         self._start = self._end = 0
         self._filled, self.number = offset, number
         self._at_end = self.unterminated = False
+
+    def free_buffer(self) -> None:
+        """For a file that is `seekable`, while others read it."""
+        self.seek(self.offset, self.number)
+        self._new_buffer()
 
     def fraction_taken(self) -> float | None:
         if not self._file.seekable() or not self._filled:
@@ -169,9 +177,9 @@ class Lines:
     def put_back(self, text: bytes, number: int) -> None:
         """Makes some text come next again, whose first line has that number."""
         rest = text + self._view[self._start : self._end]
-        self._buffer = bytearray(rest.ljust(_BUFFER + 1))
-        self._view, self.number = memoryview(self._buffer), number
-        self._start, self._end = 0, len(rest)
+        self._new_buffer(len(rest))
+        self._view[: len(rest)] = rest
+        self._start, self._end, self.number = 0, len(rest), number
 
     def fileno(self) -> int:
         return int(self._file.fileno())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import re
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -65,7 +66,8 @@ class PdbReader(TextReader):
         self.carried, self.stamp = headers, stamp_in(title)
         return self._snapshot(headers, title) if parse else True
 
-    def rows_among(self, lines: list[bytes]) -> range:
+    def rows_among(self, text: bytes) -> range:
+        lines = io.BytesIO(text)
         places = [i for i, line in enumerate(lines) if line.startswith((b"ATOM", b"HETATM"))]
         return range(places[0], places[-1] + 1)
 

@@ -93,7 +93,7 @@ class TextReader(Reader):
         """The numbers that may change in a frame like the latest, and members of its TextLayout."""
         return None
 
-    def rows_among(self, lines: list[bytes]) -> range:
+    def rows_among(self, text: bytes) -> range:
         """Which of the latest frame's lines are between its head and its foot."""
         return range(self._rows.start - self._first_line, self._rows.stop - self._first_line)
 
@@ -102,9 +102,9 @@ class TextReader(Reader):
         text, lines.copy = bytes(lines.copy or b""), None
         if not text or lines.exhausted:
             return None
-        each = text.split(b"\n")[:-1]
-        rows = self.rows_among(each)
-        head, foot = (b"\n".join([*some, b""]) for some in (each[: rows.start], each[rows.stop :]))
+        rows, size = self.rows_among(text), text.count(b"\n")
+        start, stop = (_core.count_lines(text, n, 1)[1] for n in (rows.start, rows.stop))
+        head, foot = text[:start], text[stop:]
         if (parts := self.variable_parts(head)) is None:
             return None
         has_box = self._stated["box"] is not None
@@ -119,13 +119,14 @@ class TextReader(Reader):
             )
         except CagefindError:
             return None
-        model, number, size = _core.Stretch(kind, len(each), text=text), lines.number, len(each)
+        model, number = _core.Stretch(kind, size, text=text), lines.number
 
         def go_to(n_frames: int, place: Any) -> None:
             self.position += n_frames
             (lines.seek if lines.seekable else lines.put_back)(place, number + n_frames * size)
 
         if lines.seekable:
+            lines.free_buffer()
             return Stretches(kind, model, lines.fileno(), lines.offset, go_to)
         return StreamStretches(kind, model, size, lines.take_lines, go_to)
 
