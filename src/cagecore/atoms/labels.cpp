@@ -1,5 +1,6 @@
 #include "cagecore/atoms/labels.hpp"
 
+#include "cagecore/base/simd.hpp"
 #include "cagecore/parallel/select.hpp"
 
 namespace cagecore {
@@ -7,9 +8,13 @@ namespace cagecore {
 void check_below(Run& run, Span<Index> indices, std::size_t count) {
   const Blocks parts = even_blocks(indices.size(), 1 << 15);
   run.for_each(parts.size() - 1, [&, limit = to_index(count)](std::size_t part, int) {
-    Index beyond = 0;
-    for (Index i = parts[part], end = parts[part + 1]; i < end; ++i) beyond |= indices[i] >= limit;
-    if (beyond != 0) throw Error("an atom index is out of range");
+    bool beyond = false;
+    with_best_simd([&, some = Span<Index>(&indices[parts[part]], parts[part + 1] - parts[part])] {
+      Index highest = 0;
+      for (const Index index : some) highest = std::max(highest, index);
+      beyond = highest >= limit;
+    });
+    if (beyond) throw Error("an atom index is out of range");
   });
 }
 

@@ -44,15 +44,31 @@ Array<double> find_torsions(Run& run, const Bonds& pairs, Span<Arms> arms) {
   return torsions;
 }
 
+// For each water, the mean of its torsions.
+Array<double> find_f4(Run& run, const Bonds& pairs, Span<Arms> arms) {
+  const Array<double> torsions = find_torsions(run, pairs, arms);
+  Array<double> f4(pairs.sites->size());
+  for_each_tile<Lanes::size>(run, f4.size(), [&](Tile tile) {
+    const RowLanes rows(pairs.darts.offsets, tile);
+    Lanes sum{};
+    for (Index k = 0; k < rows.longest; ++k) {
+      sum += Lanes::of([&](int i) { return torsions[rows.place(i, k)]; }) * rows.have(k);
+    }
+    const Lanes mean = if_below(Lanes{}, rows.sizes, sum / rows.sizes, Lanes::all(NAN));
+    for (int i = 0; i < Lanes::size; ++i) f4[pairs.sites->order[tile[i]]] = mean[i];
+  });
+  return f4;
+}
+
 void measure_waters(Run& run, Neighbours& neighbours, OrderParameters& order) {
   const Bonds& pairs = *neighbours.within_cutoff(run);
   const Sites& sites = *pairs.sites;
   const Dart* const darts = pairs.darts.values.data();
   const std::size_t n = sites.size();
-  const Span<Arms> arms = neighbours.arms(run);
-  const Array<double> torsions = arms.empty() ? Array<double>() : find_torsions(run, pairs, arms);
+  if (!neighbours.frame().hydrogens.empty()) {
+    order.f4 = find_f4(run, pairs, neighbours.take_arms(run));
+  }
   order.f3.resize(n);
-  order.f4.resize(arms.empty() ? 0 : n);
   order.n_neighbours.resize(n);
   order.chill.resize(n);
   Array<UnitQ3> q3(n);
@@ -62,7 +78,7 @@ void measure_waters(Run& run, Neighbours& neighbours, OrderParameters& order) {
     const Vec3Lanes here = lanes.at(tile);
     Vec3Lanes directions[max_bonds];
     Harmonics<3> sums;
-    Lanes f3{}, f4{};
+    Lanes f3{};
     for (Index k = 0; k < rows.longest; ++k) {
       const Lanes counts = rows.have(k);
       const Vec3Lanes there = lanes.images([&](int i) { return darts[rows.place(i, k)]; });
@@ -72,18 +88,14 @@ void measure_waters(Run& run, Neighbours& neighbours, OrderParameters& order) {
         const Lanes deviation = cosine * abs(cosine) + 1.0 / 9;
         f3 += deviation * deviation * counts;
       }
-      if (!arms.empty())
-        f4 += Lanes::of([&](int i) { return torsions[rows.place(i, k)]; }) * counts;
     }
     store_unit(sums, tile, q3);
     const Lanes n_pairs = rows.sizes * (rows.sizes - 1) * 0.5, null = Lanes::all(NAN);
     f3 = if_below(Lanes{}, n_pairs, f3 / n_pairs, null);
-    f4 = if_below(Lanes{}, rows.sizes, f4 / rows.sizes, null);
     for (int i = 0; i < Lanes::size; ++i) {
       const Index water = sites.order[tile[i]];
       order.n_neighbours[water] = Index(int(rows.sizes[i]));
       order.f3[water] = f3[i];
-      if (!arms.empty()) order.f4[water] = f4[i];
     }
   });
   for_each_tile<1>(run, n, [&](Tile tile) {

@@ -47,12 +47,10 @@ class Neighbours {
     return within_cutoff_;
   }
 
-  // As find_arms gives them, for the sites of the water's cells.
-  Span<Arms> arms(Run& run) {
-    if (arms_.empty()) {
-      arms_ = find_arms(run, water_cells(run).sites(), frame_.oxygens, frame_.hydrogens);
-    }
-    return arms_;
+  // As find_arms gives them, for the sites of the water's cells. They are large, and so not kept.
+  Array<Arms> take_arms(Run& run) {
+    if (!arms_.empty()) return std::move(arms_);
+    return find_arms(run, water_cells(run).sites(), frame_.oxygens, frame_.hydrogens);
   }
 
   // Says that `within_cutoff` will be needed, so that the search for bonds finds it on the way.
@@ -61,7 +59,7 @@ class Neighbours {
   std::shared_ptr<const Bonds> hydrogen_bonds(Run& run, double angle, double block_size) {
     if (frame_.hydrogens.empty() || angle >= 180) return within_cutoff(run, block_size);
     const auto near = expects_near_ && !within_cutoff_ ? std::make_shared<Bonds>() : nullptr;
-    arms(run);
+    arms_ = take_arms(run);
     const auto bonds = std::make_shared<const Bonds>(
         find_bonds(run, water_cells(run), arms_, cutoff_, angle, block_size, near.get()));
     if (near) within_cutoff_ = near;

@@ -99,9 +99,11 @@ class Recognition:
             is_oxygen = finder.find(self._certain_beads(allowed))
         water, self._is_other = collect_water(bonding, is_oxygen, stated, self.warnings)
         if settled is not None and water.oxygens is settled.oxygens:
-            self.gathered = settled.gathered
-        counts = _core.count_labels(self._atoms.label_of.take(water.oxygens), len(table.labels), 1)
-        self._oxygen_labels = [i for i in table.present if counts[i]]
+            self.gathered, labels = settled.gathered, settled.oxygen_labels
+        else:
+            counts = np.bincount(self._atoms.label_of.take(water.oxygens))
+            labels = {*np.flatnonzero(counts).tolist()}
+        self._oxygen_labels = [i for i in table.present if i in labels]
         if len(water.oxygens) == 0:
             self.absent["water"] = self._no_water()
         else:

@@ -18,6 +18,7 @@ _OXYGEN_NAMES = ("OW", "OH2", "OICE")
 
 class ResidueWaters(NamedTuple):
     labels: list[int]
+    oxygen_labels: set[int]
     oxygens: Indices
     #: Two for each oxygen, or None.
     hydrogens: Indices | None
@@ -46,7 +47,8 @@ def waters_by_residue(
     members = [i for each in residues.values() if _is_water(table, each, is_forced) for i in each]
     sizes = Counter(table.labels[i].residue for i in members)
     beads = [i for i in members if sizes[table.labels[i].residue] == 1]
-    oxygens = table.atoms({*table.having(members, "O"), *beads})
+    oxygen_labels = {*table.having(members, "O"), *beads}
+    oxygens = table.atoms(oxygen_labels)
     n_hydrogens = table.count(table.having(members, "H"))
     if len(oxygens) == 0 or n_hydrogens not in (0, 2 * len(oxygens)):
         return None
@@ -55,7 +57,7 @@ def waters_by_residue(
     if table.count(members) % len(oxygens) == 0:
         description += f", {table.count(members) // len(oxygens)}-site"
     gathered = _core.gather_waters(positions, oxygens, hydrogens, box, threads)
-    return ResidueWaters(members, oxygens, hydrogens, description, gathered)
+    return ResidueWaters(members, oxygen_labels, oxygens, hydrogens, description, gathered)
 
 
 def _is_water(table: LabelTable, members: list[int], is_forced: bool) -> bool:
