@@ -45,8 +45,8 @@ bool Patch::add(Index ring, Shift shift) {
   const int size = static_cast<int>(corners.size());
   const Tally before = last_->tally;
   const int n_chords = before.n_chords + has_chord_[ring], curvature = before.curvature + 6 - size;
-  if (n_chords > max_chords_ || curvature > max_curvature_ || before.n_vertices > max_vertices ||
-      (last_ + 1 == faces_.end() && !make_room_for_giant())) {
+  if (n_chords > max_chords_ || curvature > max_curvature_ || before.n_faces == max_faces ||
+      before.n_vertices > max_vertices) {
     return false;
   }
 
@@ -91,13 +91,6 @@ bool Patch::add(Index ring, Shift shift) {
     return false;
   }
   return true;
-}
-
-bool Patch::make_room_for_giant() {
-  const std::size_t size = faces_.size();
-  faces_.resize(1 + max_faces);
-  last_ = &faces_[size - 1];
-  return size < faces_.size();
 }
 
 // The slot of a vertex whose first choice is taken. Its images go different ways.

@@ -109,9 +109,7 @@ class Patch {
     faces_[0].tally = {};
   }
 
-  // They count from 1, and may move when one is added.
-  const Face* face_at(Index number) const { return faces_.data() + number; }
-  const Face* first_face() const { return face_at(1); }
+  const Face* first_face() const { return &faces_[1]; }
   const Face* last_face() const { return last_; }
 
   // A gap beside a face, or none if its cup is complete. Once there are two faces, every open edge
@@ -179,7 +177,6 @@ class Patch {
     const Face& face = *last_--;
     face.for_each_place([&](int i) { face.vertices[i]->fan = face.before[i]; });
   }
-  CAGECORE_RARE bool make_room_for_giant();  // false if it has been made
   CAGECORE_RARE Vertex* probe(Vertex* taken, std::uint64_t place);
   CAGECORE_RARE bool last_meets_a_face_twice() const;
   CAGECORE_RARE bool last_makes_a_giant() const;
@@ -193,9 +190,8 @@ class Patch {
   const std::uint8_t* has_chord_;
   int max_chords_, max_curvature_;
   Key lowest_ = 0;
-  std::uint64_t steps_ = 0, steps_before_ = 0;  // the latter at the start from the present ring
-  // After one that stands for none. It has room for a giant only once there is one.
-  Array<Face> faces_ = Array<Face>(sure_vertices / 2);
+  std::uint64_t steps_ = 0, steps_before_ = 0;      // the latter at the start from the present ring
+  Array<Face> faces_ = Array<Face>(1 + max_faces);  // after one that stands for none
   Face* last_ = faces_.data();
   // Open addressing. Vertices leave in the reverse of the order they came in, so no probe breaks.
   // The last slot stays free.
