@@ -1,6 +1,8 @@
 """The table of measures is all that a new one has to join."""
 
 import json
+import subprocess
+import sys
 from fnmatch import fnmatchcase
 
 import numpy as np
@@ -93,3 +95,12 @@ def test_a_measure_declares_the_keys_that_it_gives(methane, name):
     if name == "solid":
         given |= {key for key in keys(name, profile="radial") if key.startswith("solid.")}
     assert_match(given - counts, MEASURES[name].record_keys)
+
+
+def test_a_run_loads_only_its_own_measures():
+    program = (
+        "import sys; from cagefind._cli.main import main; main(sys.argv[1:]); print(*sys.modules)"
+    )
+    words = [sys.executable, "-c", program, "find", METHANE[2], "--measure", "shape"]
+    loaded = subprocess.run(words, capture_output=True, text=True, check=True).stdout.split()
+    assert [name for name in MEASURES if f"cagefind._measures.{name}" in loaded] == ["shape"]
