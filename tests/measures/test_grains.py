@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 
 import cagefind
 from builders import DATA, EXAMPLES, NUCLEATION, changed, crystal, dodecahedron, jiggled
-from cagefind import Frame
+from cagefind import Frame, _core
 
 GROUPS = {"sI": "O", "sII": "O", "sH": "D6"}
 
@@ -135,6 +135,38 @@ def test_each_move_on_an_ideal_cage(move):
     grown, turned = "4^1 5^10 6^2", "4^2 5^8 6^2"
     types = {"insertion": grown, "rotation": turned, "compound": turned}
     assert table["to_type"][0] == types.get(move, "5^12")
+
+
+def test_a_move_in_a_box_so_small_that_a_cage_has_a_bond_twice():
+    graphs = moved("rotation")
+    lost = next(edge for edge in graphs[0].edges if not graphs[1].has_edge(*edge))
+    steps = dict(nx.shortest_path_length(graphs[0]))
+    opposite = {max(steps[end], key=steps[end].get): end for end in lost}
+    vertices = sorted(range(20), key=lambda vertex: opposite.get(vertex, vertex))
+    tracker = _core.Tracker(0)
+    for name, graph in zip((b"before", b"after"), graphs, strict=True):
+        plane, seen = nx.check_planarity(graph)[1], set()
+        faces = [plane.traverse_face(*edge, seen) for edge in plane.edges if edge not in seen]
+        cage = {
+            "cage_sizes": [20],
+            "cage_waters": [opposite.get(vertex, vertex) for vertex in vertices],
+            "cage_faces": [len(faces)],
+            "face_sizes": [*map(len, faces)],
+            "face_corners": [vertices.index(vertex) for face in faces for vertex in face],
+        }
+        ones = dict.fromkeys(("types", "kinds", "cage_guest_counts", "periodic_rows"), (0,))
+        nones = [
+            "cage_guests",
+            "guest_species",
+            "bonds",
+            "water_positions",
+            "guest_positions",
+            "box_rows",
+        ]
+        numbers = cage | ones | dict.fromkeys(nones, ()) | {"n_waters": [20], "after_break": [0]}
+        names = {"type_names": np.array([name]), "species_names": np.array([], "S")}
+        events = tracker.replay({key: np.array(x, "u1") for key, x in numbers.items()} | names)
+    assert [_core.MOVES[move] for move in events["transitions"]["move"]] == ["rotation"]
 
 
 def test_moves_account_for_every_transition():

@@ -86,8 +86,8 @@ def test_no_unfinished_table_stays(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("method", ["htr", "fsica"])
 def test_workers_survey_the_guests_as_the_tracker_does(tmp_path, monkeypatch, method):
-    """With so short a cutoff, many cages open, and with a stride their guests may be gone."""
-    frames = cagefind.Trajectory(METHANE[0], METHANE[2])[::2]
+    """With so short a cutoff, many cages open, and close again with other waters."""
+    frames = cagefind.Trajectory(METHANE[0], METHANE[2])
     options = {"method": method, "cutoff": 3.2, "threads": 1}
     found = cagefind.analyze(frames, "lifetimes", tmp_path / "a", **options)
     assert (found.table("guest_residences")["melted"] >= 0).sum() > 0

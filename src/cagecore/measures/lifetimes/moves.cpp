@@ -23,14 +23,17 @@ Array<std::uint64_t> edges_of(const CageList& cages, Index cage) {
   return edges;
 }
 
-// For so few, comparing all with all beats sorting.
-std::size_t count_common_edges(Span<std::uint64_t> a, Span<std::uint64_t> b) {
+// For so few, comparing all with all beats sorting. In a small box, a cage can have two edges
+// between the same waters, so an edge of `b` is used up by its match.
+std::size_t count_common_edges(Span<std::uint64_t> a, Array<std::uint64_t> b) {
   std::size_t common = 0;
   with_best_simd([&] {
     for (const std::uint64_t edge : a) {
-      std::size_t matches = 0;
-      for (const std::uint64_t other : b) matches += other == edge;
-      common += matches > 0;
+      std::size_t place = 0;  // of the last match, from 1
+      for (std::size_t i = 0; i < b.size(); ++i) place = std::max(place, b[i] == edge ? i + 1 : 0);
+      if (place == 0) continue;
+      b[place - 1] = ~std::uint64_t{0};
+      ++common;
     }
   });
   return common;
