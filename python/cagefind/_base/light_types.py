@@ -1,13 +1,14 @@
-"""Stand-ins for two of the typing names, since the real ones would add a twentieth to start-up."""
+"""Stand-ins for three standard names, since the real ones would add a tenth to start-up."""
 
 from __future__ import annotations
 
 from collections import namedtuple
 from typing import TYPE_CHECKING, Any
 
-__all__ = ["NDArray", "NamedTuple"]
+__all__ = ["NDArray", "NamedTuple", "dataclass"]
 
 if TYPE_CHECKING:
+    from dataclasses import dataclass
     from typing import NamedTuple
 
     from numpy.typing import NDArray
@@ -29,6 +30,19 @@ else:
 
     class NamedTuple(metaclass=_TupleMaker):
         """The base of a named tuple, in a module with `from __future__ import annotations`."""
+
+    def dataclass(cls: type) -> type:
+        """It adds only `__init__`, and leaves the checking of its arguments to mypy."""
+        names = tuple(cls.__annotations__)
+        defaults = {name: vars(cls)[name] for name in names if name in vars(cls)}
+        finish = getattr(cls, "__post_init__", id)
+
+        def start(self: Any, *given: Any, **named: Any) -> None:
+            vars(self).update(defaults | dict(zip(names, given, strict=False)) | named)
+            finish(self)
+
+        cls.__init__ = start
+        return cls
 
     class NDArray:
         def __class_getitem__(cls, item: Any) -> Any:

@@ -7,7 +7,6 @@ import os
 import sys
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass, field
 from typing import Any, Self, TypeVar
 
 import numpy as np
@@ -35,15 +34,15 @@ NEEDS_TOPOLOGY = (
 )
 
 
-@dataclass(eq=False)
 class Memory:
     """What has been learnt of a trajectory's molecules. All its slices and readers share it."""
 
-    has_read_first: bool = False
-    #: None if the first frame cannot be used.
-    first: CachedRecognition | None = None
-    #: Keys of `CachedRecognition.absent` that some frame does not have.
-    found: set[str] = field(default_factory=set)
+    def __init__(self) -> None:
+        self.has_read_first = False
+        #: None if the first frame cannot be used.
+        self.first: CachedRecognition | None = None
+        #: Keys of `CachedRecognition.absent` that some frame does not have.
+        self.found: set[str] = set()
 
 
 class FrameSource(NamedTuple):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from cagefind import _core
 from cagefind._base.arrays import Floats, Indices, Integers, Periodic
 from cagefind._base.errors import CagefindError, warn
 from cagefind._base.frame import Frame
-from cagefind._base.light_types import NamedTuple, NDArray
+from cagefind._base.light_types import NamedTuple, NDArray, dataclass
 from cagefind._base.source import Numbering
 from cagefind._input.stretches import Stretches
 
@@ -113,7 +113,7 @@ class Stamp(NamedTuple):
     step: int | None = None
 
 
-@dataclass(eq=False, repr=False)
+@dataclass
 class Snapshot:
     """All that a frame can state. A reader fills in whatever its format has a place for.
 
@@ -138,6 +138,11 @@ class Snapshot:
     frame: Frame | None = None
     #: Whether `periodic` is the file's word, and not just the usual.
     states_periodic: bool = False
+
+    def with_atoms(self, positions: Floats, atoms: Atoms) -> Snapshot:
+        other = copy(self)
+        other.positions, other.atoms = positions, atoms
+        return other
 
 
 def in_id_order(snapshot: Snapshot, ids: Any, types: Any) -> Snapshot:
@@ -178,14 +183,13 @@ class Mark(NamedTuple):
     carried: Any
 
 
-@dataclass(eq=False, repr=False)
+@dataclass
 class FileIndex:
     """What has been learnt of a file's frames. It outlives the readers of that file."""
 
     count: int | None = None
     #: Of the count, for a progress bar.
     estimate: int | None = None
-    marks: list[Mark] = field(default_factory=list)
     #: Whether it is a dump without ids, whose atoms may thus be in another order in each frame.
     lacks_ids: bool = False
     #: How a DCD's cells are meant.
@@ -195,6 +199,9 @@ class FileIndex:
     topology_box: Floats | None = None
     #: For a results folder: its frames' numbers in the trajectory that they came from.
     numbers: Sequence[int] = ()
+
+    def __post_init__(self) -> None:
+        self.marks: list[Mark] = []
 
 
 class Parts(NamedTuple):

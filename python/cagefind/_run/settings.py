@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import fields, replace
 from typing import Any
 
 from cagefind._base import checks
@@ -16,7 +15,7 @@ from cagefind._measures.table import MEASURES
 from cagefind._search.columns import Column, columns_of
 from cagefind._search.guest_roles import GuestRoles
 from cagefind._search.methods import METHODS
-from cagefind._search.settings import Search, flag_of, warn_of_missing_faces
+from cagefind._search.settings import SEARCH_DEFAULTS, Search, flag_of, warn_of_missing_faces
 
 
 class Settings(NamedTuple):
@@ -61,7 +60,7 @@ class Settings(NamedTuple):
 
     def with_search(self, **changes: Any) -> Settings:
         with collecting_warnings():  # they have been given
-            return self._replace(search=replace(self.search, **changes))
+            return self._replace(search=Search(**vars(self.search) | changes))
 
     def with_names(self, names: Mapping[str, str]) -> Settings:
         """The settings, with the new names of the species that they call by their old ones."""
@@ -75,7 +74,7 @@ class Settings(NamedTuple):
 
     def as_json(self) -> dict[str, Any]:
         flat = {
-            **{field.name: getattr(self.search, field.name) for field in fields(Search)},
+            **vars(self.search),
             "measures": [measure.name for measure in self.measures],
             **self.options,
             "smooth": self.smooth,
@@ -94,9 +93,8 @@ def _with_measures(search: Search, names: list[str], *rest: Any) -> Settings:
 
 def keywords(without: Iterable[str] = ()) -> dict[str, Any]:
     """The keywords that `check_settings` takes, with their defaults."""
-    of_search = {field.name: field.default for field in fields(Search)}
     of_measures = {option.name: option.default for option in all_options()}
-    each = of_search | of_measures | {"smooth": 1, "keep_every": 1, "max_memory": None}
+    each = SEARCH_DEFAULTS | of_measures | {"smooth": 1, "keep_every": 1, "max_memory": None}
     return {name: usual for name, usual in each.items() if name not in without}
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import fields
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -98,8 +97,7 @@ def find_cages(
     >>> len(cages), cages.counts["512"]
     (245, 86)
     """
-    arguments = locals()
-    search = Search(**{field.name: arguments[field.name] for field in fields(Search)})
+    search = Search.from_settings(locals())
     count = checks.thread_count(threads)
     found = rings_of(frame, search, count)
     warn_of_missing_faces(search.method, core_rings(found).search.sizes)

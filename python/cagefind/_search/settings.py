@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
 from typing import Any
 
 from cagefind._base import checks
 from cagefind._base.errors import CagefindError, warn
+from cagefind._base.light_types import dataclass
 from cagefind._search.methods import METHODS, same_cages
 from cagefind._search.within import Within, as_within
 
@@ -47,7 +47,7 @@ def warn_of_missing_faces(method: str, sizes: tuple[int, int]) -> None:
         )
 
 
-@dataclass(eq=False, repr=False)  # each method that it makes adds to the time to start
+@dataclass
 class Search:
     """The arguments of `find_cages`, which describes them."""
 
@@ -99,7 +99,7 @@ class Search:
     @staticmethod
     def from_settings(settings: Mapping[str, Any]) -> Search:
         """A search from the settings of a run, which may have others too."""
-        return Search(**{f.name: settings[f.name] for f in fields(Search) if f.name in settings})
+        return Search(**{name: settings[name] for name in SEARCH_DEFAULTS if name in settings})
 
     def _warn_of_unused(self) -> None:
         for name in dict.fromkeys(name for each in METHODS.values() for name in each.options):
@@ -170,3 +170,7 @@ class Search:
         """The core's FinderOptions."""
         names = ("chords", "grid_spacing", "grid_radius", "ray_offset", "ray_angle", "without_ice")
         return {name: getattr(self, name) for name in names}
+
+
+#: By the name of each setting.
+SEARCH_DEFAULTS = {name: getattr(Search, name) for name in Search.__annotations__}

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import gemmi
@@ -85,7 +84,7 @@ def expand(snapshot: Snapshot, operations: list[Any]) -> Snapshot:
     site = np.nonzero(keep)[1]
     # Molecules may straddle symmetry elements, so they are left to be found by their geometry.
     atoms = Atoms(snapshot.atoms.labels, snapshot.atoms.label_of[site], serials=NO_SERIALS)
-    return replace(snapshot, positions=(images[keep] % 1) @ snapshot.box, atoms=atoms)
+    return snapshot.with_atoms((images[keep] % 1) @ snapshot.box, atoms)
 
 
 def merge_sites(cell: Snapshot) -> Snapshot:
@@ -112,7 +111,7 @@ def merge_sites(cell: Snapshot) -> Snapshot:
     if keep.all():
         return cell
     kept = atoms_from_labels([label for label, stays in zip(labels, keep, strict=True) if stays])
-    return replace(cell, positions=positions[keep], atoms=kept._replace(serials=NO_SERIALS))
+    return cell.with_atoms(positions[keep], kept._replace(serials=NO_SERIALS))
 
 
 def _joined(labels: list[Label]) -> Label:
