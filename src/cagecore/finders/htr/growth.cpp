@@ -10,9 +10,9 @@ namespace {
 
 // Where two faces meet at the rim, the two rim edges there locate the next ring. The oldest
 // such vertex goes first; those of the faces before `settled` have all three faces.
-void grow_rim(Patch& patch, const Patch::Face* settled, Surfaces& found) {
+void grow_rim(Patch& patch, Index settled, Surfaces& found) {
   Patch::Gap gap;
-  while (settled <= patch.last_face() && !(gap = patch.next_gap(*settled))) ++settled;
+  while (settled <= patch.n_faces() && !(gap = patch.next_gap(patch.face_at(settled)))) ++settled;
   if (!gap) return patch.emit_if_sphere(found);
   patch.for_each_fit(gap, [&] { grow_rim(patch, settled, found); });
 }
@@ -33,8 +33,7 @@ Surfaces grow_secs(Run& run, const Rings& rings, int chords) {
   collect(run, rings.blocks(), candidates, [&] {
     return [&, patch = Patch(search)](Index ring, Surfaces& found) mutable {
       patch.start(ring, [&] {
-        rings.max_size > 6 ? grow_tightest(patch, found)
-                           : grow_rim(patch, patch.first_face(), found);
+        rings.max_size > 6 ? grow_tightest(patch, found) : grow_rim(patch, 1, found);
       });
     };
   });

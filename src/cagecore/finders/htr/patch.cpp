@@ -45,8 +45,8 @@ bool Patch::add(Index ring, Shift shift) {
   const int size = static_cast<int>(corners.size());
   const Tally before = last_->tally;
   const int n_chords = before.n_chords + has_chord_[ring], curvature = before.curvature + 6 - size;
-  if (n_chords > max_chords_ || curvature > max_curvature_ || before.n_faces == max_faces ||
-      before.n_vertices > max_vertices) {
+  if (n_chords > max_chords_ || curvature > max_curvature_ || before.n_vertices > max_vertices ||
+      (last_ + 1 == faces_.end() && !make_room_for_giant())) {
     return false;
   }
 
@@ -93,6 +93,13 @@ bool Patch::add(Index ring, Shift shift) {
   return true;
 }
 
+bool Patch::make_room_for_giant() {
+  const std::size_t size = faces_.size();
+  faces_.resize(1 + max_faces);
+  last_ = &faces_[size - 1];
+  return size < faces_.size();
+}
+
 // The slot of a vertex whose first choice is taken. Its images go different ways.
 Patch::Vertex* Patch::probe(Vertex* taken, std::uint64_t place) {
   std::size_t slot = taken - table_.data() + 65 * (place >> 48);
@@ -104,7 +111,7 @@ Patch::Vertex* Patch::probe(Vertex* taken, std::uint64_t place) {
 
 bool Patch::last_meets_a_face_twice() const {
   const Face& last = *last_;
-  for (const Face* face = first_face(); face != last_; ++face) {
+  for (const Face* face = &faces_[1]; face != last_; ++face) {
     int shared = 0;
     for (int i = 0; i < last.size; ++i) {
       shared += (last.before[i].word & face->field) && face->has(last.vertices[i]);
@@ -122,14 +129,14 @@ bool Patch::last_makes_a_giant() const {
 }
 
 Patch::Gap Patch::tightest_gap() {
-  if (last_ == first_face()) return next_gap(*last_);
+  if (n_faces() == 1) return next_gap(*last_);
   Gap tightest;
   int fewest = std::numeric_limits<int>::max();
   // The newest faces come first, since a dead end is most likely theirs.
-  for (const Face* face = last_; face >= first_face(); --face) {
-    for (int i = 0; i < face->size; ++i) {
-      const Vertex& vertex = *face->vertices[i];
-      if (vertex.fan.n_faces() != 2 || face->before[i].n_faces() != 1) continue;
+  for (Index face = n_faces(); face > 0; --face) {
+    for (int i = 0; i < faces_[face].size; ++i) {
+      const Vertex& vertex = *faces_[face].vertices[i];
+      if (vertex.fan.n_faces() != 2 || faces_[face].before[i].n_faces() != 1) continue;
       const Gap gap{vertex.node(), vertex.fan.open()};
       int count = 0;
       for_each_fit(gap, [&] { ++count; });
@@ -144,20 +151,19 @@ Patch::Gap Patch::tightest_gap() {
 }
 
 void Patch::emit_if_sphere(Surfaces& surfaces) {
-  const int n_faces = last_->tally.n_faces, n_vertices = last_->tally.n_vertices;
-  const int n_edges = 3 * n_vertices / 2;
-  if (n_faces + n_vertices - n_edges != 2) return;
+  const int n_vertices = last_->tally.n_vertices, n_edges = 3 * n_vertices / 2;
+  if (n_faces() + n_vertices - n_edges != 2) return;
   Array<Node>& all_nodes = surfaces.vertices.values;
   Array<Local>& packed = surfaces.packed_faces.values;
   all_nodes.resize(all_nodes.size() + n_vertices + 1);
-  packed.resize(packed.size() + n_faces + 2 * n_edges);
+  packed.resize(packed.size() + n_faces() + 2 * n_edges);
   Node* const nodes = all_nodes.data() + surfaces.vertices.offsets.back();
   Local* out = packed.data() + surfaces.packed_faces.offsets.back();
 
   // Vertices are numbered as they came. Two faces run opposite ways along their common edge.
   static constexpr Port Corner::* ways[] = {&Corner::next, &Corner::previous};
   std::uint64_t n_numbered = 0;
-  for (const Face& face : Span<Face>(first_face(), n_faces)) {
+  for (const Face& face : Span<Face>(&faces_[1], n_faces())) {
     const std::size_t size = face.size;
     *out++ = static_cast<Local>(size);
     std::uint64_t clashes = 0;

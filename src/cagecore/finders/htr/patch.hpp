@@ -109,13 +109,14 @@ class Patch {
     faces_[0].tally = {};
   }
 
-  const Face* first_face() const { return &faces_[1]; }
-  const Face* last_face() const { return last_; }
+  // Faces count from 1. They may move when one is added.
+  const Face& face_at(Index number) const { return faces_[number]; }
+  Index n_faces() const { return last_->tally.n_faces; }
 
   // A gap beside a face, or none if its cup is complete. Once there are two faces, every open edge
   // leads along its face to a vertex that lacks just one, and there the next ring is all but fixed.
   Gap next_gap(const Face& face) const {
-    if (last_ == first_face()) return {face.corners[0].node(), 1u << face.corners[0].next};
+    if (n_faces() == 1) return {face.corners[0].node(), 1u << face.corners[0].next};
     unsigned lacking = 0;
     face.for_each_place(
         [&](int i) { lacking = 2 * lacking + (face.vertices[i]->fan.n_faces() == 2); });
@@ -177,6 +178,7 @@ class Patch {
     const Face& face = *last_--;
     face.for_each_place([&](int i) { face.vertices[i]->fan = face.before[i]; });
   }
+  CAGECORE_RARE bool make_room_for_giant();  // false if it has been made
   CAGECORE_RARE Vertex* probe(Vertex* taken, std::uint64_t place);
   CAGECORE_RARE bool last_meets_a_face_twice() const;
   CAGECORE_RARE bool last_makes_a_giant() const;
@@ -190,8 +192,9 @@ class Patch {
   const std::uint8_t* has_chord_;
   int max_chords_, max_curvature_;
   Key lowest_ = 0;
-  std::uint64_t steps_ = 0, steps_before_ = 0;      // the latter at the start from the present ring
-  Array<Face> faces_ = Array<Face>(1 + max_faces);  // after one that stands for none
+  std::uint64_t steps_ = 0, steps_before_ = 0;  // the latter at the start from the present ring
+  // After one that stands for none. Room for a giant would take a sixth of a small frame's memory.
+  Array<Face> faces_ = Array<Face>(sure_vertices / 2);
   Face* last_ = faces_.data();
   // Open addressing. Vertices leave in the reverse of the order they came in, so no probe breaks.
   // The last slot stays free.
