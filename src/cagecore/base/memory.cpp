@@ -20,6 +20,14 @@ std::size_t bytes_between(void* first, void* last) {
 #ifdef __linux__
 constexpr std::size_t huge_page = std::size_t{2} << 20;
 
+// The GNU allocator returns freed memory to the kernel, and would fault it in again for the next
+// frame. Once it has seen a large block freed, it keeps twice as much.
+[[maybe_unused]] const bool keeps_heap = [] {
+  void* volatile block = std::malloc(2 * huge_page);
+  std::free(block);
+  return true;
+}();
+
 // A huge page is resident as a whole, so only those that an array fills half of are asked for.
 std::size_t mapped_size(std::size_t bytes) {
   const std::size_t unit = bytes % huge_page > huge_page / 2 ? huge_page : std::size_t{1} << 16;

@@ -1,6 +1,5 @@
 #include "cagecore/pipeline/batch.hpp"
 
-#include <cstdlib>
 #include <deque>
 
 #include "cagecore/atoms/bonding.hpp"
@@ -20,13 +19,6 @@ bool is_usual_box(const Basis& rows) {
     if (!(norm(row) > 1e-6 && norm(row) < furthest)) return false;
   }
   return volume > least_volume_share * norm(a) * norm(b) * norm(c);
-}
-
-// The GNU allocator returns freed memory to the kernel, and would fault it in again for the next
-// frame. Once it has seen a large block freed, it keeps twice as much.
-void keep_heap() {
-  void* volatile block = std::malloc(4 << 20);
-  std::free(block);
 }
 
 class Gatherer {
@@ -146,7 +138,6 @@ void FileStretch::cut(std::size_t n_lines) {
 
 Batch analyse_batch(Run& run, const Plan& plan, const FrameRecipe& recipe, const FileStretch& file,
                     const FileStretch* guests, Span<WantedFrame> wanted) {
-  [[maybe_unused]] static const bool once = (keep_heap(), true);
   Batch batch;
   const std::size_t size = std::min(file.frames.size(), (guests ? *guests : file).frames.size());
   const std::size_t halo = recipe.halo;
