@@ -73,6 +73,7 @@ def analyse_in_batches(
         watched=guests.watched,
         centre=reader.centre,
         halo=halo,
+        lead=threads // 2 if threads > FEW_THREADS and numbers.step == 1 else 0,
         keeps_box=reader.source.box is not None,
         has_own_times=has_own_times,
         needs_steps=timing.timestep is not None,

@@ -6,6 +6,7 @@
 #ifdef _WIN32
 #include <windows.h>
 #else
+#include <fcntl.h>
 #include <unistd.h>
 #endif
 
@@ -61,6 +62,17 @@ std::size_t read_bytes(int descriptor, std::uint64_t offset, void* bytes, std::s
   return move_all(size, [&](std::size_t done, unsigned more) {
     return pread(descriptor, static_cast<char*>(bytes) + done, more, off_t(offset + done));
   });
+#endif
+}
+
+void read_ahead([[maybe_unused]] int descriptor, [[maybe_unused]] std::uint64_t offset,
+                [[maybe_unused]] std::size_t size) {
+#ifdef POSIX_FADV_WILLNEED
+  constexpr std::size_t piece = 1 << 17;  // Linux may cut a longer request short
+  for (std::size_t done = 0; done < size; done += piece) {
+    posix_fadvise(descriptor, off_t(offset + done), off_t(std::min(piece, size - done)),
+                  POSIX_FADV_WILLNEED);
+  }
 #endif
 }
 

@@ -11,4 +11,7 @@ namespace cagecore {
 std::size_t read_bytes(int descriptor, std::uint64_t offset, void* bytes, std::size_t size);
 std::size_t write_bytes(int descriptor, std::uint64_t offset, const void* bytes, std::size_t size);
 
+// Asks the system to start reading some bytes into its cache, if it can.
+void read_ahead(int descriptor, std::uint64_t offset, std::size_t size);
+
 }  // namespace cagecore

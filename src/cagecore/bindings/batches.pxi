@@ -64,7 +64,7 @@ cdef extern from "cagecore/pipeline/batch.hpp" namespace "cagecore" nogil:
         CFrame model
         double cutoff, scale, guest_scale
         Vec3 centre
-        size_t n_atoms, n_guest_atoms, halo
+        size_t n_atoms, n_guest_atoms, halo, lead
         bool keeps_box, has_own_times, needs_steps
         Span[Index] oxygens, hydrogens, members, offsets, bonded_first, bonded_second
         Span[double] longest_bonds
@@ -175,13 +175,13 @@ cdef class BatchAnalyser:
 
     def __cinit__(self, Plan plan not None, Frame model not None, double cutoff, *, sizes, scales,
                   tuple waters, tuple guests, tuple watched, bool keeps_box, bool has_own_times,
-                  bool needs_steps, centre, size_t halo):
+                  bool needs_steps, centre, size_t halo, size_t lead):
         self.plan, self.arrays = plan, (model, waters, guests, watched)
         cdef FrameRecipe* recipe = &self.recipe
         recipe.model, recipe.cutoff, recipe.keeps_box = model.frame, cutoff, keeps_box
         recipe.has_own_times, recipe.needs_steps = has_own_times, needs_steps
         recipe.n_atoms, recipe.n_guest_atoms = sizes[0], sizes[len(sizes) - 1]
-        recipe.halo = halo
+        recipe.halo, recipe.lead = halo, lead
         recipe.scale, recipe.guest_scale = scales[0], scales[len(scales) - 1]
         recipe.oxygens, recipe.hydrogens = indices_in(waters[0]), indices_in(waters[1])
         recipe.members, recipe.offsets = indices_in(guests[0]), indices_in(guests[1])

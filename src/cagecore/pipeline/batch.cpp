@@ -4,6 +4,7 @@
 
 #include "cagecore/atoms/bonding.hpp"
 #include "cagecore/atoms/gather.hpp"
+#include "cagecore/base/system_file.hpp"
 #include "cagecore/io/lines.hpp"
 
 namespace cagecore {
@@ -107,6 +108,14 @@ void compare(Run& run, const FrameResult& before, FrameResult& after) {
   after.tracked.keys->succession = find_succession(run, earlier, *after.cages, *after.tracked.keys);
 }
 
+// The thread that looks for the frames would else be the one to fetch the whole file from disk.
+void fetch_later(const FileStretch& stretch, std::size_t lead) {
+  if (lead == 0 || stretch.frames.empty() || !stretch.text.empty()) return;
+  const FrameBytes first = stretch.frames.front(), last = stretch.frames.back();
+  const std::size_t size = last.offset + last.size - first.offset;
+  read_ahead(stretch.file.descriptor, first.offset + lead * size, size + first.size);
+}
+
 // A frame that has been read, and may be in the windows of those about it.
 struct HeldFrame {
   HeldFrame(const FrameRecipe& recipe, const FileStretch& file, const FileStretch* guests)
@@ -138,6 +147,8 @@ void FileStretch::cut(std::size_t n_lines) {
 
 Batch analyse_batch(Run& run, const Plan& plan, const FrameRecipe& recipe, const FileStretch& file,
                     const FileStretch* guests, Span<WantedFrame> wanted) {
+  fetch_later(file, recipe.lead);
+  if (guests) fetch_later(*guests, recipe.lead);
   Batch batch;
   const std::size_t size = std::min(file.frames.size(), (guests ? *guests : file).frames.size());
   const std::size_t halo = recipe.halo;

@@ -26,11 +26,12 @@ struct FrameRecipe {
   double cutoff;
   std::size_t n_atoms, n_guest_atoms;  // in the file, and in the one that has the guests
   std::size_t halo;                    // the frames on either side that vote on a frame's bonds
-  double scale, guest_scale;           // from the formats' units to the user's
-  Vec3 centre;                         // of the box, where the file gives no origin; or NaN
-  bool keeps_box;                      // whether the model's box is the user's, for every frame
-  bool has_own_times;                  // whether the user's times will replace the file's
-  bool needs_steps;                    // for those times
+  std::size_t lead;  // a batch has the system fetch the stretch that lies so many ahead, unless 0
+  double scale, guest_scale;  // from the formats' units to the user's
+  Vec3 centre;                // of the box, where the file gives no origin; or NaN
+  bool keeps_box;             // whether the model's box is the user's, for every frame
+  bool has_own_times;         // whether the user's times will replace the file's
+  bool needs_steps;           // for those times
   // The atoms of each water and guest, and the guests' bonds that must hold.
   Span<Index> oxygens, hydrogens, members, offsets, bonded_first, bonded_second;
   Span<double> longest_bonds;
