@@ -52,8 +52,7 @@ def serial_shares(bench: Bench) -> Iterator[str]:
         f"These run with {_THREADS} threads. The serial share is all the CPU time of the main "
         "thread, start-up included, and the other threads' under the GIL. The cap is Amdahl's for "
         f"{_THREADS} cores: **a projection from two cores**, and not a measurement. The seven "
-        f"measures are `{_SEVEN[1]}`. Only in the last row is the file not in the page cache; the "
-        "kernel then reads ahead on the main thread, which looks for the frames.\n"
+        f"measures are `{_SEVEN[1]}`. Only in the last row is the file not in the page cache.\n"
     )
     yield table(["work", "CPU time", "in order", "GIL", "serial share", "cap", "peak memory"], rows)
 
