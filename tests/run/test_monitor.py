@@ -159,6 +159,18 @@ assert not {{"openmm", "lammps", "ovito", "MDAnalysis", "openpathsampling"}} & s
     assert (results.total.tolist(), results.complete) == ([245, 245], is_complete)
 
 
+def test_one_that_never_closes_needs_no_worker_at_exit(tmp_path):
+    """Python stops a pool's threads before it closes the Monitor."""
+    script = f"""
+import cagefind, cagefind._run.collector, numpy
+cagefind._run.collector._FRAMES_PER_CHUNK = 1
+m = cagefind.Monitor({str(GRO)!r}, "lifetimes", {str(tmp_path)!r}, threads=5)
+x = 10 * numpy.genfromtxt({str(GRO)!r}, delimiter=[20, 8, 8, 8], skip_header=2)[:-1, 1:]
+for _ in range(8): m(x, [51.4801] * 3)"""
+    subprocess.run([sys.executable, "-c", script], check=True, timeout=300)
+    assert len((tmp_path / "cage_lives.csv").read_text().splitlines()) == 1 + 245
+
+
 @pytest.mark.parametrize("backend", ["multiprocessing", "dask"])
 def test_parallel_backends_of_mdanalysis(backend):
     universe = MDAnalysis.Universe(GRO, XTC)

@@ -20,8 +20,6 @@ SMALL_FRAME = 50_000
 #: With more threads, the one that keeps the order does nothing else, since all the others would
 #: wait for it.
 FEW_THREADS = 4
-#: Tables are a few percent of the work, and each thread holds a chunk or two.
-MOST_TABLE_THREADS = 16
 
 
 def map_in_order(

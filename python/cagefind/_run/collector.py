@@ -55,7 +55,8 @@ class Collector:
         self._first = self._n_earlier = self._n_waters = 0
         self._undelivered: deque[NewChunk | Task[NewChunk]] = deque()
         self._is_due = False
-        self._workers: Workers | None = None
+        #: Only with many threads and batches of frames, and so never in a Monitor.
+        self.workers: Workers | None = None
 
     def __len__(self) -> int:
         """The frames of the run so far."""
@@ -83,10 +84,10 @@ class Collector:
         """Takes the next frames. Their lifetimes join their records, unless those are not kept."""
         n_waters = frames[0].n_waters
         threads = threads_within(n_waters, self._threads)
-        if self._workers is None and len(frames) > 1 and self._threads > FEW_THREADS:
+        if self.workers is None and len(frames) > 1 and self._threads > FEW_THREADS:
             from cagefind._base.workers import Workers
 
-            self._workers = Workers(self._threads // _THREADS_PER_PACKER + 1)
+            self.workers = Workers(self._threads // _THREADS_PER_PACKER + 1)
         while frames:
             room = -((self._n_waters - _WATERS_PER_CHUNK) // max(n_waters, 1))
             room = max(min(room, _FRAMES_PER_CHUNK - len(self._chunk)), 1)
@@ -97,7 +98,7 @@ class Collector:
                     _give_ids(frame)
                 if frame.molecules is not None:
                     self._molecules.note(place, frame.molecules)
-            how = self._tracker, keeps_records, threads, self._workers is not None
+            how = self._tracker, keeps_records, threads, self.workers is not None
             naming_frame(some[0].number, self._chunk.add, [frame.result for frame in some], *how)
             self._n_waters += n_waters * len(some)
             if _is_full(len(self._chunk), self._n_waters):
@@ -112,9 +113,9 @@ class Collector:
         self._deliver_all()
 
     def stop_workers(self) -> None:
-        if self._workers is not None:
-            self._workers.finish()
-            self._workers = None
+        if self.workers is not None:
+            self.workers.finish()
+            self.workers = None
 
     def _end_chunk(self) -> None:
         if (count := len(self._chunk)) <= self._n_earlier:
@@ -137,7 +138,7 @@ class Collector:
             _ = packed.records.index  # so that a worker makes it
             return packed
 
-        ended = pack() if self._workers is None else self._workers.submit(pack_and_draft)
+        ended = pack() if self.workers is None else self.workers.submit(pack_and_draft)
         self._undelivered.append(ended)
         self._first, self._chunk, self._molecules = first + count, _core.Chunk(), MoleculeSets()
         self._n_earlier = self._n_waters = 0

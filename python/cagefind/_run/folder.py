@@ -8,7 +8,7 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 from weakref import WeakSet
 
 from cagefind._base.errors import CagefindError, warn
@@ -23,6 +23,9 @@ from cagefind._run.old_formats import TWO_ORIGINS, unwritten_files
 from cagefind._run.store import FORMAT, FolderStore, read_run
 from cagefind._run.table_files import TableFiles
 from cagefind._search.methods import same_cages
+
+if TYPE_CHECKING:
+    from cagefind._base.workers import Workers
 
 #: Where `cagefind plot` writes by default.
 FIGURES = "figures"
@@ -134,7 +137,7 @@ class Folder:
         self.run["found"] = earlier.run.get("found")
         self.run["warnings"], self._methods = earlier.run["warnings"], earlier.run["methods"]
 
-    def start(self, threads: int) -> None:
+    def start(self) -> None:
         """Called once the input has given a new frame; only then do old results go."""
         earlier, method = self.earlier, self.run["settings"]["method"]
         done = 0 if earlier is None else len(earlier)
@@ -155,7 +158,7 @@ class Folder:
             for _, path in reversed([] if earlier is None else earlier.set_aside):
                 os.remove(path)
             os.makedirs(self._chunks, exist_ok=True)
-        self._tables = None if done else TableFiles(self.path, self.run["settings"], threads)
+        self._tables = None if done else TableFiles(self.path, self.run["settings"])
         self._is_started = True
 
     def _remove_results(self) -> None:
@@ -184,15 +187,16 @@ class Folder:
                 self._write_chunk(chunk, file)
             self._drafts[path] = True
 
-    def save(self, chunk: NewChunk) -> None:
+    def save(self, chunk: NewChunk, workers: Workers | None) -> None:
+        """Any `workers` help with the tables, here and in `finish`."""
         path = os.path.join(self._chunks, chunk_name(chunk.first))
         with self._writing(), renaming(path) as partial:
             if not self._drafts.pop(path, False):
                 with open(partial, "wb") as file:
                     self._write_chunk(chunk, file)
-        self._tabulate(chunk)
+        self._tabulate(chunk, workers)
 
-    def _tabulate(self, chunk: NewChunk) -> None:
+    def _tabulate(self, chunk: NewChunk, workers: Workers | None) -> None:
         """After any failure, the tables are left to `finish`, which reads them from the chunks."""
         tables = self._tables
         if tables is None:
@@ -200,7 +204,7 @@ class Folder:
         try:
             if tables.n_frames == chunk.first:  # an interrupted delivery comes again
                 with suppress(OSError):
-                    tables.add(chunk)
+                    tables.add(chunk, workers)
         finally:
             if tables.n_frames != chunk.first + len(chunk.records):
                 self._drop_tables()
@@ -214,7 +218,7 @@ class Folder:
         write_archive(file, for_folder(chunk.arrays))
         self._sync(file)
 
-    def finish(self, complete: bool, threads: int) -> None:
+    def finish(self, complete: bool, threads: int, workers: Workers | None) -> None:
         """Writes the tables, unless an earlier run has left them as they would be."""
         if not (self._is_started or complete):
             return
@@ -224,19 +228,19 @@ class Folder:
             if not are_current:
                 if unwritten_files(store.run):  # the files must be claimed before they exist
                     self._write_run(store.run | {"tables": table_names(self.run["settings"])})
-                self._write_tables(store)
+                self._write_tables(store, workers)
             run = self._described(store.run["format"], len(store), complete)
             if are_current:  # only the files may have moved
                 run = store.run | {"input": run["input"]}
             if run != store.run:
                 self._write_run(run)
 
-    def _write_tables(self, store: FolderStore) -> None:
+    def _write_tables(self, store: FolderStore, workers: Workers | None) -> None:
         if self._tables is None or self._tables.n_frames != len(store):
             self._drop_tables()
-            self._tables = TableFiles(self.path, store.run["settings"], store.threads)
+            self._tables = TableFiles(self.path, store.run["settings"])
         try:
-            self._tables.finish(store, self._sync)
+            self._tables.finish(store, workers, self._sync)
         finally:
             self._drop_tables()
 

@@ -118,7 +118,7 @@ class Run:
                 with suppress(CagefindError):
                     self.flush()
                     if isinstance(error, CagefindError) or len(self) <= _MOST_FRAMES_TABULATED:
-                        self._folder.finish(False, self.threads)
+                        self._folder.finish(False, self.threads, self._collector.workers)
         finally:
             self._collector.stop_workers()
             if self._folder is not None:
@@ -153,7 +153,7 @@ class Run:
             if self.earlier:
                 self.earlier.hand_over(self._collector)
             if self._folder is not None:
-                self._folder.start(self.threads)
+                self._folder.start()
             self._is_started = True
         self._collector.add(frames, self.observer.needs_records)
         self.observer.on_frames(frames)
@@ -163,9 +163,10 @@ class Run:
             self._folder.draft(chunk)
 
     def _deliver(self, chunk: NewChunk) -> None:
-        for keeper in (self._folder, self._memory):
-            if keeper is not None:
-                keeper.save(chunk)
+        if self._folder is not None:
+            self._folder.save(chunk, self._collector.workers)
+        if self._memory is not None:
+            self._memory.save(chunk)
         self.observer.on_records(self.reviewed(chunk.records))
 
     def reviewed(self, records: Records) -> Records:
@@ -181,11 +182,11 @@ class Run:
     def close(self) -> None:
         """Saves the rest, writes the tables and frees the folder. It can be tried again."""
         self.flush(is_complete=True)
-        self._collector.stop_workers()
         if self._folder is not None:
             if len(self):
-                self._folder.finish(True, self.threads)
+                self._folder.finish(True, self.threads, self._collector.workers)
             self._folder.close()
+        self._collector.stop_workers()
         self.review.warn()
 
 

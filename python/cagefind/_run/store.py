@@ -18,7 +18,7 @@ from cagefind._base.cached import cached_property
 from cagefind._base.errors import CagefindError, DamagedError
 from cagefind._base.frame import Frame
 from cagefind._base.records import Record, Records
-from cagefind._base.threads import MOST_TABLE_THREADS, map_in_order, threads_within
+from cagefind._base.threads import map_in_order, threads_within
 from cagefind._measures.measure import Events
 from cagefind._measures.table import measures_of
 from cagefind._run import chunks, old_formats
@@ -33,6 +33,8 @@ if TYPE_CHECKING:
 #: Raise it, and add a fixture, whenever an older release would misread a folder.
 FORMAT = 3
 
+# Tables are a few percent of the work, and each thread holds a chunk or two.
+_MOST_TABLE_THREADS = 16
 _Result = TypeVar("_Result")
 
 _OF_RECORDS = chunks.OF_RECORDS | old_formats.MARKS
@@ -118,7 +120,7 @@ class Store:
 
     def _map_chunks(self, work: Callable[[int], _Result]) -> Iterator[_Result]:
         count = len(self._firsts)
-        threads = min(self.threads, MOST_TABLE_THREADS, count // 4 + 1)
+        threads = min(self.threads, _MOST_TABLE_THREADS, count // 4 + 1)
         return map_in_order(work, range(count), threads)
 
     def records_at(self, places: range) -> Iterator[Records]:
@@ -405,7 +407,7 @@ def _count_sound(listed: list[tuple[int, str]], threads: int, most: int) -> int:
         return None
 
     end, paths = 0, [path for _, path in listed]
-    with closing(map_in_order(length, paths, min(threads, MOST_TABLE_THREADS))) as lengths:
+    with closing(map_in_order(length, paths, min(threads, _MOST_TABLE_THREADS))) as lengths:
         for number, ((first, _), count) in enumerate(zip(listed, lengths, strict=True)):
             if count is None or first != end or end + count > most:
                 return number
