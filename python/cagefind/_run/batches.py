@@ -85,8 +85,8 @@ def analyse_in_batches(
     size = (_STORED_WATERS_PER_BATCH if is_heavy else _WATERS_PER_BATCH) // max(n_waters, 1)
     if is_heavy and threads > FEW_THREADS:  # each batch costs the thread that keeps the order
         size *= 4
-    size = max(size, 8 * halo * (1 if is_heavy else 6))  # a batch reads its halo as well
-    most_frames = _MOST_FRAMES * min(1 + halo, 2)
+    size = max(size, 8 * halo * (1 if is_heavy else 16))  # a batch reads its halo as well
+    most_frames = _MOST_FRAMES * (5 if halo else 1)
     if text := sum(file.frame_bytes for file in files):
         size = min(size, _TEXT_PER_THREAD * threads // text)
     # A short run gives every thread several batches.
