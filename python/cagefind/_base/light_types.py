@@ -1,4 +1,4 @@
-"""Stand-ins for three standard names, since the real ones would add a tenth to start-up."""
+"""Stand-ins for three standard names, since the real ones would slow the start of a run."""
 
 from __future__ import annotations
 

@@ -88,7 +88,8 @@ def analyse_in_batches(
     size = max(size, 8 * halo * (1 if is_heavy else 16))  # a batch reads its halo as well
     most_frames = _MOST_FRAMES * (5 if halo else 1)
     if text := sum(file.frame_bytes for file in files):
-        size = min(size, _TEXT_PER_THREAD * threads // text)
+        # With single frames, no workers would pack the chunks.
+        size = min(size, max(_TEXT_PER_THREAD * threads // text, 1 + (threads > FEW_THREADS)))
     # A short run gives every thread several batches.
     size = max(min(size, most_frames, (reader.source.estimate() or 10**9) // (4 * threads)), 1)
     first = reader.place_of(model.index) + 1

@@ -1,5 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, auto_pickle=False
-# cython: autotestdict=False, binding=False
+# cython: autotestdict=False, binding=False, embedsignature=True, embedsignature.format=clinic
 """The compiled core. Arguments are checked by the Python package, and here only for safety."""
 
 from cpython.buffer cimport PyBuffer_FillInfo

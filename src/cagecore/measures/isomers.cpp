@@ -23,11 +23,11 @@ std::string_view bytes_of(const Walk& walk) {
   return {reinterpret_cast<const char*>(walk.data()), sizeof(char16_t) * walk.size()};
 }
 
-// FSICA's Table 2: how many faces of a size have so many square, pentagonal and hexagonal
-// neighbours.
+// How many faces of a size have so many square, pentagonal and hexagonal neighbours.
 using Arrangement = std::map<std::array<int, 4>, int>;
 
 Standard standard_of(const SurfaceMap& map) {
+  // FSICA's Table 2.
   static const std::pair<Standard, Arrangement> standard_cages[] = {
       {Standard::D, {{{5, 0, 5, 0}, 12}}},
       {Standard::T, {{{5, 0, 4, 1}, 12}, {{6, 0, 6, 0}, 2}}},
