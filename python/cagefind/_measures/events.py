@@ -14,9 +14,11 @@ from cagefind._measures.measure import Block, Events, Measure, Tabulator
 
 
 class EventTabulator(Tabulator):
+    #: The run's, which comes with its events.
+    clock: _core.Clock
+
     def __init__(self, measures: Iterable[Measure]) -> None:
         super().__init__(measures)
-        self.clock = _core.Clock()
         #: The type and kind of each label.
         self.types: list[str] = []
         self.kinds: list[str] = []

@@ -12,7 +12,7 @@ import numpy as np
 from cagefind._base.arrays import Coded, slices
 from cagefind._base.light_types import NamedTuple, NDArray
 from cagefind._base.records import Records
-from cagefind._base.text import Text, Words, format_rows, respell
+from cagefind._base.text import Text, format_rows, respell
 from cagefind._measures.measure import Block
 from cagefind._run.frame_table import FrameTable
 from cagefind._run.store import Store
@@ -68,16 +68,11 @@ def _as_text(text: str) -> str:
     return "'" + plain if plain.lstrip()[:1] in ("+", "-") else plain
 
 
-@lru_cache(maxsize=8)
-def _as_words(names: tuple[str, ...]) -> Words:
-    return np.array([_as_text(name).encode() for name in names], "S")
-
-
 def _header(names: Iterable[str]) -> bytes:
     return (",".join(map(_as_text, names)) + "\n").encode()
 
 
 def _as_cells(column: NDArray[Any] | Coded) -> NDArray[Any]:
     if isinstance(column, Coded):
-        return _as_words(tuple(column.names)).take(column.codes)
+        return np.array([_as_text(name).encode() for name in column.names], "S").take(column.codes)
     return respell(column, _as_text) if column.dtype.kind == "U" else column

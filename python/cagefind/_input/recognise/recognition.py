@@ -101,8 +101,9 @@ class Recognition:
         if settled is not None and water.oxygens is settled.oxygens:
             self.gathered, labels = settled.gathered, settled.oxygen_labels
         else:
-            counts = np.bincount(self._atoms.label_of.take(water.oxygens))
-            labels = {*np.flatnonzero(counts).tolist()}
+            own = self._atoms.label_of.take(water.oxygens)
+            counts = _core.count_labels(own, len(table.labels), 1)
+            labels = {i for i in table.present if counts[i]}
         self._oxygen_labels = [i for i in table.present if i in labels]
         if len(water.oxygens) == 0:
             self.absent["water"] = self._no_water()
